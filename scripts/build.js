@@ -1,0 +1,34 @@
+// Builds dist/: TypeScript with tsc, and each WebAssembly text file with wabt.
+import { execFileSync } from 'node:child_process';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import loadWabt from 'wabt';
+
+process.chdir(path.join(import.meta.dirname, '..'));
+
+// Types are checked by `npm run typecheck`; skipping that here shortens a first start.
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
+
+const wabt = await loadWabt();
+for (const name of readdirSync('lib', { recursive: true })) {
+  if (!name.endsWith('.wat')) continue;
+  const source = path.join('lib', name);
+  const features = { threads: true, simd: true };
+  const module = wabt.parseWat(source, readFileSync(source), features);
+  module.validate(features);
+  const target = path.join('dist', source.replace(/\.wat$/, '.wasm'));
+  mkdirSync(path.dirname(target), { recursive: true });
+  // The names are what a thread dump shows for a Wasm frame.
+  writeFileSync(target, module.toBinary({ write_debug_names: true }).buffer);
+}
+
+if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
