@@ -1,0 +1,15 @@
+export { Barrier, type BarrierHandle } from './barrier.js';
+export { BoundedCounter, type BoundedCounterHandle } from './bounded-counter.js';
+export { Channel, type ChannelHandle } from './channel.js';
+export { Counter } from './counter.js';
+export * from './errors.js';
+export { Arena, PADDING, type Handle, type Place, type SharedMemory } from './memory.js';
+export { Mutex } from './mutex.js';
+export type { Whole } from './numbers.js';
+export { watchWaits, type Wait, type WaitWatcher } from './park.js';
+export { RWLock } from './rw-lock.js';
+export { select, selectAsync, type Selected } from './select.js';
+export { SpinLock } from './spin-lock.js';
+export { StripedCounter, type StripedCounterHandle } from './striped-counter.js';
+export { TicketCounter, type TicketCounterHandle } from './ticket-counter.js';
+export { WaitGroup } from './wait-group.js';

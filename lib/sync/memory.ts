@@ -1,0 +1,80 @@
+import { checkRange } from './numbers.js';
+
+/**
+ * Bytes between things that must not share a cache line. Lines are 64 bytes on x86, but Intel
+ * cores fetch them in pairs, and Apple's lines are 128 bytes.
+ */
+export const PADDING = 128;
+
+const WASM_PAGE = 65_536;
+
+/** A process can hold only about 13,000 Wasm memories, so many objects share one of this size. */
+const DEFAULT_ARENA_BYTES = 1 << 20;
+
+/** A shared `WebAssembly.Memory`. Its buffer starts on a page; a plain SharedArrayBuffer may not. */
+export interface SharedMemory {
+  readonly buffer: SharedArrayBuffer;
+}
+
+/** Where an object lives. The bytes must be zero before the object's first use. */
+export interface Place {
+  readonly memory: SharedMemory;
+  readonly byteOffset: number;
+}
+
+/** What to put in `workerData` or a message. The class's `from` turns it back into the object. */
+export interface Handle<Kind extends string> extends Place {
+  readonly kind: Kind;
+}
+
+const padded = (bytes: number): number => Math.ceil(bytes / PADDING) * PADDING;
+
+/** Aligned shared memory, handed out in padded blocks. Its first block is reserved for `select`. */
+export class Arena {
+  readonly memory: SharedMemory;
+  #used = PADDING;
+
+  constructor(bytes = DEFAULT_ARENA_BYTES) {
+    const pages = Math.ceil((PADDING + padded(checkRange(bytes, 'bytes', 1, 2 ** 30))) / WASM_PAGE);
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    this.memory = memory as unknown as SharedMemory;
+  }
+
+  get freeBytes(): number {
+    return this.memory.buffer.byteLength - this.#used;
+  }
+
+  /** Returns zeroed bytes that share no cache line with any other block. */
+  allocate(bytes: number): Place {
+    const byteOffset = this.#used;
+    this.#used += padded(checkRange(bytes, 'bytes', 1, this.freeBytes));
+    return { memory: this.memory, byteOffset };
+  }
+
+  /** Takes every block back. No thread may still be using one. */
+  reset(): void {
+    new Uint8Array(this.memory.buffer, 0, this.#used).fill(0);
+    this.#used = PADDING;
+  }
+}
+
+let current: Arena | undefined;
+
+/** A block from this thread's own arena, which is freed once nothing in it is reachable. */
+export function allocate(bytes: number): Place {
+  if (!current || current.freeBytes < bytes) {
+    current = new Arena(Math.max(bytes, DEFAULT_ARENA_BYTES));
+  }
+  return current.allocate(bytes);
+}
+
+export function handleOf<Kind extends string>(kind: Kind, place: Place): Handle<Kind> {
+  return { kind, memory: place.memory, byteOffset: place.byteOffset };
+}
+
+export function checkHandle<H extends Handle<string>>(handle: H, kind: H['kind']): H {
+  const found = (handle as Partial<H> | undefined)?.kind;
+  if (found === kind && handle.memory.buffer instanceof SharedArrayBuffer) return handle;
+  const got = found === undefined || found === kind ? 'something else' : `that of a ${found}`;
+  throw new TypeError(`${kind}.from needs the .handle of a ${kind}, and got ${got}`);
+}
