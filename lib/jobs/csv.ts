@@ -1,0 +1,73 @@
+import type { CompareResult, Result } from './results.js';
+
+type Row = Record<string, string | number | boolean | null>;
+
+function comparisonRows({ host, variants, pairs }: CompareResult): Row[] {
+  return variants.map(({ name, spec, median, low, high, samples, disturbedRounds }) => {
+    const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
+    return {
+      host: host.name,
+      variant: name,
+      threads: spec.threads,
+      median_total_ops_per_s: median,
+      low_total_ops_per_s: low,
+      high_total_ops_per_s: high,
+      ratio_to_first: pair?.ratio ?? null,
+      ratio_low: pair?.low ?? null,
+      ratio_high: pair?.high ?? null,
+      p: pair?.p ?? null,
+      verdict: pair?.verdict ?? null,
+      rounds: samples.length,
+      disturbed_rounds: disturbedRounds,
+    };
+  });
+}
+
+function rowsOf(result: Result): Row[] {
+  switch (result.kind) {
+    case 'compare':
+      return comparisonRows(result);
+    case 'fleet':
+      return result.hosts.flatMap(comparisonRows);
+    case 'lesson':
+      return result.cases;
+    case 'latency':
+      return result.pairs.map(({ a, b, median, low, high }) => ({
+        cpu_a: a,
+        cpu_b: b,
+        median_round_trip_ns: median,
+        low_ns: low,
+        high_ns: high,
+      }));
+    case 'run':
+      return result.threads.map((thread) => ({
+        host: thread.host ?? result.host.name,
+        thread: thread.thread,
+        cpu: thread.cpu,
+        ops: thread.ops,
+        thread_ops_per_s: thread.opsPerSecond,
+        cpu_share: thread.cpuShare,
+        total_ops_per_s: result.opsPerSecond,
+        total: result.total,
+        exact: result.exact,
+      }));
+  }
+}
+
+function cell(value: Row[string]): string {
+  if (typeof value !== 'string' || /^-?\d+$/.test(value)) return String(value ?? '');
+  // A spreadsheet would run a cell that starts like a formula.
+  const text = /^\s*[=+\-@]/.test(value) ? `'${value}` : value;
+  return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** One table. Each row repeats the warning codes, so that no figure travels without them. */
+export function toCsv(result: Result): string {
+  const warnings = result.warnings.map(({ code }) => code).join(' ');
+  const rows = rowsOf(result).map((row) => ({ ...row, warnings }));
+  const table =
+    rows.length === 0
+      ? [['warnings'], [warnings]]
+      : [Object.keys(rows[0]!), ...rows.map(Object.values<Row[string]>)];
+  return table.map((row) => `${row.map(cell).join(',')}\n`).join('');
+}

@@ -1,0 +1,108 @@
+import { z } from 'zod';
+import { ResultSchema } from './results.js';
+import type { Spec } from './spec.js';
+
+export const JOB_STATES = [
+  'delayed',
+  'queued',
+  'running',
+  'completed',
+  'failed',
+  'cancelled',
+] as const;
+
+const time = z.iso.datetime();
+const spec = z
+  .looseObject({ kind: z.string() })
+  .describe('With every default filled in.') as unknown as z.ZodType<Spec>;
+
+export const JobErrorSchema = z.object({
+  code: z.enum([
+    'inexact',
+    'thread-failed',
+    'deadlock',
+    'time-limit',
+    'worker-lost',
+    'host-gone',
+    'internal',
+  ]),
+  message: z.string(),
+  stack: z.string().optional(),
+  dump: z.string().optional().describe("A deadlock: the stacks of the job's threads."),
+});
+
+export const ProgressSchema = z.object({ done: z.int(), total: z.int() });
+
+export const JobSchema = z.object({
+  id: z.string(),
+  state: z.enum(JOB_STATES),
+  spec,
+  preset: z.string().optional(),
+  schedule: z.string().optional().describe('The schedule that made it.'),
+  attempts: z.int(),
+  createdAt: time,
+  startedAt: time.optional().describe('When a worker took it; it may then have waited for cores.'),
+  endedAt: time.optional(),
+  progress: ProgressSchema.optional(),
+  traceId: z.string(),
+  traceUrl: z.string().optional(),
+  error: JobErrorSchema.optional(),
+  retriedAfter: JobErrorSchema.optional().describe('What ended the attempt before the last.'),
+  result: ResultSchema.optional(),
+});
+
+export const WorkerSchema = z.object({
+  id: z.string(),
+  pid: z.int(),
+  host: z.string(),
+  cluster: z.string().describe('Processes of one cluster lease cores from one primary.'),
+  bootId: z.string().describe('The same for workers on one machine.'),
+  cores: z.array(z.int()),
+  pinned: z.boolean(),
+  state: z.enum(['idle', 'busy', 'draining']),
+  jobs: z.int().describe('Running, or waiting for cores.'),
+  threads: z.int(),
+  rssBytes: z.number(),
+  startedAt: time,
+  sharesCores: z.boolean().describe('Another cluster on its machine uses some of the same cores.'),
+});
+
+export const ScheduleSchema = z.object({
+  id: z.string(),
+  everyMs: z.int(),
+  spec,
+  nextAt: time.optional(),
+});
+
+export const LiveSampleSchema = z.object({
+  at: time,
+  queueDepth: z
+    .int()
+    .nullable()
+    .describe('Jobs accepted and not yet ended; null while Redis is away.'),
+  jobsPerSecond: z.number(),
+  cores: z.array(
+    z.object({
+      host: z.string(),
+      cpu: z.int().nullable(),
+      opsPerSecond: z.number().describe('Over the last second, idle time included.'),
+    }),
+  ),
+});
+
+export const ProblemSchema = z.object({
+  type: z.string(),
+  title: z.string(),
+  status: z.int(),
+  detail: z.string(),
+  errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+});
+
+export type JobState = (typeof JOB_STATES)[number];
+export type JobError = z.infer<typeof JobErrorSchema>;
+export type Progress = z.infer<typeof ProgressSchema>;
+export type Job = z.infer<typeof JobSchema>;
+export type WorkerInfo = z.infer<typeof WorkerSchema>;
+export type Schedule = z.infer<typeof ScheduleSchema>;
+export type LiveSample = z.infer<typeof LiveSampleSchema>;
+export type Problem = z.infer<typeof ProblemSchema>;

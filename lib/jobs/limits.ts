@@ -1,0 +1,25 @@
+/** What one job may ask for. A request past any of these is refused before anything runs. */
+export const LIMITS = {
+  threads: 64,
+  tasks: 1_000_000,
+  /** tasks × ops */
+  counterWork: 100_000_000_000,
+  sumLimit: 1_000_000_000_000,
+  /** Leaves room in 64 bits for the most that a job can add. */
+  counterStart: 2n ** 62n,
+  stride: 4096,
+  durationMs: 120_000,
+  timeoutMs: 3_600_000,
+  delayMs: 7 * 24 * 3_600_000,
+  shards: 64,
+  variants: 16,
+  rounds: 1000,
+  clients: 10_000,
+  keys: 1024,
+  pauseMs: 100,
+  lessonThreads: 8,
+  bodyBytes: 64 * 1024,
+  waitSeconds: 300,
+  /** Runs of one job, whether a thread failed or a worker was lost. */
+  attempts: 3,
+} as const;

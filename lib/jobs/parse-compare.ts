@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { fields, label, oneOf } from './fields.js';
+import { parseWith, quote, refuse, within } from './input-error.js';
+import { LIMITS } from './limits.js';
+import { override } from './override.js';
+import { parseWorkload } from './parse-workload.js';
+import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from './spec-schemas.js';
+import { workOf, type CompareSpec, type Variant, type WorkloadSpec } from './spec.js';
+
+/** Many short rounds, so that variants meet the same drift in the machine. */
+const DEFAULT_ROUNDS = 40;
+const DEFAULT_ROUND_MS = 20;
+const DEFAULT_MIN_DIFFERENCE = 0.05;
+
+/** Below this a round is over before its threads have all started. */
+const LEAST_ROUND_WORK = 1000;
+
+const BASE_KIND = z.looseObject({ kind: oneOf(['counter', 'sum', 'state']) });
+
+const schemasFor = (
+  shape: z.ZodRawShape,
+): { base: z.ZodType; variant: z.ZodType<{ name?: string }> } => ({
+  base: fields(shape).partial(),
+  variant: fields({ name: label(80), ...shape }).partial() as z.ZodType<{ name?: string }>,
+});
+
+const PART_SCHEMAS = {
+  counter: schemasFor(WORKLOAD_FIELDS.counter),
+  sum: schemasFor(WORKLOAD_FIELDS.sum),
+  state: schemasFor(WORKLOAD_FIELDS.state),
+};
+
+const NAME_ORDER = ['runtime', 'strategy', 'layout', 'stride', 'threads'];
+
+function describeField(field: string, value: string | number): string {
+  if (field === 'threads') return `${value} ${value === 1 ? 'thread' : 'threads'}`;
+  return ['runtime', 'strategy', 'layout'].includes(field) ? String(value) : `${field} ${value}`;
+}
+
+/** A name from the fields that the variants set and disagree on. */
+function autoName(spec: WorkloadSpec, all: WorkloadSpec[], setFields: string[]): string {
+  const valueIn = (one: WorkloadSpec, field: string): string | number | undefined =>
+    (one as Record<string, string | number | undefined>)[field];
+  const words = [...new Set([...NAME_ORDER, ...setFields])].flatMap((field) => {
+    const value = valueIn(spec, field);
+    const differs =
+      setFields.includes(field) && all.some((other) => valueIn(other, field) !== value);
+    return differs && value !== undefined ? [describeField(field, value)] : [];
+  });
+  return words.join(' ').slice(0, 72) || spec.strategy;
+}
+
+function nameVariants(specs: WorkloadSpec[], given: Record<string, unknown>[]): Variant[] {
+  const setFields = given.flatMap((variant) => Object.keys(variant));
+  const chosen = given.map(({ name }) => name as string | undefined);
+  const taken = new Set(chosen);
+  return specs.map((spec, index) => {
+    const own = chosen[index];
+    if (own !== undefined) {
+      if (chosen.indexOf(own) < index)
+        refuse(`variants[${index}].name`, `must be unique, and ${quote(own)} is taken`);
+      return { name: own, ...spec };
+    }
+    const stem = autoName(spec, specs, setFields);
+    let name = stem;
+    for (let copy = 2; taken.has(name); copy++) name = `${stem} #${copy}`;
+    taken.add(name);
+    return { name, ...spec };
+  });
+}
+
+export function parseCompare(input: unknown): CompareSpec {
+  const given = parseWith(SPEC_SCHEMAS.compare, input);
+  const { kind } = within('base', () => parseWith(BASE_KIND, given.base));
+  const parsedBase = within('base', () => parseWith(PART_SCHEMAS[kind].base, given.base));
+  const base = override({ durationMs: DEFAULT_ROUND_MS }, parsedBase as Record<string, unknown>);
+
+  const specs = given.variants.map((variant, index) =>
+    within(`variants[${index}]`, () => {
+      const changes = parseWith(PART_SCHEMAS[kind].variant, variant);
+      delete changes.name;
+      const spec = parseWorkload(kind, override(base, changes));
+      if ((workOf(spec) ?? Infinity) < LEAST_ROUND_WORK) {
+        refuse(
+          kind === 'sum' ? 'limit' : 'ops',
+          `must give a round ${LEAST_ROUND_WORK} operations or more; leave it out for timed rounds`,
+        );
+      }
+      return spec;
+    }),
+  );
+
+  const roundMs = specs.reduce((sum, { durationMs = 0 }) => sum + durationMs, 0);
+  // Long rounds, or rounds of unknown length, get fewer repeats unless the user asks for more.
+  const isBrief = specs.every(({ durationMs = Infinity }) => durationMs <= 50);
+  const { rounds = isBrief ? DEFAULT_ROUNDS : 12, minDifference = DEFAULT_MIN_DIFFERENCE } = given;
+  if (rounds * roundMs > LIMITS.durationMs) {
+    refuse(
+      'rounds',
+      `× the variants' durationMs must be at most ${LIMITS.durationMs} ms, not ${rounds} × ${roundMs}`,
+    );
+  }
+  const seed = given.seed ?? Math.floor(Math.random() * 2 ** 32);
+  return {
+    ...given,
+    base,
+    variants: nameVariants(specs, given.variants),
+    rounds,
+    seed,
+    minDifference,
+  };
+}

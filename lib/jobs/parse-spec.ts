@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { oneOf } from './fields.js';
+import { isRecord, parseWith, quote, refuse } from './input-error.js';
+import { parseCompare } from './parse-compare.js';
+import { parseWorkload } from './parse-workload.js';
+import { presetSpec, withChanges } from './presets.js';
+import { EVERY_HOST, SPEC_SCHEMAS } from './spec-schemas.js';
+import type { Spec } from './spec.js';
+
+const DEFAULT_TIMEOUT_MS = 300_000;
+
+const KIND = z.object({ kind: oneOf(Object.keys(SPEC_SCHEMAS) as (keyof typeof SPEC_SCHEMAS)[]) });
+
+function parseKind(input: unknown): Omit<Spec, 'timeoutMs'> {
+  const { kind } = parseWith(KIND, input);
+  if (kind === 'compare') return parseCompare(input);
+  if (kind === 'counter' || kind === 'sum' || kind === 'state') return parseWorkload(kind, input);
+  return parseWith(SPEC_SCHEMAS[kind], input);
+}
+
+/**
+ * Checks a spec, or `{preset, …changes}`, and fills in its defaults. Throws `InputError`.
+ * What it returns is itself a valid spec with the same meaning.
+ */
+export function parseSpec(input: unknown, cores = 2): Spec {
+  if (!isRecord(input))
+    refuse('spec', `must be an object such as {"kind":"counter"}, not ${quote(input)}`);
+  const { preset, ...changes } = input;
+  const spec = parseKind(
+    preset === undefined ? changes : withChanges(presetSpec(preset, cores), changes),
+  ) as Spec;
+  if (spec.host === EVERY_HOST && spec.kind !== 'compare') {
+    refuse('host', `must name one host: only a comparison can go to "${EVERY_HOST}"`);
+  }
+  spec.timeoutMs ??= DEFAULT_TIMEOUT_MS;
+  return spec;
+}

@@ -1,0 +1,116 @@
+import type { z } from 'zod';
+import { parseWith, refuse } from './input-error.js';
+import { LIMITS } from './limits.js';
+import { SPEC_SCHEMAS } from './spec-schemas.js';
+import type { CounterSpec, Placement, StateSpec, SumSpec, WorkloadSpec } from './spec.js';
+import {
+  LAYOUTS,
+  RUNTIMES,
+  strategyNames,
+  strategyOf,
+  type Runtime,
+  type WorkloadKind,
+} from './strategies.js';
+
+type Given<Kind extends WorkloadKind> = z.output<(typeof SPEC_SCHEMAS)[Kind]>;
+type Chosen = { kind: WorkloadKind; strategy: string; threads: number } & Partial<Placement>;
+
+const DEFAULT_THREADS = 2;
+
+/** A cell and its lock. */
+const LOCKED_SLOT_BYTES = 16;
+
+function runtimeFor(spec: Chosen): Runtime {
+  const { runtimes = RUNTIMES, served } = strategyOf(spec);
+  if (served && spec.threads < 2) {
+    refuse(
+      'threads',
+      `must be 2 or more for ${spec.strategy}: one thread owns the data, and the others send to it`,
+    );
+  }
+  const runtime = spec.runtime ?? runtimes[0]!;
+  if (!runtimes.includes(runtime)) {
+    refuse(
+      'runtime',
+      `must be ${runtimes.join(' or ')} for the ${spec.kind} strategy ${spec.strategy}`,
+    );
+  }
+  return runtime;
+}
+
+function placementFor(spec: Chosen): Placement {
+  const { layouts = LAYOUTS, locked } = strategyOf(spec);
+  const { strategy, stride, layout = layouts[0]! } = spec;
+  const runtime = runtimeFor(spec);
+  if (stride === undefined) {
+    if (!layouts.includes(layout))
+      refuse('layout', `must be ${layouts.join(' or ')} for ${strategy}`);
+    return { layout, runtime };
+  }
+  if (spec.layout) refuse('stride', 'takes the place of layout: give one or the other');
+  if (!layouts.includes('false-shared'))
+    refuse('stride', `cannot be set for ${strategy}, which lays out its own memory`);
+  if (stride % 8 !== 0)
+    refuse('stride', `must be a multiple of 8, since cells are 64-bit, not ${stride}`);
+  if (locked && stride < LOCKED_SLOT_BYTES) {
+    refuse(
+      'stride',
+      `must be ${LOCKED_SLOT_BYTES} or more for ${strategy}, to hold a cell and its lock`,
+    );
+  }
+  return { stride, runtime };
+}
+
+function checkBound(spec: CounterSpec, max: string): void {
+  if (!strategyOf(spec).bounded) {
+    const bounded = strategyNames('counter').filter(
+      (strategy) => strategyOf({ ...spec, strategy }).bounded,
+    );
+    refuse('max', `needs the strategy ${bounded.join(' or ')}, not ${spec.strategy}`);
+  }
+  if (spec.layout !== 'shared')
+    refuse('max', 'needs the shared layout, since a bound is kept on one cell');
+  if ((spec.shards ?? 1) > 1)
+    refuse('max', 'cannot be used with shards, since a bound is kept on one cell');
+  if (BigInt(max) < BigInt(spec.start))
+    refuse('max', `must be start (${spec.start}) or more, not ${max}`);
+}
+
+function fillCounter(given: Given<'counter'>): CounterSpec {
+  const { strategy = 'atomic', threads = DEFAULT_THREADS, tasks = threads, start = '0' } = given;
+  const chosen = { ...given, strategy, threads };
+  const spec: CounterSpec = { ...chosen, ...placementFor(chosen), tasks, start };
+  if (spec.durationMs === undefined) spec.ops ??= 10_000_000;
+  else if (spec.ops !== undefined)
+    refuse('durationMs', 'takes the place of ops: give one or the other');
+  if (tasks * (spec.ops ?? 0) > LIMITS.counterWork) {
+    refuse('ops', `× tasks must be at most ${LIMITS.counterWork}, not ${spec.ops} × ${tasks}`);
+  }
+  if (spec.max !== undefined) checkBound(spec, spec.max);
+  return spec;
+}
+
+function fillSum(given: Given<'sum'>): SumSpec {
+  const { strategy = 'local' } = given;
+  // A comparison's base sets threads for all its variants, so serial overrides it and says so.
+  const threads = strategy === 'serial' ? 1 : (given.threads ?? DEFAULT_THREADS);
+  const chosen = { ...given, strategy, threads };
+  const spec: SumSpec = { ...chosen, ...placementFor(chosen) };
+  if (spec.durationMs === undefined) spec.limit ??= '100000000';
+  else if (spec.limit !== undefined)
+    refuse('durationMs', 'takes the place of limit: give one or the other');
+  return spec;
+}
+
+function fillState(given: Given<'state'>): StateSpec {
+  const defaults = { readers: 100, writers: 10, keys: 5, pauseMs: 1, durationMs: 1000 };
+  const chosen = { strategy: 'owner' as const, threads: DEFAULT_THREADS, ...defaults, ...given };
+  if (chosen.readers + chosen.writers === 0) refuse('readers', 'and writers must not both be 0');
+  return { ...chosen, runtime: runtimeFor(chosen) };
+}
+
+export function parseWorkload(kind: WorkloadKind, input: unknown): WorkloadSpec {
+  if (kind === 'counter') return fillCounter(parseWith(SPEC_SCHEMAS.counter, input));
+  if (kind === 'sum') return fillSum(parseWith(SPEC_SCHEMAS.sum, input));
+  return fillState(parseWith(SPEC_SCHEMAS.state, input));
+}

@@ -1,0 +1,184 @@
+import { z } from 'zod';
+import type { WorkloadSpec } from './spec.js';
+
+const version = z.literal(1);
+const total = z.string().describe('A whole number, in decimal.');
+const rate = z.number().describe('Operations a second, all threads together.');
+const cpu = z.int().nullable().describe('The core that the thread was pinned to, or null.');
+
+export const WarningSchema = z.object({ code: z.string(), message: z.string() });
+
+export const HostSchema = z.object({
+  name: z.string(),
+  cpu: z.string(),
+  cores: z.int().describe('Cores that this process may use.'),
+  quota: z.number().nullable().describe("The cgroup's CPU limit in cores, or null."),
+  cacheLineBytes: z.int().nullable(),
+  platform: z.string(),
+  node: z.string(),
+});
+
+const common = { version, warnings: z.array(WarningSchema), host: HostSchema };
+
+export const ThreadSchema = z.object({
+  thread: z.int(),
+  cpu,
+  ops: z.number(),
+  opsPerSecond: z.number().describe('This thread alone, from its own start to its own end.'),
+  cpuShare: z.number().nullable().describe('The part of that time in which it was on a core.'),
+  startMs: z.number().describe("Counted from the result's startedAt."),
+  endMs: z.number(),
+  offset: z.int().nullable().describe("Its cell's distance in bytes from a 128-byte boundary."),
+  shard: z.int().optional(),
+  host: z.string().optional(),
+});
+
+const CoreSchema = z.object({
+  cpu,
+  opsPerSecond: z.number().describe('Operations a second on this core alone.'),
+});
+
+export const RunResultSchema = z.object({
+  ...common,
+  kind: z.literal('run'),
+  total,
+  expected: total,
+  exact: z.boolean(),
+  ops: z.number().describe('Operations attempted, by all threads.'),
+  startedAt: z.number().describe('Milliseconds since 1970, when the first thread started.'),
+  elapsedMs: z.number().describe('From the first start to the last end.'),
+  opsPerSecond: rate,
+  overlap: z
+    .number()
+    .describe('The part of elapsedMs in which every thread had started and none had ended.'),
+  threads: z.array(ThreadSchema),
+  lost: total.optional().describe('racy: updates that were overwritten.'),
+  retries: z.number().optional().describe('cas: swaps that had to be repeated.'),
+  reads: z.number().optional(),
+  writes: z.number().optional(),
+  hosts: z
+    .array(
+      z.object({
+        host: z.string(),
+        shards: z.int(),
+        ops: z.number(),
+        opsPerSecond: rate,
+        cores: z.array(CoreSchema),
+      }),
+    )
+    .optional()
+    .describe("Shards: each host's rate while it was running them."),
+});
+
+const interval = { low: z.number(), high: z.number() };
+
+export const VariantResultSchema = z.object({
+  name: z.string(),
+  spec: z.looseObject({
+    kind: z.string(),
+    strategy: z.string(),
+    threads: z.int(),
+  }) as unknown as z.ZodType<WorkloadSpec>,
+  median: rate,
+  ...interval,
+  samples: z.array(rate).describe('One for each round, in round order.'),
+  cores: z.array(CoreSchema),
+  offsets: z
+    .array(z.int().nullable())
+    .describe("Each thread's cell, in bytes from a 128-byte boundary."),
+  ops: z.number(),
+  lostShare: z.number().describe('The part of its updates that was lost; 0 but for racy.'),
+  retriedRounds: z.int(),
+  disturbedRounds: z
+    .int()
+    .describe('Samples that were kept although their retries were disturbed too.'),
+});
+
+export const PairSchema = z.object({
+  a: z.string(),
+  b: z.string(),
+  ratio: z.number().describe("b's rate over a's."),
+  ...interval,
+  p: z.number().describe('Corrected for the number of pairs.'),
+  verdict: z.enum(['faster', 'slower', 'same']).describe('b against a.'),
+  reason: z.enum(['significant', 'not-significant', 'below-min-difference', 'disturbed']),
+});
+
+export const CompareResultSchema = z.object({
+  ...common,
+  kind: z.literal('compare'),
+  unit: z.literal('operations a second, all threads together'),
+  rounds: z.int(),
+  seed: z.int(),
+  minDifference: z.number(),
+  elapsedMs: z.number(),
+  variants: z.array(VariantResultSchema),
+  pairs: z.array(PairSchema),
+  findings: z.array(z.string()),
+  sweep: z
+    .enum(['stride', 'threads'])
+    .optional()
+    .describe('The field that the variants step through.'),
+  interferenceBytes: z
+    .int()
+    .nullable()
+    .optional()
+    .describe('A stride sweep: the distance at which the slowdown ends.'),
+});
+
+export const LatencyResultSchema = z.object({
+  ...common,
+  kind: z.literal('latency'),
+  cpus: z.array(z.int()),
+  roundTripNs: z.array(z.array(z.number().nullable())).describe('Medians, by position in cpus.'),
+  pairs: z.array(z.object({ a: z.int(), b: z.int(), median: z.number(), ...interval })),
+  findings: z.array(z.string()),
+});
+
+export const LessonResultSchema = z.object({
+  ...common,
+  kind: z.literal('lesson'),
+  lesson: z.string(),
+  cases: z.array(
+    z.object({
+      name: z.string(),
+      role: z.enum(['broken', 'mended']),
+      trials: z.int(),
+      trialsWithFaults: z.int(),
+      faults: z.number(),
+      chances: z.number().describe('How often it could have gone wrong.'),
+      seen: z.boolean(),
+      observed: z.string(),
+    }),
+  ),
+  findings: z.array(z.string()),
+});
+
+export const FleetResultSchema = z.object({
+  version,
+  kind: z.literal('fleet'),
+  hosts: z.array(CompareResultSchema),
+  findings: z.array(z.string()),
+  warnings: z.array(WarningSchema),
+});
+
+export const ResultSchema = z.discriminatedUnion('kind', [
+  RunResultSchema,
+  CompareResultSchema,
+  LatencyResultSchema,
+  LessonResultSchema,
+  FleetResultSchema,
+]);
+
+export type Warning = z.infer<typeof WarningSchema>;
+export type Host = z.infer<typeof HostSchema>;
+export type ThreadResult = z.infer<typeof ThreadSchema>;
+export type CoreRate = z.infer<typeof CoreSchema>;
+export type RunResult = z.infer<typeof RunResultSchema>;
+export type VariantResult = z.infer<typeof VariantResultSchema>;
+export type Pair = z.infer<typeof PairSchema>;
+export type CompareResult = z.infer<typeof CompareResultSchema>;
+export type LatencyResult = z.infer<typeof LatencyResultSchema>;
+export type LessonResult = z.infer<typeof LessonResultSchema>;
+export type FleetResult = z.infer<typeof FleetResultSchema>;
+export type Result = z.infer<typeof ResultSchema>;

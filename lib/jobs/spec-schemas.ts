@@ -1,0 +1,138 @@
+// What a request may hold, field by field. Defaults and rules across fields are in parse-spec.ts.
+import { z } from 'zod';
+import { bigWhole, decimal, fields, label, listOf, oneOf, whole } from './fields.js';
+import { LIMITS } from './limits.js';
+import { LAYOUTS, RUNTIMES, strategyNames } from './strategies.js';
+
+export const LESSONS = [
+  'lost-updates',
+  'no-wait',
+  'racy-append',
+  'torn-pair',
+  'inverted-rwlock',
+] as const;
+
+export const EVERY_HOST = '*';
+
+const threads = whole(1, LIMITS.threads).describe('Threads to run, one to a core. Default 2.');
+const durationMs = whole(1, LIMITS.durationMs).describe(
+  'Run for this long, in place of a set amount of work.',
+);
+const start = bigWhole(-LIMITS.counterStart, LIMITS.counterStart);
+
+const placement = {
+  layout: oneOf(LAYOUTS).describe(
+    'One cell for all threads, a cell each side by side, or 128 bytes apart.',
+  ),
+  stride: whole(8, LIMITS.stride).describe(
+    "Bytes between threads' cells, in place of a layout. A multiple of 8.",
+  ),
+  runtime: oneOf(RUNTIMES).describe(
+    'js runs Atomics as a Node program would; wasm runs at hardware speed.',
+  ),
+  threads,
+};
+
+export const WORKLOAD_FIELDS = {
+  counter: {
+    kind: z.literal('counter'),
+    strategy: oneOf(strategyNames('counter')).describe('Default atomic.'),
+    ...placement,
+    tasks: whole(1, LIMITS.tasks).describe(
+      'Logical tasks that share the threads. Default: one a thread.',
+    ),
+    ops: whole(0, LIMITS.counterWork).describe('Times that each task adds 1. Default 10,000,000.'),
+    durationMs,
+    start: start.describe('Where the counter starts. Default 0.'),
+    max: start.describe('A bound that the counter never passes, for cas and mutex.'),
+  },
+  sum: {
+    kind: z.literal('sum'),
+    strategy: oneOf(strategyNames('sum')).describe('Default local.'),
+    ...placement,
+    limit: bigWhole(0, LIMITS.sumLimit).describe('Adds up 0 to limit − 1. Default 100,000,000.'),
+    durationMs,
+  },
+  state: {
+    kind: z.literal('state'),
+    strategy: oneOf(strategyNames('state')).describe('Default owner.'),
+    runtime: placement.runtime,
+    threads,
+    readers: whole(0, LIMITS.clients).describe('Logical clients that read a key. Default 100.'),
+    writers: whole(0, LIMITS.clients).describe('Logical clients that write a key. Default 10.'),
+    keys: whole(1, LIMITS.keys).describe('Default 5.'),
+    pauseMs: decimal(0, LIMITS.pauseMs).describe(
+      "Each client's pause between operations. Default 1.",
+    ),
+    durationMs,
+  },
+};
+
+/** Fields that say where and when a job runs, which every kind has. */
+export const DELIVERY_FIELDS = {
+  host: label(200).describe(
+    `Run on the worker host of this name. A comparison may name "${EVERY_HOST}", for each host.`,
+  ),
+  delayMs: whole(0, LIMITS.delayMs).describe('Wait this long before queueing.'),
+  timeoutMs: whole(1, LIMITS.timeoutMs).describe(
+    'Stop the job this long after it gets its cores. Default 300,000.',
+  ),
+};
+
+export const COMPARE_FIELDS = {
+  rounds: whole(6, LIMITS.rounds).describe(
+    'Samples of each variant. Fewer than 6 have no 95% interval.',
+  ),
+  seed: whole(0, 2 ** 32 - 1).describe('Fixes the order of the rounds. Default: random.'),
+  minDifference: decimal(0, 1).describe(
+    'The smallest difference worth a verdict. Default 0.05, which is 5%.',
+  ),
+};
+
+const shards = whole(1, LIMITS.shards).describe(
+  'Split the work into this many jobs over the fleet.',
+);
+const anyFields = z.record(z.string(), z.unknown(), { error: 'must be an object' });
+
+export const SPEC_SCHEMAS = {
+  counter: fields({ ...WORKLOAD_FIELDS.counter, shards, ...DELIVERY_FIELDS })
+    .partial()
+    .required({ kind: true }),
+  sum: fields({ ...WORKLOAD_FIELDS.sum, shards, ...DELIVERY_FIELDS })
+    .partial()
+    .required({ kind: true }),
+  state: fields({ ...WORKLOAD_FIELDS.state, ...DELIVERY_FIELDS })
+    .partial()
+    .required({ kind: true }),
+  compare: fields({
+    kind: z.literal('compare'),
+    base: anyFields.describe(
+      'A counter, sum or state spec. Its durationMs, ops or limit is the size of one round.',
+    ),
+    variants: listOf(anyFields, 2, LIMITS.variants).describe(
+      'The fields in which each variant differs from the base, and an optional name.',
+    ),
+    ...fields({ ...COMPARE_FIELDS, ...DELIVERY_FIELDS }).partial().shape,
+  }),
+  latency: fields({
+    kind: z.literal('latency'),
+    cores: whole(2, LIMITS.threads).default(16).describe('The most cores to include.'),
+    rounds: whole(6, 100).default(9),
+    ...fields(DELIVERY_FIELDS).partial().shape,
+  }),
+  lesson: fields({
+    kind: z.literal('lesson'),
+    lesson: oneOf(LESSONS),
+    threads: whole(2, LIMITS.lessonThreads).default(2),
+    trials: whole(1, 100).default(5),
+    ...fields(DELIVERY_FIELDS).partial().shape,
+  }),
+  fault: fields({
+    kind: z.literal('fault'),
+    fault: oneOf(['deadlock', 'crash', 'exit']).describe(
+      'crash throws in a thread that holds a lock; exit ends that thread.',
+    ),
+    failures: whole(0, LIMITS.attempts).default(1).describe('How many attempts crash or exit.'),
+    ...fields(DELIVERY_FIELDS).partial().shape,
+  }),
+};

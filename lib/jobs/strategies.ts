@@ -1,0 +1,108 @@
+export const RUNTIMES = ['js', 'wasm'] as const;
+export const LAYOUTS = ['shared', 'false-shared', 'padded'] as const;
+
+export type Runtime = (typeof RUNTIMES)[number];
+export type Layout = (typeof LAYOUTS)[number];
+
+export interface Strategy {
+  /** What one operation does, as findings and the web page tell it. */
+  does: string;
+  /** The first is the default. */
+  runtimes?: readonly Runtime[];
+  /** The first is the default. Without `false-shared` here, a `stride` is refused too. */
+  layouts?: readonly Layout[];
+  /** Each cell has a lock beside it. */
+  locked?: true;
+  /** A thread may sleep by design, so a low CPU share is no sign of disturbance. */
+  sleeps?: true;
+  /** Updates may be lost, which is reported and does not fail the job. */
+  lossy?: true;
+  /** It can keep to a `max`. */
+  bounded?: true;
+  /** The loop touches no shared memory, so the layout cannot matter. */
+  private?: true;
+  /** Thread 0 serves the others and has no work of its own. */
+  served?: true;
+}
+
+const OWNER = {
+  does: 'sends a request to the one thread that owns the data, and waits for the reply',
+  runtimes: ['js'],
+  layouts: ['shared'],
+  sleeps: true,
+  served: true,
+} as const;
+
+const MUTEX = {
+  does: 'takes a lock, adds and unlocks; a waiter backs off, then sleeps',
+  locked: true,
+  sleeps: true,
+} as const;
+
+/** Each entry has its loop in `lib/engine/kernels/<kind>/<strategy>.ts`, and `.wat` for Wasm. */
+export const STRATEGIES = {
+  counter: {
+    racy: { does: 'reads, adds and writes with no protection', lossy: true },
+    atomic: { does: 'makes one atomic add, which needs the cache line to itself' },
+    cas: {
+      does: 'reads, then compares and swaps, again if another thread got in between',
+      bounded: true,
+    },
+    mutex: { ...MUTEX, bounded: true },
+    spinlock: { does: 'takes a lock, adds and unlocks; a waiter spins on the lock', locked: true },
+    local: {
+      does: 'adds to a private variable, which is published once at the end',
+      private: true,
+    },
+    striped: {
+      does: "adds atomically to the thread's own padded stripe; a reader sums the stripes",
+      runtimes: ['js'],
+      layouts: ['shared', 'padded'],
+    },
+    owner: OWNER,
+  },
+  sum: {
+    serial: { does: 'adds to a private variable on one thread', private: true },
+    slots: {
+      does: "adds into the thread's own cell of shared memory",
+      layouts: ['false-shared', 'padded'],
+    },
+    local: { does: 'adds to a private variable, which is handed back at the end', private: true },
+    atomic: { does: 'makes one atomic add, which needs the cache line to itself' },
+    mutex: MUTEX,
+    simd: {
+      does: 'adds two private numbers with each instruction',
+      runtimes: ['wasm'],
+      private: true,
+    },
+  },
+  state: {
+    owner: OWNER,
+    mutex: { does: 'takes one lock for reads and writes alike', runtimes: ['js'], sleeps: true },
+    rwlock: {
+      does: 'shares the lock with other readers, or waits to write alone',
+      runtimes: ['js'],
+      sleeps: true,
+    },
+  },
+} as const satisfies Record<string, Record<string, Strategy>>;
+
+export type WorkloadKind = keyof typeof STRATEGIES;
+export type StrategyName<Kind extends WorkloadKind> = keyof (typeof STRATEGIES)[Kind] & string;
+
+/** A user's module, which only the command line can load. */
+const CUSTOM: Strategy = {
+  does: 'runs your own step',
+  runtimes: ['js'],
+  layouts: ['shared'],
+  sleeps: true,
+};
+
+export function strategyNames<Kind extends WorkloadKind>(kind: Kind): StrategyName<Kind>[] {
+  return Object.keys(STRATEGIES[kind]) as StrategyName<Kind>[];
+}
+
+export function strategyOf({ kind, strategy }: { kind: WorkloadKind; strategy: string }): Strategy {
+  const table: Record<string, Strategy> = STRATEGIES[kind];
+  return table[strategy] ?? CUSTOM;
+}
