@@ -1,0 +1,67 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { parseSites } from './sites.js';
+import type { Site } from './source-map.js';
+
+/** The only parts of Node's diagnostic report that are read. The rest holds the environment. */
+interface Report {
+  header: { threadId: number };
+  javascriptStack?: { stack?: string[] };
+  nativeStack?: { symbol: string }[];
+  workers?: Report[];
+}
+
+export interface WorkerSample {
+  threadId: number;
+  parentId: number;
+  state: 'running' | 'Atomics.wait' | 'idle';
+  sites: Site[];
+  elided: boolean;
+}
+
+/** Node reports no more of a worker's stack than this. */
+const REPORTED_FRAMES = 10;
+
+/** Interrupts every worker below this thread for its stack, and waits until all have answered. */
+export function sampleWorkers(): WorkerSample[] {
+  const settings = process.report as typeof process.report & { excludeNetwork: boolean };
+  const { excludeNetwork } = settings;
+  // Otherwise Node looks up the name of every open socket's peer, and blocks meanwhile.
+  settings.excludeNetwork = true;
+  try {
+    return workersOf(settings.getReport() as Report).sort((a, b) => a.threadId - b.threadId);
+  } finally {
+    settings.excludeNetwork = excludeNetwork;
+  }
+}
+
+function workersOf(parent: Report): WorkerSample[] {
+  return (parent.workers ?? []).flatMap((worker) => {
+    const sites = parseSites(worker.javascriptStack?.stack ?? []);
+    const sample: WorkerSample = {
+      threadId: worker.header.threadId,
+      parentId: parent.header.threadId,
+      state: stateOf(worker, sites[0]),
+      sites,
+      elided: sites.length >= REPORTED_FRAMES,
+    };
+    return [sample, ...workersOf(worker)];
+  });
+}
+
+function stateOf({ nativeStack = [] }: Report, innermost: Site | undefined): WorkerSample['state'] {
+  if (!innermost) return 'idle';
+  const isInFutex = nativeStack.some(({ symbol }) => /FutexEmulation|Atomics?Wait/.test(symbol));
+  return isInFutex || isAtWaitCall(innermost) ? 'Atomics.wait' : 'running';
+}
+
+/** Newer Node builds hide V8's symbols, which leaves the text at the innermost frame. */
+function isAtWaitCall({ file, line, column }: Site): boolean {
+  if (!path.isAbsolute(file)) return false;
+  try {
+    const text = readFileSync(file, 'utf8').split('\n')[line - 1] ?? '';
+    return text.startsWith('Atomics.wait(', column - 1 - 'Atomics.'.length);
+  } catch {
+    return false;
+  }
+}

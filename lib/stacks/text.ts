@@ -1,0 +1,14 @@
+// The half of the library that only handles text. It imports nothing from Node, for browsers.
+export { formatDump } from './format.js';
+export { groupThreads, summarizeGroup, type ThreadGroup } from './group.js';
+export { parseDump, parseDumpBatches, parseDumpStream, type Dump } from './parse.js';
+export { printable } from './syntax.js';
+export {
+  emptyThread,
+  isDumpError,
+  type Creator,
+  type DumpError,
+  type DumpItem,
+  type Frame,
+  type Thread,
+} from './thread.js';
