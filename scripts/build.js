@@ -23,7 +23,8 @@ for (const name of readdirSync('lib', { recursive: true })) {
   if (!name.endsWith('.wat')) continue;
   const source = path.join('lib', name);
   const features = { threads: true, simd: true };
-  const module = wabt.parseWat(source, readFileSync(source), features);
+  // wabt reads a view's whole buffer, and Node pools small ones, so it gets a copy.
+  const module = wabt.parseWat(source, new Uint8Array(readFileSync(source)), features);
   module.validate(features);
   const target = path.join('dist', source.replace(/\.wat$/, '.wasm'));
   mkdirSync(path.dirname(target), { recursive: true });

@@ -74,6 +74,13 @@ export const ScheduleSchema = z.object({
   nextAt: time.optional(),
 });
 
+export const JobPageSchema = z.object({
+  jobs: z.array(JobSchema).describe('Newest first.'),
+  next: z.string().nullable().describe('The cursor of the next page.'),
+});
+
+export const PresetSchema = z.object({ name: z.string(), description: z.string(), spec });
+
 export const LiveSampleSchema = z.object({
   at: time,
   queueDepth: z
@@ -102,6 +109,8 @@ export type JobState = (typeof JOB_STATES)[number];
 export type JobError = z.infer<typeof JobErrorSchema>;
 export type Progress = z.infer<typeof ProgressSchema>;
 export type Job = z.infer<typeof JobSchema>;
+export type JobPage = z.infer<typeof JobPageSchema>;
+export type PresetInfo = z.infer<typeof PresetSchema>;
 export type WorkerInfo = z.infer<typeof WorkerSchema>;
 export type Schedule = z.infer<typeof ScheduleSchema>;
 export type LiveSample = z.infer<typeof LiveSampleSchema>;

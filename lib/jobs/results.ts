@@ -82,11 +82,14 @@ export const VariantResultSchema = z.object({
   median: rate,
   ...interval,
   samples: z.array(rate).describe('One for each round, in round order.'),
+  times: z
+    .array(z.tuple([z.number(), z.number()]))
+    .describe("Each sample's start and end, in milliseconds from the start of the comparison."),
   cores: z.array(CoreSchema),
   offsets: z
     .array(z.int().nullable())
     .describe("Each thread's cell, in bytes from a 128-byte boundary."),
-  ops: z.number(),
+  ops: z.number().describe('In all its rounds, those that were retried included.'),
   lostShare: z.number().describe('The part of its updates that was lost; 0 but for racy.'),
   retriedRounds: z.int(),
   disturbedRounds: z

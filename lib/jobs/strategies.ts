@@ -23,6 +23,8 @@ export interface Strategy {
   private?: true;
   /** Thread 0 serves the others and has no work of its own. */
   served?: true;
+  /** It runs another strategy's loop. */
+  loop?: string;
 }
 
 const OWNER = {
@@ -62,7 +64,7 @@ export const STRATEGIES = {
     owner: OWNER,
   },
   sum: {
-    serial: { does: 'adds to a private variable on one thread', private: true },
+    serial: { does: 'adds to a private variable on one thread', private: true, loop: 'local' },
     slots: {
       does: "adds into the thread's own cell of shared memory",
       layouts: ['false-shared', 'padded'],

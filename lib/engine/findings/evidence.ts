@@ -1,0 +1,65 @@
+// Questions that findings ask of a comparison's numbers.
+import { formatRatio, significant } from '../../jobs/format.js';
+import type { CompareResult, Pair, VariantResult } from '../../jobs/results.js';
+
+export type Measured = Pick<
+  CompareResult,
+  'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference'
+>;
+
+/** The line size of x86 and most ARM servers, for a host that does not tell its own. */
+const USUAL_LINE_BYTES = 64;
+
+export const lineBytes = ({ host }: Measured): number => host.cacheLineBytes ?? USUAL_LINE_BYTES;
+
+export const hasWarning = ({ warnings }: Measured, code: string): boolean =>
+  warnings.some((warning) => warning.code === code);
+
+const OPPOSITE = { faster: 'slower', slower: 'faster', same: 'same' } as const;
+
+/** `b` against `a`, whichever way round the pair was listed. */
+export function pairOf({ pairs }: Measured, a: VariantResult, b: VariantResult): Pair {
+  const listed = pairs.find((pair) => pair.a === a.name && pair.b === b.name);
+  if (listed) return listed;
+  const { ratio, low, high, verdict, ...rest } = pairs.find(
+    (pair) => pair.a === b.name && pair.b === a.name,
+  )!;
+  return {
+    ...rest,
+    a: a.name,
+    b: b.name,
+    ratio: 1 / ratio,
+    low: 1 / high,
+    high: 1 / low,
+    verdict: OPPOSITE[verdict],
+  };
+}
+
+export const tellRatio = ({ ratio, low, high }: Pair): string =>
+  `${formatRatio(ratio)} as fast (95%: ${significant(low)} to ${significant(high)})`;
+
+export type Sharing = 'one cell' | 'one line' | 'nothing' | 'unknown';
+
+/** What the threads' cells really had in common. */
+export function sharingOf(measured: Measured, { offsets }: VariantResult): Sharing {
+  if (offsets.includes(null)) return 'unknown';
+  if (new Set(offsets).size < offsets.length) return 'one cell';
+  const lines = new Set(offsets.map((offset) => Math.floor(offset! / lineBytes(measured))));
+  return lines.size < offsets.length ? 'one line' : 'nothing';
+}
+
+export const ranOnOneCore = ({ host }: Measured, { spec }: VariantResult): boolean =>
+  host.cores === 1 || spec.threads === 1;
+
+/** The fields in which two variants differ. A stride counts as a layout, and tasks follow threads. */
+export function differences(a: VariantResult, b: VariantResult): string[] {
+  const [one, other] = [a.spec, b.spec] as Record<string, unknown>[];
+  const differing = Object.keys({ ...one, ...other }).filter(
+    (field) => one![field] !== other![field] && field !== 'tasks',
+  );
+  return [
+    ...new Set(
+      differing.map((field) => ({ stride: 'layout', module: 'strategy' })[field] ?? field),
+    ),
+  ];
+}

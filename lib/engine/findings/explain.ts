@@ -1,0 +1,94 @@
+// Turns a comparison's numbers into sentences. Nothing here is said unless the numbers show it.
+import { formatPercent, formatRate } from '../../jobs/format.js';
+import type { VariantResult } from '../../jobs/results.js';
+import { strategyOf } from '../../jobs/strategies.js';
+import { differences, hasWarning, pairOf, type Measured } from './evidence.js';
+import { pairFindings } from './pair-findings.js';
+import { explainScaling, explainStrides, type Explained } from './sweeps.js';
+
+/** With more variants than this, the ranking stands in for a sentence on each. */
+const MOST_TOLD_IN_PAIRS = 3;
+
+function ranking(measured: Measured, fastestFirst: VariantResult[]): string {
+  const steps = fastestFirst.map((variant, place) => {
+    const joint =
+      place === 0
+        ? ''
+        : pairOf(measured, variant, fastestFirst[place - 1]!).verdict === 'faster'
+          ? ' > '
+          : ' ≈ ';
+    return `${joint}${variant.name} (${formatRate(variant.median)})`;
+  });
+  const ranked = steps.join('');
+  return `Cheapest first: ${ranked}.${ranked.includes(' ≈ ') ? ' ≈ marks neighbours with no difference shown.' : ''}`;
+}
+
+function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
+  const safe = fastestFirst.filter(({ spec }) => !strategyOf(spec).lossy);
+  const [best, last] = [safe[0], safe.at(-1)];
+  if (!best || !last || best === last || !differences(best, last).includes('strategy')) return [];
+  if (pairOf(measured, last, best).verdict !== 'faster') return [];
+  const level = (some: VariantResult[]): string =>
+    some
+      .filter(
+        (variant, place) => place === 0 || pairOf(measured, variant, some[0]!).verdict !== 'faster',
+      )
+      .map(({ name }) => name)
+      .join(' or ');
+  if (!strategyOf(best.spec).private)
+    return [
+      `Of these, choose ${level(safe)} for work as short as this. Real work between operations narrows every gap.`,
+    ];
+  const readable =
+    best.spec.kind === 'counter' ? safe.filter(({ spec }) => !strategyOf(spec).private) : [];
+  const otherwise =
+    readable.length > 1 ? ` If it must be read on the way, choose ${level(readable)}.` : '';
+  return [
+    `If the total is needed only at the end, share nothing until then, as ${best.name} does.${otherwise}`,
+  ];
+}
+
+function explainVariants(measured: Measured): Explained {
+  const [baseline, ...others] = measured.variants;
+  const fastestFirst = measured.variants.toSorted((a, b) => b.median - a.median);
+  const told =
+    measured.variants.length <= MOST_TOLD_IN_PAIRS
+      ? others.flatMap((variant) => pairFindings(measured, baseline!, variant))
+      : [
+          ranking(measured, fastestFirst),
+          ...pairFindings(measured, fastestFirst.at(-1)!, fastestFirst[0]!),
+        ];
+  return { findings: [...new Set([...told, ...advice(measured, fastestFirst)])] };
+}
+
+function caveats(measured: Measured): string[] {
+  const lossy = measured.variants.filter(({ spec }) => strategyOf(spec).lossy);
+  const losses = lossy.map(({ name, lostShare }) =>
+    lostShare > 0
+      ? `${name} lost ${formatPercent(lostShare)} of its updates, so its speed is that of a wrong answer.`
+      : `${name} lost no updates in this run, but it is safe only while no two threads share a cell.`,
+  );
+  const isOneCore =
+    measured.host.cores === 1 && measured.variants.some(({ spec }) => spec.threads > 1);
+  return [
+    ...losses,
+    ...(isOneCore
+      ? [
+          'All threads took turns on one core, so none of this shows what sharing between cores costs.',
+        ]
+      : []),
+  ];
+}
+
+export function explain(measured: Measured): Explained {
+  const explained =
+    explainStrides(measured) ?? explainScaling(measured) ?? explainVariants(measured);
+  const spoilt = measured.pairs.filter(({ reason }) => reason === 'disturbed').length;
+  const isSweepSpoilt = explained.sweep === 'stride' && spoilt > 0;
+  if (spoilt < measured.pairs.length && !isSweepSpoilt)
+    return { ...explained, findings: [...explained.findings, ...caveats(measured)] };
+  const finding = hasWarning(measured, 'too-short')
+    ? 'No verdict: the rounds ended before the threads had run together. Give each round more work, or leave ops and limit out.'
+    : 'No verdict: the machine was busy. A thread that is off its core fights over nothing, so a busy machine hides the cost of sharing. Run it again when the machine is idle.';
+  return { ...explained, ...(isSweepSpoilt && { interferenceBytes: null }), findings: [finding] };
+}

@@ -1,0 +1,118 @@
+import { formatPercent, formatRate } from '../../jobs/format.js';
+import type { VariantResult } from '../../jobs/results.js';
+import { strategyOf } from '../../jobs/strategies.js';
+import {
+  differences,
+  hasWarning,
+  lineBytes,
+  pairOf,
+  ranOnOneCore,
+  sharingOf,
+  tellRatio,
+  type Measured,
+} from './evidence.js';
+
+const isContended = (measured: Measured, variant: VariantResult): boolean =>
+  ['one cell', 'one line'].includes(sharingOf(measured, variant)) &&
+  !ranOnOneCore(measured, variant);
+
+function whyLineMoves(measured: Measured, slow: VariantResult): string {
+  return sharingOf(measured, slow) === 'one cell'
+    ? `In ${slow.name} all threads write to one cell, so the cores keep taking its cache line from each other.`
+    : `In ${slow.name} each thread has its own cell, but the cells lie in one ${lineBytes(measured)}-byte cache line, which only one core at a time can write. The cores keep taking it from each other: that is false sharing.`;
+}
+
+function whyStrategy(measured: Measured, fast: VariantResult, slow: VariantResult): string[] {
+  const reasons = [
+    `For each operation, ${slow.name} ${strategyOf(slow.spec).does}. ${fast.name} ${strategyOf(fast.spec).does}.`,
+  ];
+  if (
+    fast.spec.strategy === 'mutex' &&
+    isContended(measured, fast) &&
+    !strategyOf(slow.spec).private
+  ) {
+    reasons.push(
+      'A mutex can win under constant contention: its waiters stand back, so one thread at a time keeps the cache line. The price is long waits for the others, and no gain from more cores.',
+    );
+  }
+  if (sharingOf(measured, slow) === 'one line' && isContended(measured, slow))
+    reasons.push(whyLineMoves(measured, slow));
+  return reasons;
+}
+
+/** A cause is given only where the two variants differ in a way that could be it. */
+function why(measured: Measured, fast: VariantResult, slow: VariantResult): string[] {
+  const changed = differences(fast, slow);
+  if (changed.length === 0)
+    return ['The two have the same spec, so this difference is chance or interference.'];
+  if (changed.includes('strategy')) return whyStrategy(measured, fast, slow);
+  if (changed.length > 1)
+    return [
+      `They differ in ${changed.join(' and ')}, so no one of those can be named as the cause.`,
+    ];
+  if (changed[0] === 'runtime' && fast.spec.runtime === 'wasm') {
+    return [
+      "Both do the same to memory. The gap is JavaScript's own: calls, checks and boxed 64-bit numbers.",
+    ];
+  }
+  if (
+    changed[0] === 'layout' &&
+    isContended(measured, slow) &&
+    sharingOf(measured, fast) === 'nothing'
+  ) {
+    return [
+      whyLineMoves(measured, slow),
+      "Keep what each thread writes 128 bytes from the others', or count with StripedCounter from counterlab/sync.",
+    ];
+  }
+  return [];
+}
+
+/** Where theory expects a gap and there is none, says what could have hidden it. */
+function whyNoGap(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+  const sharing = [sharingOf(measured, a), sharingOf(measured, b)];
+  if (differences(a, b).join() !== 'layout') return [];
+  if (strategyOf(a.spec).private)
+    return [`${a.spec.strategy} works in private, so its layout cannot matter.`];
+  if (sharing[0] === sharing[1] || !sharing.includes('nothing')) return [];
+  if (ranOnOneCore(measured, a))
+    return [
+      'Sharing a cache line cost nothing here because only one core was writing. It takes two cores to see it.',
+    ];
+  if (hasWarning(measured, 'sibling-cores'))
+    return [
+      'The expected cost of sharing a cache line is absent: hyperthreads of one core have one cache between them.',
+    ];
+  return [
+    "The expected cost of sharing a cache line is absent. A virtual machine's cores may be hyperthreads of one real core, or may not run at the same time.",
+  ];
+}
+
+export function pairFindings(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+  const [slow, fast] = pairOf(measured, a, b).ratio >= 1 ? [a, b] : [b, a];
+  const pair = pairOf(measured, slow, fast);
+  switch (pair.reason) {
+    case 'significant':
+      return [
+        `${fast.name} beats ${slow.name}: it is ${tellRatio(pair)}, at ${formatRate(fast.median)} against ${formatRate(slow.median)}.`,
+        ...why(measured, fast, slow),
+      ];
+    case 'below-min-difference':
+      return [
+        `${fast.name} and ${slow.name} differ by less than the ${formatPercent(measured.minDifference)} that is worth acting on: the first is ${tellRatio(pair)}.`,
+        ...whyNoGap(measured, a, b),
+      ];
+    case 'not-significant': {
+      // A wide interval has not shown that the effect is absent.
+      const isPrecise = pair.high < 1.5;
+      return [
+        `No difference was shown between ${fast.name} and ${slow.name}: the first is ${tellRatio(pair)}.`,
+        ...(isPrecise ? whyNoGap(measured, a, b) : ['The rounds vary too much to say more.']),
+      ];
+    }
+    case 'disturbed':
+      return [
+        `${a.name} and ${b.name} get no verdict, since too many of their rounds were disturbed or too short.`,
+      ];
+  }
+}

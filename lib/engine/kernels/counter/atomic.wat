@@ -1,0 +1,7 @@
+;; atomic.ts at the hardware's speed.
+(module
+  (import "host" "memory" (memory 1 65536 shared))
+  (func $counter_atomic (export "run") (param $cell i32) (param $count i32) (param $max i64)
+    (loop $next
+      (drop (i64.atomic.rmw.add (local.get $cell) (i64.const 1)))
+      (br_if $next (local.tee $count (i32.sub (local.get $count) (i32.const 1)))))))

@@ -1,0 +1,21 @@
+// Two atomic instructions around a plain add. A waiter backs off and then sleeps, so the holder
+// keeps the line for many operations: under contention the threads take long turns.
+import type { CounterSpec } from '../../../jobs/spec.js';
+import { Mutex } from '../../../sync/index.js';
+import { boundOf, int64At, kernelFor, lockBeside } from '../kernel.js';
+
+export default kernelFor<CounterSpec>()({
+  open: ({ cell, params }) => ({
+    cell: int64At(cell),
+    mutex: new Mutex(lockBeside(cell)),
+    max: boundOf(params),
+  }),
+  run({ cell, mutex, max }, count) {
+    for (let op = 0; op < count; op++) {
+      mutex.lock();
+      const value = cell[0]!;
+      if (value < max) cell[0] = value + 1n;
+      mutex.unlock();
+    }
+  },
+});

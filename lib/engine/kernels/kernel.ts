@@ -1,0 +1,64 @@
+import type { Place } from '../../sync/index.js';
+
+/** Returns zeroed, padded shared memory that lasts for one run. */
+export type Allocate = (bytes: number) => Place;
+
+/** What one thread is given. */
+export interface Seat<Params = unknown, Shared = unknown> {
+  thread: number;
+  threads: number;
+  /** Its 64-bit cell. For a `locked` strategy, the cell's lock follows. */
+  cell: Place;
+  params: Params;
+  shared: Shared;
+}
+
+/** What a thread counted along the way, added up over all threads afterwards. */
+export type Tally = Partial<Record<'sum' | 'retries' | 'reads' | 'writes' | 'faults', bigint>> & {
+  /** Where the thread really wrote, if not at its cell. */
+  byteOffset?: number;
+};
+
+/**
+ * A loop to measure. `run` takes its state as an argument, since a closure made for each job
+ * would be compiled differently the first time and the second.
+ */
+export interface Kernel<Params = unknown, State = unknown, Shared = unknown> {
+  /** On the main thread: makes what the threads share besides their cells, as plain data. */
+  share?(allocate: Allocate, params: Params): Shared;
+  /** On each thread, before the clock starts. */
+  open(seat: Seat<Params, Shared>): State;
+  /** Does `count` operations; a sum's begin at the number `from`. Results are added up for `close`. */
+  run(state: State, count: number, from: number): bigint | number | void;
+  /** What thread 0 does in place of `run`, until the others have closed. */
+  serve?(state: State): void;
+  /** On each thread, still on the clock. */
+  close?(state: State, carried: bigint): Tally | void;
+  /** On the main thread: the count, if it is not in the cells. */
+  total?(shared: Shared, params: Params): bigint;
+}
+
+/** Only infers the types of the state and of what is shared. */
+export const kernelFor =
+  <Params>() =>
+  <State, Shared = undefined>(
+    kernel: Kernel<Params, State, Shared>,
+  ): Kernel<Params, State, Shared> =>
+    kernel;
+
+export const int64At = ({ memory, byteOffset }: Place, length = 1): BigInt64Array =>
+  new BigInt64Array(memory.buffer, byteOffset, length);
+
+export const float64At = ({ memory, byteOffset }: Place, length = 1): Float64Array =>
+  new Float64Array(memory.buffer, byteOffset, length);
+
+export const int32At = ({ memory, byteOffset }: Place, length = 1): Int32Array =>
+  new Int32Array(memory.buffer, byteOffset, length);
+
+export const lockBeside = ({ memory, byteOffset }: Place): Place => ({
+  memory,
+  byteOffset: byteOffset + 8,
+});
+
+/** A counter's `max`, or the highest 64-bit value if it has none. */
+export const boundOf = ({ max }: { max?: string }): bigint => BigInt(max ?? 2n ** 63n - 1n);

@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import type { CounterSpec, SumSpec } from '../../jobs/spec.js';
+import { Mutex, type SharedMemory } from '../../sync/index.js';
+import { thisThread } from '../../sync/park.js';
+import { boundOf, type Kernel } from './kernel.js';
+
+const instances = new Map<string, WebAssembly.Exports>();
+
+/** A thread has one memory for life, so it needs one instance of each module. */
+export function wasmExports<Exports>(name: string, memory: SharedMemory): Exports {
+  if (!instances.has(name)) {
+    let mutex: Mutex | undefined;
+    const host = {
+      memory: memory as unknown as WebAssembly.Memory,
+      holder: thisThread.id,
+      // Waiting is the slow part in any language, so Wasm locks wait as the library's do.
+      lockContended(byteOffset: number): void {
+        if (mutex?.handle.byteOffset !== byteOffset) mutex = new Mutex({ memory, byteOffset });
+        mutex.lock();
+      },
+    };
+    const module = new WebAssembly.Module(readFileSync(new URL(`${name}.wasm`, import.meta.url)));
+    instances.set(name, new WebAssembly.Instance(module, { host }).exports);
+  }
+  return instances.get(name) as Exports;
+}
+
+/** `operand` is a counter's bound, or a sum's first number. */
+type WasmLoop = (cell: number, count: number, operand: bigint) => bigint | undefined;
+
+interface WasmState {
+  loop: WasmLoop;
+  cell: number;
+  bound: bigint | undefined;
+  twinState: unknown;
+}
+
+/** Runs the loop in `<name>.wat`, and leaves what comes after it to the JavaScript twin. */
+export function wasmKernel(
+  name: string,
+  twin: Kernel | undefined,
+): Kernel<CounterSpec | SumSpec, WasmState> {
+  return {
+    open: (seat) => ({
+      loop: wasmExports<{ run: WasmLoop }>(name, seat.cell.memory).run,
+      cell: seat.cell.byteOffset,
+      bound: seat.params.kind === 'counter' ? boundOf(seat.params) : undefined,
+      twinState: twin?.open(seat),
+    }),
+    run: ({ loop, cell, bound }, count, from) => loop(cell, count, bound ?? BigInt(from)),
+    close: ({ twinState }, carried) =>
+      twin?.close ? twin.close(twinState, carried) : { sum: carried },
+  };
+}

@@ -1,0 +1,19 @@
+import { cpus, hostname } from 'node:os';
+import type { Host } from '../../jobs/results.js';
+import { cpuQuota, readSystemFile } from './cores.js';
+
+export function describeHost(cores: number, name = hostname()): Host {
+  const lineBytes = readSystemFile('/sys/devices/system/cpu/cpu0/cache/index0/coherency_line_size');
+  return {
+    name,
+    cpu: cpus()[0]?.model.trim() ?? 'unknown',
+    cores,
+    quota: cpuQuota(),
+    cacheLineBytes: Number(lineBytes) || null,
+    platform: `${process.platform}-${process.arch}`,
+    node: process.versions.node,
+  };
+}
+
+/** The same for every container on one machine. */
+export const bootId = (): string => readSystemFile('/proc/sys/kernel/random/boot_id') ?? hostname();

@@ -1,0 +1,50 @@
+import type { WorkloadSpec } from '../../jobs/spec.js';
+import { strategyOf } from '../../jobs/strategies.js';
+import { JobFailure } from '../failure.js';
+import type { Tally } from '../kernels/kernel.js';
+import type { Outcome, Plan } from '../threads/team.js';
+
+export interface Checked {
+  total: bigint;
+  expected: bigint;
+}
+
+export function tallied({ reports }: Outcome, field: Exclude<keyof Tally, 'byteOffset'>): bigint {
+  return reports.reduce((sum, { tally }) => sum + (tally[field] ?? 0n), 0n);
+}
+
+/** 0 + 1 + … + (limit − 1) */
+export const sumBelow = (limit: bigint): bigint => (limit * (limit - 1n)) / 2n;
+
+function totals(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
+  if (spec.kind === 'state') return { total: outcome.total, expected: tallied(outcome, 'writes') };
+  // Where the spec sets the work, the answer comes from the plan and not from what threads claim.
+  const done = plan.shares.map(({ from, count }, thread) => ({
+    from: BigInt(from),
+    count: BigInt(spec.durationMs === undefined ? count : outcome.reports[thread]!.ops),
+  }));
+  if (spec.kind === 'sum') {
+    const expected = done.reduce(
+      (sum, { from, count }) => sum + sumBelow(from + count) - sumBelow(from),
+      0n,
+    );
+    return { total: tallied(outcome, 'sum'), expected };
+  }
+  const unbounded = done.reduce((sum, { count }) => sum + count, plan.start!);
+  const max = spec.max === undefined ? unbounded : BigInt(spec.max);
+  return { total: outcome.total, expected: unbounded < max ? unbounded : max };
+}
+
+/** Compares a run with the exact answer. Only a lossy strategy may fall short of it. */
+export function check(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
+  const { total, expected } = totals(spec, plan, outcome);
+  const fail = (message: string): never => {
+    throw new JobFailure({ code: 'inexact', message: `${spec.strategy} ${message}` });
+  };
+  if (total > expected || (total < expected && !strategyOf(spec).lossy)) {
+    fail(`gave the total ${total}, and the exact answer is ${expected}`);
+  }
+  const tornReads = tallied(outcome, 'faults');
+  if (tornReads > 0n) fail(`let ${tornReads} reads see half a write`);
+  return { total, expected };
+}

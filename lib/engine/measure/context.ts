@@ -1,0 +1,15 @@
+import type { Progress } from '../../jobs/job.js';
+import type { Host } from '../../jobs/results.js';
+import type { Team } from '../threads/team.js';
+import type { Shard } from './workload.js';
+
+/** What every kind of job is run with. */
+export interface JobContext {
+  team: Team;
+  host: Host;
+  shard: Shard;
+  /** Counts from 1. */
+  attempt: number;
+  /** Called between runs, while no clock is running. */
+  onProgress: (progress: Progress) => void;
+}

@@ -1,0 +1,100 @@
+import { significant } from '../../jobs/format.js';
+import type { LatencyResult, Warning } from '../../jobs/results.js';
+import type { LatencySpec } from '../../jobs/spec.js';
+import { estimateMedian, sum } from '../../stats/median.js';
+import type { Plan } from '../threads/team.js';
+import { DISTURBED_SHARE, disturbedWarning, placementWarnings } from './conditions.js';
+import type { JobContext } from './context.js';
+import { sampleInRounds } from './rounds.js';
+
+const ROUND_MS = 10;
+
+/** Pairs that differ by less than this are told as one figure. */
+const NOTABLE_SPREAD = 1.3;
+
+const pingPong = (cpus: number[]): Plan => ({
+  kernel: { path: 'latency/ping-pong' },
+  params: undefined,
+  shares: [0, Infinity].map((count) => ({ from: 0, count })),
+  stride: 0,
+  durationMs: ROUND_MS,
+  cpus,
+  label: `cores ${cpus.join(' and ')}`,
+});
+
+function findingsFor(pairs: LatencyResult['pairs']): string[] {
+  const byTime = pairs.toSorted((a, b) => a.median - b.median);
+  const [near, far] = [byTime[0]!, byTime.at(-1)!];
+  const tell = ({ a, b, median, low, high }: typeof near): string =>
+    `${significant(median)} ns (95%: ${significant(low)} to ${significant(high)}) between cores ${a} and ${b}`;
+  const findings = [
+    `A cache line goes there and back in ${tell(near)}${pairs.length > 1 ? ', the closest pair' : ''}. A write to a line that another core wrote last waits for about half of that.`,
+  ];
+  if (far.median > near.median * NOTABLE_SPREAD) {
+    findings.push(
+      `The farthest pair takes ${tell(far)}. Keep threads that share data on close cores.`,
+    );
+  }
+  return findings;
+}
+
+export async function measureLatency(
+  spec: LatencySpec,
+  context: JobContext,
+): Promise<LatencyResult> {
+  const { team, host } = context;
+  const cpus = team.cpus.toSorted((a, b) => a - b);
+  const nothing = (warnings: Warning[], why: string): LatencyResult => {
+    const findings = [`Nothing was measured: ${why}.`];
+    return {
+      version: 1,
+      kind: 'latency',
+      cpus: [],
+      roundTripNs: [],
+      pairs: [],
+      findings,
+      warnings,
+      host,
+    };
+  };
+  if (cpus.length < 2) {
+    return nothing(
+      [{ code: 'one-core', message: 'Only one core is available.' }],
+      'a round trip needs two cores',
+    );
+  }
+  const warmUp = await team.run({ ...pingPong(cpus), isWarmUp: true, durationMs: 3 * ROUND_MS });
+  if (warmUp.reports.some(({ cpu }) => cpu === null)) {
+    return nothing(
+      placementWarnings(warmUp),
+      'threads that are not pinned cannot be put on chosen cores',
+    );
+  }
+
+  const corePairs = cpus.flatMap((a, index) => cpus.slice(index + 1).map((b) => ({ a, b })));
+  const contenders = corePairs.map(({ a, b }) => ({ plan: pingPong([a, b]), sleeps: false }));
+  const samples = await sampleInRounds(context, contenders, { rounds: spec.rounds, seed: 1 });
+  const pairs = corePairs.map((pair, index) => ({
+    ...pair,
+    ...estimateMedian(samples[index]!.map(({ rates }) => 1e9 / sum(rates))),
+  }));
+  const between = (one: number, other: number): number | null =>
+    pairs.find(({ a, b }) => a === Math.min(one, other) && b === Math.max(one, other))?.median ??
+    null;
+  const lost = Math.max(
+    ...samples.map((own) => estimateMedian(own.map((sample) => sample.lost)).median),
+  );
+  return {
+    version: 1,
+    kind: 'latency',
+    cpus,
+    roundTripNs: cpus.map((one) => cpus.map((other) => between(one, other))),
+    pairs,
+    findings:
+      lost > DISTURBED_SHARE
+        ? ['The machine was busy, so these times include waiting for a core.']
+        : findingsFor(pairs),
+    warnings: lost > DISTURBED_SHARE ? [disturbedWarning(lost)] : [],
+    host,
+  };
+}

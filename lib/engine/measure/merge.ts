@@ -1,0 +1,126 @@
+// Puts together the results of a job that ran in parts over the fleet.
+import { formatRate } from '../../jobs/format.js';
+import type { CompareResult, FleetResult, RunResult, Warning } from '../../jobs/results.js';
+import type { CounterSpec, SumSpec } from '../../jobs/spec.js';
+import { strategyOf } from '../../jobs/strategies.js';
+import { sum } from '../../stats/median.js';
+import { JobFailure } from '../failure.js';
+import { sumBelow } from './check.js';
+import { perSecond } from './single-run.js';
+
+const bigSum = (values: string[]): bigint =>
+  values.reduce((total, value) => total + BigInt(value), 0n);
+
+/** Time covered by at least one of the runs, which must all be on one clock. */
+function busyMs(runs: { from: number; to: number }[]): number {
+  let covered = 0;
+  let end = -Infinity;
+  for (const { from, to } of runs.toSorted((a, b) => a.from - b.from)) {
+    covered += Math.max(0, to - Math.max(from, end));
+    end = Math.max(end, to);
+  }
+  return covered;
+}
+
+function hostRates(shards: RunResult[]): RunResult['hosts'] {
+  return [...new Set(shards.map(({ host }) => host.name))].map((host) => {
+    const own = shards.filter((shard) => shard.host.name === host);
+    const threads = own.flatMap(({ threads, startedAt }) =>
+      threads.map(({ cpu, ops, startMs, endMs }) => ({
+        cpu,
+        ops,
+        from: startedAt + startMs,
+        to: startedAt + endMs,
+      })),
+    );
+    const rateOf = (some: typeof threads): number =>
+      perSecond(sum(some.map(({ ops }) => ops)), busyMs(some));
+    const cores = [...new Set(threads.map(({ cpu }) => cpu))].map((cpu) => ({
+      cpu,
+      opsPerSecond: rateOf(threads.filter((thread) => thread.cpu === cpu)),
+    }));
+    return {
+      host,
+      shards: own.length,
+      ops: sum(own.map(({ ops }) => ops)),
+      opsPerSecond: rateOf(threads),
+      cores,
+    };
+  });
+}
+
+function expectedOf(spec: CounterSpec | SumSpec, shards: RunResult[]): bigint {
+  if (spec.durationMs !== undefined) return bigSum(shards.map(({ expected }) => expected));
+  return spec.kind === 'sum'
+    ? sumBelow(BigInt(spec.limit!))
+    : BigInt(spec.start) + BigInt(spec.tasks * spec.ops!);
+}
+
+function mergeWarnings(shards: RunResult[]): Warning[] {
+  const all = shards.flatMap(({ warnings }) => warnings);
+  return [...new Set(all.map(({ code }) => code))].map((code) => {
+    const alike = all.filter((warning) => warning.code === code);
+    return {
+      code,
+      message: `In ${alike.length} of ${shards.length} shards, for example: ${alike[0]!.message}`,
+    };
+  });
+}
+
+/** The whole is checked against the spec again, so a lost or doubled shard cannot pass. */
+export function mergeShards(spec: CounterSpec | SumSpec, shards: RunResult[]): RunResult {
+  const total = bigSum(shards.map((shard) => shard.total));
+  const expected = expectedOf(spec, shards);
+  const { lossy } = strategyOf(spec);
+  if (shards.length !== spec.shards || (total !== expected && !lossy)) {
+    throw new JobFailure({
+      code: 'inexact',
+      message: `${shards.length} shards gave the total ${total}, and the exact answer is ${expected}`,
+    });
+  }
+  const startedAt = Math.min(...shards.map((shard) => shard.startedAt));
+  const elapsedMs = Math.max(
+    ...shards.map((shard) => shard.startedAt - startedAt + shard.elapsedMs),
+  );
+  const ops = sum(shards.map((shard) => shard.ops));
+  return {
+    ...shards[0]!,
+    total: String(total),
+    expected: String(expected),
+    exact: total === expected,
+    ...(lossy && { lost: String(expected - total) }),
+    ...(shards[0]!.retries !== undefined && {
+      retries: sum(shards.map(({ retries = 0 }) => retries)),
+    }),
+    ops,
+    startedAt,
+    elapsedMs,
+    opsPerSecond: perSecond(ops, elapsedMs),
+    overlap: Math.min(...shards.map(({ overlap }) => overlap)),
+    threads: shards.flatMap((result, shard) =>
+      result.threads.map((thread) => ({
+        ...thread,
+        startMs: thread.startMs + (result.startedAt - startedAt),
+        endMs: thread.endMs + (result.startedAt - startedAt),
+        shard,
+        host: result.host.name,
+      })),
+    ),
+    hosts: hostRates(shards),
+    warnings: mergeWarnings(shards),
+  };
+}
+
+/** Hosts were not measured in interleaved rounds, so their figures get no verdict. */
+export function mergeHosts(hosts: CompareResult[]): FleetResult {
+  const findings = hosts[0]!.variants.map(({ name }, index) => {
+    const rates = hosts
+      .map(({ host, variants }) => ({ host, ...variants[index]! }))
+      .sort((a, b) => b.median - a.median);
+    return `${name}: ${rates.map(({ host, median }) => `${formatRate(median)} on ${host.name}`).join(', ')}.`;
+  });
+  const warnings = hosts.flatMap(({ host, warnings }) =>
+    warnings.map(({ code, message }) => ({ code, message: `${host.name}: ${message}` })),
+  );
+  return { version: 1, kind: 'fleet', hosts, findings, warnings };
+}

@@ -1,0 +1,133 @@
+import { formatCount, formatPercent } from '../../jobs/format.js';
+import type { RunResult, Warning } from '../../jobs/results.js';
+import type { WorkloadSpec } from '../../jobs/spec.js';
+import { strategyOf } from '../../jobs/strategies.js';
+import { sum } from '../../stats/median.js';
+import { toEpoch } from '../machine/clock.js';
+import type { Outcome, Plan } from '../threads/team.js';
+import { check, tallied, type Checked } from './check.js';
+import {
+  DISTURBED_SHARE,
+  disturbedWarning,
+  lostShare,
+  MEANINGFUL_MS,
+  placementWarnings,
+  tooShortWarning,
+} from './conditions.js';
+import type { JobContext } from './context.js';
+import { planWorkload, warmUp } from './workload.js';
+
+const LOW_OVERLAP = 0.7;
+
+export const perSecond = (ops: number, ms: number): number => (ms > 0 ? (ops * 1000) / ms : 0);
+
+export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops }) => ops));
+
+/** Where a thread wrote on every operation, if it did and we know. */
+export function cellOffsets(spec: WorkloadSpec, { offsets }: Outcome): (number | null)[] {
+  const { private: isPrivate, served } = strategyOf(spec);
+  const isKnown = !isPrivate && !served && spec.kind !== 'state' && spec.strategy !== 'custom';
+  return offsets.map((offset) => (isKnown ? offset : null));
+}
+
+/** The times of the threads that had operations to do. */
+export function timesOf({ reports }: Outcome): {
+  startedAt: number;
+  elapsedMs: number;
+  overlap: number;
+} {
+  const working = reports.some(({ ops }) => ops > 0)
+    ? reports.filter(({ ops }) => ops > 0)
+    : reports;
+  const starts = working.map(({ startedAt }) => startedAt);
+  const ends = working.map(({ endedAt }) => endedAt);
+  const elapsedMs = Math.max(...ends) - Math.min(...starts);
+  const togetherMs = Math.max(0, Math.min(...ends) - Math.max(...starts));
+  return {
+    startedAt: Math.min(...starts),
+    elapsedMs,
+    overlap: elapsedMs > 0 ? togetherMs / elapsedMs : 0,
+  };
+}
+
+export function boundWarnings(spec: WorkloadSpec, ops: number, { total }: Checked): Warning[] {
+  const refused =
+    spec.kind === 'counter' && spec.max !== undefined
+      ? ops - Number(total - BigInt(spec.start))
+      : 0;
+  if (refused <= 0) return [];
+  const message = `${formatCount(refused)} of ${formatCount(ops)} operations found the counter at its max and changed nothing. Those are cheaper than adds, and are in the rate.`;
+  return [{ code: 'bound-reached', message }];
+}
+
+function timingWarnings(spec: WorkloadSpec, outcome: Outcome): Warning[] {
+  const { elapsedMs, overlap } = timesOf(outcome);
+  if (elapsedMs < MEANINGFUL_MS) return [tooShortWarning(elapsedMs)];
+  const lost = lostShare(outcome, strategyOf(spec).sleeps ?? false);
+  const warnings = lost > DISTURBED_SHARE ? [disturbedWarning(lost)] : [];
+  if (overlap < LOW_OVERLAP) {
+    const message = `The threads ran together for only ${formatPercent(overlap)} of the time, and the rest had less contention. Use durationMs or a comparison, which keep them all running.`;
+    warnings.push({ code: 'low-overlap', message });
+  }
+  return warnings;
+}
+
+function extras(
+  spec: WorkloadSpec,
+  outcome: Outcome,
+  { total, expected }: Checked,
+): Partial<RunResult> {
+  if (spec.kind === 'state') {
+    return { reads: Number(tallied(outcome, 'reads')), writes: Number(tallied(outcome, 'writes')) };
+  }
+  if (strategyOf(spec).lossy) return { lost: String(expected - total) };
+  return outcome.reports[0]!.tally.retries === undefined
+    ? {}
+    : { retries: Number(tallied(outcome, 'retries')) };
+}
+
+export async function runOnce(
+  spec: WorkloadSpec,
+  { team, host, shard }: JobContext,
+): Promise<RunResult> {
+  await warmUp(team, spec);
+  const plan: Plan = planWorkload(spec, shard);
+  const outcome = await team.run(plan);
+  const checked = check(spec, plan, outcome);
+  const { startedAt, elapsedMs, overlap } = timesOf(outcome);
+  const ops = opsIn(outcome);
+  const offsets = cellOffsets(spec, outcome);
+  return {
+    version: 1,
+    kind: 'run',
+    total: String(checked.total),
+    expected: String(checked.expected),
+    exact: checked.total === checked.expected,
+    ...extras(spec, outcome, checked),
+    ops,
+    startedAt: toEpoch(startedAt),
+    elapsedMs,
+    opsPerSecond: perSecond(ops, elapsedMs),
+    overlap,
+    threads: outcome.reports.map((report, thread) => {
+      const ownMs = report.endedAt - report.startedAt;
+      return {
+        thread,
+        cpu: report.cpu,
+        ops: report.ops,
+        opsPerSecond: perSecond(report.ops, ownMs),
+        // The CPU clock is read just outside the wall clock, so it can exceed it by a hair.
+        cpuShare: report.cpuMs === null ? null : Math.min(1, report.cpuMs / ownMs || 0),
+        startMs: report.startedAt - startedAt,
+        endMs: report.endedAt - startedAt,
+        offset: offsets[thread] ?? null,
+      };
+    }),
+    warnings: [
+      ...placementWarnings(outcome),
+      ...timingWarnings(spec, outcome),
+      ...boundWarnings(spec, ops, checked),
+    ],
+    host,
+  };
+}

@@ -1,0 +1,67 @@
+import type { SharedMemory } from '../../sync/index.js';
+import type { Tally } from '../kernels/kernel.js';
+import type { KernelId } from '../kernels/load.js';
+
+export interface ThreadData {
+  memory: SharedMemory;
+  pin: boolean;
+}
+
+/** One thread's part in one run. */
+export interface Order {
+  kernel: KernelId;
+  params: unknown;
+  /** See `detach`. */
+  shared: unknown;
+  controlOffset: number;
+  cellOffset: number;
+  thread: number;
+  threads: number;
+  /** Threads that have operations to do. */
+  workers: number;
+  cpu: number;
+  serves: boolean;
+  from: number;
+  quota: number;
+  maxBatch: number;
+  durationMs: number | undefined;
+}
+
+export interface Report {
+  cpu: number | null;
+  ops: number;
+  /** Operations done while all threads were running. */
+  windowOps: number;
+  startedAt: number;
+  endedAt: number;
+  cpuMs: number | null;
+  /** Ready to run, while the core ran something else. */
+  delayMs: number | null;
+  tally: Tally;
+}
+
+export type ThreadMessage =
+  | { type: 'ready'; canPin: boolean }
+  | { type: 'report'; report: Report }
+  | { type: 'error'; name: string; message: string; stack: string | undefined };
+
+const THE_MEMORY = '\0the memory of the pool';
+
+function replace(value: unknown, from: unknown, to: unknown): unknown {
+  if (value === from) return to;
+  if (Array.isArray(value)) return value.map((item) => replace(item, from, to));
+  if (!value || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, replace(item, from, to)]),
+  );
+}
+
+/**
+ * Takes the pool's memory out of plain data, since every thread has it already. Sent again it
+ * would arrive as a new object each time, needing a new Wasm instance and discarding warm code.
+ */
+export const detach = (value: unknown, memory: SharedMemory): unknown =>
+  replace(value, memory, THE_MEMORY);
+
+export const attach = (value: unknown, memory: SharedMemory): unknown =>
+  replace(value, THE_MEMORY, memory);

@@ -1,0 +1,74 @@
+import { Worker } from 'node:worker_threads';
+import { callerFrame } from '../../stacks/index.js';
+import { now } from '../machine/clock.js';
+import type { Control } from './control.js';
+import type { Order, Report, ThreadData, ThreadMessage } from './messages.js';
+
+/** What a thread is doing, for dumps, the live view and the deadlock watch. */
+export interface Assignment {
+  order: Order;
+  control: Control;
+  labels: Record<string, string>;
+  isWarmUp: boolean;
+}
+
+/** The main thread's side of one pool thread. */
+export class PoolThread {
+  readonly id: number;
+  readonly ready: Promise<unknown>;
+  readonly createdBy = callerFrame();
+  /** Kernels that this thread has run for long enough to have compiled them. */
+  readonly warm = new Set<string>();
+  canPin = false;
+  isAlive = true;
+  cpu: number | undefined;
+  assignment: Assignment | undefined;
+  idleSince = now();
+  readonly #worker: Worker;
+  #pending: { resolve(message: ThreadMessage): void; reject(error: Error): void } | undefined;
+
+  constructor(workerData: ThreadData) {
+    // A preload meant for the process, such as a telemetry hook, would run in every thread too.
+    this.#worker = new Worker(new URL('./thread-main.js', import.meta.url), {
+      workerData,
+      execArgv: [],
+    });
+    this.id = this.#worker.threadId;
+    this.ready = this.#nextMessage();
+    this.#worker.on('message', (message: ThreadMessage) => {
+      if (message.type === 'ready') this.canPin = message.canPin;
+      if (message.type === 'error') this.#pending?.reject(Object.assign(new Error(), message));
+      else this.#pending?.resolve(message);
+    });
+    this.#worker.on('error', (error: Error) => this.#die(error));
+    this.#worker.on('exit', (code) => this.#die(new Error(`the thread exited with code ${code}`)));
+  }
+
+  async run(assignment: Assignment): Promise<Report> {
+    if (!this.isAlive) throw new Error('the thread has exited');
+    this.#worker.postMessage(assignment.order);
+    this.assignment = assignment;
+    this.cpu = assignment.order.cpu;
+    try {
+      return ((await this.#nextMessage()) as { report: Report }).report;
+    } finally {
+      this.assignment = undefined;
+      this.idleSince = now();
+    }
+  }
+
+  /** Ends the thread even while it spins, loops in Wasm or waits on a lock. */
+  async terminate(): Promise<void> {
+    this.isAlive = false;
+    await this.#worker.terminate();
+  }
+
+  #nextMessage(): Promise<ThreadMessage> {
+    return new Promise((resolve, reject) => (this.#pending = { resolve, reject }));
+  }
+
+  #die(error: Error): void {
+    this.isAlive = false;
+    this.#pending?.reject(error);
+  }
+}

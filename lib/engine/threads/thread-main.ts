@@ -1,0 +1,88 @@
+// The program of a pool thread: take an order, pin, run the kernel, report.
+import { parentPort, threadId, workerData } from 'node:worker_threads';
+import { watchWaits } from '../../sync/index.js';
+import { loadKernel } from '../kernels/load.js';
+import { now } from '../machine/clock.js';
+import { loadLibc } from '../machine/libc.js';
+import { openRunDelay } from '../machine/run-delay.js';
+import { Control } from './control.js';
+import { drive, type Driven } from './drive.js';
+import {
+  attach,
+  type Order,
+  type Report,
+  type ThreadData,
+  type ThreadMessage,
+} from './messages.js';
+
+const { memory, pin } = workerData as ThreadData;
+const libc = await loadLibc();
+const runDelay = openRunDelay();
+const send = (message: ThreadMessage): void => parentPort!.postMessage(message);
+
+let pinnedTo: number | undefined;
+
+function pinTo(cpu: number): boolean {
+  // A change of cpuset undoes pinning, so the thread also checks where it is.
+  if (pinnedTo !== cpu || libc?.currentCpu() !== cpu)
+    pinnedTo = pin && libc?.pinTo(cpu) ? cpu : undefined;
+  return pinnedTo !== undefined;
+}
+
+function since(read: (() => number) | undefined): () => number | null {
+  const first = read?.() ?? 0;
+  return () => (read ? read() - first : null);
+}
+
+async function carryOut(order: Order): Promise<Report> {
+  const { thread, threads, params } = order;
+  const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
+  watchWaits({
+    id: threadId,
+    blocked: (wait) => control.setBlocked(thread, wait, now()),
+    resumed: () => control.setResumed(thread),
+  });
+  const isPinned = pinTo(order.cpu);
+  const kernel = await loadKernel(order.kernel);
+  const cell = { memory, byteOffset: order.cellOffset };
+  const state = kernel.open({
+    thread,
+    threads,
+    cell,
+    params,
+    shared: attach(order.shared, memory),
+  });
+  control.start.wait();
+
+  const delayMs = since(runDelay);
+  const cpuMs = since(libc?.threadCpuMs);
+  const startedAt = now();
+  let driven: Driven = { ops: 0, windowOps: 0, carried: 0n };
+  if (order.serves) kernel.serve!(state);
+  else if (order.quota > 0) driven = drive(kernel, state, order, control);
+  const tally = kernel.close?.(state, driven.carried) ?? {};
+  const endedAt = now();
+
+  const { ops, windowOps } = driven;
+  const used = { cpuMs: cpuMs(), delayMs: delayMs() };
+  return {
+    ops,
+    windowOps,
+    startedAt,
+    endedAt,
+    tally,
+    ...used,
+    cpu: isPinned ? libc!.currentCpu() : null,
+  };
+}
+
+parentPort!.on('message', (order: Order) => {
+  carryOut(order).then(
+    (report) => send({ type: 'report', report }),
+    (thrown: unknown) => {
+      const { name, message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
+      send({ type: 'error', name, message, stack });
+    },
+  );
+});
+send({ type: 'ready', canPin: pin && libc !== undefined });
