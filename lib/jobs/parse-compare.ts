@@ -21,7 +21,7 @@ const schemasFor = (
   shape: z.ZodRawShape,
 ): { base: z.ZodType; variant: z.ZodType<{ name?: string }> } => ({
   base: fields(shape).partial(),
-  variant: fields({ name: label(80), ...shape }).partial() as z.ZodType<{ name?: string }>,
+  variant: fields({ name: label(80), ...shape }).partial(),
 });
 
 const PART_SCHEMAS = {

@@ -156,7 +156,7 @@ export class Team {
     const outcome = new Promise<Report[]>((resolve, reject) => {
       fail = (reason) => {
         hasFailed = true;
-        reject(reason as Error);
+        reject(reason);
       };
       const blame = (error: Error, thread: number): void => {
         if (hasFailed) return;
