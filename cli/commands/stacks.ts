@@ -1,0 +1,135 @@
+import { createReadStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { getSystemErrorMap } from 'node:util';
+import { Client, ServiceError } from '../../lib/jobs/client.js';
+import { isRecord, refuse } from '../../lib/jobs/input-error.js';
+import {
+  formatDump,
+  groupThreads,
+  isDumpError,
+  parseDumpBatches,
+  printable,
+  summarizeGroup,
+  type DumpError,
+  type Thread,
+} from '../../lib/stacks/text.js';
+
+interface SilentProcess {
+  id: string;
+  role: string;
+  host: string;
+  pid: number;
+}
+
+/** Threads as they arrive. `notes` is complete once they have all been read. */
+interface Source {
+  name: string;
+  batches: AsyncIterable<Thread[]> | Thread[][];
+  notes: { errors: DumpError[]; unanswered?: SilentProcess[] };
+}
+
+const SERVICE_TIMEOUT_SECONDS = 30;
+/** The rest are only counted, so that a file of nothing but damage takes bounded memory. */
+const MAX_LISTED_ERRORS = 10_000;
+
+/** Prints the threads of a saved dump, of standard input or of a live service. */
+export async function stacks(
+  file: string | undefined,
+  options: { url?: string; json?: boolean; group?: boolean; token?: string },
+): Promise<void> {
+  const { url, json = false, group = false, token } = options;
+  if (url !== undefined && file !== undefined) refuse('', 'give a FILE or --url, not both');
+  const source = url === undefined ? readInput(file) : await askService(url, token);
+  if (group) source.batches = [await gather(source)];
+  const output = json ? asJson(source, group) : asText(source, group);
+  await pipeline(output, process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
+    // The reader, such as `head`, has seen enough.
+    if (error.code !== 'EPIPE') throw error;
+  });
+}
+
+function readInput(file = '-'): Source {
+  const isStdin = file === '-';
+  if (isStdin && process.stdin.isTTY) refuse('', 'give a FILE or --url, or pipe a dump in');
+  const name = isStdin ? 'standard input' : printable(file);
+  const errors: DumpError[] = [];
+
+  async function* batches(): AsyncGenerator<Thread[]> {
+    let errorCount = 0;
+    try {
+      for await (const items of parseDumpBatches(
+        isStdin ? process.stdin : createReadStream(file),
+      )) {
+        for (const item of items) {
+          if (isDumpError(item) && ++errorCount <= MAX_LISTED_ERRORS) errors.push(item);
+        }
+        yield items.filter((item): item is Thread => !isDumpError(item));
+      }
+    } catch (error) {
+      const { errno = 0, syscall, message } = error as NodeJS.ErrnoException;
+      if (syscall !== 'open' && syscall !== 'read') throw error;
+      refuse('', `cannot read ${name}: ${getSystemErrorMap().get(errno)?.[1] ?? message}`);
+    }
+    if (errorCount > errors.length)
+      warn(`${errorCount - errors.length} more errors are not listed`);
+  }
+  return { name, batches: batches(), notes: { errors } };
+}
+
+async function askService(url: string, token: string | undefined): Promise<Source> {
+  const signal = AbortSignal.timeout(SERVICE_TIMEOUT_SECONDS * 1000);
+  const answer = await new Client(url, token)
+    .json('/v1/debug/threads?format=json', { signal })
+    .catch((error: unknown) => {
+      if (!signal.aborted) throw error;
+      throw new ServiceError(0, `${url} did not answer in ${SERVICE_TIMEOUT_SECONDS} s`);
+    });
+  if (!isRecord(answer) || !Array.isArray(answer.threads) || !Array.isArray(answer.unanswered)) {
+    throw new ServiceError(200, `${url} did not answer with a thread dump: is it counterlab?`);
+  }
+  const unanswered = answer.unanswered as SilentProcess[];
+  return { name: url, batches: [answer.threads as Thread[]], notes: { errors: [], unanswered } };
+}
+
+async function gather({ batches }: Source): Promise<Thread[]> {
+  const all: Thread[][] = [];
+  for await (const threads of batches) all.push(threads);
+  return all.flat();
+}
+
+async function* asText({ name, batches, notes }: Source, group: boolean): AsyncGenerator<string> {
+  let separator = '';
+  for await (const threads of batches) {
+    if (threads.length === 0) continue;
+    yield separator + formatDump(threads, { group });
+    separator = '\n';
+  }
+  for (const { role, id, host, pid } of notes.unanswered ?? []) {
+    yield `\n# no answer from ${printable(`${role} ${id} (process ${pid} on ${host})`)}\n`;
+  }
+  for (const { line, message } of notes.errors) warn(`${name}, line ${line}: ${message}`);
+  if (separator === '') refuse('', noThreadsIn(name));
+}
+
+async function* asJson({ name, batches, notes }: Source, group: boolean): AsyncGenerator<string> {
+  // Nothing is written before the first read, which is where a missing file shows.
+  const opening = '{"threads":[';
+  let isEmpty = true;
+  for await (const threads of batches) {
+    if (threads.length === 0) continue;
+    const records = group ? groupThreads(threads).map(summarizeGroup) : threads;
+    yield `${isEmpty ? opening : ','}\n${records.map(toJson).join(',\n')}`;
+    isEmpty = false;
+  }
+  yield `${isEmpty ? opening : '\n'}],${toJson(notes).slice(1)}\n`;
+  if (isEmpty) warn(noThreadsIn(name));
+}
+
+const toJson = (value: unknown): string => printable(JSON.stringify(value));
+
+const noThreadsIn = (name: string): string =>
+  `found no thread in ${name}: each starts with a line such as "goroutine 1 [running]:"`;
+
+function warn(message: string): void {
+  console.error(printable(message));
+}
