@@ -151,7 +151,7 @@ export class Team {
     runs: Promise<Report>[],
     control: Control,
   ): Promise<Report[]> {
-    let fail!: (reason: unknown) => void;
+    let fail!: (reason: Error) => void;
     let hasFailed = false;
     const outcome = new Promise<Report[]>((resolve, reject) => {
       fail = (reason) => {
@@ -172,7 +172,7 @@ export class Team {
       runs.forEach((run, thread) => void run.catch((error: Error) => blame(error, thread)));
       Promise.all(runs).then(resolve, () => undefined);
     });
-    const onAbort = (): void => fail(this.signal.reason);
+    const onAbort = (): void => fail(this.signal.reason as Error);
     this.signal.addEventListener('abort', onAbort);
     const stopWatching = watchForDeadlock(threads, this.pool.memory, fail);
     try {
