@@ -1,4 +1,4 @@
-// Builds dist/: TypeScript with tsc, and each WebAssembly text file with wabt.
+// Builds dist/: TypeScript with tsc, WebAssembly text with wabt, and the web page with esbuild.
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
@@ -11,6 +11,7 @@ import {
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import loadWabt from 'wabt';
+import { bundlePage } from './bundle-page.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
 
@@ -31,5 +32,7 @@ for (const name of readdirSync('lib', { recursive: true })) {
   // The names are what a thread dump shows for a Wasm frame.
   writeFileSync(target, module.toBinary({ write_debug_names: true }).buffer);
 }
+
+await bundlePage();
 
 if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);

@@ -1,0 +1,97 @@
+import { areaY, dot, line, ruleX, ruleY, text } from '@observablehq/plot';
+import { figure, roomFor, tickFormat, type Canvas, type Chart, type Format } from './figure.js';
+import { toneColor } from './theme.js';
+
+export interface Point {
+  x: number;
+  /** Null leaves a gap in the line. */
+  y: number | null;
+  low?: number;
+  high?: number;
+}
+
+export interface Series {
+  name: string;
+  points: Point[];
+}
+
+export interface LineChart extends Chart {
+  series: Series[];
+  xAxis: string;
+  yAxis: string;
+  format: Format;
+  xFormat?: Format;
+  xDomain?: [number, number];
+  xTicks?: number[];
+  xLog?: boolean;
+  /** Points at or below zero are left out. Without it, the axis starts at zero. */
+  yLog?: boolean;
+  /** Labelled upright lines, such as the start of a phase. */
+  markers?: { x: number; label: string }[];
+  height?: number;
+}
+
+/** More dots than this on one line would hide it. */
+const MOST_DOTS = 24;
+
+function seriesMarks({ name, points }: Series, tone: number, chart: LineChart) {
+  const { format, xFormat = String, xAxis } = chart;
+  const color = toneColor(tone);
+  const isGap = (index: number): boolean => (points[index]?.y ?? null) === null;
+  // A point between two gaps has no line to show it.
+  const dotted = points.filter(
+    (_, index) =>
+      !isGap(index) && (points.length <= MOST_DOTS || (isGap(index - 1) && isGap(index + 1))),
+  );
+  const describe = ({ x, y }: Point): string => `${name}, ${xAxis} ${xFormat(x)}: ${format(y!)}`;
+  return [
+    points.some(({ low }) => low !== undefined)
+      ? areaY(points, { x: 'x', y1: 'low', y2: 'high', fill: color, fillOpacity: 0.2 })
+      : null,
+    line(points, { x: 'x', y: 'y', stroke: color, strokeWidth: 2, ariaLabel: () => name }),
+    dot(dotted, { x: 'x', y: 'y', fill: color, r: 3.5, title: describe, ariaLabel: describe }),
+  ];
+}
+
+/** One line for each series, with a band where its points have intervals. */
+export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
+  const { series, markers = [], height = 240, yLog } = chart;
+  const format = tickFormat(chart.format);
+  const top = series
+    .flatMap(({ points }) => points)
+    .reduce((most, { y, high }) => Math.max(most, y ?? 0, high ?? 0), 0);
+  const isLog = yLog && top > 0;
+  const options = {
+    height,
+    marginTop: 28,
+    marginRight: 16,
+    marginBottom: 42,
+    marginLeft: roomFor([format(top), format(top * 0.75)]) + 6,
+    x: {
+      type: chart.xLog ? ('log' as const) : ('linear' as const),
+      domain: chart.xDomain,
+      label: chart.xAxis,
+      labelAnchor: 'center' as const,
+      labelArrow: 'none' as const,
+      ticks: chart.xTicks ?? Math.max(2, Math.floor(canvas.width / 100)),
+      tickFormat: chart.xFormat ?? String,
+    },
+    y: {
+      ...(isLog ? { type: 'log' as const } : { domain: [0, top || 1] }),
+      label: chart.yAxis,
+      labelArrow: 'none' as const,
+      nice: true,
+      grid: true,
+      ticks: 4,
+      tickFormat: format,
+    },
+    marks: [
+      isLog ? null : ruleY([0], { strokeOpacity: 0.4 }),
+      ruleX(markers, { x: 'x', strokeDasharray: '3 4', strokeOpacity: 0.6 }),
+      text(markers, { x: 'x', text: 'label', frameAnchor: 'top', textAnchor: 'start', dx: 5 }),
+      ...series.flatMap((one, tone) => seriesMarks(one, tone, chart)),
+    ],
+  };
+  const legend = series.length > 1 ? series.map(({ name }) => name) : [];
+  return figure(chart, canvas, options, legend);
+}

@@ -1,0 +1,53 @@
+import { barX } from '@observablehq/plot';
+import { figure, roomFor, tickFormat, type Canvas, type Chart, type Format } from './figure.js';
+import { toneColor } from './theme.js';
+
+export interface Span {
+  lane: string;
+  from: number;
+  to: number;
+  /** A place in the chart's `series`. */
+  series: number;
+}
+
+export interface Timeline extends Chart {
+  lanes: string[];
+  series: string[];
+  spans: Span[];
+  axis: string;
+  format: Format;
+}
+
+const LANE = 30;
+const AXIS_ROOM = 42;
+
+/** Who ran where, and when. */
+export function timeline(chart: Timeline, canvas: Canvas): HTMLElement {
+  const { lanes, series, spans, format } = chart;
+  const options = {
+    height: lanes.length * LANE + AXIS_ROOM,
+    marginTop: 0,
+    marginRight: 20,
+    marginBottom: AXIS_ROOM,
+    marginLeft: Math.min(roomFor(lanes), canvas.width / 2),
+    x: {
+      zero: true,
+      label: chart.axis,
+      labelAnchor: 'center' as const,
+      labelArrow: 'none' as const,
+      ticks: Math.max(2, Math.floor(canvas.width / 130)),
+      tickFormat: tickFormat(format),
+    },
+    y: { type: 'band' as const, domain: lanes, label: null, tickSize: 0, padding: 0.2 },
+    marks: [
+      barX(spans, {
+        x1: 'from',
+        x2: 'to',
+        y: 'lane',
+        fill: (span: Span) => toneColor(span.series),
+        title: (span: Span) => `${series[span.series]}: ${format(span.from)} to ${format(span.to)}`,
+      }),
+    ],
+  };
+  return figure(chart, canvas, options, series);
+}
