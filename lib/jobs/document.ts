@@ -1,40 +1,10 @@
 // Reads JSON and YAML as people really save and type them.
-import { createReadStream } from 'node:fs';
 import { parseDocument } from 'yaml';
 import { z } from 'zod';
 import { isRecord, quote, refuse } from './input-error.js';
 import { PRESETS } from './presets.js';
 import { SPEC_SCHEMAS } from './spec-schemas.js';
-
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
-  return 'utf-8';
-}
-
-/** UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told apart. */
-export function decodeText(bytes: Uint8Array, source: string): string {
-  try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true })
-      .decode(bytes)
-      .replace(/^\uFEFF+/, '');
-  } catch {
-    return refuse(source, 'is not UTF-8 or UTF-16 text: save it as UTF-8');
-  }
-}
-
-export async function readText(path: string, maxBytes: number): Promise<string> {
-  const chunks: Buffer[] = [];
-  try {
-    for await (const chunk of createReadStream(path, { end: maxBytes }))
-      chunks.push(chunk as Buffer);
-  } catch (error) {
-    refuse(path, `cannot be read (${(error as NodeJS.ErrnoException).code})`);
-  }
-  const bytes = Buffer.concat(chunks);
-  if (bytes.length > maxBytes) refuse(path, `is larger than the limit of ${maxBytes} bytes`);
-  return decodeText(bytes, path);
-}
+import { readText } from './text.js';
 
 /** Field names and fixed values, by their lower-case spelling. */
 function vocabularyOf(schemas: z.ZodType[]): Map<string, string> {
@@ -77,20 +47,33 @@ function tidy(value: unknown, vocabulary: Map<string, string>, field: string): u
 const MAX_DOCUMENT_BYTES = 1 << 20;
 
 /**
- * Reads a JSON or YAML file. Letter case and stray spaces are mended in the field names and fixed
- * values of job specs and of `schemas`; checking the content is left to the caller.
+ * Parses JSON or YAML. Letter case and stray spaces are mended in the field names and fixed values
+ * of job specs and of `schemas`; checking the content is left to the caller.
  */
-export async function readDocument(path: string, schemas: z.ZodType[] = []): Promise<unknown> {
-  const text = (await readText(path, MAX_DOCUMENT_BYTES)).replace(/\r\n?/g, '\n');
-  const document = parseDocument(text, { intAsBigInt: true, logLevel: 'silent' });
+export function parseText(text: string, source: string, schemas: z.ZodType[] = []): unknown {
+  const document = parseDocument(text.replace(/\r\n?/g, '\n'), {
+    intAsBigInt: true,
+    logLevel: 'silent',
+  });
   const [error] = document.errors;
   if (error)
-    refuse(path, `is not valid JSON or YAML: ${error.message.split('\n')[0]!.replace(/:$/, '')}`);
-  if (document.contents === null) refuse(path, 'is empty');
+    refuse(source, `is not valid JSON or YAML: ${error.message.split('\n')[0]!.replace(/:$/, '')}`);
+  if (document.contents === null) refuse(source, 'is empty');
   try {
     return tidy(document.toJS(), vocabularyOf([...Object.values(SPEC_SCHEMAS), ...schemas]), '');
   } catch (cause) {
     if (!(cause instanceof ReferenceError || cause instanceof RangeError)) throw cause;
-    return refuse(path, `has aliases that cannot be expanded: ${cause.message}`);
+    return refuse(source, `has aliases that cannot be expanded: ${cause.message}`);
   }
+}
+
+/** `-` is standard input. */
+export async function readDocument(
+  path: string,
+  {
+    schemas = [],
+    maxBytes = MAX_DOCUMENT_BYTES,
+  }: { schemas?: z.ZodType[]; maxBytes?: number } = {},
+): Promise<unknown> {
+  return parseText(await readText(path, maxBytes), path === '-' ? 'standard input' : path, schemas);
 }

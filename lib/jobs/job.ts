@@ -41,7 +41,7 @@ export const JobSchema = z.object({
   schedule: z.string().optional().describe('The schedule that made it.'),
   attempts: z.int(),
   createdAt: time,
-  startedAt: time.optional().describe('When a worker took it; it may then have waited for cores.'),
+  startedAt: time.optional().describe('When it got its cores.'),
   endedAt: time.optional(),
   progress: ProgressSchema.optional(),
   traceId: z.string(),
@@ -79,7 +79,11 @@ export const JobPageSchema = z.object({
   next: z.string().nullable().describe('The cursor of the next page.'),
 });
 
-export const PresetSchema = z.object({ name: z.string(), description: z.string(), spec });
+export const PresetSchema = z.object({
+  name: z.string(),
+  description: z.string(),
+  spec: spec.describe('As written: defaults are filled in when it is submitted.'),
+});
 
 export const LiveSampleSchema = z.object({
   at: time,

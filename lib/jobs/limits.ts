@@ -20,6 +20,9 @@ export const LIMITS = {
   lessonThreads: 8,
   bodyBytes: 64 * 1024,
   waitSeconds: 300,
+  pageSize: 100,
+  schedules: 100,
+  leastEveryMs: 100,
   /** Runs of one job, whether a thread failed or a worker was lost. */
   attempts: 3,
 } as const;

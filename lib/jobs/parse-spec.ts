@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { oneOf } from './fields.js';
 import { isRecord, parseWith, quote, refuse } from './input-error.js';
+import type { PresetInfo } from './job.js';
 import { parseCompare } from './parse-compare.js';
 import { parseWorkload } from './parse-workload.js';
-import { presetSpec, withChanges } from './presets.js';
+import { PRESETS, presetSpec, withChanges } from './presets.js';
 import { EVERY_HOST, SPEC_SCHEMAS } from './spec-schemas.js';
 import type { Spec } from './spec.js';
 
@@ -35,3 +36,11 @@ export function parseSpec(input: unknown, cores = 2): Spec {
   spec.timeoutMs ??= DEFAULT_TIMEOUT_MS;
   return spec;
 }
+
+/** Each spec is as short as it was written, so that it can be changed and sent back. */
+export const listPresets = (cores: number): PresetInfo[] =>
+  Object.entries(PRESETS).map(([name, preset]) => ({
+    name,
+    description: preset.description,
+    spec: preset.spec(cores) as Spec,
+  }));

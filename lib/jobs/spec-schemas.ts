@@ -92,7 +92,7 @@ export const COMPARE_FIELDS = {
 const shards = whole(1, LIMITS.shards).describe(
   'Split the work into this many jobs over the fleet.',
 );
-const anyFields = z.record(z.string(), z.unknown(), { error: 'must be an object' });
+export const anyFields = z.record(z.string(), z.unknown(), { error: 'must be an object' });
 
 export const SPEC_SCHEMAS = {
   counter: fields({ ...WORKLOAD_FIELDS.counter, shards, ...DELIVERY_FIELDS })

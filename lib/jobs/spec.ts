@@ -65,6 +65,17 @@ export function workOf(spec: WorkloadSpec): number | undefined {
   return spec.kind === 'sum' && spec.limit !== undefined ? Number(spec.limit) : undefined;
 }
 
+/** 0 + 1 + … + (limit − 1) */
+export const sumBelow = (limit: bigint): bigint => (limit * (limit - 1n)) / 2n;
+
+/** The right total, where the spec alone fixes it. */
+export function exactTotalOf(spec: Spec | WorkloadSpec): bigint | undefined {
+  if (spec.kind === 'sum' && spec.limit !== undefined) return sumBelow(BigInt(spec.limit));
+  if (spec.kind !== 'counter' || spec.ops === undefined) return undefined;
+  const unbounded = BigInt(spec.start) + BigInt(spec.tasks * spec.ops);
+  return spec.max !== undefined && BigInt(spec.max) < unbounded ? BigInt(spec.max) : unbounded;
+}
+
 /** The layout, or the stride in its place, as one word for labels. */
 export function layoutOf(spec: WorkloadSpec): string {
   if (spec.kind === 'state') return 'shared';

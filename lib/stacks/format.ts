@@ -23,6 +23,17 @@ export function formatDump(threads: Thread[], options: { group?: boolean } = {})
   return records.join('\n');
 }
 
+export interface SilentProcess {
+  id: string;
+  role: string;
+  host: string;
+  pid: number;
+}
+
+/** The comment that stands in a fleet's dump for a process that sent no stacks. */
+export const formatUnanswered = ({ role, id, host, pid }: SilentProcess): string =>
+  `\n# no answer from ${printable(`${role} ${id} (process ${pid} on ${host})`)}\n`;
+
 function formatGroup(group: ThreadGroup): string {
   const summary = summarizeGroup(group);
   if (group.count === 1) return formatThread(summary);

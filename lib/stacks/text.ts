@@ -1,5 +1,5 @@
 // The half of the library that only handles text. It imports nothing from Node, for browsers.
-export { formatDump } from './format.js';
+export { formatDump, formatUnanswered, type SilentProcess } from './format.js';
 export { groupThreads, summarizeGroup, type ThreadGroup } from './group.js';
 export { parseDump, parseDumpBatches, parseDumpStream, type Dump } from './parse.js';
 export { printable } from './syntax.js';

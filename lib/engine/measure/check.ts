@@ -1,4 +1,4 @@
-import type { WorkloadSpec } from '../../jobs/spec.js';
+import { sumBelow, type WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { JobFailure } from '../failure.js';
 import type { Tally } from '../kernels/kernel.js';
@@ -12,9 +12,6 @@ export interface Checked {
 export function tallied({ reports }: Outcome, field: Exclude<keyof Tally, 'byteOffset'>): bigint {
   return reports.reduce((sum, { tally }) => sum + (tally[field] ?? 0n), 0n);
 }
-
-/** 0 + 1 + … + (limit − 1) */
-export const sumBelow = (limit: bigint): bigint => (limit * (limit - 1n)) / 2n;
 
 function totals(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
   if (spec.kind === 'state') return { total: outcome.total, expected: tallied(outcome, 'writes') };

@@ -1,11 +1,10 @@
 // Puts together the results of a job that ran in parts over the fleet.
 import { formatRate } from '../../jobs/format.js';
 import type { CompareResult, FleetResult, RunResult, Warning } from '../../jobs/results.js';
-import type { CounterSpec, SumSpec } from '../../jobs/spec.js';
+import { exactTotalOf, type CounterSpec, type SumSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
 import { JobFailure } from '../failure.js';
-import { sumBelow } from './check.js';
 import { perSecond } from './single-run.js';
 
 const bigSum = (values: string[]): bigint =>
@@ -49,13 +48,6 @@ function hostRates(shards: RunResult[]): RunResult['hosts'] {
   });
 }
 
-function expectedOf(spec: CounterSpec | SumSpec, shards: RunResult[]): bigint {
-  if (spec.durationMs !== undefined) return bigSum(shards.map(({ expected }) => expected));
-  return spec.kind === 'sum'
-    ? sumBelow(BigInt(spec.limit!))
-    : BigInt(spec.start) + BigInt(spec.tasks * spec.ops!);
-}
-
 function mergeWarnings(shards: RunResult[]): Warning[] {
   const all = shards.flatMap(({ warnings }) => warnings);
   return [...new Set(all.map(({ code }) => code))].map((code) => {
@@ -70,7 +62,7 @@ function mergeWarnings(shards: RunResult[]): Warning[] {
 /** The whole is checked against the spec again, so a lost or doubled shard cannot pass. */
 export function mergeShards(spec: CounterSpec | SumSpec, shards: RunResult[]): RunResult {
   const total = bigSum(shards.map((shard) => shard.total));
-  const expected = expectedOf(spec, shards);
+  const expected = exactTotalOf(spec) ?? bigSum(shards.map((shard) => shard.expected));
   const { lossy } = strategyOf(spec);
   if (shards.length !== spec.shards || (total !== expected && !lossy)) {
     throw new JobFailure({

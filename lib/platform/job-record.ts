@@ -1,0 +1,70 @@
+// A job as Redis holds it. This is a stored format: later releases must go on reading it.
+import type { Job, JobState } from '../jobs/job.js';
+import type { Spec } from '../jobs/spec.js';
+
+export const RECORD_VERSION = '1';
+
+/** The part that never changes. */
+export interface JobRequest {
+  id: string;
+  spec: Spec;
+  preset?: string;
+  schedule?: string;
+  /** The worker hosts that it must run on, if it names any. */
+  hosts?: string[];
+  traceId: string;
+  /** The span that enqueued it, in the W3C form. Absent while tracing is off. */
+  traceparent?: string;
+  isTraced?: boolean;
+}
+
+/** A hash. Times are milliseconds on Redis's clock; objects are JSON. */
+export interface JobRecord {
+  v: string;
+  request: string;
+  state: JobState;
+  attempts: string;
+  createdAt: string;
+  dueAt: string;
+  startedAt?: string;
+  endedAt?: string;
+  progress?: string;
+  result?: string;
+  error?: string;
+  retriedAfter?: string;
+}
+
+/** From the list of names and values that a script sees. */
+export function recordFrom(flat: string[]): JobRecord {
+  const record: Record<string, string> = {};
+  for (let at = 0; at < flat.length; at += 2) record[flat[at]!] = flat[at + 1]!;
+  return record as unknown as JobRecord;
+}
+
+const dateOf = (ms: string | undefined): string | undefined =>
+  ms && new Date(Number(ms)).toISOString();
+
+const parsed = <T>(json: string | undefined): T | undefined =>
+  json === undefined ? undefined : (JSON.parse(json) as T);
+
+export function toJob(record: JobRecord, jaegerUrl: string | undefined): Job {
+  const { id, spec, preset, schedule, traceId, isTraced } = parsed<JobRequest>(record.request)!;
+  const isDue = record.state === 'delayed' && Number(record.dueAt) <= Date.now();
+  return {
+    id,
+    state: isDue ? 'queued' : record.state,
+    spec,
+    preset,
+    schedule,
+    attempts: Number(record.attempts),
+    createdAt: dateOf(record.createdAt)!,
+    startedAt: dateOf(record.startedAt),
+    endedAt: dateOf(record.endedAt),
+    progress: parsed(record.progress),
+    traceId,
+    traceUrl: isTraced && jaegerUrl ? `${jaegerUrl}/trace/${traceId}` : undefined,
+    error: parsed(record.error),
+    retriedAfter: parsed(record.retriedAfter),
+    result: parsed(record.result),
+  };
+}

@@ -1,0 +1,19 @@
+import { PREFIX } from './redis.js';
+
+export const QUEUE_PREFIX = `${PREFIX}:queue`;
+
+/** Jobs that any worker may take. */
+export const SHARED_QUEUE = 'jobs';
+
+/** BullMQ refuses some characters in a name, and a host may be called anything. */
+export const queueOf = (host: string | undefined): string =>
+  host === undefined ? SHARED_QUEUE : `host-${Buffer.from(host).toString('base64url')}`;
+
+/** What BullMQ carries. This is a stored format: later releases must go on reading it. */
+export interface Task {
+  id: string;
+  /** A shard, or one host's run of a comparison. Without it, the whole job. */
+  part?: { index: number; count: number };
+  /** The parent of those parts, which puts their results together. */
+  merges?: true;
+}

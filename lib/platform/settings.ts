@@ -1,0 +1,96 @@
+// Every setting, read once at start. No schema library: the launcher should stay small.
+import { hostname } from 'node:os';
+import { quote, refuse } from '../jobs/input-error.js';
+import { parseTraceback, type Traceback } from '../stacks/traceback.js';
+
+type Environment = Record<string, string | undefined>;
+
+const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
+
+export interface Settings {
+  redisUrl: string | undefined;
+  host: string;
+  port: number;
+  apiToken: string | undefined;
+  allowedHosts: string[];
+  jaegerUrl: string | undefined;
+  rateLimit: number;
+  rateBurst: number;
+  maxQueueDepth: number;
+  keepCount: number;
+  keepSeconds: number;
+  drainSeconds: number;
+  workerProcesses: number;
+  workerCpus: string | undefined;
+  workerHost: string;
+  traceback: Traceback;
+  logLevel: string;
+}
+
+export function wholeNumber(name: string, text: string, min: number, max: number): number {
+  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  return refuse(name, `must be a whole number from ${min} to ${max}, not ${quote(text)}`);
+}
+
+export function tracebackSetting(text: string | undefined): Traceback {
+  try {
+    return parseTraceback(text);
+  } catch (error) {
+    return refuse('', (error as Error).message);
+  }
+}
+
+/** Throws `InputError`. An empty value counts as unset, which is how Compose passes one on. */
+export function readSettings(environment: Environment = process.env): Settings {
+  const text = (name: string): string | undefined => environment[name]?.trim() || undefined;
+  const whole = (name: string, fallback: number, min: number, max: number): number =>
+    wholeNumber(name, text(name) ?? String(fallback), min, max);
+  /** The value is never repeated, since it may hold a secret. */
+  const matching = (name: string, pattern: RegExp, what: string): string | undefined => {
+    const value = text(name);
+    const isBadUrl = value?.includes('://') && name.endsWith('_URL') && !URL.canParse(value);
+    if (value !== undefined && (isBadUrl || !pattern.test(value))) refuse(name, `must be ${what}`);
+    return value;
+  };
+  const levels = new RegExp(`^(${LOG_LEVELS.join('|')})$`, 'i');
+
+  return {
+    redisUrl: matching(
+      'REDIS_URL',
+      /^(rediss?:\/)?\//,
+      "a redis:// or rediss:// URL, or a socket's path",
+    ),
+    host: text('HOST') ?? '127.0.0.1',
+    port: whole('PORT', 3000, 0, 65_535),
+    apiToken: matching(
+      'API_TOKEN',
+      /^[!-~]+$/,
+      'ASCII with no spaces, so that a header can carry it',
+    ),
+    allowedHosts:
+      text('ALLOWED_HOSTS')
+        ?.toLowerCase()
+        .split(/[\s,]+/) ?? [],
+    jaegerUrl: matching('JAEGER_URL', /^https?:\/\//, 'an http:// or https:// URL')?.replace(
+      /\/+$/,
+      '',
+    ),
+    rateLimit: whole('RATE_LIMIT', 5000, 1, 1e6),
+    rateBurst: whole('RATE_BURST', 5000, 1, 1e6),
+    maxQueueDepth: whole('MAX_QUEUE_DEPTH', 2000, 1, 100_000),
+    keepCount: whole('JOB_KEEP_COUNT', 10_000, 1, 1e7),
+    keepSeconds: whole('JOB_KEEP_SECONDS', 7 * 24 * 3600, 1, 1e9),
+    drainSeconds: whole('DRAIN_SECONDS', 10, 0, 3600),
+    workerProcesses: whole('WORKER_PROCESSES', 2, 1, 64),
+    workerCpus: text('WORKER_CPUS'),
+    workerHost:
+      matching(
+        'WORKER_HOST',
+        /^(?!\*$)\P{Cc}{1,200}$/u,
+        'a name of 1 to 200 characters, and not *',
+      ) ?? hostname(),
+    traceback: tracebackSetting(environment.TRACEBACK),
+    logLevel:
+      matching('LOG_LEVEL', levels, `one of ${LOG_LEVELS.join(', ')}`)?.toLowerCase() ?? 'info',
+  };
+}

@@ -1,0 +1,61 @@
+import { bootId } from '../../lib/engine/machine/host.js';
+import { perSecond } from '../../lib/engine/measure/single-run.js';
+import type { Pool } from '../../lib/engine/threads/pool.js';
+import type { Warning } from '../../lib/jobs/results.js';
+import { sharesCores, type Fleet, type WorkerBeat } from '../../lib/platform/fleet.js';
+import type { Membership } from './messages.js';
+
+/** Tells the fleet what this process is doing, and learns who else is on its cores. */
+export class Heartbeat {
+  readonly id: string;
+  isDraining = false;
+  readonly #seat: string;
+  readonly #fixed: Pick<WorkerBeat, 'bootId' | 'startedAt' | 'cluster' | 'cores'>;
+  #neighbours: string[] = [];
+  #last = { at: performance.now(), ops: new Map<number | null, number>() };
+
+  constructor(
+    private readonly fleet: Fleet,
+    private readonly pool: Pool,
+    private readonly host: string,
+    { cluster, slot, cores }: Membership,
+  ) {
+    this.#seat = `${cluster}-${slot}`;
+    this.id = `${this.#seat}-${process.pid}`;
+    this.#fixed = { bootId: bootId(), startedAt: new Date().toISOString(), cluster, cores };
+  }
+
+  async beat(jobs: number): Promise<void> {
+    const { pool } = this;
+    const who = { id: this.id, pid: process.pid, host: this.host };
+    const worker: WorkerBeat = {
+      ...who,
+      ...this.#fixed,
+      pinned: pool.canPin,
+      state: this.isDraining ? 'draining' : jobs > 0 ? 'busy' : 'idle',
+      jobs,
+      threads: pool.size,
+      rssBytes: process.memoryUsage.rss(),
+    };
+    const [last, now] = [this.#last, { at: performance.now(), ops: pool.opsByCore() }];
+    this.#last = now;
+    const rates = [...now.ops].map(([cpu, ops]) => ({
+      cpu,
+      // A thread that was killed takes its unfinished count with it.
+      opsPerSecond: perSecond(Math.max(0, ops - (last.ops.get(cpu) ?? 0)), now.at - last.at),
+    }));
+    const { live } = await this.fleet.beat(this.#seat, { ...who, role: 'worker', worker, rates });
+    const others = live.filter((other) => other.worker && sharesCores(worker, other.worker));
+    this.#neighbours = [...new Set(others.map(({ host }) => host))];
+  }
+
+  leave(): Promise<void> {
+    return this.fleet.leave(this.#seat);
+  }
+
+  warnings(): Warning[] {
+    if (this.#neighbours.length === 0) return [];
+    const message = `The workers of ${this.#neighbours.join(', ')} use the same cores of this machine, so their jobs may have run beside this one. Give each host its own cores with WORKER_CPUS.`;
+    return [{ code: 'shared-cores', message }];
+  }
+}

@@ -1,0 +1,59 @@
+import { metrics } from '@opentelemetry/api';
+import { perSecond } from '../../lib/engine/measure/single-run.js';
+import type { Activity } from '../../lib/engine/threads/activity.js';
+import { sum } from '../../lib/stats/median.js';
+import { coreAttribute, workloadAttributes } from './job-trace.js';
+
+const SECONDS = {
+  unit: 's',
+  advice: {
+    explicitBucketBoundaries: [
+      0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300,
+    ],
+  },
+};
+
+/** Make it after telemetry has started: an instrument made earlier records nothing. */
+export class JobMetrics {
+  readonly #meter = metrics.getMeter('counterlab');
+  readonly #ops = this.#meter.createCounter('counterlab.core.ops', {
+    unit: '{operation}',
+    description: 'Operations in jobs that completed.',
+  });
+  readonly #throughput = this.#meter.createGauge('counterlab.core.throughput', {
+    unit: '{operation}/s',
+    description: "One core's rate while it ran the latest such job.",
+  });
+  readonly #duration = this.#meter.createHistogram('counterlab.job.duration', {
+    ...SECONDS,
+    description: 'From getting cores to the end of the run.',
+  });
+  readonly #wait = this.#meter.createHistogram('counterlab.queue.wait', {
+    ...SECONDS,
+    description: 'From being due to getting cores.',
+  });
+
+  countWait(kind: string, ms: number): void {
+    this.#wait.record(Math.max(0, ms) / 1000, { 'counterlab.kind': kind });
+  }
+
+  countRun(kind: string, outcome: string, ms: number): void {
+    this.#duration.record(ms / 1000, { 'counterlab.kind': kind, 'counterlab.outcome': outcome });
+  }
+
+  countWork(activities: Activity[]): void {
+    for (const { workload, threads } of activities) {
+      if (!workload) continue;
+      for (const cpu of new Set(threads.map((thread) => thread.cpu))) {
+        const onCore = threads.filter((thread) => thread.cpu === cpu);
+        const attributes = { ...workloadAttributes(workload), ...coreAttribute(cpu) };
+        const ops = sum(onCore.map((thread) => thread.ops));
+        this.#ops.add(ops, attributes);
+        this.#throughput.record(
+          perSecond(ops, Math.max(...onCore.map(({ busyMs }) => busyMs))),
+          attributes,
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,55 @@
+import { SpanKind, type Attributes, type Span } from '@opentelemetry/api';
+import { perSecond } from '../../lib/engine/measure/single-run.js';
+import type { Activity } from '../../lib/engine/threads/activity.js';
+import { layoutOf, type WorkloadSpec } from '../../lib/jobs/spec.js';
+import type { Attempt } from '../../lib/platform/job-store.js';
+import type { Task } from '../../lib/platform/queues.js';
+import { inside, parentFrom, startSpan } from '../../lib/platform/tracing.js';
+
+export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({
+  'counterlab.kind': workload.kind,
+  'counterlab.strategy': workload.strategy,
+  'counterlab.layout': layoutOf(workload),
+  'counterlab.runtime': workload.runtime,
+});
+
+export const coreAttribute = (cpu: number | null): Attributes =>
+  cpu === null ? {} : { 'cpu.logical_number': cpu };
+
+export function startProcessSpan({ request, number }: Attempt, { part, merges }: Task): Span {
+  const name = merges ? 'merge' : part ? 'process part' : 'process';
+  return startSpan(name, parentFrom(request), {
+    kind: SpanKind.CONSUMER,
+    attributes: {
+      'messaging.system': 'bullmq',
+      'counterlab.job.id': request.id,
+      'counterlab.kind': request.spec.kind,
+      'counterlab.attempt': number,
+      ...(part && { 'counterlab.part': part.index }),
+    },
+  });
+}
+
+/** Made afterwards from the threads' own clock readings, so that tracing adds nothing to a loop. */
+export function traceThreads(parent: Span, activities: Activity[]): void {
+  if (!parent.isRecording()) return;
+  for (const { label, workload, runs, threads } of activities) {
+    for (const [thread, { cpu, ops, startedAt, endedAt, busyMs }] of threads.entries()) {
+      const attributes = {
+        'counterlab.thread': thread,
+        'counterlab.ops': ops,
+        'counterlab.throughput': perSecond(ops, busyMs),
+        ...coreAttribute(cpu),
+        ...(workload && workloadAttributes(workload)),
+        ...(label !== undefined && {
+          'counterlab.variant': label,
+          'counterlab.runs': runs,
+          'counterlab.busy_ms': busyMs,
+        }),
+      };
+      startSpan(`thread ${thread}`, inside(parent), { startTime: startedAt, attributes }).end(
+        endedAt,
+      );
+    }
+  }
+}
