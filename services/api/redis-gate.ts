@@ -1,0 +1,57 @@
+import { InputError } from '../../lib/jobs/input-error.js';
+import { causeOf } from '../../lib/platform/log.js';
+import { COMMAND_TIMEOUT_MS } from '../../lib/platform/redis.js';
+import { Refused } from './problems.js';
+
+/** A slower reading of Redis's clock says too little about when it was taken. */
+const TRUSTED_READING_MS = 250;
+
+export const redisUnavailable = (why: string): Refused =>
+  new Refused('redis-unavailable', `Redis ${why}; try again shortly`);
+
+/** Turns Redis's failures into a 503, at once while it is known to be away. */
+export class RedisGate {
+  #clockOffset: number | undefined;
+  #isOpen = false;
+
+  get isOpen(): boolean {
+    return this.#isOpen;
+  }
+
+  /** The time on Redis's clock past which a command sent now may have been given up on. */
+  get deadline(): number {
+    return Math.round(
+      performance.now() + this.#clockOffset! + COMMAND_TIMEOUT_MS - TRUSTED_READING_MS,
+    );
+  }
+
+  /** Opens or shuts the gate by whether `call` gets an answer. */
+  async probe<T extends { now: number }>(call: () => Promise<T>): Promise<T> {
+    const sentAt = performance.now();
+    try {
+      const answer = await call();
+      if (performance.now() - sentAt < TRUSTED_READING_MS) this.#clockOffset = answer.now - sentAt;
+      this.#isOpen = this.#clockOffset !== undefined;
+      return answer;
+    } catch (error) {
+      this.#isOpen = false;
+      throw error;
+    }
+  }
+
+  async through<T>(call: () => Promise<T>): Promise<T> {
+    if (!this.#isOpen) throw redisUnavailable('is not answering');
+    try {
+      return await call();
+    } catch (error) {
+      const isOurs = [Refused, InputError, TypeError, SyntaxError].some(
+        (type) => error instanceof type,
+      );
+      if (isOurs) throw error;
+      const cause = causeOf(error);
+      throw redisUnavailable(
+        cause.includes('OOM') ? 'is out of memory' : `did not answer (${cause})`,
+      );
+    }
+  }
+}

@@ -1,0 +1,46 @@
+// What a request may hold besides a job's spec. The OpenAPI document is made from these too.
+import express, { type Request } from 'express';
+import { z } from 'zod';
+import { decimal, fields, label, oneOf, whole } from '../../lib/jobs/fields.js';
+import { parseWith, refuse } from '../../lib/jobs/input-error.js';
+import { LIMITS } from '../../lib/jobs/limits.js';
+import { decodeText } from '../../lib/jobs/text.js';
+
+export const WAIT_QUERY = fields({
+  wait: decimal(0, LIMITS.waitSeconds).optional().describe('Seconds to wait for the job to end.'),
+});
+
+export const LIST_QUERY = fields({
+  limit: whole(1, LIMITS.pageSize).optional().describe('Jobs on a page. Default 20.'),
+  cursor: whole(0, Number.MAX_SAFE_INTEGER).optional().describe('The `next` of the page before.'),
+});
+
+export const DUMP_QUERY = fields({
+  format: oneOf(['text', 'json']).optional().describe('Default text.'),
+  group: oneOf(['true', 'false']).optional().describe('Give identical stacks once.'),
+});
+
+export const SCHEDULE_BODY = fields({
+  everyMs: whole(LIMITS.leastEveryMs, LIMITS.delayMs).describe('The interval.'),
+  spec: z
+    .record(z.string(), z.unknown(), { error: 'must be a job spec' })
+    .describe('What POST /v1/jobs takes.'),
+});
+
+const KEY_HEADER = z.object({ 'Idempotency-Key': label(255).optional() });
+
+export const idempotencyKeyOf = ({ headers }: Request): string | undefined =>
+  parseWith(KEY_HEADER, { 'Idempotency-Key': headers['idempotency-key'] })['Idempotency-Key'];
+
+/** Whatever type the body claims, since `curl -d` calls it a form. */
+export const readBody = express.raw({ type: () => true, limit: LIMITS.bodyBytes });
+
+export function jsonOf({ body }: Request): unknown {
+  const text = body instanceof Buffer ? decodeText(body, 'body') : '';
+  if (!text.trim()) refuse('body', 'is empty: send JSON such as {"preset":"false-sharing"}');
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    return refuse('body', `is not valid JSON: ${(error as Error).message}`);
+  }
+}

@@ -1,0 +1,38 @@
+import type { IRouter } from 'express';
+import { parseWith } from '../../../lib/jobs/input-error.js';
+import { listPresets } from '../../../lib/jobs/parse-spec.js';
+import {
+  formatDump,
+  formatUnanswered,
+  groupThreads,
+  summarizeGroup,
+} from '../../../lib/stacks/text.js';
+import { sendJson } from '../problems.js';
+import { DUMP_QUERY } from '../requests.js';
+import type { Services } from '../services.js';
+
+export function addFleetRoutes(app: IRouter, { gate, roster, live, dump }: Services): void {
+  app.get('/v1/presets', (_, response) =>
+    sendJson(response, 200, { presets: listPresets(roster.coresOf()) }),
+  );
+
+  app.get('/v1/workers', async (_, response) =>
+    sendJson(response, 200, { workers: await roster.workers() }),
+  );
+
+  app.get('/v1/live', (_, response) => live.add(response));
+
+  app.get('/v1/debug/threads', async (request, response) => {
+    const query = parseWith(DUMP_QUERY, request.query);
+    const group = query.group === 'true';
+    const { threads, unanswered } = await gate.through(() => dump.take());
+    if (query.format === 'json') {
+      const records = group ? groupThreads(threads).map(summarizeGroup) : threads;
+      sendJson(response, 200, { threads: records, errors: [], unanswered });
+    } else {
+      response
+        .type('text/plain')
+        .end(formatDump(threads, { group }) + unanswered.map(formatUnanswered).join(''));
+    }
+  });
+}

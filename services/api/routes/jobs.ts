@@ -1,0 +1,126 @@
+import { SpanKind, type Span } from '@opentelemetry/api';
+import type { IRouter, Request, Response } from 'express';
+import { hasEnded } from '../../../lib/jobs/client.js';
+import { parseWith, quote } from '../../../lib/jobs/input-error.js';
+import type { JobPage } from '../../../lib/jobs/job.js';
+import { toJob, type JobRecord, type JobRequest } from '../../../lib/platform/job-record.js';
+import { endSpan, markFailed, parentFrom, startSpan } from '../../../lib/platform/tracing.js';
+import { fingerprintOf } from '../admission.js';
+import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
+import { idempotencyKeyOf, jsonOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
+import type { Services } from '../services.js';
+import type { Wait } from '../waiters.js';
+
+const DEFAULT_PAGE = 20;
+
+const requestOf = (record: JobRecord): JobRequest => JSON.parse(record.request) as JobRequest;
+
+export function addJobRoutes(
+  app: IRouter,
+  { settings, gate, store, admission, dispatcher, waiters }: Services,
+): void {
+  const jobOf = (record: JobRecord) => toJob(record, settings.jaegerUrl);
+
+  const notFound = (id: string): Refused =>
+    new Refused(
+      'not-found',
+      `there is no job ${quote(id)}; ended jobs are kept for ${settings.keepSeconds} s, and at most ${settings.keepCount} of them`,
+    );
+
+  async function read(id: string): Promise<JobRecord> {
+    const record = await gate.through(() => store.read(id));
+    if (!record) throw notFound(id);
+    return record;
+  }
+
+  function beginWait(id: string, seconds: number, response: Response): Wait | undefined {
+    if (seconds === 0 || response.closed) return undefined;
+    const wait = waiters.add(id, seconds * 1000);
+    response.on('close', wait.giveUp);
+    return wait;
+  }
+
+  /** If Redis is away when time runs out, the answer is what was last known. */
+  async function finishWait(record: JobRecord, wait: Wait | undefined): Promise<JobRecord> {
+    if (!wait || hasEnded(record)) return record;
+    const outcome = await wait.outcome;
+    if (typeof outcome === 'object') return outcome;
+    const { id } = requestOf(record);
+    if (outcome === 'gone') throw notFound(id);
+    return read(id).catch(() => record);
+  }
+
+  async function readAfterWait(
+    id: string,
+    seconds: number,
+    response: Response,
+  ): Promise<JobRecord> {
+    const wait = beginWait(id, seconds, response);
+    return finishWait(await read(id), wait);
+  }
+
+  async function submit(request: Request, response: Response, span: Span): Promise<void> {
+    const { wait: seconds = 0 } = parseWith(WAIT_QUERY, request.query);
+    const key = idempotencyKeyOf(request);
+    const body = jsonOf(request);
+    const draft = await admission.draft(body);
+    let wait: Wait | undefined;
+    const { record, isRepeat } = await admission.submit(draft, span, {
+      claim:
+        key === undefined ? undefined : { name: `key ${key}`, fingerprint: fingerprintOf(body) },
+      onAdmitted: (id) => (wait = beginWait(id, seconds, response)),
+    });
+    const job = jobOf(
+      await (isRepeat
+        ? readAfterWait(requestOf(record).id, seconds, response)
+        : finishWait(record, wait)),
+    );
+    span.setAttribute('counterlab.job.id', job.id);
+    if (job.error) markFailed(span, job.error.code, job.error.message);
+    if (isRepeat) response.setHeader('Idempotent-Replayed', 'true');
+    sendJson(
+      response.setHeader('Location', `/v1/jobs/${job.id}`),
+      seconds > 0 && hasEnded(job) ? 200 : 202,
+      job,
+    );
+  }
+
+  // The only route with a span, so that health checks and polling leave no traces.
+  app.post('/v1/jobs', readBody, async (request, response) => {
+    const span = startSpan('POST /v1/jobs', parentFrom(request.headers), {
+      kind: SpanKind.SERVER,
+      attributes: { 'http.request.method': 'POST', 'http.route': '/v1/jobs' },
+    });
+    try {
+      await submit(request, response, span);
+    } catch (error) {
+      const { code, message } = asRefusal(error);
+      response.statusCode = PROBLEM_STATUS[code];
+      if (response.statusCode >= 500) markFailed(span, code, message);
+      throw error;
+    } finally {
+      endSpan(span.setAttribute('http.response.status_code', response.statusCode));
+    }
+  });
+
+  app.get('/v1/jobs', async (request, response) => {
+    const { limit = DEFAULT_PAGE, cursor } = parseWith(LIST_QUERY, request.query);
+    const { records, next } = await gate.through(() => store.list(limit, cursor));
+    sendJson(response, 200, { jobs: records.map(jobOf), next } satisfies JobPage);
+  });
+
+  app.get('/v1/jobs/:id', async (request, response) => {
+    const { wait = 0 } = parseWith(WAIT_QUERY, request.query);
+    const job = jobOf(await readAfterWait(request.params.id, wait, response));
+    sendJson(response, wait > 0 && !hasEnded(job) ? 202 : 200, job);
+  });
+
+  app.delete('/v1/jobs/:id', async ({ params: { id } }, response) => {
+    const wasOpen = await gate.through(() => store.end(id, { state: 'cancelled' }));
+    const record = await read(id);
+    if (record.state !== 'cancelled')
+      throw new Refused('conflict', `the job has already ${record.state}`);
+    if (wasOpen) await dispatcher.recall(requestOf(record)).catch(() => undefined);
+    sendJson(response, 200, jobOf(record));
+  });
+}

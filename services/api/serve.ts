@@ -1,0 +1,51 @@
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { atMost, CLOSING_MS } from '../../lib/platform/lifecycle.js';
+import { listen } from '../../lib/platform/listen.js';
+import { createLog } from '../../lib/platform/log.js';
+import type { Settings } from '../../lib/platform/settings.js';
+import { startTelemetry } from '../../lib/platform/telemetry.js';
+import { isLoopback } from './access.js';
+import { createApp } from './app.js';
+import { startServices } from './services.js';
+
+/** Longer than clients keep an idle connection, so that they are the ones to close it. */
+const KEEP_ALIVE_MS = 65_000;
+
+/** Serves until `stop` resolves, then answers what is open and exits. */
+export async function serveApi(
+  settings: Settings,
+  stop: Promise<void>,
+  onListening: (port: number) => void,
+): Promise<never> {
+  const [log, flushTelemetry] = await Promise.all([
+    createLog('api', settings),
+    startTelemetry('api', settings),
+  ]);
+  const services = await startServices(settings, log);
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, createApp(services));
+  await listen(server, settings).catch(async (error: unknown) => {
+    await atMost(CLOSING_MS / 3, services.stop());
+    throw error;
+  });
+  const { address, port } = server.address() as AddressInfo;
+  log.info({ address, port }, 'API ready');
+  if (!isLoopback(address) && settings.apiToken === undefined) {
+    const warning =
+      'WARNING: listening beyond loopback with no API_TOKEN. Whoever can reach this port can run jobs and read thread dumps';
+    if (log.isLevelEnabled('warn')) log.warn({ address }, warning);
+    else console.error(warning);
+  }
+  onListening(port);
+
+  await stop;
+  const closed = new Promise((resolve) => server.close(resolve));
+  // A connection that is kept alive would otherwise go on bringing requests.
+  setInterval(() => {
+    services.waiters.releaseAll();
+    server.closeIdleConnections();
+  }, 20);
+  await atMost(CLOSING_MS / 3, Promise.allSettled([services.stop(), closed]));
+  await atMost(CLOSING_MS / 2, flushTelemetry());
+  process.exit(0);
+}

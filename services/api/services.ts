@@ -1,0 +1,117 @@
+import { metrics } from '@opentelemetry/api';
+import { answerDumps } from '../../lib/platform/dump-answers.js';
+import { BEAT_MS, Fleet } from '../../lib/platform/fleet.js';
+import { JobStore } from '../../lib/platform/job-store.js';
+import { atMost, repeat } from '../../lib/platform/lifecycle.js';
+import { causeOf, type Log } from '../../lib/platform/log.js';
+import { QueueWorker } from '../../lib/platform/queue-worker.js';
+import { CHANNELS, connect, Subscriber } from '../../lib/platform/redis.js';
+import type { Settings } from '../../lib/platform/settings.js';
+import { Admission } from './admission.js';
+import { Dispatcher } from './dispatcher.js';
+import { FleetDump } from './fleet-dump.js';
+import { LiveFeed } from './live-feed.js';
+import { RedisGate } from './redis-gate.js';
+import { Roster } from './roster.js';
+import { SCHEDULE_QUEUE, Schedules, type Tick } from './schedules.js';
+import { SWEEP_MS, Sweeper } from './sweeper.js';
+import { Waiters } from './waiters.js';
+
+/** What the routes are built on. */
+export interface Services {
+  settings: Settings;
+  log: Log;
+  gate: RedisGate;
+  store: JobStore;
+  roster: Roster;
+  dispatcher: Dispatcher;
+  admission: Admission;
+  waiters: Waiters;
+  schedules: Schedules;
+  live: LiveFeed;
+  dump: FleetDump;
+  /** Answers every open request, and leaves the fleet. */
+  stop(): Promise<void>;
+}
+
+function observe({ gate, store, waiters }: Pick<Services, 'gate' | 'store' | 'waiters'>): void {
+  const meter = metrics.getMeter('counterlab');
+  meter
+    .createObservableGauge('counterlab.queue.depth', {
+      unit: '{job}',
+      description: 'Jobs accepted and not yet ended, in the whole fleet.',
+    })
+    .addCallback(async (gauge) => {
+      if (gate.isOpen) gauge.observe((await store.totals()).open);
+    });
+  meter
+    .createObservableGauge('counterlab.api.waiters', {
+      unit: '{request}',
+      description: 'Requests that wait for a job.',
+    })
+    .addCallback((gauge) => gauge.observe(waiters.size));
+}
+
+/** Resolves soon, whether or not Redis is there. */
+export async function startServices(settings: Settings, log: Log): Promise<Services> {
+  const redis = connect(settings, 'failFast', log);
+  const subscriber = new Subscriber(settings);
+  const gate = new RedisGate();
+  const store = new JobStore(redis, settings);
+  const roster = new Roster(new Fleet(redis), gate, settings.workerHost);
+  const dispatcher = new Dispatcher(redis);
+  const admission = new Admission(store, dispatcher, gate, roster, settings);
+  const waiters = new Waiters(store);
+  const live = new LiveFeed(store, roster);
+  const dump = new FleetDump(redis, roster);
+  const sweeper = new Sweeper(store, dispatcher, roster);
+  observe({ gate, store, waiters });
+
+  const note = (error: unknown): void => log.debug({ cause: causeOf(error) }, 'upkeep failed');
+  const beat = async (): Promise<void> => {
+    await admission.withdrawDoubtful().catch(note);
+    await roster.beat();
+  };
+  const isConnected = new Promise((resolve) =>
+    redis.on('ready', () => resolve(beat().catch(note))),
+  );
+  const isListening = Promise.all([
+    subscriber.listen(CHANNELS.ended, (message) => waiters.onEnded(message)),
+    answerDumps({ redis, subscriber }, roster.self.id),
+    dump.listen(subscriber),
+  ]);
+  await atMost(BEAT_MS, Promise.all([isConnected, isListening]));
+
+  const schedules = new Schedules(dispatcher.queue(SCHEDULE_QUEUE), admission, log);
+  const ticks = new QueueWorker<Tick>(SCHEDULE_QUEUE, ({ data }) => schedules.fire(data), {
+    redis: connect(settings, 'patient'),
+    log,
+    concurrency: 1,
+  });
+  const timers = [
+    repeat(BEAT_MS, beat, note),
+    repeat(SWEEP_MS, () => Promise.all([waiters.catchUp(), sweeper.sweep()]), note),
+  ];
+
+  const stop = async (): Promise<void> => {
+    for (const stopTimer of timers) stopTimer();
+    void ticks.pause(true);
+    live.close();
+    waiters.releaseAll();
+    await Promise.all([admission.withdrawDoubtful(), roster.leave()]);
+  };
+  return {
+    settings,
+    log,
+    gate,
+    store,
+    roster,
+    dispatcher,
+    admission,
+    waiters,
+    schedules,
+    live,
+    dump,
+    stop,
+  };
+}

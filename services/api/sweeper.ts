@@ -1,0 +1,53 @@
+import type { JobRequest } from '../../lib/platform/job-record.js';
+import type { JobStore } from '../../lib/platform/job-store.js';
+import type { Dispatcher } from './dispatcher.js';
+import type { Roster } from './roster.js';
+
+export const SWEEP_MS = 1000;
+
+/** Long enough for an API that refused a job to withdraw it, once Redis is back. */
+const RESEND_AFTER_SWEEPS = 4;
+
+/** Long enough for a host to restart. */
+const HOST_GONE_AFTER_SWEEPS = 15;
+
+/** Counts sweeps rather than time, so that an outage of Redis does not count against anything. */
+class Sightings {
+  #counts = new Map<string, number>();
+
+  /** Those that have now been seen `times` in a row. */
+  persisting(requests: JobRequest[], times: number): JobRequest[] {
+    this.#counts = new Map(requests.map(({ id }) => [id, (this.#counts.get(id) ?? 0) + 1]));
+    return requests.filter(({ id }) => this.#counts.get(id)! >= times);
+  }
+}
+
+/** Keeps the promise that an accepted job ends, and forgets old ones. Every API may do it at once. */
+export class Sweeper {
+  readonly #stranded = new Sightings();
+  readonly #hostless = new Sightings();
+
+  constructor(
+    private readonly store: JobStore,
+    private readonly dispatcher: Dispatcher,
+    private readonly roster: Roster,
+  ) {}
+
+  async sweep(): Promise<void> {
+    const { store, dispatcher } = this;
+    await store.expire();
+    const { stranded, addressed } = await store.overdue(SWEEP_MS);
+    const live = addressed.length > 0 ? (await this.roster.workers()).map(({ host }) => host) : [];
+    const missingFrom = ({ hosts = [] }: JobRequest): string[] =>
+      hosts.filter((host) => !live.includes(host));
+    const hostless = addressed.filter((request) => missingFrom(request).length > 0);
+
+    for (const request of this.#hostless.persisting(hostless, HOST_GONE_AFTER_SWEEPS)) {
+      const message = `the worker host ${missingFrom(request).join(', ')} is no longer running`;
+      await store.end(request.id, { state: 'failed', error: { code: 'host-gone', message } });
+      await dispatcher.recall(request);
+    }
+    for (const request of this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS))
+      await dispatcher.send(request);
+  }
+}
