@@ -1,0 +1,37 @@
+import type { Phase, Ramp } from './scenario.js';
+import type { Summary } from './tally.js';
+
+/** Halvings of the gap between the last rate that held and the first that did not. */
+const REFINEMENTS = 3;
+
+export interface RampResult {
+  p99Ms: number;
+  /** Null if even the first rate failed. */
+  highestRate: number | null;
+  /** Null if every rate held. */
+  failedRate: number | null;
+}
+
+/** Doubles the rate until a step misses the target or any request goes wrong, then narrows down. */
+export async function findHighestRate(
+  ramp: Ramp,
+  runStep: (step: Phase) => Promise<Summary | undefined>,
+): Promise<RampResult> {
+  const { from, to, seconds, p99Ms, jobs, connections } = ramp;
+  const result: RampResult = { p99Ms, highestRate: null, failedRate: null };
+  for (let rate = from, refined = 0; refined <= REFINEMENTS;) {
+    const step = await runStep({ name: `${rate}/s`, rate, seconds, jobs, connections });
+    if (!step) break;
+    const holds = step.outcomes.ok === step.requests && step.latencyMs!.p99 <= p99Ms;
+    result[holds ? 'highestRate' : 'failedRate'] = rate;
+    const { highestRate, failedRate } = result;
+    if (highestRate === null) break;
+    if (failedRate !== null) refined++;
+    rate =
+      failedRate === null
+        ? Math.min(to, highestRate * 2)
+        : Math.round((highestRate + failedRate) / 2);
+    if (rate <= highestRate || rate >= (failedRate ?? Infinity)) break;
+  }
+  return result;
+}

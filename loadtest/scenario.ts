@@ -1,0 +1,152 @@
+// What a scenario file may hold.
+import type { z } from 'zod';
+import { decimal, fields, label, listOf, whole } from '../lib/jobs/fields.js';
+import { parseWith, refuse, within } from '../lib/jobs/input-error.js';
+import { LIMITS } from '../lib/jobs/limits.js';
+import { parseSpec } from '../lib/jobs/parse-spec.js';
+import { anyFields } from '../lib/jobs/spec-schemas.js';
+import type { Spec } from '../lib/jobs/spec.js';
+
+const MOST_CONNECTIONS = 2000;
+const MOST_SECONDS = 86_400;
+/** Leaves room in a listen backlog, and under the usual limit of 1,024 open files. */
+const DEFAULT_MOST_CONNECTIONS = 500;
+
+const ms = decimal(0, 3_600_000);
+const seconds = decimal(0.1, MOST_SECONDS);
+const rate = decimal(0.1, 100_000);
+
+const THRESHOLDS = fields({
+  p50Ms: ms,
+  p95Ms: ms,
+  p99Ms: ms,
+  maxMs: ms,
+  minRate: decimal(0, 1e6),
+  errorRate: decimal(0, 1),
+  inexact: whole(0, 1e9),
+}).partial();
+
+const JOBS = listOf(fields({ weight: decimal(0.001, 1e6).default(1), spec: anyFields }), 1, 64);
+
+const PHASE = fields({
+  name: label(80).optional(),
+  seconds,
+  rate: rate.optional(),
+  connections: whole(1, MOST_CONNECTIONS).optional(),
+  jobs: JOBS.optional(),
+  thresholds: THRESHOLDS.optional(),
+});
+
+const RAMP = fields({ from: rate, to: rate, seconds, p99Ms: ms });
+
+export const SCENARIO = fields({
+  name: label(80).optional(),
+  description: label(400).optional(),
+  jobs: JOBS.optional(),
+  phases: listOf(PHASE, 1, 100).optional(),
+  ramp: RAMP.optional(),
+  rounds: whole(1, 100).default(1),
+  warmUpSeconds: decimal(0, 600).default(0),
+  waitSeconds: decimal(0.01, LIMITS.waitSeconds).default(10),
+  timeoutSeconds: decimal(0.1, 2 * LIMITS.waitSeconds).optional(),
+  seed: whole(0, 2 ** 32 - 1).default(1),
+  thresholds: THRESHOLDS.optional(),
+});
+
+export type Thresholds = z.output<typeof THRESHOLDS>;
+export type Ramp = z.output<typeof RAMP> & { jobs: LoadJob[]; connections: number };
+
+export interface LoadJob {
+  weight: number;
+  body: string;
+  spec: Spec;
+}
+
+export interface Phase {
+  name: string;
+  seconds: number;
+  /** Without it, each connection sends again as soon as it is answered. */
+  rate?: number;
+  connections: number;
+  jobs: LoadJob[];
+  thresholds?: Thresholds;
+}
+
+export interface Scenario extends Pick<
+  z.output<typeof SCENARIO>,
+  'description' | 'rounds' | 'warmUpSeconds' | 'waitSeconds' | 'seed'
+> {
+  name: string;
+  timeoutSeconds: number;
+  phases: Phase[];
+  ramp?: Ramp;
+  thresholds: Thresholds;
+}
+
+const loadJobs = (jobs: z.output<typeof JOBS>): LoadJob[] =>
+  jobs.map(({ weight, spec }, index) => ({
+    weight,
+    body: JSON.stringify(spec),
+    spec: within(`jobs[${index}].spec`, () => parseSpec(spec)),
+  }));
+
+/** Throws `InputError`. `timeScale` multiplies every length of time under load. */
+export function parseScenario(input: unknown, defaultName: string, timeScale = 1): Scenario {
+  const {
+    name = defaultName,
+    jobs,
+    phases = [],
+    ramp,
+    thresholds,
+    ...given
+  } = parseWith(SCENARIO, input);
+  const { timeoutSeconds = given.waitSeconds + 2 } = given;
+  const commonJobs = jobs && loadJobs(jobs);
+  const jobsOr = (own?: z.output<typeof JOBS>): LoadJob[] =>
+    (own && loadJobs(own)) ??
+    commonJobs ??
+    refuse('jobs', 'is required, here or for the whole scenario');
+  /** Enough that no arrival has to wait for one, within reason. */
+  const connectionsFor = (perSecond: number): number =>
+    Math.min(DEFAULT_MOST_CONNECTIONS, Math.ceil(perSecond * timeoutSeconds));
+
+  if (Boolean(ramp) === phases.length > 0) refuse('phases', 'or ramp is required, and not both');
+  if (ramp && ramp.to < ramp.from) refuse('ramp.to', `must be ramp.from (${ramp.from}) or more`);
+  if (ramp && given.rounds > 1) refuse('rounds', 'cannot be used with ramp');
+  const filled = phases.map((phase, index) =>
+    within(`phases[${index}]`, (): Phase => {
+      const {
+        name = `phase ${index + 1}`,
+        rate,
+        connections = rate && connectionsFor(rate),
+      } = phase;
+      if (connections === undefined) refuse('rate', 'or connections is required');
+      if (phases.findIndex((other) => other.name === name) < index && phase.name)
+        refuse('name', 'must be unique');
+      return {
+        ...phase,
+        name,
+        connections,
+        seconds: phase.seconds * timeScale,
+        jobs: jobsOr(phase.jobs),
+      };
+    }),
+  );
+  if (given.rounds * filled.reduce((total, phase) => total + phase.seconds, 0) > MOST_SECONDS) {
+    refuse('phases', `must last at most ${MOST_SECONDS} seconds in all`);
+  }
+  return {
+    ...given,
+    name,
+    timeoutSeconds,
+    phases: filled,
+    ramp: ramp && {
+      ...ramp,
+      seconds: ramp.seconds * timeScale,
+      jobs: jobsOr(),
+      connections: connectionsFor(ramp.to),
+    },
+    // Unless the file says otherwise, anything but an exact result fails the test.
+    thresholds: { errorRate: 0, inexact: 0, ...thresholds },
+  };
+}
