@@ -3,6 +3,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { printable } from '../lib/jobs/format.js';
+import { SPEC_FLAGS } from './spec-flags.js';
 
 /** By the error's name, since importing the classes would load what they depend on. */
 const EXIT_CODES: Record<string, number> = { InputError: 2, ServiceError: 3, StartError: 1 };
@@ -18,9 +19,88 @@ const program = new Command('counterlab')
   .showHelpAfterError('Add --help for the options.')
   .exitOverride();
 
-// run, presets, diff
+const run = program
+  .command('run')
+  .description('run one job, in this process or on a service')
+  .argument(
+    '<target>',
+    'a preset, a JSON or YAML spec (a file, - or inline), or a counter of your own (.mjs)',
+  )
+  .option('--url <url>', 'run it on this service')
+  .option('--json', 'print the result as JSON')
+  .addOption(new Option('--csv', 'print the result as CSV').conflicts('json'))
+  .option('--against <strategies>', 'what to compare your own counter with (default: atomic)')
+  .addOption(tokenOption())
+  .action(async (target: string, options: Record<string, unknown>) => {
+    await (await import('./commands/run.js')).run(target, options);
+  })
+  .optionsGroup('Fields to change:');
+for (const [flag, description] of Object.entries(SPEC_FLAGS)) run.option(flag, description);
 
-// load
+program
+  .command('presets')
+  .description('list the presets and lessons')
+  .option('--json', 'with their specs, as JSON')
+  .action(async (options: object) => (await import('./commands/presets.js')).presets(options));
+
+program
+  .command('diff')
+  .description('compare two saved results, and exit with 1 on a regression')
+  .argument('<old>', 'from run --json')
+  .argument('<new>', 'from run --json')
+  .option('--threshold <percent>', 'the loss of throughput that is a regression (default: 10)')
+  .option('--json', 'print data in place of a table')
+  .action(async (oldFile: string, newFile: string, options: object) => {
+    await (await import('./commands/diff.js')).diff(oldFile, newFile, options);
+  });
+
+const PORT = ['--port <number>', '0 for any free one (default: PORT, or 3000)'] as const;
+const PROCESSES = [
+  '--processes <number>',
+  'worker processes (default: WORKER_PROCESSES, or 2)',
+] as const;
+const serve = (role: 'up' | 'api' | 'worker') => async (options: object) => {
+  await (await import('./commands/serve.js'))[role](options);
+};
+
+program
+  .command('up')
+  .description('start the API, the workers and, unless REDIS_URL is set, a private Redis')
+  .option(...PORT)
+  .option(...PROCESSES)
+  .option('--data <folder>', "for the private Redis's data (default: .counterlab)")
+  .option('--demo', 'run the headline comparisons first')
+  .action(serve('up'));
+
+program
+  .command('api')
+  .description('start the API alone')
+  .option(...PORT)
+  .action(serve('api'));
+
+program
+  .command('worker')
+  .description('start a cluster of workers alone')
+  .option(...PROCESSES)
+  .action(serve('worker'));
+
+program
+  .command('load')
+  .description('run a load test, and exit with 1 if it breaks a threshold')
+  .argument(
+    '[scenario]',
+    'a name from --list, or a JSON or YAML file (default: false-sharing and mutex-vs-atomic)',
+  )
+  .option('--url <url>', 'the service to load (default: a temporary one on this machine)')
+  .option('--json', 'print the report as JSON')
+  .option('--report <file>', 'where the HTML report goes (default: reports/NAME-TIME.html)')
+  .option('--no-report', 'write no HTML report')
+  .option('--time-scale <factor>', "multiply every phase's length")
+  .option('--list', 'list the shipped scenarios')
+  .addOption(tokenOption())
+  .action(async (scenario: string | undefined, options: object) => {
+    await (await import('./commands/load.js')).load(scenario, options);
+  });
 
 program
   .command('stacks')
@@ -34,6 +114,11 @@ program
     await (await import('./commands/stacks.js')).stacks(file, options);
   });
 
+// A reader such as `head` may stop early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
 try {
   await program.parseAsync();
 } catch (error) {
@@ -42,6 +127,8 @@ try {
   } else if (error instanceof Error && Object.hasOwn(EXIT_CODES, error.name)) {
     console.error(`counterlab: ${printable(error.message)}`);
     process.exitCode = EXIT_CODES[error.name];
+    // A service that could not start may have connections that would retry for ever.
+    if (error.name === 'StartError') process.exit();
   } else {
     throw error;
   }

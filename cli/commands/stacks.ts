@@ -1,25 +1,21 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
-import { Client, ServiceError } from '../../lib/jobs/client.js';
+import { ServiceError } from '../../lib/jobs/client.js';
 import { isRecord, refuse } from '../../lib/jobs/input-error.js';
 import {
   formatDump,
+  formatUnanswered,
   groupThreads,
   isDumpError,
   parseDumpBatches,
   printable,
   summarizeGroup,
   type DumpError,
+  type SilentProcess,
   type Thread,
 } from '../../lib/stacks/text.js';
-
-interface SilentProcess {
-  id: string;
-  role: string;
-  host: string;
-  pid: number;
-}
+import { clientFor } from '../service-client.js';
 
 /** Threads as they arrive. `notes` is complete once they have all been read. */
 interface Source {
@@ -78,7 +74,7 @@ function readInput(file = '-'): Source {
 
 async function askService(url: string, token: string | undefined): Promise<Source> {
   const signal = AbortSignal.timeout(SERVICE_TIMEOUT_SECONDS * 1000);
-  const answer = await new Client(url, token)
+  const answer = await clientFor(url, token)
     .json('/v1/debug/threads?format=json', { signal })
     .catch((error: unknown) => {
       if (!signal.aborted) throw error;
@@ -104,9 +100,7 @@ async function* asText({ name, batches, notes }: Source, group: boolean): AsyncG
     yield separator + formatDump(threads, { group });
     separator = '\n';
   }
-  for (const { role, id, host, pid } of notes.unanswered ?? []) {
-    yield `\n# no answer from ${printable(`${role} ${id} (process ${pid} on ${host})`)}\n`;
-  }
+  yield* (notes.unanswered ?? []).map(formatUnanswered);
   for (const { line, message } of notes.errors) warn(`${name}, line ${line}: ${message}`);
   if (separator === '') refuse('', noThreadsIn(name));
 }

@@ -1,8 +1,9 @@
 // Gets Debian's Chromium: for the whole machine as root, or else unpacked under node_modules.
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
+import { libraryFolders, unpackPackages } from '../../dist/cli/local/debian-packages.js';
 
 const PACKAGES = ['chromium', 'fonts-dejavu-core'];
 const INSTALL = ['install', '--yes', '--no-install-recommends', ...PACKAGES];
@@ -20,37 +21,19 @@ async function installForAll() {
   return { executablePath: '/usr/bin/chromium' };
 }
 
-/** With lists and a cache of its own, apt needs no root to fetch what this machine lacks. */
-async function fetchAndUnpack(root) {
-  const apt = path.join(HOME, 'apt');
-  const archives = path.join(apt, 'archives');
-  for (const name of ['lists', 'archives'])
-    mkdirSync(path.join(apt, name, 'partial'), { recursive: true });
-  const own = [`Dir::State::Lists=${apt}/lists`, `Dir::Cache=${apt}`, 'Debug::NoLocking=1'];
-  const options = own.flatMap((option) => ['-o', option]);
-  await run('apt-get', [...options, 'update']);
-  await run('apt-get', [...options, '--download-only', '--reinstall', ...INSTALL]);
-  for (const name of readdirSync(archives)) {
-    if (name.endsWith('.deb')) await run('dpkg', ['--extract', path.join(archives, name), root]);
-  }
-  rmSync(apt, { recursive: true });
-}
-
 async function unpackForUser() {
   const root = path.join(HOME, 'root');
   // Written last, so that it also says that the rest is complete.
   const fonts = path.join(HOME, 'fonts.conf');
   if (!existsSync(fonts)) {
-    await fetchAndUnpack(root);
+    await unpackPackages(PACKAGES, root);
     writeFileSync(
       fonts,
       '<fontconfig><dir prefix="relative">root/usr/share/fonts</dir>' +
         '<cachedir prefix="relative">font-cache</cachedir></fontconfig>',
     );
   }
-  const libraries = ['lib', 'usr/lib']
-    .flatMap((base) => ['x86_64', 'aarch64'].map((cpu) => `${root}/${base}/${cpu}-linux-gnu`))
-    .flatMap((folder) => [folder, `${folder}/pulseaudio`]);
+  const libraries = libraryFolders(root).flatMap((folder) => [folder, `${folder}/pulseaudio`]);
   return {
     executablePath: path.join(root, 'usr/lib/chromium/chromium'),
     env: { LD_LIBRARY_PATH: libraries.join(':'), FONTCONFIG_FILE: fonts },

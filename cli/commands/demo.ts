@@ -1,0 +1,28 @@
+import { Client } from '../../lib/jobs/client.js';
+import { printable } from '../../lib/jobs/format.js';
+import { PRESETS } from '../../lib/jobs/presets.js';
+import { describeProgress } from '../../lib/jobs/wording.js';
+import { formatResult } from '../output/result.js';
+import { paint, ProgressLine, wrap } from '../output/terminal.js';
+
+const HEADLINES = ['false-sharing', 'mutex-vs-atomic', 'sum'];
+
+/** Runs the headline comparisons through the API. The service goes on whatever becomes of them. */
+export async function showDemo(url: string, token: string | undefined): Promise<void> {
+  const client = new Client(url, token);
+  const progress = new ProgressLine();
+  try {
+    for (const preset of HEADLINES) {
+      const { result, error, state } = await client.follow(await client.submit({ preset }), (job) =>
+        progress.update(`${preset}: ${describeProgress(job)}`),
+      );
+      progress.clear();
+      console.log(`\n${paint('bold', wrap(`${preset}: ${PRESETS[preset]!.description}`))}\n`);
+      console.log(result ? formatResult(result) : printable(error?.message ?? state));
+    }
+  } catch (error) {
+    progress.clear();
+    console.error(printable(`The demo stopped: ${(error as Error).message}`));
+  }
+  console.log();
+}

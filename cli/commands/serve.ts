@@ -1,0 +1,66 @@
+// `up`, `api` and `worker`: the commands that run until they are stopped.
+import { installDiagnostics, stopRequested } from '../../lib/platform/lifecycle.js';
+import { urlOf } from '../../lib/platform/listen.js';
+import { createLog } from '../../lib/platform/log.js';
+import { readSettings, wholeNumber, type Settings } from '../../lib/platform/settings.js';
+import { Stack } from '../local/stack.js';
+
+export interface ServeOptions {
+  port?: string;
+  processes?: string;
+  data?: string;
+  demo?: boolean;
+}
+
+const DEFAULT_DATA = '.counterlab';
+
+function settingsWith({ port, processes }: ServeOptions): Settings {
+  const settings = readSettings();
+  if (port !== undefined) settings.port = wholeNumber('--port', port, 0, 65_535);
+  if (processes !== undefined)
+    settings.workerProcesses = wholeNumber('--processes', processes, 1, 64);
+  return settings;
+}
+
+async function supervise(
+  settings: Settings,
+  start: (stack: Stack) => Promise<void>,
+): Promise<void> {
+  installDiagnostics('primary', settings);
+  const log = await createLog('primary', settings);
+  const stack = new Stack(settings, log);
+  try {
+    await Promise.race([start(stack).then(() => stack.failure), stopRequested()]);
+    log.info(
+      { drainSeconds: settings.drainSeconds },
+      'stopping once running jobs end; signal again to stop now',
+    );
+  } finally {
+    await stack.stop();
+  }
+  // A start that was cut short may still be under way.
+  process.exit(0);
+}
+
+export async function up(options: ServeOptions): Promise<void> {
+  const settings = settingsWith(options);
+  await supervise(settings, async (stack) => {
+    const url = await stack.startAll(options.data ?? DEFAULT_DATA);
+    if (options.demo) await (await import('./demo.js')).showDemo(url, settings.apiToken);
+    console.log(`counterlab is at ${url} (Ctrl-C stops it)`);
+  });
+}
+
+export async function worker(options: ServeOptions): Promise<void> {
+  await supervise(settingsWith(options), (stack) => stack.startWorkers());
+}
+
+export async function api(options: ServeOptions): Promise<void> {
+  const settings = settingsWith(options);
+  installDiagnostics('api', settings);
+  const stop = stopRequested();
+  const { serveApi } = await import('../../services/api/serve.js');
+  await serveApi(settings, stop, (port) =>
+    console.log(`counterlab is at ${urlOf({ ...settings, port })}`),
+  );
+}

@@ -1,0 +1,25 @@
+import { printable } from '../../lib/jobs/format.js';
+import type { LoadReport } from '../../loadtest/report.js';
+import { checkTable, coreTable, outcomeTable, phaseTable } from '../../loadtest/tables.js';
+import { findingLines, header, paragraphs, warningLines } from './result.js';
+import { paint, table, wrap } from './terminal.js';
+
+function show([head = [], ...rows]: string[][], numberColumns = head.length - 1): string {
+  const alignRight = Array.from({ length: numberColumns }, (_, index) => index + 1);
+  const cells = [header(head.map(printable)), ...rows.map((row) => row.map(printable))];
+  return rows.length > 0 ? table(cells, alignRight) : '';
+}
+
+export function formatLoadReport(report: LoadReport): string {
+  const { scenario, description, passed, warnings, findings } = report;
+  return paragraphs(
+    paint('bold', wrap(printable(description ? `${scenario}: ${description}` : scenario))),
+    show(phaseTable(report)),
+    show(coreTable(report)),
+    show(outcomeTable(report), 1),
+    show(checkTable(report), 2),
+    warningLines(warnings),
+    findingLines(findings),
+    passed ? paint('green', 'Passed.') : paint('red', 'Failed.'),
+  );
+}

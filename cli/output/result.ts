@@ -1,0 +1,152 @@
+import {
+  compact,
+  formatCount,
+  formatMs,
+  formatPercent,
+  formatRate,
+  formatRatio,
+  plural,
+  printable,
+  significant,
+} from '../../lib/jobs/format.js';
+import type {
+  CompareResult,
+  LatencyResult,
+  LessonResult,
+  Result,
+  RunResult,
+  Warning,
+} from '../../lib/jobs/results.js';
+import { describeHost, describeTotal, verdictOf } from '../../lib/jobs/wording.js';
+import { bar, columnsOf, paint, table, widthOf, wrap } from './terminal.js';
+
+const WIDEST_BAR = 24;
+
+export const header = (cells: string[]): string[] => cells.map((cell) => paint('dim', cell));
+
+/** Adds a column of bars in whatever room the table leaves. */
+export function tableWithBars(rows: string[][], values: number[], alignRight: number[]): string {
+  const used = Math.max(...table(rows, alignRight).split('\n').map(widthOf));
+  const width = Math.min(WIDEST_BAR, Math.max(8, columnsOf() - used - 2));
+  const bars = [
+    '',
+    ...values.map((value) => paint('cyan', bar(value, Math.max(...values), width))),
+  ];
+  return table(
+    rows.map((row, index) => [...row, bars[index]!]),
+    alignRight,
+  );
+}
+
+export const warningLines = (warnings: Warning[]): string =>
+  warnings
+    .map(({ code, message }) => paint('yellow', wrap(printable(`${code}: ${message}`), '! ')))
+    .join('\n');
+
+export const findingLines = (findings: string[]): string =>
+  findings.map((finding) => wrap(printable(finding), '• ')).join('\n');
+
+export const paragraphs = (...parts: (string | false | undefined)[]): string =>
+  parts.filter(Boolean).join('\n\n');
+
+function comparison({ variants, pairs, rounds, host, elapsedMs }: CompareResult): string {
+  const rows = variants.map(({ name, median, low, high }) => {
+    const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
+    const against = pair ? [formatRatio(pair.ratio), verdictOf(pair)] : ['', ''];
+    return [printable(name), compact(median), `${compact(low)} to ${compact(high)}`, ...against];
+  });
+  const head = header(['variant', 'total op/s', '95% interval', 'vs first', '']);
+  const note = `Medians of ${rounds} rounds, all threads together, in ${formatMs(elapsedMs)} on ${describeHost(host)}.`;
+  return `${tableWithBars(
+    [head, ...rows],
+    variants.map(({ median }) => median),
+    [1, 2, 3],
+  )}\n${paint('dim', wrap(printable(note)))}`;
+}
+
+function run(result: RunResult): string {
+  const { threads, hosts, opsPerSecond, elapsedMs, overlap, host } = result;
+  const rows = hosts
+    ? hosts.flatMap(({ host, shards, cores }) =>
+        cores.map(({ cpu, opsPerSecond }) => ({
+          cells: [printable(host), String(shards), String(cpu ?? '?'), compact(opsPerSecond)],
+          opsPerSecond,
+        })),
+      )
+    : threads.map(({ thread, cpu, ops, opsPerSecond, cpuShare }) => ({
+        cells: [
+          String(thread),
+          String(cpu ?? '?'),
+          formatCount(ops),
+          compact(opsPerSecond),
+          cpuShare === null ? '?' : formatPercent(cpuShare),
+        ],
+        opsPerSecond,
+      }));
+  const head = hosts
+    ? ['host', 'shards', 'core', 'core op/s']
+    : ['thread', 'core', 'operations', 'thread op/s', 'CPU share'];
+  const where = hosts ? plural(hosts.length, 'host') : describeHost(host);
+  return paragraphs(
+    wrap(describeTotal(result)),
+    tableWithBars(
+      [header(head), ...rows.map(({ cells }) => cells)],
+      rows.map((row) => row.opsPerSecond),
+      [1, 2, 3, 4],
+    ),
+    wrap(
+      printable(
+        `${formatRate(opsPerSecond)} in all, over ${formatMs(elapsedMs)} with ${formatPercent(overlap)} overlap, on ${where}. This is one run: a comparison gives intervals.`,
+      ),
+    ),
+  );
+}
+
+function latency({ cpus, roundTripNs }: LatencyResult): string {
+  if (cpus.length === 0) return '';
+  const rows = roundTripNs.map((row, index) => [
+    `core ${cpus[index]}`,
+    ...row.map((ns) => (ns === null ? '·' : significant(ns))),
+  ]);
+  return table(
+    [header(['round trip, ns', ...cpus.map(String)]), ...rows],
+    cpus.map((_, index) => index + 1),
+  );
+}
+
+function lesson({ cases }: LessonResult): string {
+  const rows = cases.map(({ name, role, faults, chances }) => [
+    printable(name),
+    printable(role),
+    formatCount(faults),
+    formatCount(chances),
+  ]);
+  return table([header(['version', '', 'faults', 'chances']), ...rows], [2, 3]);
+}
+
+function figures(result: Result): string {
+  switch (result.kind) {
+    case 'compare':
+      return comparison(result);
+    case 'fleet':
+      return paragraphs(
+        ...result.hosts.map(
+          (one) => `${paint('bold', printable(one.host.name))}\n${comparison(one)}`,
+        ),
+      );
+    case 'run':
+      return run(result);
+    case 'latency':
+      return latency(result);
+    case 'lesson':
+      return lesson(result);
+  }
+}
+
+/** Warnings come before the findings that they qualify. */
+export const formatResult = (result: Result): string =>
+  paragraphs(
+    figures(result),
+    warningLines(result.warnings),
+    'findings' in result && findingLines(result.findings),
+  );

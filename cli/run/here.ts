@@ -1,0 +1,48 @@
+import { Engine } from '../../lib/engine/engine.js';
+import { JobFailure } from '../../lib/engine/failure.js';
+import { refuse } from '../../lib/jobs/input-error.js';
+import type { Job } from '../../lib/jobs/job.js';
+import { LIMITS } from '../../lib/jobs/limits.js';
+import type { Spec } from '../../lib/jobs/spec.js';
+import { formatCrash, type Traceback } from '../../lib/stacks/index.js';
+
+export type Ended = Pick<Job, 'state' | 'result' | 'error' | 'retriedAfter' | 'traceUrl'>;
+export type OnUpdate = (job: Pick<Job, 'state' | 'progress'>) => void;
+
+/** Runs a job in this process, with the retries that a worker would give it. */
+export async function runHere(
+  spec: Spec,
+  cpus: number[],
+  traceback: Traceback,
+  onUpdate: OnUpdate,
+): Promise<Ended> {
+  for (const field of ['shards', 'host', 'delayMs']) {
+    if (field in spec) refuse(field, 'needs a service: add --url');
+  }
+  const engine = new Engine({
+    cores: cpus.length,
+    onThreadFailure: (error, threadId) =>
+      process.stderr.write(formatCrash(error, traceback, { threadId })),
+  });
+  let retriedAfter: Ended['error'];
+  try {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        onUpdate({ state: 'running' });
+        const result = await engine.run(spec, {
+          cpus,
+          attempt,
+          onProgress: (progress) => onUpdate({ state: 'running', progress }),
+        });
+        return { state: 'completed', result, retriedAfter };
+      } catch (error) {
+        if (!(error instanceof JobFailure)) throw error;
+        if (!error.isRetryable || attempt === LIMITS.attempts)
+          return { state: 'failed', error: error.detail };
+        retriedAfter = error.detail;
+      }
+    }
+  } finally {
+    await engine.close();
+  }
+}
