@@ -11,12 +11,10 @@ import { holm } from '../lib/stats/rank-tests.js';
 import { judge, pairedRatio, type Ratio, type Verdict } from '../lib/stats/ratio.js';
 import type { RampResult } from './ramp.js';
 import type { Moment, Recorder, SlowRequest } from './recorder.js';
-import type { Scenario } from './scenario.js';
+import { LEAST_ROUNDS, type Scenario } from './scenario.js';
 import type { Summary } from './tally.js';
 import { checkThresholds, type Check } from './thresholds.js';
 
-/** Fewer rounds have no 95% interval. */
-const LEAST_ROUNDS = 6;
 const MIN_DIFFERENCE = 0.05;
 
 const BUSY_GENERATOR = 0.85;
@@ -57,27 +55,18 @@ export interface Measured {
   wasStopped: boolean;
 }
 
-/** Only phases that send as fast as they are answered, on equal connections, show what the service can do. */
 function pairsOf({ phases }: Scenario, ratesByRound: number[][]): PhasePair[] {
-  const [first] = phases;
-  const isAlike = phases.every(
-    ({ rate, connections }) => rate === undefined && connections === first!.connections,
-  );
-  const rounds = ratesByRound[0]?.length ?? 0;
-  const isComplete = ratesByRound.every(
-    (rates) => rates.length === rounds && rates.every((rate) => rate > 0),
-  );
-  if (!isAlike || rounds < LEAST_ROUNDS || !isComplete) return [];
-  const ratios = ratesByRound.slice(1).map((rates) => pairedRatio(ratesByRound[0]!, rates));
-  const corrected = holm(ratios.map(({ p }) => p));
-  return ratios.map((uncorrected, index) => {
-    const ratio = { ...uncorrected, p: corrected[index]! };
-    return {
-      a: first!.name,
-      b: phases[index + 1]!.name,
-      ...ratio,
-      ...judge(ratio, MIN_DIFFERENCE),
-    };
+  const pairs = phases.flatMap(({ name: b, against: a }, index) => {
+    const [before = [], after] = [ratesByRound[phases.findIndex(({ name }) => name === a)], ratesByRound[index]!];
+    // A test that was stopped may have left a round half done.
+    const rounds = Math.min(before.length, after.length);
+    if (rounds < LEAST_ROUNDS || [...before, ...after].includes(0)) return [];
+    return [{ a: a!, b, ...pairedRatio(before.slice(0, rounds), after.slice(0, rounds)) }];
+  });
+  const corrected = holm(pairs.map(({ p }) => p));
+  return pairs.map((uncorrected, index) => {
+    const pair = { ...uncorrected, p: corrected[index]! };
+    return { ...pair, ...judge(pair, MIN_DIFFERENCE) };
   });
 }
 

@@ -1,13 +1,14 @@
 // What a scenario file may hold.
 import type { z } from 'zod';
 import { decimal, fields, label, listOf, whole } from '../lib/jobs/fields.js';
-import { parseWith, refuse, within } from '../lib/jobs/input-error.js';
+import { parseWith, quote, refuse, within } from '../lib/jobs/input-error.js';
 import { LIMITS } from '../lib/jobs/limits.js';
 import { parseSpec } from '../lib/jobs/parse-spec.js';
 import { anyFields } from '../lib/jobs/spec-schemas.js';
 import type { Spec } from '../lib/jobs/spec.js';
 
 const MOST_CONNECTIONS = 2000;
+export const LEAST_ROUNDS = 6;
 const MOST_SECONDS = 86_400;
 /** Leaves room in a listen backlog, and under the usual limit of 1,024 open files. */
 const DEFAULT_MOST_CONNECTIONS = 500;
@@ -34,6 +35,7 @@ const PHASE = fields({
   rate: rate.optional(),
   connections: whole(1, MOST_CONNECTIONS).optional(),
   jobs: JOBS.optional(),
+  against: label(80).optional(),
   thresholds: THRESHOLDS.optional(),
 });
 
@@ -69,6 +71,8 @@ export interface Phase {
   rate?: number;
   connections: number;
   jobs: LoadJob[];
+  /** The earlier phase that this one's rounds are compared with. */
+  against?: string;
   thresholds?: Thresholds;
 }
 
@@ -89,6 +93,16 @@ const loadJobs = (jobs: z.output<typeof JOBS>): LoadJob[] =>
     body: JSON.stringify(spec),
     spec: within(`jobs[${index}].spec`, () => parseSpec(spec)),
   }));
+
+/** Only phases that send as fast as they are answered, on equal connections, show what the service can do. */
+function checkAgainst(phase: Phase, earlier: Phase[], rounds: number): void {
+  if (phase.against === undefined) return;
+  const other = earlier.find(({ name }) => name === phase.against);
+  if (!other) refuse('against', `must be the name of an earlier phase, not ${quote(phase.against)}`);
+  if ((phase.rate ?? other.rate) !== undefined || phase.connections !== other.connections)
+    refuse('against', 'needs two phases with the same connections and no rate');
+  if (rounds < LEAST_ROUNDS) refuse('against', `needs ${LEAST_ROUNDS} or more rounds, since fewer have no 95% interval`);
+}
 
 /** Throws `InputError`. `timeScale` multiplies every length of time under load. */
 export function parseScenario(input: unknown, defaultName: string, timeScale = 1): Scenario {
@@ -132,6 +146,8 @@ export function parseScenario(input: unknown, defaultName: string, timeScale = 1
       };
     }),
   );
+  for (const [index, phase] of filled.entries())
+    within(`phases[${index}]`, () => checkAgainst(phase, filled.slice(0, index), given.rounds));
   if (given.rounds * filled.reduce((total, phase) => total + phase.seconds, 0) > MOST_SECONDS) {
     refuse('phases', `must last at most ${MOST_SECONDS} seconds in all`);
   }

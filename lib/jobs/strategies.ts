@@ -43,24 +43,25 @@ const MUTEX = {
 
 /** Each entry has its loop in `lib/engine/kernels/<kind>/<strategy>.ts`, and `.wat` for Wasm. */
 export const STRATEGIES = {
+  // Cheapest first, as a rule, which is the order of the hierarchy preset.
   counter: {
-    racy: { does: 'reads, adds and writes with no protection', lossy: true },
-    atomic: { does: 'makes one atomic add, which needs the cache line to itself' },
-    cas: {
-      does: 'reads, then compares and swaps, again if another thread got in between',
-      bounded: true,
-    },
-    mutex: { ...MUTEX, bounded: true },
-    spinlock: { does: 'takes a lock, adds and unlocks; a waiter spins on the lock', locked: true },
     local: {
       does: 'adds to a private variable, which is published once at the end',
       private: true,
     },
+    racy: { does: 'reads, adds and writes with no protection', lossy: true },
     striped: {
       does: "adds atomically to the thread's own padded stripe; a reader sums the stripes",
       runtimes: ['js'],
       layouts: ['shared', 'padded'],
     },
+    atomic: { does: 'makes one atomic add, which needs the cache line to itself' },
+    mutex: { ...MUTEX, bounded: true },
+    cas: {
+      does: 'reads, then compares and swaps, again if another thread got in between',
+      bounded: true,
+    },
+    spinlock: { does: 'takes a lock, adds and unlocks; a waiter spins on the lock', locked: true },
     owner: OWNER,
   },
   sum: {

@@ -7,6 +7,7 @@ phases:
     connections: 2
     jobs: [{ spec: { kind: counter, strategy: atomic, layout: false-shared, ops: 2000000 } }]
   - name: padded
+    against: false-shared
     seconds: 1
     connections: 2
     jobs: [{ spec: { kind: counter, strategy: atomic, layout: padded, ops: 2000000 } }]

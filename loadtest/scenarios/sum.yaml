@@ -8,10 +8,12 @@ phases:
     connections: 1
     jobs: [{ spec: { kind: sum, strategy: serial, runtime: wasm, limit: 100000000 } }]
   - name: slots
+    against: serial
     seconds: 1
     connections: 1
     jobs: [{ spec: { kind: sum, strategy: slots, runtime: wasm, limit: 100000000 } }]
   - name: local
+    against: serial
     seconds: 1
     connections: 1
     jobs: [{ spec: { kind: sum, strategy: local, runtime: wasm, limit: 100000000 } }]

@@ -12,6 +12,8 @@ import {
   type Measured,
 } from './evidence.js';
 
+const CLOSE_RACE = 1.5;
+
 const isContended = (measured: Measured, variant: VariantResult): boolean =>
   ['one cell', 'one line'].includes(sharingOf(measured, variant)) &&
   !ranOnOneCore(measured, variant);
@@ -22,19 +24,27 @@ function whyLineMoves(measured: Measured, slow: VariantResult): string {
     : `In ${slow.name} each thread has its own cell, but the cells lie in one ${lineBytes(measured)}-byte cache line, which only one core at a time can write. The cores keep taking it from each other: that is false sharing.`;
 }
 
+/** People expect a lock to be far slower than an atomic add, so a close race needs explaining. */
+function whyMutexKeepsUp(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+  const [mutex, other] = a.spec.strategy === 'mutex' ? [a, b] : [b, a];
+  const isRace = mutex.spec.strategy === 'mutex' && other.spec.strategy === 'atomic' && differences(a, b).join() === 'strategy';
+  if (!isRace || !isContended(measured, mutex) || pairOf(measured, mutex, other).ratio > CLOSE_RACE) return [];
+  return [
+    `${mutex.name} keeps up because its waiters stand back: one thread at a time keeps the cache line for many adds, while ${other.name} fetches it again and again. The price is long waits for the other threads. To see what the lock itself costs, give each thread its own cell (layout padded); to beat both, stop sharing (strategy striped).`,
+  ];
+}
+
 function whyStrategy(measured: Measured, fast: VariantResult, slow: VariantResult): string[] {
+  const areBothPrivate = strategyOf(fast.spec).private && strategyOf(slow.spec).private;
+  const loopOf = ({ spec }: VariantResult): string => `${spec.runtime} ${strategyOf(spec).loop ?? spec.strategy}`;
+  if (areBothPrivate && loopOf(fast) === loopOf(slow) && fast.spec.threads > slow.spec.threads) {
+    return [`${fast.name} runs the same loop on ${fast.spec.threads} threads that share nothing, so each core adds its full speed.`];
+  }
   const reasons = [
     `For each operation, ${slow.name} ${strategyOf(slow.spec).does}. ${fast.name} ${strategyOf(fast.spec).does}.`,
+    ...whyMutexKeepsUp(measured, fast, slow),
   ];
-  if (
-    fast.spec.strategy === 'mutex' &&
-    isContended(measured, fast) &&
-    !strategyOf(slow.spec).private
-  ) {
-    reasons.push(
-      'A mutex can win under constant contention: its waiters stand back, so one thread at a time keeps the cache line. The price is long waits for the others, and no gain from more cores.',
-    );
-  }
+  if (fast.spec.runtime !== slow.spec.runtime) reasons.push('They also differ in runtime, which is part of the gap.');
   if (sharingOf(measured, slow) === 'one line' && isContended(measured, slow))
     reasons.push(whyLineMoves(measured, slow));
   return reasons;
@@ -52,7 +62,7 @@ function why(measured: Measured, fast: VariantResult, slow: VariantResult): stri
     ];
   if (changed[0] === 'runtime' && fast.spec.runtime === 'wasm') {
     return [
-      "Both do the same to memory. The gap is JavaScript's own: calls, checks and boxed 64-bit numbers.",
+      "Both do the same to memory. The gap is JavaScript's own: calls, checks, boxed 64-bit numbers and, on x64, a compare-and-swap loop for each atomic add.",
     ];
   }
   if (
@@ -71,7 +81,7 @@ function why(measured: Measured, fast: VariantResult, slow: VariantResult): stri
 /** Where theory expects a gap and there is none, says what could have hidden it. */
 function whyNoGap(measured: Measured, a: VariantResult, b: VariantResult): string[] {
   const sharing = [sharingOf(measured, a), sharingOf(measured, b)];
-  if (differences(a, b).join() !== 'layout') return [];
+  if (differences(a, b).join() !== 'layout') return whyMutexKeepsUp(measured, a, b);
   if (strategyOf(a.spec).private)
     return [`${a.spec.strategy} works in private, so its layout cannot matter.`];
   if (sharing[0] === sharing[1] || !sharing.includes('nothing')) return [];

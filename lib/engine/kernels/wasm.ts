@@ -1,10 +1,15 @@
-import { readFileSync } from 'node:fs';
 import type { CounterSpec, SumSpec } from '../../jobs/spec.js';
 import { Mutex, type SharedMemory } from '../../sync/index.js';
 import { thisThread } from '../../sync/park.js';
 import { boundOf, type Kernel } from './kernel.js';
+import { compile, type WasmModules } from './wasm-modules.js';
 
 const instances = new Map<string, WebAssembly.Exports>();
+let precompiled: WasmModules = {};
+
+export function usePrecompiled(modules: WasmModules): void {
+  precompiled = modules;
+}
 
 /** A thread has one memory for life, so it needs one instance of each module. */
 export function wasmExports<Exports>(name: string, memory: SharedMemory): Exports {
@@ -19,7 +24,7 @@ export function wasmExports<Exports>(name: string, memory: SharedMemory): Export
         mutex.lock();
       },
     };
-    const module = new WebAssembly.Module(readFileSync(new URL(`${name}.wasm`, import.meta.url)));
+    const module = precompiled[name] ?? compile(name);
     instances.set(name, new WebAssembly.Instance(module, { host }).exports);
   }
   return instances.get(name) as Exports;

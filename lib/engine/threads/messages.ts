@@ -1,10 +1,12 @@
 import type { SharedMemory } from '../../sync/index.js';
 import type { Tally } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
+import type { WasmModules } from '../kernels/wasm-modules.js';
 
 export interface ThreadData {
   memory: SharedMemory;
   pin: boolean;
+  modules: WasmModules;
 }
 
 /** One thread's part in one run. */

@@ -1,5 +1,6 @@
 import { describeThreads } from '../../stacks/index.js';
 import { Arena, type SharedMemory } from '../../sync/index.js';
+import { precompile } from '../kernels/wasm-modules.js';
 import { noteOn } from './describe.js';
 import { PoolThread } from './pool-thread.js';
 import { Region } from './region.js';
@@ -110,7 +111,7 @@ export class Pool {
   }
 
   #start(): PoolThread {
-    const thread = new PoolThread({ memory: this.memory, pin: this.options.pin ?? true });
+    const thread = new PoolThread({ memory: this.memory, pin: this.options.pin ?? true, modules: precompile() });
     this.#all.add(thread);
     return thread;
   }

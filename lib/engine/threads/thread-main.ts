@@ -2,6 +2,7 @@
 import { parentPort, threadId, workerData } from 'node:worker_threads';
 import { watchWaits } from '../../sync/index.js';
 import { loadKernel } from '../kernels/load.js';
+import { usePrecompiled } from '../kernels/wasm.js';
 import { now } from '../machine/clock.js';
 import { loadLibc } from '../machine/libc.js';
 import { openRunDelay } from '../machine/run-delay.js';
@@ -15,7 +16,8 @@ import {
   type ThreadMessage,
 } from './messages.js';
 
-const { memory, pin } = workerData as ThreadData;
+const { memory, pin, modules } = workerData as ThreadData;
+usePrecompiled(modules);
 const libc = await loadLibc();
 const runDelay = openRunDelay();
 const send = (message: ThreadMessage): void => parentPort!.postMessage(message);

@@ -1,4 +1,4 @@
-// One instruction, for which the core must own the cell's whole cache line. If another core
+// One locked instruction, for which the core must own the cell's whole cache line. If another core
 // writes anywhere in that line, the two take it from each other, and each add waits for the trip.
 import type { CounterSpec } from '../../../jobs/spec.js';
 import { Counter } from '../../../sync/index.js';
