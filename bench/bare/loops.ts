@@ -1,0 +1,126 @@
+// Loops with no engine around them. Each runs in threads of its own, so none shares a JIT profile.
+import { boundOf } from '../../lib/engine/kernels/kernel.js';
+import {
+  Mutex,
+  PADDING,
+  SpinLock,
+  StripedCounter,
+  type SharedMemory,
+} from '../../lib/sync/index.js';
+
+export interface Seat {
+  thread: number;
+  memory: SharedMemory;
+  /** The npm lock needs a buffer to itself. */
+  spare: SharedArrayBuffer;
+}
+
+export interface Loop {
+  batch: number;
+  run(count: number): void;
+  longestWaitMs?: () => number;
+}
+
+/** The count, then a lock; other threads' cells and the stripes come after. */
+export const COUNT_AT = 2 * PADDING;
+const LOCK_AT = COUNT_AT + 8;
+
+const cellAt = ({ memory }: Seat, byteOffset: number): BigInt64Array =>
+  new BigInt64Array(memory.buffer, byteOffset, 1);
+
+function atomicLoop(cell: BigInt64Array): Loop {
+  const add = (own: BigInt64Array, count: number): void => {
+    for (let op = 0; op < count; op++) Atomics.add(own, 0, 1n);
+  };
+  return { batch: 8192, run: (count) => add(cell, count) };
+}
+
+interface Lock {
+  lock(): void;
+  unlock(): void;
+}
+
+const LOCKS = {
+  Mutex: ({ memory }: Seat): Lock => new Mutex({ memory, byteOffset: LOCK_AT }),
+  SpinLock: ({ memory }: Seat): Lock => new SpinLock({ memory, byteOffset: LOCK_AT }),
+  /** The design that npm's locks share, with none of their wrapping: every unlock sends a wake-up. */
+  naive({ memory }: Seat): Lock {
+    const word = new Int32Array(memory.buffer, LOCK_AT, 1);
+    return {
+      lock() {
+        while (Atomics.compareExchange(word, 0, 0, 1) !== 0) Atomics.wait(word, 0, 1);
+      },
+      unlock() {
+        Atomics.store(word, 0, 0);
+        Atomics.notify(word, 0, 1);
+      },
+    };
+  },
+  async multithreading({ spare }: Seat): Promise<Lock> {
+    // It reads this as it loads, and Node 20 has none.
+    globalThis.navigator ??= { hardwareConcurrency: 2 } as Navigator;
+    const mutex = new (await import('multithreading')).Mutex(undefined, spare);
+    let guard: { dispose(): void };
+    return { lock: () => void (guard = mutex.blockingLock()), unlock: () => guard.dispose() };
+  },
+};
+
+/** The engine's own mutex loop, with its bound. */
+function countUnder(lock: Lock, cell: BigInt64Array, max: bigint, count: number): void {
+  for (let op = 0; op < count; op++) {
+    lock.lock();
+    const value = cell[0]!;
+    if (value < max) cell[0] = value + 1n;
+    lock.unlock();
+  }
+}
+
+/** Reading the clock slows a lock down, so waits are timed in runs of their own. */
+function timed(lock: Lock): Lock & { takeLongest: () => number } {
+  let longest = 0;
+  return {
+    lock() {
+      const askedAt = performance.now();
+      lock.lock();
+      longest = Math.max(longest, performance.now() - askedAt);
+    },
+    unlock: () => lock.unlock(),
+    takeLongest: () => ([longest, (longest = 0)] as const)[0],
+  };
+}
+
+function sumFrom(first: number, count: number): number {
+  let total = 0;
+  for (let step = 0; step < count; step++) total += first + step;
+  return total;
+}
+
+export async function openLoop(name: string, seat: Seat): Promise<Loop> {
+  const count = cellAt(seat, COUNT_AT);
+  if (name === 'atomic-shared') return atomicLoop(count);
+  if (name === 'atomic-padded') return atomicLoop(cellAt(seat, COUNT_AT + seat.thread * PADDING));
+  if (name === 'striped') {
+    const counter = new StripedCounter(8, { memory: seat.memory, byteOffset: COUNT_AT - PADDING });
+    const add = (own: StripedCounter, ops: number): void => {
+      for (let op = 0; op < ops; op++) own.add(1);
+    };
+    return { batch: 8192, run: (ops) => add(counter, ops) };
+  }
+  if (name === 'sum') {
+    const first = 2 ** 31;
+    const run = (ops: number): void => {
+      if (sumFrom(first, ops) === first * ops + (ops * (ops - 1)) / 2)
+        Atomics.add(count, 0, BigInt(ops));
+    };
+    return { batch: 1 << 17, run };
+  }
+  const [kind, isTimed] = name.split('-');
+  const plain = await LOCKS[kind as keyof typeof LOCKS](seat);
+  const max = boundOf({});
+  const watched = isTimed ? timed(plain) : undefined;
+  return {
+    batch: 1024,
+    run: (ops) => countUnder(watched ?? plain, count, max, ops),
+    longestWaitMs: watched?.takeLongest,
+  };
+}

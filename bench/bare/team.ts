@@ -1,0 +1,56 @@
+import { once } from 'node:events';
+import { MessageChannel, Worker } from 'node:worker_threads';
+import { sum } from '../../lib/stats/median.js';
+import { Arena, Barrier, PADDING } from '../../lib/sync/index.js';
+import type { Sampler } from '../sample.js';
+import { COUNT_AT } from './loops.js';
+import type { BareOrder, BareReport } from './thread.js';
+
+const CELLS = 16;
+
+/** Threads that run one of `loops.ts`, or `postMessage` round trips. They end with the process. */
+export function bare(name: string, threads: number, cpus: number[]): Sampler {
+  const { memory } = new Arena();
+  const shared = {
+    name,
+    memory,
+    spare: new SharedArrayBuffer(4),
+    start: new Barrier(threads).handle,
+  };
+  const channel = name === 'postMessage' ? new MessageChannel() : undefined;
+  const workers = Array.from({ length: threads }, (_, thread) => {
+    const port = thread === 0 ? channel?.port1 : channel?.port2;
+    const workerData: BareOrder = { ...shared, thread, cpu: cpus[thread % cpus.length]!, port };
+    return new Worker(new URL('./thread.js', import.meta.url), {
+      workerData,
+      transferList: port ? [port] : [],
+    });
+  });
+  const counted = (): number =>
+    sum(
+      Array.from({ length: CELLS }, (_, cell) =>
+        Number(new BigInt64Array(memory.buffer, COUNT_AT + cell * PADDING, 1)[0]),
+      ),
+    );
+
+  return async (ms) => {
+    const before = counted();
+    const reports = await Promise.all(
+      workers.map(async (worker) => {
+        worker.postMessage(ms);
+        return ((await once(worker, 'message')) as [BareReport])[0];
+      }),
+    );
+    const ops = reports.map((report) => report.ops);
+    if (counted() - before !== sum(ops))
+      throw new Error(`${name} counted ${counted() - before} of ${sum(ops)} operations`);
+    const elapsedMs =
+      Math.max(...reports.map(({ endedAt }) => endedAt)) -
+      Math.min(...reports.map(({ startedAt }) => startedAt));
+    return {
+      ops,
+      seconds: elapsedMs / 1000,
+      longestWaitMs: Math.max(...reports.map((report) => report.longestWaitMs)),
+    };
+  };
+}

@@ -1,0 +1,51 @@
+import { once } from 'node:events';
+import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
+import { now } from '../../lib/engine/machine/clock.js';
+import { loadLibc } from '../../lib/engine/machine/libc.js';
+import { Barrier, type BarrierHandle } from '../../lib/sync/index.js';
+import { COUNT_AT, openLoop, type Seat } from './loops.js';
+
+export interface BareOrder extends Seat {
+  name: string;
+  cpu: number;
+  start: BarrierHandle;
+  /** For `postMessage`: thread 0 answers on it, and thread 1 asks. */
+  port: MessagePort | undefined;
+}
+
+export interface BareReport {
+  ops: number;
+  startedAt: number;
+  endedAt: number;
+  longestWaitMs: number;
+}
+
+const order = workerData as BareOrder;
+const { port, thread } = order;
+(await loadLibc())?.pinTo(order.cpu);
+const loop = port ? undefined : await openLoop(order.name, order);
+
+if (port && thread === 0) {
+  const count = new BigInt64Array(order.memory.buffer, COUNT_AT, 1);
+  port.on('message', () => {
+    count[0]! += 1n;
+    port.postMessage(1);
+  });
+}
+
+async function run(ms: number): Promise<BareReport> {
+  Barrier.from(order.start).wait();
+  const startedAt = now();
+  let ops = 0;
+  if (loop) for (; now() - startedAt < ms; ops += loop.batch) loop.run(loop.batch);
+  for (; port && thread === 1 && now() - startedAt < ms; ops++) {
+    port.postMessage(1);
+    await once(port, 'message');
+  }
+  return { ops, startedAt, endedAt: now(), longestWaitMs: loop?.longestWaitMs?.() ?? 0 };
+}
+
+parentPort!.on(
+  'message',
+  (ms: number) => void run(ms).then((report) => parentPort!.postMessage(report)),
+);

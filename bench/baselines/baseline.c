@@ -1,0 +1,100 @@
+// Usage: baseline atomic|mutex|mutex-timed THREADS MILLISECONDS CPU...
+// Prints each thread's operations, the seconds taken and the longest wait for the lock, as JSON.
+#define _GNU_SOURCE
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+enum { MOST_THREADS = 256, BATCH = 1024 };
+
+static struct seat {
+  _Alignas(128) atomic_llong cell;
+  long long ops;
+  double longest_wait;
+  int cpu;
+} seats[MOST_THREADS];
+
+static struct {
+  _Alignas(128) pthread_mutex_t mutex;
+  long long count;
+} guarded = {PTHREAD_MUTEX_INITIALIZER, 0};
+
+static _Alignas(128) atomic_int stop;
+static pthread_barrier_t start;
+static void (*batch)(struct seat *);
+
+static double seconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return now.tv_sec + now.tv_nsec / 1e9;
+}
+
+static void atomic_batch(struct seat *seat) {
+  for (int op = 0; op < BATCH; op++) atomic_fetch_add(&seat->cell, 1);
+}
+
+static void mutex_batch(struct seat *seat) {
+  (void)seat;
+  for (int op = 0; op < BATCH; op++) {
+    pthread_mutex_lock(&guarded.mutex);
+    guarded.count++;
+    pthread_mutex_unlock(&guarded.mutex);
+  }
+}
+
+static void timed_mutex_batch(struct seat *seat) {
+  for (int op = 0; op < BATCH; op++) {
+    double asked = seconds();
+    pthread_mutex_lock(&guarded.mutex);
+    double wait = seconds() - asked;
+    guarded.count++;
+    pthread_mutex_unlock(&guarded.mutex);
+    if (wait > seat->longest_wait) seat->longest_wait = wait;
+  }
+}
+
+static void *work(void *argument) {
+  struct seat *seat = argument;
+  cpu_set_t cpus;
+  CPU_ZERO(&cpus);
+  CPU_SET(seat->cpu, &cpus);
+  sched_setaffinity(0, sizeof cpus, &cpus);
+  pthread_barrier_wait(&start);
+  for (; !stop; seat->ops += BATCH) batch(seat);
+  return NULL;
+}
+
+int main(int count, char **arguments) {
+  if (count < 5 || atoi(arguments[2]) > MOST_THREADS) return 2;
+  int threads = atoi(arguments[2]), ms = atoi(arguments[3]);
+  batch = !strcmp(arguments[1], "atomic") ? atomic_batch
+          : !strcmp(arguments[1], "mutex") ? mutex_batch
+                                           : timed_mutex_batch;
+  pthread_t ids[MOST_THREADS];
+  pthread_barrier_init(&start, NULL, threads + 1);
+  for (int thread = 0; thread < threads; thread++) {
+    seats[thread].cpu = atoi(arguments[4 + thread % (count - 4)]);
+    pthread_create(&ids[thread], NULL, work, &seats[thread]);
+  }
+  pthread_barrier_wait(&start);
+  double began = seconds();
+  nanosleep(&(struct timespec){ms / 1000, ms % 1000 * 1000000L}, NULL);
+  stop = 1;
+  for (int thread = 0; thread < threads; thread++) pthread_join(ids[thread], NULL);
+  double elapsed = seconds() - began, longest = 0;
+
+  // The count must match the operations, so the compiler cannot drop the loops.
+  long long missing = -guarded.count;
+  printf("{\"ops\":[");
+  for (int thread = 0; thread < threads; thread++) {
+    printf("%s%lld", thread ? "," : "", seats[thread].ops);
+    missing += seats[thread].ops - seats[thread].cell;
+    if (seats[thread].longest_wait > longest) longest = seats[thread].longest_wait;
+  }
+  printf("],\"seconds\":%f,\"longestWaitMs\":%f}\n", elapsed, longest * 1000);
+  return missing != 0;
+}

@@ -1,0 +1,48 @@
+import { Engine } from '../../lib/engine/engine.js';
+import { parseSpec } from '../../lib/jobs/parse-spec.js';
+import type { RunResult } from '../../lib/jobs/results.js';
+import { bare } from '../bare/team.js';
+import { interleave, showTargets, type Bench } from '../harness.js';
+import { native } from '../native.js';
+import { rateOf, type Sampler } from '../sample.js';
+
+export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
+  const engine = new Engine({ cores: cpus.length });
+  const ours = (fields: object) => async (): Promise<number> =>
+    ((await engine.run(parseSpec({ ...fields, durationMs: ms }), { cpus })) as RunResult)
+      .opsPerSecond;
+  const theirs = (sampler: Sampler | undefined) =>
+    sampler && (async (): Promise<number> => rateOf(await sampler(ms)));
+  const padded = { kind: 'counter', strategy: 'atomic', layout: 'padded' };
+
+  const rates = await interleave(rounds, {
+    'wasm atomic, padded': ours({ ...padded, runtime: 'wasm' }),
+    'C atomic': theirs(native('C', 'atomic', 2, cpus)),
+    'js atomic, padded': ours(padded),
+    'bare atomic': theirs(bare('atomic-padded', 2, cpus)),
+    'js mutex': ours({ kind: 'counter', strategy: 'mutex' }),
+    'bare Mutex': theirs(bare('Mutex', 2, cpus)),
+    'js sum, local': ours({ kind: 'sum', strategy: 'local' }),
+    'bare sum': theirs(bare('sum', 2, cpus)),
+    'wasm sum, local': ours({ kind: 'sum', strategy: 'local', runtime: 'wasm' }),
+    'wasm sum, simd': ours({ kind: 'sum', strategy: 'simd' }),
+    'Go sum': theirs(native('Go', 'sum', 2, cpus)),
+    StripedCounter: theirs(bare('striped', 2, cpus)),
+    'Atomics.add, one cell': theirs(bare('atomic-shared', 2, cpus)),
+    'owner round trips': ours({ kind: 'counter', strategy: 'owner' }),
+    postMessage: theirs(bare('postMessage', 2, cpus)),
+    'Go channels': theirs(native('Go', 'owner', 1, cpus)),
+  });
+  await engine.close();
+  showTargets('Operations a second, two threads', rates, [
+    ['wasm atomic, padded', 'C atomic', 0.95],
+    ['js atomic, padded', 'bare atomic', 0.95],
+    ['js mutex', 'bare Mutex', 0.95],
+    ['js sum, local', 'bare sum', 0.95],
+    ['wasm sum, local', 'Go sum', 0.95],
+    ['wasm sum, simd', 'Go sum', 2],
+    ['StripedCounter', 'Atomics.add, one cell', 4],
+    ['owner round trips', 'postMessage', 10],
+    ['owner round trips', 'Go channels', 1],
+  ]);
+}

@@ -1,0 +1,59 @@
+import { formatMs, formatPercent } from '../../lib/jobs/format.js';
+import { median, sum } from '../../lib/stats/median.js';
+import { bare } from '../bare/team.js';
+import { interleave, show, showTargets, spread, type Bench } from '../harness.js';
+import { native } from '../native.js';
+import { rateOf, type Sample, type Sampler } from '../sample.js';
+
+function sampleLocks(
+  { cpus, rounds, ms }: Bench,
+  threads: number,
+  suffix: '' | '-timed',
+): Promise<Map<string, Sample[]>> {
+  const run = (sampler: Sampler | undefined) => sampler && (() => sampler(ms));
+  return interleave(rounds, {
+    Mutex: run(bare(`Mutex${suffix}`, threads, cpus)),
+    SpinLock: run(bare(`SpinLock${suffix}`, threads, cpus)),
+    'npm multithreading': run(bare(`multithreading${suffix}`, threads, cpus)),
+    'wake on every unlock': run(bare(`naive${suffix}`, threads, cpus)),
+    'pthread mutex': run(native('C', `mutex${suffix}`, threads, cpus)),
+    'Go sync.Mutex': run(native('Go', `mutex${suffix}`, threads, cpus)),
+  });
+}
+
+const shareOf = (samples: Sample[], pick: (...ops: number[]) => number): string =>
+  formatPercent(median(samples.map(({ ops }) => pick(...ops) / sum(ops))));
+
+export async function locks(bench: Bench): Promise<void> {
+  for (const threads of [2, 4 * bench.cpus.length]) {
+    const plain = await sampleLocks(bench, threads, '');
+    const timed = await sampleLocks(bench, threads, '-timed');
+    const rows = [...plain].map(([name, samples]) => {
+      const waits = timed.get(name)!.map(({ longestWaitMs }) => longestWaitMs);
+      const shares = `${shareOf(samples, Math.min)} to ${shareOf(samples, Math.max)}`;
+      return [
+        name,
+        spread(samples.map(rateOf)),
+        shares,
+        formatMs(median(waits)),
+        formatMs(Math.max(...waits)),
+      ];
+    });
+    const head = [
+      'lock',
+      'op/s, median (95%)',
+      "threads' shares",
+      "a run's longest wait",
+      'longest of all',
+    ];
+    show(`One lock, ${threads} threads on ${bench.cpus.length} cores`, head, rows);
+    if (threads > 2) continue;
+    const rates = new Map([...plain].map(([name, samples]) => [name, samples.map(rateOf)]));
+    showTargets('Locked adds a second, two threads', rates, [
+      ['Mutex', 'npm multithreading', 4],
+      ['Mutex', 'wake on every unlock', 4],
+      ['Mutex', 'pthread mutex', 1],
+      ['Mutex', 'Go sync.Mutex', 0.7],
+    ]);
+  }
+}

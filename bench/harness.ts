@@ -1,0 +1,69 @@
+import { header } from '../cli/output/result.js';
+import { paint, table } from '../cli/output/terminal.js';
+import { compact, formatRatio, significant } from '../lib/jobs/format.js';
+import { estimateMedian } from '../lib/stats/median.js';
+import { seededRandom, shuffled } from '../lib/stats/random.js';
+import { pairedRatio } from '../lib/stats/ratio.js';
+
+export interface Bench {
+  /** The two cores to measure on. */
+  cpus: number[];
+  rounds: number;
+  /** The length of one sample. */
+  ms: number;
+}
+
+/** Warms each contender up, then samples each once a round in a shuffled order. A missing one is left out. */
+export async function interleave<T>(
+  rounds: number,
+  contenders: Record<string, (() => Promise<T>) | undefined>,
+): Promise<Map<string, T[]>> {
+  const present = Object.entries(contenders).filter(([, sample]) => sample);
+  const samples = new Map(present.map(([name]): [string, T[]] => [name, []]));
+  const random = seededRandom(1);
+  for (let round = -2; round < rounds; round++) {
+    for (const [name, sample] of shuffled(present, random)) {
+      const value = await sample!();
+      if (round >= 0) samples.get(name)!.push(value);
+    }
+  }
+  return samples;
+}
+
+export function spread(values: number[], format = compact): string {
+  const { median, low, high } = estimateMedian(values);
+  return `${format(median)} (${format(low)} to ${format(high)})`;
+}
+
+export const mark = (isMet: boolean): string =>
+  isMet ? paint('green', 'met') : paint('red', 'MISSED');
+
+export function show(title: string, head: string[], rows: string[][]): void {
+  console.log(`\n${paint('bold', title)}\n${table([header(head), ...rows])}`);
+}
+
+/** Each target is ours, theirs, and the least ratio of the two. */
+export function showTargets(
+  title: string,
+  rates: Map<string, number[]>,
+  targets: [string, string, number][],
+): void {
+  const rows = targets.map(([ours, theirs, least]) => {
+    const [a, b] = [rates.get(theirs), rates.get(ours)!];
+    if (!a) return [ours, spread(b), theirs, 'skipped'];
+    const { ratio, low, high } = pairedRatio(a, b);
+    const told = `${formatRatio(ratio)} (${significant(low)} to ${significant(high)})`;
+    return [ours, spread(b), theirs, spread(a), told, `≥ ${least}×`, mark(ratio >= least)];
+  });
+  show(
+    title,
+    ['ours', 'median (95%)', 'against', 'median (95%)', 'ratio (95%)', 'target', ''],
+    rows,
+  );
+}
+
+export async function timeOf(work: () => Promise<unknown>): Promise<number> {
+  const startedAt = performance.now();
+  await work();
+  return performance.now() - startedAt;
+}
