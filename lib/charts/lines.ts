@@ -23,9 +23,6 @@ export interface LineChart extends Chart {
   xFormat?: Format;
   xDomain?: [number, number];
   xTicks?: number[];
-  xLog?: boolean;
-  /** Points at or below zero are left out. Without it, the axis starts at zero. */
-  yLog?: boolean;
   /** Labelled upright lines, such as the start of a phase. */
   markers?: { x: number; label: string }[];
   height?: number;
@@ -55,12 +52,11 @@ function seriesMarks({ name, points }: Series, tone: number, chart: LineChart) {
 
 /** One line for each series, with a band where its points have intervals. */
 export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
-  const { series, markers = [], height = 240, yLog } = chart;
+  const { series, markers = [], height = 240 } = chart;
   const format = tickFormat(chart.format);
   const top = series
     .flatMap(({ points }) => points)
     .reduce((most, { y, high }) => Math.max(most, y ?? 0, high ?? 0), 0);
-  const isLog = yLog && top > 0;
   const options = {
     height,
     marginTop: 28,
@@ -68,7 +64,7 @@ export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
     marginBottom: 42,
     marginLeft: roomFor([format(top), format(top * 0.75)]) + 6,
     x: {
-      type: chart.xLog ? ('log' as const) : ('linear' as const),
+      type: 'linear' as const,
       domain: chart.xDomain,
       label: chart.xAxis,
       labelAnchor: 'center' as const,
@@ -77,7 +73,7 @@ export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
       tickFormat: chart.xFormat ?? String,
     },
     y: {
-      ...(isLog ? { type: 'log' as const } : { domain: [0, top || 1] }),
+      domain: [0, top || 1],
       label: chart.yAxis,
       labelArrow: 'none' as const,
       nice: true,
@@ -86,7 +82,7 @@ export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
       tickFormat: format,
     },
     marks: [
-      isLog ? null : ruleY([0], { strokeOpacity: 0.4 }),
+      ruleY([0], { strokeOpacity: 0.4 }),
       ruleX(markers, { x: 'x', strokeDasharray: '3 4', strokeOpacity: 0.6 }),
       text(markers, { x: 'x', text: 'label', frameAnchor: 'top', textAnchor: 'start', dx: 5 }),
       ...series.flatMap((one, tone) => seriesMarks(one, tone, chart)),

@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis';
-import { captureThreads, type Thread } from '../stacks/index.js';
+import { captureThreadsWhenIdle, type Thread } from '../stacks/index.js';
 import type { ProcessInfo } from './fleet.js';
 import { CHANNELS, type Subscriber } from './redis.js';
 
@@ -26,7 +26,7 @@ export function answerDumps(
 ): Promise<void> {
   const answer = async (message: string): Promise<void> => {
     const { id, replyTo } = JSON.parse(message) as DumpRequest;
-    const own = captureThreads();
+    const own = await captureThreadsWhenIdle();
     const { threads = [], unanswered = [] } = (await relay?.()) ?? {};
     const reply: DumpAnswer = { request: id, from, threads: [...threads, ...own], unanswered };
     await redis.publish(replyTo, JSON.stringify(reply));

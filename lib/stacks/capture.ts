@@ -15,6 +15,14 @@ export function captureThreads(options: { system?: boolean } = {}): Thread[] {
   return captureOutside(captureThreads, options.system ?? false);
 }
 
+/** Captures on a turn of the event loop of its own, so that the caller shows as idle and not as taking a dump. */
+export function captureThreadsWhenIdle(): Promise<Thread[]> {
+  return new Promise((resolve) => {
+    const capture = (): void => resolve(captureOutside(capture, false));
+    setImmediate(capture);
+  });
+}
+
 /** Captures as if from the caller of `boundary`, so that a dump does not show its own making. */
 export function captureOutside(boundary: Boundary, system: boolean): Thread[] {
   const sites = currentSites(boundary, MAX_OWN_FRAMES + 1);

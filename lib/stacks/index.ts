@@ -1,4 +1,4 @@
-export { captureThreads } from './capture.js';
+export { captureThreads, captureThreadsWhenIdle } from './capture.js';
 export { dumpOnCrash, formatCrash, type CrashOptions } from './crash.js';
 export { describeThreads, dumpId, type ThreadNote } from './notes.js';
 export { dumpOnSignal, type SignalOptions } from './signal.js';

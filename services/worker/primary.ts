@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import type { Log } from '../../lib/platform/log.js';
 import { Supervisor } from '../../lib/platform/supervisor.js';
-import { captureThreads } from '../../lib/stacks/index.js';
+import { captureThreadsWhenIdle } from '../../lib/stacks/index.js';
 import { CoreLeases } from './core-leases.js';
 import type { Membership, ToPrimary, ToWorker } from './messages.js';
 
@@ -36,7 +36,8 @@ export function startCluster({ processes, cores, env }: ClusterPlan, log: Log): 
       if (worker.isDead()) return;
       if (message.type === 'request') leases.request(worker, message.id, message.count);
       if (message.type === 'release') leases.release(worker, message.id);
-      if (message.type === 'dump') send(worker, { type: 'dump', threads: captureThreads() });
+      if (message.type === 'dump')
+        void captureThreadsWhenIdle().then((threads) => send(worker, { type: 'dump', threads }));
     });
     worker.on('exit', () => leases.release(worker));
     // The supervisor sees the same error on the process.

@@ -27,8 +27,12 @@ function whyLineMoves(measured: Measured, slow: VariantResult): string {
 /** People expect a lock to be far slower than an atomic add, so a close race needs explaining. */
 function whyMutexKeepsUp(measured: Measured, a: VariantResult, b: VariantResult): string[] {
   const [mutex, other] = a.spec.strategy === 'mutex' ? [a, b] : [b, a];
-  const isRace = mutex.spec.strategy === 'mutex' && other.spec.strategy === 'atomic' && differences(a, b).join() === 'strategy';
-  if (!isRace || !isContended(measured, mutex) || pairOf(measured, mutex, other).ratio > CLOSE_RACE) return [];
+  const isRace =
+    mutex.spec.strategy === 'mutex' &&
+    other.spec.strategy === 'atomic' &&
+    differences(a, b).join() === 'strategy';
+  if (!isRace || !isContended(measured, mutex) || pairOf(measured, mutex, other).ratio > CLOSE_RACE)
+    return [];
   return [
     `${mutex.name} keeps up because its waiters stand back: one thread at a time keeps the cache line for many adds, while ${other.name} fetches it again and again. The price is long waits for the other threads. To see what the lock itself costs, give each thread its own cell (layout padded); to beat both, stop sharing (strategy striped).`,
   ];
@@ -36,15 +40,19 @@ function whyMutexKeepsUp(measured: Measured, a: VariantResult, b: VariantResult)
 
 function whyStrategy(measured: Measured, fast: VariantResult, slow: VariantResult): string[] {
   const areBothPrivate = strategyOf(fast.spec).private && strategyOf(slow.spec).private;
-  const loopOf = ({ spec }: VariantResult): string => `${spec.runtime} ${strategyOf(spec).loop ?? spec.strategy}`;
+  const loopOf = ({ spec }: VariantResult): string =>
+    `${spec.runtime} ${strategyOf(spec).loop ?? spec.strategy}`;
   if (areBothPrivate && loopOf(fast) === loopOf(slow) && fast.spec.threads > slow.spec.threads) {
-    return [`${fast.name} runs the same loop on ${fast.spec.threads} threads that share nothing, so each core adds its full speed.`];
+    return [
+      `${fast.name} runs the same loop on ${fast.spec.threads} threads that share nothing, so each core adds its full speed.`,
+    ];
   }
   const reasons = [
     `For each operation, ${slow.name} ${strategyOf(slow.spec).does}. ${fast.name} ${strategyOf(fast.spec).does}.`,
     ...whyMutexKeepsUp(measured, fast, slow),
   ];
-  if (fast.spec.runtime !== slow.spec.runtime) reasons.push('They also differ in runtime, which is part of the gap.');
+  if (fast.spec.runtime !== slow.spec.runtime)
+    reasons.push('They also differ in runtime, which is part of the gap.');
   if (sharingOf(measured, slow) === 'one line' && isContended(measured, slow))
     reasons.push(whyLineMoves(measured, slow));
   return reasons;

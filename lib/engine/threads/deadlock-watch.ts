@@ -16,7 +16,11 @@ function describeDeadlock(threads: PoolThread[], memory: SharedMemory): JobFailu
   });
   const ids = threads.map(({ id }) => dumpId(id));
   const dump = formatDump(captureThreads().filter(({ id }) => ids.includes(id)));
-  return new JobFailure({ code: 'deadlock', message: `deadlock: ${waits.join('; ')}`, dump });
+  return new JobFailure({
+    code: 'deadlock',
+    message: `every thread is blocked: ${waits.join('; ')}`,
+    dump,
+  });
 }
 
 /** Reports when every unfinished thread has stayed in one wait with no time-out for a second. */

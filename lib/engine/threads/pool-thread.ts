@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { callerFrame } from '../../stacks/index.js';
+import { callerFrame, type Frame } from '../../stacks/index.js';
 import { now } from '../machine/clock.js';
 import type { Control } from './control.js';
 import type { Order, Report, ThreadData, ThreadMessage } from './messages.js';
@@ -16,7 +16,7 @@ export interface Assignment {
 export class PoolThread {
   readonly id: number;
   readonly ready: Promise<unknown>;
-  readonly createdBy = callerFrame();
+  readonly createdBy: Frame | undefined;
   /** Kernels that this thread has run for long enough to have compiled them. */
   readonly warm = new Set<string>();
   canPin = false;
@@ -33,6 +33,7 @@ export class PoolThread {
       workerData,
       execArgv: [],
     });
+    this.createdBy = callerFrame();
     this.id = this.#worker.threadId;
     this.ready = this.#nextMessage();
     this.#worker.on('message', (message: ThreadMessage) => {

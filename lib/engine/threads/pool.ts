@@ -111,7 +111,11 @@ export class Pool {
   }
 
   #start(): PoolThread {
-    const thread = new PoolThread({ memory: this.memory, pin: this.options.pin ?? true, modules: precompile() });
+    const thread = new PoolThread({
+      memory: this.memory,
+      pin: this.options.pin ?? true,
+      modules: precompile(),
+    });
     this.#all.add(thread);
     return thread;
   }

@@ -1,0 +1,82 @@
+// Small pieces that several views use.
+import { html, nothing, type TemplateResult } from 'lit-html';
+import type { Canvas } from '../../../lib/charts/index.js';
+import type { Job } from '../../../lib/jobs/job.js';
+import { layoutOf } from '../../../lib/jobs/spec.js';
+
+/** Draws its chart again whenever its width changes. */
+class ChartBox extends HTMLElement {
+  #draw: ((canvas: Canvas) => HTMLElement) | undefined;
+  #width = 0;
+  readonly #observer = new ResizeObserver(() => {
+    if (this.clientWidth !== this.#width) requestAnimationFrame(() => this.#render());
+  });
+
+  set draw(draw: (canvas: Canvas) => HTMLElement) {
+    this.#draw = draw;
+    this.#render();
+  }
+
+  connectedCallback(): void {
+    this.#observer.observe(this);
+  }
+
+  disconnectedCallback(): void {
+    this.#observer.disconnect();
+  }
+
+  #render(): void {
+    this.#width = this.clientWidth;
+    if (this.#draw && this.#width > 0)
+      this.replaceChildren(this.#draw({ document, width: this.#width }));
+  }
+}
+customElements.define('chart-box', ChartBox);
+
+export const chart = <Options>(
+  draw: (options: Options, canvas: Canvas) => HTMLElement,
+  options: Options,
+): TemplateResult =>
+  html`<chart-box .draw=${(canvas: Canvas) => draw(options, canvas)}></chart-box>`;
+
+/** It scrolls sideways on a phone, so it must take the keyboard's focus. */
+export const table = (label: string, head: string[], rows: unknown[][]): TemplateResult =>
+  html`<div class="scroll" role="region" aria-label=${label} tabindex="0">
+    <table>
+      <thead>
+        <tr>
+          ${head.map((name) => html`<th scope="col">${name}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows.map(
+          (cells) =>
+            html`<tr>
+              ${cells.map((cell) => html`<td>${cell}</td>`)}
+            </tr>`,
+        )}
+      </tbody>
+    </table>
+  </div>`;
+
+export const notice = (tone: 'warning' | 'error', title: string, text: unknown): TemplateResult =>
+  html`<div class="notice ${tone}" role="alert"><strong>${title}</strong> ${text}</div>`;
+
+export const errorNotice = (message: string | undefined): TemplateResult | typeof nothing =>
+  message ? notice('error', 'That did not work:', message) : nothing;
+
+export const badge = (word: string): TemplateResult =>
+  html`<span class="badge" data-word=${word}>${word}</span>`;
+
+export const timeOf = (iso: string): string =>
+  new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
+
+export function titleOf({ preset, spec }: Job): string {
+  if (preset) return preset;
+  if (spec.kind === 'compare') return spec.variants.map(({ name }) => name).join(' vs ');
+  if (spec.kind === 'lesson') return spec.lesson;
+  if (spec.kind === 'fault') return spec.fault;
+  return spec.kind === 'latency'
+    ? 'core latency'
+    : `${spec.kind}: ${spec.strategy}, ${layoutOf(spec)}`;
+}

@@ -1,0 +1,83 @@
+import { html, type TemplateResult } from 'lit-html';
+import { barChart, lineChart } from '../../../../lib/charts/index.js';
+import { compact, formatRatio, significant } from '../../../../lib/jobs/format.js';
+import type { CompareResult, VariantResult } from '../../../../lib/jobs/results.js';
+import { layoutOf } from '../../../../lib/jobs/spec.js';
+import { verdictOf } from '../../../../lib/jobs/wording.js';
+import { badge, chart, table } from '../parts.js';
+import { memoryPicture } from './memory.js';
+import { comparisonTimeline, coreName } from './timeline.js';
+
+const AXIS = 'operations a second, all threads together';
+
+function curves({ variants, sweep, interferenceBytes, host }: CompareResult): TemplateResult {
+  const isStride = sweep === 'stride';
+  const xOf = ({ spec }: VariantResult): number =>
+    isStride && 'stride' in spec ? Math.log2(spec.stride!) : spec.threads;
+  const seriesOf = ({ spec }: VariantResult): string =>
+    isStride ? spec.strategy : `${spec.strategy}, ${layoutOf(spec)}, ${spec.runtime}`;
+  const series = [...new Set(variants.map(seriesOf))].map((name) => ({
+    name,
+    points: variants
+      .filter((one) => seriesOf(one) === name)
+      .map((one) => ({ x: xOf(one), y: one.median, low: one.low, high: one.high }))
+      .sort((a, b) => a.x - b.x),
+  }));
+  const mark = isStride ? interferenceBytes && Math.log2(interferenceBytes) : host.cores;
+  return chart(lineChart, {
+    title: 'Throughput',
+    series,
+    yAxis: AXIS,
+    format: compact,
+    height: 300,
+    xAxis: isStride ? 'bytes between cells' : 'threads',
+    xFormat: (x) => String(isStride ? Math.round(2 ** x) : x),
+    xTicks: [...new Set(variants.map(xOf))],
+    markers: mark ? [{ x: mark, label: isStride ? 'clear' : 'cores' }] : [],
+  });
+}
+
+export function comparisonChart(result: CompareResult, max?: number): TemplateResult {
+  const bars = result.variants.map(({ name, median, low, high, disturbedRounds }) => ({
+    label: name,
+    value: median,
+    low,
+    high,
+    doubtful: disturbedRounds >= result.rounds / 4,
+  }));
+  return html`${result.sweep ? curves(result) : chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
+    <p class="quiet">Medians of ${result.rounds} rounds, with 95% intervals. More is better.</p>`;
+}
+
+export function comparisonDetails(result: CompareResult): TemplateResult {
+  const variants = result.variants.map(
+    ({ name, median, low, high, cores, retriedRounds, disturbedRounds }) => [
+      name,
+      compact(median),
+      `${compact(low)} to ${compact(high)}`,
+      cores.map(({ cpu, opsPerSecond }) => `${coreName(cpu)}: ${compact(opsPerSecond)}`).join(', '),
+      retriedRounds,
+      disturbedRounds,
+    ],
+  );
+  const pairs = result.pairs.map((pair) => [
+    pair.b,
+    pair.a,
+    formatRatio(pair.ratio),
+    `${significant(pair.low)} to ${significant(pair.high)}`,
+    pair.p.toPrecision(2),
+    badge(verdictOf(pair)),
+  ]);
+  return html`${memoryPicture(result.variants, result.host)}
+    <h2>Timeline</h2>
+    <p class="quiet">
+      The variants took turns in a random order. A gap is the warm-up, or a round that was run
+      again.
+    </p>
+    ${comparisonTimeline(result)}
+    <details>
+      <summary>All the figures</summary>
+      ${table('Variants', ['variant', 'total op/s', '95% interval', 'op/s on each core', 'retried', 'disturbed'], variants)}
+      ${table('Pairs', ['variant', 'against', 'ratio', '95% interval', 'p', 'verdict'], pairs)}
+    </details>`;
+}

@@ -1,0 +1,60 @@
+import type { TemplateResult } from 'lit-html';
+import { timeline, type Span } from '../../../../lib/charts/index.js';
+import { formatMs } from '../../../../lib/jobs/format.js';
+import type { CompareResult, RunResult, ThreadResult } from '../../../../lib/jobs/results.js';
+import { chart } from '../parts.js';
+
+export const coreName = (cpu: number | null): string => (cpu === null ? 'unpinned' : `core ${cpu}`);
+
+function draw(series: string[], spans: Span[]): TemplateResult {
+  const lanes = [...new Set(spans.map(({ lane }) => lane))].sort((a, b) =>
+    a.localeCompare(b, 'en', { numeric: true }),
+  );
+  return chart(timeline, {
+    title: 'Timeline',
+    axis: 'time',
+    format: formatMs,
+    lanes,
+    series,
+    spans,
+  });
+}
+
+export const comparisonTimeline = ({ variants }: CompareResult): TemplateResult =>
+  draw(
+    variants.map(({ name }) => name),
+    variants.flatMap(({ times, cores }, series) =>
+      cores.flatMap(({ cpu }, thread) =>
+        times.map(([from, to]) => ({
+          lane: cpu === null ? `thread ${thread}` : coreName(cpu),
+          from,
+          to,
+          series,
+        })),
+      ),
+    ),
+  );
+
+export function runTimeline({ threads }: RunResult): TemplateResult {
+  const nameOf = ({ shard, thread }: ThreadResult): string =>
+    shard === undefined ? `thread ${thread}` : `shard ${shard}`;
+  const series = [...new Set(threads.map(nameOf))];
+  const laneOf = (one: ThreadResult): string => {
+    // Threads that took turns on one core would hide each other.
+    const isCrowded = threads.some(
+      (other) => other !== one && other.cpu === one.cpu && other.shard === one.shard,
+    );
+    return [one.host, coreName(one.cpu), isCrowded && `thread ${one.thread}`]
+      .filter(Boolean)
+      .join(', ');
+  };
+  return draw(
+    series,
+    threads.map((one) => ({
+      lane: laneOf(one),
+      from: one.startMs,
+      to: one.endMs,
+      series: series.indexOf(nameOf(one)),
+    })),
+  );
+}

@@ -1,0 +1,120 @@
+import { html, type TemplateResult } from 'lit-html';
+import { live } from 'lit-html/directives/live.js';
+import { LIMITS } from '../../../../lib/jobs/limits.js';
+import { LAYOUTS, RUNTIMES, strategyNames, strategyOf } from '../../../../lib/jobs/strategies.js';
+
+type Kind = 'counter' | 'sum';
+type Draft = Record<'name' | 'strategy' | 'layout' | 'runtime' | 'threads', string>;
+
+const STARTERS: Record<Kind, string[]> = {
+  counter: ['atomic', 'striped'],
+  sum: ['slots', 'local'],
+};
+
+function choicesFor(
+  kind: Kind,
+  strategy: string,
+): Record<'strategy' | 'layout' | 'runtime', readonly string[]> {
+  const { layouts = LAYOUTS, runtimes = RUNTIMES } = strategyOf({ kind, strategy });
+  return { strategy: strategyNames(kind), layout: layouts, runtime: runtimes };
+}
+
+/** Changes whatever the strategy does not have, in plain sight, so that the form offers nothing that would be refused. */
+function fitted(kind: Kind, draft: Partial<Draft> & { strategy: string }): Draft {
+  const choices = choicesFor(kind, draft.strategy);
+  const keep = (field: 'layout' | 'runtime'): string =>
+    choices[field].find((one) => one === draft[field]) ?? choices[field][0]!;
+  const threads = draft.strategy === 'serial' ? '1' : (draft.threads ?? '2');
+  return { name: '', ...draft, threads, layout: keep('layout'), runtime: keep('runtime') };
+}
+
+/** Returns a function that gives the form as it now stands. */
+export function builder(
+  submit: (request: object) => void,
+  redraw: () => void,
+): () => TemplateResult {
+  let kind: Kind = 'counter';
+  const starters = (): Draft[] => STARTERS[kind].map((strategy) => fitted(kind, { strategy }));
+  let drafts = starters();
+  const update = (next: Draft[]): void => {
+    drafts = next;
+    redraw();
+  };
+  const valueOf = (event: Event): string => (event.target as HTMLInputElement).value;
+  const options = (values: readonly string[], chosen: string) =>
+    values.map((value) => html`<option .selected=${live(value === chosen)}>${value}</option>`);
+
+  function row(draft: Draft, index: number): TemplateResult {
+    const set = (field: keyof Draft) => (event: Event) =>
+      update(drafts.with(index, fitted(kind, { ...draft, [field]: valueOf(event) })));
+    const choices = choicesFor(kind, draft.strategy);
+    return html`<fieldset class="fields">
+      <legend>Variant ${index + 1}</legend>
+      ${(['strategy', 'layout', 'runtime'] as const).map(
+        (field) =>
+          html`<label
+            >${field}<select @change=${set(field)}>
+              ${options(choices[field], draft[field])}
+            </select></label
+          >`,
+      )}
+      <label
+        >threads<input
+          type="number"
+          min="1"
+          max=${LIMITS.threads}
+          required
+          .value=${live(draft.threads)}
+          @input=${set('threads')}
+      /></label>
+      <label
+        >name<input
+          maxlength="80"
+          placeholder="optional"
+          .value=${live(draft.name)}
+          @input=${set('name')}
+      /></label>
+      <button
+        type="button"
+        ?disabled=${drafts.length <= 2}
+        @click=${() => update(drafts.toSpliced(index, 1))}
+      >
+        Remove
+      </button>
+    </fieldset>`;
+  }
+
+  const onKind = (event: Event): void => {
+    kind = valueOf(event) as Kind;
+    update(starters());
+  };
+  const onSubmit = (event: Event): void => {
+    event.preventDefault();
+    submit({
+      kind: 'compare',
+      base: { kind },
+      variants: drafts.map((draft) => ({ ...draft, name: draft.name.trim() || undefined })),
+    });
+  };
+  return () =>
+    html`<form @submit=${onSubmit}>
+      <div class="fields">
+        <label
+          >work<select @change=${onKind}>
+            ${options(Object.keys(STARTERS), kind)}
+          </select></label
+        >
+      </div>
+      ${drafts.map(row)}
+      <div class="actions">
+        <button class="primary">Run comparison</button>
+        <button
+          type="button"
+          ?disabled=${drafts.length >= LIMITS.variants}
+          @click=${() => update([...drafts, { ...drafts.at(-1)!, name: '' }])}
+        >
+          Add a variant
+        </button>
+      </div>
+    </form>`;
+}

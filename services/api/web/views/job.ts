@@ -1,0 +1,44 @@
+import { html, nothing, type TemplateResult } from 'lit-html';
+import { hasEnded } from '../../../../lib/jobs/client.js';
+import type { Job } from '../../../../lib/jobs/job.js';
+import { describeProgress } from '../../../../lib/jobs/wording.js';
+import { badge, errorNotice, notice, timeOf, titleOf } from '../parts.js';
+import { resultView } from '../result/result.js';
+import { takeaway } from '../result/takeaway.js';
+import { service } from '../service.js';
+import type { View } from '../view.js';
+
+/** What became of a job that has ended. */
+export function outcomeOf({ result, error, retriedAfter }: Job, barMax?: number): TemplateResult {
+  const trace = error?.dump ?? error?.stack;
+  return html`${retriedAfter && result ? notice('warning', 'It was retried, after:', retriedAfter.message) : nothing}
+  ${error ? notice('error', `It failed (${error.code}):`, error.message) : nothing}
+  ${trace ? html`<pre tabindex="0">${trace}</pre>` : nothing}
+  ${result ? resultView(result, barMax) : error ? nothing : html`<p class="quiet">There is no result.</p>`}`;
+}
+
+export const job: View = async ({ params: [id = ''], show, signal }) => {
+  let refusal: string | undefined;
+  const cancel = (): void =>
+    void service()
+      .cancel(id)
+      .catch(({ message }: Error) => (refusal = message));
+  // A bar with no value is animated, and a browser on the same machine would take a core to draw it.
+  const underWay = (now: Job): TemplateResult =>
+    html`<progress
+        aria-label="Progress"
+        max=${now.progress?.total ?? 1}
+        value=${now.progress?.done ?? 0}
+      ></progress>
+      <div class="actions">
+        <button @click=${cancel}>Cancel</button><span role="status">${describeProgress(now)}</span>
+      </div>
+      ${errorNotice(refusal)}`;
+  const draw = (now: Job): void =>
+    show(
+      html`<h1>${titleOf(now)}</h1>
+        <p class="quiet">${badge(now.state)} ${timeOf(now.createdAt)}</p>
+        ${hasEnded(now) ? html`${outcomeOf(now)} ${takeaway(now)}` : underWay(now)}`,
+    );
+  draw(await service().follow(await service().read(id, 0, signal), draw, signal));
+};
