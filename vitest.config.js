@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
+    setupFiles: ['test/support/seed.js'],
     // Tests start real threads and processes, and would take each other's cores.
     fileParallelism: false,
     testTimeout: 60_000,

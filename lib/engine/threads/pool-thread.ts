@@ -16,7 +16,7 @@ export interface Assignment {
 export class PoolThread {
   readonly id: number;
   readonly ready: Promise<unknown>;
-  readonly createdBy: Frame | undefined;
+  readonly createdBy: Frame;
   /** Kernels that this thread has run for long enough to have compiled them. */
   readonly warm = new Set<string>();
   canPin = false;
@@ -33,7 +33,7 @@ export class PoolThread {
       workerData,
       execArgv: [],
     });
-    this.createdBy = callerFrame();
+    this.createdBy = callerFrame(1);
     this.id = this.#worker.threadId;
     this.ready = this.#nextMessage();
     this.#worker.on('message', (message: ThreadMessage) => {

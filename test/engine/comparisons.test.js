@@ -1,0 +1,151 @@
+import { describe, expect, test } from 'vitest';
+import { explain } from '../../dist/lib/engine/findings/explain.js';
+import { comparePairs } from '../../dist/lib/engine/measure/compare.js';
+import { toCsv } from '../../dist/lib/jobs/csv.js';
+import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
+import { PRESETS } from '../../dist/lib/jobs/presets.js';
+import { LESSONS } from '../../dist/lib/jobs/spec-schemas.js';
+import { codesOf, cpus, useEngine } from '../support/engine.js';
+
+const { run } = useEngine();
+const QUICK = { rounds: 6, durationMs: 5 };
+
+test.each(Object.keys(PRESETS).filter((name) => PRESETS[name].spec(2).kind === 'compare'))(
+  '%s gives every variant and pair its figures',
+  async (preset) => {
+    const { variants, pairs, findings } = await run({ preset, ...QUICK });
+    for (const { samples, low, median, high } of variants) {
+      expect(samples).toHaveLength(6);
+      expect(0 < low && low <= median && median <= high).toBe(true);
+    }
+    expect(pairs).toHaveLength((variants.length * (variants.length - 1)) / 2);
+    expect(findings.length).toBeGreaterThan(0);
+    expect(findings.join(' ')).not.toMatch(/NaN|undefined|Infinity/);
+  },
+);
+
+test('rounds are interleaved in an order that the seed fixes', async () => {
+  const orderOf = async (seed) => {
+    const { variants } = await run({ preset: 'sum', ...QUICK, seed });
+    return variants
+      .flatMap(({ times }, index) => times.map(([from]) => ({ from, index })))
+      .sort((a, b) => a.from - b.from)
+      .map(({ index }) => index)
+      .join('');
+  };
+  const order = await orderOf(5);
+  for (const round of order.match(/.../g)) expect([...round].sort().join('')).toBe('012');
+  expect(await orderOf(5)).toBe(order);
+  expect(await orderOf(6)).not.toBe(order);
+});
+
+test('too few rounds for the number of pairs is a warning', async () => {
+  expect(codesOf(await run({ preset: 'stride', ...QUICK }))).toContain('too-few-rounds');
+});
+
+test('CSV keeps a name from becoming a formula or a column', async () => {
+  const result = await run({
+    kind: 'compare',
+    base: { kind: 'counter', durationMs: 2 },
+    rounds: 6,
+    variants: [{ name: '=1+1' }, { name: 'a,"b"' }],
+  });
+  const [, first, second] = toCsv(result).split('\n');
+  expect(first).toContain(",'=1+1,2,");
+  expect(second).toContain(',"a,""b""",2,');
+});
+
+test.runIf(process.platform === 'linux' && cpus.length > 1)(
+  'the latency matrix is symmetric',
+  async () => {
+    const {
+      roundTripNs: [[self, there], [back]],
+    } = await run({ preset: 'core-latency' });
+    expect([self, back]).toEqual([null, there]);
+    expect(there).toBeGreaterThan(0);
+  },
+);
+
+test.each(LESSONS)(
+  '%s reports what it saw, and its mended versions have no fault',
+  async (preset) => {
+    const { cases } = await run({ preset, trials: 2, threads: 3 });
+    expect(new Set(cases.map(({ role }) => role))).toEqual(new Set(['broken', 'mended']));
+    for (const { role, faults, chances, seen, observed } of cases) {
+      expect(faults).toBeLessThanOrEqual(role === 'mended' ? 0 : chances);
+      expect(seen).toBe(faults > 0);
+      expect(observed.includes('not seen in this run')).toBe(role === 'broken' && !seen);
+    }
+  },
+);
+
+describe('findings follow the numbers', () => {
+  const OFFSETS = { shared: 0, 'false-shared': 8, padded: 128 };
+
+  function explained(preset, rates, { cores = 2, warnings = [] } = {}) {
+    const variants = parseSpec({ preset }).variants.map(({ name, ...spec }, index) => ({
+      name,
+      spec,
+      median: rates[index],
+      lostShare: 0,
+      disturbedRounds: 0,
+      samples: Array.from(
+        { length: 40 },
+        (_, round) => rates[index] * (1 + ((round * (index + 3)) % 7) / 1000),
+      ),
+      offsets: Array.from({ length: spec.threads }, (_, thread) =>
+        spec.kind === 'sum' && spec.strategy !== 'slots'
+          ? null
+          : thread * (spec.stride ?? OFFSETS[spec.layout]),
+      ),
+    }));
+    const result = explain({
+      variants,
+      pairs: comparePairs(variants, 0.05),
+      warnings,
+      minDifference: 0.05,
+      host: { cores, cacheLineBytes: 64 },
+    });
+    return { ...result, text: result.findings.join(' ') };
+  }
+
+  test.each([
+    [
+      'false-sharing',
+      [1e7, 3e7],
+      {},
+      /padded beats false-shared: it is 3.00× as fast.*that is false sharing.*128 bytes/,
+    ],
+    ['false-sharing', [1e7, 1e7], {}, /expected cost of sharing a cache line is absent/],
+    ['false-sharing', [1e7, 1e7], { cores: 1 }, /only one core was writing/],
+    [
+      'false-sharing',
+      [1e7, 1e7],
+      { warnings: [{ code: 'sibling-cores' }] },
+      /hyperthreads of one core/,
+    ],
+    ['mutex-vs-atomic', [1e7, 1e7], {}, /mutex keeps up because its waiters stand back/],
+    ['mutex-vs-atomic', [1e7, 3e7], {}, /^atomic beats mutex(?!.*keeps up).*choose atomic/],
+    ['sum', [2e9, 1e9, 4e9], {}, /serial beats slots.*false sharing.*same loop on 2 threads/],
+    [
+      'scaling',
+      [9, 4, 4, 4, 9, 18, 18, 18],
+      {},
+      /More threads made it slower.*padded: going from 1 to 2 threads/,
+    ],
+  ])('%s at %j %j', (preset, rates, machine, pattern) => {
+    expect(explained(preset, rates, machine).text).toMatch(pattern);
+  });
+
+  test('false sharing is not blamed when the padded variant lost', () => {
+    expect(explained('false-sharing', [3e7, 1e7]).text).not.toContain('false sharing');
+  });
+
+  test.each([
+    [[1, 1, 1, 5, 5, 5], 64],
+    [[1, 1, 1, 3, 5, 5], 128],
+    [[5, 5, 5, 5, 5, 5], null],
+  ])('a stride sweep of %j finds %s', (rates, bytes) => {
+    expect(explained('stride', rates).interferenceBytes).toBe(bytes);
+  });
+});

@@ -1,0 +1,104 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { InputError } from '../../dist/lib/jobs/input-error.js';
+import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
+import { PRESETS } from '../../dist/lib/jobs/presets.js';
+import { SPEC_SCHEMAS } from '../../dist/lib/jobs/spec-schemas.js';
+
+const compare = (variants, more) => ({
+  kind: 'compare',
+  base: { kind: 'counter' },
+  variants,
+  ...more,
+});
+
+test('defaults are filled in', () => {
+  expect(parseSpec({ kind: 'counter' })).toEqual({
+    kind: 'counter',
+    strategy: 'atomic',
+    layout: 'shared',
+    runtime: 'js',
+    threads: 2,
+    tasks: 2,
+    ops: 10_000_000,
+    start: '0',
+    timeoutMs: 300_000,
+  });
+  expect(parseSpec({ kind: 'sum', strategy: 'slots' }).layout).toBe('false-shared');
+  expect(parseSpec({ kind: 'sum', strategy: 'simd' }).runtime).toBe('wasm');
+  expect(parseSpec({ kind: 'counter', threads: '3', ops: '5' })).toMatchObject({
+    threads: 3,
+    ops: 5,
+  });
+});
+
+test.each([
+  [{}, /^kind is required: one of counter, sum/],
+  [[], /^spec must be an object/],
+  [{ kind: 'counter', thread: 2 }, /^thread is not a known field; the fields are .*threads/],
+  [{ kind: 'counter', strategy: 'fast' }, /^strategy must be one of .*atomic.*not "fast"/],
+  [{ kind: 'counter', threads: 65 }, /^threads must be a whole number from 1 to 64, not 65/],
+  [{ kind: 'counter', threads: true }, /^threads must be a whole number/],
+  [{ kind: 'counter', ops: 1.5 }, /^ops must be a whole number/],
+  [{ kind: 'counter', start: 2 ** 53 }, /^start .*as a string/],
+  [{ kind: 'counter', ops: 1e11, tasks: 2 }, /^ops × tasks must be at most/],
+  [{ kind: 'counter', ops: 1, durationMs: 1 }, /^durationMs takes the place of ops/],
+  [{ kind: 'counter', stride: 12 }, /^stride must be a multiple of 8/],
+  [{ kind: 'counter', strategy: 'mutex', stride: 8 }, /^stride must be 16 or more/],
+  [{ kind: 'counter', max: 5 }, /^max needs the strategy/],
+  [{ kind: 'counter', strategy: 'striped', runtime: 'wasm' }, /^runtime must be js/],
+  [{ kind: 'sum', strategy: 'simd', runtime: 'js' }, /^runtime must be wasm/],
+  [{ kind: 'sum', limit: -1 }, /^limit must be a whole number from 0/],
+  [{ kind: 'counter', host: '*' }, /^host must name one host/],
+  [{ kind: 'counter', module: 'file:///x.mjs' }, /^module is not a known field/],
+  [compare([{}, { strategy: 'custom' }]), /^variants\[1\].strategy must be one of/],
+  [compare([{}, { module: 'file:///x.mjs' }]), /^variants\[1\].module is not a known field/],
+  [compare([{ name: 'a' }, { name: 'a' }]), /^variants\[1\].name must be unique/],
+  [compare([{}, { name: 'a\u001b[2J' }]), /^variants\[1\].name must be text/],
+  [compare([{}]), /^variants must be a list of 2 to 16/],
+  [{ preset: 'toString' }, /^preset must be one of false-sharing/],
+  [{ preset: 'false-sharing', layout: 'padded' }, /^layout is set by every variant/],
+])('%j is refused by name', (input, message) => {
+  expect(() => parseSpec(input)).toThrow(message);
+});
+
+test.each(Object.keys(PRESETS))(
+  'the filled-in spec of %s can be sent again, on any machine',
+  (preset) => {
+    for (const cores of [1, 2, 6, 192]) {
+      const spec = parseSpec({ preset }, cores);
+      expect(parseSpec(JSON.parse(JSON.stringify(spec)))).toEqual(spec);
+    }
+  },
+);
+
+test('any input is refused cleanly, or parses to a spec that parses to itself', () => {
+  const names = [
+    ...new Set(Object.values(SPEC_SCHEMAS).flatMap(({ shape }) => Object.keys(shape))),
+  ];
+  const words = fc.constantFrom('mutex', 'slots', 'owner', 'serial', 'padded', 'wasm', 'js');
+  const value = fc.oneof(fc.integer({ min: -1, max: 40 }), words, fc.jsonValue({ maxDepth: 1 }));
+  const changes = fc.dictionary(fc.constantFrom(...names, '__proto__'), value, { maxKeys: 2 });
+  const starts = fc.constantFrom(
+    { kind: 'counter' },
+    { kind: 'sum' },
+    { kind: 'state' },
+    { preset: 'sum' },
+    compare([{}, {}]),
+  );
+  let accepted = 0;
+  fc.assert(
+    fc.property(starts, changes, (start, change) => {
+      let spec;
+      try {
+        spec = parseSpec({ ...start, ...change });
+      } catch (error) {
+        return error instanceof InputError;
+      }
+      accepted++;
+      expect(parseSpec(spec)).toEqual(spec);
+    }),
+    { numRuns: 3000 },
+  );
+  expect(accepted).toBeGreaterThan(100);
+});

@@ -1,0 +1,97 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { afterAll } from 'vitest';
+import { cleanEnv } from './cli.js';
+import { until } from './until.js';
+
+const started = new Set();
+const folders = [];
+
+/** Ends what this test file has started, by id. Children follow their parents. */
+export async function stopAll() {
+  const pids = [...started].flatMap((one) => (one.isRunning() ? familyOf(one.pid) : []));
+  started.clear();
+  for (const pid of pids) signal(pid, 'SIGKILL');
+  await until('the processes to go', () => !pids.some(isAlive));
+}
+
+afterAll(async () => {
+  await stopAll();
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+});
+
+export function scratchFolder() {
+  folders.push(mkdtempSync(path.join(tmpdir(), 'counterlab-test-')));
+  return folders.at(-1);
+}
+
+export function signal(pid, name) {
+  try {
+    process.kill(pid, name);
+  } catch (error) {
+    if (error.code !== 'ESRCH') throw error;
+  }
+}
+
+/** Zombies are left out: where nothing reaps orphans, a dead process lingers as one. */
+function livingProcesses() {
+  const lines = execFileSync('ps', ['-eo', 'pid=,ppid=,stat='], { encoding: 'utf8' })
+    .trim()
+    .split('\n');
+  const rows = lines.map((line) => line.trim().split(/\s+/));
+  return rows
+    .filter(([, , state]) => !state.startsWith('Z'))
+    .map(([pid, parent]) => ({ pid: Number(pid), parent: Number(parent) }));
+}
+
+export const isAlive = (pid) => livingProcesses().some((one) => one.pid === pid);
+
+export function familyOf(pid, all = livingProcesses()) {
+  return [
+    pid,
+    ...all.filter(({ parent }) => parent === pid).flatMap((child) => familyOf(child.pid, all)),
+  ];
+}
+
+/** Starts a program that runs until it is stopped. */
+export function startProcess(command, args, { env, ...options } = {}) {
+  const child = spawn(command, args, {
+    env: cleanEnv(env),
+    stdio: ['ignore', 'pipe', 'pipe'],
+    ...options,
+  });
+  const handle = {
+    pid: child.pid,
+    stdout: '',
+    stderr: '',
+    exited: once(child, 'exit').then(([code, name]) => code ?? name),
+    isRunning: () => child.exitCode === null && child.signalCode === null,
+    /** The structured log so far. */
+    logs: () =>
+      handle.stderr
+        .split('\n')
+        .slice(0, -1)
+        .filter((line) => line.startsWith('{"level"'))
+        .map((line) => JSON.parse(line)),
+    kill(name = 'SIGTERM') {
+      child.kill(name);
+      return handle.exited;
+    },
+  };
+  for (const name of ['stdout', 'stderr'])
+    child[name].setEncoding('utf8').on('data', (text) => (handle[name] += text));
+  started.add(handle);
+  return handle;
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}

@@ -1,0 +1,131 @@
+import { Redis } from 'ioredis';
+import { findRedis } from '../../dist/cli/local/redis-binary.js';
+import { MAIN } from './cli.js';
+import { freePort, scratchFolder, startProcess } from './processes.js';
+import { until } from './until.js';
+
+export const TINY = { kind: 'counter', threads: 1, ops: 1000 };
+/** Holds its cores until it is cancelled. */
+export const ENDLESS = { kind: 'counter', threads: 64, tasks: 2, durationMs: 100_000 };
+export const LONG = { kind: 'counter', durationMs: 100_000 };
+
+/** Talks to an API over plain HTTP, as a user's program would. */
+export function httpTo(url, headers = {}) {
+  const call = async (method, path, body, more = {}) => {
+    const response = await fetch(url + path, {
+      method,
+      headers: { ...headers, ...more },
+      body: typeof body === 'object' && !Buffer.isBuffer(body) ? JSON.stringify(body) : body,
+    });
+    const text = await response.text();
+    const isJson = response.headers.get('content-type')?.includes('json');
+    return {
+      status: response.status,
+      headers: response.headers,
+      body: isJson ? JSON.parse(text) : text,
+    };
+  };
+  const api = {
+    url,
+    call,
+    get: (path) => call('GET', path),
+    post: (spec, query = '', more) => call('POST', `/v1/jobs${query}`, spec, more),
+    async submit(spec, query) {
+      const { status, body } = await api.post(spec, query);
+      if (status > 202) throw new Error(`${status}: ${body.detail}`);
+      return body;
+    },
+    run: (spec) => api.submit(spec, '?wait=50'),
+    job: async (id, wait = 0) => (await api.get(`/v1/jobs/${id}?wait=${wait}`)).body,
+    cancel: (id) => call('DELETE', `/v1/jobs/${id}`),
+    workers: async () => (await api.get('/v1/workers')).body.workers,
+    dump: async () => (await api.get('/v1/debug/threads?format=json')).body,
+    ready: () =>
+      until('the service to be ready', async () => (await api.get('/readyz')).status === 200),
+    /** Resolves, once its threads are at work, with the job and the process that has it. */
+    async start(spec) {
+      const job = await api.submit(spec);
+      const thread = await until('the job to run', async () =>
+        (await api.dump()).threads.find(({ labels }) => labels.job === job.id),
+      );
+      await until(
+        'the job to say that it runs',
+        async () => (await api.job(job.id)).state === 'running',
+      );
+      return { ...job, pid: Number(thread.labels.pid) };
+    },
+  };
+  return api;
+}
+
+export const startCommand = (args, env, options) =>
+  startProcess(process.execPath, [MAIN, ...args], { env, ...options });
+
+export async function serving(handle, token) {
+  const found = await until(
+    'the URL',
+    () => /counterlab is at (\S+)\s/.exec(handle.stdout) ?? !handle.isRunning(),
+    110_000,
+  );
+  if (found === true) throw new Error(`it did not start:\n${handle.stderr}`);
+  return Object.assign(handle, httpTo(found[1], token && { authorization: `Bearer ${token}` }));
+}
+
+export const startUp = (env = {}, data = scratchFolder(), options = {}) =>
+  serving(startCommand(['up', '--port', '0', '--data', data], env, options), env.API_TOKEN);
+
+export const startApi = (redis, env = {}) =>
+  serving(startCommand(['api'], { PORT: '0', REDIS_URL: redis.url, ...env }), env.API_TOKEN);
+
+export async function startWorker(redis, env = {}) {
+  const handle = startCommand(['worker'], { REDIS_URL: redis.url, ...env });
+  const count = Number(env.WORKER_PROCESSES ?? 2);
+  await until(
+    'the workers',
+    () => handle.logs().filter(({ msg }) => msg === 'worker ready').length >= count,
+  );
+  return handle;
+}
+
+/** A real Redis on loopback that a test can stop, kill and start again with its data. */
+export async function createRedis() {
+  const [folder, port] = [scratchFolder(), await freePort()];
+  const { command, env } = await findRedis(folder);
+  const redis = {
+    url: `redis://127.0.0.1:${port}`,
+    async ask(...args) {
+      const client = new Redis(port, '127.0.0.1', { lazyConnect: true, retryStrategy: null }).on(
+        'error',
+        () => {},
+      );
+      try {
+        await client.connect();
+        return await client.call(...args);
+      } finally {
+        client.disconnect();
+      }
+    },
+    async start() {
+      const args = [
+        '--port',
+        port,
+        '--bind',
+        '127.0.0.1',
+        '--dir',
+        folder,
+        '--appendonly',
+        'yes',
+        '--save',
+        '',
+      ];
+      redis.process = startProcess(command, args.map(String), {
+        env: { LD_LIBRARY_PATH: env.LD_LIBRARY_PATH },
+      });
+      await until('Redis', () => redis.ask('DBSIZE').then(() => true));
+      return redis;
+    },
+  };
+  return redis;
+}
+
+export const startRedis = async () => (await createRedis()).start();
