@@ -57,7 +57,10 @@ export interface Measured {
 
 function pairsOf({ phases }: Scenario, ratesByRound: number[][]): PhasePair[] {
   const pairs = phases.flatMap(({ name: b, against: a }, index) => {
-    const [before = [], after] = [ratesByRound[phases.findIndex(({ name }) => name === a)], ratesByRound[index]!];
+    const [before = [], after] = [
+      ratesByRound[phases.findIndex(({ name }) => name === a)],
+      ratesByRound[index]!,
+    ];
     // A test that was stopped may have left a round half done.
     const rounds = Math.min(before.length, after.length);
     if (rounds < LEAST_ROUNDS || [...before, ...after].includes(0)) return [];

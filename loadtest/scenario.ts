@@ -50,7 +50,7 @@ export const SCENARIO = fields({
   rounds: whole(1, 100).default(1),
   warmUpSeconds: decimal(0, 600).default(0),
   waitSeconds: decimal(0.01, LIMITS.waitSeconds).default(10),
-  timeoutSeconds: decimal(0.1, 2 * LIMITS.waitSeconds).optional(),
+  timeoutSeconds: decimal(1, 2 * LIMITS.waitSeconds).optional(),
   seed: whole(0, 2 ** 32 - 1).default(1),
   thresholds: THRESHOLDS.optional(),
 });
@@ -98,10 +98,12 @@ const loadJobs = (jobs: z.output<typeof JOBS>): LoadJob[] =>
 function checkAgainst(phase: Phase, earlier: Phase[], rounds: number): void {
   if (phase.against === undefined) return;
   const other = earlier.find(({ name }) => name === phase.against);
-  if (!other) refuse('against', `must be the name of an earlier phase, not ${quote(phase.against)}`);
+  if (!other)
+    refuse('against', `must be the name of an earlier phase, not ${quote(phase.against)}`);
   if ((phase.rate ?? other.rate) !== undefined || phase.connections !== other.connections)
     refuse('against', 'needs two phases with the same connections and no rate');
-  if (rounds < LEAST_ROUNDS) refuse('against', `needs ${LEAST_ROUNDS} or more rounds, since fewer have no 95% interval`);
+  if (rounds < LEAST_ROUNDS)
+    refuse('against', `needs ${LEAST_ROUNDS} or more rounds, since fewer have no 95% interval`);
 }
 
 /** Throws `InputError`. `timeScale` multiplies every length of time under load. */
@@ -127,6 +129,7 @@ export function parseScenario(input: unknown, defaultName: string, timeScale = 1
   if (Boolean(ramp) === phases.length > 0) refuse('phases', 'or ramp is required, and not both');
   if (ramp && ramp.to < ramp.from) refuse('ramp.to', `must be ramp.from (${ramp.from}) or more`);
   if (ramp && given.rounds > 1) refuse('rounds', 'cannot be used with ramp');
+  const names = new Set<string>();
   const filled = phases.map((phase, index) =>
     within(`phases[${index}]`, (): Phase => {
       const {
@@ -135,8 +138,8 @@ export function parseScenario(input: unknown, defaultName: string, timeScale = 1
         connections = rate && connectionsFor(rate),
       } = phase;
       if (connections === undefined) refuse('rate', 'or connections is required');
-      if (phases.findIndex((other) => other.name === name) < index && phase.name)
-        refuse('name', 'must be unique');
+      if (names.has(name)) refuse('name', 'must be unique');
+      names.add(name);
       return {
         ...phase,
         name,

@@ -34,7 +34,6 @@ async function carryOut(
     if (isModule(target)) refuse('--url', 'cannot run a module: the service never loads code');
     return runOnService(clientFor(url, token), await readTarget(target, changes), onUpdate);
   }
-  process.setSourceMapsEnabled(true);
   dumpOnSignal();
   const cpus = usableCores(process.env.WORKER_CPUS?.trim() || undefined);
   const spec = isModule(target)

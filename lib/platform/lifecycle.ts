@@ -22,7 +22,6 @@ export const CLOSING_MS = 3000;
 const REPEAT_AFTER_MS = 1000;
 
 export function installDiagnostics(role: Role, { traceback, workerHost }: Settings): void {
-  process.setSourceMapsEnabled(true);
   describeThreads(() => ({ labels: { role, host: workerHost } }));
   dumpOnSignal({ system: traceback === 'system' || traceback === 'crash' });
   dumpOnCrash(traceback);

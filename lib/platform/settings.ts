@@ -23,6 +23,7 @@ export interface Settings {
   workerProcesses: number;
   workerCpus: string | undefined;
   workerHost: string;
+  workerHealthFile: string | undefined;
   traceback: Traceback;
   logLevel: string;
 }
@@ -89,6 +90,7 @@ export function readSettings(environment: Environment = process.env): Settings {
         /^(?!\*$)\P{Cc}{1,200}$/u,
         'a name of 1 to 200 characters, and not *',
       ) ?? hostname(),
+    workerHealthFile: text('WORKER_HEALTH_FILE'),
     traceback: tracebackSetting(environment.TRACEBACK),
     logLevel:
       matching('LOG_LEVEL', levels, `one of ${LOG_LEVELS.join(', ')}`)?.toLowerCase() ?? 'info',

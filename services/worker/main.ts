@@ -1,4 +1,5 @@
 // The program of a worker process. Its event loop only talks; kernels run on the pool's threads.
+import { writeFile } from 'node:fs/promises';
 import { Engine } from '../../lib/engine/engine.js';
 import { answerDumps, type Relayed } from '../../lib/platform/dump-answers.js';
 import { BEAT_MS, Fleet } from '../../lib/platform/fleet.js';
@@ -71,6 +72,7 @@ async function relayPrimary(): Promise<Relayed> {
 const beat = async (): Promise<void> => {
   await heartbeat.beat(processor.size);
   await processor.stopEnded();
+  if (settings.workerHealthFile) await writeFile(settings.workerHealthFile, heartbeat.id);
 };
 const joined = Promise.all([
   subscriber.listen(CHANNELS.stop, (id) => processor.stop(id)),

@@ -1,12 +1,17 @@
 import { Redis } from 'ioredis';
 import { findRedis } from '../../dist/cli/local/redis-binary.js';
+import { usableCores } from '../../dist/lib/engine/machine/cores.js';
 import { MAIN } from './cli.js';
 import { freePort, scratchFolder, startProcess } from './processes.js';
 import { until } from './until.js';
 
 export const TINY = { kind: 'counter', threads: 1, ops: 1000 };
-/** Holds its cores until it is cancelled. */
-export const ENDLESS = { kind: 'counter', threads: 64, tasks: 2, durationMs: 100_000 };
+/** Holds every core until it is cancelled. */
+export const ENDLESS = {
+  kind: 'counter',
+  threads: Math.min(64, usableCores().length),
+  durationMs: 100_000,
+};
 export const LONG = { kind: 'counter', durationMs: 100_000 };
 
 /** Talks to an API over plain HTTP, as a user's program would. */

@@ -73,7 +73,7 @@ test.each([
   ['no bars', barChart, { bars: [] }],
   ['a bar of zero', barChart, { bars: [{ label: 'a', value: 0 }] }],
   ['no series', lineChart, { series: [] }],
-  ['zeros on a log axis', lineChart, { series: [{ name: 'a', points: [{ x: 0, y: 0 }] }] }],
+  ['a line of zeros', lineChart, { series: [{ name: 'a', points: [{ x: 0, y: 0 }] }] }],
 ])('%s can be drawn', (_, draw, options) => {
   const markup = toHtml(draw, { ...common, ...options });
   expect(markup).toContain('<svg');

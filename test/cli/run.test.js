@@ -1,0 +1,166 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { SPEC_FLAGS } from '../../dist/cli/spec-flags.js';
+import { PRESETS } from '../../dist/lib/jobs/presets.js';
+import { LESSONS, SPEC_SCHEMAS } from '../../dist/lib/jobs/spec-schemas.js';
+import { counterlab, ROOT } from '../support/cli.js';
+import { scratchFolder } from '../support/processes.js';
+import { startCommand, startUp } from '../support/stack.js';
+import { until } from '../support/until.js';
+
+const QUICK = ['--rounds', '6', '--duration-ms', '10'];
+const ESCAPE = '\u001b';
+
+function saved(name, content) {
+  const file = path.join(scratchFolder(), name);
+  writeFileSync(file, content);
+  return file;
+}
+
+const resultOf = async (args, options) =>
+  JSON.parse((await counterlab(['run', ...args, '--json'], options)).stdout);
+
+test('a preset prints a table with bars and findings, coloured only on request', async () => {
+  const { code, stdout } = await counterlab(['run', 'false-sharing', ...QUICK]);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(
+    /^variant +total op\/s +95% interval[^]*^false-shared .*[█-▏]\n^padded .*×[^]*^• /m,
+  );
+  expect(stdout).not.toContain(ESCAPE);
+  expect(
+    (await counterlab(['run', 'false-sharing', ...QUICK], { env: { FORCE_COLOR: '1' } })).stdout,
+  ).toContain(ESCAPE);
+});
+
+test('flags change a preset, and CSV has a row for each variant', async () => {
+  const { variants, seed } = await resultOf([
+    'Mutex-VS-Atomic',
+    ...QUICK,
+    '--runtime',
+    'wasm',
+    '--threads',
+    '1',
+    '--seed',
+    '9',
+  ]);
+  expect([seed, variants[1].spec]).toMatchObject([
+    9,
+    { runtime: 'wasm', threads: 1, durationMs: 10 },
+  ]);
+  expect((await counterlab(['run', 'sum', ...QUICK, '--csv'])).stdout).toMatch(
+    /^host,variant,threads,median_total_ops_per_s.*\n(.*\n){3}$/,
+  );
+});
+
+test('every flag names a real field', () => {
+  const fields = Object.values(SPEC_SCHEMAS).flatMap(({ shape }) =>
+    Object.keys(shape).map((name) => name.toLowerCase()),
+  );
+  expect(fields).toEqual(
+    expect.arrayContaining(Object.keys(SPEC_FLAGS).map((flag) => flag.replace(/-| .*/g, ''))),
+  );
+});
+
+const YAML = 'kind: sum\nstrategy: slots\nlimit: 101\n';
+
+test.each([
+  ['JSON', '{"kind":"sum","limit":101}'],
+  ['JSON with tabs and CRLF', '{\r\n\t"kind": "sum",\r\n\t"limit": "101"\r\n}'],
+  ['a byte-order mark', `\uFEFF${YAML}`],
+  ['UTF-16', Buffer.from(`\uFEFF${YAML.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ['UTF-16 BE with no mark', Buffer.from(YAML, 'utf16le').swap16()],
+  ['capitals and stray spaces', 'Kind : SUM \nSTRATEGY: " Slots"\nlimit:   101  \n\n'],
+])('a spec saved with %s gives the same total', async (_, content) => {
+  expect((await resultOf([saved('spec.txt', content)])).total).toBe('5050');
+});
+
+test('a spec can come from standard input, or inline', async () => {
+  expect((await resultOf(['-'], { input: YAML })).total).toBe('5050');
+  expect((await resultOf(['{"kind":"sum"}', '--limit', '5'])).total).toBe('10');
+});
+
+test.each([
+  [() => ['false-shring'], /neither a file nor a preset. The presets are false-sharing/],
+  [() => ['missing.yaml'], /missing.yaml cannot be read: no such file/],
+  [() => [saved('a.yaml', '')], /is empty/],
+  [() => [saved('a.yaml', 'kind: [sum')], /not valid JSON or YAML.*line 1/],
+  [() => [saved('a.yaml', 'kind: sum\nlimit: 1\nLIMIT: 2')], /"limit" is given twice/],
+  [() => [saved('a.yaml', Buffer.from('kind: s\xfcm', 'latin1'))], /save it as UTF-8/],
+  [() => [saved('a.yaml', '#'.repeat(2 << 20))], /larger than the limit/],
+  [() => ['sum', '--threads', 'many'], /threads must be a whole number/],
+  [() => ['sum', '--host', 'east'], /host needs a service/],
+  [() => ['sum', '--url', 'ftp://x'], /--url must be like/],
+  [() => [saved('a.mjs', 'export default { step() {} }')], /lacks setup, total/],
+  [() => [saved('a.mjs', 'export default {')], /cannot be loaded/],
+  [() => ['a.mjs', '--url', 'http://127.0.0.1:1'], /never loads code/],
+])('bad input exits with 2: %# %s', async (args, message) => {
+  expect(await counterlab(['run', ...args()])).toMatchObject({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringMatching(message),
+  });
+});
+
+test('the examples run, a custom counter beside built-in ones', async () => {
+  const { variants } = await resultOf(
+    ['examples/batched-counter.mjs', '--against', 'mutex,striped', ...QUICK],
+    { cwd: ROOT },
+  );
+  expect(variants.map(({ name, spec }) => `${name} ${spec.strategy}`)).toEqual([
+    'mutex mutex',
+    'striped striped',
+    'batched custom',
+  ]);
+  expect((await resultOf(['examples/locks.yaml', ...QUICK], { cwd: ROOT })).pairs).toHaveLength(3);
+});
+
+test('a custom counter that miscounts gets no figure', async () => {
+  const file = saved('lazy.mjs', 'export default { setup() {}, step() {}, total: () => 0 }');
+  expect(await counterlab(['run', file, ...QUICK])).toMatchObject({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining('gave the total 0'),
+  });
+});
+
+test.each([...LESSONS, 'crash', 'stateful', 'core-latency'])('%s runs', async (preset) => {
+  expect(await counterlab(['run', preset])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/• |which is exact/),
+  });
+});
+
+test('a deadlock exits with 1, and prints the dump', async () => {
+  expect(await counterlab(['run', 'deadlock'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/held by thread[^]*goroutine \d+ \[Mutex.lock/),
+  });
+});
+
+test('presets are listed one to a line', async () => {
+  expect(
+    (await counterlab(['presets'])).stdout
+      .trim()
+      .split('\n')
+      .map((line) => line.split(' ')[0]),
+  ).toEqual(Object.keys(PRESETS));
+});
+
+test('--url runs on a service, and Ctrl-C cancels the job there', async () => {
+  const stack = await startUp();
+  expect(
+    (await resultOf(['{kind: sum, limit: 101}', '--shards', '2', '--url', stack.url])).total,
+  ).toBe('5050');
+  const command = startCommand(['run', '{kind: counter, durationMs: 100000}', '--url', stack.url]);
+  const { id } = await until('the job', async () =>
+    (await stack.get('/v1/jobs')).body.jobs.find(({ state }) => state === 'running'),
+  );
+  expect(await command.kill('SIGINT')).toBe(130);
+  expect((await stack.job(id)).state).toBe('cancelled');
+  await stack.kill();
+  expect(await counterlab(['run', 'sum', '--url', stack.url])).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('cannot reach the service'),
+  });
+});

@@ -1,0 +1,168 @@
+import { createServer } from 'node:net';
+import { once } from 'node:events';
+import path from 'node:path';
+import { afterEach, expect, test } from 'vitest';
+import { counterlab } from '../support/cli.js';
+import { familyOf, isAlive, scratchFolder, signal, stopAll } from '../support/processes.js';
+import {
+  ENDLESS,
+  LONG,
+  startApi,
+  startRedis,
+  startUp,
+  startWorker,
+  TINY,
+} from '../support/stack.js';
+import { until } from '../support/until.js';
+
+afterEach(stopAll);
+
+const completions = (handle, id) =>
+  handle.logs().filter(({ jobId, msg }) => jobId === id && msg === 'job completed');
+
+test("a killed worker's cores are freed, its job is finished elsewhere, and it is replaced", async () => {
+  const stack = await startUp();
+  const { id, pid } = await stack.start({ kind: 'counter', durationMs: 2000 });
+  signal(pid, 'SIGKILL');
+  expect((await stack.run({ ...TINY, threads: 2 })).state).toBe('completed');
+  expect(await stack.job(id, 50)).toMatchObject({
+    state: 'completed',
+    attempts: 2,
+    result: { exact: true },
+  });
+  const pids = (await stack.workers()).map((worker) => worker.pid);
+  expect([pids.length, pids.includes(pid)]).toEqual([2, false]);
+});
+
+test('a job that loses its worker every time fails by name', async () => {
+  const stack = await startUp();
+  const { id } = await stack.submit(LONG);
+  for (let kills = 0; kills < 3; kills++) {
+    const { labels } = await until('a run', async () =>
+      (await stack.dump()).threads.find((thread) => thread.labels.job === id),
+    );
+    signal(Number(labels.pid), 'SIGKILL');
+  }
+  expect(await stack.job(id, 50)).toMatchObject({ attempts: 3, error: { code: 'worker-lost' } });
+}, 120_000);
+
+test("a job longer than the queue's lock runs once, though its API is killed", async () => {
+  const stack = await startUp();
+  const { id } = await stack.start({ kind: 'counter', threads: 1, durationMs: 11_000 });
+  signal(stack.logs().find(({ msg }) => msg === 'API ready').pid, 'SIGKILL');
+  expect(await until('the job', () => stack.job(id, 25))).toMatchObject({
+    state: 'completed',
+    attempts: 1,
+  });
+});
+
+test('a killed launcher leaves no orphan, and the next start has its jobs', async () => {
+  const data = path.join(scratchFolder(), 'a folder with a name too long for a socket?'.repeat(3));
+  const first = await startUp({}, data);
+  const [done, later] = [await first.run(TINY), await first.submit({ ...TINY, delayMs: 2000 })];
+  await first.start(LONG).then(({ id }) => first.cancel(id));
+  const family = familyOf(first.pid);
+  await first.kill('SIGKILL');
+  await until('no orphans', () => !family.some(isAlive));
+  const second = await startUp({}, data);
+  expect(await second.job(done.id)).toEqual(done);
+  expect((await second.job(later.id, 50)).state).toBe('completed');
+  expect(await counterlab(['up', '--port', '0', '--data', data])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('in use by another counterlab'),
+  });
+});
+
+test('a killed primary takes its busy workers with it', async () => {
+  const redis = await startRedis();
+  const [api, primary] = await Promise.all([startApi(redis), startWorker(redis)]);
+  await api.start(LONG);
+  const family = familyOf(primary.pid);
+  expect(family).toHaveLength(3);
+  await primary.kill('SIGKILL');
+  await until('no orphans', () => !family.some(isAlive));
+});
+
+test('Ctrl-C lets the running job end and answers its waiter, then leaves no process', async () => {
+  const stack = await startUp({}, scratchFolder(), { detached: true });
+  const { id } = await stack.start({ kind: 'counter', durationMs: 2500 });
+  const waiter = stack.job(id, 50);
+  const family = familyOf(stack.pid);
+  signal(-stack.pid, 'SIGINT');
+  expect((await waiter).state).toBe('completed');
+  expect(await stack.exited).toBe(0);
+  await until('no process', () => !family.some(isAlive));
+});
+
+test('at the drain deadline, jobs go back to the queue with no attempt lost', async () => {
+  const redis = await startRedis();
+  const [api, leaving] = await Promise.all([
+    startApi(redis),
+    startWorker(redis, { DRAIN_SECONDS: '0' }),
+  ]);
+  const [running, waiting] = [
+    await api.start({ ...ENDLESS, durationMs: 4000 }),
+    await api.submit(TINY),
+  ];
+  expect(await leaving.kill()).toBe(0);
+  expect(await api.workers()).toEqual([]);
+  expect(await api.job(running.id)).toMatchObject({ state: 'queued', attempts: 0 });
+  const next = await startWorker(redis);
+  for (const { id } of [running, waiting])
+    expect(await api.job(id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
+  await until('its log line', () => completions(next, running.id).length === 1);
+});
+
+test('a crash loop ends in a clear non-zero exit', async () => {
+  const crashing = 'data:text/javascript,if(process.send)process.exit(7)';
+  const { code, stderr } = await counterlab(['worker'], {
+    env: { REDIS_URL: '/nonexistent', NODE_OPTIONS: `--import=${crashing}` },
+  });
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/counterlab: worker \d is in a crash loop: it ended 5 times.*exit code 7/);
+});
+
+test.each(['up', 'api'])('`%s` says when its port is in use', async (command) => {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  const ran = await counterlab([command, '--port', String(port)], {
+    env: { REDIS_URL: '/nonexistent' },
+  });
+  server.close();
+  expect(ran).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`port ${port} on 127.0.0.1 is already in use`),
+  });
+});
+
+test.each([
+  ['PORT', 'http'],
+  ['WORKER_CPUS', '9999'],
+  ['TRACEBACK', 'lots'],
+  ['LOG_LEVEL', 'loud'],
+  ['REDIS_URL', 'http://:hunter2@x'],
+  ['RATE_LIMIT', '0'],
+])('a bad %s is refused by name', async (name, value) => {
+  const { code, stderr } = await counterlab(['up'], {
+    env: { [name]: value },
+    cwd: scratchFolder(),
+  });
+  expect([
+    code,
+    stderr.startsWith(`counterlab: ${name} must be`),
+    stderr.includes('hunter2'),
+  ]).toEqual([2, true, false]);
+});
+
+test('with no Redis to be had, it prints the command that mends that', async () => {
+  const empty = scratchFolder();
+  const ran = await counterlab(['up', '--port', '0'], {
+    env: { PATH: empty, XDG_CACHE_HOME: empty },
+    cwd: empty,
+  });
+  expect(ran).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/Set REDIS_URL, or run: .*(redis|valkey)/),
+  });
+});

@@ -1,0 +1,187 @@
+// Against mock servers whose behaviour is known. Bounds on time are one-sided or wide: a busy
+// machine can make a request late, but never early.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { afterEach, expect, test } from 'vitest';
+import { Client } from '../../dist/lib/jobs/client.js';
+import { htmlReport } from '../../dist/loadtest/html-report.js';
+import { findHighestRate } from '../../dist/loadtest/ramp.js';
+import { runScenario } from '../../dist/loadtest/run-scenario.js';
+import { parseScenario } from '../../dist/loadtest/scenario.js';
+
+const SPEC = { kind: 'sum', limit: 101 };
+const jobWith = (total, more) =>
+  JSON.stringify({
+    id: 'j',
+    state: 'completed',
+    result: { kind: 'run', total, expected: total, exact: true, threads: [], warnings: [] },
+    ...more,
+  });
+const GOOD = jobWith('5050');
+
+let server;
+afterEach(() => server?.close().closeAllConnections());
+
+async function against(handle, scenario) {
+  const arrivals = [];
+  server = createServer((request, response) =>
+    handle(response, arrivals.push(performance.now()) - 1, request),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const client = new Client(`http://127.0.0.1:${server.address().port}`);
+  const report = await runScenario(
+    parseScenario({ jobs: [{ spec: SPEC }], ...scenario }, 'mock'),
+    client,
+    { signal: new AbortController().signal },
+  );
+  return { ...report, arrivals };
+}
+
+const after = (ms) => (response) => setTimeout(() => response.end(GOOD), ms);
+const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
+
+test('a steady 200 ms server shows 200 ms, and arrivals are evenly spaced', async () => {
+  const { overall, arrivals, passed } = await against(after(200), {
+    phases: [{ seconds: 3, rate: 50 }],
+  });
+  expect([overall.outcomes.ok, passed]).toEqual([150, true]);
+  expect(Math.abs(overall.latencyMs.p50 - 200)).toBeLessThanOrEqual(15);
+  // Arrivals can bunch only by as much as the generator itself says that it was late.
+  const mostIn100Ms = Math.max(
+    ...arrivals.map((from) => arrivals.filter((at) => at >= from && at < from + 100).length),
+  );
+  expect(mostIn100Ms).toBeLessThanOrEqual(10 + overall.lateMs / 20);
+});
+
+test.each([undefined, 2])('a 2 s stall shows in p99, with connections: %s', async (connections) => {
+  let resumeAt = 0;
+  const stalling = (response, index) => {
+    if (index === 25) resumeAt = performance.now() + 2000;
+    after(Math.max(0, resumeAt - performance.now()))(response);
+  };
+  const report = await against(stalling, {
+    phases: [{ seconds: 3, rate: 50, connections }],
+    thresholds: { p99Ms: 1000 },
+  });
+  expect(report.overall.latencyMs.p95).toBeGreaterThan(1700);
+  expect(report.overall.latencyMs.p99).toBeGreaterThan(1900);
+  expect(report.checks.filter(({ passed }) => !passed)).toMatchObject([{ threshold: 'p99Ms' }]);
+  expect(codesOf(report).includes('out-of-connections')).toBe(connections === 2);
+});
+
+test('requests that could not be sent are reported, and time-outs are in the latency', async () => {
+  const { overall, passed } = await against(() => {}, {
+    timeoutSeconds: 1,
+    phases: [{ seconds: 1, rate: 50, connections: 2 }],
+  });
+  expect(overall.outcomes.unsent).toBeGreaterThan(30);
+  expect([overall.outcomes.unsent + overall.outcomes.timeout, passed]).toEqual([50, false]);
+  expect(overall.latencyMs.p50).toBeGreaterThan(990);
+});
+
+test('every kind of answer is counted as what it is', async () => {
+  const status =
+    (code, body = '{}') =>
+    (response) =>
+      response.writeHead(code).end(body);
+  const answers = [
+    (response) =>
+      response.writeHead(200, { 'content-length': 500 }).write('{"id', () => response.destroy()),
+    status(200, GOOD),
+    status(200, jobWith('5049')),
+    status(200, '{"state":"failed"}'),
+    status(202, '{"state":"queued"}'),
+    status(429),
+    status(503),
+    status(400),
+    status(200, '<html>'),
+    () => {},
+    status(200, GOOD),
+  ];
+  const { overall } = await against((response, index) => answers[index](response), {
+    timeoutSeconds: 1,
+    phases: [{ seconds: 2.2, rate: 5, connections: 2 }],
+  });
+  expect(overall.outcomes).toEqual({
+    error: 1,
+    ok: 2,
+    inexact: 1,
+    failed: 1,
+    pending: 1,
+    limited: 1,
+    unavailable: 1,
+    unexpected: 2,
+    timeout: 1,
+    unsent: 0,
+  });
+});
+
+test('a mix follows its weights, and rounds give a verdict', async () => {
+  const limits = [];
+  const slowerOnThreads = async (response, _, request) => {
+    const { threads = 0, strategy } = JSON.parse(await text(request));
+    if (!threads) limits.push(strategy);
+    after(threads * 30)(response);
+  };
+  const mix = [{ weight: 3, spec: { ...SPEC, strategy: 'slots' } }, { spec: SPEC }];
+  const { pairs, findings } = await against(slowerOnThreads, {
+    rounds: 6,
+    phases: [
+      { name: 'slow', seconds: 0.1, connections: 2, jobs: [{ spec: { ...SPEC, threads: 2 } }] },
+      { name: 'quick', against: 'slow', seconds: 0.2, connections: 2, jobs: mix },
+    ],
+  });
+  expect(pairs).toMatchObject([{ a: 'slow', b: 'quick', verdict: 'faster' }]);
+  expect(findings[0]).toContain('quick ahead of slow');
+  expect(Math.abs(limits.filter(Boolean).length / limits.length - 0.75)).toBeLessThan(0.12);
+});
+
+test('a generator that cannot keep up says so', async () => {
+  const hogging = (response) => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60);
+    response.end(GOOD);
+  };
+  expect(codesOf(await against(hogging, { phases: [{ seconds: 0.4, rate: 50 }] }))).toContain(
+    'generator-bottleneck',
+  );
+});
+
+test.each([
+  [330, 325, 350],
+  [5, null, 50],
+  [9000, 1000, null],
+])('a ramp against a capacity of %d finds %s', async (capacity, highestRate, failedRate) => {
+  const step = async ({ rate }) => ({
+    requests: 1,
+    outcomes: { ok: 1 },
+    latencyMs: { p99: rate > capacity ? 500 : 5 },
+  });
+  expect(await findHighestRate({ from: 50, to: 1000, p99Ms: 100 }, step)).toEqual({
+    p99Ms: 100,
+    highestRate,
+    failedRate,
+  });
+});
+
+test('the HTML report stands alone, links traces, and keeps names as text', async () => {
+  const urls = ['http://localhost:16686/trace/1"x', 'javascript:alert(1)'];
+  const name = '<img src=x onerror=alert(1)>';
+  const html = htmlReport(
+    await against(
+      (response, index) => response.end(jobWith('5050', { traceUrl: urls[index % 2] })),
+      {
+        name,
+        phases: [
+          { name, seconds: 0.4, rate: 10 },
+          { seconds: 0.4, rate: 10 },
+        ],
+      },
+    ),
+  );
+  expect(html.match(/<svg/g)).toHaveLength(3);
+  expect(html).toContain('href="http://localhost:16686/trace/1&#34;x"');
+  const { document } = (await import('linkedom')).parseHTML(html);
+  expect(document.querySelectorAll('img, script, link, [src], [href^=javascript]')).toHaveLength(0);
+  expect(document.querySelector('h1').textContent).toContain(name);
+});

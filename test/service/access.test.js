@@ -1,0 +1,99 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { beforeAll, expect, test } from 'vitest';
+import { isLoopback } from '../../dist/services/api/access.js';
+import { counterlab } from '../support/cli.js';
+import { httpTo, startApi, startRedis, startWorker, TINY } from '../support/stack.js';
+
+const TOKEN = 'correct-horse';
+let open, locked;
+
+beforeAll(async () => {
+  const redis = await startRedis();
+  [open, locked] = await Promise.all([
+    startApi(redis, { ALLOWED_HOSTS: 'lab.example' }),
+    startApi(redis, { API_TOKEN: TOKEN }),
+    startWorker(redis, { WORKER_PROCESSES: '1' }),
+  ]);
+});
+
+/** Not by fetch, which will not send these headers. */
+async function statusWith(headers, method = 'POST', path = '/v1/jobs') {
+  const [response] = await once(
+    request(open.url + path, { method, headers }).end(
+      method === 'POST' ? JSON.stringify(TINY) : undefined,
+    ),
+    'response',
+  );
+  return response.resume().statusCode;
+}
+
+test('with a token set, every route with data or work needs it', async () => {
+  const { paths } = (await httpTo(locked.url).get('/openapi.json')).body;
+  for (const stranger of [
+    httpTo(locked.url),
+    httpTo(locked.url, { authorization: 'Bearer wrong' }),
+  ]) {
+    for (const [path, methods] of Object.entries(paths)) {
+      for (const method of Object.keys(methods)) {
+        expect(
+          (await stranger.call(method.toUpperCase(), path.replace('{id}', 'x'))).status,
+          path,
+        ).toBe(path.startsWith('/v1/') ? 401 : 200);
+      }
+    }
+    expect((await stranger.get('/V1/jobs')).status).toBe(401);
+  }
+  expect((await locked.run(TINY)).state).toBe('completed');
+  expect(locked.stderr + (await locked.get('/v1/debug/threads')).body).not.toContain(TOKEN);
+});
+
+test.each([
+  ['run', JSON.stringify(TINY)],
+  ['stacks'],
+  ['load', 'smoke', '--time-scale', '0.1', '--no-report'],
+])('`%s` sends the token, and says when it lacks one', async (...args) => {
+  expect(await counterlab([...args, '--url', locked.url])).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('needs a token'),
+  });
+  expect(
+    (await counterlab([...args, '--url', locked.url], { env: { API_TOKEN: TOKEN } })).code,
+  ).toBe(0);
+});
+
+test.each([
+  { origin: 'https://evil.example' },
+  { origin: 'null' },
+  { origin: 'http://127.0.0.1:1' },
+  { 'sec-fetch-site': 'cross-site' },
+  { host: 'rebound.example', origin: 'http://rebound.example' },
+  { host: 'localhost.evil.example' },
+])("another site's page is refused: %o", async (headers) => {
+  expect([
+    await statusWith(headers),
+    await statusWith(headers, 'GET', '/v1/debug/threads'),
+  ]).toEqual([403, 403]);
+});
+
+test('our own page, and an allowed name, are let in', async () => {
+  for (const headers of [
+    { origin: open.url, 'sec-fetch-site': 'same-origin' },
+    { host: 'LAB.example:8080' },
+    { host: '[::1]:3000' },
+  ]) {
+    expect(await statusWith(headers)).toBe(202);
+  }
+});
+
+test('the default is loopback, and only that goes without a warning', () => {
+  expect(open.logs().find(({ msg }) => msg === 'API ready').address).toBe('127.0.0.1');
+  expect(open.stderr).not.toContain('WARNING');
+  expect(['127.0.0.2', '::1', '0.0.0.0', '::', '10.127.0.1'].map(isLoopback)).toEqual([
+    true,
+    true,
+    false,
+    false,
+    false,
+  ]);
+});

@@ -1,0 +1,178 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { compact } from '../../dist/lib/jobs/format.js';
+import { launchBrowser } from '../support/browser.js';
+import { startCollector } from '../support/collector.js';
+import { freePort } from '../support/processes.js';
+import { LONG, startApi, startCommand, startRedis, startUp } from '../support/stack.js';
+import { until } from '../support/until.js';
+
+const QUICK = { rounds: 6, durationMs: 5 };
+let browser, stack, page, complaints;
+
+beforeAll(async () => {
+  browser = await launchBrowser();
+  stack = await startUp({
+    OTEL_EXPORTER_OTLP_ENDPOINT: (await startCollector()).url,
+    JAEGER_URL: 'http://localhost:16686',
+  });
+}, 900_000);
+afterAll(() => browser?.close());
+afterEach(async () => {
+  await page.close();
+  expect(complaints).toEqual([]);
+});
+
+async function open(hash, { url = stack.url, ...options } = {}) {
+  [page, complaints] = [await browser.newPage(options), []];
+  page.on('pageerror', (error) => complaints.push(error.message));
+  page.on(
+    'console',
+    (message) => /Content Security|Trusted/.test(message.text()) && complaints.push(message.text()),
+  );
+  page.on('request', (request) => request.url().includes(url) || complaints.push(request.url()));
+  return page.goto(`${url}/#/${hash}`);
+}
+
+const see = (text) => page.getByText(text).first().waitFor();
+const press = (name) => page.getByRole('button', { name }).first().click();
+const shownJob = () => stack.job(page.url().split('/').at(-1));
+const bars = () => page.locator('svg[aria-label=Throughput] [aria-label*=": "]');
+
+test('a newcomer runs the first comparison by keyboard, and its chart tells the result', async () => {
+  expect((await open('history')).headers()['content-security-policy']).toContain(
+    "default-src 'none'",
+  );
+  await see('No jobs yet');
+  await page.getByRole('link', { name: 'Run one' }).press('Enter');
+  await see('Measure false sharing');
+  await page.keyboard.press('Tab');
+  await page.keyboard.press('Enter');
+  await page.getByRole('progressbar').waitFor();
+  await bars().first().waitFor();
+  const { result, traceUrl } = await shownJob();
+  expect(await bars().evaluateAll((all) => all.map((bar) => bar.ariaLabel))).toEqual(
+    result.variants.map(
+      ({ name, median, low, high }) =>
+        `${name}: ${compact(median)} (${compact(low)} to ${compact(high)})`,
+    ),
+  );
+  const [first, second] = await bars().evaluateAll((all) => all.map((bar) => bar.getBBox().width));
+  expect(second / first).toBeCloseTo(result.variants[1].median / result.variants[0].median, 1);
+  expect(await page.locator('.findings li').allInnerTexts()).toEqual(result.findings);
+  expect(
+    await page
+      .locator('.memory')
+      .evaluateAll((all) => all.map((row) => row.querySelectorAll('.cache-line').length)),
+  ).toEqual([1, 2]);
+  expect(await page.getByRole('link', { name: /Jaeger/ }).getAttribute('href')).toBe(traceUrl);
+  const [download] = await Promise.all([page.waitForEvent('download'), press('Download JSON')]);
+  expect(JSON.parse(readFileSync(await download.path(), 'utf8'))).toEqual(result);
+});
+
+test("markup in a variant's name stays text, on the page and in its commands", async () => {
+  const name = `<img src=x onerror=alert(1)>'$(echo no)`;
+  await open('');
+  await page.getByLabel('name').first().fill(name);
+  await page.getByLabel('threads').first().fill('1');
+  await press('Run comparison');
+  await bars().first().waitFor();
+  expect(await bars().first().getAttribute('aria-label')).toContain(name);
+  expect(await page.locator('h1').innerText()).toContain(name);
+  expect(await page.locator('main img').count()).toBe(0);
+  const command = await page.locator('.command').last().innerText();
+  const body = execFileSync('sh', ['-c', `curl() { printf %s "$3"; }; ${command}`], {
+    encoding: 'utf8',
+  });
+  expect(JSON.parse(body)).toEqual((await shownJob()).spec);
+});
+
+test('a running job can be cancelled, and shows in the grouped dump until then', async () => {
+  const { id } = await stack.start(LONG);
+  await open('fleet');
+  await press('Take a thread dump');
+  await page.getByRole('cell', { name: id }).first().waitFor();
+  await page.goto(`${stack.url}/#/jobs/${id}`);
+  await press('Cancel');
+  await see('There is no result');
+  expect((await shownJob()).state).toBe('cancelled');
+});
+
+test('the live view moves under load', async () => {
+  await open('live');
+  const tiles = () => page.locator('.tiles dd').allInnerTexts();
+  await until('an idle fleet', async () => (await tiles()).join() === '0 op/s,0,0');
+  const load = startCommand(['load', 'mixed', '--url', stack.url, '--no-report']);
+  await until('work to show', async () => /^[\d.]+ [MG] op\/s,[1-9]/.test((await tiles()).join()));
+  expect(
+    await page.locator('svg[aria-label^="Per-core throughput"] [aria-label=line] path').count(),
+  ).toBeGreaterThan(0);
+  await load.kill('SIGINT');
+});
+
+test('every view fits a phone, in the dark', async () => {
+  const specs = [
+    { preset: 'stride', ...QUICK },
+    { preset: 'scaling', ...QUICK },
+    { preset: 'core-latency' },
+    { preset: 'torn-pair' },
+    { preset: 'deadlock' },
+    { kind: 'sum', shards: 2 },
+    { kind: 'counter', ops: 1 },
+    { preset: 'sum', ...QUICK, host: '*' },
+  ];
+  const ids = [];
+  for (const spec of specs) ids.push((await stack.run(spec)).id);
+  await open('', { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
+  for (const hash of [
+    ...ids.map((id) => `jobs/${id}`),
+    `compare/${ids[0]}/${ids[6]}`,
+    'history',
+    'fleet',
+    'api',
+    '',
+  ]) {
+    await page.goto('about:blank');
+    await page.goto(`${stack.url}/#/${hash}`, { waitUntil: 'networkidle' });
+    expect(await page.locator('h1').innerText(), hash).not.toMatch(/wrong|Not found/);
+    expect(await page.locator('main').innerText(), hash).not.toMatch(/NaN|undefined|\[object/);
+    expect(
+      await page.locator('html').evaluate((root) => root.scrollWidth),
+      hash,
+    ).toBeLessThanOrEqual(360);
+  }
+});
+
+test('history sets two results side by side, warnings and all', async () => {
+  await stack.run({ kind: 'counter', ops: 1 });
+  await open('history');
+  for (const index of [0, 1]) await page.getByRole('checkbox').nth(index).check();
+  await press('Show side by side');
+  await see('Warning (too-short)');
+  expect(await page.locator('.columns > section').count()).toBe(2);
+});
+
+test('it asks for the token, names what is down, and reconnects by itself', async () => {
+  const redis = await startRedis();
+  const env = { API_TOKEN: 'sesame', PORT: String(await freePort()) };
+  const api = await startApi(redis, env);
+  await open('live', { url: api.url });
+  for (const [token, answer] of [
+    ['wrong', 'That token is wrong'],
+    ['sesame', 'Connected.'],
+  ]) {
+    await page.getByLabel('API_TOKEN').fill(token);
+    await press('Continue');
+    await see(answer);
+  }
+  await see('no worker is running: start one');
+  await api.kill();
+  await see('Reconnecting');
+  await startApi(redis, env);
+  await see('Connected.');
+  await redis.process.kill();
+  await see('Redis is away');
+  await page.getByRole('link', { name: 'History' }).click();
+  await see('The service is not ready');
+});
