@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { emptyThread, type Frame, type Thread } from './thread.js';
 
 /** What the owner of a thread knows and its stack cannot show. */
@@ -27,10 +28,17 @@ const IDS_PER_PROCESS = 1e6;
 /** Above any process id that Linux or macOS hands out. */
 const PROCESS_IDS = 1e7;
 
+/** In containers, process ids are small and repeat, so four digits from the host's name go in front. */
+const hostDigits = [...hostname()].reduce(
+  (hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 8999,
+  0,
+);
+const PROCESS = process.pid < 100 ? (1000 + hostDigits) * 1000 + process.pid : process.pid;
+
 /** The id printed for a thread of this process: 4242000003 is thread 3 of process 4242. */
 export function dumpId(threadId: number): number {
   const millions = Math.floor(threadId / IDS_PER_PROCESS);
-  return (millions * PROCESS_IDS + process.pid) * IDS_PER_PROCESS + (threadId % IDS_PER_PROCESS);
+  return (millions * PROCESS_IDS + PROCESS) * IDS_PER_PROCESS + (threadId % IDS_PER_PROCESS);
 }
 
 /** The record of a thread of this process, with all that its describers say and no frames yet. */

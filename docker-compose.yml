@@ -1,0 +1,108 @@
+# One image, which the api service builds.
+x-counterlab: &counterlab
+  image: counterlab:0.1.0
+  init: true
+
+x-settings: &settings
+  REDIS_URL: redis://redis:6379
+  OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: http://jaeger:4318/v1/traces
+  OTEL_EXPORTER_OTLP_METRICS_ENDPOINT: http://prometheus:9090/api/v1/otlp/v1/metrics
+  OTEL_METRIC_EXPORT_INTERVAL: '5000'
+  LOG_LEVEL: ${LOG_LEVEL:-}
+  TRACEBACK: ${TRACEBACK:-}
+
+# A check takes time from cores that may be measuring, so checks are cheap and rare.
+x-check: &check
+  interval: 10s
+  timeout: 3s
+  retries: 6
+
+services:
+  api:
+    <<: *counterlab
+    build: .
+    command: api
+    restart: unless-stopped
+    environment:
+      <<: *settings
+      # Inside the container. From outside, only this machine's loopback reaches it.
+      HOST: 0.0.0.0
+      ALLOWED_HOSTS: api
+      API_TOKEN: ${API_TOKEN:-}
+      JAEGER_URL: http://localhost:16686
+    ports: ['127.0.0.1:${PORT:-3000}:3000']
+    depends_on: [redis, jaeger, prometheus]
+    healthcheck:
+      <<: *check
+      # By the shell, since starting Node would disturb a measurement.
+      test:
+        - CMD
+        - bash
+        - -c
+        - exec 3<>/dev/tcp/127.0.0.1/3000 && printf 'GET /readyz HTTP/1.0\r\n\r\n' >&3 && head -1 <&3 | grep -q ' 200 '
+
+  worker:
+    <<: *counterlab
+    pull_policy: never
+    command: worker
+    restart: unless-stopped
+    # Longer than the drain, which is 10 s and 3 s to close.
+    stop_grace_period: 15s
+    environment:
+      <<: *settings
+      WORKER_PROCESSES: ${WORKER_PROCESSES:-}
+      WORKER_CPUS: ${WORKER_CPUS:-}
+      WORKER_HEALTH_FILE: /tmp/healthy
+    # So that it stops first, and waiting clients get the results of its last jobs.
+    depends_on: [api]
+    healthcheck:
+      <<: *check
+      test: [CMD-SHELL, 'find /tmp/healthy -newermt "10 seconds ago" | grep -q .']
+
+  redis:
+    image: redis:7.4.11-alpine
+    command: redis-server --appendonly yes --save "" --maxmemory 1gb --maxmemory-policy noeviction
+    restart: unless-stopped
+    volumes: ['redis:/data']
+    healthcheck:
+      <<: *check
+      test: [CMD, redis-cli, ping]
+
+  jaeger:
+    image: jaegertracing/jaeger:2.19.0
+    restart: unless-stopped
+    ports: ['127.0.0.1:16686:16686']
+    healthcheck:
+      <<: *check
+      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:13133/status']
+
+  prometheus:
+    image: prom/prometheus:v3.12.0
+    command:
+      - --config.file=/etc/prometheus/prometheus.yml
+      - --storage.tsdb.path=/prometheus
+      - --web.enable-otlp-receiver
+    restart: unless-stopped
+    volumes: ['./deploy/prometheus.yml:/etc/prometheus/prometheus.yml:ro', 'prometheus:/prometheus']
+    ports: ['127.0.0.1:9090:9090']
+    healthcheck:
+      <<: *check
+      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:9090/-/ready']
+
+  loadtest:
+    <<: *counterlab
+    pull_policy: never
+    profiles: [loadtest]
+    entrypoint: [counterlab, load, --url, 'http://api:3000']
+    command: []
+    environment:
+      API_TOKEN: ${API_TOKEN:-}
+    volumes: ['reports:/app/reports']
+    depends_on:
+      api: { condition: service_healthy }
+      worker: { condition: service_healthy }
+
+volumes:
+  redis:
+  prometheus:
+  reports:
