@@ -23,15 +23,21 @@ function step(label, command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (
-  changedAt(INSTALLED) < changedAt('package-lock.json') ||
-  !changedAt('node_modules/typescript')
-) {
-  step('Installing dependencies', 'npm ci --include=dev --ignore-scripts --no-audit --no-fund');
+// npm's `prepare` hook may run in the middle of an install, which must not start another.
+const isStale =
+  !process.argv.includes('--keep-installed') &&
+  changedAt(INSTALLED) < changedAt('package-lock.json');
+if (isStale || !changedAt('node_modules/typescript')) {
+  // An outer `npm install -g` or `npm pack --dry-run` passes its settings down.
+  const local = '--prefix . --global=false --dry-run=false';
+  step(
+    'Installing dependencies',
+    `npm ci --include=dev --ignore-scripts --no-audit --no-fund ${local}`,
+  );
 }
 
 const inputs = [INSTALLED, 'tsconfig.json', ...SOURCES.flatMap(filesUnder)];
 if (inputs.some((file) => changedAt(file) > changedAt(BUILT))) {
-  step('Building', 'npm run --silent build');
+  step('Building', 'node scripts/build.js');
   writeFileSync(path.join(root, BUILT), '');
 }

@@ -1,3 +1,4 @@
+import { Writable } from 'node:stream';
 import { threadId } from 'node:worker_threads';
 import { destination, pino, type DestinationStream, type Logger } from 'pino';
 import { dumpId } from '../stacks/notes.js';
@@ -13,8 +14,13 @@ async function openStream(): Promise<DestinationStream> {
   if (!process.stderr.isTTY) return destination({ dest: STDERR, sync: true });
   const { build } = await import('pino-pretty');
   return build({
-    destination: STDERR,
-    sync: true,
+    // A line of progress may be standing where this one starts.
+    destination: new Writable({
+      write(line: Buffer, _, done) {
+        process.stderr.write(`\r\x1b[K${line.toString()}`);
+        done();
+      },
+    }),
     singleLine: true,
     colorize: !process.env.NO_COLOR,
     ignore: 'host,thread',

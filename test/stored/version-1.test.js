@@ -1,0 +1,37 @@
+// The fixtures are what version 1 really stored. Add new ones for a new format; never change these.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { counterlab } from '../support/cli.js';
+import { startApi, startRedis, startWorker } from '../support/stack.js';
+import { until } from '../support/until.js';
+
+const fixture = (name) => path.join(import.meta.dirname, 'fixtures', name);
+
+test('jobs in Redis open whole, queued ones run, and a schedule goes on', async () => {
+  const { keys, ended, open } = JSON.parse(readFileSync(fixture('redis-1.json'), 'utf8'));
+  const redis = await startRedis();
+  for (const command of keys) await redis.ask(...command);
+  const [api] = await Promise.all([
+    startApi(redis, { JOB_KEEP_SECONDS: '1000000000' }),
+    startWorker(redis),
+  ]);
+  for (const job of ended) expect(await api.job(job.id)).toMatchObject(job);
+  for (const id of open) expect((await api.job(id, 40)).result.total).toBe('5050');
+  expect(
+    (await api.post({ kind: 'sum', limit: 101 }, '', { 'idempotency-key': 'kept' })).body.id,
+  ).toBe(open[0]);
+  const scheduled = async () =>
+    (await api.get('/v1/jobs')).body.jobs.filter(({ schedule, result }) => schedule && result);
+  await until('new scheduled jobs', async () => (await scheduled()).length >= 2);
+});
+
+test('a saved result can be compared', async () => {
+  const { code, stdout } = await counterlab([
+    'diff',
+    fixture('result-1.json'),
+    fixture('result-1.json'),
+    '--json',
+  ]);
+  expect([code, JSON.parse(stdout).changes.map(({ ratio }) => ratio)]).toEqual([0, [1, 1]]);
+});
