@@ -5,11 +5,14 @@ import { estimateMedian } from '../lib/stats/median.js';
 import { seededRandom, shuffled } from '../lib/stats/random.js';
 import { pairedRatio } from '../lib/stats/ratio.js';
 
+/** Many short samples, so that the two sides of a ratio meet the same machine. */
+export const LOOP_ROUNDS = 5;
+
 export interface Bench {
   /** The two cores to measure on. */
   cpus: number[];
   rounds: number;
-  /** The length of one sample. */
+  /** The length of one sample of a loop. Loops get `LOOP_ROUNDS` times the rounds. */
   ms: number;
 }
 
@@ -42,25 +45,26 @@ export function show(title: string, head: string[], rows: string[][]): void {
   console.log(`\n${paint('bold', title)}\n${table([header(head), ...rows])}`);
 }
 
-/** Each target is ours, theirs, and the least ratio of the two. */
-export function showTargets(
-  title: string,
+/** `least` is the target for the ratio. */
+export function targetRow(
   rates: Map<string, number[]>,
-  targets: [string, string, number][],
-): void {
-  const rows = targets.map(([ours, theirs, least]) => {
-    const [a, b] = [rates.get(theirs), rates.get(ours)!];
-    if (!a) return [ours, spread(b), theirs, 'skipped'];
-    const { ratio, low, high } = pairedRatio(a, b);
-    const told = `${formatRatio(ratio)} (${significant(low)} to ${significant(high)})`;
-    return [ours, spread(b), theirs, spread(a), told, `≥ ${least}×`, mark(ratio >= least)];
-  });
+  ours: string,
+  theirs: string,
+  least: number,
+): string[] {
+  const [a, b] = [rates.get(theirs), rates.get(ours)!];
+  if (!a) return [ours, spread(b), theirs, 'skipped'];
+  const { ratio, low, high } = pairedRatio(a, b);
+  const told = `${formatRatio(ratio)} (${significant(low)} to ${significant(high)})`;
+  return [ours, spread(b), theirs, spread(a), told, `≥ ${least}×`, mark(ratio >= least)];
+}
+
+export const showTargets = (title: string, rows: string[][]): void =>
   show(
     title,
     ['ours', 'median (95%)', 'against', 'median (95%)', 'ratio (95%)', 'target', ''],
     rows,
   );
-}
 
 export async function timeOf(work: () => Promise<unknown>): Promise<number> {
   const startedAt = performance.now();

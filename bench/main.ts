@@ -26,7 +26,7 @@ const program = new Command('npm run bench --')
   .description('Measures counterlab against C, Go, npm and bare loops. Run it on an idle machine.')
   .addArgument(new Argument('[groups...]', 'default: all').choices(Object.keys(GROUPS)))
   .option('--rounds <count>', 'samples of each contender', '15')
-  .option('--ms <ms>', 'the length of a sample of a loop', '200')
+  .option('--ms <ms>', 'the length of a sample of a loop', '50')
   .parse();
 
 const options = program.opts<{ rounds: string; ms: string }>();

@@ -1,5 +1,5 @@
 // Loops with no engine around them. Each runs in threads of its own, so none shares a JIT profile.
-import { boundOf } from '../../lib/engine/kernels/kernel.js';
+import { loadKernel } from '../../lib/engine/kernels/load.js';
 import {
   Mutex,
   PADDING,
@@ -65,14 +65,30 @@ const LOCKS = {
   },
 };
 
-/** The engine's own mutex loop, with its bound. */
-function countUnder(lock: Lock, cell: BigInt64Array, max: bigint, count: number): void {
+/** As in the C and Go baselines. */
+function countUnder(lock: Lock, cell: BigInt64Array, count: number): void {
   for (let op = 0; op < count; op++) {
     lock.lock();
-    const value = cell[0]!;
-    if (value < max) cell[0] = value + 1n;
+    cell[0]! += 1n;
     lock.unlock();
   }
+}
+
+/** A counter strategy's own loop, with no batch timing, no bookkeeping and no messages. */
+async function kernelLoop(
+  strategy: string,
+  { thread, memory }: Seat,
+  byteOffset: number,
+): Promise<Loop> {
+  const kernel = await loadKernel({ path: `counter/${strategy}` });
+  const state = kernel.open({
+    thread,
+    threads: 2,
+    cell: { memory, byteOffset },
+    params: {},
+    shared: undefined,
+  });
+  return { batch: 8192, run: (count) => void kernel.run(state, count, 0) };
 }
 
 /** Reading the clock slows a lock down, so waits are timed in runs of their own. */
@@ -99,6 +115,8 @@ export async function openLoop(name: string, seat: Seat): Promise<Loop> {
   const count = cellAt(seat, COUNT_AT);
   if (name === 'atomic-shared') return atomicLoop(count);
   if (name === 'atomic-padded') return atomicLoop(cellAt(seat, COUNT_AT + seat.thread * PADDING));
+  if (name === 'atomic-kernel') return kernelLoop('atomic', seat, COUNT_AT + seat.thread * PADDING);
+  if (name === 'mutex-kernel') return kernelLoop('mutex', seat, COUNT_AT);
   if (name === 'striped') {
     const counter = new StripedCounter(8, { memory: seat.memory, byteOffset: COUNT_AT - PADDING });
     const add = (own: StripedCounter, ops: number): void => {
@@ -116,11 +134,10 @@ export async function openLoop(name: string, seat: Seat): Promise<Loop> {
   }
   const [kind, isTimed] = name.split('-');
   const plain = await LOCKS[kind as keyof typeof LOCKS](seat);
-  const max = boundOf({});
   const watched = isTimed ? timed(plain) : undefined;
   return {
     batch: 1024,
-    run: (ops) => countUnder(watched ?? plain, count, max, ops),
+    run: (ops) => countUnder(watched ?? plain, count, ops),
     longestWaitMs: watched?.takeLongest,
   };
 }

@@ -9,7 +9,9 @@ import (
 	"strconv"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
+	"unsafe"
 )
 
 const lockBatch, sumBatch = 1024, 1 << 19
@@ -73,11 +75,21 @@ var batches = map[string]func(*seat){
 	},
 }
 
+// Two busy goroutines can start on one core and stay there, which would halve Go's figure.
+// Locks and channels are left to the scheduler, since that is part of their design.
+func pinTo(cpu int) {
+	runtime.LockOSThread()
+	var mask [16]uint64
+	mask[cpu/64] = 1 << (cpu % 64)
+	syscall.RawSyscall(syscall.SYS_SCHED_SETAFFINITY, 0, unsafe.Sizeof(mask), uintptr(unsafe.Pointer(&mask)))
+}
+
 func main() {
 	batch := batches[os.Args[1]]
 	threads, _ := strconv.Atoi(os.Args[2])
 	ms, _ := strconv.Atoi(os.Args[3])
-	runtime.GOMAXPROCS(len(os.Args) - 4)
+	cpus := os.Args[4:]
+	runtime.GOMAXPROCS(len(cpus))
 	go func() {
 		for reply := range requests {
 			count++
@@ -87,16 +99,28 @@ func main() {
 
 	seats := make([]seat, threads)
 	var group sync.WaitGroup
-	began := time.Now()
+	var ready, start sync.WaitGroup
+	var began time.Time
+	start.Add(1)
 	for index := range seats {
 		group.Add(1)
+		ready.Add(1)
+		cpu, _ := strconv.Atoi(cpus[index%len(cpus)])
 		go func(s *seat) {
 			defer group.Done()
+			if os.Args[1] == "sum" {
+				pinTo(cpu)
+			}
+			ready.Done()
+			start.Wait()
 			for time.Since(began) < time.Duration(ms)*time.Millisecond {
 				batch(s)
 			}
 		}(&seats[index])
 	}
+	ready.Wait()
+	began = time.Now()
+	start.Done()
 	group.Wait()
 	seconds := time.Since(began).Seconds()
 

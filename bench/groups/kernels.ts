@@ -2,7 +2,7 @@ import { Engine } from '../../lib/engine/engine.js';
 import { parseSpec } from '../../lib/jobs/parse-spec.js';
 import type { RunResult } from '../../lib/jobs/results.js';
 import { bare } from '../bare/team.js';
-import { interleave, showTargets, type Bench } from '../harness.js';
+import { interleave, LOOP_ROUNDS, showTargets, targetRow, type Bench } from '../harness.js';
 import { native } from '../native.js';
 import { rateOf, type Sampler } from '../sample.js';
 
@@ -15,13 +15,14 @@ export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
     sampler && (async (): Promise<number> => rateOf(await sampler(ms)));
   const padded = { kind: 'counter', strategy: 'atomic', layout: 'padded' };
 
-  const rates = await interleave(rounds, {
+  const contenders = {
     'wasm atomic, padded': ours({ ...padded, runtime: 'wasm' }),
     'C atomic': theirs(native('C', 'atomic', 2, cpus)),
     'js atomic, padded': ours(padded),
-    'bare atomic': theirs(bare('atomic-padded', 2, cpus)),
+    'bare atomic': theirs(bare('atomic-kernel', 2, cpus)),
+    'Atomics.add, padded': theirs(bare('atomic-padded', 2, cpus)),
     'js mutex': ours({ kind: 'counter', strategy: 'mutex' }),
-    'bare Mutex': theirs(bare('Mutex', 2, cpus)),
+    'bare mutex': theirs(bare('mutex-kernel', 2, cpus)),
     'js sum, local': ours({ kind: 'sum', strategy: 'local' }),
     'bare sum': theirs(bare('sum', 2, cpus)),
     'wasm sum, local': ours({ kind: 'sum', strategy: 'local', runtime: 'wasm' }),
@@ -32,17 +33,30 @@ export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
     'owner round trips': ours({ kind: 'counter', strategy: 'owner' }),
     postMessage: theirs(bare('postMessage', 2, cpus)),
     'Go channels': theirs(native('Go', 'owner', 1, cpus)),
-  });
-  await engine.close();
-  showTargets('Operations a second, two threads', rates, [
+  };
+  const targets: [keyof typeof contenders, keyof typeof contenders, number][] = [
     ['wasm atomic, padded', 'C atomic', 0.95],
     ['js atomic, padded', 'bare atomic', 0.95],
-    ['js mutex', 'bare Mutex', 0.95],
+    ['js atomic, padded', 'Atomics.add, padded', 0.95],
+    ['js mutex', 'bare mutex', 0.95],
     ['js sum, local', 'bare sum', 0.95],
     ['wasm sum, local', 'Go sum', 0.95],
     ['wasm sum, simd', 'Go sum', 2],
     ['StripedCounter', 'Atomics.add, one cell', 4],
     ['owner round trips', 'postMessage', 10],
     ['owner round trips', 'Go channels', 1],
-  ]);
+  ];
+  const rows: string[][] = [];
+  for (const [a, b, least] of targets) {
+    rows.push(
+      targetRow(
+        await interleave(rounds * LOOP_ROUNDS, { [a]: contenders[a], [b]: contenders[b] }),
+        a,
+        b,
+        least,
+      ),
+    );
+  }
+  await engine.close();
+  showTargets('Operations a second, two threads', rows);
 }

@@ -1,7 +1,15 @@
 import { formatMs, formatPercent } from '../../lib/jobs/format.js';
 import { median, sum } from '../../lib/stats/median.js';
 import { bare } from '../bare/team.js';
-import { interleave, show, showTargets, spread, type Bench } from '../harness.js';
+import {
+  interleave,
+  LOOP_ROUNDS,
+  show,
+  showTargets,
+  spread,
+  targetRow,
+  type Bench,
+} from '../harness.js';
 import { native } from '../native.js';
 import { rateOf, type Sample, type Sampler } from '../sample.js';
 
@@ -11,7 +19,7 @@ function sampleLocks(
   suffix: '' | '-timed',
 ): Promise<Map<string, Sample[]>> {
   const run = (sampler: Sampler | undefined) => sampler && (() => sampler(ms));
-  return interleave(rounds, {
+  return interleave(rounds * LOOP_ROUNDS, {
     Mutex: run(bare(`Mutex${suffix}`, threads, cpus)),
     SpinLock: run(bare(`SpinLock${suffix}`, threads, cpus)),
     'npm multithreading': run(bare(`multithreading${suffix}`, threads, cpus)),
@@ -49,11 +57,15 @@ export async function locks(bench: Bench): Promise<void> {
     show(`One lock, ${threads} threads on ${bench.cpus.length} cores`, head, rows);
     if (threads > 2) continue;
     const rates = new Map([...plain].map(([name, samples]) => [name, samples.map(rateOf)]));
-    showTargets('Locked adds a second, two threads', rates, [
-      ['Mutex', 'npm multithreading', 4],
-      ['Mutex', 'wake on every unlock', 4],
-      ['Mutex', 'pthread mutex', 1],
-      ['Mutex', 'Go sync.Mutex', 0.7],
-    ]);
+    const targets = {
+      'npm multithreading': 4,
+      'wake on every unlock': 4,
+      'pthread mutex': 1,
+      'Go sync.Mutex': 0.7,
+    };
+    showTargets(
+      'Locked adds a second, two threads',
+      Object.entries(targets).map(([name, least]) => targetRow(rates, 'Mutex', name, least)),
+    );
   }
 }

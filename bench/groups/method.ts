@@ -2,9 +2,10 @@
 import { execFile, spawn } from 'node:child_process';
 import { promisify } from 'node:util';
 import { formatPercent, formatRatio, significant } from '../../lib/jobs/format.js';
+import { presetSpec } from '../../lib/jobs/presets.js';
 import type { CompareResult } from '../../lib/jobs/results.js';
 import { verdictOf } from '../../lib/jobs/wording.js';
-import { median } from '../../lib/stats/median.js';
+import { median, type Estimate } from '../../lib/stats/median.js';
 import { interleave, mark, show, timeOf, type Bench } from '../harness.js';
 import { MAIN } from '../processes.js';
 
@@ -20,14 +21,20 @@ async function run(spec: object, env: Record<string, string> = {}): Promise<Comp
 
 const layouts = (...names: string[]): object => ({
   kind: 'compare',
+  rounds: presetSpec('false-sharing', 2).rounds,
   base: { kind: 'counter', strategy: 'atomic' },
   variants: names.map((layout) => ({ layout })),
 });
 
-const halfWidth = ({ variants }: CompareResult): number =>
-  Math.max(
-    ...variants.map(({ median, low, high }) => Math.max(median - low, high - median) / median),
-  );
+const halfWidth = ({ median, low, high }: Estimate): number =>
+  Math.max(median - low, high - median) / median;
+
+const widthRow = (name: string, widths: number[]): string[] => [
+  name,
+  `±${formatPercent(median(widths))}; worst ±${formatPercent(Math.max(...widths))}`,
+  '≤ ±5%',
+  mark(median(widths) <= 0.05),
+];
 
 async function besideBusyProcesses(count: number): Promise<CompareResult> {
   const hogs = Array.from({ length: count }, () =>
@@ -62,7 +69,6 @@ export async function method({ cpus, rounds }: Bench): Promise<void> {
     median(runs.get(name)!.map(({ pairs }) => pairs[0]!.ratio));
   const [forward, swapped] = [ratioOf('forward'), 1 / ratioOf('swapped')];
   const moved = Math.abs(swapped / forward - 1);
-  const widths = runs.get('forward')!.map(halfWidth);
 
   let claims = 0;
   for (let trial = 0; trial < SELF_COMPARISONS; trial++) {
@@ -79,12 +85,16 @@ export async function method({ cpus, rounds }: Bench): Promise<void> {
         '< 5 s',
         mark(median(seconds) < 5),
       ],
-      [
-        'its widest interval',
-        `±${formatPercent(median(widths))}; worst ±${formatPercent(Math.max(...widths))}`,
-        '≤ ±5%',
-        mark(median(widths) <= 0.05),
-      ],
+      widthRow(
+        "its variants' wider interval",
+        runs.get('forward')!.map(({ variants }) => Math.max(...variants.map(halfWidth))),
+      ),
+      widthRow(
+        "its ratio's interval",
+        runs
+          .get('forward')!
+          .map(({ pairs }) => halfWidth({ ...pairs[0]!, median: pairs[0]!.ratio })),
+      ),
       [
         'a variant against itself',
         `${claims} of ${SELF_COMPARISONS} claim a difference`,

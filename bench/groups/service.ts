@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
-import { interleave, showTargets, type Bench } from '../harness.js';
+import { interleave, showTargets, targetRow, type Bench } from '../harness.js';
 import { startBare, startOurs, type Running } from '../processes.js';
 import { sendTinyJobs } from '../tiny-jobs.js';
 
@@ -30,14 +30,11 @@ export async function service({ rounds }: Bench): Promise<void> {
         delay(SETTLE_MS).then(() => sendTinyJobs(url, CONNECTIONS, JOBS_IN_A_SAMPLE));
       return [name, sample] as const;
     });
-    showTargets(
-      `Tiny awaited jobs a second, ${CONNECTIONS} connections`,
-      await interleave(rounds, Object.fromEntries(contenders)),
-      [
-        ['telemetry off', 'bare Express + BullMQ', 0.8],
-        ['telemetry on', 'telemetry off', 0.8],
-      ],
-    );
+    const rates = await interleave(rounds, Object.fromEntries(contenders));
+    showTargets(`Tiny awaited jobs a second, ${CONNECTIONS} connections`, [
+      targetRow(rates, 'telemetry off', 'bare Express + BullMQ', 0.8),
+      targetRow(rates, 'telemetry on', 'telemetry off', 0.8),
+    ]);
   } finally {
     await Promise.all(Object.values(stacks).map((stack) => stack.stop()));
     collector.close();

@@ -15,9 +15,14 @@ interface Preset {
 const vary = (field: string, values: unknown[]): Fields[] =>
   values.map((value) => ({ [field]: value }));
 
-const comparison = (description: string, base: Fields, variants: Fields[]): Preset => ({
+const comparison = (
+  description: string,
+  base: Fields,
+  variants: Fields[],
+  more?: Fields,
+): Preset => ({
   description,
-  spec: () => ({ kind: 'compare', base, variants }),
+  spec: () => ({ kind: 'compare', base, variants, ...more }),
 });
 
 const lesson = (name: (typeof LESSONS)[number], description: string): Record<string, Preset> => ({
@@ -38,6 +43,7 @@ export const PRESETS: Record<string, Preset> = {
     'A counter for each thread: side by side on one cache line, or padded apart',
     { kind: 'counter', strategy: 'atomic' },
     vary('layout', ['false-shared', 'padded']),
+    { rounds: 60 },
   ),
   'mutex-vs-atomic': comparison(
     'One shared counter: behind a mutex, or with an atomic add',

@@ -31,7 +31,7 @@ export class PoolThread {
     // A preload meant for the process, such as a telemetry hook, would run in every thread too.
     this.#worker = new Worker(new URL('./thread-main.js', import.meta.url), {
       workerData,
-      execArgv: ['--enable-source-maps'],
+      execArgv: [],
     });
     this.createdBy = callerFrame(1);
     this.id = this.#worker.threadId;

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { WorkloadSpec } from '../../jobs/spec.js';
+import { formatCrash } from '../../stacks/index.js';
 import { JobFailure } from '../failure.js';
 import type { Allocate, Kernel } from '../kernels/kernel.js';
 import { loadKernel, type KernelId } from '../kernels/load.js';
@@ -165,7 +166,7 @@ export class Team {
           new JobFailure({
             code: 'thread-failed',
             message: `thread ${thread} failed: ${error.message}`,
-            stack: error.stack,
+            stack: formatCrash(error, 'single', { threadId: threads[thread]!.id }),
           }),
         );
       };

@@ -48,7 +48,7 @@ export const run: View = async ({ show, signal }) => {
         <button class="primary" @click=${() => start('preset', { preset: 'false-sharing' })}>
           Measure false sharing
         </button>
-        <span class="quiet">It takes about three seconds.</span>
+        <span class="quiet">It takes about four seconds.</span>
       </section>
       ${refusalOf('preset')}
       ${SECTIONS.map(
