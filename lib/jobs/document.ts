@@ -51,7 +51,9 @@ const MAX_DOCUMENT_BYTES = 1 << 20;
  * of job specs and of `schemas`; checking the content is left to the caller.
  */
 export function parseText(text: string, source: string, schemas: z.ZodType[] = []): unknown {
-  const document = parseDocument(text.replace(/\r\n?/g, '\n'), {
+  // Text that was pasted from a web page has no-break spaces.
+  const plain = text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
+  const document = parseDocument(plain, {
     intAsBigInt: true,
     logLevel: 'silent',
   });

@@ -5,13 +5,15 @@ import { Refused } from './problems.js';
 
 /** A slower reading of Redis's clock says too little about when it was taken. */
 const TRUSTED_READING_MS = 250;
+/** Left for the reply's way back. */
+const REPLY_MS = 100;
 
 export const redisUnavailable = (why: string): Refused =>
   new Refused('redis-unavailable', `Redis ${why}; try again shortly`);
 
 /** Turns Redis's failures into a 503, at once while it is known to be away. */
 export class RedisGate {
-  #clockOffset: number | undefined;
+  #clockOffset = 0;
   #isOpen = false;
 
   get isOpen(): boolean {
@@ -20,9 +22,7 @@ export class RedisGate {
 
   /** The time on Redis's clock past which a command sent now may have been given up on. */
   get deadline(): number {
-    return Math.round(
-      performance.now() + this.#clockOffset! + COMMAND_TIMEOUT_MS - TRUSTED_READING_MS,
-    );
+    return Math.round(performance.now() + this.#clockOffset + COMMAND_TIMEOUT_MS - REPLY_MS);
   }
 
   /** Opens or shuts the gate by whether `call` gets an answer. */
@@ -30,8 +30,12 @@ export class RedisGate {
     const sentAt = performance.now();
     try {
       const answer = await call();
-      if (performance.now() - sentAt < TRUSTED_READING_MS) this.#clockOffset = answer.now - sentAt;
-      this.#isOpen = this.#clockOffset !== undefined;
+      const receivedAt = performance.now();
+      // Taken as late as it could have been, so that a deadline errs on the early side.
+      const offset = answer.now - receivedAt;
+      const isTrusted = receivedAt - sentAt < TRUSTED_READING_MS;
+      this.#clockOffset = isTrusted ? offset : Math.max(offset, this.#clockOffset);
+      this.#isOpen = true;
       return answer;
     } catch (error) {
       this.#isOpen = false;

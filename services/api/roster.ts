@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { WorkerInfo } from '../../lib/jobs/job.js';
 import { workersIn, type Fleet, type Member, type Roll } from '../../lib/platform/fleet.js';
+import type { Settings } from '../../lib/platform/settings.js';
 import type { RedisGate } from './redis-gate.js';
 
 const CORES_WITH_NO_WORKER = 2;
@@ -14,10 +15,10 @@ export class Roster {
   constructor(
     private readonly fleet: Fleet,
     private readonly gate: RedisGate,
-    host: string,
+    { workerHost: host, port }: Settings,
   ) {
     this.self = { id: `api-${randomUUID().slice(0, 8)}`, role: 'api', host, pid: process.pid };
-    this.#seat = `api-${host}-${process.ppid}`;
+    this.#seat = `api-${host}-${port || this.self.id}`;
   }
 
   /** Also how the gate learns whether Redis is there. */

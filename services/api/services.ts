@@ -58,7 +58,7 @@ export async function startServices(settings: Settings, log: Log): Promise<Servi
   const subscriber = new Subscriber(settings);
   const gate = new RedisGate();
   const store = new JobStore(redis, settings);
-  const roster = new Roster(new Fleet(redis), gate, settings.workerHost);
+  const roster = new Roster(new Fleet(redis), gate, settings);
   const dispatcher = new Dispatcher(redis);
   const admission = new Admission(store, dispatcher, gate, roster, settings);
   const waiters = new Waiters(store);

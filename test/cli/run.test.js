@@ -67,6 +67,7 @@ const YAML = 'kind: sum\nstrategy: slots\nlimit: 101\n';
 test.each([
   ['JSON', '{"kind":"sum","limit":101}'],
   ['JSON with tabs and CRLF', '{\r\n\t"kind": "sum",\r\n\t"limit": "101"\r\n}'],
+  ['no-break spaces', YAML.replaceAll(' ', '\u00a0')],
   ['a byte-order mark', `\uFEFF${YAML}`],
   ['UTF-16', Buffer.from(`\uFEFF${YAML.replaceAll('\n', '\r\n')}`, 'utf16le')],
   ['UTF-16 BE with no mark', Buffer.from(YAML, 'utf16le').swap16()],
