@@ -126,6 +126,7 @@ describe('findings follow the numbers', () => {
     ],
     ['mutex-vs-atomic', [1e7, 1e7], {}, /mutex keeps up because its waiters stand back/],
     ['mutex-vs-atomic', [1e7, 3e7], {}, /^atomic beats mutex(?!.*keeps up).*choose atomic/],
+    ['mutex-vs-atomic', [1.2e7, 1e7], {}, /^mutex beats atomic(?!.*choose mutex).*long waits/],
     ['sum', [2e9, 1e9, 4e9], {}, /serial beats slots.*false sharing.*same loop on 2 threads/],
     [
       'scaling',

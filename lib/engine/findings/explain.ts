@@ -28,6 +28,8 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
   const [best, last] = [safe[0], safe.at(-1)];
   if (!best || !last || best === last || !differences(best, last).includes('strategy')) return [];
   if (pairOf(measured, last, best).verdict !== 'faster') return [];
+  // A mutex that wins does so by making threads wait, and the finding on it says what to do.
+  if (best.spec.strategy === 'mutex' && last.spec.strategy === 'atomic') return [];
   const level = (some: VariantResult[]): string =>
     some
       .filter(
