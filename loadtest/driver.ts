@@ -69,8 +69,8 @@ export class Driver {
 
   async #sleepUntil(time: number): Promise<void> {
     // A timer can fire a little early, and a request must not leave before its time.
-    while (performance.now() < time && !this.signal.aborted)
-      await delay(Math.min(100, time - performance.now()));
+    for (let left; (left = time - performance.now()) > 0 && !this.signal.aborted;)
+      await delay(Math.min(100, left));
   }
 
   async #request(jobs: LoadJob[], plannedAt: number, observe: Observe): Promise<Observation> {
