@@ -81,14 +81,10 @@ async function kernelLoop(
   byteOffset: number,
 ): Promise<Loop> {
   const kernel = await loadKernel({ path: `counter/${strategy}` });
-  const state = kernel.open({
-    thread,
-    threads: 2,
-    cell: { memory, byteOffset },
-    params: {},
-    shared: undefined,
-  });
-  return { batch: 8192, run: (count) => void kernel.run(state, count, 0) };
+  const seat = { thread, threads: 2, cell: { memory, byteOffset }, params: {}, shared: undefined };
+  // In an array, so that the JIT cannot treat the counter as a constant, which no job's counter is.
+  const states = [kernel.open(seat)];
+  return { batch: 8192, run: (count) => void kernel.run(states[0], count, 0) };
 }
 
 /** Reading the clock slows a lock down, so waits are timed in runs of their own. */

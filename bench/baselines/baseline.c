@@ -14,7 +14,7 @@ enum { MOST_THREADS = 256, BATCH = 1024 };
 static struct seat {
   _Alignas(128) atomic_llong cell;
   long long ops;
-  double longest_wait;
+  double longest_wait, began, ended;
   int cpu;
 } seats[MOST_THREADS];
 
@@ -64,7 +64,10 @@ static void *work(void *argument) {
   CPU_SET(seat->cpu, &cpus);
   sched_setaffinity(0, sizeof cpus, &cpus);
   pthread_barrier_wait(&start);
+  // Timed here: the main thread may not get a core back until the others have been running a while.
+  seat->began = seconds();
   for (; !stop; seat->ops += BATCH) batch(seat);
+  seat->ended = seconds();
   return NULL;
 }
 
@@ -81,11 +84,10 @@ int main(int count, char **arguments) {
     pthread_create(&ids[thread], NULL, work, &seats[thread]);
   }
   pthread_barrier_wait(&start);
-  double began = seconds();
   nanosleep(&(struct timespec){ms / 1000, ms % 1000 * 1000000L}, NULL);
   stop = 1;
   for (int thread = 0; thread < threads; thread++) pthread_join(ids[thread], NULL);
-  double elapsed = seconds() - began, longest = 0;
+  double began = seats[0].began, ended = 0, longest = 0;
 
   // The count must match the operations, so the compiler cannot drop the loops.
   long long missing = -guarded.count;
@@ -93,8 +95,10 @@ int main(int count, char **arguments) {
   for (int thread = 0; thread < threads; thread++) {
     printf("%s%lld", thread ? "," : "", seats[thread].ops);
     missing += seats[thread].ops - seats[thread].cell;
+    if (seats[thread].began < began) began = seats[thread].began;
+    if (seats[thread].ended > ended) ended = seats[thread].ended;
     if (seats[thread].longest_wait > longest) longest = seats[thread].longest_wait;
   }
-  printf("],\"seconds\":%f,\"longestWaitMs\":%f}\n", elapsed, longest * 1000);
+  printf("],\"seconds\":%f,\"longestWaitMs\":%f}\n", ended - began, longest * 1000);
   return missing != 0;
 }
