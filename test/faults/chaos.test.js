@@ -56,7 +56,10 @@ test(`${JOBS} jobs each end once, with the right total, through every fault (see
     await end();
   };
   const faults = [
-    () => signal(familyOf(primary.pid)[1 + Math.floor(random() * 2)] ?? primary.pid, 'SIGKILL'),
+    async () => {
+      const which = 1 + Math.floor(random() * 2);
+      signal(await until('both workers', () => familyOf(primary.pid)[which]), 'SIGKILL');
+    },
     () => replacePrimary('SIGKILL'),
     () => replacePrimary('SIGTERM'),
     () => apiProcess.kill('SIGKILL').then(async () => (apiProcess = await startApi(redis, apiEnv))),
