@@ -1,21 +1,19 @@
 #!/usr/bin/env node
 // Each command loads its own code, so that `--help` is quick and no process holds what it never uses.
-import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { printable } from '../lib/jobs/format.js';
+import { VERSION } from '../lib/platform/version.js';
 import { SPEC_FLAGS } from './spec-flags.js';
 
 /** By the error's name, since importing the classes would load what they depend on. */
 const EXIT_CODES: Record<string, number> = { InputError: 2, ServiceError: 3, StartError: 1 };
-
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
 const tokenOption = (): Option =>
   new Option('--token <token>', "the service's token").env('API_TOKEN');
 
 const program = new Command('counterlab')
   .description('Measures what sharing a counter between cores costs.')
-  .version(version)
+  .version(VERSION)
   .showHelpAfterError('Add --help for the options.')
   .exitOverride();
 

@@ -7,8 +7,13 @@ import {
   significant,
 } from '../lib/jobs/format.js';
 import type { Warning } from '../lib/jobs/results.js';
-import { holm } from '../lib/stats/rank-tests.js';
-import { judge, pairedRatio, type Ratio, type Verdict } from '../lib/stats/ratio.js';
+import {
+  correctTogether,
+  judge,
+  pairedRatio,
+  type Ratio,
+  type Verdict,
+} from '../lib/stats/ratio.js';
 import type { RampResult } from './ramp.js';
 import type { Moment, Recorder, SlowRequest } from './recorder.js';
 import { LEAST_ROUNDS, type Scenario } from './scenario.js';
@@ -66,11 +71,7 @@ function pairsOf({ phases }: Scenario, ratesByRound: number[][]): PhasePair[] {
     if (rounds < LEAST_ROUNDS || [...before, ...after].includes(0)) return [];
     return [{ a: a!, b, ...pairedRatio(before.slice(0, rounds), after.slice(0, rounds)) }];
   });
-  const corrected = holm(pairs.map(({ p }) => p));
-  return pairs.map((uncorrected, index) => {
-    const pair = { ...uncorrected, p: corrected[index]! };
-    return { ...pair, ...judge(pair, MIN_DIFFERENCE) };
-  });
+  return correctTogether(pairs).map((pair) => ({ ...pair, ...judge(pair, MIN_DIFFERENCE) }));
 }
 
 function pairFinding({ a, b, ratio, low, high, verdict }: PhasePair): string {

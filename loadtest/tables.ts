@@ -1,5 +1,5 @@
 // A report's tables as plain cells, for the terminal and the HTML page alike.
-import { compact, formatCount, formatMs, significant } from '../lib/jobs/format.js';
+import { compact, coreName, formatCount, formatMs, significant } from '../lib/jobs/format.js';
 import { OUTCOMES, type Outcome } from './outcome.js';
 import type { LoadReport } from './report.js';
 
@@ -20,7 +20,7 @@ export function phaseTable({ phases, overall }: LoadReport): string[][] {
 
 export function coreTable({ phases }: LoadReport): string[][] {
   const nameOf = ({ host, cpu }: { host: string; cpu: number | null }): string =>
-    `${host} ${cpu === null ? 'unpinned' : `core ${cpu}`}`;
+    `${host} ${coreName(cpu)}`;
   const names = [...new Set(phases.flatMap(({ cores }) => cores.map(nameOf)))];
   const rows = phases.map(({ name, cores }) => [
     name,

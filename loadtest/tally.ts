@@ -1,5 +1,6 @@
 import { build, type Histogram } from 'hdr-histogram-js';
 import type { Job } from '../lib/jobs/job.js';
+import { perSecond } from '../lib/stats/rate.js';
 import { HAS_LATENCY, OUTCOMES, type Outcome } from './outcome.js';
 
 /** One request, from its planned send time to its end. */
@@ -96,7 +97,7 @@ export class Tally {
         .map(({ host, cpu, ops, ms }) => ({
           host,
           cpu,
-          opsPerSecond: ms > 0 ? (ops * 1000) / ms : 0,
+          opsPerSecond: perSecond(ops, ms),
         }))
         .sort((a, b) => a.host.localeCompare(b.host) || Number(a.cpu) - Number(b.cpu)),
       jobWarnings: Object.fromEntries(this.#jobWarnings),

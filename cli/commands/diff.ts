@@ -1,8 +1,7 @@
-import { z } from 'zod';
 import { readDocument } from '../../lib/jobs/document.js';
 import { decimal } from '../../lib/jobs/fields.js';
 import { compact, formatRatio, printable, significant } from '../../lib/jobs/format.js';
-import { isRecord, parseWith, refuse } from '../../lib/jobs/input-error.js';
+import { isRecord, parseNamed, refuse } from '../../lib/jobs/input-error.js';
 import { ResultSchema } from '../../lib/jobs/results.js';
 import { header, paragraphs, warningLines } from '../output/result.js';
 import { paint, table } from '../output/terminal.js';
@@ -43,8 +42,8 @@ export async function diff(
   newFile: string,
   options: { threshold?: string; json?: boolean },
 ): Promise<void> {
-  const given = { '--threshold': (options.threshold ?? DEFAULT_PERCENT).replace(/%$/, '') };
-  const percent = parseWith(z.object({ '--threshold': decimal(0, 99) }), given)['--threshold'];
+  const given = (options.threshold ?? DEFAULT_PERCENT).replace(/%$/, '');
+  const percent = parseNamed('--threshold', decimal(0, 99), given);
   const { changes, warnings } = differenceOf(
     await readSaved(oldFile),
     await readSaved(newFile),

@@ -1,10 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { z } from 'zod';
 import { ServiceError, type Client } from '../../lib/jobs/client.js';
 import { decimal } from '../../lib/jobs/fields.js';
 import { formatMs, printable, significant } from '../../lib/jobs/format.js';
-import { parseWith, refuse } from '../../lib/jobs/input-error.js';
+import { parseNamed, refuse } from '../../lib/jobs/input-error.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
 import { readScenario, SHIPPED } from '../../loadtest/library.js';
 import type { LoadReport } from '../../loadtest/report.js';
@@ -87,9 +86,7 @@ export async function load(target: string | undefined, options: LoadOptions): Pr
   }
   if (target === undefined && (options.json || options.report))
     refuse('', '--json and --report need one scenario: name it');
-  const scale = parseWith(z.object({ '--time-scale': decimal(0.001, 1000) }), {
-    '--time-scale': timeScale,
-  })['--time-scale'];
+  const scale = parseNamed('--time-scale', decimal(0.001, 1000), timeScale);
   const scenarios = await Promise.all(
     (target === undefined ? HEADLINES : [target]).map((one) => readScenario(one, scale)),
   );

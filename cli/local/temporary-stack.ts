@@ -6,13 +6,9 @@ import { readSettings } from '../../lib/platform/settings.js';
 import { Stack } from './stack.js';
 
 /** Runs `use` against a service of its own, on a free port with a private Redis, and leaves nothing behind. */
-export async function withTemporaryStack<T>(
-  use: (url: string) => Promise<T>,
-  env: Record<string, string> = {},
-): Promise<T> {
+export async function withTemporaryStack<T>(use: (url: string) => Promise<T>): Promise<T> {
   const own = {
     LOG_LEVEL: process.env.LOG_LEVEL || 'warn',
-    ...env,
     HOST: '127.0.0.1',
     PORT: '0',
     REDIS_URL: '',

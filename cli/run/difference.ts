@@ -3,8 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { refuse } from '../../lib/jobs/input-error.js';
 import type { Host, Result, Warning } from '../../lib/jobs/results.js';
 import { median } from '../../lib/stats/median.js';
-import { holm } from '../../lib/stats/rank-tests.js';
-import { independentRatio, judge } from '../../lib/stats/ratio.js';
+import { correctTogether, independentRatio, judge } from '../../lib/stats/ratio.js';
 
 export interface Saved {
   file: string;
@@ -93,9 +92,8 @@ export function differenceOf(
   );
   if (matched.length === 0)
     refuse('', `${old.file} and ${current.file} have no variant of the same name`);
-  const corrected = holm(matched.map(({ p }) => p));
-  const changes = matched.map(({ a, b, ratio, low, high }, index): Change => {
-    const spread = b.samples.length === 1 ? undefined : { low, high, p: corrected[index]! };
+  const changes = correctTogether(matched).map(({ a, b, ratio, low, high, p }): Change => {
+    const spread = b.samples.length === 1 ? undefined : { low, high, p };
     const isShown = !spread || judge({ ratio, ...spread }, 0).reason === 'significant';
     const verdict =
       !isShown || Math.abs(ratio - 1) <= threshold ? 'same' : ratio > 1 ? 'faster' : 'slower';

@@ -12,5 +12,5 @@ export { barChart, type Bar, type BarChart } from './bars.js';
 export type { Canvas, Chart } from './figure.js';
 export { heatMap, type HeatMap } from './heat-map.js';
 export { lineChart, type LineChart, type Point, type Series } from './lines.js';
-export { CHART_CSS, toneClass } from './theme.js';
+export { CHART_CSS } from './theme.js';
 export { timeline, type Span, type Timeline } from './timeline.js';

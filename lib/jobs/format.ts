@@ -29,6 +29,8 @@ export function formatPercent(share: number): string {
 export const formatMs = (ms: number): string =>
   ms >= 1000 ? `${significant(ms / 1000)} s` : `${significant(ms)} ms`;
 
+export const coreName = (cpu: number | null): string => (cpu === null ? 'unpinned' : `core ${cpu}`);
+
 export const plural = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 

@@ -52,6 +52,13 @@ export function parseWith<Schema extends z.ZodType>(
   throw new InputError(problems.slice(0, MOST_PROBLEMS));
 }
 
+/** Checks a lone value, such as a flag or a header, so that its problems carry its name. */
+export const parseNamed = <Schema extends z.ZodType>(
+  name: string,
+  schema: Schema,
+  input: unknown,
+): z.output<Schema> => within(name, () => parseWith(schema, input));
+
 /** Runs `check` on a part of the input, so that its problems carry that part's path. */
 export function within<T>(path: string, check: () => T): T {
   try {

@@ -48,10 +48,6 @@ export interface Placement {
   runtime: Runtime;
 }
 
-export function isWorkload<T extends { kind: string }>(spec: T): spec is T & WorkloadSpec {
-  return spec.kind === 'counter' || spec.kind === 'sum' || spec.kind === 'state';
-}
-
 /** How many threads the job runs at its widest. */
 export function threadsOf(spec: Spec): number {
   if (spec.kind === 'compare') return Math.max(...spec.variants.map(({ threads }) => threads));

@@ -3,6 +3,9 @@ import { formatCount, plural } from './format.js';
 import type { Job } from './job.js';
 import type { Host, Pair, RunResult } from './results.js';
 
+/** The line size of x86 and most ARM servers, for a host that does not tell its own. */
+export const USUAL_LINE_BYTES = 64;
+
 export const describeHost = ({ cpu, cores, quota, node }: Host): string =>
   `${cpu}, ${plural(cores, 'core')}${quota === null ? '' : ` (quota ${quota})`}, Node ${node}`;
 

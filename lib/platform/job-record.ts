@@ -41,6 +41,8 @@ export function recordFrom(flat: string[]): JobRecord {
   return record as unknown as JobRecord;
 }
 
+export const requestFrom = (json: string): JobRequest => JSON.parse(json) as JobRequest;
+
 const dateOf = (ms: string | undefined): string | undefined =>
   ms && new Date(Number(ms)).toISOString();
 
@@ -48,7 +50,7 @@ const parsed = <T>(json: string | undefined): T | undefined =>
   json === undefined ? undefined : (JSON.parse(json) as T);
 
 export function toJob(record: JobRecord, jaegerUrl: string | undefined): Job {
-  const { id, spec, preset, schedule, traceId, isTraced } = parsed<JobRequest>(record.request)!;
+  const { id, spec, preset, schedule, traceId, isTraced } = requestFrom(record.request);
   const isDue = record.state === 'delayed' && Number(record.dueAt) <= Date.now();
   return {
     id,

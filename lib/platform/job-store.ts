@@ -2,7 +2,13 @@ import type { Redis } from 'ioredis';
 import type { JobError, Progress } from '../jobs/job.js';
 import { LIMITS } from '../jobs/limits.js';
 import type { Result } from '../jobs/results.js';
-import { RECORD_VERSION, recordFrom, type JobRecord, type JobRequest } from './job-record.js';
+import {
+  RECORD_VERSION,
+  recordFrom,
+  requestFrom,
+  type JobRecord,
+  type JobRequest,
+} from './job-record.js';
 import * as lua from './job-scripts.js';
 import { defineScript, type Script } from './redis.js';
 import type { Settings } from './settings.js';
@@ -36,8 +42,6 @@ export interface Attempt {
 /** A script blocks Redis, so none handles more jobs than this. */
 const EXPIRE_BATCH = 500;
 const OVERDUE_BATCH = 2000;
-
-const requestFrom = (json: string): JobRequest => JSON.parse(json) as JobRequest;
 
 /** The truth about every job. BullMQ only carries ids to workers. */
 export class JobStore {

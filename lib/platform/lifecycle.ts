@@ -54,11 +54,12 @@ export function tellParent(message: object): void {
   process.send!(message, () => undefined);
 }
 
-/** Waits for `work` to settle, but no longer than `ms`: with Redis or a collector down it may never. */
-export async function atMost(ms: number, work: Promise<unknown>): Promise<void> {
+/** Undefined if `work` fails or takes over `ms`: with Redis or a collector down it may never end. */
+export async function atMost<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
   const timer = new AbortController();
-  await Promise.race([work, delay(ms, undefined, timer)]).catch(() => undefined);
+  const value = await Promise.race([work, delay(ms, undefined, timer)]).catch(() => undefined);
   timer.abort();
+  return value;
 }
 
 /** Calls `step` now, and again `ms` after each call has settled, until the returned function is called. */

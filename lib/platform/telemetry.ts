@@ -1,11 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { createRequire } from 'node:module';
 import type { Role } from './log.js';
 import type { Settings } from './settings.js';
-
-const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
-
-export const VERSION = version;
+import { VERSION } from './version.js';
 
 export type Flush = () => Promise<void>;
 
@@ -28,7 +24,7 @@ export async function startTelemetry(role: Role, { workerHost }: Settings): Prom
     resource: resources.defaultResource().merge(
       resources.resourceFromAttributes({
         'service.name': `counterlab-${role}`,
-        'service.version': version,
+        'service.version': VERSION,
         // Without it, the counters of a cluster's processes would overwrite each other.
         'service.instance.id': randomUUID(),
         'host.name': workerHost,

@@ -1,6 +1,6 @@
 import { ALPHA, ascending, estimateMedian, median } from './median.js';
 import { seededRandom } from './random.js';
-import { rankSumTest, signedRankTest } from './rank-tests.js';
+import { holm, rankSumTest, signedRankTest } from './rank-tests.js';
 
 /** b over a, with a 95% interval, and the uncorrected p for "no difference". */
 export interface Ratio {
@@ -42,6 +42,12 @@ export function independentRatio(a: readonly number[], b: readonly number[]): Ra
     high: ratios[RESAMPLES - 1 - cut]!,
     p: rankSumTest(a, b),
   };
+}
+
+/** The same ratios, with each `p` corrected for how many there are. */
+export function correctTogether<T extends Ratio>(ratios: readonly T[]): T[] {
+  const corrected = holm(ratios.map(({ p }) => p));
+  return ratios.map((ratio, index) => ({ ...ratio, p: corrected[index]! }));
 }
 
 /** A difference needs a small p, an interval clear of 1, and a size worth acting on. */

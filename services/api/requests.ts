@@ -2,7 +2,7 @@
 import express, { type Request } from 'express';
 import { z } from 'zod';
 import { decimal, fields, label, oneOf, whole } from '../../lib/jobs/fields.js';
-import { parseWith, refuse } from '../../lib/jobs/input-error.js';
+import { parseNamed, refuse } from '../../lib/jobs/input-error.js';
 import { LIMITS } from '../../lib/jobs/limits.js';
 import { decodeText } from '../../lib/jobs/text.js';
 
@@ -27,10 +27,10 @@ export const SCHEDULE_BODY = fields({
     .describe('What POST /v1/jobs takes.'),
 });
 
-const KEY_HEADER = z.object({ 'Idempotency-Key': label(255).optional() });
+const KEY = label(255).optional();
 
 export const idempotencyKeyOf = ({ headers }: Request): string | undefined =>
-  parseWith(KEY_HEADER, { 'Idempotency-Key': headers['idempotency-key'] })['Idempotency-Key'];
+  parseNamed('Idempotency-Key', KEY, headers['idempotency-key']);
 
 /** Whatever type the body claims, since `curl -d` calls it a form. */
 export const readBody = express.raw({ type: () => true, limit: LIMITS.bodyBytes });

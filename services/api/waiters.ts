@@ -12,12 +12,11 @@ export interface Wait {
 /** Requests that wait for a job to end. One subscription serves them all. */
 export class Waiters {
   readonly #byJob = new Map<string, Set<(outcome: Awaited) => void>>();
-  #size = 0;
 
   constructor(private readonly store: JobStore) {}
 
   get size(): number {
-    return this.#size;
+    return [...this.#byJob.values()].reduce((total, { size }) => total + size, 0);
   }
 
   /** Call it before the job could end, or read the job afterwards. */
@@ -30,13 +29,11 @@ export class Waiters {
       settle = (found) => {
         if (!others.delete(settle)) return;
         if (others.size === 0) this.#byJob.delete(id);
-        this.#size--;
         clearTimeout(timer);
         resolve(found);
       };
     });
     this.#byJob.set(id, others.add(settle));
-    this.#size++;
     return { outcome, giveUp };
   }
 

@@ -1,5 +1,5 @@
 import { bootId } from '../../lib/engine/machine/host.js';
-import { perSecond } from '../../lib/engine/measure/single-run.js';
+import { perSecond } from '../../lib/stats/rate.js';
 import type { Pool } from '../../lib/engine/threads/pool.js';
 import type { Warning } from '../../lib/jobs/results.js';
 import { sharesCores, type Fleet, type WorkerBeat } from '../../lib/platform/fleet.js';

@@ -1,5 +1,5 @@
 import { metrics } from '@opentelemetry/api';
-import { perSecond } from '../../lib/engine/measure/single-run.js';
+import { perSecond } from '../../lib/stats/rate.js';
 import type { Activity } from '../../lib/engine/threads/activity.js';
 import { sum } from '../../lib/stats/median.js';
 import { coreAttribute, workloadAttributes } from './job-trace.js';

@@ -1,5 +1,5 @@
 import { SpanKind, type Attributes, type Span } from '@opentelemetry/api';
-import { perSecond } from '../../lib/engine/measure/single-run.js';
+import { perSecond } from '../../lib/stats/rate.js';
 import type { Activity } from '../../lib/engine/threads/activity.js';
 import { layoutOf, type WorkloadSpec } from '../../lib/jobs/spec.js';
 import type { Attempt } from '../../lib/platform/job-store.js';

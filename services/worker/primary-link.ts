@@ -51,15 +51,9 @@ export class PrimaryLink {
   }
 
   /** Undefined if the primary does not answer in time. */
-  async primaryThreads(): Promise<Thread[] | undefined> {
-    let threads: Thread[] | undefined;
+  primaryThreads(): Promise<Thread[] | undefined> {
     tell({ type: 'dump' });
-    const answer = new Promise<Thread[]>((resolve) => this.#dumpWaiters.push(resolve));
-    await atMost(
-      DUMP_PATIENCE_MS,
-      answer.then((found) => (threads = found)),
-    );
-    return threads;
+    return atMost(DUMP_PATIENCE_MS, new Promise((resolve) => this.#dumpWaiters.push(resolve)));
   }
 
   /** A grant that nobody waits for was withdrawn, and the primary has been told. */

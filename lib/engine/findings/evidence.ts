@@ -1,14 +1,12 @@
 // Questions that findings ask of a comparison's numbers.
 import { formatRatio, significant } from '../../jobs/format.js';
 import type { CompareResult, Pair, VariantResult } from '../../jobs/results.js';
+import { USUAL_LINE_BYTES } from '../../jobs/wording.js';
 
 export type Measured = Pick<
   CompareResult,
   'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference'
 >;
-
-/** The line size of x86 and most ARM servers, for a host that does not tell its own. */
-const USUAL_LINE_BYTES = 64;
 
 export const lineBytes = ({ host }: Measured): number => host.cacheLineBytes ?? USUAL_LINE_BYTES;
 

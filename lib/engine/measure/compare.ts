@@ -3,8 +3,7 @@ import type { CompareResult, CoreRate, Pair, VariantResult, Warning } from '../.
 import type { CompareSpec, Variant } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { ALPHA, estimateMedian, median, sum } from '../../stats/median.js';
-import { holm } from '../../stats/rank-tests.js';
-import { judge, pairedRatio } from '../../stats/ratio.js';
+import { correctTogether, judge, pairedRatio } from '../../stats/ratio.js';
 import { explain } from '../findings/explain.js';
 import { now } from '../machine/clock.js';
 import { check } from './check.js';
@@ -71,9 +70,7 @@ export function comparePairs(variants: VariantResult[], minDifference: number): 
   const pairs = variants.flatMap((a, index) =>
     variants.slice(index + 1).map((b) => ({ a, b, ...pairedRatio(a.samples, b.samples) })),
   );
-  const corrected = holm(pairs.map(({ p }) => p));
-  return pairs.map(({ a, b, ...uncorrected }, index) => {
-    const ratio = { ...uncorrected, p: corrected[index]! };
+  return correctTogether(pairs).map(({ a, b, ...ratio }) => {
     const verdict = isSpoilt(a, b)
       ? ({ verdict: 'same', reason: 'disturbed' } as const)
       : judge(ratio, minDifference);

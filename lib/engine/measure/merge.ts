@@ -4,8 +4,8 @@ import type { CompareResult, FleetResult, RunResult, Warning } from '../../jobs/
 import { exactTotalOf, type CounterSpec, type SumSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
+import { perSecond } from '../../stats/rate.js';
 import { JobFailure } from '../failure.js';
-import { perSecond } from './single-run.js';
 
 const bigSum = (values: string[]): bigint =>
   values.reduce((total, value) => total + BigInt(value), 0n);

@@ -1,8 +1,9 @@
 import { seededRandom, shuffled } from '../../stats/random.js';
+import { perSecond } from '../../stats/rate.js';
 import type { Outcome, Plan } from '../threads/team.js';
 import { lostShare } from './conditions.js';
 import type { JobContext } from './context.js';
-import { opsIn, perSecond, timesOf } from './single-run.js';
+import { opsIn, timesOf } from './single-run.js';
 
 /** While one false-sharing thread is off its core the other runs 4× faster, so the bar is strict. */
 const RETRY_ABOVE_SHARE = 0.03;

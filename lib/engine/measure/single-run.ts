@@ -3,6 +3,7 @@ import type { RunResult, Warning } from '../../jobs/results.js';
 import type { WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
+import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
 import type { Outcome, Plan } from '../threads/team.js';
 import { check, tallied, type Checked } from './check.js';
@@ -18,8 +19,6 @@ import type { JobContext } from './context.js';
 import { planWorkload, warmUp } from './workload.js';
 
 const LOW_OVERLAP = 0.7;
-
-export const perSecond = (ops: number, ms: number): number => (ms > 0 ? (ops * 1000) / ms : 0);
 
 export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops }) => ops));
 

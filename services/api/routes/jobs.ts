@@ -3,7 +3,7 @@ import type { IRouter, Request, Response } from 'express';
 import { hasEnded } from '../../../lib/jobs/client.js';
 import { parseWith, quote } from '../../../lib/jobs/input-error.js';
 import type { JobPage } from '../../../lib/jobs/job.js';
-import { toJob, type JobRecord, type JobRequest } from '../../../lib/platform/job-record.js';
+import { requestFrom, toJob, type JobRecord } from '../../../lib/platform/job-record.js';
 import { endSpan, markFailed, parentFrom, startSpan } from '../../../lib/platform/tracing.js';
 import { fingerprintOf } from '../admission.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
@@ -12,8 +12,6 @@ import type { Services } from '../services.js';
 import type { Wait } from '../waiters.js';
 
 const DEFAULT_PAGE = 20;
-
-const requestOf = (record: JobRecord): JobRequest => JSON.parse(record.request) as JobRequest;
 
 export function addJobRoutes(
   app: IRouter,
@@ -45,7 +43,7 @@ export function addJobRoutes(
     if (!wait || hasEnded(record)) return record;
     const outcome = await wait.outcome;
     if (typeof outcome === 'object') return outcome;
-    const { id } = requestOf(record);
+    const { id } = requestFrom(record.request);
     if (outcome === 'gone') throw notFound(id);
     return read(id).catch(() => record);
   }
@@ -72,7 +70,7 @@ export function addJobRoutes(
     });
     const job = jobOf(
       await (isRepeat
-        ? readAfterWait(requestOf(record).id, seconds, response)
+        ? readAfterWait(requestFrom(record.request).id, seconds, response)
         : finishWait(record, wait)),
     );
     span.setAttribute('counterlab.job.id', job.id);
@@ -120,7 +118,7 @@ export function addJobRoutes(
     const record = await read(id);
     if (record.state !== 'cancelled')
       throw new Refused('conflict', `the job has already ${record.state}`);
-    if (wasOpen) await dispatcher.recall(requestOf(record)).catch(() => undefined);
+    if (wasOpen) await dispatcher.recall(requestFrom(record.request)).catch(() => undefined);
     sendJson(response, 200, jobOf(record));
   });
 }

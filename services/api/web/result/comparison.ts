@@ -1,12 +1,12 @@
 import { html, type TemplateResult } from 'lit-html';
 import { barChart, lineChart } from '../../../../lib/charts/index.js';
-import { compact, formatRatio, significant } from '../../../../lib/jobs/format.js';
+import { compact, coreName, formatRatio, significant } from '../../../../lib/jobs/format.js';
 import type { CompareResult, VariantResult } from '../../../../lib/jobs/results.js';
 import { layoutOf } from '../../../../lib/jobs/spec.js';
 import { verdictOf } from '../../../../lib/jobs/wording.js';
 import { badge, chart, table } from '../parts.js';
 import { memoryPicture } from './memory.js';
-import { comparisonTimeline, coreName } from './timeline.js';
+import { comparisonTimeline } from './timeline.js';
 
 const AXIS = 'operations a second, all threads together';
 

@@ -1,8 +1,8 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Host } from '../../../../lib/jobs/results.js';
+import { USUAL_LINE_BYTES } from '../../../../lib/jobs/wording.js';
 
 const CELL_BYTES = 8;
-const USUAL_LINE_BYTES = 64;
 
 interface Placed {
   name: string;

@@ -2,6 +2,7 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import { barChart, heatMap } from '../../../../lib/charts/index.js';
 import {
   compact,
+  coreName,
   formatCount,
   formatMs,
   formatPercent,
@@ -18,7 +19,7 @@ import { describeHost, describeTotal } from '../../../../lib/jobs/wording.js';
 import { badge, chart, notice, table } from '../parts.js';
 import { comparisonChart, comparisonDetails } from './comparison.js';
 import { memoryPicture } from './memory.js';
-import { coreName, runTimeline } from './timeline.js';
+import { runTimeline } from './timeline.js';
 
 function runView(result: RunResult): TemplateResult {
   const { threads, hosts, host, opsPerSecond, elapsedMs, overlap } = result;

@@ -1,10 +1,8 @@
 import type { TemplateResult } from 'lit-html';
 import { timeline, type Span } from '../../../../lib/charts/index.js';
-import { formatMs } from '../../../../lib/jobs/format.js';
+import { coreName, formatMs } from '../../../../lib/jobs/format.js';
 import type { CompareResult, RunResult, ThreadResult } from '../../../../lib/jobs/results.js';
 import { chart } from '../parts.js';
-
-export const coreName = (cpu: number | null): string => (cpu === null ? 'unpinned' : `core ${cpu}`);
 
 function draw(series: string[], spans: Span[]): TemplateResult {
   const lanes = [...new Set(spans.map(({ lane }) => lane))].sort((a, b) =>

@@ -1,10 +1,9 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { lineChart, type Series } from '../../../../lib/charts/index.js';
 import { ServiceError } from '../../../../lib/jobs/client.js';
-import { compact, formatCount, formatRate } from '../../../../lib/jobs/format.js';
+import { compact, coreName, formatCount, formatRate } from '../../../../lib/jobs/format.js';
 import type { LiveSample } from '../../../../lib/jobs/job.js';
 import { chart, notice } from '../parts.js';
-import { coreName } from '../result/timeline.js';
 import { service } from '../service.js';
 import { pause, type View } from '../view.js';
 
