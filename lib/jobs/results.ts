@@ -6,6 +6,14 @@ const total = z.string().describe('A whole number, in decimal.');
 const rate = z.number().describe('Operations a second, all threads together.');
 const cpu = z.int().nullable().describe('The core that the thread was pinned to, or null.');
 
+const cleanShare = z
+  .number()
+  .nullable()
+  .optional()
+  .describe(
+    'The part of the time in which every thread had its core; null if that cannot be seen.',
+  );
+
 export const WarningSchema = z.object({ code: z.string(), message: z.string() });
 
 export const HostSchema = z.object({
@@ -48,6 +56,12 @@ export const RunResultSchema = z.object({
   startedAt: z.number().describe('Milliseconds since 1970, when the first thread started.'),
   elapsedMs: z.number().describe('From the first start to the last end.'),
   opsPerSecond: rate,
+  cleanShare,
+  cleanOpsPerSecond: z
+    .number()
+    .nullable()
+    .optional()
+    .describe('The rate in that part of the time; null if there was too little of it.'),
   overlap: z
     .number()
     .describe('The part of elapsedMs in which every thread had started and none had ended.'),
@@ -81,7 +95,7 @@ export const VariantResultSchema = z.object({
   }) as unknown as z.ZodType<WorkloadSpec>,
   median: rate,
   ...interval,
-  samples: z.array(rate).describe('One for each round, in round order.'),
+  samples: z.array(rate).describe('One for each round, in round order, from its clean time.'),
   times: z
     .array(z.tuple([z.number(), z.number()]))
     .describe("Each sample's start and end, in milliseconds from the start of the comparison."),
@@ -94,7 +108,12 @@ export const VariantResultSchema = z.object({
   retriedRounds: z.int(),
   disturbedRounds: z
     .int()
-    .describe('Samples that were kept although their retries were disturbed too.'),
+    .describe('Rounds in which even the best run lost over a tenth of a core, or had no window.'),
+  cleanShare,
+  unusedRounds: z
+    .array(z.int())
+    .optional()
+    .describe('Places in samples that had too little clean time. They hold the overall rate.'),
 });
 
 export const PairSchema = z.object({
@@ -104,7 +123,9 @@ export const PairSchema = z.object({
   ...interval,
   p: z.number().describe('Corrected for the number of pairs.'),
   verdict: z.enum(['faster', 'slower', 'same']).describe('b against a.'),
-  reason: z.enum(['significant', 'not-significant', 'below-min-difference', 'disturbed']),
+  reason: z
+    .enum(['significant', 'below-min-difference', 'inconclusive', 'disturbed', 'not-significant'])
+    .describe('not-significant is only in results that have no blocks.'),
 });
 
 export const CompareResultSchema = z.object({
@@ -112,6 +133,14 @@ export const CompareResultSchema = z.object({
   kind: z.literal('compare'),
   unit: z.literal('operations a second, all threads together'),
   rounds: z.int(),
+  blocks: z
+    .int()
+    .optional()
+    .describe('Groups of rounds, each on fresh threads, code and memory. Older results have none.'),
+  roundTripNs: z
+    .array(z.number().nullable())
+    .optional()
+    .describe("A cache line's trip between the first two cores and back, in each block."),
   seed: z.int(),
   minDifference: z.number(),
   elapsedMs: z.number(),

@@ -1,4 +1,5 @@
-import { ALPHA, ascending, estimateMedian, median } from './median.js';
+import { estimateLevel, present, type Rounds } from './blocks.js';
+import { ALPHA, ascending, median } from './median.js';
 import { seededRandom } from './random.js';
 import { holm, rankSumTest, signedRankTest } from './rank-tests.js';
 
@@ -12,20 +13,24 @@ export interface Ratio {
 
 export interface Verdict {
   verdict: 'faster' | 'slower' | 'same';
-  reason: 'significant' | 'not-significant' | 'below-min-difference';
+  reason: 'significant' | 'below-min-difference' | 'inconclusive';
 }
 
 const RESAMPLES = 2000;
 
 /** For samples taken round by round: drift that hits both in a round cancels out of their ratio. */
-export function pairedRatio(a: readonly number[], b: readonly number[]): Ratio {
-  const logs = a.map((value, round) => Math.log(b[round]!) - Math.log(value));
-  const { median: centre, low, high } = estimateMedian(logs);
+export function pairedRatio(a: Rounds, b: Rounds): Ratio {
+  const logs = a.map((value, round) => {
+    const other = b[round] ?? null;
+    return value === null || other === null ? null : Math.log(other) - Math.log(value);
+  });
+  const { median: centre, low, high, p } = estimateLevel(logs);
   return {
     ratio: Math.exp(centre),
     low: Math.exp(low),
     high: Math.exp(high),
-    p: signedRankTest(logs),
+    // A few rounds that happen to agree closely would satisfy the blocks' test alone.
+    p: Math.max(p, signedRankTest(present(logs))),
   };
 }
 
@@ -50,10 +55,14 @@ export function correctTogether<T extends Ratio>(ratios: readonly T[]): T[] {
   return ratios.map((ratio, index) => ({ ...ratio, p: corrected[index]! }));
 }
 
-/** A difference needs a small p, an interval clear of 1, and a size worth acting on. */
+/**
+ * A difference needs a small p, an interval clear of 1, and a size worth acting on. Its absence
+ * needs the whole interval to be too small to act on. Anything else is not known.
+ */
 export function judge({ ratio, low, high, p }: Ratio, minDifference: number): Verdict {
-  if (!(p < ALPHA && (low > 1 || high < 1))) return { verdict: 'same', reason: 'not-significant' };
-  if (Math.max(ratio, 1 / ratio) < 1 + minDifference)
-    return { verdict: 'same', reason: 'below-min-difference' };
-  return { verdict: ratio > 1 ? 'faster' : 'slower', reason: 'significant' };
+  const limit = 1 + minDifference;
+  if (p < ALPHA && (low > 1 || high < 1) && Math.max(ratio, 1 / ratio) >= limit)
+    return { verdict: ratio > 1 ? 'faster' : 'slower', reason: 'significant' };
+  const isSmall = low >= 1 / limit && high <= limit;
+  return { verdict: 'same', reason: isSmall ? 'below-min-difference' : 'inconclusive' };
 }

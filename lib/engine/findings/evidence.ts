@@ -6,7 +6,10 @@ import { USUAL_LINE_BYTES } from '../../jobs/wording.js';
 export type Measured = Pick<
   CompareResult,
   'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference'
->;
+> & {
+  /** A cgroup's quota took time from the cores. */
+  isThrottled?: boolean;
+};
 
 export const lineBytes = ({ host }: Measured): number => host.cacheLineBytes ?? USUAL_LINE_BYTES;
 
@@ -35,6 +38,10 @@ export function pairOf({ pairs }: Measured, a: VariantResult, b: VariantResult):
 
 export const tellRatio = ({ ratio, low, high }: Pair): string =>
   `${formatRatio(ratio)} as fast (95%: ${significant(low)} to ${significant(high)})`;
+
+export const isInconclusive = ({ reason }: Pair): boolean => reason === 'inconclusive';
+
+export const NARROW_IT = 'More rounds (--rounds) give a narrower interval.';
 
 export type Sharing = 'one cell' | 'one line' | 'nothing' | 'unknown';
 

@@ -1,6 +1,6 @@
 // Turns a comparison's numbers into sentences. Nothing here is said unless the numbers show it.
 import { formatPercent, formatRate } from '../../jobs/format.js';
-import type { VariantResult } from '../../jobs/results.js';
+import type { Pair, VariantResult } from '../../jobs/results.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { differences, hasWarning, pairOf, type Measured } from './evidence.js';
 import { pairFindings } from './pair-findings.js';
@@ -9,18 +9,27 @@ import { explainScaling, explainStrides, type Explained } from './sweeps.js';
 /** With more variants than this, the ranking stands in for a sentence on each. */
 const MOST_TOLD_IN_PAIRS = 3;
 
+const JOINTS = {
+  '>': '',
+  '≈': ' ≈ marks neighbours whose difference is too small to act on.',
+  '?': ' ? marks neighbours whose order is inconclusive.',
+};
+
+function jointOf({ verdict, reason }: Pair): keyof typeof JOINTS {
+  if (verdict === 'faster') return '>';
+  return reason === 'below-min-difference' ? '≈' : '?';
+}
+
 function ranking(measured: Measured, fastestFirst: VariantResult[]): string {
-  const steps = fastestFirst.map((variant, place) => {
-    const joint =
-      place === 0
-        ? ''
-        : pairOf(measured, variant, fastestFirst[place - 1]!).verdict === 'faster'
-          ? ' > '
-          : ' ≈ ';
-    return `${joint}${variant.name} (${formatRate(variant.median)})`;
-  });
-  const ranked = steps.join('');
-  return `Cheapest first: ${ranked}.${ranked.includes(' ≈ ') ? ' ≈ marks neighbours with no difference shown.' : ''}`;
+  const joints = fastestFirst
+    .slice(1)
+    .map((variant, place) => jointOf(pairOf(measured, variant, fastestFirst[place]!)));
+  const steps = fastestFirst.map(
+    ({ name, median }, place) =>
+      `${place === 0 ? '' : ` ${joints[place - 1]} `}${name} (${formatRate(median)})`,
+  );
+  const key = [...new Set(joints)].map((joint) => JOINTS[joint]);
+  return `Cheapest first: ${steps.join('')}.${key.join('')}`;
 }
 
 function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
@@ -82,6 +91,15 @@ function caveats(measured: Measured): string[] {
   ];
 }
 
+function whyNoVerdict(measured: Measured): string {
+  if (hasWarning(measured, 'too-short') && !hasWarning(measured, 'disturbed'))
+    return 'No verdict: the rounds ended before the threads had run together. Give each round more work, or leave ops and limit out.';
+  const [cause, remedy] = measured.isThrottled
+    ? ['the CPU quota kept stopping the threads', 'Raise the quota']
+    : ['the machine was busy', 'Run it again when the machine is idle'];
+  return `No verdict: ${cause}, and too few rounds had every thread on its core for long enough. A thread that is off its core fights over nothing, which hides the cost of sharing. ${remedy}, or make the rounds longer.`;
+}
+
 export function explain(measured: Measured): Explained {
   const explained =
     explainStrides(measured) ?? explainScaling(measured) ?? explainVariants(measured);
@@ -89,8 +107,9 @@ export function explain(measured: Measured): Explained {
   const isSweepSpoilt = explained.sweep === 'stride' && spoilt > 0;
   if (spoilt < measured.pairs.length && !isSweepSpoilt)
     return { ...explained, findings: [...explained.findings, ...caveats(measured)] };
-  const finding = hasWarning(measured, 'too-short')
-    ? 'No verdict: the rounds ended before the threads had run together. Give each round more work, or leave ops and limit out.'
-    : 'No verdict: the machine was busy. A thread that is off its core fights over nothing, so a busy machine hides the cost of sharing. Run it again when the machine is idle.';
-  return { ...explained, ...(isSweepSpoilt && { interferenceBytes: null }), findings: [finding] };
+  return {
+    ...explained,
+    ...(isSweepSpoilt && { interferenceBytes: null }),
+    findings: [whyNoVerdict(measured)],
+  };
 }

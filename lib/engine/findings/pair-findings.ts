@@ -5,6 +5,7 @@ import {
   differences,
   hasWarning,
   lineBytes,
+  NARROW_IT,
   pairOf,
   ranOnOneCore,
   sharingOf,
@@ -120,17 +121,16 @@ export function pairFindings(measured: Measured, a: VariantResult, b: VariantRes
         `${fast.name} and ${slow.name} differ by less than the ${formatPercent(measured.minDifference)} that is worth acting on: the first is ${tellRatio(pair)}.`,
         ...whyNoGap(measured, a, b),
       ];
-    case 'not-significant': {
-      // A wide interval has not shown that the effect is absent.
-      const isPrecise = pair.high < 1.5;
+    case 'not-significant':
+    case 'inconclusive':
       return [
-        `No difference was shown between ${fast.name} and ${slow.name}: the first is ${tellRatio(pair)}.`,
-        ...(isPrecise ? whyNoGap(measured, a, b) : ['The rounds vary too much to say more.']),
+        `${fast.name} against ${slow.name} is inconclusive: the first is ${tellRatio(pair)}, which neither shows a difference of ${formatPercent(measured.minDifference)} nor rules one out. ${NARROW_IT}`,
+        // A wide interval has not shown that a large effect is absent.
+        ...(pair.high < CLOSE_RACE ? whyNoGap(measured, a, b) : []),
       ];
-    }
     case 'disturbed':
       return [
-        `${a.name} and ${b.name} get no verdict, since too many of their rounds were disturbed or too short.`,
+        `${a.name} and ${b.name} get no verdict, since too few of their rounds had enough clean time.`,
       ];
   }
 }

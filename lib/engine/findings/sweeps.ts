@@ -1,9 +1,11 @@
-import { formatRate, plural } from '../../jobs/format.js';
+import { formatPercent, formatRate, formatRatio, plural } from '../../jobs/format.js';
 import type { CompareResult, VariantResult } from '../../jobs/results.js';
 import { layoutOf } from '../../jobs/spec.js';
 import {
   differences,
+  isInconclusive,
   lineBytes,
+  NARROW_IT,
   pairOf,
   ranOnOneCore,
   sharingOf,
@@ -15,6 +17,15 @@ export type Explained = Pick<CompareResult, 'findings' | 'sweep' | 'interference
 
 const strideOf = ({ spec }: VariantResult): number | undefined =>
   'stride' in spec ? spec.stride : undefined;
+
+function inconclusiveStrides(
+  measured: Measured,
+  doubtful: VariantResult[],
+  widest: VariantResult,
+): string {
+  const most = Math.max(...doubtful.map((variant) => pairOf(measured, variant, widest).high));
+  return `At ${doubtful.map(strideOf).join(', ')} bytes the result is inconclusive: ${strideOf(widest)} bytes could still be up to ${formatRatio(most)} as fast. ${NARROW_IT}`;
+}
 
 export function explainStrides(measured: Measured): Explained | undefined {
   const { variants } = measured;
@@ -35,6 +46,10 @@ export function explainStrides(measured: Measured): Explained | undefined {
   const lastSlow = ordered
     .slice(0, -1)
     .findLastIndex((variant) => pairOf(measured, variant, widest).verdict === 'faster');
+  const doubtful = ordered
+    .slice(lastSlow + 1, -1)
+    .filter((variant) => isInconclusive(pairOf(measured, variant, widest)));
+  const doubts = doubtful.length === 0 ? [] : [inconclusiveStrides(measured, doubtful, widest)];
   if (lastSlow < 0) {
     const cause = ranOnOneCore(measured, widest)
       ? ' Only one core was writing, and interference takes two.'
@@ -42,7 +57,10 @@ export function explainStrides(measured: Measured): Explained | undefined {
     return {
       sweep: 'stride',
       interferenceBytes: null,
-      findings: [`No stride was shown to be slower than ${strideOf(widest)} bytes.${cause}`],
+      findings: [
+        `No stride was shown to be slower than ${strideOf(widest)} bytes.${cause}`,
+        ...doubts,
+      ],
     };
   }
   const [slow, clear] = [ordered[lastSlow]!, ordered[lastSlow + 1]!];
@@ -52,6 +70,7 @@ export function explainStrides(measured: Measured): Explained | undefined {
     clear === widest
       ? 'That is the widest stride tried, so the true distance may be greater.'
       : `A cache line here is ${measured.host.cacheLineBytes ? '' : 'probably '}${lineBytes(measured)} bytes. Pad to ${Math.max(bytes, 128)} to be safe on processors that fetch lines in pairs too.`,
+    ...doubts,
   ];
   return { sweep: 'stride', interferenceBytes: bytes, findings };
 }
@@ -64,9 +83,10 @@ function seriesFindings(measured: Measured, series: VariantResult[]): string[] {
     const pair = pairOf(measured, from, to);
     const change = `going from ${from.spec.threads} to ${plural(to.spec.threads, 'thread')}`;
     if (pair.reason === 'disturbed')
-      return `${change} gets no verdict, since too many rounds were disturbed`;
+      return `${change} gets no verdict, since too few rounds had enough clean time`;
+    if (isInconclusive(pair)) return `${change} is inconclusive, at ${tellRatio(pair)}`;
     if (pair.verdict === 'same')
-      return `${change} shows no clear change, at ${formatRate(to.median)} in all`;
+      return `${change} changes the whole by less than ${formatPercent(measured.minDifference)}, at ${formatRate(to.median)} in all`;
     return `${change} makes the whole ${tellRatio(pair)}`;
   };
   const findings: string[] = [];

@@ -30,8 +30,8 @@ export interface Kernel<Params = unknown, State = unknown, Shared = unknown> {
   open(seat: Seat<Params, Shared>): State;
   /** Does `count` operations; a sum's begin at the number `from`. Results are added up for `close`. */
   run(state: State, count: number, from: number): bigint | number | void;
-  /** What thread 0 does in place of `run`, until the others have closed. */
-  serve?(state: State): void;
+  /** What thread 0 does in place of `run`: answers `count` requests. False once the others have closed. */
+  serve?(state: State, count: number): boolean;
   /** On each thread, still on the clock. */
   close?(state: State, carried: bigint): Tally | void;
   /** On the main thread: the count, if it is not in the cells. */

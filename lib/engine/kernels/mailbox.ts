@@ -20,11 +20,13 @@ export class Mailbox {
   readonly #thread: number;
   readonly #requests: Channel;
   readonly #replies: Channel[];
+  #senders: number;
 
   constructor({ requests, replies }: MailboxHandles, thread: number) {
     this.#thread = thread;
     this.#requests = Channel.from(requests);
     this.#replies = replies.map((handle) => Channel.from(handle));
+    this.#senders = replies.length - 1;
   }
 
   /** Sends a small whole number to the owner, and waits for its answer. */
@@ -33,16 +35,21 @@ export class Mailbox {
     return this.#replies[this.#thread]!.receive()!;
   }
 
-  /** Answers until every other thread has left. */
-  serve<State>(state: State, answer: (state: State, question: number) => number): void {
-    for (let senders = this.#replies.length - 1; senders > 0;) {
+  /** Answers `count` requests. False once every other thread has left. */
+  serve<State>(
+    state: State,
+    answer: (state: State, question: number) => number,
+    count: number,
+  ): boolean {
+    for (let served = 0; served < count && this.#senders > 0; served++) {
       const request = this.#requests.receive()! | 0;
-      if (request === GOODBYE) senders--;
+      if (request === GOODBYE) this.#senders--;
       else
         this.#replies[request % LIMITS.threads]!.send(
           answer(state, Math.floor(request / LIMITS.threads)),
         );
     }
+    return this.#senders > 0;
   }
 
   leave(): void {

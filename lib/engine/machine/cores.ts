@@ -1,15 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import path from 'node:path';
 import { quote, refuse } from '../../jobs/input-error.js';
-
-export function readSystemFile(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8').trim();
-  } catch {
-    return undefined;
-  }
-}
+import { cpuQuota } from './quota.js';
+import { readSystemFile } from './system-file.js';
 
 /** Reads the kernel's notation, as in `0-3,8`. */
 export function parseCpuList(text: string): number[] | undefined {
@@ -27,30 +19,6 @@ function allowedCpus(): number[] {
   const online = parseCpuList(readSystemFile('/sys/devices/system/cpu/online') ?? '');
   const allowed = parseCpuList(list ?? '')?.filter((cpu) => online?.includes(cpu) ?? true);
   return allowed ?? Array.from({ length: availableParallelism() }, (_, cpu) => cpu);
-}
-
-/** The tightest CPU limit of this process's cgroup and its parents, in cores. */
-export function cpuQuota(
-  root = '/sys/fs/cgroup',
-  membership = readSystemFile('/proc/self/cgroup'),
-): number | null {
-  const quotas: number[] = [];
-  for (const line of membership?.split('\n') ?? []) {
-    const [, controllers = '', group = '/'] = line.split(':');
-    const isVersion1 = controllers.split(',').includes('cpu');
-    if (controllers !== '' && !isVersion1) continue;
-    for (let folder = path.posix.resolve('/', group); ; folder = path.posix.dirname(folder)) {
-      const read = (name: string): string =>
-        readSystemFile(path.join(root, controllers, folder, name)) ?? '';
-      const [quota, period] = isVersion1
-        ? [read('cpu.cfs_quota_us'), read('cpu.cfs_period_us')]
-        : read('cpu.max').split(' ');
-      quotas.push(Number(quota) / Number(period));
-      if (folder === '/') break;
-    }
-  }
-  const limits = quotas.filter((quota) => quota > 0);
-  return limits.length > 0 ? Math.min(...limits) : null;
 }
 
 const siblingsByCpu = new Map<number, number[]>();

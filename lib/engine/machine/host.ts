@@ -1,6 +1,7 @@
 import { cpus, hostname } from 'node:os';
 import type { Host } from '../../jobs/results.js';
-import { cpuQuota, readSystemFile } from './cores.js';
+import { cpuQuota } from './quota.js';
+import { readSystemFile } from './system-file.js';
 
 export function describeHost(cores: number, name = hostname()): Host {
   const lineBytes = readSystemFile('/sys/devices/system/cpu/cpu0/cache/index0/coherency_line_size');

@@ -1,5 +1,5 @@
 // Was the machine fit to measure on?
-import { formatMs, formatPercent, plural } from '../../jobs/format.js';
+import { formatMs, plural } from '../../jobs/format.js';
 import type { Warning } from '../../jobs/results.js';
 import { sum } from '../../stats/median.js';
 import { siblingsOf } from '../machine/cores.js';
@@ -11,15 +11,17 @@ export const DISTURBED_SHARE = 0.1;
 /** Waking a thread takes about 0.1 ms, which is 1% of this. */
 export const MEANINGFUL_MS = 10;
 
+export const isOversubscribed = ({ cpus }: Outcome): boolean => new Set(cpus).size < cpus.length;
+
 /**
  * The largest part of any core's time that went to something other than this run. For a kernel
- * that sleeps by design, idle time is no loss, so only time spent waiting for the core counts.
+ * that sleeps by design, idle time is no loss, so only time off the core against its will counts.
  */
-export function lostShare({ reports, cpus }: Outcome, sleeps: boolean): number {
-  const isOversubscribed = new Set(cpus).size < cpus.length;
+export function lostShare(outcome: Outcome, sleeps = false): number {
+  const { reports, cpus } = outcome;
   const losses = [...new Set(cpus)].map((cpu) => {
     // Unpinned threads move about, so if they also share cores only their total can be judged.
-    const isPooled = isOversubscribed && reports[0]!.cpu === null;
+    const isPooled = isOversubscribed(outcome) && reports[0]!.cpu === null;
     const onCore = reports.filter((_, thread) => isPooled || cpus[thread] === cpu);
     const spanMs =
       Math.max(...onCore.map(({ endedAt }) => endedAt)) -
@@ -27,12 +29,12 @@ export function lostShare({ reports, cpus }: Outcome, sleeps: boolean): number {
     const coreMs = spanMs * (isPooled ? new Set(cpus).size : 1);
     // A thread with next to nothing to do says nothing about its core.
     if (spanMs < 1) return 0;
-    const [{ cpuMs, delayMs }] = onCore as [(typeof onCore)[number]];
-    const delayed = sum(onCore.map((report) => report.delayMs ?? 0)) / coreMs;
+    const [{ cpuMs, lostMs }] = onCore as [(typeof onCore)[number]];
+    const delayed = sum(onCore.map((report) => report.lostMs ?? 0)) / coreMs;
     if (cpuMs === null) return onCore.length > 1 ? 0 : delayed;
     const unused = 1 - sum(onCore.map((report) => report.cpuMs ?? 0)) / coreMs;
     if (!sleeps) return unused;
-    return delayMs === null ? 0 : Math.min(unused, delayed);
+    return lostMs === null ? 0 : Math.min(unused, delayed);
   });
   return Math.max(0, ...losses);
 }
@@ -48,7 +50,7 @@ export function placementWarnings({ reports, cpus }: Outcome): Warning[] {
     });
   }
   if (reports.some(({ cpu }) => cpu === null)) {
-    const isBlind = reports.some(({ cpuMs, delayMs }) => cpuMs === null && delayMs === null);
+    const isBlind = reports.some(({ cpuMs, lostMs }) => cpuMs === null && lostMs === null);
     warnings.push({
       code: 'unpinned',
       message: `Threads were not pinned, which needs 64-bit Linux and the optional package koffi. They may have moved or shared a core${isBlind ? ', and disturbance by other processes cannot be detected' : ''}.`,
@@ -64,11 +66,6 @@ export function placementWarnings({ reports, cpus }: Outcome): Warning[] {
   }
   return warnings;
 }
-
-export const disturbedWarning = (lost: number): Warning => ({
-  code: 'disturbed',
-  message: `Other work took ${formatPercent(lost)} of a core during this run, so its rate is not to be trusted. Run it again on an idle machine.`,
-});
 
 export const tooShortWarning = (ms: number): Warning => ({
   code: 'too-short',

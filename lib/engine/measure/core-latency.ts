@@ -1,26 +1,19 @@
 import { significant } from '../../jobs/format.js';
 import type { LatencyResult, Warning } from '../../jobs/results.js';
 import type { LatencySpec } from '../../jobs/spec.js';
-import { estimateMedian, sum } from '../../stats/median.js';
-import type { Plan } from '../threads/team.js';
-import { DISTURBED_SHARE, disturbedWarning, placementWarnings } from './conditions.js';
+import { estimateRate, hasEnough } from '../../stats/blocks.js';
+import type { Outcome } from '../threads/team.js';
+import { placementWarnings } from './conditions.js';
 import type { JobContext } from './context.js';
-import { sampleInRounds } from './rounds.js';
+import { watchForCulprit } from './disturbance.js';
+import { sampleInBlocks } from './rounds/blocks.js';
+import { pingPong, roundTripNsOf } from './rounds/probe.js';
+import { disturbanceWarnings, lostMsIn } from './rounds/warnings.js';
 
 const ROUND_MS = 10;
 
 /** Pairs that differ by less than this are told as one figure. */
 const NOTABLE_SPREAD = 1.3;
-
-const pingPong = (cpus: number[]): Plan => ({
-  kernel: { path: 'latency/ping-pong' },
-  params: undefined,
-  shares: [0, Infinity].map((count) => ({ from: 0, count })),
-  stride: 0,
-  durationMs: ROUND_MS,
-  cpus,
-  label: `cores ${cpus.join(' and ')}`,
-});
 
 function findingsFor(pairs: LatencyResult['pairs']): string[] {
   const byTime = pairs.toSorted((a, b) => a.median - b.median);
@@ -63,38 +56,42 @@ export async function measureLatency(
       'a round trip needs two cores',
     );
   }
-  const warmUp = await team.run({ ...pingPong(cpus), isWarmUp: true, durationMs: 3 * ROUND_MS });
-  if (warmUp.reports.some(({ cpu }) => cpu === null)) {
+  const warmUp = (): Promise<Outcome> =>
+    team.run({ ...pingPong(cpus, 3 * ROUND_MS), isWarmUp: true });
+  const trial = await warmUp();
+  if (trial.reports.some(({ cpu }) => cpu === null)) {
     return nothing(
-      placementWarnings(warmUp),
+      placementWarnings(trial),
       'threads that are not pinned cannot be put on chosen cores',
     );
   }
 
   const corePairs = cpus.flatMap((a, index) => cpus.slice(index + 1).map((b) => ({ a, b })));
-  const contenders = corePairs.map(({ a, b }) => ({ plan: pingPong([a, b]), sleeps: false }));
-  const samples = await sampleInRounds(context, contenders, { rounds: spec.rounds, seed: 1 });
+  const contenders = corePairs.map(({ a, b }) => ({
+    plan: pingPong([a, b], ROUND_MS),
+    warmUp: async () => team.markWarm('ping-pong', 2) || warmUp(),
+  }));
+  const culpritOf = watchForCulprit(host);
+  const samples = await sampleInBlocks(context, contenders, { rounds: spec.rounds, seed: 1 });
+  const usable = samples.map((own) => own.map((one) => (one.isUsable ? roundTripNsOf(one) : null)));
+  const isSpoilt = !usable.every(hasEnough);
   const pairs = corePairs.map((pair, index) => ({
     ...pair,
-    ...estimateMedian(samples[index]!.map(({ rates }) => 1e9 / sum(rates))),
+    ...estimateRate(isSpoilt ? samples[index]!.map(roundTripNsOf) : usable[index]!),
   }));
   const between = (one: number, other: number): number | null =>
     pairs.find(({ a, b }) => a === Math.min(one, other) && b === Math.max(one, other))?.median ??
     null;
-  const lost = Math.max(
-    ...samples.map((own) => estimateMedian(own.map((sample) => sample.lost)).median),
-  );
   return {
     version: 1,
     kind: 'latency',
     cpus,
     roundTripNs: cpus.map((one) => cpus.map((other) => between(one, other))),
     pairs,
-    findings:
-      lost > DISTURBED_SHARE
-        ? ['The machine was busy, so these times include waiting for a core.']
-        : findingsFor(pairs),
-    warnings: lost > DISTURBED_SHARE ? [disturbedWarning(lost)] : [],
+    findings: isSpoilt
+      ? ['The threads seldom had their cores together, so these times include waiting for a core.']
+      : findingsFor(pairs),
+    warnings: disturbanceWarnings(samples, culpritOf(lostMsIn(samples.flat()))),
     host,
   };
 }

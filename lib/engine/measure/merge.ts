@@ -48,6 +48,12 @@ function hostRates(shards: RunResult[]): RunResult['hosts'] {
   });
 }
 
+function cleanShareOf(shards: RunResult[]): number | null {
+  if (shards.some(({ cleanShare = null }) => cleanShare === null)) return null;
+  const ms = sum(shards.map(({ elapsedMs }) => elapsedMs));
+  return ms > 0 ? sum(shards.map(({ cleanShare, elapsedMs }) => cleanShare! * elapsedMs)) / ms : 0;
+}
+
 function mergeWarnings(shards: RunResult[]): Warning[] {
   const all = shards.flatMap(({ warnings }) => warnings);
   return [...new Set(all.map(({ code }) => code))].map((code) => {
@@ -88,6 +94,9 @@ export function mergeShards(spec: CounterSpec | SumSpec, shards: RunResult[]): R
     startedAt,
     elapsedMs,
     opsPerSecond: perSecond(ops, elapsedMs),
+    cleanShare: cleanShareOf(shards),
+    // Shards run at different times and places, so their clean rates add up to nothing real.
+    cleanOpsPerSecond: null,
     overlap: Math.min(...shards.map(({ overlap }) => overlap)),
     threads: shards.flatMap((result, shard) =>
       result.threads.map((thread) => ({

@@ -7,18 +7,25 @@ import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
 import type { Outcome, Plan } from '../threads/team.js';
 import { check, tallied, type Checked } from './check.js';
+import { cleanTimeOf, LEAST_CLEAN_MS } from './clean-time.js';
 import {
+  isOversubscribed,
   DISTURBED_SHARE,
-  disturbedWarning,
   lostShare,
   MEANINGFUL_MS,
   placementWarnings,
   tooShortWarning,
 } from './conditions.js';
 import type { JobContext } from './context.js';
+import { disturbedRunWarning, watchForCulprit, type Culprit } from './disturbance.js';
 import { planWorkload, warmUp } from './workload.js';
 
 const LOW_OVERLAP = 0.7;
+
+/** So small a part of a run cannot stand for the whole. */
+const LEAST_CLEAN_SHARE = 0.02;
+
+type CleanFigures = Required<Pick<RunResult, 'cleanShare' | 'cleanOpsPerSecond'>>;
 
 export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops }) => ops));
 
@@ -59,11 +66,31 @@ export function boundWarnings(spec: WorkloadSpec, ops: number, { total }: Checke
   return [{ code: 'bound-reached', message }];
 }
 
-function timingWarnings(spec: WorkloadSpec, outcome: Outcome): Warning[] {
+function cleanFigures(outcome: Outcome): CleanFigures {
+  const clean = cleanTimeOf(outcome);
+  if (!clean) return { cleanShare: null, cleanOpsPerSecond: null };
+  const isEnough =
+    clean.ms >= LEAST_CLEAN_MS && clean.share >= LEAST_CLEAN_SHARE && !isOversubscribed(outcome);
+  return {
+    cleanShare: clean.share,
+    cleanOpsPerSecond: isEnough ? perSecond(sum(clean.ops), clean.ms) : null,
+  };
+}
+
+function timingWarnings(
+  { sleeps }: Plan,
+  outcome: Outcome,
+  { cleanShare, cleanOpsPerSecond }: CleanFigures,
+  culpritOf: (lostMs: number) => Culprit,
+): Warning[] {
   const { elapsedMs, overlap } = timesOf(outcome);
   if (elapsedMs < MEANINGFUL_MS) return [tooShortWarning(elapsedMs)];
-  const lost = lostShare(outcome, strategyOf(spec).sleeps ?? false);
-  const warnings = lost > DISTURBED_SHARE ? [disturbedWarning(lost)] : [];
+  const warnings: Warning[] = [];
+  const lost = lostShare(outcome, sleeps);
+  if (lost > DISTURBED_SHARE) {
+    const share = cleanOpsPerSecond === null ? undefined : cleanShare!;
+    warnings.push(disturbedRunWarning(culpritOf(lost * elapsedMs), lost, share));
+  }
   if (overlap < LOW_OVERLAP) {
     const message = `The threads ran together for only ${formatPercent(overlap)} of the time, and the rest had less contention. Use durationMs or a comparison, which keep them all running.`;
     warnings.push({ code: 'low-overlap', message });
@@ -89,13 +116,16 @@ export async function runOnce(
   spec: WorkloadSpec,
   { team, host, shard }: JobContext,
 ): Promise<RunResult> {
+  team.moveMemory();
   await warmUp(team, spec);
   const plan: Plan = planWorkload(spec, shard);
+  const culpritOf = watchForCulprit(host);
   const outcome = await team.run(plan);
   const checked = check(spec, plan, outcome);
   const { startedAt, elapsedMs, overlap } = timesOf(outcome);
   const ops = opsIn(outcome);
   const offsets = cellOffsets(spec, outcome);
+  const clean = cleanFigures(outcome);
   return {
     version: 1,
     kind: 'run',
@@ -107,6 +137,7 @@ export async function runOnce(
     startedAt: toEpoch(startedAt),
     elapsedMs,
     opsPerSecond: perSecond(ops, elapsedMs),
+    ...clean,
     overlap,
     threads: outcome.reports.map((report, thread) => {
       const ownMs = report.endedAt - report.startedAt;
@@ -124,7 +155,7 @@ export async function runOnce(
     }),
     warnings: [
       ...placementWarnings(outcome),
-      ...timingWarnings(spec, outcome),
+      ...timingWarnings(plan, outcome, clean, culpritOf),
       ...boundWarnings(spec, ops, checked),
     ],
     host,

@@ -4,6 +4,7 @@ import { strategyOf } from '../../jobs/strategies.js';
 import { PADDING } from '../../sync/index.js';
 import { kernelKey, type KernelId } from '../kernels/load.js';
 import type { Plan, Team } from '../threads/team.js';
+import { lostShare } from './conditions.js';
 import { splitEvenly, type Range } from './split.js';
 
 export interface Shard {
@@ -69,6 +70,7 @@ export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
     params: spec,
     workload: spec,
     durationMs: spec.durationMs,
+    sleeps: strategyOf(spec).sleeps,
   };
   if (spec.kind === 'sum') return { ...common, ...planSum(spec, shard) };
   if (spec.kind === 'state')
@@ -87,6 +89,8 @@ export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
 
 /** Several runs, since code is compiled in the background and again when it meets a new state. */
 const WARM_UP_RUNS = 3;
+/** On a busy machine a run counts only for the part in which the threads had their cores. */
+const MOST_WARM_UP_RUNS = 8;
 const WARM_UP_MS = 15;
 
 /** Cold code is 2 to 3 times slower. The layout matters too: only contention reaches a slow path. */
@@ -102,6 +106,7 @@ export async function warmUp(team: Team, spec: WorkloadSpec): Promise<void> {
     pauseMs: 0,
     tasks: spec.threads,
   };
-  for (let run = 0; run < WARM_UP_RUNS; run++)
-    await team.run({ ...planWorkload(timed), isWarmUp: true });
+  const plan = { ...planWorkload(timed), isWarmUp: true };
+  for (let run = 0, had = 0; Math.round(had) < WARM_UP_RUNS && run < MOST_WARM_UP_RUNS; run++)
+    had += 1 - lostShare(await team.run(plan), plan.sleeps);
 }

@@ -2,10 +2,18 @@ import type { Kernel } from '../kernels/kernel.js';
 import { now } from '../machine/clock.js';
 import type { Control } from './control.js';
 import type { Order } from './messages.js';
+import type { StampLog } from './stamps.js';
 
 /** The bookkeeping between batches takes about 0.2 µs, so batches are kept to 100–400 µs. */
 const SHORT_BATCH_MS = 0.1;
 const LONG_BATCH_MS = 0.4;
+
+export const MOST_IN_A_BATCH = 2 ** 24;
+
+function nextBatch(batch: number, tookMs: number, most: number): number {
+  if (tookMs < SHORT_BATCH_MS) return Math.min(batch * 2, most);
+  return tookMs > LONG_BATCH_MS ? Math.ceil(batch / 2) : batch;
+}
 
 export interface Driven {
   ops: number;
@@ -18,7 +26,13 @@ export interface Driven {
  * enough for a fair rate, since a thread that is early or late runs with no contention. So the
  * operations that fall in the window, when all threads are running, are counted apart.
  */
-export function drive(kernel: Kernel, state: unknown, order: Order, control: Control): Driven {
+export function drive(
+  kernel: Kernel,
+  state: unknown,
+  order: Order,
+  control: Control,
+  log: StampLog | undefined,
+): Driven {
   const { thread, from, quota, maxBatch, durationMs = Infinity } = order;
   let ops = 0;
   let windowOps = 0;
@@ -34,6 +48,7 @@ export function drive(kernel: Kernel, state: unknown, order: Order, control: Con
     control.setOps(thread, ops);
 
     const after = now();
+    log?.stamp(after, ops);
     const { opensAt } = control;
     const timeIsUpAt = opensAt + durationMs;
     const insideMs = Math.min(after, timeIsUpAt, control.cutAt) - Math.max(before, opensAt);
@@ -42,10 +57,20 @@ export function drive(kernel: Kernel, state: unknown, order: Order, control: Con
     else if (after === before && after > opensAt && after < control.cutAt) windowOps += count;
     if (after >= timeIsUpAt) break;
 
-    if (after - before < SHORT_BATCH_MS) batch = Math.min(batch * 2, maxBatch);
-    else if (after - before > LONG_BATCH_MS) batch = Math.ceil(batch / 2);
+    batch = nextBatch(batch, after - before, maxBatch);
     before = after;
   }
   control.announceFinished(now());
   return { ops, windowOps, carried };
+}
+
+/** A thread that serves the others has no operations to count, but they need it on its core too. */
+export function serve(kernel: Kernel, state: unknown, log: StampLog | undefined): void {
+  for (let batch = 1, before = now(), isOpen = true; isOpen;) {
+    isOpen = kernel.serve!(state, batch);
+    const after = now();
+    log?.stamp(after, 0);
+    batch = nextBatch(batch, after - before, MOST_IN_A_BATCH);
+    before = after;
+  }
 }

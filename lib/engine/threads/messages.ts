@@ -2,6 +2,7 @@ import type { SharedMemory } from '../../sync/index.js';
 import type { Tally } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import type { WasmModules } from '../kernels/wasm-modules.js';
+import type { Stamps } from './stamps.js';
 
 export interface ThreadData {
   memory: SharedMemory;
@@ -27,6 +28,8 @@ export interface Order {
   quota: number;
   maxBatch: number;
   durationMs: number | undefined;
+  sleeps: boolean;
+  isStamped: boolean;
 }
 
 export interface Report {
@@ -37,8 +40,10 @@ export interface Report {
   startedAt: number;
   endedAt: number;
   cpuMs: number | null;
-  /** Ready to run, while the core ran something else. */
-  delayMs: number | null;
+  /** Off its core, and not by choice. */
+  lostMs: number | null;
+  /** Null for a thread with nothing to do, and where time off the core cannot be seen. */
+  stamps: Stamps | null;
   tally: Tally;
 }
 

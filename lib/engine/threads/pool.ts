@@ -60,7 +60,7 @@ export class Pool {
   /** Starts threads until there are the standing number, and waits for them. */
   async replenish(): Promise<void> {
     const missing = this.#isClosed ? 0 : STANDING_THREADS - this.size;
-    const started = Array.from({ length: missing }, () => this.#start());
+    const started = Array.from({ length: missing }, () => this.startThread());
     this.#idle.push(...started);
     await Promise.all(started.map(({ ready }) => ready));
   }
@@ -72,9 +72,21 @@ export class Pool {
     this.#idle = this.#idle.filter(({ isAlive }) => isAlive);
     const threads = cpus.map((cpu) => {
       const onThatCore = this.#idle.findIndex((thread) => thread.cpu === cpu);
-      return this.#idle.splice(Math.max(0, onThatCore), 1)[0] ?? this.#start();
+      return this.#idle.splice(Math.max(0, onThatCore), 1)[0] ?? this.startThread();
     });
     return { threads, region };
+  }
+
+  /** It is the caller's until it is given back. */
+  startThread(): PoolThread {
+    if (this.#isClosed) throw new Error('the pool is closed');
+    const thread = new PoolThread({
+      memory: this.memory,
+      pin: this.options.pin ?? true,
+      modules: precompile(),
+    });
+    this.#all.add(thread);
+    return thread;
   }
 
   giveBack(threads: PoolThread[], region: Region): void {
@@ -108,16 +120,6 @@ export class Pool {
   #living(): PoolThread[] {
     for (const thread of this.#all) if (!thread.isAlive) this.#all.delete(thread);
     return [...this.#all];
-  }
-
-  #start(): PoolThread {
-    const thread = new PoolThread({
-      memory: this.memory,
-      pin: this.options.pin ?? true,
-      modules: precompile(),
-    });
-    this.#all.add(thread);
-    return thread;
   }
 
   #retireExtras(): void {

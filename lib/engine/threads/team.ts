@@ -7,6 +7,7 @@ import { loadKernel, type KernelId } from '../kernels/load.js';
 import { ActivityLog } from './activity.js';
 import { Control } from './control.js';
 import { watchForDeadlock } from './deadlock-watch.js';
+import { MOST_IN_A_BATCH } from './drive.js';
 import { detach, type Report } from './messages.js';
 import type { PoolThread } from './pool-thread.js';
 import type { Pool } from './pool.js';
@@ -24,6 +25,10 @@ export interface Plan {
   start?: bigint;
   maxBatch?: number;
   durationMs?: number;
+  /** Its threads may sleep by choice. */
+  sleeps?: boolean;
+  /** Only for measuring what the stamps cost. */
+  isUnstamped?: boolean;
   isWarmUp?: boolean;
   /** Tells this plan's runs from the job's others, as a variant's name does. */
   label?: string;
@@ -40,14 +45,14 @@ export interface Outcome {
   offsets: number[];
   /** How long all threads ran together; 0 if they never did. */
   windowMs: number;
+  /** When the first thread stopped, or the time was up. */
+  closesAt: number;
   /** What the kernel's `total` says, or else the sum of the cells. */
   total: bigint;
 }
 
 /** A running thread sees the stop flag within a batch. One that is stuck is terminated. */
 const STOP_GRACE_MS = 40;
-
-const MOST_IN_A_BATCH = 2 ** 24;
 
 /** The threads, cores and memory of one job. */
 export class Team {
@@ -74,6 +79,20 @@ export class Team {
     const cold = this.#threads.slice(0, size).filter(({ warm }) => !warm.has(key));
     for (const { warm } of cold) warm.add(key);
     return cold.length === 0;
+  }
+
+  /** Replaces each thread that has run anything, and with it all that it had compiled. */
+  async renewThreads(): Promise<void> {
+    const used = [...this.#threads.keys()].filter((at) => this.#threads[at]!.cpu !== undefined);
+    await Promise.all(used.map((at) => this.#threads[at]!.terminate()));
+    this.signal.throwIfAborted();
+    for (const at of used) this.#threads[at] = this.pool.startThread();
+    await Promise.all(this.#threads.map(({ ready }) => ready));
+  }
+
+  /** Later runs use other cache lines. */
+  moveMemory(): void {
+    this.#region.move();
   }
 
   async run(plan: Plan): Promise<Outcome> {
@@ -109,6 +128,8 @@ export class Team {
       workers: shares.filter(({ count }) => count > 0).length,
       maxBatch: Math.min(maxBatch, MOST_IN_A_BATCH),
       durationMs,
+      sleeps: plan.sleeps ?? false,
+      isStamped: !plan.isUnstamped,
     };
 
     const runs = shares.map(async ({ from, count }, thread) => {
@@ -137,6 +158,7 @@ export class Team {
       cpus,
       offsets: written.map((offset) => offset - lowest + (lowest % 128)),
       windowMs: closesAt > control.opensAt ? closesAt - control.opensAt : 0,
+      closesAt,
       total: kernel.total?.(shared, params) ?? sumOfCells(cells, plan),
     };
   }

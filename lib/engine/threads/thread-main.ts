@@ -5,9 +5,9 @@ import { loadKernel } from '../kernels/load.js';
 import { usePrecompiled } from '../kernels/wasm.js';
 import { now } from '../machine/clock.js';
 import { loadLibc } from '../machine/libc.js';
-import { openRunDelay } from '../machine/run-delay.js';
+import { openOffCoreWatch } from '../machine/off-core.js';
 import { Control } from './control.js';
-import { drive, type Driven } from './drive.js';
+import { drive, serve, type Driven } from './drive.js';
 import {
   attach,
   type Order,
@@ -15,11 +15,13 @@ import {
   type ThreadData,
   type ThreadMessage,
 } from './messages.js';
+import { StampLog } from './stamps.js';
 
 const { memory, pin, modules } = workerData as ThreadData;
 usePrecompiled(modules);
 const libc = await loadLibc();
-const runDelay = openRunDelay();
+const offCore = openOffCoreWatch(libc);
+const stampLog = offCore && new StampLog(offCore);
 const send = (message: ThreadMessage): void => parentPort!.postMessage(message);
 
 let pinnedTo: number | undefined;
@@ -56,24 +58,25 @@ async function carryOut(order: Order): Promise<Report> {
   });
   control.start.wait();
 
-  const delayMs = since(runDelay);
+  const log = order.isStamped && (order.serves || order.quota > 0) ? stampLog : undefined;
+  log?.begin(order.sleeps);
   const cpuMs = since(libc?.threadCpuMs);
   const startedAt = now();
   let driven: Driven = { ops: 0, windowOps: 0, carried: 0n };
-  if (order.serves) kernel.serve!(state);
-  else if (order.quota > 0) driven = drive(kernel, state, order, control);
+  if (order.serves) serve(kernel, state, log);
+  else if (order.quota > 0) driven = drive(kernel, state, order, control, log);
   const tally = kernel.close?.(state, driven.carried) ?? {};
   const endedAt = now();
 
   const { ops, windowOps } = driven;
-  const used = { cpuMs: cpuMs(), delayMs: delayMs() };
   return {
     ops,
     windowOps,
     startedAt,
     endedAt,
     tally,
-    ...used,
+    cpuMs: cpuMs(),
+    ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
     cpu: isPinned ? libc!.currentCpu() : null,
   };
 }

@@ -15,7 +15,7 @@ export default kernelFor<CounterSpec>()({
     mailbox: new Mailbox(shared, thread),
     count: int64At(cell),
   }),
-  serve: ({ mailbox, count }) => mailbox.serve(count, add),
+  serve: ({ mailbox, count }, requests) => mailbox.serve(count, add, requests),
   run({ mailbox }, count) {
     for (let op = 0; op < count; op++) mailbox.ask(1);
   },

@@ -8,8 +8,10 @@
       (br_if $next (i32.atomic.load (local.get $cell)))
       (i32.atomic.store (local.get $cell) (i32.const 1))
       (br_if $next (local.tee $count (i32.sub (local.get $count) (i32.const 1))))))
-  (func $pong (export "serve") (param $cell i32)
+  (func $pong (export "serve") (param $cell i32) (param $count i32) (result i32)
     (loop $next
       (br_if $next (i32.eqz (i32.atomic.load (local.get $cell))))
-      (br_if $next
-        (i32.ne (i32.atomic.rmw.cmpxchg (local.get $cell) (i32.const 1) (i32.const 0)) (i32.const 2))))))
+      (if (i32.eq (i32.atomic.rmw.cmpxchg (local.get $cell) (i32.const 1) (i32.const 0)) (i32.const 2))
+        (then (return (i32.const 0))))
+      (br_if $next (local.tee $count (i32.sub (local.get $count) (i32.const 1)))))
+    (i32.const 1)))

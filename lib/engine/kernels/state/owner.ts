@@ -20,7 +20,7 @@ export default kernelFor<StateSpec>()({
     mailbox: new Mailbox(shared.mailbox, thread),
     clients: new Clients(params, thread),
   }),
-  serve: ({ mailbox, map }) => mailbox.serve(map, answer),
+  serve: ({ mailbox, map }, requests) => mailbox.serve(map, answer, requests),
   run({ mailbox, clients }, count) {
     for (let op = 0; op < count; op++) {
       const isWrite = clients.next();

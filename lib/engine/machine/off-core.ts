@@ -1,0 +1,117 @@
+// How long was the calling thread kept off its core? The answer never looks at the work done.
+import { now } from './clock.js';
+import type { Libc, Switches } from './libc.js';
+import { openRunDelay } from './run-delay.js';
+
+/** Clean time may hold this much loss: the clocks' jitter, interrupts and the collector's helpers. */
+const TOLERATED_SHARE = 0.02;
+/** What a slice does not use of that is saved for later ones, up to this. */
+const MOST_SAVED_MS = 0.06;
+
+/** A slice is this many times as long as the look that ends it, which so costs 0.4%. */
+const SLICE_PER_LOOK = 250;
+const SHORTEST_SLICE_MS = 0.3;
+
+/** Telling sleep from loss takes two more system calls, so the next slice is longer. */
+const LONGER_AFTER_SLEEP = 3;
+
+/** An idle core takes up to this long to wake, which is part of what sleeping costs. */
+const WAKE_MS = 0.03;
+
+/** A look that took this long was itself interrupted. */
+const INTERRUPTED_LOOK_MS = 0.05;
+
+/** Cuts a thread's time into slices, and says of each whether the thread had its core. */
+export class OffCoreWatch {
+  /** When the next look is due. */
+  dueAt = 0;
+  /** Since `begin`. */
+  lostMs = 0;
+  #sleeps = false;
+  #lookedAt = 0;
+  #lookMs = Infinity;
+  #carriedMs = 0;
+  #savedMs = 0;
+  #cpuMs = 0;
+  #delayMs = 0;
+  #switches: Switches = { voluntary: 0, forced: 0 };
+
+  constructor(
+    private readonly libc: Libc | undefined,
+    private readonly runDelay: (() => number) | undefined,
+  ) {
+    // The first calls are slow, and would make the first slices long.
+    for (let look = 0; look < 20; look++) this.look(now());
+  }
+
+  /** Returns the time at which the first slice starts. */
+  begin(sleeps: boolean): number {
+    this.#sleeps = sleeps;
+    this.lostMs = 0;
+    this.#savedMs = MOST_SAVED_MS;
+    if (sleeps || !this.libc) this.#unchosenPartOf(0);
+    // After a sleep the first reading is slow, which must not pass for time off the core.
+    this.libc?.threadCpuMs();
+    const time = now();
+    if (this.libc) this.#cpuMs = this.libc.threadCpuMs();
+    this.#startSlice(time, 1);
+    return time;
+  }
+
+  /** Ends the slice at `time`, which has only just been read. True if it was clean. */
+  look(time: number): boolean {
+    const sliceMs = time - this.#lookedAt;
+    const toleratedMs = sliceMs * TOLERATED_SHARE;
+    const absentMs = this.#absentPartOf(sliceMs);
+    const mayHaveSlept = this.libc !== undefined && this.#sleeps && absentMs > toleratedMs;
+    const lostMs = Math.max(
+      mayHaveSlept ? this.#unchosenPartOf(absentMs) : absentMs,
+      Math.min(absentMs, this.#carriedMs),
+    );
+    const spareMs = this.#savedMs + toleratedMs - lostMs;
+    const isClean = spareMs >= 0;
+    if (isClean) this.#savedMs = Math.min(spareMs, MOST_SAVED_MS);
+    else this.lostMs += lostMs;
+    this.#lookMs = Math.min(this.#lookMs, now() - time);
+    this.#startSlice(time, mayHaveSlept && isClean ? LONGER_AFTER_SLEEP : 1);
+    return isClean;
+  }
+
+  #startSlice(time: number, lengths: number): void {
+    // A switch during a look is counted by that look, though its time falls in the next slice.
+    const lookMs = now() - time;
+    this.#carriedMs = lookMs > INTERRUPTED_LOOK_MS ? lookMs : 0;
+    this.#lookedAt = time;
+    this.dueAt = time + lengths * Math.max(SHORTEST_SLICE_MS, this.#lookMs * SLICE_PER_LOOK);
+  }
+
+  /** With no CPU clock, only waiting for the core can be seen. */
+  #absentPartOf(sliceMs: number): number {
+    if (!this.libc) return this.#newDelayMs();
+    const before = this.#cpuMs;
+    this.#cpuMs = this.libc.threadCpuMs();
+    return sliceMs - (this.#cpuMs - before);
+  }
+
+  #unchosenPartOf(absentMs: number): number {
+    const before = this.#switches;
+    this.#switches = this.libc?.switches() ?? before;
+    const delayMs = this.#newDelayMs();
+    const sleeps = this.#switches.voluntary - before.voluntary;
+    // Time taken by a quota or a hypervisor may be in no run delay.
+    if (sleeps === 0 || this.#switches.forced > before.forced) return absentMs;
+    return Math.min(absentMs, delayMs - sleeps * WAKE_MS);
+  }
+
+  #newDelayMs(): number {
+    const before = this.#delayMs;
+    this.#delayMs = this.runDelay?.() ?? 0;
+    return this.#delayMs - before;
+  }
+}
+
+/** Undefined where the system tells neither a thread's CPU time nor its run delay. */
+export function openOffCoreWatch(libc: Libc | undefined): OffCoreWatch | undefined {
+  const runDelay = openRunDelay();
+  return libc || runDelay ? new OffCoreWatch(libc, runDelay) : undefined;
+}

@@ -1,0 +1,42 @@
+import { inBlocks } from '../../../stats/blocks.js';
+import { seededRandom, shuffled } from '../../../stats/random.js';
+import { DISTURBED_SHARE } from '../conditions.js';
+import type { JobContext } from '../context.js';
+import { takeSample, type Contender, type Sample } from './sample.js';
+
+export interface Schedule {
+  rounds: number;
+  seed: number;
+  /** Runs once in each block, between its warm-up and its rounds. */
+  beforeRounds?: () => Promise<void>;
+}
+
+/**
+ * Samples each contender once a round, in a new seeded order each round, for a fixed number of
+ * rounds. Whatever would otherwise be the same for the whole job is drawn afresh for each block:
+ * the threads, the code that they compile, and the memory.
+ */
+export async function sampleInBlocks(
+  { team, onProgress }: JobContext,
+  contenders: Contender[],
+  { rounds, seed, beforeRounds }: Schedule,
+): Promise<Sample[][]> {
+  const random = seededRandom(seed);
+  const samples = contenders.map((): Sample[] => []);
+  let staysBusy = false;
+  for (const block of inBlocks(Array.from({ length: rounds }, (_, round) => round))) {
+    await team.renewThreads();
+    team.moveMemory();
+    for (const { warmUp } of shuffled(contenders, random)) await warmUp();
+    await beforeRounds?.();
+    for (const round of block) {
+      onProgress({ done: round, total: rounds });
+      for (const index of shuffled([...contenders.keys()], random)) {
+        const sample = await takeSample(team, contenders[index]!, staysBusy);
+        staysBusy = sample.lost > DISTURBED_SHARE;
+        samples[index]!.push(sample);
+      }
+    }
+  }
+  return samples;
+}

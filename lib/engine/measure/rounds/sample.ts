@@ -1,0 +1,110 @@
+import { sum } from '../../../stats/median.js';
+import { perSecond } from '../../../stats/rate.js';
+import type { Outcome, Plan, Team } from '../../threads/team.js';
+import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../clean-time.js';
+import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../conditions.js';
+import { opsIn, timesOf } from '../single-run.js';
+
+/** While one false-sharing thread is off its core the other runs 4× faster, so the bar is strict. */
+const UNDISTURBED_SHARE = 0.03;
+const MOST_RETRIES = 2;
+
+/** A window this short holds only a few batches. */
+const LEAST_WINDOW_MS = 1;
+
+/** One of the things that are measured in turns. */
+export interface Contender {
+  plan: Plan;
+  /** Makes fresh threads ready for it. */
+  warmUp: () => Promise<unknown>;
+  /** Throws if a run is wrong. Runs that are retried are checked too. */
+  check?: (outcome: Outcome) => void;
+}
+
+/** One contender's part in one round. */
+export interface Sample {
+  /** The least disturbed of its runs, without the stamps. */
+  outcome: Outcome;
+  lost: number;
+  /** False if the threads hardly ran together. */
+  hasWindow: boolean;
+  /** Operations a second, for each thread. */
+  rates: number[];
+  /** False if the rates say more about the machine than about the contender. */
+  isUsable: boolean;
+  cleanShare: number | null;
+  startedAt: number;
+  endedAt: number;
+  retries: number;
+  /** Operations in all its runs. */
+  ops: number;
+}
+
+interface Try {
+  outcome: Outcome;
+  lost: number;
+  clean: CleanTime | null;
+}
+
+const hasWindow = ({ reports, windowMs }: Outcome): boolean =>
+  windowMs >= LEAST_WINDOW_MS && reports.some(({ windowOps }) => windowOps > 0);
+
+function wholeRates(outcome: Outcome): number[] {
+  const { elapsedMs } = timesOf(outcome);
+  return outcome.reports.map(({ ops, windowOps }) =>
+    hasWindow(outcome) ? perSecond(windowOps, outcome.windowMs) : perSecond(ops, elapsedMs),
+  );
+}
+
+/** The clean time of all tries together. Threads that share a core are never all on it. */
+function cleanRates(tries: Try[]): number[] | undefined {
+  const { outcome } = tries[0]!;
+  const ms = sum(tries.map(({ clean }) => clean?.ms ?? 0));
+  if (ms < LEAST_CLEAN_MS || isOversubscribed(outcome)) return undefined;
+  const rates = outcome.reports.map((_, thread) =>
+    perSecond(sum(tries.map(({ clean }) => clean?.ops[thread] ?? 0)), ms),
+  );
+  return sum(rates) > 0 ? rates : undefined;
+}
+
+function toSample(tries: Try[]): Sample {
+  const best = tries.reduce((a, b) => (b.lost < a.lost ? b : a));
+  const { outcome, lost } = best;
+  const clean = cleanRates(tries);
+  const mostLost = isOversubscribed(outcome) ? DISTURBED_SHARE : UNDISTURBED_SHARE;
+  const used = clean ? tries : [best];
+  const last = timesOf(used.at(-1)!.outcome);
+  return {
+    outcome: { ...outcome, reports: outcome.reports.map((one) => ({ ...one, stamps: null })) },
+    lost,
+    hasWindow: hasWindow(outcome),
+    rates: clean ?? wholeRates(outcome),
+    isUsable: clean !== undefined || (hasWindow(outcome) && lost <= mostLost),
+    cleanShare: best.clean && sum(tries.map((one) => one.clean?.share ?? 0)) / tries.length,
+    startedAt: timesOf(used[0]!.outcome).startedAt,
+    endedAt: last.startedAt + last.elapsedMs,
+    retries: tries.length - 1,
+    ops: sum(tries.map((one) => opsIn(one.outcome))),
+  };
+}
+
+/**
+ * What is kept or retried depends on the cores' time alone, never on the rate that came out.
+ * A passing disturbance is worth a retry. On a machine that stays busy, clean time has to do.
+ */
+export async function takeSample(
+  team: Team,
+  { plan, check }: Omit<Contender, 'warmUp'>,
+  staysBusy: boolean,
+): Promise<Sample> {
+  const tries: Try[] = [];
+  for (;;) {
+    const outcome = await team.run(plan);
+    check?.(outcome);
+    const lost = lostShare(outcome, plan.sleeps);
+    tries.push({ outcome, lost, clean: cleanTimeOf(outcome) });
+    const willDo =
+      lost <= UNDISTURBED_SHARE || (cleanRates(tries) && (staysBusy || lost <= DISTURBED_SHARE));
+    if (willDo || tries.length > MOST_RETRIES) return toSample(tries);
+  }
+}
