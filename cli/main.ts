@@ -11,6 +11,9 @@ const EXIT_CODES: Record<string, number> = { InputError: 2, ServiceError: 3, Sta
 const tokenOption = (): Option =>
   new Option('--token <token>', "the service's token").env('API_TOKEN');
 
+const markdownOption = (): Option =>
+  new Option('--markdown', "print a comparison for a pull request's summary").conflicts('json');
+
 const program = new Command('counterlab')
   .description('Measures what sharing a counter between cores costs.')
   .version(VERSION)
@@ -27,7 +30,15 @@ const run = program
   .option('--url <url>', 'run it on this service')
   .option('--json', 'print the result as JSON')
   .addOption(new Option('--csv', 'print the result as CSV').conflicts('json'))
-  .option('--against <strategies>', 'what to compare your own counter with (default: atomic)')
+  .addOption(markdownOption().conflicts('csv'))
+  .option(
+    '--against <list>',
+    'the strategies or modules to compare your own counter with (default: atomic)',
+  )
+  .option(
+    '--threshold <percent>',
+    'exit with 1 if your counter loses more than this (default: 5, against a module)',
+  )
   .addOption(tokenOption())
   .action(async (target: string, options: Record<string, unknown>) => {
     await (await import('./commands/run.js')).run(target, options);
@@ -43,13 +54,14 @@ program
 
 program
   .command('diff')
-  .description('compare two saved results, and exit with 1 on a regression')
-  .argument('<old>', 'from run --json')
-  .argument('<new>', 'from run --json')
+  .description('compare saved results, and exit with 1 on a regression')
+  .argument('<old>', 'a file from run --json, or a folder of them')
+  .argument('<new>', 'a file from run --json, or a folder of them')
   .option('--threshold <percent>', 'the loss of throughput that is a regression (default: 10)')
   .option('--json', 'print data in place of a table')
-  .action(async (oldFile: string, newFile: string, options: object) => {
-    await (await import('./commands/diff.js')).diff(oldFile, newFile, options);
+  .addOption(markdownOption())
+  .action(async (oldPath: string, newPath: string, options: object) => {
+    await (await import('./commands/diff.js')).diff(oldPath, newPath, options);
   });
 
 const PORT = ['--port <number>', '0 for any free one (default: PORT, or 3000)'] as const;

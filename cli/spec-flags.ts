@@ -15,7 +15,7 @@ export const SPEC_FLAGS = {
   '--writers <count>': 'clients that write it',
   '--keys <count>': 'keys in the map',
   '--pause-ms <ms>': "each client's pause",
-  '--rounds <count>': 'samples of each variant',
+  '--rounds <count>': 'samples of each variant; more give a narrower interval',
   '--seed <number>': 'fixes the order of the rounds',
   '--min-difference <share>': 'the smallest difference worth a verdict, as in 0.05',
   '--trials <count>': "runs of each of a lesson's versions",

@@ -3,7 +3,7 @@ import { barChart, CHART_CSS, lineChart } from '../lib/charts/index.js';
 import { compact, formatMs, significant } from '../lib/jobs/format.js';
 import type { Moment } from './recorder.js';
 import type { LoadReport } from './report.js';
-import { checkTable, coreTable, outcomeTable, phaseTable } from './tables.js';
+import { checkTable, cleanTable, coreTable, outcomeTable, phaseTable } from './tables.js';
 
 const MOST_MARKERS = 4;
 
@@ -89,6 +89,7 @@ export function htmlReport(report: LoadReport): string {
     'What clients saw': table(phaseTable(report)),
     ...plots(report),
     'Per-core throughput': table(coreTable(report)),
+    'Clean time': table(cleanTable(report)),
     Outcomes: table(outcomeTable(report)),
     Thresholds: table(checkTable(report)),
     'Slowest requests': slowestTable(report),

@@ -1,31 +1,15 @@
 // The outcome of a load test, and what it means.
-import {
-  formatCount,
-  formatMs,
-  formatPercent,
-  formatRatio,
-  significant,
-} from '../lib/jobs/format.js';
+import { formatCount, formatMs, formatPercent } from '../lib/jobs/format.js';
 import type { Warning } from '../lib/jobs/results.js';
-import {
-  correctTogether,
-  judge,
-  pairedRatio,
-  type Ratio,
-  type Verdict,
-} from '../lib/stats/ratio.js';
+import { pairFinding, pairsOf, stepWarnings, type PhasePair } from './pairs.js';
 import type { RampResult } from './ramp.js';
 import type { Moment, Recorder, SlowRequest } from './recorder.js';
-import { LEAST_ROUNDS, type Scenario } from './scenario.js';
+import type { Scenario } from './scenario.js';
 import type { Summary } from './tally.js';
 import { checkThresholds, type Check } from './thresholds.js';
 
-const MIN_DIFFERENCE = 0.05;
-
 const BUSY_GENERATOR = 0.85;
 const LATE_GENERATOR_MS = 20;
-
-export type PhasePair = { a: string; b: string } & Ratio & Verdict;
 
 export interface LoadReport {
   version: 1;
@@ -60,27 +44,6 @@ export interface Measured {
   wasStopped: boolean;
 }
 
-function pairsOf({ phases }: Scenario, ratesByRound: number[][]): PhasePair[] {
-  const pairs = phases.flatMap(({ name: b, against: a }, index) => {
-    const [before = [], after] = [
-      ratesByRound[phases.findIndex(({ name }) => name === a)],
-      ratesByRound[index]!,
-    ];
-    // A test that was stopped may have left a round half done.
-    const rounds = Math.min(before.length, after.length);
-    if (rounds < LEAST_ROUNDS || [...before, ...after].includes(0)) return [];
-    return [{ a: a!, b, ...pairedRatio(before.slice(0, rounds), after.slice(0, rounds)) }];
-  });
-  return correctTogether(pairs).map((pair) => ({ ...pair, ...judge(pair, MIN_DIFFERENCE) }));
-}
-
-function pairFinding({ a, b, ratio, low, high, verdict }: PhasePair): string {
-  const told = `${formatRatio(ratio)} the jobs a second (95%: ${significant(low)} to ${significant(high)})`;
-  return verdict === 'same'
-    ? `Clients saw no clear difference between ${b} and ${a}: ${told}.`
-    : `Clients saw ${b} ${verdict === 'faster' ? 'ahead of' : 'behind'} ${a}, with ${told}.`;
-}
-
 function rampFinding({ p99Ms, highestRate, failedRate }: RampResult): string {
   const target = `p99 within ${formatMs(p99Ms)} with every request good`;
   if (highestRate === null) return `No rate that was tried kept ${target}.`;
@@ -107,7 +70,7 @@ function warningsOf(
     ([code, count]) => `${code} (${formatCount(count)})`,
   );
   if (doubts.length > 0) {
-    const message = `Of ${formatCount(overall.requests)} jobs, some carried warnings: ${doubts.join(', ')}. The per-core rates are those under this load, not what an idle machine gives.`;
+    const message = `Of ${formatCount(overall.requests)} jobs, some carried warnings: ${doubts.join(', ')}. The per-core rates are those under this load, not what an idle machine gives.${phases.some((phase) => phase.cleanOpsPerSecond) ? ' The clean rates leave out the time that it took from them.' : ''}`;
     warnings.push({ code: 'job-warnings', message });
   }
   return warnings;
@@ -154,7 +117,7 @@ export function buildReport(scenario: Scenario, measured: Measured): LoadReport 
     ramp,
     checks,
     findings: [...pairs.map(pairFinding), ...(ramp ? [rampFinding(ramp)] : [])],
-    warnings: warningsOf(measured, overall, phases),
+    warnings: [...warningsOf(measured, overall, phases), ...stepWarnings(scenario, measured.ratesByRound)],
     timeline: recorder.timeline,
     starts: recorder.starts,
     slowest: recorder.slowest,

@@ -1,5 +1,5 @@
 // A report's tables as plain cells, for the terminal and the HTML page alike.
-import { compact, coreName, formatCount, formatMs, significant } from '../lib/jobs/format.js';
+import { compact, coreName, formatCount, formatMs, formatPercent, significant } from '../lib/jobs/format.js';
 import { OUTCOMES, type Outcome } from './outcome.js';
 import type { LoadReport } from './report.js';
 
@@ -31,6 +31,15 @@ export function coreTable({ phases }: LoadReport): string[][] {
     ),
   ]);
   return [['op/s while running', ...names], ...(names.length > 0 ? rows : [])];
+}
+
+export function cleanTable({ phases }: LoadReport): string[][] {
+  const rows = phases.flatMap(({ name, cleanShare, cleanOpsPerSecond }) =>
+    cleanShare && cleanOpsPerSecond
+      ? [[name, formatPercent(cleanShare), compact(cleanOpsPerSecond)]]
+      : [],
+  );
+  return [['with every thread on its core', 'of the time', 'total op/s'], ...rows];
 }
 
 export function outcomeTable({ overall }: LoadReport): string[][] {

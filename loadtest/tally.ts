@@ -1,6 +1,7 @@
 import { build, type Histogram } from 'hdr-histogram-js';
 import type { Job } from '../lib/jobs/job.js';
 import { perSecond } from '../lib/stats/rate.js';
+import { CleanTally } from './clean-tally.js';
 import { HAS_LATENCY, OUTCOMES, type Outcome } from './outcome.js';
 
 /** One request, from its planned send time to its end. */
@@ -33,6 +34,9 @@ export interface Summary {
   lateMs: number;
   /** Each core's rate while it ran these jobs, from their results. */
   cores: { host: string; cpu: number | null; opsPerSecond: number }[];
+  /** The jobs' own rate, all threads together, in the part of their time that was clean. */
+  cleanShare: number | null;
+  cleanOpsPerSecond: number | null;
   /** How many results carried each warning. */
   jobWarnings: Record<string, number>;
 }
@@ -54,6 +58,7 @@ export class Tally {
     { host: string; cpu: number | null; ops: number; ms: number }
   >();
   readonly #jobWarnings = new Map<string, number>();
+  readonly #clean = new CleanTally();
   #held = 0;
 
   constructor(readonly name: string) {}
@@ -67,6 +72,7 @@ export class Tally {
     for (const { code } of result?.warnings ?? [])
       this.#jobWarnings.set(code, (this.#jobWarnings.get(code) ?? 0) + 1);
     if (result?.kind !== 'run') return;
+    this.#clean.add(result);
     for (const { host = result.host.name, cpu, ops, startMs, endMs } of result.threads) {
       const core = this.#cores.get(`${host} ${cpu}`) ?? { host, cpu, ops: 0, ms: 0 };
       this.#cores.set(`${host} ${cpu}`, {
@@ -100,6 +106,7 @@ export class Tally {
           opsPerSecond: perSecond(ops, ms),
         }))
         .sort((a, b) => a.host.localeCompare(b.host) || Number(a.cpu) - Number(b.cpu)),
+      ...this.#clean.summary(),
       jobWarnings: Object.fromEntries(this.#jobWarnings),
     };
   }

@@ -6,9 +6,11 @@ import { parseSpec } from '../../lib/jobs/parse-spec.js';
 import { describeProgress } from '../../lib/jobs/wording.js';
 import { tracebackSetting } from '../../lib/platform/settings.js';
 import { dumpOnSignal } from '../../lib/stacks/index.js';
-import { formatResult, paragraphs, warningLines } from '../output/result.js';
+import { comparisonInMarkdown } from '../output/comparison.js';
+import { conclusionLine, formatResult, paragraphs, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
-import { customComparison, isModule } from '../run/custom.js';
+import { gateFor } from '../regression/against.js';
+import { baselinesIn, customComparison, isModule } from '../run/custom.js';
 import { runHere, type Ended, type OnUpdate } from '../run/here.js';
 import { runOnService } from '../run/on-service.js';
 import { readTarget } from '../run/target.js';
@@ -20,46 +22,71 @@ export interface RunOptions extends Record<string, unknown> {
   token?: string;
   json?: boolean;
   csv?: boolean;
+  markdown?: boolean;
   against?: string;
+  threshold?: string;
 }
+
+const ONLY_FOR_MODULES = 'is for a module of your own, such as ./my-counter.mjs';
 
 async function carryOut(
   target: string,
-  { url, token, against, ...changes }: RunOptions,
+  { url, token, against, markdown, ...changes }: RunOptions,
   onUpdate: OnUpdate,
 ): Promise<Ended> {
-  if (against !== undefined && !isModule(target))
-    refuse('--against', 'is for a module of your own, such as ./my-counter.mjs');
-  if (url !== undefined) {
-    if (isModule(target)) refuse('--url', 'cannot run a module: the service never loads code');
-    return runOnService(clientFor(url, token), await readTarget(target, changes), onUpdate);
-  }
+  if (against !== undefined && !isModule(target)) refuse('--against', ONLY_FOR_MODULES);
+  if (url !== undefined && isModule(target))
+    refuse('--url', 'cannot run a module: the service never loads code');
+  const request = isModule(target) ? undefined : await readTarget(target, changes);
+  if (markdown && request && parseSpec(request).kind !== 'compare')
+    refuse('--markdown', 'is for comparisons. Use --json or --csv for this job');
+  if (url !== undefined) return runOnService(clientFor(url, token), request, onUpdate);
   dumpOnSignal();
   const cpus = usableCores(process.env.WORKER_CPUS?.trim() || undefined);
-  const spec = isModule(target)
-    ? await customComparison(target, against ?? 'atomic', changes)
-    : parseSpec(await readTarget(target, changes), cpus.length);
+  const spec = request
+    ? parseSpec(request, cpus.length)
+    : await customComparison(target, baselinesIn(against ?? 'atomic'), changes);
   return runHere(spec, cpus, tracebackSetting(process.env.TRACEBACK), onUpdate);
 }
 
-export async function run(target: string, { json, csv, ...options }: RunOptions): Promise<void> {
+function printFailure({ state, error }: Ended, json?: boolean): void {
+  if (json) console.log(JSON.stringify({ state, error }, null, 2));
+  const cause = error ? `failed (${error.code}): ${error.message}` : `was ${state}`;
+  console.error(printable(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)));
+}
+
+export async function run(
+  target: string,
+  { json, csv, threshold, ...options }: RunOptions,
+): Promise<void> {
+  if (threshold !== undefined && !isModule(target)) refuse('--threshold', ONLY_FOR_MODULES);
+  const gate = gateFor(baselinesIn(options.against ?? ''), threshold);
+  // A loss past the threshold must be large enough for a verdict.
+  if (gate) options.minDifference ??= gate.percent / 100;
   const progress = new ProgressLine();
-  const { state, result, error, retriedAfter, traceUrl } = await carryOut(target, options, (job) =>
+  const ended = await carryOut(target, options, (job) =>
     progress.update(describeProgress(job)),
   ).finally(() => progress.clear());
 
+  const { result, retriedAfter, traceUrl } = ended;
   if (retriedAfter) console.error(printable(`Retried, after ${retriedAfter.message}`));
+  const conclusion = result?.kind === 'compare' ? gate?.conclude(result) : undefined;
+  if (!result || conclusion?.regressions.length) process.exitCode = 1;
   if (!result) {
-    process.exitCode = 1;
-    if (json) console.log(JSON.stringify({ state, error }, null, 2));
-    const cause = error ? `failed (${error.code}): ${error.message}` : `was ${state}`;
-    console.error(
-      printable(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)),
-    );
+    printFailure(ended, json);
   } else if (json || csv) {
     process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : toCsv(result));
-    if (result.warnings.length > 0) console.error(warningLines(result.warnings));
+    const told = paragraphs(warningLines(result.warnings), conclusion && conclusionLine(conclusion));
+    if (told) console.error(told);
+  } else if (options.markdown && (result.kind === 'compare' || result.kind === 'fleet')) {
+    console.log(comparisonInMarkdown(result, conclusion?.sentence));
   } else {
-    console.log(paragraphs(formatResult(result), traceUrl && printable(`Trace: ${traceUrl}`)));
+    console.log(
+      paragraphs(
+        formatResult(result),
+        conclusion && conclusionLine(conclusion),
+        traceUrl && printable(`Trace: ${traceUrl}`),
+      ),
+    );
   }
 }

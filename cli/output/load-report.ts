@@ -1,6 +1,6 @@
 import { printable } from '../../lib/jobs/format.js';
 import type { LoadReport } from '../../loadtest/report.js';
-import { checkTable, coreTable, outcomeTable, phaseTable } from '../../loadtest/tables.js';
+import { checkTable, cleanTable, coreTable, outcomeTable, phaseTable } from '../../loadtest/tables.js';
 import { findingLines, header, paragraphs, warningLines } from './result.js';
 import { paint, table, wrap } from './terminal.js';
 
@@ -16,6 +16,7 @@ export function formatLoadReport(report: LoadReport): string {
     paint('bold', wrap(printable(description ? `${scenario}: ${description}` : scenario))),
     show(phaseTable(report)),
     show(coreTable(report)),
+    show(cleanTable(report)),
     show(outcomeTable(report), 1),
     show(checkTable(report), 2),
     warningLines(warnings),

@@ -4,7 +4,6 @@ import {
   formatMs,
   formatPercent,
   formatRate,
-  formatRatio,
   plural,
   printable,
   significant,
@@ -17,7 +16,9 @@ import type {
   RunResult,
   Warning,
 } from '../../lib/jobs/results.js';
-import { describeHost, describeTotal, verdictOf } from '../../lib/jobs/wording.js';
+import { describeCleanRate, describeHost, describeTotal } from '../../lib/jobs/wording.js';
+import type { Conclusion } from '../regression/threshold.js';
+import { comparisonTable } from './comparison.js';
 import { bar, columnsOf, paint, table, widthOf, wrap } from './terminal.js';
 
 const WIDEST_BAR = 24;
@@ -49,18 +50,18 @@ export const findingLines = (findings: string[]): string =>
 export const paragraphs = (...parts: (string | false | undefined)[]): string =>
   parts.filter(Boolean).join('\n\n');
 
-function comparison({ variants, pairs, rounds, host, elapsedMs }: CompareResult): string {
-  const rows = variants.map(({ name, median, low, high }) => {
-    const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
-    const against = pair ? [formatRatio(pair.ratio), verdictOf(pair)] : ['', ''];
-    return [printable(name), compact(median), `${compact(low)} to ${compact(high)}`, ...against];
-  });
-  const head = header(['variant', 'total op/s', '95% interval', 'vs first', '']);
-  const note = `Medians of ${rounds} rounds, all threads together, in ${formatMs(elapsedMs)} on ${describeHost(host)}.`;
+export function conclusionLine({ regressions, sentence }: Conclusion): string {
+  const line = wrap(printable(sentence));
+  return regressions.length > 0 ? paint('red', line) : line;
+}
+
+function comparison(result: CompareResult): string {
+  const { cells, alignRight, note } = comparisonTable(result);
+  const [head = [], ...rows] = cells;
   return `${tableWithBars(
-    [head, ...rows],
-    variants.map(({ median }) => median),
-    [1, 2, 3],
+    [header(head), ...rows.map((row) => row.map(printable))],
+    result.variants.map(({ median }) => median),
+    alignRight,
   )}\n${paint('dim', wrap(printable(note)))}`;
 }
 
@@ -96,7 +97,7 @@ function run(result: RunResult): string {
     ),
     wrap(
       printable(
-        `${formatRate(opsPerSecond)} in all, over ${formatMs(elapsedMs)} with ${formatPercent(overlap)} overlap, on ${where}. This is one run: a comparison gives intervals.`,
+        `${formatRate(opsPerSecond)} in all, over ${formatMs(elapsedMs)} with ${formatPercent(overlap)} overlap, on ${where}. ${describeCleanRate(result)}This is one run: a comparison gives intervals.`,
       ),
     ),
   );

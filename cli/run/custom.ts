@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CustomCounter } from '../../lib/engine/custom-counter.js';
-import { refuse } from '../../lib/jobs/input-error.js';
+import { quote, refuse } from '../../lib/jobs/input-error.js';
 import { parseSpec } from '../../lib/jobs/parse-spec.js';
 import { withChanges } from '../../lib/jobs/presets.js';
 import type { CompareSpec, Spec } from '../../lib/jobs/spec.js';
@@ -27,25 +27,59 @@ async function load(file: string, url: string): Promise<CustomCounter> {
   return module.default as CustomCounter;
 }
 
-/** A comparison of the user's counter with built-in strategies, which come first as the baselines. */
+/** A built-in strategy, or a user's module. */
+interface Entrant {
+  given: string;
+  name: string;
+  module?: string;
+}
+
+async function entrantOf(given: string): Promise<Entrant> {
+  if (!isModule(given)) return { given, name: given.toLowerCase() };
+  const module = pathToFileURL(path.resolve(given)).href;
+  const { name = path.parse(given).name } = await load(given, module);
+  return { given, name, module };
+}
+
+/** Two versions of one counter usually have one name. */
+function distinctNames(entrants: Entrant[]): string[] {
+  return entrants.map((entrant, index) => {
+    const { name, module } = entrant;
+    const namesakes = entrants.filter((other) => other.name === name);
+    if (!module || namesakes.length === 1) return name;
+    const stem = String(name).slice(0, 70);
+    if (index === entrants.length - 1) return `${stem} (new)`;
+    return `${stem} (old${namesakes.length > 2 ? ` ${namesakes.indexOf(entrant) + 1}` : ''})`;
+  });
+}
+
+/** A list with commas, unless the whole of it names a file. */
+export const baselinesIn = (against: string): string[] =>
+  (existsSync(against) ? [against] : against.split(',')).map((given) => given.trim());
+
+/** A comparison of the user's counter with strategies or other modules, which come first. */
 export async function customComparison(
   file: string,
-  against: string,
+  baselines: string[],
   changes: Record<string, unknown>,
 ): Promise<Spec> {
-  const module = pathToFileURL(path.resolve(file)).href;
-  const { name = path.parse(file).name } = await load(file, module);
-  const baselines = against
-    .split(',')
-    .map((strategy) => ({ strategy: strategy.trim().toLowerCase() }));
+  const entrants: Entrant[] = [];
+  for (const given of [...baselines, file]) entrants.push(await entrantOf(given));
+  const stray = entrants.find(({ given, module }) => !module && /[./\\]/.test(given));
+  if (stray) refuse('--against', `takes strategies and .mjs, .cjs or .js files, not ${quote(stray.given)}`);
+  const names = distinctNames(entrants);
   // No request may name a module, so a built-in strategy stands in while the spec is checked.
-  const standIn = { name, strategy: 'atomic', runtime: 'js', layout: 'shared' };
-  const request = { kind: 'compare', base: { kind: 'counter' }, variants: [...baselines, standIn] };
+  const variants = entrants.map(({ name, module }, index) =>
+    module
+      ? { name: names[index], strategy: 'atomic', runtime: 'js', layout: 'shared' }
+      : { strategy: name },
+  );
+  const request = { kind: 'compare', base: { kind: 'counter' }, variants };
   const spec = parseSpec(withChanges(request, changes)) as CompareSpec & Spec;
-  for (const [index, { strategy }] of baselines.entries()) {
-    if (!spec.variants.some((variant) => variant.name === strategy))
-      spec.variants[index]!.name = strategy;
+  for (const [index, { name, module }] of entrants.entries()) {
+    if (module) Object.assign(spec.variants[index]!, { strategy: 'custom', module });
+    else if (!spec.variants.some((variant) => variant.name === name))
+      spec.variants[index]!.name = name;
   }
-  Object.assign(spec.variants.at(-1)!, { strategy: 'custom', module });
   return spec;
 }

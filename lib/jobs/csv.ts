@@ -2,8 +2,9 @@ import type { CompareResult, Result } from './results.js';
 
 type Row = Record<string, string | number | boolean | null>;
 
-function comparisonRows({ host, variants, pairs }: CompareResult): Row[] {
-  return variants.map(({ name, spec, median, low, high, samples, disturbedRounds }) => {
+function comparisonRows({ host, variants, pairs }: CompareResult, warnings: string): Row[] {
+  return variants.map((variant) => {
+    const { name, spec, median, low, high, samples, disturbedRounds, cleanShare } = variant;
     const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
     return {
       host: host.name,
@@ -19,16 +20,20 @@ function comparisonRows({ host, variants, pairs }: CompareResult): Row[] {
       verdict: pair?.verdict ?? null,
       rounds: samples.length,
       disturbed_rounds: disturbedRounds,
+      warnings,
+      reason: pair?.reason ?? null,
+      clean_share: cleanShare ?? null,
     };
   });
 }
 
-function rowsOf(result: Result): Row[] {
+/** New columns go last, so that a reader who counts them keeps its place. */
+function rowsOf(result: Result, warnings: string): Row[] {
   switch (result.kind) {
     case 'compare':
-      return comparisonRows(result);
+      return comparisonRows(result, warnings);
     case 'fleet':
-      return result.hosts.flatMap(comparisonRows);
+      return result.hosts.flatMap((one) => comparisonRows(one, warnings));
     case 'lesson':
       return result.cases;
     case 'latency':
@@ -50,6 +55,9 @@ function rowsOf(result: Result): Row[] {
         total_ops_per_s: result.opsPerSecond,
         total: result.total,
         exact: result.exact,
+        warnings,
+        clean_share: result.cleanShare ?? null,
+        clean_total_ops_per_s: result.cleanOpsPerSecond ?? null,
       }));
   }
 }
@@ -64,7 +72,7 @@ function cell(value: Row[string]): string {
 /** One table. Each row repeats the warning codes, so that no figure travels without them. */
 export function toCsv(result: Result): string {
   const warnings = result.warnings.map(({ code }) => code).join(' ');
-  const rows = rowsOf(result).map((row) => ({ ...row, warnings }));
+  const rows = rowsOf(result, warnings).map((row) => ({ ...row, warnings }));
   const table =
     rows.length === 0
       ? [['warnings'], [warnings]]

@@ -81,7 +81,7 @@ export const DELIVERY_FIELDS = {
 
 export const COMPARE_FIELDS = {
   rounds: whole(6, LIMITS.rounds).describe(
-    'Samples of each variant. Fewer than 6 have no 95% interval.',
+    'Samples of each variant. More give a narrower interval, and fewer than 6 have none.',
   ),
   seed: whole(0, 2 ** 32 - 1).describe('Fixes the order of the rounds. Default: random.'),
   minDifference: decimal(0, 1).describe(

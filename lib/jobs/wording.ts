@@ -1,7 +1,7 @@
 // Sentences that the terminal and the web page both use.
-import { formatCount, plural } from './format.js';
+import { formatCount, formatPercent, formatRate, plural } from './format.js';
 import type { Job } from './job.js';
-import type { Host, Pair, RunResult } from './results.js';
+import type { CompareResult, Host, Pair, RunResult } from './results.js';
 
 /** The line size of x86 and most ARM servers, for a host that does not tell its own. */
 export const USUAL_LINE_BYTES = 64;
@@ -9,9 +9,20 @@ export const USUAL_LINE_BYTES = 64;
 export const describeHost = ({ cpu, cores, quota, node }: Host): string =>
   `${cpu}, ${plural(cores, 'core')}${quota === null ? '' : ` (quota ${quota})`}, Node ${node}`;
 
-/** A disturbed pair is stored as `same`, but has shown nothing either way. */
-export const verdictOf = ({ verdict, reason }: Pair): string =>
-  reason === 'disturbed' ? 'no verdict' : verdict;
+/** `same` is stored for every pair that showed no difference, but only some have ruled one out. */
+export function verdictOf({ verdict, reason }: Pick<Pair, 'verdict' | 'reason'>): string {
+  if (reason === 'disturbed') return 'no verdict';
+  return reason === 'inconclusive' || reason === 'not-significant' ? 'inconclusive' : verdict;
+}
+
+export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
+  `Medians of ${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;
+
+/** A sentence and a space, or nothing if there is no clean rate. */
+export const describeCleanRate = ({ cleanShare, cleanOpsPerSecond }: RunResult): string =>
+  cleanShare && cleanOpsPerSecond
+    ? `The clean rate is ${formatRate(cleanOpsPerSecond)}, from the ${formatPercent(cleanShare)} of the time in which every thread had its core. `
+    : '';
 
 export function describeTotal({
   total,

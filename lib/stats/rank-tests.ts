@@ -54,30 +54,6 @@ export function signedRankTest(differences: readonly number[]): number {
   return twoSided(ways, observed);
 }
 
-/** The Mann–Whitney test, two-sided: does one of two independent samples tend to be larger? */
-export function rankSumTest(a: readonly number[], b: readonly number[]): number {
-  const ranks = doubledRanks([...a, ...b]);
-  const observed = sum(ranks.slice(0, a.length));
-  const count = ranks.length;
-  if (count > MOST_FOR_EXACT) {
-    const spread = sum(ranks.map((rank) => (rank - count - 1) ** 2));
-    return approximate(
-      observed - a.length * (count + 1),
-      (a.length * b.length * spread) / (count * (count - 1)),
-    );
-  }
-  const highest = sum(ranks);
-  const ways = Array.from({ length: a.length + 1 }, () => new Float64Array(highest + 1));
-  ways[0]![0] = 1;
-  for (const rank of ranks) {
-    for (let chosen = a.length; chosen > 0; chosen--) {
-      const [withIt, withoutIt] = [ways[chosen]!, ways[chosen - 1]!];
-      for (let score = rank; score <= highest; score++) withIt[score]! += withoutIt[score - rank]!;
-    }
-  }
-  return twoSided(ways[a.length]!, observed);
-}
-
 /** Holm's correction: keeps the chance of any false claim among all the tests at the level asked. */
 export function holm(pValues: readonly number[]): number[] {
   const order = [...pValues.keys()].sort((a, b) => pValues[a]! - pValues[b]!);

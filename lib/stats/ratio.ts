@@ -1,7 +1,6 @@
 import { estimateLevel, present, type Rounds } from './blocks.js';
-import { ALPHA, ascending, median } from './median.js';
-import { seededRandom } from './random.js';
-import { holm, rankSumTest, signedRankTest } from './rank-tests.js';
+import { ALPHA } from './median.js';
+import { holm, signedRankTest } from './rank-tests.js';
 
 /** b over a, with a 95% interval, and the uncorrected p for "no difference". */
 export interface Ratio {
@@ -16,8 +15,6 @@ export interface Verdict {
   reason: 'significant' | 'below-min-difference' | 'inconclusive';
 }
 
-const RESAMPLES = 2000;
-
 /** For samples taken round by round: drift that hits both in a round cancels out of their ratio. */
 export function pairedRatio(a: Rounds, b: Rounds): Ratio {
   const logs = a.map((value, round) => {
@@ -31,21 +28,6 @@ export function pairedRatio(a: Rounds, b: Rounds): Ratio {
     high: Math.exp(high),
     // A few rounds that happen to agree closely would satisfy the blocks' test alone.
     p: Math.max(p, signedRankTest(present(logs))),
-  };
-}
-
-/** For samples from separate runs: the ratio of the medians, with a bootstrap interval. */
-export function independentRatio(a: readonly number[], b: readonly number[]): Ratio {
-  const random = seededRandom(1);
-  const resampled = (values: readonly number[]): number =>
-    median(values.map(() => values[Math.floor(random() * values.length)]!));
-  const ratios = ascending(Array.from({ length: RESAMPLES }, () => resampled(b) / resampled(a)));
-  const cut = Math.floor((RESAMPLES * ALPHA) / 2);
-  return {
-    ratio: median(b) / median(a),
-    low: ratios[cut]!,
-    high: ratios[RESAMPLES - 1 - cut]!,
-    p: rankSumTest(a, b),
   };
 }
 

@@ -1,14 +1,17 @@
-import { html, type TemplateResult } from 'lit-html';
+import { html, nothing, type TemplateResult } from 'lit-html';
 import { barChart, lineChart } from '../../../../lib/charts/index.js';
-import { compact, coreName, formatRatio, significant } from '../../../../lib/jobs/format.js';
+import { compact, coreName, formatPercent, formatRatio, significant } from '../../../../lib/jobs/format.js';
 import type { CompareResult, VariantResult } from '../../../../lib/jobs/results.js';
 import { layoutOf } from '../../../../lib/jobs/spec.js';
-import { verdictOf } from '../../../../lib/jobs/wording.js';
+import { describeRounds, verdictOf } from '../../../../lib/jobs/wording.js';
 import { badge, chart, table } from '../parts.js';
 import { memoryPicture } from './memory.js';
 import { comparisonTimeline } from './timeline.js';
 
 const AXIS = 'operations a second, all threads together';
+
+const WITHOUT_BLOCKS =
+  'An earlier counterlab measured this on one set of threads and memory, so a repeat may well fall outside these intervals.';
 
 function curves({ variants, sweep, interferenceBytes, host }: CompareResult): TemplateResult {
   const isStride = sweep === 'stride';
@@ -38,26 +41,30 @@ function curves({ variants, sweep, interferenceBytes, host }: CompareResult): Te
 }
 
 export function comparisonChart(result: CompareResult, max?: number): TemplateResult {
-  const bars = result.variants.map(({ name, median, low, high, disturbedRounds }) => ({
+  const bars = result.variants.map(({ name, median, low, high, disturbedRounds, unusedRounds }) => ({
     label: name,
     value: median,
     low,
     high,
-    doubtful: disturbedRounds >= result.rounds / 4,
+    doubtful: (unusedRounds?.length ?? disturbedRounds) >= result.rounds / 4,
   }));
   return html`${result.sweep ? curves(result) : chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
-    <p class="quiet">Medians of ${result.rounds} rounds, with 95% intervals. More is better.</p>`;
+    <p class="quiet">
+      ${describeRounds(result)}, with 95% intervals. More is better.
+      ${result.blocks === undefined ? WITHOUT_BLOCKS : nothing}
+    </p>`;
 }
 
 export function comparisonDetails(result: CompareResult): TemplateResult {
   const variants = result.variants.map(
-    ({ name, median, low, high, cores, retriedRounds, disturbedRounds }) => [
+    ({ name, median, low, high, cores, retriedRounds, disturbedRounds, cleanShare }) => [
       name,
       compact(median),
       `${compact(low)} to ${compact(high)}`,
       cores.map(({ cpu, opsPerSecond }) => `${coreName(cpu)}: ${compact(opsPerSecond)}`).join(', '),
       retriedRounds,
       disturbedRounds,
+      typeof cleanShare === 'number' ? formatPercent(cleanShare) : '–',
     ],
   );
   const pairs = result.pairs.map((pair) => [
@@ -71,13 +78,13 @@ export function comparisonDetails(result: CompareResult): TemplateResult {
   return html`${memoryPicture(result.variants, result.host)}
     <h2>Timeline</h2>
     <p class="quiet">
-      The variants took turns in a random order. A gap is the warm-up, or a round that was run
+      The variants took turns in a random order. A gap is a warm-up, or a round that was run
       again.
     </p>
     ${comparisonTimeline(result)}
     <details>
       <summary>All the figures</summary>
-      ${table('Variants', ['variant', 'total op/s', '95% interval', 'op/s on each core', 'retried', 'disturbed'], variants)}
+      ${table('Variants', ['variant', 'total op/s', '95% interval', 'op/s on each core', 'retried', 'disturbed', 'clean time'], variants)}
       ${table('Pairs', ['variant', 'against', 'ratio', '95% interval', 'p', 'verdict'], pairs)}
     </details>`;
 }

@@ -15,7 +15,7 @@ import type {
   Result,
   RunResult,
 } from '../../../../lib/jobs/results.js';
-import { describeHost, describeTotal } from '../../../../lib/jobs/wording.js';
+import { describeCleanRate, describeHost, describeTotal } from '../../../../lib/jobs/wording.js';
 import { badge, chart, notice, table } from '../parts.js';
 import { comparisonChart, comparisonDetails } from './comparison.js';
 import { memoryPicture } from './memory.js';
@@ -38,7 +38,7 @@ function runView(result: RunResult): TemplateResult {
   return html`<p class="lead">${describeTotal(result)}</p>
     <p>
       ${formatRate(opsPerSecond)} in all, over ${formatMs(elapsedMs)}, with
-      ${formatPercent(overlap)} overlap. This is one run: a comparison gives intervals.
+      ${formatPercent(overlap)} overlap. ${describeCleanRate(result)}This is one run: a comparison gives intervals.
     </p>
     ${chart(barChart, { title: 'Throughput', axis: `operations a second, each ${hosts ? 'core' : 'thread'} alone`, format: compact, bars })}
     ${hosts ? nothing : memoryPicture([{ name: 'This run', offsets: threads.map(({ offset }) => offset) }], host)}

@@ -1,0 +1,28 @@
+// Whether a user's counter lost to what it was run against.
+import type { CompareResult } from '../../lib/jobs/results.js';
+import { isModule } from '../run/custom.js';
+import { conclude, parseThreshold, type Conclusion } from './threshold.js';
+
+const DEFAULT_PERCENT = '5';
+
+export interface Gate {
+  percent: number;
+  conclude(result: CompareResult): Conclusion;
+}
+
+/** Built-in strategies are only there to compare with, unless they stand alone with a threshold. */
+export function gateFor(baselines: string[], threshold?: string): Gate | undefined {
+  if (threshold === undefined && !baselines.some(isModule)) return undefined;
+  const percent = parseThreshold(threshold ?? DEFAULT_PERCENT);
+  return {
+    percent,
+    conclude({ variants, pairs }) {
+      const modules = variants.slice(0, -1).filter(({ spec }) => spec.strategy === 'custom');
+      const gated = (modules.length > 0 ? modules : variants).map(({ name }) => name);
+      const checks = pairs
+        .filter(({ a, b }) => b === variants.at(-1)!.name && gated.includes(a))
+        .map((pair) => ({ ...pair, name: `${pair.b} against ${pair.a}` }));
+      return conclude(checks, percent);
+    },
+  };
+}

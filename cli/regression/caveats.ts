@@ -1,0 +1,64 @@
+// What, besides the code, could explain a change between saved runs.
+import { isDeepStrictEqual } from 'node:util';
+import { PROBE_STEP } from '../../lib/engine/measure/rounds/stability.js';
+import { plural } from '../../lib/jobs/format.js';
+import type { Host, Warning } from '../../lib/jobs/results.js';
+import { median } from '../../lib/stats/median.js';
+import { warningsOf, type Reading } from './readings.js';
+import type { Side } from './saved.js';
+
+/** A checkout in another folder holds the same custom counter. */
+const withoutModule = (spec: unknown): unknown =>
+  typeof spec === 'object' ? { ...spec, module: undefined } : spec;
+
+function hostWarnings(readings: Reading[]): Warning[] {
+  const [first, ...others] = readings.map(({ host }) => host) as [Host, ...Host[]];
+  const changes = (Object.keys(first) as (keyof Host)[]).flatMap((field) => {
+    const other = others.findLast((host) => host[field] !== first[field]);
+    return other ? `${field} was ${first[field]} and is ${other[field]}` : [];
+  });
+  if (changes.length === 0) return [];
+  const message = `The hosts differ, which alone can explain a change: ${changes.join('; ')}.`;
+  return [{ code: 'hosts-differ', message }];
+}
+
+function specWarnings([first, ...others]: Reading[]): Warning[] {
+  const isSame = ({ spec }: Reading): boolean =>
+    isDeepStrictEqual(withoutModule(spec), withoutModule(first!.spec));
+  if (others.every(isSame)) return [];
+  const where = others.length === 1 ? 'both' : 'every run';
+  return [
+    { code: 'specs-differ', message: `${first!.name} does not have the same spec in ${where}.` },
+  ];
+}
+
+/** Each side's usual round trip between cores, if the two are a step apart. */
+export function probeStepBetween(before: Reading[], after: Reading[]): [number, number] | undefined {
+  const [old, current] = [before, after].map((side) =>
+    side.flatMap(({ roundTripNs }) => roundTripNs ?? []),
+  ) as [number[], number[]];
+  if (old.length === 0 || current.length === 0) return undefined;
+  const both: [number, number] = [median(old), median(current)];
+  return Math.max(...both) >= Math.min(...both) * PROBE_STEP ? both : undefined;
+}
+
+export function variantWarnings(before: Reading[], after: Reading[]): Warning[] {
+  const all = [...before, ...after];
+  const warnings = [...hostWarnings(all), ...specWarnings(all)];
+  const step = probeStepBetween(before, after)?.map(Math.round);
+  if (step) {
+    const message = `The machine changed between the two sides, which alone can explain a change: a cache line's round trip between the cores took ${step[0]} ns, and then ${step[1]} ns.`;
+    warnings.push({ code: 'unstable', message });
+  }
+  return warnings;
+}
+
+/** The runs' own warnings: for a folder, the first of each kind. */
+export function sideWarnings({ runs }: Side): Warning[] {
+  const all = runs.flatMap((run) => warningsOf(run).map((one) => ({ ...one, file: run.file })));
+  return all.flatMap(({ code, message, file }) => {
+    const [first, ...others] = new Set(all.filter((one) => one.code === code).map((one) => one.file));
+    const more = others.length > 0 ? ` and ${plural(others.length, 'other run')}` : '';
+    return file === first ? { code, message: `${file}${more}: ${message}` } : [];
+  });
+}

@@ -1,0 +1,49 @@
+// Compares the phases of a load test, round by round.
+import { formatPercent, formatRatio, significant } from '../lib/jobs/format.js';
+import type { Warning } from '../lib/jobs/results.js';
+import { correctTogether, judge, pairedRatio, type Ratio, type Verdict } from '../lib/stats/ratio.js';
+import { findStep } from '../lib/stats/steps.js';
+import { LEAST_ROUNDS, type Scenario } from './scenario.js';
+
+const MIN_DIFFERENCE = 0.05;
+
+export type PhasePair = { a: string; b: string } & Ratio & Verdict;
+
+export function pairsOf({ phases }: Scenario, ratesByRound: number[][]): PhasePair[] {
+  const pairs = phases.flatMap(({ name: b, against: a }, index) => {
+    const [before = [], after] = [
+      ratesByRound[phases.findIndex(({ name }) => name === a)],
+      ratesByRound[index]!,
+    ];
+    // A test that was stopped may have left a round half done.
+    const rounds = Math.min(before.length, after.length);
+    if (rounds < LEAST_ROUNDS || [...before, ...after].includes(0)) return [];
+    return [{ a: a!, b, ...pairedRatio(before.slice(0, rounds), after.slice(0, rounds)) }];
+  });
+  return correctTogether(pairs).map((pair) => ({ ...pair, ...judge(pair, MIN_DIFFERENCE) }));
+}
+
+export function pairFinding({ a, b, ratio, low, high, verdict, reason }: PhasePair): string {
+  const told = `${formatRatio(ratio)} the jobs a second (95%: ${significant(low)} to ${significant(high)})`;
+  const least = formatPercent(MIN_DIFFERENCE);
+  switch (reason) {
+    case 'significant':
+      return `Clients saw ${b} ${verdict === 'faster' ? 'ahead of' : 'behind'} ${a}, with ${told}.`;
+    case 'below-min-difference':
+      return `Clients saw ${b} within ${least} of ${a}, with ${told}.`;
+    case 'inconclusive':
+      return `${b} against ${a} is inconclusive: clients saw ${told}, which neither shows a difference of ${least} nor rules one out. More or longer rounds (--time-scale) give a narrower interval.`;
+  }
+}
+
+export function stepWarnings({ phases }: Scenario, ratesByRound: number[][]): Warning[] {
+  const seen = phases.flatMap(({ name }, index) => {
+    const step = findStep(ratesByRound[index]!.map((rate) => rate || null));
+    if (!step) return [];
+    const { from, to, inside, outside } = step;
+    return `${name} gave ${significant(inside)} jobs a second in rounds ${from + 1} to ${to + 1} and ${significant(outside)} in the others`;
+  });
+  if (seen.length === 0) return [];
+  const message = `The service or its machine changed during the test: ${seen.join('; ')}. The figures mix its states, so run it again.`;
+  return [{ code: 'unstable', message }];
+}
