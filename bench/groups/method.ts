@@ -1,118 +1,114 @@
 // Does a comparison tell the truth about things whose truth is known?
-import { execFile, spawn } from 'node:child_process';
-import { promisify } from 'node:util';
-import { formatPercent, formatRatio, significant } from '../../lib/jobs/format.js';
-import { presetSpec } from '../../lib/jobs/presets.js';
-import type { CompareResult } from '../../lib/jobs/results.js';
-import { verdictOf } from '../../lib/jobs/wording.js';
-import { median, type Estimate } from '../../lib/stats/median.js';
-import { interleave, mark, show, timeOf, type Bench } from '../harness.js';
-import { MAIN } from '../processes.js';
+import path from 'node:path';
+import { formatRatio, significant } from '../../lib/jobs/format.js';
+import { median } from '../../lib/stats/median.js';
+import { mark, show, type Bench } from '../harness.js';
+import { showBusy, showUnderLoadTest } from '../method/busy.js';
+import { showCoverage, showNarrowing } from '../method/coverage.js';
+import { showFactors, showStampCost } from '../method/factors.js';
+import { claimsRow, diffsOf, selfComparisons } from '../method/false-claims.js';
+import {
+  beside,
+  countOf,
+  inTurns,
+  LOADS,
+  type Load,
+  type Trial,
+  type Trials,
+} from '../method/trials.js';
 
-const SELF_COMPARISONS = 40;
+/** The counts below are for this many `--rounds`, and grow and shrink with it. */
+const USUAL_ROUNDS = 15;
+const VERDICT_SECONDS = 6;
 
-async function run(spec: object, env: Record<string, string> = {}): Promise<CompareResult> {
-  const args = [MAIN, 'run', JSON.stringify(spec), '--json'];
-  const { stdout } = await promisify(execFile)(process.execPath, args, {
-    env: { ...process.env, ...env },
-  });
-  return JSON.parse(stdout) as CompareResult;
-}
+const EXAMPLE = path.join(import.meta.dirname, '../../../examples/batched-counter.mjs');
 
-const layouts = (...names: string[]): object => ({
-  kind: 'compare',
-  rounds: presetSpec('false-sharing', 2).rounds,
-  base: { kind: 'counter', strategy: 'atomic' },
-  variants: names.map((layout) => ({ layout })),
-});
+const SUBJECTS = {
+  'false-sharing': ['false-sharing'],
+  'false-sharing, wasm': ['false-sharing', '--runtime', 'wasm'],
+  'mutex-vs-atomic': ['mutex-vs-atomic'],
+  'mutex-vs-atomic, wasm': ['mutex-vs-atomic', '--runtime', 'wasm'],
+  'sum, wasm': ['sum'],
+  'a module': [EXAMPLE],
+};
 
-const halfWidth = ({ median, low, high }: Estimate): number =>
-  Math.max(median - low, high - median) / median;
+/** Idle and busy turns alternate, so that the machine's drift is in both. */
+const MIXED: Load[] = ['idle', 'steady', 'idle', 'idle', 'bursts', 'idle'];
 
-const widthRow = (name: string, widths: number[]): string[] => [
-  name,
-  `±${formatPercent(median(widths))}; worst ±${formatPercent(Math.max(...widths))}`,
-  '≤ ±5%',
-  mark(median(widths) <= 0.05),
-];
+const allOf = (...trials: Trials[]): Trial[] => trials.flatMap((one) => [...one.values()].flat());
 
-async function besideBusyProcesses(count: number): Promise<CompareResult> {
-  const hogs = Array.from({ length: count }, () =>
-    spawn(process.execPath, ['-e', 'for (const end = Date.now() + 60000; Date.now() < end; );']),
+function showSpeed(runs: Trial[]): void {
+  const seconds = runs.map((run) => run.seconds);
+  const verdicts = countOf(runs, ({ result }) => result.pairs[0]!.verdict === 'faster');
+  const slowest = Math.max(...seconds);
+  show(
+    `\`run false-sharing\`, from start to verdict. Target: ${VERDICT_SECONDS} s`,
+    ['median', 'slowest', '', 'verdicts'],
+    [
+      [
+        `${significant(median(seconds))} s`,
+        `${significant(slowest)} s`,
+        mark(slowest <= VERDICT_SECONDS),
+        `${verdicts} of ${runs.length}`,
+      ],
+    ],
   );
-  return run(layouts('false-shared', 'padded')).finally(() => hogs.forEach((hog) => hog.kill()));
 }
 
-function spoiltRow(
-  name: string,
-  { pairs: [pair], warnings }: CompareResult,
-  mayBeFaster: boolean,
-): string[] {
-  const told = `${verdictOf(pair!)}; warns: ${warnings.map(({ code }) => code).join(', ')}`;
-  const isTrue = pair!.verdict === 'same' || (mayBeFaster && pair!.verdict === 'faster');
-  return [name, told, 'a warning, no false claim', mark(warnings.length > 0 && isTrue)];
+function showFalseClaims(selves: Record<Load, Trials>, runs: Record<Load, Trials>, each: number): void {
+  const pairsIn = (...trials: Trials[]) => allOf(...trials).map(({ result }) => result.pairs);
+  const diffsIn = (size: number, ...trials: Trials[]) =>
+    trials.flatMap((one) =>
+      [...one.values()].flatMap((own) => diffsOf(own, size, each / trials.length)),
+    );
+  show(
+    'A thing against itself. Target: at most 1 claim in 100',
+    ['comparison', 'claims', '', 'p under 0.05', 'inconclusive', 'no verdict'],
+    [
+      claimsRow('run, idle', pairsIn(selves.idle)),
+      claimsRow('run, busy', pairsIn(selves.steady, selves.bursts)),
+      claimsRow('diff, one run a side, idle', diffsIn(1, runs.idle)),
+      claimsRow('diff, one run a side, busy', diffsIn(1, runs.steady, runs.bursts)),
+      claimsRow('diff, five runs a side, idle', diffsIn(5, runs.idle)),
+      claimsRow('diff, five runs a side, busy', diffsIn(5, runs.steady, runs.bursts)),
+    ],
+  );
+}
+
+function showSlowdown(trials: Record<Load, Trials>): void {
+  const rows = (['idle', ...LOADS] as const).map((load) => {
+    const runs = allOf(trials[load]);
+    const found = countOf(runs, ({ exitCode }) => exitCode === 1);
+    const ratio = median(runs.map(({ result }) => result.pairs[0]!.ratio));
+    return [load, formatRatio(ratio), `${found} of ${runs.length}`, mark(found >= 0.9 * runs.length)];
+  });
+  show(
+    'A module with 10% more work, so 0.909× as fast, against the old one. Target: 9 of 10',
+    ['machine', 'ratio', 'exits with 1', ''],
+    rows,
+  );
 }
 
 export async function method({ cpus, rounds }: Bench): Promise<void> {
-  const seconds: number[] = [];
-  const runs = await interleave(rounds, {
-    async forward() {
-      let result!: CompareResult;
-      seconds.push(
-        (await timeOf(async () => (result = await run(layouts('false-shared', 'padded'))))) / 1000,
-      );
-      return result;
-    },
-    swapped: () => run(layouts('padded', 'false-shared')),
-  });
-  const ratioOf = (name: string): number =>
-    median(runs.get(name)!.map(({ pairs }) => pairs[0]!.ratio));
-  const [forward, swapped] = [ratioOf('forward'), 1 / ratioOf('swapped')];
-  const moved = Math.abs(swapped / forward - 1);
+  const tens = Math.ceil((10 * rounds) / USUAL_ROUNDS);
+  await showFactors(cpus, 3 * tens);
+  await showStampCost(cpus, 40 * tens);
 
-  let claims = 0;
-  for (let trial = 0; trial < SELF_COMPARISONS; trial++) {
-    const layout = trial % 2 === 0 ? 'false-shared' : 'padded';
-    if ((await run(layouts(layout, layout))).pairs[0]!.verdict !== 'same') claims++;
-  }
-  show(
-    'The method',
-    ['check', 'found', 'target', ''],
-    [
-      [
-        '`run false-sharing`, start to verdict',
-        `${significant(median(seconds))} s; slowest ${significant(Math.max(...seconds))} s`,
-        '< 5 s',
-        mark(median(seconds) < 5),
-      ],
-      widthRow(
-        "its variants' wider interval",
-        runs.get('forward')!.map(({ variants }) => Math.max(...variants.map(halfWidth))),
-      ),
-      widthRow(
-        "its ratio's interval",
-        runs
-          .get('forward')!
-          .map(({ pairs }) => halfWidth({ ...pairs[0]!, median: pairs[0]!.ratio })),
-      ),
-      [
-        'a variant against itself',
-        `${claims} of ${SELF_COMPARISONS} claim a difference`,
-        '≤ 2',
-        mark(claims <= 2),
-      ],
-      [
-        'the variants swapped',
-        `${formatRatio(forward)} and ${formatRatio(swapped)}: ${formatPercent(moved)}`,
-        '< 10%',
-        mark(moved < 0.1),
-      ],
-      spoiltRow('beside two busy processes', await besideBusyProcesses(2), true),
-      spoiltRow(
-        'on one core',
-        await run(layouts('false-shared', 'padded'), { WORKER_CPUS: String(cpus[0]) }),
-        false,
-      ),
-    ],
-  );
+  const runs = await inTurns(SUBJECTS, MIXED.length * tens, MIXED);
+  showCoverage(runs.idle);
+  showSpeed(runs.idle.get('false-sharing')!);
+  showBusy(runs);
+  await showUnderLoadTest('false-sharing', runs.idle.get('false-sharing')!);
+
+  const selves = await inTurns(selfComparisons(EXAMPLE), 4 * tens, ['idle', 'steady', 'idle', 'bursts']);
+  showFalseClaims(selves, runs, 2 * tens);
+
+  const slowed = { slowed: [beside('slower-counter.js'), '--against', beside('old-counter.js')] };
+  showSlowdown(await inTurns(slowed, 3 * tens, ['idle', ...LOADS]));
+
+  const longer = ['60', '240', '960'].map((count): [string, string[]] => [
+    `false-sharing --rounds ${count}`,
+    ['false-sharing', '--rounds', count],
+  ]);
+  showNarrowing((await inTurns(Object.fromEntries(longer), Math.ceil(tens / 4), ['idle'])).idle);
 }

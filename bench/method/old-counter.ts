@@ -1,0 +1,3 @@
+import { workingCounter } from './working-counter.js';
+
+export default workingCounter(1000);
