@@ -1,7 +1,13 @@
 // Compares the phases of a load test, round by round.
 import { formatPercent, formatRatio, significant } from '../lib/jobs/format.js';
 import type { Warning } from '../lib/jobs/results.js';
-import { correctTogether, judge, pairedRatio, type Ratio, type Verdict } from '../lib/stats/ratio.js';
+import {
+  correctTogether,
+  judge,
+  pairedRatio,
+  type Ratio,
+  type Verdict,
+} from '../lib/stats/ratio.js';
 import { findStep } from '../lib/stats/steps.js';
 import { LEAST_ROUNDS, type Scenario } from './scenario.js';
 

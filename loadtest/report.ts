@@ -117,7 +117,10 @@ export function buildReport(scenario: Scenario, measured: Measured): LoadReport 
     ramp,
     checks,
     findings: [...pairs.map(pairFinding), ...(ramp ? [rampFinding(ramp)] : [])],
-    warnings: [...warningsOf(measured, overall, phases), ...stepWarnings(scenario, measured.ratesByRound)],
+    warnings: [
+      ...warningsOf(measured, overall, phases),
+      ...stepWarnings(scenario, measured.ratesByRound),
+    ],
     timeline: recorder.timeline,
     starts: recorder.starts,
     slowest: recorder.slowest,

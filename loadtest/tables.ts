@@ -1,5 +1,12 @@
 // A report's tables as plain cells, for the terminal and the HTML page alike.
-import { compact, coreName, formatCount, formatMs, formatPercent, significant } from '../lib/jobs/format.js';
+import {
+  compact,
+  coreName,
+  formatCount,
+  formatMs,
+  formatPercent,
+  significant,
+} from '../lib/jobs/format.js';
 import { OUTCOMES, type Outcome } from './outcome.js';
 import type { LoadReport } from './report.js';
 

@@ -55,7 +55,11 @@ function showSpeed(runs: Trial[]): void {
   );
 }
 
-function showFalseClaims(selves: Record<Load, Trials>, runs: Record<Load, Trials>, each: number): void {
+function showFalseClaims(
+  selves: Record<Load, Trials>,
+  runs: Record<Load, Trials>,
+  each: number,
+): void {
   const pairsIn = (...trials: Trials[]) => allOf(...trials).map(({ result }) => result.pairs);
   const diffsIn = (size: number, ...trials: Trials[]) =>
     trials.flatMap((one) =>
@@ -80,7 +84,12 @@ function showSlowdown(trials: Record<Load, Trials>): void {
     const runs = allOf(trials[load]);
     const found = countOf(runs, ({ exitCode }) => exitCode === 1);
     const ratio = median(runs.map(({ result }) => result.pairs[0]!.ratio));
-    return [load, formatRatio(ratio), `${found} of ${runs.length}`, mark(found >= 0.9 * runs.length)];
+    return [
+      load,
+      formatRatio(ratio),
+      `${found} of ${runs.length}`,
+      mark(found >= 0.9 * runs.length),
+    ];
   });
   show(
     'A module with 10% more work, so 0.909× as fast, against the old one. Target: 9 of 10',
@@ -100,7 +109,12 @@ export async function method({ cpus, rounds }: Bench): Promise<void> {
   showBusy(runs);
   await showUnderLoadTest('false-sharing', runs.idle.get('false-sharing')!);
 
-  const selves = await inTurns(selfComparisons(EXAMPLE), 4 * tens, ['idle', 'steady', 'idle', 'bursts']);
+  const selves = await inTurns(selfComparisons(EXAMPLE), 4 * tens, [
+    'idle',
+    'steady',
+    'idle',
+    'bursts',
+  ]);
   showFalseClaims(selves, runs, 2 * tens);
 
   const slowed = { slowed: [beside('slower-counter.js'), '--against', beside('old-counter.js')] };

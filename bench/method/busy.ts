@@ -23,7 +23,9 @@ export function showBusy(trials: Record<Load, Trials>): void {
       );
     return LOADS.map((load) => {
       const [runs, ratios] = [trials[load].get(subject)!, ratiosUnder(load)];
-      const shares = runs.flatMap(({ result }) => result.variants.map((one) => one.cleanShare ?? 0));
+      const shares = runs.flatMap(({ result }) =>
+        result.variants.map((one) => one.cleanShare ?? 0),
+      );
       return [
         load === LOADS[0] ? name : '',
         load,

@@ -53,7 +53,9 @@ export function showCoverage(idle: Trials): void {
       `${significant(width / needed)}×`,
       mark(width <= needed * MOST_TIMES_NEEDED),
       rates.join(', '),
-      String(countOf(trials, ({ result }) => result.warnings.some(({ code }) => code === 'unstable'))),
+      String(
+        countOf(trials, ({ result }) => result.warnings.some(({ code }) => code === 'unstable')),
+      ),
     ];
   });
   show(

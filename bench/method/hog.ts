@@ -9,6 +9,6 @@ const parent = process.ppid;
 
 console.log('busy');
 while (process.ppid === parent) {
-  for (const end = Date.now() + someMs(); Date.now() < end; );
+  for (const end = Date.now() + someMs(); Date.now() < end;);
   if (load === 'bursts') Atomics.wait(pause, 0, 0, someMs());
 }

@@ -41,7 +41,9 @@ export function counterlab<Output = CompareResult>(
 
 export async function under<T>(load: Load, work: () => Promise<T>): Promise<T> {
   const hogs = (load === 'idle' ? [] : ['1', '2']).map((seed) =>
-    spawn(process.execPath, [beside('hog.js'), load, seed], { stdio: ['ignore', 'pipe', 'inherit'] }),
+    spawn(process.execPath, [beside('hog.js'), load, seed], {
+      stdio: ['ignore', 'pipe', 'inherit'],
+    }),
   );
   try {
     await Promise.all(hogs.map(({ stdout }) => once(stdout, 'data')));
@@ -52,7 +54,11 @@ export async function under<T>(load: Load, work: () => Promise<T>): Promise<T> {
 }
 
 /** The subjects take turns, so that each one's runs are spread over the whole time. */
-export async function inTurns(subjects: Subjects, count: number, loads: readonly Load[]): Promise<Record<Load, Trials>> {
+export async function inTurns(
+  subjects: Subjects,
+  count: number,
+  loads: readonly Load[],
+): Promise<Record<Load, Trials>> {
   const empty = (): Trials => new Map(Object.keys(subjects).map((name) => [name, []]));
   const trials = { idle: empty(), steady: empty(), bursts: empty() };
   const progress = new ProgressLine();

@@ -1,6 +1,6 @@
 import type { CustomCounter } from '../../lib/engine/custom-counter.js';
 
-interface State {
+export interface State {
   cell: Int32Array;
   noise: number;
   steps: number;

@@ -17,5 +17,8 @@ export async function diff(
   if (regressions.length > 0) process.exitCode = 1;
   if (options.json)
     console.log(JSON.stringify({ thresholdPercent: percent, ...difference, regressions }, null, 2));
-  else console.log((options.markdown ? differenceInMarkdown : formatDifference)(difference, conclusion));
+  else
+    console.log(
+      (options.markdown ? differenceInMarkdown : formatDifference)(difference, conclusion),
+    );
 }

@@ -76,7 +76,10 @@ export async function run(
     printFailure(ended, json);
   } else if (json || csv) {
     process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : toCsv(result));
-    const told = paragraphs(warningLines(result.warnings), conclusion && conclusionLine(conclusion));
+    const told = paragraphs(
+      warningLines(result.warnings),
+      conclusion && conclusionLine(conclusion),
+    );
     if (told) console.error(told);
   } else if (options.markdown && (result.kind === 'compare' || result.kind === 'fleet')) {
     console.log(comparisonInMarkdown(result, conclusion?.sentence));

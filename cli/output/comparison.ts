@@ -8,7 +8,8 @@ export function comparisonTable(result: CompareResult, hasRatioIntervals = false
   const { variants, pairs, host, elapsedMs } = result;
   const rows = variants.map(({ name, median, low, high }) => {
     const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
-    const interval = pair && hasRatioIntervals ? ` (${significant(pair.low)} to ${significant(pair.high)})` : '';
+    const interval =
+      pair && hasRatioIntervals ? ` (${significant(pair.low)} to ${significant(pair.high)})` : '';
     const against = pair ? [formatRatio(pair.ratio) + interval, verdictOf(pair)] : ['', ''];
     return [name, compact(median), `${compact(low)} to ${compact(high)}`, ...against];
   });
@@ -20,7 +21,10 @@ export function comparisonTable(result: CompareResult, hasRatioIntervals = false
   };
 }
 
-export const comparisonInMarkdown = (result: CompareResult | FleetResult, headline?: string): string =>
+export const comparisonInMarkdown = (
+  result: CompareResult | FleetResult,
+  headline?: string,
+): string =>
   markdownSummary({
     headline,
     tables:

@@ -1,6 +1,12 @@
 import { printable } from '../../lib/jobs/format.js';
 import type { LoadReport } from '../../loadtest/report.js';
-import { checkTable, cleanTable, coreTable, outcomeTable, phaseTable } from '../../loadtest/tables.js';
+import {
+  checkTable,
+  cleanTable,
+  coreTable,
+  outcomeTable,
+  phaseTable,
+} from '../../loadtest/tables.js';
 import { findingLines, header, paragraphs, warningLines } from './result.js';
 import { paint, table, wrap } from './terminal.js';
 

@@ -33,7 +33,10 @@ function specWarnings([first, ...others]: Reading[]): Warning[] {
 }
 
 /** Each side's usual round trip between cores, if the two are a step apart. */
-export function probeStepBetween(before: Reading[], after: Reading[]): [number, number] | undefined {
+export function probeStepBetween(
+  before: Reading[],
+  after: Reading[],
+): [number, number] | undefined {
   const [old, current] = [before, after].map((side) =>
     side.flatMap(({ roundTripNs }) => roundTripNs ?? []),
   ) as [number[], number[]];
@@ -57,7 +60,9 @@ export function variantWarnings(before: Reading[], after: Reading[]): Warning[] 
 export function sideWarnings({ runs }: Side): Warning[] {
   const all = runs.flatMap((run) => warningsOf(run).map((one) => ({ ...one, file: run.file })));
   return all.flatMap(({ code, message, file }) => {
-    const [first, ...others] = new Set(all.filter((one) => one.code === code).map((one) => one.file));
+    const [first, ...others] = new Set(
+      all.filter((one) => one.code === code).map((one) => one.file),
+    );
     const more = others.length > 0 ? ` and ${plural(others.length, 'other run')}` : '';
     return file === first ? { code, message: `${file}${more}: ${message}` } : [];
   });

@@ -105,7 +105,9 @@ export function differenceOf(old: Side, current: Side, threshold: number): Diffe
       const named = (side: Reading[]): Reading[] => usable(side.filter((one) => one.name === name));
       const [before, after] = [named(olds), named(news)];
       if (before.length === 0 || after.length === 0) return [];
-      return [{ name, before, after, ...ratioOfRuns(ratesOf(before), ratesOf(after), assumedDrift) }];
+      return [
+        { name, before, after, ...ratioOfRuns(ratesOf(before), ratesOf(after), assumedDrift) },
+      ];
     }),
   );
   if (matches.length === 0)

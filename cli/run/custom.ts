@@ -66,7 +66,8 @@ export async function customComparison(
   const entrants: Entrant[] = [];
   for (const given of [...baselines, file]) entrants.push(await entrantOf(given));
   const stray = entrants.find(({ given, module }) => !module && /[./\\]/.test(given));
-  if (stray) refuse('--against', `takes strategies and .mjs, .cjs or .js files, not ${quote(stray.given)}`);
+  if (stray)
+    refuse('--against', `takes strategies and .mjs, .cjs or .js files, not ${quote(stray.given)}`);
   const names = distinctNames(entrants);
   // No request may name a module, so a built-in strategy stands in while the spec is checked.
   const variants = entrants.map(({ name, module }, index) =>

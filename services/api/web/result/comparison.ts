@@ -1,6 +1,12 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { barChart, lineChart } from '../../../../lib/charts/index.js';
-import { compact, coreName, formatPercent, formatRatio, significant } from '../../../../lib/jobs/format.js';
+import {
+  compact,
+  coreName,
+  formatPercent,
+  formatRatio,
+  significant,
+} from '../../../../lib/jobs/format.js';
 import type { CompareResult, VariantResult } from '../../../../lib/jobs/results.js';
 import { layoutOf } from '../../../../lib/jobs/spec.js';
 import { describeRounds, verdictOf } from '../../../../lib/jobs/wording.js';
@@ -41,13 +47,15 @@ function curves({ variants, sweep, interferenceBytes, host }: CompareResult): Te
 }
 
 export function comparisonChart(result: CompareResult, max?: number): TemplateResult {
-  const bars = result.variants.map(({ name, median, low, high, disturbedRounds, unusedRounds }) => ({
-    label: name,
-    value: median,
-    low,
-    high,
-    doubtful: (unusedRounds?.length ?? disturbedRounds) >= result.rounds / 4,
-  }));
+  const bars = result.variants.map(
+    ({ name, median, low, high, disturbedRounds, unusedRounds }) => ({
+      label: name,
+      value: median,
+      low,
+      high,
+      doubtful: (unusedRounds?.length ?? disturbedRounds) >= result.rounds / 4,
+    }),
+  );
   return html`${result.sweep ? curves(result) : chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
     <p class="quiet">
       ${describeRounds(result)}, with 95% intervals. More is better.
@@ -78,8 +86,7 @@ export function comparisonDetails(result: CompareResult): TemplateResult {
   return html`${memoryPicture(result.variants, result.host)}
     <h2>Timeline</h2>
     <p class="quiet">
-      The variants took turns in a random order. A gap is a warm-up, or a round that was run
-      again.
+      The variants took turns in a random order. A gap is a warm-up, or a round that was run again.
     </p>
     ${comparisonTimeline(result)}
     <details>

@@ -38,7 +38,8 @@ function runView(result: RunResult): TemplateResult {
   return html`<p class="lead">${describeTotal(result)}</p>
     <p>
       ${formatRate(opsPerSecond)} in all, over ${formatMs(elapsedMs)}, with
-      ${formatPercent(overlap)} overlap. ${describeCleanRate(result)}This is one run: a comparison gives intervals.
+      ${formatPercent(overlap)} overlap. ${describeCleanRate(result)}This is one run: a comparison
+      gives intervals.
     </p>
     ${chart(barChart, { title: 'Throughput', axis: `operations a second, each ${hosts ? 'core' : 'thread'} alone`, format: compact, bars })}
     ${hosts ? nothing : memoryPicture([{ name: 'This run', offsets: threads.map(({ offset }) => offset) }], host)}
