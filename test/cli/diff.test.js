@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { counterlab } from '../support/cli.js';
@@ -16,19 +16,32 @@ beforeAll(
 function resultAt(factor, changes = {}) {
   const variants = real.variants.map((variant, index) => ({
     ...variant,
+    unusedRounds: [],
     samples: Array.from({ length: 12 }, (_, round) => (1000 + round) * (index === 1 ? factor : 1)),
   }));
-  return { ...real, variants, warnings: [], ...changes };
+  return { ...real, variants, roundTripNs: [], warnings: [], ...changes };
+}
+
+/** An array becomes a folder of runs. */
+function save(file, content) {
+  if (!Array.isArray(content))
+    return writeFileSync(file, Buffer.isBuffer(content) ? content : JSON.stringify(content));
+  mkdirSync(file);
+  content.forEach((run, index) => save(path.join(file, `${index}.${index ? 'json' : 'JSON'}`), run));
+  for (const stray of ['README.md', '._0.json']) writeFileSync(path.join(file, stray), 'no run');
 }
 
 function diff(old, current, ...flags) {
   const files = [old, current].map((content, index) => {
     const file = path.join(scratchFolder(), `${index}.json`);
-    writeFileSync(file, Buffer.isBuffer(content) ? content : JSON.stringify(content));
+    save(file, content);
     return file;
   });
   return counterlab(['diff', ...files, ...flags]);
 }
+
+const diffed = async (...args) => JSON.parse((await diff(...args, '--json')).stdout);
+const runsAt = (...factors) => factors.map((factor) => resultAt(factor));
 
 test.each([
   [1, [], 0],
@@ -46,6 +59,53 @@ test.each([
 test('a drop inside the noise is no regression', async () => {
   const noisy = (samples) => resultAt(1, { variants: [{ ...real.variants[0], samples }] });
   expect((await diff(noisy([1, 5, 9, 10, 20, 30]), noisy([2, 4, 6, 8, 22, 28]))).code).toBe(0);
+});
+
+test('one run a side says what it cannot know, and claims nothing that drift could do', async () => {
+  const { changes, notes } = await diffed(resultAt(1), resultAt(0.93));
+  expect(changes[1]).toMatchObject({ verdict: 'same', reason: 'inconclusive', p: 1 });
+  expect(notes).toEqual([expect.stringMatching(/one run a side, diff cannot know/)]);
+});
+
+test.each([
+  ['steady runs that fell', [1, 1.01, 0.99], [0.85, 0.86, 0.84], 'significant', ['padded']],
+  ['steady runs', [1, 1.01, 0.99], [0.99, 1, 1.02], 'below-min-difference', []],
+  ['runs that scatter as far', [1, 1.3, 0.8], [0.85, 1.1, 0.6], 'inconclusive', []],
+])('folders of %s', async (_, old, current, reason, regressions) => {
+  expect(await diffed(runsAt(...old), runsAt(...current))).toMatchObject({
+    changes: [{}, { reason, oldRuns: 3, newRuns: 3 }],
+    notes: [],
+    regressions,
+  });
+});
+
+test('a run with too little clean time is left out of its folder, and alone gets no verdict', async () => {
+  const spoilt = resultAt(0.3);
+  for (const variant of spoilt.variants) variant.unusedRounds = [0, 1, 2, 3, 4, 5, 6];
+  const { changes } = await diffed(runsAt(1, 1), [...runsAt(1, 1), spoilt]);
+  expect(changes[1]).toMatchObject({ ratio: 1, newRuns: 2 });
+  expect(await diffed(resultAt(1), spoilt)).toMatchObject({
+    changes: [{}, { reason: 'disturbed' }],
+    regressions: [],
+  });
+});
+
+test('a change that a move to other cores could explain is no regression', async () => {
+  const probed = (factor, ns) => resultAt(factor, { roundTripNs: [ns, ns, ns] });
+  expect(await diffed(probed(1, 100), probed(0.6, 400))).toMatchObject({
+    warnings: [{ code: 'unstable', message: expect.stringContaining('100 ns, and then 400 ns') }],
+    regressions: [],
+  });
+  expect((await diffed(probed(1, 400), probed(0.6, 400))).regressions).toEqual(['padded']);
+});
+
+test('the Markdown form has the conclusion, a table and the exit code', async () => {
+  expect(await diff(runsAt(1, 1.01), runsAt(0.5, 0.51), '--markdown')).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(
+      /^\*\*Regression: padded.*\*\*\n\n\| variant .*\n\| --- .*\n.*\n\| padded \| 2, 2 \|.*0.502×.*slower \|/,
+    ),
+  });
 });
 
 test('different hosts and disturbed runs are warned of', async () => {
@@ -72,6 +132,8 @@ test.each([
   [() => ({ kind: 'compare' }), /is not a result/],
   [() => resultAt(1, { version: 2 }), /later counterlab/],
   [() => resultAt(0), /not above 0/],
+  [() => [], /holds no .json file/],
+  [() => [resultAt(1), {}], /1.json is not a result/],
   [
     () => resultAt(1, { variants: [{ ...real.variants[0], name: 'other' }] }),
     /no variant of the same name/,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
-import { comparePairs } from '../../dist/lib/engine/measure/compare.js';
+import { comparePairs } from '../../dist/lib/engine/measure/rounds/pairs.js';
 import { toCsv } from '../../dist/lib/jobs/csv.js';
 import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
 import { PRESETS } from '../../dist/lib/jobs/presets.js';

@@ -1,15 +1,10 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { expect, test } from 'vitest';
 import {
-  cpuQuota,
   parseCpuList,
   physicalCoresFirst,
   usableCores,
 } from '../../dist/lib/engine/machine/cores.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
-import { scratchFolder, startProcess, stopAll } from '../support/processes.js';
-import { until } from '../support/until.js';
 
 const { run } = useEngine();
 const unpinned = useEngine({ pin: false });
@@ -46,30 +41,8 @@ test('on one core, a comparison says that it cannot show sharing', async () => {
   expect(result.findings.join(' ')).toMatch(/took turns on one core|No verdict/);
 });
 
-onLinux('beside busy processes there is a warning and no verdict', async () => {
-  const spin = 'console.log("busy"); for (const end = Date.now() + 60000; Date.now() < end; );';
-  const hogs = cpus.map((cpu) =>
-    startProcess('taskset', ['-c', String(cpu), process.execPath, '-e', spin]),
-  );
-  await until('the busy processes', () => hogs.every(({ stdout }) => stdout));
-  const single = await run({ kind: 'counter', durationMs: 200 });
-  const compared = await run({ preset: 'false-sharing', rounds: 8, durationMs: 50 });
-  await stopAll();
-  expect(codesOf(single)).toContain('disturbed');
-  expect(codesOf(compared)).toContain('disturbed');
-  expect(compared.pairs[0]).toMatchObject({ verdict: 'same', reason: 'disturbed' });
-  expect(compared.variants[0].retriedRounds).toBeGreaterThan(0);
-  expect(compared.findings).toEqual([expect.stringContaining('the machine was busy')]);
-});
-
-test('core lists, hyperthreads and quotas are read as the kernel means them', () => {
+test('core lists and hyperthreads are read as the kernel means them', () => {
   expect(parseCpuList(' 0-2, 8')).toEqual([0, 1, 2, 8]);
   expect(() => usableCores('3-1')).toThrow(/WORKER_CPUS must be a list/);
   expect(physicalCoresFirst([0, 1, 2, 3], (cpu) => [cpu & ~1, cpu | 1])).toEqual([0, 2, 1, 3]);
-  const root = scratchFolder();
-  mkdirSync(path.join(root, 'pod/box'), { recursive: true });
-  writeFileSync(path.join(root, 'pod/box/cpu.max'), 'max 100000\n');
-  expect(cpuQuota(root, '0::/pod/box')).toBeNull();
-  writeFileSync(path.join(root, 'pod/cpu.max'), '150000 100000\n');
-  expect(cpuQuota(root, '0::/pod/box')).toBe(1.5);
 });

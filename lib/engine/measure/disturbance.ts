@@ -20,12 +20,12 @@ const OTHER_WORK: Culprit = {
 const SOME = 0.1;
 const MOST = 0.5;
 
-let throttledMs: (() => number) | undefined;
+let readOwn: (() => number) | undefined;
+const ownThrottledMs = (): number => (readOwn ??= openThrottledMs())();
 
 /** Call it before a run. What it returns names the cause of `lostMs` since then. */
-export function watchForCulprit({ quota }: Host): (lostMs: number) => Culprit {
+export function watchForCulprit({ quota }: Host, read = ownThrottledMs): (lostMs: number) => Culprit {
   if (quota === null) return () => OTHER_WORK;
-  const read = (throttledMs ??= openThrottledMs());
   const before = read();
   return (lostMs) => {
     const share = (read() - before) / lostMs;

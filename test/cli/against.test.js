@@ -1,0 +1,102 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { cleanEnv, counterlab, MAIN, ROOT } from '../support/cli.js';
+import { savedCounter } from '../support/modules.js';
+import { scratchFolder } from '../support/processes.js';
+
+const QUICK = ['--rounds', '16', '--duration-ms', '10'];
+
+const against = (newMs, oldMs, ...flags) =>
+  counterlab([
+    'run',
+    savedCounter(`spin(${newMs})`),
+    '--against',
+    savedCounter(`spin(${oldMs})`),
+    ...QUICK,
+    ...flags,
+  ]);
+
+test.each([
+  [0.04, [], 1, 'Regression: mine (new) against mine (old) lost more than 5%.'],
+  [0.04, ['--threshold', '60%'], 0, 'No regression of more than 60% was shown.'],
+  [0.02, [], 0, 'No regression of more than 5% was shown.'],
+  [0.01, [], 0, 'mine (new) beats mine (old)'],
+])('a step of %d ms against 0.02, with %j, exits with %d', async (ms, flags, code, told) => {
+  expect(await against(ms, 0.02, ...flags)).toMatchObject({
+    code,
+    stdout: expect.stringContaining(told),
+  });
+});
+
+test('a built-in strategy fails no build unless a threshold is given', async () => {
+  const args = ['run', savedCounter('spin(0.02)'), '--against', 'atomic', ...QUICK];
+  expect((await counterlab(args)).code).toBe(0);
+  expect((await counterlab([...args, '--threshold', '5'])).code).toBe(1);
+});
+
+test("in Markdown, a counter's name stays text", async () => {
+  const more = `name: '<b>|*a*| [x](y) @all'`;
+  const args = [savedCounter('spin(0.04)', { more }), '--against', savedCounter('spin(0.02)')];
+  const { code, stdout } = await counterlab(['run', ...args, ...QUICK, '--markdown']);
+  const name = '\\<b\\>\\|\\*a\\*\\| \\[x\\](y) `@all`';
+  expect(code).toBe(1);
+  expect(stdout).toContain(`**Regression: ${name} against mine lost more than 5%.**\n\n| variant |`);
+  expect(stdout).toContain(`\n| ${name} | `);
+  expect(stdout.replaceAll(name, '')).not.toContain('@all');
+});
+
+test.each([
+  [['--against', 'gone.mjs'], /gone.mjs does not exist/],
+  [['--against', 'old.ts'], /takes strategies and .mjs, .cjs or .js files/],
+  [['--threshold', 'lots'], /--threshold must be/],
+])('%j exits with 2', async (flags, message) => {
+  expect(await counterlab(['run', savedCounter(''), ...flags])).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+describe("the manual's recipes for CI", () => {
+  const manual = readFileSync(path.join(ROOT, 'docs/regressions.md'), 'utf8');
+  const blocksOf = (language) =>
+    [...manual.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, text]) => text);
+  const inOneRun = parse(blocksOf('yaml')[0]).jobs.speed.steps.at(-1).run;
+  const inFolders = blocksOf('sh').find((text) => text.includes('GITHUB_STEP_SUMMARY'));
+
+  /** Runs a step as a runner does, on a change from 0.02 ms a step to `ms`. */
+  function runStep(script, ms) {
+    const folder = scratchFolder();
+    const git = (...args) =>
+      execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+        cwd: folder,
+        stdio: 'pipe',
+      });
+    git('init');
+    for (const step of [0.02, ms]) {
+      savedCounter(`spin(${step})`, { folder });
+      git('add', '.');
+      git('commit', '--allow-empty', '--no-gpg-sign', '-m', 'change');
+    }
+    const command = path.join(folder, 'node_modules/.bin/counterlab');
+    mkdirSync(path.dirname(command), { recursive: true });
+    const quick = `[ "$1" = run ] && set -- "$@" ${QUICK.join(' ')}`;
+    writeFileSync(command, `#!/bin/sh\n${quick}\nexec "${process.execPath}" "${MAIN}" "$@"\n`);
+    chmodSync(command, 0o755);
+    const summary = path.join(folder, 'summary.md');
+    const env = cleanEnv({ GITHUB_STEP_SUMMARY: summary, npm_config_offline: 'true' });
+    const { status } = spawnSync('bash', ['-e', '-c', script], { cwd: folder, env });
+    return [status, readFileSync(summary, 'utf8').split('\n')[0]];
+  }
+
+  test('one run passes an unchanged counter, and fails a slower one', () => {
+    expect(runStep(inOneRun, 0.02)).toEqual([0, expect.stringMatching(/^\*\*No regression/)]);
+    expect(runStep(inOneRun, 0.04)).toEqual([1, expect.stringMatching(/^\*\*Regression: mine/)]);
+  });
+
+  test('folders of runs fail a slower one', { timeout: 180_000 }, () => {
+    expect(runStep(inFolders, 0.08)).toEqual([1, expect.stringMatching(/^\*\*Regression: mine/)]);
+  });
+});

@@ -1,0 +1,84 @@
+// Beside real busy processes. The counters here spin on the clock, so their true rates are known.
+import { pathToFileURL } from 'node:url';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
+import { keepCoresBusy } from '../support/busy.js';
+import { counterlab } from '../support/cli.js';
+import { codesOf, cpus, useEngine } from '../support/engine.js';
+import { savedCounter } from '../support/modules.js';
+import { until } from '../support/until.js';
+
+const { engine, run } = useEngine();
+const canPin = process.platform === 'linux' && cpus.length > 1;
+
+const runAlone = (step, durationMs) =>
+  engine.run(
+    {
+      ...parseSpec({ kind: 'counter', durationMs }),
+      strategy: 'custom',
+      module: pathToFileURL(savedCounter(step)).href,
+    },
+    { cpus },
+  );
+
+const compared = async (step, against, ...flags) => {
+  const args = ['run', savedCounter(step), '--against', savedCounter(against), ...flags, '--json'];
+  const { code, stdout } = await counterlab(args);
+  return { code, ...JSON.parse(stdout) };
+};
+
+test.runIf(canPin)('time that a thread sleeps by choice is clean, and is in its rate', async () => {
+  const { cleanOpsPerSecond } = await until('a quiet moment', async () => {
+    const result = await runAlone('spin(0.1); sleep(0.9)', 200);
+    return result.cleanShare > 0.7 && result;
+  });
+  expect(cleanOpsPerSecond).toBeLessThanOrEqual(2000);
+  expect(cleanOpsPerSecond).toBeGreaterThan(0);
+});
+
+describe.runIf(canPin)('on busy cores', () => {
+  beforeAll(keepCoresBusy);
+
+  test("a run's clean rate is the true one, and its overall rate keeps its meaning", async () => {
+    const result = await until('some clean time', async () => {
+      const one = await runAlone('spin(0.02)', 1000);
+      return one.cleanOpsPerSecond && one;
+    });
+    expect(result.cleanShare).toBeLessThan(0.8);
+    expect(result.cleanOpsPerSecond / 100_000).toBeCloseTo(1, 1);
+    expect(result.opsPerSecond).toBeCloseTo((result.ops * 1000) / result.elapsedMs);
+    expect(result.opsPerSecond).toBeLessThan(80_000);
+    expect(result.warnings).toMatchObject([
+      { code: 'disturbed', message: expect.stringMatching(/^Other work took.*Use the clean rate/) },
+    ]);
+  });
+
+  test.each([
+    { strategy: 'mutex', runtime: 'js' },
+    { strategy: 'mutex', runtime: 'wasm' },
+    { strategy: 'atomic', runtime: 'wasm' },
+    { strategy: 'owner' },
+  ])('%j is seen to lose its cores', async (fields) => {
+    const result = await run({ kind: 'counter', durationMs: 300, ...fields });
+    expect(result.cleanShare).toBeLessThan(0.9);
+    expect([result.exact, codesOf(result)]).toEqual([true, ['disturbed']]);
+  });
+
+  test('a comparison finds the true rates and ratio, and warns', async () => {
+    const result = await compared('spin(0.04)', 'spin(0.02)', '--rounds', '16');
+    expect([result.code, result.pairs[0].verdict]).toEqual([1, 'slower']);
+    expect(result.pairs[0].ratio).toBeCloseTo(0.5, 1);
+    expect(result.variants[0].median / 100_000).toBeCloseTo(1, 1);
+    expect(result.variants[0].cleanShare).toBeLessThan(0.9);
+    expect(codesOf(result)).toContain('disturbed');
+  });
+
+  test('steps too long for any clean moment get no rate and no verdict', async () => {
+    expect((await runAlone('spin(40)', 300)).cleanOpsPerSecond).toBeNull();
+    const flags = ['--rounds', '6', '--duration-ms', '90'];
+    const result = await compared('spin(80)', 'spin(40)', ...flags);
+    expect([result.code, result.pairs[0].reason]).toEqual([0, 'disturbed']);
+    expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(3);
+    expect(result.findings).toEqual([expect.stringContaining('the machine was busy')]);
+  });
+});

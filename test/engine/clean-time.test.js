@@ -1,0 +1,119 @@
+// Made-up stamps and clocks, for what a real machine does only by chance.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { now } from '../../dist/lib/engine/machine/clock.js';
+import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
+import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.js';
+import { cleanTimeOf } from '../../dist/lib/engine/measure/clean-time.js';
+import { watchForCulprit } from '../../dist/lib/engine/measure/disturbance.js';
+import { StampLog } from '../../dist/lib/engine/threads/stamps.js';
+import { scratchFolder } from '../support/processes.js';
+
+/** Each entry is a millisecond: the operations done in it, or null if the core was lost. */
+function stampsOf(steps, capacity) {
+  const look = (time) => steps[time - 1] !== null;
+  const log = new StampLog({ begin: () => 0, look, dueAt: 0, lostMs: 0 }, capacity);
+  log.begin(false);
+  let ops = 0;
+  steps.forEach((step, at) => log.stamp(at + 1, (ops += step ?? 0)));
+  return log.end(steps.length).stamps;
+}
+
+const cleanTime = (threads, capacity) =>
+  cleanTimeOf({
+    reports: threads.map((steps) => ({ stamps: stampsOf(steps, capacity) })),
+    closesAt: threads[0].length,
+    windowMs: threads[0].length,
+  });
+
+test('what a thread does while another is off its core does not count, however fast', () => {
+  expect(
+    cleanTime([
+      [10, 10, 40, 40, 10, null, 10, 10],
+      [11, 11, null, null, 11, 44, 11, 11],
+    ]),
+  ).toEqual({ share: 5 / 8, ms: 5, ops: [50, 55] });
+});
+
+test('clean time is the moments that all threads have in common, whatever their rates', () => {
+  const step = fc.option(fc.integer({ min: 1, max: 1000 }), { freq: 3 });
+  const moments = fc.array(fc.tuple(step, step, step), { maxLength: 60 });
+  fc.assert(
+    fc.property(moments, (drawn) => {
+      const all = [[1, 1, 1], ...drawn];
+      const clean = all.filter((moment) => !moment.includes(null));
+      expect(cleanTime([0, 1, 2].map((thread) => all.map((moment) => moment[thread])))).toEqual({
+        share: clean.length / all.length,
+        ms: clean.length,
+        ops: [0, 1, 2].map((thread) => clean.reduce((sum, moment) => sum + moment[thread], 0)),
+      });
+    }),
+  );
+});
+
+test('a run far longer than the log keeps its share and its rate', () => {
+  const steps = (lostAt) =>
+    Array.from({ length: 100_000 }, (_, at) => (at % 10 === lostAt ? null : at < 50_000 ? 1 : 3));
+  expect(stampsOf(steps(0), 4096).times.length).toBeLessThanOrEqual(4096);
+  const { share, ms, ops } = cleanTime([steps(0), steps(5)], 4096);
+  expect(share).toBeCloseTo(0.8, 1);
+  expect(ops[0] / ms / 2).toBeCloseTo(1, 1);
+});
+
+describe('a slice of 10 ms with 5 off the core', () => {
+  test.each([
+    ['a kernel that never sleeps', false, { voluntary: 1 }, false],
+    ['a sleep', true, { voluntary: 1 }, true],
+    ['a sleep, and then a wait for the core', true, { voluntary: 1, delayMs: 3 }, false],
+    ['a preemption', true, { voluntary: 1, forced: 1 }, false],
+    ['no switch, as when a hypervisor takes the time', true, {}, false],
+  ])('after %s', (_, sleeps, happened, isClean) => {
+    const seen = { cpuMs: 0, voluntary: 0, forced: 0, delayMs: 0 };
+    const libc = { threadCpuMs: () => seen.cpuMs, switches: () => ({ ...seen }) };
+    const watch = new OffCoreWatch(libc, () => seen.delayMs);
+    const startedAt = watch.begin(sleeps);
+    Object.assign(seen, { cpuMs: 5 }, happened);
+    expect(watch.look(Math.max(now(), startedAt + 10))).toBe(isClean);
+  });
+});
+
+describe('quotas', () => {
+  const writer = (root) => (file, text) => {
+    mkdirSync(path.dirname(path.join(root, file)), { recursive: true });
+    writeFileSync(path.join(root, file), text);
+  };
+
+  test("a parent's limit and its throttled time are found, in cgroup version 2", () => {
+    const root = scratchFolder();
+    const write = writer(root);
+    write('pod/box/cpu.max', 'max 100000\n');
+    expect(cpuQuota(root, '0::/pod/box')).toBeNull();
+    write('pod/cpu.max', '150000 100000\n');
+    write('pod/cpu.stat', 'nr_throttled 3\nthrottled_usec 42000\n');
+    expect([cpuQuota(root, '0::/pod/box'), openThrottledMs(root, '0::/pod/box')()]).toEqual([
+      1.5, 42,
+    ]);
+  });
+
+  test('and in version 1', () => {
+    const [root, membership] = [scratchFolder(), '5:memory:/a\n4:cpu,cpuacct:/box'];
+    const write = writer(path.join(root, 'cpu,cpuacct/box'));
+    write('cpu.cfs_quota_us', '50000\n');
+    write('cpu.cfs_period_us', '100000\n');
+    write('cpu.stat', 'throttled_time 7000000\n');
+    expect([cpuQuota(root, membership), openThrottledMs(root, membership)()]).toEqual([0.5, 7]);
+  });
+
+  test.each([
+    [90, "The cgroup's CPU quota of 1.5 cores"],
+    [20, "The cgroup's CPU quota of 1.5 cores, with other work,"],
+    [0, 'Other work'],
+  ])('with %d of 100 lost ms throttled, the cause is: %s', (throttled, name) => {
+    let throttledMs = 1000;
+    const culpritOf = watchForCulprit({ quota: 1.5 }, () => throttledMs);
+    throttledMs += throttled;
+    expect(culpritOf(100).name).toBe(name);
+  });
+});
