@@ -56,6 +56,8 @@ export class StampLog {
   /** `time` is now, which may be later than the last stamp. */
   end(time: number): { lostMs: number; stamps: Stamps } {
     this.#judge(time);
+    // What came since the last thinning would otherwise outweigh the rest of the run.
+    if (this.#keepEvery > 1) this.#thin();
     const stamps = {
       times: this.#times.slice(0, this.#count),
       ops: this.#ops.slice(0, this.#count),
