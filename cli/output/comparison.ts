@@ -1,7 +1,12 @@
 // A comparison's table as plain cells, for the terminal and for Markdown.
 import { compact, formatMs, formatRatio, significant } from '../../lib/jobs/format.js';
 import type { CompareResult, FleetResult } from '../../lib/jobs/results.js';
-import { describeHost, describeRounds, verdictOf } from '../../lib/jobs/wording.js';
+import {
+  describeHost,
+  describeRounds,
+  describeRoundTrip,
+  verdictOf,
+} from '../../lib/jobs/wording.js';
 import { markdownSummary, type Table } from './markdown.js';
 
 export function comparisonTable(result: CompareResult, hasRatioIntervals = false): Required<Table> {
@@ -17,7 +22,7 @@ export function comparisonTable(result: CompareResult, hasRatioIntervals = false
     title: host.name,
     cells: [['variant', 'total op/s', '95% interval', 'vs first', ''], ...rows],
     alignRight: [1, 2, 3],
-    note: `${describeRounds(result)}, all threads together, in ${formatMs(elapsedMs)} on ${describeHost(host)}.`,
+    note: `${describeRounds(result)}, all threads together, in ${formatMs(elapsedMs)} on ${describeHost(host)}. ${describeRoundTrip(result)}`.trimEnd(),
   };
 }
 

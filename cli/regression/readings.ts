@@ -3,7 +3,7 @@ import { refuse } from '../../lib/jobs/input-error.js';
 import type { CompareResult, Host, RunResult, Warning } from '../../lib/jobs/results.js';
 import { usableSamples } from '../../lib/jobs/samples.js';
 import { stabilityWarnings } from '../../lib/engine/measure/rounds/stability.js';
-import { estimateRate, hasEnough, present } from '../../lib/stats/blocks.js';
+import { estimateRate, hasEnough, present } from '../../lib/stats/level.js';
 import { median, type Estimate } from '../../lib/stats/median.js';
 import type { Saved } from './saved.js';
 

@@ -1,4 +1,5 @@
 // Sentences that the terminal and the web page both use.
+import { median } from '../stats/median.js';
 import { formatCount, formatPercent, formatRate, plural } from './format.js';
 import type { Job } from './job.js';
 import type { CompareResult, Host, Pair, RunResult } from './results.js';
@@ -17,6 +18,13 @@ export function verdictOf({ verdict, reason }: Pick<Pair, 'verdict' | 'reason'>)
 
 export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
   `Medians of ${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;
+
+/** Says where the cores lay, which tells why two runs may disagree. Empty if it was not probed. */
+export function describeRoundTrip({ roundTripNs = [] }: CompareResult): string {
+  const probes = roundTripNs.filter((ns) => ns !== null);
+  if (probes.length === 0) return '';
+  return `A cache line's round trip between the cores took ${Math.round(median(probes))} ns.`;
+}
 
 /** A sentence and a space, or nothing if there is no clean rate. */
 export const describeCleanRate = ({ cleanShare, cleanOpsPerSecond }: RunResult): string =>

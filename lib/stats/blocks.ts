@@ -1,40 +1,16 @@
-import { ALPHA, median, sum, type Estimate } from './median.js';
-import { studentLimit, studentTails } from './student.js';
+// How a comparison's rounds are cut into blocks, each of which draws its threads and memory afresh.
 
-export type Rounds = readonly (number | null)[];
+export const LEAST_BLOCKS = 8;
+const ROUNDS_IN_A_BLOCK = 8;
 
 export const blockCount = (rounds: number): number =>
-  Math.max(Math.min(rounds, 8), Math.floor(rounds / 8));
+  Math.max(Math.min(rounds, LEAST_BLOCKS), Math.floor(rounds / ROUNDS_IN_A_BLOCK));
 
-export function inBlocks<T>(rounds: readonly T[]): T[][] {
-  const count = blockCount(rounds.length);
-  const edge = (block: number): number => Math.round((block * rounds.length) / count);
-  return Array.from({ length: count }, (_, block) => rounds.slice(edge(block), edge(block + 1)));
+/** `count` runs of neighbours, as equal in length as can be. */
+export function cutInto<T>(rounds: readonly T[], count: number): T[][] {
+  const edge = (part: number): number => Math.round((part * rounds.length) / count);
+  return Array.from({ length: count }, (_, part) => rounds.slice(edge(part), edge(part + 1)));
 }
 
-export const present = (rounds: Rounds): number[] => rounds.filter((value) => value !== null);
-
-export function estimateLevel(logs: Rounds): Estimate & { p: number } {
-  const centre = median(present(logs));
-  const units = inBlocks(logs)
-    .map(present)
-    .filter((block) => block.length > 0)
-    .map(median);
-  const freedom = Math.max(1, units.length - 1);
-  const error =
-    2 * Math.sqrt(sum(units.map((unit) => (unit - centre) ** 2)) / freedom / units.length);
-  const half = studentLimit(ALPHA, freedom) * error;
-  return {
-    median: centre,
-    low: centre - half,
-    high: centre + half,
-    p: centre === 0 ? 1 : studentTails(centre / error, freedom),
-  };
-}
-
-export function estimateRate(rates: Rounds): Estimate {
-  const { low, high } = estimateLevel(rates.map((rate) => rate && Math.log(rate)));
-  return { median: median(present(rates)), low: Math.exp(low), high: Math.exp(high) };
-}
-
-export const hasEnough = (rounds: Rounds): boolean => present(rounds).length > rounds.length / 2;
+export const inBlocks = <T>(rounds: readonly T[]): T[][] =>
+  cutInto(rounds, blockCount(rounds.length));

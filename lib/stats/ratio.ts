@@ -1,4 +1,4 @@
-import { estimateLevel, present, type Rounds } from './blocks.js';
+import { estimateLevel, present, type Rounds } from './level.js';
 import { ALPHA } from './median.js';
 import { holm, signedRankTest } from './rank-tests.js';
 

@@ -43,7 +43,9 @@ test("in Markdown, a counter's name stays text", async () => {
   const { code, stdout } = await counterlab(['run', ...args, ...QUICK, '--markdown']);
   const name = '\\<b\\>\\|\\*a\\*\\| \\[x\\](y) `@all`';
   expect(code).toBe(1);
-  expect(stdout).toContain(`**Regression: ${name} against mine lost more than 5%.**\n\n| variant |`);
+  expect(stdout).toContain(
+    `**Regression: ${name} against mine lost more than 5%.**\n\n| variant |`,
+  );
   expect(stdout).toContain(`\n| ${name} | `);
   expect(stdout.replaceAll(name, '')).not.toContain('@all');
 });
@@ -62,7 +64,9 @@ test.each([
 describe("the manual's recipes for CI", () => {
   const manual = readFileSync(path.join(ROOT, 'docs/regressions.md'), 'utf8');
   const blocksOf = (language) =>
-    [...manual.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, text]) => text);
+    [...manual.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(
+      ([, text]) => text,
+    );
   const inOneRun = parse(blocksOf('yaml')[0]).jobs.speed.steps.at(-1).run;
   const inFolders = blocksOf('sh').find((text) => text.includes('GITHUB_STEP_SUMMARY'));
 

@@ -27,7 +27,9 @@ function save(file, content) {
   if (!Array.isArray(content))
     return writeFileSync(file, Buffer.isBuffer(content) ? content : JSON.stringify(content));
   mkdirSync(file);
-  content.forEach((run, index) => save(path.join(file, `${index}.${index ? 'json' : 'JSON'}`), run));
+  content.forEach((run, index) =>
+    save(path.join(file, `${index}.${index ? 'json' : 'JSON'}`), run),
+  );
   for (const stray of ['README.md', '._0.json']) writeFileSync(path.join(file, stray), 'no run');
 }
 

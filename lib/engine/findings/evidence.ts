@@ -68,3 +68,7 @@ export function differences(a: VariantResult, b: VariantResult): string[] {
     ),
   ];
 }
+
+/** What users' own steps do is unknown, so nothing can be said of why one beats the other. */
+export const areBothModules = (a: VariantResult, b: VariantResult): boolean =>
+  'module' in a.spec && 'module' in b.spec;

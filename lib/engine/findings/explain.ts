@@ -2,7 +2,7 @@
 import { formatPercent, formatRate } from '../../jobs/format.js';
 import type { Pair, VariantResult } from '../../jobs/results.js';
 import { strategyOf } from '../../jobs/strategies.js';
-import { differences, hasWarning, pairOf, type Measured } from './evidence.js';
+import { areBothModules, differences, hasWarning, pairOf, type Measured } from './evidence.js';
 import { pairFindings } from './pair-findings.js';
 import { explainScaling, explainStrides, type Explained } from './sweeps.js';
 
@@ -36,7 +36,7 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
   const safe = fastestFirst.filter(({ spec }) => !strategyOf(spec).lossy);
   const [best, last] = [safe[0], safe.at(-1)];
   if (!best || !last || best === last || !differences(best, last).includes('strategy')) return [];
-  if (pairOf(measured, last, best).verdict !== 'faster') return [];
+  if (areBothModules(best, last) || pairOf(measured, last, best).verdict !== 'faster') return [];
   // A mutex that wins does so by making threads wait, and the finding on it says what to do.
   if (best.spec.strategy === 'mutex' && last.spec.strategy === 'atomic') return [];
   const level = (some: VariantResult[]): string =>

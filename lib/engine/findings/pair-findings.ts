@@ -2,6 +2,7 @@ import { formatPercent, formatRate } from '../../jobs/format.js';
 import type { VariantResult } from '../../jobs/results.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import {
+  areBothModules,
   differences,
   hasWarning,
   lineBytes,
@@ -64,6 +65,7 @@ function why(measured: Measured, fast: VariantResult, slow: VariantResult): stri
   const changed = differences(fast, slow);
   if (changed.length === 0)
     return ['The two have the same spec, so this difference is chance or interference.'];
+  if (areBothModules(fast, slow)) return [];
   if (changed.includes('strategy')) return whyStrategy(measured, fast, slow);
   if (changed.length > 1)
     return [

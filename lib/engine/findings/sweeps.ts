@@ -65,6 +65,10 @@ export function explainStrides(measured: Measured): Explained | undefined {
   }
   const [slow, clear] = [ordered[lastSlow]!, ordered[lastSlow + 1]!];
   const bytes = strideOf(clear)!;
+  if (doubtful.includes(clear) && pairOf(measured, slow, clear).verdict !== 'faster') {
+    const known = `Cells ${strideOf(slow)} bytes apart still slow each other, but this run does not show where that ends.`;
+    return { sweep: 'stride', interferenceBytes: null, findings: [known, ...doubts] };
+  }
   const findings = [
     `The interference distance is ${bytes} bytes: cells ${strideOf(slow)} bytes apart still slow each other, and ${bytes} bytes apart they are ${tellRatio(pairOf(measured, slow, clear))}.`,
     clear === widest

@@ -1,6 +1,7 @@
 import type { CompareResult, CoreRate, VariantResult } from '../../jobs/results.js';
 import type { CompareSpec, Variant } from '../../jobs/spec.js';
-import { blockCount, estimateRate, hasEnough } from '../../stats/blocks.js';
+import { blockCount } from '../../stats/blocks.js';
+import { estimateRate, hasEnough } from '../../stats/level.js';
 import { median, sum } from '../../stats/median.js';
 import { explain } from '../findings/explain.js';
 import { now } from '../machine/clock.js';

@@ -1,7 +1,7 @@
 import { significant } from '../../jobs/format.js';
 import type { LatencyResult, Warning } from '../../jobs/results.js';
 import type { LatencySpec } from '../../jobs/spec.js';
-import { estimateRate, hasEnough } from '../../stats/blocks.js';
+import { estimateRate, hasEnough } from '../../stats/level.js';
 import type { Outcome } from '../threads/team.js';
 import { placementWarnings } from './conditions.js';
 import type { JobContext } from './context.js';

@@ -24,7 +24,10 @@ let readOwn: (() => number) | undefined;
 const ownThrottledMs = (): number => (readOwn ??= openThrottledMs())();
 
 /** Call it before a run. What it returns names the cause of `lostMs` since then. */
-export function watchForCulprit({ quota }: Host, read = ownThrottledMs): (lostMs: number) => Culprit {
+export function watchForCulprit(
+  { quota }: Host,
+  read = ownThrottledMs,
+): (lostMs: number) => Culprit {
   if (quota === null) return () => OTHER_WORK;
   const before = read();
   return (lostMs) => {

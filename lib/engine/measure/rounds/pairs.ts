@@ -1,6 +1,6 @@
 import type { Pair, VariantResult } from '../../../jobs/results.js';
 import { usableSamples } from '../../../jobs/samples.js';
-import { hasEnough } from '../../../stats/blocks.js';
+import { hasEnough } from '../../../stats/level.js';
 import { correctTogether, judge, pairedRatio } from '../../../stats/ratio.js';
 
 /** With too few usable rounds there is no verdict, and the figures are those of every round. */

@@ -9,7 +9,7 @@ import {
 } from '../../../../lib/jobs/format.js';
 import type { CompareResult, VariantResult } from '../../../../lib/jobs/results.js';
 import { layoutOf } from '../../../../lib/jobs/spec.js';
-import { describeRounds, verdictOf } from '../../../../lib/jobs/wording.js';
+import { describeRounds, describeRoundTrip, verdictOf } from '../../../../lib/jobs/wording.js';
 import { badge, chart, table } from '../parts.js';
 import { memoryPicture } from './memory.js';
 import { comparisonTimeline } from './timeline.js';
@@ -58,7 +58,7 @@ export function comparisonChart(result: CompareResult, max?: number): TemplateRe
   );
   return html`${result.sweep ? curves(result) : chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
     <p class="quiet">
-      ${describeRounds(result)}, with 95% intervals. More is better.
+      ${describeRounds(result)}, with 95% intervals. More is better. ${describeRoundTrip(result)}
       ${result.blocks === undefined ? WITHOUT_BLOCKS : nothing}
     </p>`;
 }

@@ -1,0 +1,41 @@
+// The level of a series of rounds, with an interval that a repeat of the series will agree with.
+import { cutInto, LEAST_BLOCKS } from './blocks.js';
+import { ALPHA, median, sum, type Estimate } from './median.js';
+import { studentLimit, studentTails } from './student.js';
+
+/** In the order in which they ran. A round that cannot be used is null. */
+export type Rounds = readonly (number | null)[];
+
+export const present = (rounds: Rounds): number[] => rounds.filter((value) => value !== null);
+
+export const hasEnough = (rounds: Rounds): boolean => present(rounds).length > rounds.length / 2;
+
+/**
+ * The median, its 95% interval, and the p for "the level is zero".
+ *
+ * The series is cut into eight stretches, each of one block or more. A machine drifts on every
+ * scale of time, so runs differ from each other about as much as the stretches of one run do.
+ * Their deviation is therefore the standard error as it stands, not divided by √8. More rounds
+ * make each stretch steadier, but only as far as the noise does average out.
+ */
+export function estimateLevel(logs: Rounds): Estimate & { p: number } {
+  const centre = median(present(logs));
+  const stretches = cutInto(logs, LEAST_BLOCKS)
+    .map(present)
+    .filter((stretch) => stretch.length > 0)
+    .map(median);
+  const freedom = Math.max(1, stretches.length - 1);
+  const error = Math.sqrt(sum(stretches.map((level) => (level - centre) ** 2)) / freedom);
+  const half = studentLimit(ALPHA, freedom) * error;
+  return {
+    median: centre,
+    low: centre - half,
+    high: centre + half,
+    p: centre === 0 ? 1 : studentTails(centre / error, freedom),
+  };
+}
+
+export function estimateRate(rates: Rounds): Estimate {
+  const { low, high } = estimateLevel(rates.map((rate) => rate && Math.log(rate)));
+  return { median: median(present(rates)), low: Math.exp(low), high: Math.exp(high) };
+}
