@@ -1,6 +1,7 @@
 // Compares the phases of a load test, round by round.
 import { formatPercent, formatRatio, significant } from '../lib/jobs/format.js';
 import type { Warning } from '../lib/jobs/results.js';
+import { whyInconclusive } from '../lib/jobs/wording.js';
 import {
   correctTogether,
   judge,
@@ -38,7 +39,7 @@ export function pairFinding({ a, b, ratio, low, high, verdict, reason }: PhasePa
     case 'below-min-difference':
       return `Clients saw ${b} within ${least} of ${a}, with ${told}.`;
     case 'inconclusive':
-      return `${b} against ${a} is inconclusive: clients saw ${told}, which neither shows a difference of ${least} nor rules one out. More or longer rounds (--time-scale) give a narrower interval.`;
+      return `${b} against ${a} is inconclusive: clients saw ${told}, ${whyInconclusive({ ratio, low, high }, MIN_DIFFERENCE)}. Longer rounds (--time-scale) narrow the interval, as far as the machine holds steady.`;
   }
 }
 

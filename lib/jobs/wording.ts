@@ -16,6 +16,17 @@ export function verdictOf({ verdict, reason }: Pick<Pair, 'verdict' | 'reason'>)
   return reason === 'inconclusive' || reason === 'not-significant' ? 'inconclusive' : verdict;
 }
 
+/** A clause to follow the pair's ratio and interval. */
+export function whyInconclusive(
+  { ratio, low, high }: Pick<Pair, 'ratio' | 'low' | 'high'>,
+  minDifference: number,
+): string {
+  const looksClear = (low > 1 || high < 1) && Math.max(ratio, 1 / ratio) >= 1 + minDifference;
+  return looksClear
+    ? 'which could still be chance, given how many rounds and pairs there are'
+    : `which neither shows a difference of ${formatPercent(minDifference)} nor rules one out`;
+}
+
 export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
   `Medians of ${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;
 

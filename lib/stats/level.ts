@@ -11,12 +11,17 @@ export const present = (rounds: Rounds): number[] => rounds.filter((value) => va
 export const hasEnough = (rounds: Rounds): boolean => present(rounds).length > rounds.length / 2;
 
 /**
+ * Standard errors per mean deviation. Independent stretches would need 0.44. At 1.25 a run counts
+ * as one observation, and the rest is for drift that is slower than a run.
+ */
+const DEPENDENCE = 1.5;
+
+/**
  * The median, its 95% interval, and the p for "the level is zero".
  *
  * The series is cut into eight stretches, each of one block or more. A machine drifts on every
- * scale of time, so runs differ from each other about as much as the stretches of one run do.
- * Their deviation is therefore the standard error as it stands, not divided by √8. More rounds
- * make each stretch steadier, but only as far as the noise does average out.
+ * scale of time, so runs differ from each other about as much as the stretches of one run do,
+ * however long it is. More rounds make each stretch steadier, as far as the noise averages out.
  */
 export function estimateLevel(logs: Rounds): Estimate & { p: number } {
   const centre = median(present(logs));
@@ -25,7 +30,7 @@ export function estimateLevel(logs: Rounds): Estimate & { p: number } {
     .filter((stretch) => stretch.length > 0)
     .map(median);
   const freedom = Math.max(1, stretches.length - 1);
-  const error = Math.sqrt(sum(stretches.map((level) => (level - centre) ** 2)) / freedom);
+  const error = (DEPENDENCE * sum(stretches.map((level) => Math.abs(level - centre)))) / freedom;
   const half = studentLimit(ALPHA, freedom) * error;
   return {
     median: centre,

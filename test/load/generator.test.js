@@ -6,6 +6,7 @@ import { text } from 'node:stream/consumers';
 import { afterEach, expect, test } from 'vitest';
 import { Client } from '../../dist/lib/jobs/client.js';
 import { htmlReport } from '../../dist/loadtest/html-report.js';
+import { pairFinding, pairsOf, stepWarnings } from '../../dist/loadtest/pairs.js';
 import { findHighestRate } from '../../dist/loadtest/ramp.js';
 import { runScenario } from '../../dist/loadtest/run-scenario.js';
 import { parseScenario } from '../../dist/loadtest/scenario.js';
@@ -135,6 +136,20 @@ test('a mix follows its weights, and rounds give a verdict', async () => {
   expect(pairs).toMatchObject([{ a: 'slow', b: 'quick', verdict: 'faster' }]);
   expect(findings[0]).toContain('quick ahead of slow');
   expect(Math.abs(limits.filter(Boolean).length / limits.length - 0.75)).toBeLessThan(0.12);
+});
+
+test('phases whose rounds disagree are inconclusive, and a step in them is warned of', () => {
+  const scenario = { phases: [{ name: 'a' }, { name: 'b', against: 'a' }] };
+  const rates = [Array(9).fill(100), [101, 99, 100, 102, 100, 200, 204, 198, 200]];
+  const [pair] = pairsOf(scenario, rates);
+  expect(pair).toMatchObject({ verdict: 'same', reason: 'inconclusive' });
+  expect(pairFinding(pair)).toContain('b against a is inconclusive');
+  expect(stepWarnings(scenario, rates)).toEqual([
+    {
+      code: 'unstable',
+      message: expect.stringContaining('b gave 200 jobs a second in rounds 6 to 9'),
+    },
+  ]);
 });
 
 test('a generator that cannot keep up says so', async () => {

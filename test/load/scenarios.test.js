@@ -68,6 +68,7 @@ test.each(SHIPPED)('%s runs against the real service with no wrong total', async
   });
   expect(phases[0].outcomes.ok).toBeGreaterThan(0);
   expect(phases[0].cores[0].opsPerSecond).toBeGreaterThan(0);
+  if (name === 'false-sharing') expect(phases[0].cleanOpsPerSecond).toBeGreaterThan(0);
 });
 
 test('a broken threshold exits with 1, from a file saved on Windows', async () => {

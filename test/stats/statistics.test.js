@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { estimateMedian } from '../../dist/lib/stats/median.js';
 import { seededRandom, shuffled } from '../../dist/lib/stats/random.js';
-import { holm, normalTails, rankSumTest, signedRankTest } from '../../dist/lib/stats/rank-tests.js';
-import { independentRatio, judge, pairedRatio } from '../../dist/lib/stats/ratio.js';
+import { holm, normalTails, signedRankTest } from '../../dist/lib/stats/rank-tests.js';
+import { judge, pairedRatio } from '../../dist/lib/stats/ratio.js';
+import { studentLimit, studentTails } from '../../dist/lib/stats/student.js';
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
@@ -15,11 +16,6 @@ test('the signed-rank test gives the published p for the depression scale data',
     0.01953,
     5,
   );
-});
-
-test('the rank-sum test gives the published p for the membrane data', () => {
-  const term = [0.8, 0.83, 1.89, 1.04, 1.45, 1.38, 1.91, 1.64, 0.73, 1.46];
-  expect(rankSumTest(term, [1.15, 0.88, 0.9, 0.74, 1.21]) / 2).toBeCloseTo(0.1272, 4);
 });
 
 /** The ranks 1 to `count`, with the negative ones adding up to `total`. */
@@ -59,19 +55,25 @@ test("Holm's correction steps down and never falls", () => {
 });
 
 test.each([
-  [pairedRatio, 40, 1000],
-  [pairedRatio, 150, 300],
-  [independentRatio, 12, 200],
-])(
-  '%o on %d equal rounds claims a difference in no more than about 5%% of trials',
-  (ratioOf, rounds, trials) => {
-    const random = seededRandom(7);
-    const noise = () => upTo(rounds).map(() => 1 + random() ** 3);
-    const claims = upTo(trials).filter(
-      () => judge(ratioOf(noise(), noise()), 0).verdict !== 'same',
-    );
-    expect(claims.length / trials).toBeLessThan(0.065);
-  },
+  [1, 12.706],
+  [2, 4.303],
+  [7, 2.365],
+  [30, 2.042],
+])("Student's t with %d degrees of freedom leaves 5%% beyond %d", (freedom, limit) => {
+  expect(studentTails(limit, freedom)).toBeCloseTo(0.05, 4);
+  expect(studentLimit(0.05, freedom)).toBeCloseTo(limit, 3);
+});
+
+test.each([
+  [1.01, 0.96, 1.049, 0.6, 'same', 'below-min-difference'],
+  [1.03, 1.02, 1.04, 0.001, 'same', 'below-min-difference'],
+  [1.01, 0.94, 1.049, 0.6, 'same', 'inconclusive'],
+  [1.04, 1.02, 1.06, 0.001, 'same', 'inconclusive'],
+  [1.03, 0.99, 3.5, 0.001, 'same', 'inconclusive'],
+  [1.5, 1.1, 2, 0.2, 'same', 'inconclusive'],
+  [1.5, 1.1, 2, 0.01, 'faster', 'significant'],
+])('%d (%d to %d) with a p of %d is %s: %s', (ratio, low, high, p, verdict, reason) =>
+  expect(judge({ ratio, low, high, p }, 0.05)).toEqual({ verdict, reason }),
 );
 
 test('drift that hits both variants cancels, and a small sure difference is still "same"', () => {

@@ -153,6 +153,19 @@ test('history sets two results side by side, warnings and all', async () => {
   expect(await page.locator('.columns > section').count()).toBe(2);
 });
 
+test('a comparison that version 1 stored is drawn, with a word on its intervals', async () => {
+  const fixture = new URL('../stored/fixtures/redis-1.json', import.meta.url);
+  const { keys, ended } = JSON.parse(readFileSync(fixture, 'utf8'));
+  const redis = await startRedis();
+  for (const command of keys) await redis.ask(...command);
+  const { url } = await startApi(redis, { JOB_KEEP_SECONDS: '1000000000' });
+  const { id, result } = ended.find((job) => job.result?.kind === 'compare');
+  await open(`jobs/${id}`, { url });
+  await see('a repeat may well fall outside these intervals');
+  expect(await bars().count()).toBe(result.variants.length);
+  expect(await page.locator('.findings li').allInnerTexts()).toEqual(result.findings);
+});
+
 test('it asks for the token, names what is down, and reconnects by itself', async () => {
   const redis = await startRedis();
   const env = { API_TOKEN: 'sesame', PORT: String(await freePort()) };

@@ -41,7 +41,8 @@ export const tellRatio = ({ ratio, low, high }: Pair): string =>
 
 export const isInconclusive = ({ reason }: Pair): boolean => reason === 'inconclusive';
 
-export const NARROW_IT = 'More rounds (--rounds) give a narrower interval.';
+export const NARROW_IT =
+  'More rounds (--rounds) narrow the interval, as far as the machine holds steady.';
 
 export type Sharing = 'one cell' | 'one line' | 'nothing' | 'unknown';
 

@@ -1,6 +1,7 @@
 import { formatPercent, formatRate } from '../../jobs/format.js';
 import type { VariantResult } from '../../jobs/results.js';
 import { strategyOf } from '../../jobs/strategies.js';
+import { whyInconclusive } from '../../jobs/wording.js';
 import {
   areBothModules,
   differences,
@@ -126,7 +127,7 @@ export function pairFindings(measured: Measured, a: VariantResult, b: VariantRes
     case 'not-significant':
     case 'inconclusive':
       return [
-        `${fast.name} against ${slow.name} is inconclusive: the first is ${tellRatio(pair)}, which neither shows a difference of ${formatPercent(measured.minDifference)} nor rules one out. ${NARROW_IT}`,
+        `${fast.name} against ${slow.name} is inconclusive: the first is ${tellRatio(pair)}, ${whyInconclusive(pair, measured.minDifference)}. ${NARROW_IT}`,
         // A wide interval has not shown that a large effect is absent.
         ...(pair.high < CLOSE_RACE ? whyNoGap(measured, a, b) : []),
       ];
