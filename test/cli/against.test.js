@@ -47,7 +47,7 @@ test("in Markdown, a counter's name stays text", async () => {
     `**Regression: ${name} against mine lost more than 5%.**\n\n| variant |`,
   );
   expect(stdout).toContain(`\n| ${name} | `);
-  expect(stdout.replaceAll(name, '')).not.toContain('@all');
+  expect(stdout).not.toMatch(/[^`]@all/);
 });
 
 test.each([

@@ -41,13 +41,13 @@ describe.runIf(canPin)('on busy cores', () => {
 
   test("a run's clean rate is the true one, and its overall rate keeps its meaning", async () => {
     const result = await until('some clean time', async () => {
-      const one = await runAlone('spin(0.02)', 1000);
+      const one = await runAlone('spin(0.1)', 1000);
       return one.cleanOpsPerSecond && one;
     });
     expect(result.cleanShare).toBeLessThan(0.8);
-    expect(result.cleanOpsPerSecond / 100_000).toBeCloseTo(1, 1);
+    expect(result.cleanOpsPerSecond / 20_000).toBeCloseTo(1, 1);
     expect(result.opsPerSecond).toBeCloseTo((result.ops * 1000) / result.elapsedMs);
-    expect(result.opsPerSecond).toBeLessThan(80_000);
+    expect(result.opsPerSecond).toBeLessThan(16_000);
     expect(result.warnings).toMatchObject([
       { code: 'disturbed', message: expect.stringMatching(/^Other work took.*Use the clean rate/) },
     ]);
@@ -65,10 +65,10 @@ describe.runIf(canPin)('on busy cores', () => {
   });
 
   test('a comparison finds the true rates and ratio, and warns', async () => {
-    const result = await compared('spin(0.04)', 'spin(0.02)', '--rounds', '16');
+    const result = await compared('spin(0.2)', 'spin(0.1)', '--rounds', '16');
     expect([result.code, result.pairs[0].verdict]).toEqual([1, 'slower']);
     expect(result.pairs[0].ratio).toBeCloseTo(0.5, 1);
-    expect(result.variants[0].median / 100_000).toBeCloseTo(1, 1);
+    expect(result.variants[0].median / 20_000).toBeCloseTo(1, 1);
     expect(result.variants[0].cleanShare).toBeLessThan(0.9);
     expect(codesOf(result)).toContain('disturbed');
   });
