@@ -13,6 +13,7 @@ import {
   inTurns,
   LOADS,
   type Load,
+  type Subjects,
   type Trial,
   type Trials,
 } from '../method/trials.js';
@@ -36,6 +37,11 @@ const SUBJECTS = {
 const MIXED: Load[] = ['idle', 'steady', 'idle', 'idle', 'bursts', 'idle'];
 
 const allOf = (...trials: Trials[]): Trial[] => trials.flatMap((one) => [...one.values()].flat());
+
+const withRounds = (name: string, args: string[], counts: number[]): Subjects =>
+  Object.fromEntries(
+    counts.map((count) => [`${name}, ${count} rounds`, [...args, '--rounds', String(count)]]),
+  );
 
 function showSpeed(runs: Trial[]): void {
   const seconds = runs.map((run) => run.seconds);
@@ -117,12 +123,12 @@ export async function method({ cpus, rounds }: Bench): Promise<void> {
   ]);
   showFalseClaims(selves, runs, 2 * tens);
 
-  const slowed = { slowed: [beside('slower-counter.js'), '--against', beside('old-counter.js')] };
-  showSlowdown(await inTurns(slowed, 3 * tens, ['idle', ...LOADS]));
+  const slowed = [beside('slower-counter.js'), '--against', beside('old-counter.js')];
+  showSlowdown(await inTurns({ slowed }, 3 * tens, ['idle', ...LOADS]));
 
-  const longer = ['60', '240', '960'].map((count): [string, string[]] => [
-    `false-sharing --rounds ${count}`,
-    ['false-sharing', '--rounds', count],
-  ]);
-  showNarrowing((await inTurns(Object.fromEntries(longer), Math.ceil(tens / 4), ['idle'])).idle);
+  const longer = {
+    ...withRounds('the slower module', slowed, [40, 160, 640]),
+    ...withRounds('false-sharing', ['false-sharing'], [60, 240, 960]),
+  };
+  showNarrowing((await inTurns(longer, Math.ceil(tens / 4), ['idle'])).idle);
 }

@@ -33,7 +33,7 @@ export function claimsRow(name: string, comparisons: Answer[][]): string[] {
   return [
     name,
     `${claims} of ${comparisons.length}`,
-    mark(claims <= comparisons.length * MOST_CLAIMS),
+    comparisons.length === 0 ? 'too few runs' : mark(claims <= comparisons.length * MOST_CLAIMS),
     String(count(({ p }) => p !== null && p < 0.05)),
     String(count(({ reason }) => reason === 'inconclusive')),
     String(count(({ reason }) => reason === 'disturbed')),
