@@ -63,3 +63,13 @@ test.each([
   const warnings = stabilityWarnings({ variants: [], roundTripNs });
   expect(warnings.map(({ message }) => message).join()).toMatch(told);
 });
+
+test.runIf(process.platform === 'linux')('threads that are let go leave no mappings', async () => {
+  const mappingsAfter = async (comparisons) => {
+    for (let done = 0; done < comparisons; done++)
+      await run({ preset: 'false-sharing', rounds: 8, durationMs: 2 });
+    return readFileSync('/proc/self/maps', 'utf8').split('\n').length;
+  };
+  const before = await mappingsAfter(2);
+  expect((await mappingsAfter(6)) - before).toBeLessThan(96);
+});

@@ -7,6 +7,7 @@ import { now } from '../../dist/lib/engine/machine/clock.js';
 import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
 import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.js';
 import { cleanTimeOf } from '../../dist/lib/engine/measure/clean-time.js';
+import { placementWarnings } from '../../dist/lib/engine/measure/conditions.js';
 import { watchForCulprit } from '../../dist/lib/engine/measure/disturbance.js';
 import { StampLog } from '../../dist/lib/engine/threads/stamps.js';
 import { scratchFolder } from '../support/processes.js';
@@ -104,6 +105,15 @@ describe('quotas', () => {
     write('cpu.cfs_period_us', '100000\n');
     write('cpu.stat', 'throttled_time 7000000\n');
     expect([cpuQuota(root, membership), openThrottledMs(root, membership)()]).toEqual([0.5, 7]);
+  });
+
+  test.each([
+    [1.5, "on 1 core, all that the cgroup's CPU quota of 1.5 allows."],
+    [4, 'on 1 core.'],
+    [null, 'on 1 core.'],
+  ])('under a quota of %s, two threads took turns %s', (quota, told) => {
+    const [{ message }] = placementWarnings({ reports: [], cpus: [0, 0] }, { quota });
+    expect(message).toContain(told);
   });
 
   test.each([

@@ -66,7 +66,7 @@ export async function runLesson(
       ...cases.map(({ name, role, observed }) => `${name} (${role}): ${observed}.`),
       lesson.moral,
     ],
-    warnings: placementWarnings(outcomes[0]![0]!),
+    warnings: placementWarnings(outcomes[0]![0]!, host),
     host,
   };
 }

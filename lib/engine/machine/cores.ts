@@ -39,6 +39,9 @@ export function physicalCoresFirst(cpus: number[], siblings = siblingsOf): numbe
   return cpus.toSorted((a, b) => rank(a) - rank(b) || a - b);
 }
 
+export const coresInQuota = (quota: number | null): number =>
+  Math.max(1, Math.floor(quota ?? Infinity));
+
 /** The cores to measure on, best first: those `wanted` and allowed, and no more than the quota. */
 export function usableCores(wanted?: string): number[] {
   const allowed = allowedCpus();
@@ -49,5 +52,5 @@ export function usableCores(wanted?: string): number[] {
       `must be a list such as 0-3,8 of the allowed cores (${allowed.join(',')}), not ${quote(wanted)}`,
     );
   }
-  return physicalCoresFirst(cpus).slice(0, Math.max(1, Math.floor(cpuQuota() ?? Infinity)));
+  return physicalCoresFirst(cpus).slice(0, coresInQuota(cpuQuota()));
 }

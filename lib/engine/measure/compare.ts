@@ -92,7 +92,7 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
     return boundWarnings(variant, opsIn(outcome), check(variant, contenders[index]!.plan, outcome));
   });
   const warnings = [
-    ...roundWarnings(samples, pairs.length, culprit),
+    ...roundWarnings(samples, pairs.length, culprit, host),
     ...stabilityWarnings({ variants, roundTripNs }),
     ...bounds.slice(0, 1),
   ];

@@ -1,8 +1,8 @@
 // Was the machine fit to measure on?
 import { formatMs, plural } from '../../jobs/format.js';
-import type { Warning } from '../../jobs/results.js';
+import type { Host, Warning } from '../../jobs/results.js';
 import { sum } from '../../stats/median.js';
-import { siblingsOf } from '../machine/cores.js';
+import { coresInQuota, siblingsOf } from '../machine/cores.js';
 import type { Outcome } from '../threads/team.js';
 
 /** A run that lost more of a core than this is called disturbed. */
@@ -40,13 +40,17 @@ export function lostShare(outcome: Outcome, sleeps = false): number {
 }
 
 /** Warnings that follow from where the threads were put. */
-export function placementWarnings({ reports, cpus }: Outcome): Warning[] {
+export function placementWarnings({ reports, cpus }: Outcome, { quota }: Host): Warning[] {
   const warnings: Warning[] = [];
   const cores = [...new Set(cpus)];
   if (cores.length < cpus.length) {
+    const why =
+      cores.length === coresInQuota(quota)
+        ? `, all that the cgroup's CPU quota of ${quota} allows`
+        : '';
     warnings.push({
       code: 'oversubscribed',
-      message: `${cpus.length} threads took turns on ${plural(cores.length, 'core')}. Threads on one core never run at the same time, so contention between them is understated.`,
+      message: `${cpus.length} threads took turns on ${plural(cores.length, 'core')}${why}. Threads on one core never run at the same time, so contention between them is understated.`,
     });
   }
   if (reports.some(({ cpu }) => cpu === null)) {

@@ -61,7 +61,7 @@ export async function measureLatency(
   const trial = await warmUp();
   if (trial.reports.some(({ cpu }) => cpu === null)) {
     return nothing(
-      placementWarnings(trial),
+      placementWarnings(trial, host),
       'threads that are not pinned cannot be put on chosen cores',
     );
   }

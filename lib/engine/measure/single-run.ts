@@ -154,7 +154,7 @@ export async function runOnce(
       };
     }),
     warnings: [
-      ...placementWarnings(outcome),
+      ...placementWarnings(outcome, host),
       ...timingWarnings(plan, outcome, clean, culpritOf),
       ...boundWarnings(spec, ops, checked),
     ],

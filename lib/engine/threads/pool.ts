@@ -1,6 +1,7 @@
 import { describeThreads } from '../../stacks/index.js';
 import { Arena, type SharedMemory } from '../../sync/index.js';
 import { precompile } from '../kernels/wasm-modules.js';
+import { loadLibc } from '../machine/libc.js';
 import { noteOn } from './describe.js';
 import { PoolThread } from './pool-thread.js';
 import { Region } from './region.js';
@@ -39,6 +40,8 @@ export class Pool {
       { length: regions },
       () => new Region(arena.allocate(Region.BYTES)),
     );
+    // If only threads held the library, it would be unloaded with the last, and leak on each reload.
+    void loadLibc();
     this.#stopDescribing = describeThreads((id) => {
       const thread = this.#living().find((candidate) => candidate.id === id);
       return thread && noteOn(thread, this.memory);

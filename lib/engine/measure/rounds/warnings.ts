@@ -1,6 +1,6 @@
 // What a reader of a comparison should know about its rounds.
 import { formatPercent, plural } from '../../../jobs/format.js';
-import type { Warning } from '../../../jobs/results.js';
+import type { Host, Warning } from '../../../jobs/results.js';
 import { ALPHA, median, sum } from '../../../stats/median.js';
 import {
   DISTURBED_SHARE,
@@ -42,9 +42,17 @@ export function disturbanceWarnings(samples: Sample[][], culprit: Culprit): Warn
   return [{ code: 'disturbed', message: sentences.filter(Boolean).join(' ') }];
 }
 
-export function roundWarnings(samples: Sample[][], pairs: number, culprit: Culprit): Warning[] {
+export function roundWarnings(
+  samples: Sample[][],
+  pairs: number,
+  culprit: Culprit,
+  host: Host,
+): Warning[] {
   const widest = samples.flat().reduce((a, b) => (b.rates.length > a.rates.length ? b : a));
-  const warnings = [...placementWarnings(widest.outcome), ...disturbanceWarnings(samples, culprit)];
+  const warnings = [
+    ...placementWarnings(widest.outcome, host),
+    ...disturbanceWarnings(samples, culprit),
+  ];
   const shortestMs = Math.min(
     ...samples.map((own) => median(own.map(({ outcome }) => outcome.windowMs))),
   );
