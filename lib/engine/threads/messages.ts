@@ -40,6 +40,8 @@ export interface Report {
   startedAt: number;
   endedAt: number;
   cpuMs: number | null;
+  /** Of the whole process, while this thread ran. */
+  processCpuMs: number;
   /** Off its core, and not by choice. */
   lostMs: number | null;
   /** Null for a thread with nothing to do, and where time off the core cannot be seen. */

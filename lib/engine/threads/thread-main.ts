@@ -38,6 +38,11 @@ function since(read: (() => number) | undefined): () => number | null {
   return () => (read ? read() - first : null);
 }
 
+function readProcessCpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 async function carryOut(order: Order): Promise<Report> {
   const { thread, threads, params } = order;
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
@@ -59,6 +64,7 @@ async function carryOut(order: Order): Promise<Report> {
   control.start.wait();
 
   const log = order.isStamped && (order.serves || order.quota > 0) ? stampLog : undefined;
+  const processCpuMsBefore = readProcessCpuMs();
   log?.begin(order.sleeps);
   const cpuMs = since(libc?.threadCpuMs);
   const startedAt = now();
@@ -77,6 +83,7 @@ async function carryOut(order: Order): Promise<Report> {
     tally,
     cpuMs: cpuMs(),
     ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
+    processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
   };
 }

@@ -2,7 +2,7 @@ import { sum } from '../../../stats/median.js';
 import { perSecond } from '../../../stats/rate.js';
 import type { Outcome, Plan, Team } from '../../threads/team.js';
 import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../clean-time.js';
-import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../conditions.js';
+import { DISTURBED_SHARE, isOversubscribed, lostShare, lostToHelpers } from '../conditions.js';
 import { opsIn, timesOf } from '../single-run.js';
 
 /** While one false-sharing thread is off its core the other runs 4× faster, so the bar is strict. */
@@ -48,6 +48,15 @@ interface Try {
 
 const hasWindow = ({ reports, windowMs }: Outcome): boolean =>
   windowMs >= LEAST_WINDOW_MS && reports.some(({ windowOps }) => windowOps > 0);
+
+/** A module's garbage is collected by helper threads. Leaving their time out would hide that cost. */
+function tryOf({ kernel, sleeps }: Plan, outcome: Outcome): Try {
+  const lost = lostShare(outcome, sleeps);
+  const isOwnCost = kernel.module && lost > UNDISTURBED_SHARE && lostToHelpers(outcome);
+  return isOwnCost
+    ? { outcome, lost: 0, clean: null }
+    : { outcome, lost, clean: cleanTimeOf(outcome) };
+}
 
 function wholeRates(outcome: Outcome): number[] {
   const { elapsedMs } = timesOf(outcome);
@@ -101,8 +110,8 @@ export async function takeSample(
   for (;;) {
     const outcome = await team.run(plan);
     check?.(outcome);
-    const lost = lostShare(outcome, plan.sleeps);
-    tries.push({ outcome, lost, clean: cleanTimeOf(outcome) });
+    tries.push(tryOf(plan, outcome));
+    const { lost } = tries.at(-1)!;
     const willDo =
       lost <= UNDISTURBED_SHARE || (cleanRates(tries) && (staysBusy || lost <= DISTURBED_SHARE));
     if (willDo || tries.length > MOST_RETRIES) return toSample(tries);
