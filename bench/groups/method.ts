@@ -33,6 +33,14 @@ const SUBJECTS = {
   'a module': [EXAMPLE],
 };
 
+const slowed = (name: string): string[] => [
+  beside(`modules/${name}-slower.js`),
+  '--against',
+  beside(`modules/${name}-old.js`),
+];
+
+const SLOWED = { computing: slowed('computing'), contended: slowed('contended') };
+
 /** Idle and busy turns alternate, so that the machine's drift is in both. */
 const MIXED: Load[] = ['idle', 'steady', 'idle', 'idle', 'bursts', 'idle'];
 
@@ -86,20 +94,23 @@ function showFalseClaims(
 }
 
 function showSlowdown(trials: Record<Load, Trials>): void {
-  const rows = (['idle', ...LOADS] as const).map((load) => {
-    const runs = allOf(trials[load]);
-    const found = countOf(runs, ({ exitCode }) => exitCode === 1);
-    const ratio = median(runs.map(({ result }) => result.pairs[0]!.ratio));
-    return [
-      load,
-      formatRatio(ratio),
-      `${found} of ${runs.length}`,
-      mark(found >= 0.9 * runs.length),
-    ];
-  });
+  const rows = [...trials.idle.keys()].flatMap((module) =>
+    (['idle', ...LOADS] as const).map((load) => {
+      const runs = trials[load].get(module)!;
+      const found = countOf(runs, ({ exitCode }) => exitCode === 1);
+      const ratio = median(runs.map(({ result }) => result.pairs[0]!.ratio));
+      return [
+        load === 'idle' ? module : '',
+        load,
+        formatRatio(ratio),
+        `${found} of ${runs.length}`,
+        mark(found >= 0.9 * runs.length),
+      ];
+    }),
+  );
   show(
     'A module with 10% more work, so 0.909× as fast, against the old one. Target: 9 of 10',
-    ['machine', 'ratio', 'exits with 1', ''],
+    ['module', 'machine', 'ratio', 'exits with 1', ''],
     rows,
   );
 }
@@ -123,11 +134,10 @@ export async function method({ cpus, rounds }: Bench): Promise<void> {
   ]);
   showFalseClaims(selves, runs, 2 * tens);
 
-  const slowed = [beside('slower-counter.js'), '--against', beside('old-counter.js')];
-  showSlowdown(await inTurns({ slowed }, 3 * tens, ['idle', ...LOADS]));
+  showSlowdown(await inTurns(SLOWED, 3 * tens, ['idle', ...LOADS]));
 
   const longer = {
-    ...withRounds('the slower module', slowed, [40, 160, 640]),
+    ...withRounds('the contended module', SLOWED.contended, [40, 160, 640]),
     ...withRounds('false-sharing', ['false-sharing'], [60, 240, 960]),
   };
   showNarrowing((await inTurns(longer, Math.ceil(tens / 4), ['idle'])).idle);

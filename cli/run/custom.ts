@@ -3,9 +3,14 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CustomCounter } from '../../lib/engine/custom-counter.js';
 import { quote, refuse } from '../../lib/jobs/input-error.js';
+import { LIMITS } from '../../lib/jobs/limits.js';
+import { areBrief, roundMsOf } from '../../lib/jobs/parse-compare.js';
 import { parseSpec } from '../../lib/jobs/parse-spec.js';
 import { withChanges } from '../../lib/jobs/presets.js';
 import type { CompareSpec, Spec } from '../../lib/jobs/spec.js';
+
+/** Two versions of a module differ by tenths, where two strategies differ by multiples. */
+const ROUNDS_AGAINST_A_MODULE = 160;
 
 export const isModule = (target: string): boolean => /\.[cm]?js$/i.test(target);
 
@@ -81,6 +86,10 @@ export async function customComparison(
     if (module) Object.assign(spec.variants[index]!, { strategy: 'custom', module });
     else if (!spec.variants.some((variant) => variant.name === name))
       spec.variants[index]!.name = name;
+  }
+  if (changes.rounds === undefined && baselines.some(isModule) && areBrief(spec.variants)) {
+    const mostRounds = Math.floor(LIMITS.durationMs / roundMsOf(spec.variants));
+    spec.rounds = Math.min(ROUNDS_AGAINST_A_MODULE, mostRounds);
   }
   return spec;
 }

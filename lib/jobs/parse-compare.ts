@@ -69,6 +69,13 @@ function nameVariants(specs: WorkloadSpec[], given: Record<string, unknown>[]): 
   });
 }
 
+export const roundMsOf = (specs: WorkloadSpec[]): number =>
+  specs.reduce((sum, { durationMs = 0 }) => sum + durationMs, 0);
+
+/** Long rounds, or rounds of unknown length, get fewer repeats unless the user asks for more. */
+export const areBrief = (specs: WorkloadSpec[]): boolean =>
+  specs.every(({ durationMs = Infinity }) => durationMs <= 50);
+
 export function parseCompare(input: unknown): CompareSpec {
   const given = parseWith(SPEC_SCHEMAS.compare, input);
   const { kind } = within('base', () => parseWith(BASE_KIND, given.base));
@@ -90,10 +97,9 @@ export function parseCompare(input: unknown): CompareSpec {
     }),
   );
 
-  const roundMs = specs.reduce((sum, { durationMs = 0 }) => sum + durationMs, 0);
-  // Long rounds, or rounds of unknown length, get fewer repeats unless the user asks for more.
-  const isBrief = specs.every(({ durationMs = Infinity }) => durationMs <= 50);
-  const { rounds = isBrief ? DEFAULT_ROUNDS : 12, minDifference = DEFAULT_MIN_DIFFERENCE } = given;
+  const roundMs = roundMsOf(specs);
+  const { rounds = areBrief(specs) ? DEFAULT_ROUNDS : 12, minDifference = DEFAULT_MIN_DIFFERENCE } =
+    given;
   if (rounds * roundMs > LIMITS.durationMs) {
     refuse(
       'rounds',

@@ -3,6 +3,7 @@ import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { customComparison } from '../../dist/cli/run/custom.js';
 import { cleanEnv, counterlab, MAIN, ROOT } from '../support/cli.js';
 import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
@@ -103,4 +104,16 @@ describe("the manual's recipes for CI", () => {
   test('folders of runs fail a slower one', { timeout: 180_000 }, () => {
     expect(runStep(inFolders, 0.08)).toEqual([1, expect.stringMatching(/^\*\*Regression: mine/)]);
   });
+});
+
+test.each([
+  ['another module', ['old'], {}, 160],
+  ['a strategy', ['atomic'], {}, 40],
+  ['another module, with rounds given', ['old'], { rounds: 40 }, 40],
+  ['another module, in long rounds', ['old'], { durationMs: 500 }, 12],
+  ['another module, in rounds of work', ['old'], { ops: 100_000 }, 12],
+  ['15 modules, up to the limit on time', Array(15).fill('old'), { durationMs: 50 }, 150],
+])('against %s, the rounds are as the manual says', async (_, baselines, changes, rounds) => {
+  const files = baselines.map((name) => (name === 'old' ? savedCounter('') : name));
+  expect((await customComparison(savedCounter(''), files, changes)).rounds).toBe(rounds);
 });

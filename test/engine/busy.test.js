@@ -1,4 +1,5 @@
 // Beside real busy processes. The counters here spin on the clock, so their true rates are known.
+import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
@@ -36,17 +37,26 @@ test.runIf(canPin)('time that a thread sleeps by choice is clean, and is in its 
   expect(cleanOpsPerSecond).toBeGreaterThan(0);
 });
 
-test.runIf(canPin)("a module's helper threads are its own cost, and not other work", async () => {
-  // Hashing on Node's thread pool stands in for the collector, whose times cannot be chosen.
-  const more = `attach(cell) {
+// With a core to spare, the helpers run there and take nothing.
+test.runIf(canPin && availableParallelism() === 2)(
+  "a module's helper threads are its own cost, and not other work",
+  async () => {
+    // Hashing on Node's thread pool stands in for the collector, whose times cannot be chosen.
+    const more = `attach(cell) {
     const { pbkdf2 } = process.getBuiltinModule('crypto');
     for (let helper = 0; helper < 2; helper++) pbkdf2('a', 'b', 30000, 32, 'sha512', () => {});
     return cell;
   }`;
-  const args = ['run', savedCounter('spin(0.1)', { more }), '--against', savedCounter('spin(0.1)')];
-  const { stdout } = await counterlab([...args, '--rounds', '16', '--json']);
-  expect(JSON.parse(stdout).pairs[0].ratio).toBeLessThan(0.9);
-});
+    const args = [
+      'run',
+      savedCounter('spin(0.1)', { more }),
+      '--against',
+      savedCounter('spin(0.1)'),
+    ];
+    const { stdout } = await counterlab([...args, '--rounds', '16', '--json']);
+    expect(JSON.parse(stdout).pairs[0].ratio).toBeLessThan(0.9);
+  },
+);
 
 describe.runIf(canPin)('on busy cores', () => {
   beforeAll(keepCoresBusy);

@@ -1,4 +1,4 @@
-import type { CustomCounter } from '../../lib/engine/custom-counter.js';
+import type { CustomCounter } from '../../../lib/engine/custom-counter.js';
 
 export interface State {
   cell: Int32Array;
@@ -7,8 +7,8 @@ export interface State {
 }
 
 /** Each step is a chain of `links` dependent operations, so its time is in proportion to them. */
-export const workingCounter = (links: number): CustomCounter<Int32Array, State> => ({
-  name: 'working',
+export const computingCounter = (links: number): CustomCounter<Int32Array, State> => ({
+  name: 'computing',
   setup({ allocate }) {
     const { memory, byteOffset } = allocate(4);
     return new Int32Array(memory.buffer, byteOffset, 1);

@@ -1,0 +1,3 @@
+import { contendedCounter } from './contended.js';
+
+export default contendedCounter(11);

@@ -1,3 +1,0 @@
-import { workingCounter } from './working-counter.js';
-
-export default workingCounter(1100);
