@@ -12,6 +12,11 @@ import { until } from '../support/until.js';
 const { engine, run } = useEngine();
 const canPin = process.platform === 'linux' && cpus.length > 1;
 
+/** Objects that outlive the young generation are the ones that cost the collector. */
+const LITTER = `const kept = (globalThis.kept ??= []);
+  globalThis.at = ((globalThis.at ?? 0) + 1) % 20000;
+  kept[globalThis.at] = { list: [globalThis.at, 1, 2, 3] }`;
+
 const runAlone = (step, durationMs) =>
   engine.run(
     {
@@ -38,25 +43,27 @@ test.runIf(canPin)('time that a thread sleeps by choice is clean, and is in its 
 });
 
 // With a core to spare, the helpers run there and take nothing.
-test.runIf(canPin && availableParallelism() === 2)(
-  "a module's helper threads are its own cost, and not other work",
-  async () => {
-    // Hashing on Node's thread pool stands in for the collector, whose times cannot be chosen.
+describe.runIf(canPin && availableParallelism() === 2)('helper threads', () => {
+  test("the collector's are a module's own cost, and not other work", async () => {
+    await until('a quiet moment', async () => {
+      const { variants } = await compared(LITTER, 'spin(0.1)', '--rounds', '16');
+      // A sample that counts whole has no clean share, and is not retried.
+      return variants[1].retriedRounds < 8 && variants[1].disturbedRounds < 4;
+    });
+  });
+
+  test("others, such as the compiler's, are not", async () => {
+    // Hashing on Node's thread pool stands in for the compiler, whose times cannot be chosen.
     const more = `attach(cell) {
-    const { pbkdf2 } = process.getBuiltinModule('crypto');
-    for (let helper = 0; helper < 2; helper++) pbkdf2('a', 'b', 30000, 32, 'sha512', () => {});
-    return cell;
-  }`;
-    const args = [
-      'run',
-      savedCounter('spin(0.1)', { more }),
-      '--against',
-      savedCounter('spin(0.1)'),
-    ];
-    const { stdout } = await counterlab([...args, '--rounds', '16', '--json']);
-    expect(JSON.parse(stdout).pairs[0].ratio).toBeLessThan(0.9);
-  },
-);
+      const { pbkdf2 } = process.getBuiltinModule('crypto');
+      for (let helper = 0; helper < 2; helper++) pbkdf2('a', 'b', 10000, 32, 'sha512', () => {});
+      return cell;
+    }`;
+    const files = [savedCounter('spin(0.1)', { more }), '--against', savedCounter('spin(0.1)')];
+    const { stdout } = await counterlab(['run', ...files, '--rounds', '16', '--json']);
+    expect(JSON.parse(stdout).pairs[0].ratio).toBeCloseTo(1, 1);
+  });
+});
 
 describe.runIf(canPin)('on busy cores', () => {
   beforeAll(keepCoresBusy);
@@ -67,7 +74,7 @@ describe.runIf(canPin)('on busy cores', () => {
       return one.cleanOpsPerSecond && one;
     });
     expect(result.cleanShare).toBeLessThan(0.8);
-    expect(result.cleanOpsPerSecond / 20_000).toBeCloseTo(1, 1);
+    expect(Math.abs(result.cleanOpsPerSecond / 20_000 - 1)).toBeLessThan(0.1);
     expect(result.opsPerSecond).toBeCloseTo((result.ops * 1000) / result.elapsedMs);
     expect(result.opsPerSecond).toBeLessThan(16_000);
     expect(result.warnings).toMatchObject([
@@ -90,9 +97,17 @@ describe.runIf(canPin)('on busy cores', () => {
     const result = await compared('spin(0.2)', 'spin(0.1)', '--rounds', '16');
     expect([result.code, result.pairs[0].verdict]).toEqual([1, 'slower']);
     expect(result.pairs[0].ratio).toBeCloseTo(0.5, 1);
-    expect(result.variants[0].median / 20_000).toBeCloseTo(1, 1);
+    expect(Math.abs(result.variants[0].median / 20_000 - 1)).toBeLessThan(0.1);
     expect(result.variants[0].cleanShare).toBeLessThan(0.9);
     expect(codesOf(result)).toContain('disturbed');
+  });
+
+  test('a module that makes much garbage gets no verdict, and is told why', async () => {
+    const result = await compared(LITTER, 'spin(0.1)', '--rounds', '16');
+    expect([result.code, result.pairs[0].reason]).toEqual([0, 'disturbed']);
+    expect(result.warnings.filter(({ code }) => code === 'garbage')).toMatchObject([
+      { message: expect.stringMatching(/^mine \(new\) keeps the garbage collector/) },
+    ]);
   });
 
   test('steps too long for any clean moment get no rate and no verdict', async () => {

@@ -10,6 +10,7 @@ import { DISTURBED_SHARE } from './conditions.js';
 import type { JobContext } from './context.js';
 import { watchForCulprit } from './disturbance.js';
 import { sampleInBlocks } from './rounds/blocks.js';
+import { withoutHiddenCosts } from './rounds/hidden-costs.js';
 import { comparePairs } from './rounds/pairs.js';
 import { probeRoundTrip } from './rounds/probe.js';
 import type { Contender, Sample } from './rounds/sample.js';
@@ -80,7 +81,8 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const roundTripNs: (number | null)[] = [];
   const beforeRounds = async (): Promise<void> => void roundTripNs.push(await probeRoundTrip(team));
   const culpritOf = watchForCulprit(host);
-  const samples = await sampleInBlocks(context, contenders, { rounds, seed, beforeRounds });
+  const taken = await sampleInBlocks(context, contenders, { rounds, seed, beforeRounds });
+  const { samples, warnings: hiddenCosts } = withoutHiddenCosts(contenders, taken);
   const culprit = culpritOf(lostMsIn(samples.flat()));
 
   const variants = spec.variants.map((variant, index) =>
@@ -93,6 +95,7 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   });
   const warnings = [
     ...roundWarnings(samples, pairs.length, culprit, host),
+    ...hiddenCosts,
     ...stabilityWarnings({ variants, roundTripNs }),
     ...bounds.slice(0, 1),
   ];

@@ -11,9 +11,6 @@ export const DISTURBED_SHARE = 0.1;
 /** Waking a thread takes about 0.1 ms, which is 1% of this. */
 export const MEANINGFUL_MS = 10;
 
-/** The part of a loss that helpers must account for. Switching to them takes the rest. */
-const HELPERS_SHARE = 0.7;
-
 export const isOversubscribed = ({ cpus }: Outcome): boolean => new Set(cpus).size < cpus.length;
 
 /**
@@ -40,14 +37,6 @@ export function lostShare(outcome: Outcome, sleeps = false): number {
     return lostMs === null ? 0 : Math.min(unused, delayed);
   });
   return Math.max(0, ...losses);
-}
-
-/** Did the process's other threads, such as the collector's, take the time that the run lost? */
-export function lostToHelpers({ reports }: Outcome): boolean {
-  if (reports.some(({ cpuMs }) => cpuMs === null)) return false;
-  const processMs = Math.max(...reports.map(({ processCpuMs }) => processCpuMs));
-  const helperMs = processMs - sum(reports.map(({ cpuMs }) => cpuMs!));
-  return helperMs >= HELPERS_SHARE * sum(reports.map(({ lostMs }) => lostMs ?? 0));
 }
 
 /** Warnings that follow from where the threads were put. */

@@ -42,6 +42,8 @@ export interface Report {
   cpuMs: number | null;
   /** Of the whole process, while this thread ran. */
   processCpuMs: number;
+  /** How long the garbage collector stopped the thread. Only a module's runs are watched. */
+  collectedMs: number;
   /** Off its core, and not by choice. */
   lostMs: number | null;
   /** Null for a thread with nothing to do, and where time off the core cannot be seen. */

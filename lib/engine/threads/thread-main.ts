@@ -6,6 +6,7 @@ import { usePrecompiled } from '../kernels/wasm.js';
 import { now } from '../machine/clock.js';
 import { loadLibc } from '../machine/libc.js';
 import { openOffCoreWatch } from '../machine/off-core.js';
+import { watchCollections } from './collections.js';
 import { Control } from './control.js';
 import { drive, serve, type Driven } from './drive.js';
 import {
@@ -61,6 +62,7 @@ async function carryOut(order: Order): Promise<Report> {
     params,
     shared: attach(order.shared, memory),
   });
+  const collectedMs = order.kernel.module ? watchCollections() : undefined;
   control.start.wait();
 
   const log = order.isStamped && (order.serves || order.quota > 0) ? stampLog : undefined;
@@ -85,6 +87,7 @@ async function carryOut(order: Order): Promise<Report> {
     ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
+    collectedMs: (await collectedMs?.()) ?? 0,
   };
 }
 

@@ -2,11 +2,12 @@ import { sum } from '../../../stats/median.js';
 import { perSecond } from '../../../stats/rate.js';
 import type { Outcome, Plan, Team } from '../../threads/team.js';
 import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../clean-time.js';
-import { DISTURBED_SHARE, isOversubscribed, lostShare, lostToHelpers } from '../conditions.js';
+import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../conditions.js';
+import { lostToCollector } from '../garbage.js';
 import { opsIn, timesOf } from '../single-run.js';
 
 /** While one false-sharing thread is off its core the other runs 4× faster, so the bar is strict. */
-const UNDISTURBED_SHARE = 0.03;
+export const UNDISTURBED_SHARE = 0.03;
 const MOST_RETRIES = 2;
 
 /** A window this short holds only a few batches. */
@@ -50,15 +51,15 @@ const hasWindow = ({ reports, windowMs }: Outcome): boolean =>
   windowMs >= LEAST_WINDOW_MS && reports.some(({ windowOps }) => windowOps > 0);
 
 /** A module's garbage is collected by helper threads. Leaving their time out would hide that cost. */
-function tryOf({ kernel, sleeps }: Plan, outcome: Outcome): Try {
+function tryOf({ sleeps }: Plan, outcome: Outcome): Try {
   const lost = lostShare(outcome, sleeps);
-  const isOwnCost = kernel.module && lost > UNDISTURBED_SHARE && lostToHelpers(outcome);
+  const isOwnCost = lost > UNDISTURBED_SHARE && lostToCollector(outcome);
   return isOwnCost
     ? { outcome, lost: 0, clean: null }
     : { outcome, lost, clean: cleanTimeOf(outcome) };
 }
 
-function wholeRates(outcome: Outcome): number[] {
+export function wholeRates(outcome: Outcome): number[] {
   const { elapsedMs } = timesOf(outcome);
   return outcome.reports.map(({ ops, windowOps }) =>
     hasWindow(outcome) ? perSecond(windowOps, outcome.windowMs) : perSecond(ops, elapsedMs),
