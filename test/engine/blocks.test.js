@@ -1,7 +1,10 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { stabilityWarnings } from '../../dist/lib/engine/measure/rounds/stability.js';
+import {
+  latencyWarnings,
+  stabilityWarnings,
+} from '../../dist/lib/engine/measure/rounds/stability.js';
 import { counterlab } from '../support/cli.js';
 import { cpus, useEngine } from '../support/engine.js';
 import { savedCounter } from '../support/modules.js';
@@ -62,6 +65,20 @@ test.each([
 ])('probes of %j', (roundTripNs, told) => {
   const warnings = stabilityWarnings({ variants: [], roundTripNs });
   expect(warnings.map(({ message }) => message).join()).toMatch(told);
+});
+
+test('the latency matrix names the cores whose round trip changed', () => {
+  const steady = { a: 0, b: 1, rounds: Array(16).fill(100) };
+  const moved = { a: 0, b: 2, rounds: [...Array(10).fill(100), null, ...Array(5).fill(450)] };
+  expect(latencyWarnings([steady])).toEqual([]);
+  expect(latencyWarnings([steady, moved])).toMatchObject([
+    {
+      code: 'unstable',
+      message: expect.stringContaining(
+        "run: a cache line's round trip between cores 0 and 2 took 100 ns in 5 blocks and 450 ns in 3 blocks.",
+      ),
+    },
+  ]);
 });
 
 test.runIf(process.platform === 'linux')('threads that are let go leave no mappings', async () => {

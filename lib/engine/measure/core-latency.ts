@@ -8,6 +8,7 @@ import type { JobContext } from './context.js';
 import { watchForCulprit } from './disturbance.js';
 import { sampleInBlocks } from './rounds/blocks.js';
 import { pingPong, roundTripNsOf } from './rounds/probe.js';
+import { latencyWarnings } from './rounds/stability.js';
 import { disturbanceWarnings, lostMsIn } from './rounds/warnings.js';
 
 const ROUND_MS = 10;
@@ -91,7 +92,10 @@ export async function measureLatency(
     findings: isSpoilt
       ? ['The threads seldom had their cores together, so these times include waiting for a core.']
       : findingsFor(pairs),
-    warnings: disturbanceWarnings(samples, culpritOf(lostMsIn(samples.flat()))),
+    warnings: [
+      ...disturbanceWarnings(samples, culpritOf(lostMsIn(samples.flat()))),
+      ...latencyWarnings(corePairs.map((pair, index) => ({ ...pair, rounds: usable[index]! }))),
+    ],
     host,
   };
 }

@@ -2,6 +2,8 @@
 import { compact, plural } from '../../../jobs/format.js';
 import type { CompareResult, Warning } from '../../../jobs/results.js';
 import { usableSamples } from '../../../jobs/samples.js';
+import { inBlocks } from '../../../stats/blocks.js';
+import { present, type Rounds } from '../../../stats/level.js';
 import { median } from '../../../stats/median.js';
 import { findStep } from '../../../stats/steps.js';
 
@@ -13,7 +15,7 @@ const LEAST_PROBES = 2;
 
 const MOST_STEPS_TOLD = 3;
 
-function probeStep(probes: CompareResult['roundTripNs'] = []): string[] {
+function probeStep(probes: Rounds = [], cores = 'the cores'): string[] {
   const sorted = probes.filter((ns) => ns !== null).sort((a, b) => a - b);
   const [near, far] = [sorted[LEAST_PROBES - 1], sorted.at(-LEAST_PROBES)];
   if (!near || !far || far < near * PROBE_STEP) return [];
@@ -21,7 +23,7 @@ function probeStep(probes: CompareResult['roundTripNs'] = []): string[] {
   const [quick, slow] = [sorted.filter((ns) => ns < middle), sorted.filter((ns) => ns >= middle)];
   const tell = (some: number[]): string =>
     `${Math.round(median(some))} ns in ${plural(some.length, 'block')}`;
-  return [`a cache line's round trip between the cores took ${tell(quick)} and ${tell(slow)}`];
+  return [`a cache line's round trip between ${cores} took ${tell(quick)} and ${tell(slow)}`];
 }
 
 export function stabilityWarnings({
@@ -34,7 +36,21 @@ export function stabilityWarnings({
     const { from, to, inside, outside } = step;
     return `${variant.name} ran at ${compact(inside)} op/s in rounds ${from + 1} to ${to + 1} and at ${compact(outside)} in the others`;
   });
-  const seen = [...steps.slice(0, MOST_STEPS_TOLD), ...probeStep(roundTripNs)];
+  return warningsOf([...steps.slice(0, MOST_STEPS_TOLD), ...probeStep(roundTripNs)]);
+}
+
+/** The latency matrix is a probe itself. `rounds` holds a pair of cores' round trips. */
+export function latencyWarnings(pairs: { a: number; b: number; rounds: Rounds }[]): Warning[] {
+  const steps = pairs.flatMap(({ a, b, rounds }) => {
+    const blocks = inBlocks(rounds)
+      .map(present)
+      .filter((block) => block.length > 0);
+    return probeStep(blocks.map(median), `cores ${a} and ${b}`);
+  });
+  return warningsOf(steps.slice(0, MOST_STEPS_TOLD));
+}
+
+function warningsOf(seen: string[]): Warning[] {
   if (seen.length === 0) return [];
   const message = `The machine changed during the run: ${seen.join('; ')}. The figures mix its states, so run it again. A virtual machine's host may move its cores at any time.`;
   return [{ code: 'unstable', message }];
