@@ -7,6 +7,7 @@ import { describeProgress } from '../../lib/jobs/wording.js';
 import { tracebackSetting } from '../../lib/platform/settings.js';
 import { dumpOnSignal } from '../../lib/stacks/index.js';
 import { comparisonInMarkdown } from '../output/comparison.js';
+import { markdownSummary } from '../output/markdown.js';
 import { conclusionLine, formatResult, paragraphs, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
 import { gateFor } from '../regression/against.js';
@@ -49,9 +50,11 @@ async function carryOut(
   return runHere(spec, cpus, tracebackSetting(process.env.TRACEBACK), onUpdate);
 }
 
-function printFailure({ state, error }: Ended, json?: boolean): void {
+function printFailure({ state, error }: Ended, json?: boolean, markdown?: boolean): void {
   if (json) console.log(JSON.stringify({ state, error }, null, 2));
   const cause = error ? `failed (${error.code}): ${error.message}` : `was ${state}`;
+  if (markdown)
+    console.log(markdownSummary({ headline: `The job ${cause}`, tables: [], warnings: [] }));
   console.error(printable(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)));
 }
 
@@ -61,8 +64,7 @@ export async function run(
 ): Promise<void> {
   if (threshold !== undefined && !isModule(target)) refuse('--threshold', ONLY_FOR_MODULES);
   const gate = gateFor(baselinesIn(options.against ?? ''), threshold);
-  // A loss past the threshold must be large enough for a verdict.
-  if (gate) options.minDifference ??= gate.percent / 100;
+  if (gate) options.minDifference = gate.minDifference(options.minDifference);
   const progress = new ProgressLine();
   const ended = await carryOut(target, options, (job) =>
     progress.update(describeProgress(job)),
@@ -73,7 +75,7 @@ export async function run(
   const conclusion = result?.kind === 'compare' ? gate?.conclude(result) : undefined;
   if (!result || conclusion?.regressions.length) process.exitCode = 1;
   if (!result) {
-    printFailure(ended, json);
+    printFailure(ended, json, options.markdown);
   } else if (json || csv) {
     process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : toCsv(result));
     const told = paragraphs(

@@ -1,4 +1,5 @@
 // Whether a user's counter lost to what it was run against.
+import { refuse } from '../../lib/jobs/input-error.js';
 import type { CompareResult } from '../../lib/jobs/results.js';
 import { isModule } from '../run/custom.js';
 import { conclude, parseThreshold, type Conclusion } from './threshold.js';
@@ -6,7 +7,8 @@ import { conclude, parseThreshold, type Conclusion } from './threshold.js';
 const DEFAULT_PERCENT = '5';
 
 export interface Gate {
-  percent: number;
+  /** A loss past the threshold must be large enough for a verdict. */
+  minDifference(given: unknown): unknown;
   conclude(result: CompareResult): Conclusion;
 }
 
@@ -15,7 +17,14 @@ export function gateFor(baselines: string[], threshold?: string): Gate | undefin
   if (threshold === undefined && !baselines.some(isModule)) return undefined;
   const percent = parseThreshold(threshold ?? DEFAULT_PERCENT);
   return {
-    percent,
+    minDifference(given) {
+      if (Number(given) > percent / 100)
+        refuse(
+          '--min-difference',
+          `would hide a loss that the threshold of ${percent}% forbids. Raise --threshold instead`,
+        );
+      return given ?? percent / 100;
+    },
     conclude({ variants, pairs }) {
       const modules = variants.slice(0, -1).filter(({ spec }) => spec.strategy === 'custom');
       const gated = (modules.length > 0 ? modules : variants).map(({ name }) => name);

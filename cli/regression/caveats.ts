@@ -1,9 +1,8 @@
 // What, besides the code, could explain a change between saved runs.
 import { isDeepStrictEqual } from 'node:util';
-import { PROBE_STEP } from '../../lib/engine/measure/rounds/stability.js';
 import { plural } from '../../lib/jobs/format.js';
 import type { Host, Warning } from '../../lib/jobs/results.js';
-import { median } from '../../lib/stats/median.js';
+import { probeStepBetween } from './machine-change.js';
 import { warningsOf, type Reading } from './readings.js';
 import type { Side } from './saved.js';
 
@@ -30,19 +29,6 @@ function specWarnings([first, ...others]: Reading[]): Warning[] {
   return [
     { code: 'specs-differ', message: `${first!.name} does not have the same spec in ${where}.` },
   ];
-}
-
-/** Each side's usual round trip between cores, if the two are a step apart. */
-export function probeStepBetween(
-  before: Reading[],
-  after: Reading[],
-): [number, number] | undefined {
-  const [old, current] = [before, after].map((side) =>
-    side.flatMap(({ roundTripNs }) => roundTripNs ?? []),
-  ) as [number[], number[]];
-  if (old.length === 0 || current.length === 0) return undefined;
-  const both: [number, number] = [median(old), median(current)];
-  return Math.max(...both) >= Math.min(...both) * PROBE_STEP ? both : undefined;
 }
 
 export function variantWarnings(before: Reading[], after: Reading[]): Warning[] {

@@ -4,7 +4,8 @@ import { refuse } from '../../lib/jobs/input-error.js';
 import type { Pair, Warning } from '../../lib/jobs/results.js';
 import { correctTogether, judge, type Ratio } from '../../lib/stats/ratio.js';
 import { levelOfRuns, ratioOfRuns, showsDrift } from '../../lib/stats/runs.js';
-import { probeStepBetween, sideWarnings, variantWarnings } from './caveats.js';
+import { sideWarnings, variantWarnings } from './caveats.js';
+import { couldBeTheMachine } from './machine-change.js';
 import { readingsOf, type Reading } from './readings.js';
 import type { Side } from './saved.js';
 
@@ -23,6 +24,8 @@ export interface Change extends Pick<Pair, 'ratio' | 'verdict' | 'reason'> {
   /** How many runs of each side were used. */
   oldRuns: number;
   newRuns: number;
+  /** The change was shown, but the machine changed too. */
+  isSetAside?: true;
 }
 
 export interface Difference {
@@ -48,17 +51,19 @@ function usable(readings: Reading[]): Reading[] {
 const hasSpread = ({ before, after }: Match): boolean =>
   showsDrift(before, after) || ![...before, ...after].some(({ isLone }) => isLone);
 
-function verdictOn(match: Match, threshold: number): Pick<Change, 'verdict' | 'reason'> {
+function verdictOn(
+  match: Match,
+  threshold: number,
+): Pick<Change, 'verdict' | 'reason' | 'isSetAside'> {
   const { before, after, ratio, low, high } = match;
   if ([...before, ...after].some(({ isSpoilt }) => isSpoilt))
     return { verdict: 'same', reason: 'disturbed' };
   const isShown = !hasSpread(match) || judge(match, 0).reason === 'significant';
-  // No rate moves by more than the cores' round trip does.
-  const step = probeStepBetween(before, after);
-  const couldBeTheMachine =
-    step && Math.max(ratio, 1 / ratio) <= Math.max(...step) / Math.min(...step);
-  if (isShown && !couldBeTheMachine && Math.abs(ratio - 1) > threshold)
-    return { verdict: ratio > 1 ? 'faster' : 'slower', reason: 'significant' };
+  if (isShown && Math.abs(ratio - 1) > threshold) {
+    return couldBeTheMachine(before, after, ratio)
+      ? { verdict: 'same', reason: 'inconclusive', isSetAside: true }
+      : { verdict: ratio > 1 ? 'faster' : 'slower', reason: 'significant' };
+  }
   const isSmall = hasSpread(match) && low >= 1 - threshold && high <= 1 + threshold;
   return { verdict: 'same', reason: isSmall ? 'below-min-difference' : 'inconclusive' };
 }

@@ -3,9 +3,16 @@ import { refuse } from '../../lib/jobs/input-error.js';
 import type { CompareResult, Host, RunResult, Warning } from '../../lib/jobs/results.js';
 import { usableSamples } from '../../lib/jobs/samples.js';
 import { stabilityWarnings } from '../../lib/engine/measure/rounds/stability.js';
-import { estimateRate, hasEnough, present } from '../../lib/stats/level.js';
+import { inBlocks } from '../../lib/stats/blocks.js';
+import { estimateRate, hasEnough, present, type Rounds } from '../../lib/stats/level.js';
 import { median, type Estimate } from '../../lib/stats/median.js';
 import type { Saved } from './saved.js';
+
+/** A block that has a probe. Its rate is 0 if none of its rounds could be used. */
+export interface Block {
+  roundTripNs: number;
+  rate: number;
+}
 
 export interface Reading {
   name: string;
@@ -14,13 +21,20 @@ export interface Reading {
   isLone: boolean;
   /** Its rate says more about the machine than about the variant. */
   isSpoilt: boolean;
-  roundTripNs?: number;
+  blocks: Block[];
   host: Host;
   spec: unknown;
 }
 
+const probedBlocks = (rounds: Rounds, probes: Rounds = []): Block[] =>
+  inBlocks(rounds)
+    .map(present)
+    .flatMap((rates, block) => {
+      const roundTripNs = probes[block];
+      return roundTripNs ? { roundTripNs, rate: rates.length > 0 ? median(rates) : 0 } : [];
+    });
+
 function ofComparison(result: CompareResult, prefix = ''): Reading[] {
-  const probes = present(result.roundTripNs ?? []);
   return result.variants.map((variant) => {
     const { name, samples, spec, unusedRounds, disturbedRounds } = variant;
     const usable = usableSamples(variant);
@@ -31,7 +45,7 @@ function ofComparison(result: CompareResult, prefix = ''): Reading[] {
       rate: estimateRate(isSpoilt ? samples : usable),
       isLone: false,
       isSpoilt,
-      roundTripNs: probes.length > 0 ? median(probes) : undefined,
+      blocks: probedBlocks(usable, result.roundTripNs),
       host: result.host,
       spec,
     };
@@ -46,6 +60,7 @@ function ofRun({ opsPerSecond, cleanOpsPerSecond, warnings, host, threads }: Run
     rate: { median: rate, low: rate, high: rate },
     isLone: true,
     isSpoilt: isDisturbed && !cleanOpsPerSecond,
+    blocks: [],
     host,
     spec: threads.length,
   };

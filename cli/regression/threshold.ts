@@ -1,5 +1,6 @@
 // The rule that fails a build, for `diff` and `run --against` alike.
 import { decimal } from '../../lib/jobs/fields.js';
+import { formatPercent } from '../../lib/jobs/format.js';
 import { parseNamed } from '../../lib/jobs/input-error.js';
 
 /** What is known of one new rate over an old one. */
@@ -9,6 +10,7 @@ export interface Checked {
   low: number | null;
   verdict: 'faster' | 'slower' | 'same';
   reason: string;
+  isSetAside?: true;
 }
 
 export interface Conclusion {
@@ -19,7 +21,7 @@ export interface Conclusion {
 export const parseThreshold = (given: string): number =>
   parseNamed('--threshold', decimal(0, 99), given.trim().replace(/\s*%$/, ''));
 
-/** Only a loss that was shown is a regression, so that noise never fails a build. */
+/** Only a loss that was shown is a regression, so that noise seldom fails a build. */
 export function conclude(checks: Checked[], percent: number): Conclusion {
   const floor = 1 - percent / 100;
   const namesOf = (isPicked: (check: Checked) => boolean): string[] =>
@@ -30,7 +32,15 @@ export function conclude(checks: Checked[], percent: number): Conclusion {
       regressions,
       sentence: `Regression: ${regressions.join(', ')} lost more than ${percent}%.`,
     };
+  const setAside = checks
+    .filter(({ isSetAside, ratio }) => isSetAside && ratio < floor)
+    .map(({ name, ratio }) => `${name} lost ${formatPercent(1 - ratio)}`);
+  if (setAside.length > 0)
+    return {
+      regressions,
+      sentence: `No verdict: ${setAside.join(', ')}, but the machine changed between the two sides, which could explain it. Run both again.`,
+    };
   const open = namesOf(({ low, reason }) => reason === 'disturbed' || low === null || low < floor);
-  const doubt = open.length > 0 ? ` One is not ruled out for ${open.join(', ')}.` : '';
+  const doubt = open.length > 0 ? ` Such a loss is still possible for ${open.join(', ')}.` : '';
   return { regressions, sentence: `No regression of more than ${percent}% was shown.${doubt}` };
 }

@@ -70,7 +70,7 @@ export async function customComparison(
 ): Promise<Spec> {
   const entrants: Entrant[] = [];
   for (const given of [...baselines, file]) entrants.push(await entrantOf(given));
-  const stray = entrants.find(({ given, module }) => !module && /[./\\]/.test(given));
+  const stray = entrants.find(({ given, module }) => !module && /[./\\]|^$/.test(given));
   if (stray)
     refuse('--against', `takes strategies and .mjs, .cjs or .js files, not ${quote(stray.given)}`);
   const names = distinctNames(entrants);

@@ -1,5 +1,4 @@
 // Sentences that the terminal and the web page both use.
-import { median } from '../stats/median.js';
 import { formatCount, formatPercent, formatRate, plural } from './format.js';
 import type { Job } from './job.js';
 import type { CompareResult, Host, Pair, RunResult } from './results.js';
@@ -32,9 +31,10 @@ export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
 
 /** Says where the cores lay, which tells why two runs may disagree. Empty if it was not probed. */
 export function describeRoundTrip({ roundTripNs = [] }: CompareResult): string {
-  const probes = roundTripNs.filter((ns) => ns !== null);
+  const probes = roundTripNs.filter((ns) => ns !== null).sort((a, b) => a - b);
   if (probes.length === 0) return '';
-  return `A cache line's round trip between the cores took ${Math.round(median(probes))} ns.`;
+  // One that was seen: the mean of two middle ones may lie between the machine's states.
+  return `A cache line's round trip between the cores took ${Math.round(probes[probes.length >> 1]!)} ns.`;
 }
 
 /** A sentence and a space, or nothing if there is no clean rate. */

@@ -51,9 +51,23 @@ test("in Markdown, a counter's name stays text", async () => {
   expect(stdout).not.toMatch(/[^`]@all/);
 });
 
+test('a wrong total names its module, in the Markdown too', async () => {
+  const broken = savedCounter('', { more: 'total: () => 7' });
+  expect(
+    await counterlab(['run', savedCounter(''), '--against', broken, '--markdown']),
+  ).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(
+      /^\*\*The job failed \(inexact\): mine \(old\) gave the total 7,/,
+    ),
+  });
+});
+
 test.each([
   [['--against', 'gone.mjs'], /gone.mjs does not exist/],
   [['--against', 'old.ts'], /takes strategies and .mjs, .cjs or .js files/],
+  [['--against', 'atomic,'], /--against takes strategies/],
+  [['--threshold', '5', '--min-difference', '0.5'], /--min-difference would hide a loss/],
   [['--threshold', 'lots'], /--threshold must be/],
 ])('%j exits with 2', async (flags, message) => {
   expect(await counterlab(['run', savedCounter(''), ...flags])).toMatchObject({

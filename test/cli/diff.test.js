@@ -101,6 +101,24 @@ test('a change that a move to other cores could explain is no regression', async
   expect((await diffed(probed(1, 400), probed(0.6, 400))).regressions).toEqual(['padded']);
 });
 
+test('a loss that is set aside is in the conclusion', async () => {
+  const probed = (factor, ns) => resultAt(factor, { roundTripNs: Array(8).fill(ns) });
+  expect(await diff(probed(1, 100), probed(0.6, 400), '--markdown')).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^\*\*No verdict: padded lost 40%, but the machine changed/),
+  });
+});
+
+test('blocks in like states tell a regression from a move to other cores', async () => {
+  const probed = (factor, ns) => resultAt(factor, { roundTripNs: Array(8).fill(ns) });
+  const sideOf = (...runs) => runs.flatMap(([count, ...run]) => Array(count).fill(probed(...run)));
+  const old = sideOf([7, 1, 100], [1, 1, 400]);
+  expect((await diffed(old, sideOf([8, 0.5, 400]))).regressions).toEqual(['padded']);
+  const following = sideOf([7, 1, 100], [1, 0.5, 400]);
+  const { regressions, changes } = await diffed(following, sideOf([8, 0.5, 400]));
+  expect([regressions, changes[1].isSetAside]).toEqual([[], true]);
+});
+
 test('the Markdown form has the conclusion, a table and the exit code', async () => {
   expect(await diff(runsAt(1, 1.01), runsAt(0.5, 0.51), '--markdown')).toMatchObject({
     code: 1,

@@ -1,5 +1,6 @@
 // The statistics on made-up machines, whose true ratio is known.
 import { describe, expect, test } from 'vitest';
+import { differenceOf } from '../../dist/cli/regression/difference.js';
 import { estimateRate } from '../../dist/lib/stats/level.js';
 import { median } from '../../dist/lib/stats/median.js';
 import { seededRandom } from '../../dist/lib/stats/random.js';
@@ -75,8 +76,12 @@ describe.each(Object.entries(MACHINES))('on a machine with %s', (_, machine) => 
 
   test.each([1, 5])('at most 1 diff in 100 of %d equal runs a side claims a change', (size) => {
     const run = runsOn(machine, 5);
-    const side = () => many(size, () => estimateRate(run(50)));
-    const verdicts = many(RUNS, () => judge(ratioOfRuns(side(), side(), 0.1), 0.1));
+    const saved = () => {
+      const variants = [{ name: 'one', samples: run(50), unusedRounds: [] }];
+      return { result: { kind: 'compare', blocks: 8, variants, warnings: [], host: {} } };
+    };
+    const side = () => ({ runs: many(size, saved) });
+    const verdicts = many(RUNS, () => differenceOf(side(), side(), 0.1).changes[0]);
     expect(shareOf(verdicts, ({ verdict }) => verdict !== 'same')).toBeLessThanOrEqual(0.01);
   });
 

@@ -121,13 +121,13 @@ export function pairFindings(measured: Measured, a: VariantResult, b: VariantRes
       ];
     case 'below-min-difference':
       return [
-        `${fast.name} and ${slow.name} differ by less than the ${formatPercent(measured.minDifference)} that is worth acting on: the first is ${tellRatio(pair)}.`,
+        `${fast.name} and ${slow.name} differ by less than the ${formatPercent(measured.minDifference)} that is worth acting on: ${fast.name} is ${tellRatio(pair)}.`,
         ...whyNoGap(measured, a, b),
       ];
     case 'not-significant':
     case 'inconclusive':
       return [
-        `${fast.name} against ${slow.name} is inconclusive: the first is ${tellRatio(pair)}, ${whyInconclusive(pair, measured.minDifference)}. ${NARROW_IT}`,
+        `${fast.name} against ${slow.name} is inconclusive: ${fast.name} is ${tellRatio(pair)}, ${whyInconclusive(pair, measured.minDifference)}. ${NARROW_IT}`,
         // A wide interval has not shown that a large effect is absent.
         ...(pair.high < CLOSE_RACE ? whyNoGap(measured, a, b) : []),
       ];

@@ -24,7 +24,7 @@ function inconclusiveStrides(
   widest: VariantResult,
 ): string {
   const most = Math.max(...doubtful.map((variant) => pairOf(measured, variant, widest).high));
-  return `At ${doubtful.map(strideOf).join(', ')} bytes the result is inconclusive: ${strideOf(widest)} bytes could still be up to ${formatRatio(most)} as fast. ${NARROW_IT}`;
+  return `Whether any cost remains at ${doubtful.map(strideOf).join(', ')} bytes is inconclusive: ${strideOf(widest)} bytes could be up to ${formatRatio(most)} as fast. ${NARROW_IT}`;
 }
 
 export function explainStrides(measured: Measured): Explained | undefined {

@@ -35,8 +35,9 @@ function totals(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
 /** Compares a run with the exact answer. Only a lossy strategy may fall short of it. */
 export function check(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
   const { total, expected } = totals(spec, plan, outcome);
+  const culprit = (spec.strategy === 'custom' && plan.label) || spec.strategy;
   const fail = (message: string): never => {
-    throw new JobFailure({ code: 'inexact', message: `${spec.strategy} ${message}` });
+    throw new JobFailure({ code: 'inexact', message: `${culprit} ${message}` });
   };
   if (total > expected || (total < expected && !strategyOf(spec).lossy)) {
     fail(`gave the total ${total}, and the exact answer is ${expected}`);
