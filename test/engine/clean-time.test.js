@@ -4,6 +4,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { now } from '../../dist/lib/engine/machine/clock.js';
+import { LookPace } from '../../dist/lib/engine/machine/look-pace.js';
 import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
 import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.js';
 import { cleanTimeOf } from '../../dist/lib/engine/measure/clean-time.js';
@@ -78,6 +79,17 @@ describe('a slice of 10 ms with 5 off the core', () => {
     Object.assign(seen, { cpuMs: 5 }, happened);
     expect(watch.look(Math.max(now(), startedAt + 10))).toBe(isClean);
   });
+});
+
+test.each([
+  ['are all quick', [0.0005], 0.3],
+  ['are all slow', [0.02], 4],
+  ['are seldom as quick as they can be', [0.002, 0.005, 0.005, 0.004], 0.8],
+  ['slow down without end', [0.002, ...Array(99).fill(1)], 1.6],
+])('looks that %s set the length of a slice', (_, looks, sliceMs) => {
+  const pace = new LookPace();
+  for (let at = 0; at < 200; at++) pace.note(looks[at % looks.length]);
+  expect(pace.usualMs).toBeCloseTo(sliceMs, 1);
 });
 
 describe('quotas', () => {

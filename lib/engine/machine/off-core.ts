@@ -1,19 +1,13 @@
 // How long was the calling thread kept off its core? The answer never looks at the work done.
 import { now } from './clock.js';
 import type { Libc, Switches } from './libc.js';
+import { LookPace } from './look-pace.js';
 import { openRunDelay } from './run-delay.js';
 
 /** Clean time may hold this much loss: the clocks' jitter, interrupts and the collector's helpers. */
 const TOLERATED_SHARE = 0.02;
 /** What a slice does not use of that is saved for later ones, up to this. */
 const MOST_SAVED_MS = 0.06;
-
-/** A slice is this many times as long as the look that ends it, which so costs 0.4%. */
-const SLICE_PER_LOOK = 250;
-const SHORTEST_SLICE_MS = 0.3;
-
-/** Telling sleep from loss takes two more system calls, so the next slice is longer. */
-const LONGER_AFTER_SLEEP = 3;
 
 /** An idle core takes up to this long to wake, which is part of what sleeping costs. */
 const WAKE_MS = 0.03;
@@ -27,9 +21,9 @@ export class OffCoreWatch {
   dueAt = 0;
   /** Since `begin`. */
   lostMs = 0;
+  readonly #pace = new LookPace();
   #sleeps = false;
   #lookedAt = 0;
-  #lookMs = Infinity;
   #carriedMs = 0;
   #savedMs = 0;
   #cpuMs = 0;
@@ -41,7 +35,11 @@ export class OffCoreWatch {
     private readonly runDelay: (() => number) | undefined,
   ) {
     // The first calls are slow, and would make the first slices long.
-    for (let look = 0; look < 20; look++) this.look(now());
+    for (let look = 0; look < 20; look++) {
+      const time = now();
+      this.look(time);
+      this.#pace.note(now() - time);
+    }
   }
 
   /** Returns the time at which the first slice starts. */
@@ -54,7 +52,7 @@ export class OffCoreWatch {
     this.libc?.threadCpuMs();
     const time = now();
     if (this.libc) this.#cpuMs = this.libc.threadCpuMs();
-    this.#startSlice(time, 1);
+    this.#startSlice(time, this.#pace.usualMs);
     return time;
   }
 
@@ -72,17 +70,19 @@ export class OffCoreWatch {
     const isClean = spareMs >= 0;
     if (isClean) this.#savedMs = Math.min(spareMs, MOST_SAVED_MS);
     else this.lostMs += lostMs;
-    this.#lookMs = Math.min(this.#lookMs, now() - time);
-    this.#startSlice(time, mayHaveSlept && isClean ? LONGER_AFTER_SLEEP : 1);
+    // A look after a loss runs cold, and would lengthen the slices where short ones matter most.
+    if (isClean && !mayHaveSlept) this.#pace.note(now() - time);
+    // Telling sleep from loss takes two more system calls, so the next slice is longer.
+    this.#startSlice(time, mayHaveSlept && isClean ? this.#pace.longestMs : this.#pace.usualMs);
     return isClean;
   }
 
-  #startSlice(time: number, lengths: number): void {
+  #startSlice(time: number, sliceMs: number): void {
     // A switch during a look is counted by that look, though its time falls in the next slice.
     const lookMs = now() - time;
     this.#carriedMs = lookMs > INTERRUPTED_LOOK_MS ? lookMs : 0;
     this.#lookedAt = time;
-    this.dueAt = time + lengths * Math.max(SHORTEST_SLICE_MS, this.#lookMs * SLICE_PER_LOOK);
+    this.dueAt = time + sliceMs;
   }
 
   /** With no CPU clock, only waiting for the core can be seen. */

@@ -3,7 +3,8 @@ import { sum } from '../../../stats/median.js';
 import type { Plan, Team } from '../../threads/team.js';
 import { takeSample, type Sample } from './sample.js';
 
-const PROBE_MS = 4;
+/** Long enough to hold clean time on a busy machine. */
+const PROBE_MS = 8;
 
 export const pingPong = (cpus: number[], durationMs: number): Plan => ({
   kernel: { path: 'latency/ping-pong' },
