@@ -124,7 +124,7 @@ export async function method({ cpus, rounds }: Bench): Promise<void> {
   showCoverage(runs.idle);
   showSpeed(runs.idle.get('false-sharing')!);
   showBusy(runs);
-  await showUnderLoadTest('false-sharing', runs.idle.get('false-sharing')!);
+  await showUnderLoadTest('false-sharing', tens);
 
   const selves = await inTurns(selfComparisons(EXAMPLE), 4 * tens, [
     'idle',

@@ -1,7 +1,7 @@
 import type { CustomCounter } from '../../../lib/engine/custom-counter.js';
 
 /** Each step makes `adds` atomic adds to a line that all threads share. Only the first counts. */
-export const contendedCounter = (adds: number): CustomCounter<Int32Array> => ({
+export const contendedCounter = (adds: number): CustomCounter<Int32Array, Int32Array> => ({
   name: 'contended',
   setup({ allocate }) {
     const { memory, byteOffset } = allocate(8);
