@@ -5,12 +5,18 @@ import { median, sum } from '../../lib/stats/median.js';
 import type { LoadReport } from '../../loadtest/report.js';
 import { mark, show } from '../harness.js';
 import { firstPairs, ratiosIn } from './coverage.js';
-import { counterlab, countOf, LOADS, type Load, type Trials } from './trials.js';
+import { counterlab, countOf, LOADS, type Load, type Trial, type Trials } from './trials.js';
 
 const MOST_OFF = 0.1;
 const LEAST_VERDICTS = 0.9;
 
 const offBy = (value: number, truth: number): number => Math.abs(value / truth - 1);
+
+/** A host may move busy cores apart, and the true ratio is then another. */
+function usualRoundTrip(runs: Trial[]): string {
+  const probes = runs.flatMap(({ result }) => result.roundTripNs ?? []).filter((ns) => ns !== null);
+  return probes.length > 0 ? String(Math.round(median(probes))) : '–';
+}
 
 export function showBusy(trials: Record<Load, Trials>): void {
   const rows = firstPairs(trials.idle).flatMap(({ subject, pair, name }) => {
@@ -38,12 +44,25 @@ export function showBusy(trials: Record<Load, Trials>): void {
         `${verdictsUnder(load)} of ${runs.length}`,
         mark(verdictsUnder(load) >= runs.length * LEAST_VERDICTS),
         `${verdictsUnder('idle')} of ${ratiosUnder('idle').length}`,
+        [trials.idle.get(subject)!, runs].map(usualRoundTrip).join(', '),
       ];
     });
   });
   show(
     'Beside two busy processes. Targets: within 10% of the idle ratio, and 9 of 10 verdicts',
-    ['ratio', 'load', 'clean', 'idle', 'busy', '', 'runs within', 'verdicts', '', 'when idle'],
+    [
+      'ratio',
+      'load',
+      'clean',
+      'idle',
+      'busy',
+      '',
+      'runs within',
+      'verdicts',
+      '',
+      'when idle',
+      'round trips, ns',
+    ],
     rows,
   );
 }
