@@ -103,7 +103,7 @@ describe.runIf(canPin)('on busy cores', () => {
   });
 
   test('a module that makes much garbage gets no verdict, and is told why', async () => {
-    const result = await compared(LITTER, 'spin(0.1)', '--rounds', '16');
+    const result = await compared(LITTER, 'spin(0.1)', '--rounds', '32');
     expect([result.code, result.pairs[0].reason]).toEqual([0, 'disturbed']);
     expect(result.warnings.filter(({ code }) => code === 'garbage')).toMatchObject([
       { message: expect.stringMatching(/^mine \(new\) keeps the garbage collector/) },

@@ -7,8 +7,12 @@ import { UNDISTURBED_SHARE, wholeRates, type Contender, type Sample } from './sa
 /** Low, since on a busy machine many of a heavy module's losses still pass for its own cost. */
 const BUSY_SAMPLES = 0.1;
 
+/** Collections come in spells, so even a heavy module has stretches of samples with none. */
+const HEAVY_SAMPLES = 0.2;
+
 const isHeavy = (samples: Sample[]): boolean =>
-  samples.filter(({ outcome }) => keepsCollectorBusy(outcome)).length >= samples.length / 3;
+  samples.filter(({ outcome }) => keepsCollectorBusy(outcome)).length >=
+  samples.length * HEAVY_SAMPLES;
 
 const leftOut = (sample: Sample): Sample => ({
   ...sample,
