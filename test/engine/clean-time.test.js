@@ -10,6 +10,7 @@ import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.j
 import { cleanTimeOf } from '../../dist/lib/engine/measure/clean-time.js';
 import { placementWarnings } from '../../dist/lib/engine/measure/conditions.js';
 import { watchForCulprit } from '../../dist/lib/engine/measure/disturbance.js';
+import { workMsOf } from '../../dist/lib/engine/threads/collections.js';
 import { StampLog } from '../../dist/lib/engine/threads/stamps.js';
 import { scratchFolder } from '../support/processes.js';
 
@@ -90,6 +91,23 @@ test.each([
   const pace = new LookPace();
   for (let at = 0; at < 200; at++) pace.note(looks[at % looks.length]);
   expect(pace.usualMs).toBeCloseTo(sliceMs, 1);
+});
+
+test.each([
+  ['Scavenge', 6, 50_000, 0, 0.6],
+  ['Scavenge', 0.2, 50_000, 0, 0.2],
+  ['Scavenge', 6, 2_000_000, 1_000_000, 6],
+  ['MarkSweepCompact', 6, 0, 0, 6],
+])('a %s of %d ms that keeps %d bytes and promotes %d counts as %d ms', (gcType, ms, ...rest) => {
+  const [kept, promoted, counted] = rest;
+  const heap = (young, old) => ({
+    heapSpaceStatistics: [
+      { spaceName: 'new_space', spaceUsedSize: young },
+      { spaceName: 'old_space', spaceUsedSize: old },
+    ],
+  });
+  const [beforeGC, afterGC] = [heap(4e6, 9e6), heap(kept, 9e6 + promoted)];
+  expect(workMsOf({ gcType, cost: ms * 1000, beforeGC, afterGC })).toBeCloseTo(counted);
 });
 
 describe('quotas', () => {

@@ -87,7 +87,7 @@ async function carryOut(order: Order): Promise<Report> {
     ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
-    collectedMs: (await collectedMs?.()) ?? 0,
+    collectedMs: collectedMs?.() ?? 0,
   };
 }
 
