@@ -18,7 +18,7 @@ export function workMsOf({ gcType, cost, beforeGC, afterGC }: Collection): numbe
   return Math.min(pauseMs, FIXED_MS + (usedIn(afterGC, 'new_space') + promoted) * MS_PER_BYTE);
 }
 
-/** What it returns ends the watch, and gives the ms for which the collector stopped this thread. */
+/** What it returns ends the watch, and gives the ms that the collector worked on this thread. */
 export function watchCollections(): () => number {
   const profiler = new GCProfiler();
   profiler.start();

@@ -42,7 +42,7 @@ export interface Report {
   cpuMs: number | null;
   /** Of the whole process, while this thread ran. */
   processCpuMs: number;
-  /** How long the garbage collector stopped the thread. Only a module's runs are watched. */
+  /** The collector's pauses, with minor ones capped. Only a module's runs are watched. */
   collectedMs: number;
   /** Off its core, and not by choice. */
   lostMs: number | null;
