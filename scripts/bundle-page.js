@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 
 const PAGE = 'services/api/web';
 const CHARTS = 'lib/charts';
-/** The folder that services/api/page.ts serves. */
+/** The folder that services/api/http/page.ts serves. */
 const PUBLIC = 'dist/services/api/public';
 
 /** A bundle holds copies of other people's code, so their licences go with it. */

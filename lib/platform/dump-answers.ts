@@ -1,7 +1,7 @@
 import type { Redis } from 'ioredis';
 import { captureThreadsWhenIdle, type Thread } from '../stacks/index.js';
 import type { ProcessInfo } from './fleet.js';
-import { CHANNELS, type Subscriber } from './redis.js';
+import { CHANNELS, type Subscriber } from './redis/link.js';
 
 export interface DumpRequest {
   id: string;

@@ -5,8 +5,8 @@ import { listen } from '../../lib/platform/listen.js';
 import { createLog } from '../../lib/platform/log.js';
 import type { Settings } from '../../lib/platform/settings.js';
 import { startTelemetry } from '../../lib/platform/telemetry.js';
-import { isLoopback } from './access.js';
-import { createApp } from './app.js';
+import { isLoopback } from './http/access.js';
+import { createApp } from './http/app.js';
 import { startServices } from './services.js';
 
 /** Longer than clients keep an idle connection, so that they are the ones to close it. */

@@ -1,21 +1,21 @@
 import { metrics } from '@opentelemetry/api';
 import { answerDumps } from '../../lib/platform/dump-answers.js';
 import { BEAT_MS, Fleet } from '../../lib/platform/fleet.js';
-import { JobStore } from '../../lib/platform/job-store.js';
+import { JobStore } from '../../lib/platform/store/job-store.js';
 import { atMost, repeat } from '../../lib/platform/lifecycle.js';
 import { causeOf, type Log } from '../../lib/platform/log.js';
-import { QueueWorker } from '../../lib/platform/queue-worker.js';
-import { CHANNELS, connect, Subscriber } from '../../lib/platform/redis.js';
+import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
+import { CHANNELS, connect, Subscriber } from '../../lib/platform/redis/link.js';
 import type { Settings } from '../../lib/platform/settings.js';
-import { Admission } from './admission.js';
-import { Dispatcher } from './dispatcher.js';
-import { FleetDump } from './fleet-dump.js';
-import { LiveFeed } from './live-feed.js';
-import { RedisGate } from './redis-gate.js';
-import { Roster } from './roster.js';
-import { SCHEDULE_QUEUE, Schedules, type Tick } from './schedules.js';
-import { SWEEP_MS, Sweeper } from './sweeper.js';
-import { Waiters } from './waiters.js';
+import { Admission } from './admission/admission.js';
+import { Dispatcher } from './admission/dispatcher.js';
+import { FleetDump } from './fleet/fleet-dump.js';
+import { LiveFeed } from './fleet/live-feed.js';
+import { RedisGate } from './admission/redis-gate.js';
+import { Roster } from './fleet/roster.js';
+import { SCHEDULE_QUEUE, Schedules, type Tick } from './admission/schedules.js';
+import { SWEEP_MS, Sweeper } from './admission/sweeper.js';
+import { Waiters } from './admission/waiters.js';
 
 /** What the routes are built on. */
 export interface Services {

@@ -2,8 +2,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Job as QueueJob } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Log } from '../../lib/platform/log.js';
-import { QueueWorker } from '../../lib/platform/queue-worker.js';
-import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/queues.js';
+import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
+import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queues.js';
 import type { PartResult, Processor } from './processor.js';
 
 /** Jobs this short spend most of their time on the way, so more of them are fetched ahead. */

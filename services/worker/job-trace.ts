@@ -2,8 +2,8 @@ import { SpanKind, type Attributes, type Span } from '@opentelemetry/api';
 import { perSecond } from '../../lib/stats/rate.js';
 import type { Activity } from '../../lib/engine/threads/activity.js';
 import { layoutOf, type WorkloadSpec } from '../../lib/jobs/spec.js';
-import type { Attempt } from '../../lib/platform/job-store.js';
-import type { Task } from '../../lib/platform/queues.js';
+import type { Attempt } from '../../lib/platform/store/job-store.js';
+import type { Task } from '../../lib/platform/store/queues.js';
 import { inside, parentFrom, startSpan } from '../../lib/platform/tracing.js';
 
 export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({

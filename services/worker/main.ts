@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { Engine } from '../../lib/engine/engine.js';
 import { answerDumps, type Relayed } from '../../lib/platform/dump-answers.js';
 import { BEAT_MS, Fleet } from '../../lib/platform/fleet.js';
-import { JobStore } from '../../lib/platform/job-store.js';
+import { JobStore } from '../../lib/platform/store/job-store.js';
 import {
   atMost,
   CLOSING_MS,
@@ -13,7 +13,7 @@ import {
   tellParent,
 } from '../../lib/platform/lifecycle.js';
 import { causeOf, createLog } from '../../lib/platform/log.js';
-import { CHANNELS, connect, Subscriber } from '../../lib/platform/redis.js';
+import { CHANNELS, connect, Subscriber } from '../../lib/platform/redis/link.js';
 import { readSettings } from '../../lib/platform/settings.js';
 import { startTelemetry } from '../../lib/platform/telemetry.js';
 import { formatCrash } from '../../lib/stacks/index.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { beforeAll, expect, test } from 'vitest';
-import { isLoopback } from '../../dist/services/api/access.js';
+import { isLoopback } from '../../dist/services/api/http/access.js';
 import { counterlab } from '../support/cli.js';
 import { httpTo, startApi, startRedis, startWorker, TINY } from '../support/stack.js';
 

@@ -1,6 +1,6 @@
 // A job as Redis holds it. This is a stored format: later releases must go on reading it.
-import type { Job, JobState } from '../jobs/job.js';
-import type { Spec } from '../jobs/spec.js';
+import type { Job, JobState } from '../../jobs/job.js';
+import type { Spec } from '../../jobs/spec.js';
 
 export const RECORD_VERSION = '1';
 

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
-import type { DumpAnswer, DumpRequest, Relayed } from '../../lib/platform/dump-answers.js';
-import { atMost } from '../../lib/platform/lifecycle.js';
-import { CHANNELS, type Subscriber } from '../../lib/platform/redis.js';
+import type { DumpAnswer, DumpRequest, Relayed } from '../../../lib/platform/dump-answers.js';
+import { atMost } from '../../../lib/platform/lifecycle.js';
+import { CHANNELS, type Subscriber } from '../../../lib/platform/redis/link.js';
 import type { Roster } from './roster.js';
 
 const PATIENCE_MS = 1500;

@@ -1,7 +1,7 @@
-import type { JobRequest } from '../../lib/platform/job-record.js';
-import type { JobStore } from '../../lib/platform/job-store.js';
+import type { JobRequest } from '../../../lib/platform/store/job-record.js';
+import type { JobStore } from '../../../lib/platform/store/job-store.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { Roster } from './roster.js';
+import type { Roster } from '../fleet/roster.js';
 
 export const SWEEP_MS = 1000;
 

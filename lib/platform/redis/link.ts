@@ -1,6 +1,6 @@
 import { Redis, type RedisOptions } from 'ioredis';
-import { causeOf, type Log } from './log.js';
-import type { Settings } from './settings.js';
+import { causeOf, type Log } from '../log.js';
+import type { Settings } from '../settings.js';
 
 const DEFAULT_URL = 'redis://127.0.0.1:6379';
 

@@ -1,8 +1,13 @@
 import { FlowProducer, Queue, type JobsOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { EVERY_HOST } from '../../lib/jobs/spec-schemas.js';
-import type { JobRequest } from '../../lib/platform/job-record.js';
-import { QUEUE_PREFIX, queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/queues.js';
+import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
+import type { JobRequest } from '../../../lib/platform/store/job-record.js';
+import {
+  QUEUE_PREFIX,
+  queueOf,
+  SHARED_QUEUE,
+  type Task,
+} from '../../../lib/platform/store/queues.js';
 
 /** The queue of each part, or undefined for a job that runs in one piece. */
 function partQueues({ spec, hosts = [] }: JobRequest): string[] | undefined {

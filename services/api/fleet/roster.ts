@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { WorkerInfo } from '../../lib/jobs/job.js';
-import { workersIn, type Fleet, type Member, type Roll } from '../../lib/platform/fleet.js';
-import type { Settings } from '../../lib/platform/settings.js';
-import type { RedisGate } from './redis-gate.js';
+import type { WorkerInfo } from '../../../lib/jobs/job.js';
+import { workersIn, type Fleet, type Member, type Roll } from '../../../lib/platform/fleet.js';
+import type { Settings } from '../../../lib/platform/settings.js';
+import type { RedisGate } from '../admission/redis-gate.js';
 
 const CORES_WITH_NO_WORKER = 2;
 

@@ -1,6 +1,6 @@
 import type { IRouter } from 'express';
 import { Refused, sendJson } from '../problems.js';
-import type { Services } from '../services.js';
+import type { Services } from '../../services.js';
 
 export function addHealthRoutes(app: IRouter, { roster }: Services): void {
   app.get('/healthz', (_, response) => sendJson(response, 200, { status: 'ok' }));

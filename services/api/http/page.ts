@@ -2,7 +2,7 @@ import path from 'node:path';
 import express from 'express';
 
 /** Written by scripts/bundle-page.js. */
-const PUBLIC = path.join(import.meta.dirname, 'public');
+const PUBLIC = path.join(import.meta.dirname, '../public');
 
 const POLICY = [
   "default-src 'none'",

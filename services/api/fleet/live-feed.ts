@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
-import type { LiveSample } from '../../lib/jobs/job.js';
-import { BEAT_MS, type Roll } from '../../lib/platform/fleet.js';
-import type { JobStore } from '../../lib/platform/job-store.js';
-import { repeat } from '../../lib/platform/lifecycle.js';
+import type { LiveSample } from '../../../lib/jobs/job.js';
+import { BEAT_MS, type Roll } from '../../../lib/platform/fleet.js';
+import type { JobStore } from '../../../lib/platform/store/job-store.js';
+import { repeat } from '../../../lib/platform/lifecycle.js';
 import type { Roster } from './roster.js';
 
 function coreRates({ live }: Roll): LiveSample['cores'] {

@@ -1,7 +1,7 @@
-import { InputError } from '../../lib/jobs/input-error.js';
-import { causeOf } from '../../lib/platform/log.js';
-import { COMMAND_TIMEOUT_MS } from '../../lib/platform/redis.js';
-import { Refused } from './problems.js';
+import { InputError } from '../../../lib/jobs/input-error.js';
+import { causeOf } from '../../../lib/platform/log.js';
+import { COMMAND_TIMEOUT_MS } from '../../../lib/platform/redis/link.js';
+import { Refused } from '../http/problems.js';
 
 /** A slower reading of Redis's clock says too little about when it was taken. */
 const TRUSTED_READING_MS = 250;

@@ -1,15 +1,15 @@
 import { SpanKind, type Span } from '@opentelemetry/api';
 import type { IRouter, Request, Response } from 'express';
-import { hasEnded } from '../../../lib/jobs/client.js';
-import { parseWith, quote } from '../../../lib/jobs/input-error.js';
-import type { JobPage } from '../../../lib/jobs/job.js';
-import { requestFrom, toJob, type JobRecord } from '../../../lib/platform/job-record.js';
-import { endSpan, markFailed, parentFrom, startSpan } from '../../../lib/platform/tracing.js';
-import { fingerprintOf } from '../admission.js';
+import { hasEnded } from '../../../../lib/jobs/client.js';
+import { parseWith, quote } from '../../../../lib/jobs/input-error.js';
+import type { JobPage } from '../../../../lib/jobs/job.js';
+import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
+import { endSpan, markFailed, parentFrom, startSpan } from '../../../../lib/platform/tracing.js';
+import { fingerprintOf } from '../../admission/admission.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
 import { idempotencyKeyOf, jsonOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
-import type { Services } from '../services.js';
-import type { Wait } from '../waiters.js';
+import type { Services } from '../../services.js';
+import type { Wait } from '../../admission/waiters.js';
 
 const DEFAULT_PAGE = 20;
 

@@ -1,10 +1,10 @@
 // Every refusal is an RFC 9457 problem document.
 import { STATUS_CODES } from 'node:http';
 import type { ErrorRequestHandler, Response } from 'express';
-import { InputError, type FieldProblem } from '../../lib/jobs/input-error.js';
-import type { Problem } from '../../lib/jobs/job.js';
-import { LIMITS } from '../../lib/jobs/limits.js';
-import { causeOf, type Log } from '../../lib/platform/log.js';
+import { InputError, type FieldProblem } from '../../../lib/jobs/input-error.js';
+import type { Problem } from '../../../lib/jobs/job.js';
+import { LIMITS } from '../../../lib/jobs/limits.js';
+import { causeOf, type Log } from '../../../lib/platform/log.js';
 
 export const PROBLEM_STATUS = {
   'invalid-request': 400,

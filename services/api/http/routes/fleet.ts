@@ -1,15 +1,15 @@
 import type { IRouter } from 'express';
-import { parseWith } from '../../../lib/jobs/input-error.js';
-import { listPresets } from '../../../lib/jobs/parse-spec.js';
+import { parseWith } from '../../../../lib/jobs/input-error.js';
+import { listPresets } from '../../../../lib/jobs/parse-spec.js';
 import {
   formatDump,
   formatUnanswered,
   groupThreads,
   summarizeGroup,
-} from '../../../lib/stacks/text.js';
+} from '../../../../lib/stacks/text.js';
 import { sendJson } from '../problems.js';
 import { DUMP_QUERY } from '../requests.js';
-import type { Services } from '../services.js';
+import type { Services } from '../../services.js';
 
 export function addFleetRoutes(app: IRouter, { gate, roster, live, dump }: Services): void {
   app.get('/v1/presets', (_, response) =>

@@ -1,4 +1,4 @@
-import { PREFIX } from './redis.js';
+import { PREFIX } from '../redis/link.js';
 
 export const QUEUE_PREFIX = `${PREFIX}:queue`;
 

@@ -1,8 +1,8 @@
 import type { IRouter } from 'express';
-import { parseWith, quote } from '../../../lib/jobs/input-error.js';
+import { parseWith, quote } from '../../../../lib/jobs/input-error.js';
 import { Refused, sendJson } from '../problems.js';
 import { jsonOf, readBody, SCHEDULE_BODY } from '../requests.js';
-import type { Services } from '../services.js';
+import type { Services } from '../../services.js';
 
 export function addScheduleRoutes(app: IRouter, { gate, schedules }: Services): void {
   app.post('/v1/schedules', readBody, async (request, response) => {

@@ -1,5 +1,5 @@
 import express from 'express';
-import { quote } from '../../lib/jobs/input-error.js';
+import { quote } from '../../../lib/jobs/input-error.js';
 import { guard } from './access.js';
 import { openApiDocument } from './openapi.js';
 import { OPERATIONS } from './operations.js';
@@ -9,7 +9,7 @@ import { addFleetRoutes } from './routes/fleet.js';
 import { addHealthRoutes } from './routes/health.js';
 import { addJobRoutes } from './routes/jobs.js';
 import { addScheduleRoutes } from './routes/schedules.js';
-import type { Services } from './services.js';
+import type { Services } from '../services.js';
 
 const refuseTheRest: express.RequestHandler = ({ method, path }, response) => {
   const pattern = path.replace(/^(\/v1\/(jobs|schedules))\/[^/]+$/, '$1/{id}');

@@ -1,7 +1,7 @@
 import type { Redis } from 'ioredis';
-import type { JobError, Progress } from '../jobs/job.js';
-import { LIMITS } from '../jobs/limits.js';
-import type { Result } from '../jobs/results.js';
+import type { JobError, Progress } from '../../jobs/job.js';
+import { LIMITS } from '../../jobs/limits.js';
+import type { Result } from '../../jobs/results.js';
 import {
   RECORD_VERSION,
   recordFrom,
@@ -10,8 +10,8 @@ import {
   type JobRequest,
 } from './job-record.js';
 import * as lua from './job-scripts.js';
-import { defineScript, type Script } from './redis.js';
-import type { Settings } from './settings.js';
+import { defineScript, type Script } from '../redis/link.js';
+import type { Settings } from '../settings.js';
 
 const { KEYS } = lua;
 

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Worker, type Job, type Processor } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { causeOf, type Log } from './log.js';
+import { causeOf, type Log } from '../log.js';
 import { QUEUE_PREFIX } from './queues.js';
 
 const RETRY_MS = 500;

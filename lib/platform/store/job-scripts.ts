@@ -2,7 +2,7 @@
 // A full Redis refuses a script only if its first write could add data. Those that finish accepted
 // work therefore start with a removal.
 import { RECORD_VERSION } from './job-record.js';
-import { CHANNELS, LUA_NOW, PREFIX } from './redis.js';
+import { CHANNELS, LUA_NOW, PREFIX } from '../redis/link.js';
 
 export const KEYS = {
   /** Followed by the job's id. */

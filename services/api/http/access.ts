@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { Request, RequestHandler } from 'express';
-import { quote } from '../../lib/jobs/input-error.js';
-import type { Settings } from '../../lib/platform/settings.js';
+import { quote } from '../../../lib/jobs/input-error.js';
+import type { Settings } from '../../../lib/platform/settings.js';
 import { Refused } from './problems.js';
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();

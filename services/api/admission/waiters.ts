@@ -1,5 +1,5 @@
-import { recordFrom, type JobRecord } from '../../lib/platform/job-record.js';
-import type { JobStore } from '../../lib/platform/job-store.js';
+import { recordFrom, type JobRecord } from '../../../lib/platform/store/job-record.js';
+import type { JobStore } from '../../../lib/platform/store/job-store.js';
 
 /** The ended job; `gone` if it expired; `timeout` if the wait ran out or was given up. */
 export type Awaited = JobRecord | 'gone' | 'timeout';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { ProblemSchema } from '../../lib/jobs/job.js';
-import { VERSION } from '../../lib/platform/version.js';
+import { ProblemSchema } from '../../../lib/jobs/job.js';
+import { VERSION } from '../../../lib/platform/version.js';
 import { ANSWER_SCHEMAS, OPERATIONS, REQUEST_SCHEMAS, type Operation } from './operations.js';
 
 const NAMED: Record<string, z.ZodType> = {

@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import type { Queue } from 'bullmq';
-import { refuse, within } from '../../lib/jobs/input-error.js';
-import type { Schedule } from '../../lib/jobs/job.js';
-import { LIMITS } from '../../lib/jobs/limits.js';
-import { parseSpec } from '../../lib/jobs/parse-spec.js';
-import type { Spec } from '../../lib/jobs/spec.js';
-import { causeOf, type Log } from '../../lib/platform/log.js';
-import { endSpan, startSpan } from '../../lib/platform/tracing.js';
+import { refuse, within } from '../../../lib/jobs/input-error.js';
+import type { Schedule } from '../../../lib/jobs/job.js';
+import { LIMITS } from '../../../lib/jobs/limits.js';
+import { parseSpec } from '../../../lib/jobs/parse-spec.js';
+import type { Spec } from '../../../lib/jobs/spec.js';
+import { causeOf, type Log } from '../../../lib/platform/log.js';
+import { endSpan, startSpan } from '../../../lib/platform/tracing.js';
 import type { Admission } from './admission.js';
-import { Refused } from './problems.js';
+import { Refused } from '../http/problems.js';
 
 export const SCHEDULE_QUEUE = 'schedules';
 

@@ -1,23 +1,23 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isSpanContextValid, SpanKind, type Span } from '@opentelemetry/api';
-import { isRecord, quote, refuse } from '../../lib/jobs/input-error.js';
-import { parseSpec } from '../../lib/jobs/parse-spec.js';
-import { EVERY_HOST } from '../../lib/jobs/spec-schemas.js';
-import type { Spec } from '../../lib/jobs/spec.js';
-import type { JobRecord, JobRequest } from '../../lib/platform/job-record.js';
-import type { JobStore, Refusal, Ticket } from '../../lib/platform/job-store.js';
-import type { Settings } from '../../lib/platform/settings.js';
+import { isRecord, quote, refuse } from '../../../lib/jobs/input-error.js';
+import { parseSpec } from '../../../lib/jobs/parse-spec.js';
+import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
+import type { Spec } from '../../../lib/jobs/spec.js';
+import type { JobRecord, JobRequest } from '../../../lib/platform/store/job-record.js';
+import type { JobStore, Refusal, Ticket } from '../../../lib/platform/store/job-store.js';
+import type { Settings } from '../../../lib/platform/settings.js';
 import {
   endSpan,
   inside,
   markFailed,
   startSpan,
   traceparentOf,
-} from '../../lib/platform/tracing.js';
+} from '../../../lib/platform/tracing.js';
 import type { Dispatcher } from './dispatcher.js';
-import { asRefusal, Refused } from './problems.js';
+import { asRefusal, Refused } from '../http/problems.js';
 import { redisUnavailable, type RedisGate } from './redis-gate.js';
-import type { Roster } from './roster.js';
+import type { Roster } from '../fleet/roster.js';
 
 export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts'>;
 
