@@ -2,7 +2,8 @@
 import { Engine } from '../../lib/engine/engine.js';
 import { takeSample } from '../../lib/engine/measure/rounds/sample.js';
 import { planWorkload } from '../../lib/engine/measure/workload.js';
-import { Team, type Plan } from '../../lib/engine/threads/team.js';
+import type { Plan } from '../../lib/engine/threads/plan.js';
+import { Team } from '../../lib/engine/threads/team.js';
 import { formatPercent } from '../../lib/jobs/format.js';
 import { parseSpec } from '../../lib/jobs/parse-spec.js';
 import type { CompareSpec, WorkloadSpec } from '../../lib/jobs/spec.js';

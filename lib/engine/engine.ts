@@ -1,5 +1,6 @@
 import type { Progress } from '../jobs/job.js';
 import type { Host, Result } from '../jobs/results.js';
+import { SMALL, type SmallSpec } from '../jobs/small-jobs.js';
 import { threadsOf, type Spec } from '../jobs/spec.js';
 import { JobFailure } from './failure.js';
 import { runLesson } from './lessons/run-lesson.js';
@@ -8,24 +9,27 @@ import { compare } from './measure/compare.js';
 import type { JobContext } from './measure/context.js';
 import { measureLatency } from './measure/core-latency.js';
 import { runFault } from './measure/faults.js';
-import { runOnce } from './measure/single-run.js';
+import { runEach, runOnce, type SmallRun } from './measure/single-run.js';
 import { WHOLE_JOB, type Shard } from './measure/workload.js';
 import type { Activity } from './threads/activity.js';
 import { Pool, type PoolOptions } from './threads/pool.js';
 import { Team } from './threads/team.js';
 
-export interface RunOptions {
+export interface Placing {
   /** Cores that nothing else of ours will use until the run ends. */
   cpus: number[];
   /** Aborting stops the threads, and the run rejects with the signal's reason. */
   signal?: AbortSignal;
-  shard?: Shard;
-  attempt?: number;
   /** Shown beside the job's threads in a dump. */
   labels?: Record<string, string>;
+}
+
+export interface RunOptions extends Placing {
+  shard?: Shard;
+  attempt?: number;
   onProgress?: (progress: Progress) => void;
   /** Called as the run ends, well or badly, with what its threads did after warming up. */
-  onActivity?: (activity: Activity[]) => void;
+  onEnd?: (activity: Activity[], hasResult: boolean) => void;
 }
 
 function runKind(spec: Spec, context: JobContext): Promise<Result> {
@@ -54,40 +58,52 @@ export class Engine {
   }
 
   /** Rejects with `JobFailure` once every thread of the job has stopped. */
-  async run(spec: Spec, options: RunOptions): Promise<Result> {
-    const {
-      signal,
-      shard = WHOLE_JOB,
-      attempt = 1,
-      labels = {},
-      onProgress = () => undefined,
-    } = options;
+  run(spec: Spec, options: RunOptions): Promise<Result> {
+    const { shard = WHOLE_JOB, attempt = 1, onProgress = () => undefined } = options;
+    return this.#withTeam(spec, spec.timeoutMs, options, async (team) => {
+      let result: Result | undefined;
+      try {
+        return (result = await runKind(spec, {
+          team,
+          host: this.host,
+          shard,
+          attempt,
+          onProgress,
+        }));
+      } finally {
+        options.onEnd?.(team.activity.list(), result !== undefined);
+      }
+    });
+  }
+
+  /** Small jobs of one width, one after another. If any fails, or they are slow, all do. */
+  runEach(specs: SmallSpec[], options: Placing): Promise<SmallRun[]> {
+    return this.#withTeam(specs[0]!, SMALL.timeoutMs, options, (team) =>
+      runEach(specs, team, this.host),
+    );
+  }
+
+  async #withTeam<T>(
+    spec: Spec,
+    timeoutMs: number,
+    { cpus, signal, labels = {} }: Placing,
+    work: (team: Team) => Promise<T>,
+  ): Promise<T> {
     signal?.throwIfAborted();
     const stop = new AbortController();
-    const cpus = options.cpus.slice(0, threadsOf(spec));
-    const team = new Team(
-      this.pool,
-      spec.kind === 'latency' ? 2 : threadsOf(spec),
-      cpus,
-      stop.signal,
-      labels,
-    );
+    const size = spec.kind === 'latency' ? 2 : threadsOf(spec);
+    const team = new Team(this.pool, size, cpus.slice(0, threadsOf(spec)), stop.signal, labels);
     const passOn = (): void => stop.abort(signal?.reason);
     signal?.addEventListener('abort', passOn);
     const timer = setTimeout(() => {
-      stop.abort(
-        new JobFailure({
-          code: 'time-limit',
-          message: `stopped at its time limit (timeoutMs) of ${spec.timeoutMs} ms`,
-        }),
-      );
-    }, spec.timeoutMs);
+      const message = `stopped at its time limit (timeoutMs) of ${timeoutMs} ms`;
+      stop.abort(new JobFailure({ code: 'time-limit', message }));
+    }, timeoutMs);
     try {
-      return await runKind(spec, { team, host: this.host, shard, attempt, onProgress });
+      return await work(team);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', passOn);
-      options.onActivity?.(team.activity.list());
       await team.disband();
     }
   }

@@ -1,7 +1,8 @@
-import type { Redis } from 'ioredis';
 import { captureThreadsWhenIdle, type Thread } from '../stacks/index.js';
 import type { ProcessInfo } from './fleet.js';
-import { CHANNELS, type Subscriber } from './redis/link.js';
+import type { RedisLink } from './redis/link.js';
+
+export const DUMP_CHANNEL = 'dump';
 
 export interface DumpRequest {
   id: string;
@@ -20,7 +21,7 @@ export type Relayed = Pick<DumpAnswer, 'threads' | 'unanswered'>;
 
 /** Sends this process's stacks to whoever asks over Redis, with any that `relay` adds. */
 export function answerDumps(
-  { redis, subscriber }: { redis: Redis; subscriber: Subscriber },
+  link: RedisLink,
   from: string,
   relay?: () => Promise<Relayed>,
 ): Promise<void> {
@@ -29,8 +30,8 @@ export function answerDumps(
     const own = await captureThreadsWhenIdle();
     const { threads = [], unanswered = [] } = (await relay?.()) ?? {};
     const reply: DumpAnswer = { request: id, from, threads: [...threads, ...own], unanswered };
-    await redis.publish(replyTo, JSON.stringify(reply));
+    await link.redis.publish(link.channel(replyTo), JSON.stringify(reply));
   };
   // The asker lists a process that could not answer.
-  return subscriber.listen(CHANNELS.dump, (message) => void answer(message).catch(() => undefined));
+  return link.listen(DUMP_CHANNEL, (message) => void answer(message).catch(() => undefined));
 }

@@ -2,7 +2,7 @@ import type { Redis } from 'ioredis';
 import type { WorkerInfo } from '../jobs/job.js';
 import type { CoreRate } from '../jobs/results.js';
 import type { Role } from './log.js';
-import { defineScript, LUA_NOW, PREFIX, type Script } from './redis/link.js';
+import { defineScript, LUA_NOW, PREFIX, type Script } from './redis/script.js';
 
 export const BEAT_MS = 1000;
 const LIVE_FOR_MS = 4 * BEAT_MS;

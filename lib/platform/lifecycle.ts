@@ -15,6 +15,15 @@ export interface ReadyMessage {
   port?: number;
 }
 
+/** What it sends each `PULSE_MS`, and what its parent answers. */
+export interface PulseMessage {
+  type: 'pulse';
+}
+
+export const PULSE_MS = 1000;
+/** The other side is frozen after this many. Counting, not timing, forgives a pause of both. */
+export const MOST_MISSED_PULSES = 5;
+
 /** On top of the drain: time to hand jobs back and to flush telemetry. */
 export const CLOSING_MS = 3000;
 
@@ -46,6 +55,7 @@ export function parentRequestedStop(): Promise<void> {
   for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => undefined);
   process.on('disconnect', () => process.exit(1));
   if (!process.connected) process.exit(1);
+  setInterval(() => tellParent({ type: 'pulse' } satisfies PulseMessage), PULSE_MS).unref();
   return new Promise((resolve) => process.on('SIGTERM', () => resolve()));
 }
 

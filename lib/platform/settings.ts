@@ -2,10 +2,13 @@
 import { hostname } from 'node:os';
 import { quote, refuse } from '../jobs/input-error.js';
 import { parseTraceback, type Traceback } from '../stacks/traceback.js';
+import { redisAddress } from './redis/address.js';
 
 type Environment = Record<string, string | undefined>;
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
+
+export const NO_LIMIT_MB = 1e9;
 
 export interface Settings {
   redisUrl: string | undefined;
@@ -19,6 +22,7 @@ export interface Settings {
   maxQueueDepth: number;
   keepCount: number;
   keepSeconds: number;
+  keepMegabytes: number;
   drainSeconds: number;
   workerProcesses: number;
   workerCpus: string | undefined;
@@ -53,14 +57,12 @@ export function readSettings(environment: Environment = process.env): Settings {
     if (value !== undefined && (isBadUrl || !pattern.test(value))) refuse(name, `must be ${what}`);
     return value;
   };
+  const redisUrl = text('REDIS_URL');
+  redisAddress(redisUrl);
   const levels = new RegExp(`^(${LOG_LEVELS.join('|')})$`, 'i');
 
   return {
-    redisUrl: matching(
-      'REDIS_URL',
-      /^(rediss?:\/)?\//,
-      "a redis:// or rediss:// URL, or a socket's path",
-    ),
+    redisUrl,
     host: text('HOST') ?? '127.0.0.1',
     port: whole('PORT', 3000, 0, 65_535),
     apiToken: matching(
@@ -81,6 +83,8 @@ export function readSettings(environment: Environment = process.env): Settings {
     maxQueueDepth: whole('MAX_QUEUE_DEPTH', 2000, 1, 100_000),
     keepCount: whole('JOB_KEEP_COUNT', 10_000, 1, 1e7),
     keepSeconds: whole('JOB_KEEP_SECONDS', 7 * 24 * 3600, 1, 1e9),
+    // Whoever has set a count of their own has also sized their Redis for it.
+    keepMegabytes: whole('JOB_KEEP_MB', text('JOB_KEEP_COUNT') ? NO_LIMIT_MB : 500, 1, NO_LIMIT_MB),
     drainSeconds: whole('DRAIN_SECONDS', 10, 0, 3600),
     workerProcesses: whole('WORKER_PROCESSES', 2, 1, 64),
     workerCpus: text('WORKER_CPUS'),

@@ -1,13 +1,21 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import { atMost, StartError, type ReadyMessage } from './lifecycle.js';
+import {
+  atMost,
+  MOST_MISSED_PULSES,
+  PULSE_MS,
+  StartError,
+  type ReadyMessage,
+} from './lifecycle.js';
 import type { Log } from './log.js';
 
 const FIRST_BACK_OFF_MS = 100;
 /** A process that served for this long did not die of its own start. */
 const STEADY_AFTER_MS = 3000;
 const CRASH_LOOP_EXITS = 5;
+/** Loading modules keeps an event loop busy, the more so on a crowded machine. */
+const MOST_MISSED_WHILE_STARTING = 60;
 
 export interface Supervised {
   name: string;
@@ -23,7 +31,7 @@ const readyMessage = (child: ChildProcess): Promise<void> =>
     child.on('message', ({ type }: Partial<ReadyMessage>) => type === 'ready' && resolve());
   });
 
-/** Keeps one process running, with a growing pause between restarts. */
+/** Keeps one process running, with a growing pause between restarts. One that freezes is killed. */
 export class Supervisor {
   /** Resolves the first time that the process is ready. */
   readonly ready: Promise<void>;
@@ -82,12 +90,26 @@ export class Supervisor {
       },
       () => undefined,
     );
+    const watch = child.connected ? this.#watchPulse(child, () => readyAt < Infinity) : undefined;
     const how = await once(child, 'exit').then(
       ([code, signal]) => (signal as string | null) ?? `exit code ${code}`,
       (error: Error) => error.message,
     );
     exited.abort();
+    clearInterval(watch);
     this.#child = undefined;
     return { how, servedMs: performance.now() - readyAt };
+  }
+
+  /** Only its death makes sure that a frozen process will not wake on cores that are another's. */
+  #watchPulse(child: ChildProcess, isReady: () => boolean): NodeJS.Timeout {
+    let missed = 0;
+    child.on('message', () => (missed = 0));
+    return setInterval(() => {
+      if (++missed <= (isReady() ? MOST_MISSED_PULSES : MOST_MISSED_WHILE_STARTING)) return;
+      this.log.error({ process: this.supervised.name }, 'a process is frozen, and is being killed');
+      child.kill('SIGKILL');
+      missed = 0;
+    }, PULSE_MS).unref();
   }
 }

@@ -3,9 +3,10 @@ import { answerDumps } from '../../lib/platform/dump-answers.js';
 import { BEAT_MS, Fleet } from '../../lib/platform/fleet.js';
 import { JobStore } from '../../lib/platform/store/job-store.js';
 import { atMost, repeat } from '../../lib/platform/lifecycle.js';
-import { causeOf, type Log } from '../../lib/platform/log.js';
+import type { Log } from '../../lib/platform/log.js';
 import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
-import { CHANNELS, connect, Subscriber } from '../../lib/platform/redis/link.js';
+import { RedisLink } from '../../lib/platform/redis/link.js';
+import { CHANNELS } from '../../lib/platform/store/endings.js';
 import type { Settings } from '../../lib/platform/settings.js';
 import { Admission } from './admission/admission.js';
 import { Dispatcher } from './admission/dispatcher.js';
@@ -16,6 +17,9 @@ import { Roster } from './fleet/roster.js';
 import { SCHEDULE_QUEUE, Schedules, type Tick } from './admission/schedules.js';
 import { SWEEP_MS, Sweeper } from './admission/sweeper.js';
 import { Waiters } from './admission/waiters.js';
+
+/** A tick has no attempts to lose, so BullMQ's own lock will do. */
+const TICK_LOCK_MS = 6000;
 
 /** What the routes are built on. */
 export interface Services {
@@ -54,20 +58,20 @@ function observe({ gate, store, waiters }: Pick<Services, 'gate' | 'store' | 'wa
 
 /** Resolves soon, whether or not Redis is there. */
 export async function startServices(settings: Settings, log: Log): Promise<Services> {
-  const redis = connect(settings, 'failFast', log);
-  const subscriber = new Subscriber(settings);
-  const gate = new RedisGate();
-  const store = new JobStore(redis, settings);
+  const link = new RedisLink(settings, 'failFast', log);
+  const { redis } = link;
+  const gate = new RedisGate(link);
+  const store = new JobStore(link, settings);
   const roster = new Roster(new Fleet(redis), gate, settings);
   const dispatcher = new Dispatcher(redis);
   const admission = new Admission(store, dispatcher, gate, roster, settings);
   const waiters = new Waiters(store);
   const live = new LiveFeed(store, roster);
-  const dump = new FleetDump(redis, roster);
+  const dump = new FleetDump(link, roster);
   const sweeper = new Sweeper(store, dispatcher, roster);
   observe({ gate, store, waiters });
 
-  const note = (error: unknown): void => log.debug({ cause: causeOf(error) }, 'upkeep failed');
+  const note = (error: unknown): void => link.note(error);
   const beat = async (): Promise<void> => {
     await admission.withdrawDoubtful().catch(note);
     await roster.beat();
@@ -76,17 +80,18 @@ export async function startServices(settings: Settings, log: Log): Promise<Servi
     redis.on('ready', () => resolve(beat().catch(note))),
   );
   const isListening = Promise.all([
-    subscriber.listen(CHANNELS.ended, (message) => waiters.onEnded(message)),
-    answerDumps({ redis, subscriber }, roster.self.id),
-    dump.listen(subscriber),
+    link.listen(CHANNELS.ended, (message) => waiters.onEnded(message)),
+    answerDumps(link, roster.self.id),
+    dump.listen(),
   ]);
   await atMost(BEAT_MS, Promise.all([isConnected, isListening]));
 
   const schedules = new Schedules(dispatcher.queue(SCHEDULE_QUEUE), admission, log);
   const ticks = new QueueWorker<Tick>(SCHEDULE_QUEUE, ({ data }) => schedules.fire(data), {
-    redis: connect(settings, 'patient'),
+    redis: link.follower(),
     log,
     concurrency: 1,
+    lockDuration: TICK_LOCK_MS,
   });
   const timers = [
     repeat(BEAT_MS, beat, note),

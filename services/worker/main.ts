@@ -3,7 +3,6 @@ import { writeFile } from 'node:fs/promises';
 import { Engine } from '../../lib/engine/engine.js';
 import { answerDumps, type Relayed } from '../../lib/platform/dump-answers.js';
 import { BEAT_MS, Fleet } from '../../lib/platform/fleet.js';
-import { JobStore } from '../../lib/platform/store/job-store.js';
 import {
   atMost,
   CLOSING_MS,
@@ -12,18 +11,19 @@ import {
   repeat,
   tellParent,
 } from '../../lib/platform/lifecycle.js';
-import { causeOf, createLog } from '../../lib/platform/log.js';
-import { CHANNELS, connect, Subscriber } from '../../lib/platform/redis/link.js';
+import { createLog } from '../../lib/platform/log.js';
+import { RedisLink } from '../../lib/platform/redis/link.js';
 import { readSettings } from '../../lib/platform/settings.js';
+import { AttemptStore } from '../../lib/platform/store/attempt-store.js';
+import { CHANNELS } from '../../lib/platform/store/endings.js';
 import { startTelemetry } from '../../lib/platform/telemetry.js';
 import { formatCrash } from '../../lib/stacks/index.js';
-import { Consumer } from './consumer.js';
+import type { Attempt, Workshop } from './attempt.js';
 import { Heartbeat } from './heartbeat.js';
+import { Intake } from './intake.js';
 import { JobMetrics } from './job-metrics.js';
 import type { Membership } from './messages.js';
 import { PrimaryLink } from './primary-link.js';
-import { Processor } from './processor.js';
-import { Runner } from './runner.js';
 
 const settings = readSettings();
 const { workerHost: host, traceback } = settings;
@@ -47,20 +47,24 @@ const [log, flushTelemetry] = await Promise.all([
   engine.pool.replenish(),
 ]);
 
-const redis = connect(settings, 'patient', log);
-const subscriber = new Subscriber(settings);
-const store = new JobStore(redis, settings);
-const primary = new PrimaryLink();
-const metrics = new JobMetrics();
-const heartbeat = new Heartbeat(new Fleet(redis), engine.pool, host, membership);
-const runner = new Runner(engine, primary, store, metrics);
-const processor = new Processor({
-  runner,
-  store,
-  metrics,
-  log,
-  hostWarnings: () => heartbeat.warnings(),
+const link = new RedisLink(settings, 'patient', log);
+const heartbeat = new Heartbeat(new Fleet(link.redis), engine.pool, host, membership);
+const primary = new PrimaryLink(() => {
+  if (primary.isSilent) log.error('the primary is silent, so waiting jobs go back to the queue');
+  else log.info('the primary answers again');
+  if (primary.isSilent) intake.pause('waiting');
+  else if (!heartbeat.isDraining) intake.resume();
 });
+const attempts = new Set<Attempt>();
+const shop: Workshop = {
+  store: new AttemptStore(link),
+  primary,
+  engine,
+  instruments: { log, metrics: new JobMetrics() },
+  hostWarnings: () => heartbeat.warnings(),
+  attempts,
+  isTakingWork: true,
+};
 
 /** The primary has no connection to Redis, so its first worker speaks for it. */
 async function relayPrimary(): Promise<Relayed> {
@@ -69,32 +73,31 @@ async function relayPrimary(): Promise<Relayed> {
   return { threads: threads ?? [], unanswered: threads ? [] : [silent] };
 }
 
-const beat = async (): Promise<void> => {
-  await heartbeat.beat(processor.size);
-  await processor.stopEnded();
+async function beat(): Promise<void> {
+  // A host that can start nothing and has nothing left to finish is as good as gone.
+  if (primary.isSilent && attempts.size === 0) return;
+  await heartbeat.beat([...attempts].reduce((jobs, { ids }) => jobs + ids.size, 0));
   if (settings.workerHealthFile) await writeFile(settings.workerHealthFile, heartbeat.id);
-};
+}
 const joined = Promise.all([
-  subscriber.listen(CHANNELS.stop, (id) => processor.stop(id)),
-  answerDumps(
-    { redis, subscriber },
-    heartbeat.id,
-    membership.slot === 0 ? relayPrimary : undefined,
-  ),
+  link.listen(CHANNELS.stop, (id) => attempts.forEach((attempt) => attempt.cancel(id))),
+  answerDumps(link, heartbeat.id, membership.slot === 0 ? relayPrimary : undefined),
 ]).then(beat);
 await atMost(BEAT_MS, joined);
 
-const consumer = new Consumer(redis, { host, cores }, processor, log);
-const stopBeating = repeat(BEAT_MS, beat, (error) =>
-  log.debug({ cause: causeOf(error) }, 'missed a heartbeat'),
+const intake = new Intake(link, shop, host, cores);
+const stopBeating = repeat(
+  BEAT_MS,
+  () => Promise.all([intake.keep(), beat()]),
+  (error) => link.note(error),
 );
 tellParent({ type: 'ready' });
 log.info({ cores: membership.cores, pinned: engine.pool.canPin }, 'worker ready');
 
 await stop;
 heartbeat.isDraining = true;
-await atMost(settings.drainSeconds * 1000, consumer.drain('waiting'));
-await atMost(CLOSING_MS / 3, consumer.drain('all'));
+await atMost(settings.drainSeconds * 1000, intake.drain('waiting'));
+await atMost(CLOSING_MS / 3, intake.drain('all'));
 stopBeating();
 await Promise.all([
   atMost(CLOSING_MS / 6, heartbeat.leave()),

@@ -1,5 +1,5 @@
 // What a worker process and its primary say to each other.
-import type { ReadyMessage } from '../../lib/platform/lifecycle.js';
+import type { PulseMessage, ReadyMessage } from '../../lib/platform/lifecycle.js';
 import type { Thread } from '../../lib/stacks/index.js';
 
 /** A worker process's only argument, as JSON. */
@@ -12,9 +12,12 @@ export interface Membership {
 
 export type ToPrimary =
   | ReadyMessage
+  | PulseMessage
   | { type: 'request'; id: number; count: number }
   | { type: 'release'; id: number }
   | { type: 'dump' };
 
 export type ToWorker =
-  { type: 'grant'; id: number; cpus: number[] } | { type: 'dump'; threads: Thread[] };
+  | PulseMessage
+  | { type: 'grant'; id: number; cpus: number[] }
+  | { type: 'dump'; threads: Thread[] };

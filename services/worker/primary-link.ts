@@ -1,50 +1,59 @@
-import { atMost, tellParent } from '../../lib/platform/lifecycle.js';
+import { atMost, MOST_MISSED_PULSES, PULSE_MS, tellParent } from '../../lib/platform/lifecycle.js';
 import type { Thread } from '../../lib/stacks/index.js';
 import type { ToPrimary, ToWorker } from './messages.js';
 
 const DUMP_PATIENCE_MS = 500;
 
-/**
- * Asking the primary costs more than a tiny job does. So for this long after a grant, its cores go
- * straight to this process's next job. That is the most by which another process can be overtaken.
- */
-const TURN_MS = 5;
+/** A request for more cores than the host has gets all of them. */
+export const ALL_CORES = Number.MAX_SAFE_INTEGER;
 
-export interface Lease {
+export interface Grant {
   cpus: number[];
-  release(): void;
-}
-
-interface Waiter {
-  count: number;
-  resolve(lease: Lease): void;
+  release: () => void;
 }
 
 const tell: (message: ToPrimary) => void = tellParent;
 
 /** A worker process's side of its channel to the primary. */
 export class PrimaryLink {
-  /** In order of arrival. */
-  readonly #waiters = new Map<number, Waiter>();
+  readonly #asking = new Map<number, (cpus: number[]) => void>();
   readonly #dumpWaiters: ((threads: Thread[]) => void)[] = [];
   #lastId = 0;
+  #missedPulses = 0;
 
-  constructor() {
+  /** `onChange` is called when the primary falls silent, and when it answers again. */
+  constructor(onChange: () => void) {
     process.on('message', (message: ToWorker) => {
+      const wasSilent = this.isSilent;
+      this.#missedPulses = 0;
+      if (wasSilent) onChange();
       if (message.type === 'dump') this.#dumpWaiters.shift()?.(message.threads);
-      else this.#hand(message.id, message.id, message.cpus, performance.now() + TURN_MS);
+      // A grant that nobody waits for was withdrawn, and the primary has been told.
+      if (message.type === 'grant') this.#asking.get(message.id)?.(message.cpus);
     });
+    setInterval(() => {
+      if (++this.#missedPulses === MOST_MISSED_PULSES) onChange();
+    }, PULSE_MS).unref();
+  }
+
+  /** It is frozen, so no cores will be granted. */
+  get isSilent(): boolean {
+    return this.#missedPulses >= MOST_MISSED_PULSES;
   }
 
   /** Rejects with the signal's reason if it aborts first. */
-  lease(count: number, signal: AbortSignal): Promise<Lease> {
+  lease(count: number, signal: AbortSignal): Promise<Grant> {
     signal.throwIfAborted();
     const id = ++this.#lastId;
+    const release = (): void => tell({ type: 'release', id });
     tell({ type: 'request', id, count });
     return new Promise((resolve, reject) => {
-      this.#waiters.set(id, { count, resolve });
+      this.#asking.set(id, (cpus) => {
+        this.#asking.delete(id);
+        resolve({ cpus, release });
+      });
       signal.addEventListener('abort', () => {
-        if (this.#waiters.delete(id)) tell({ type: 'release', id });
+        if (this.#asking.delete(id)) release();
         reject(signal.reason as Error);
       });
     });
@@ -54,20 +63,5 @@ export class PrimaryLink {
   primaryThreads(): Promise<Thread[] | undefined> {
     tell({ type: 'dump' });
     return atMost(DUMP_PATIENCE_MS, new Promise((resolve) => this.#dumpWaiters.push(resolve)));
-  }
-
-  /** A grant that nobody waits for was withdrawn, and the primary has been told. */
-  #hand(waiterId: number, leaseId: number, cpus: number[], turnEndsAt: number): void {
-    const waiter = this.#waiters.get(waiterId);
-    this.#waiters.delete(waiterId);
-    waiter?.resolve({
-      cpus,
-      release: () => {
-        const [nextId, next] = this.#waiters.entries().next().value ?? [];
-        const isPassedOn = next?.count === waiter.count && performance.now() < turnEndsAt;
-        tell({ type: 'release', id: isPassedOn ? nextId! : leaseId });
-        if (isPassedOn) this.#hand(nextId!, leaseId, cpus, turnEndsAt);
-      },
-    });
   }
 }

@@ -34,6 +34,7 @@ export function startCluster({ processes, cores, env }: ClusterPlan, log: Log): 
     worker.on('message', (message: ToPrimary) => {
       // A dead process's last messages can arrive after its exit.
       if (worker.isDead()) return;
+      if (message.type === 'pulse') send(worker, message);
       if (message.type === 'request') leases.request(worker, message.id, message.count);
       if (message.type === 'release') leases.release(worker, message.id);
       if (message.type === 'dump')

@@ -7,7 +7,7 @@ import type { LessonParams } from '../kernels/lessons/lesson-kernel.js';
 import { tallied } from '../measure/check.js';
 import { placementWarnings } from '../measure/conditions.js';
 import type { JobContext } from '../measure/context.js';
-import type { Outcome } from '../threads/team.js';
+import type { Outcome } from '../threads/plan.js';
 import { LESSONS } from './catalogue.js';
 
 /** A few milliseconds for each thread, which is long enough for them to meet. */

@@ -2,7 +2,7 @@ import { sumBelow, type WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { JobFailure } from '../failure.js';
 import type { Tally } from '../kernels/kernel.js';
-import type { Outcome, Plan } from '../threads/team.js';
+import type { Outcome, Plan } from '../threads/plan.js';
 
 export interface Checked {
   total: bigint;

@@ -1,7 +1,7 @@
 // The moments of a run in which every thread was on its core, and what was done in them.
 import { sum } from '../../stats/median.js';
 import { MARK, type Stamps } from '../threads/stamps.js';
-import type { Outcome } from '../threads/team.js';
+import type { Outcome } from '../threads/plan.js';
 
 /** Less than this is a few batches, too few for a rate. */
 export const LEAST_CLEAN_MS = 2;

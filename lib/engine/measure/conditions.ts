@@ -3,7 +3,7 @@ import { formatMs, plural } from '../../jobs/format.js';
 import type { Host, Warning } from '../../jobs/results.js';
 import { sum } from '../../stats/median.js';
 import { coresInQuota, siblingsOf } from '../machine/cores.js';
-import type { Outcome } from '../threads/team.js';
+import type { Outcome } from '../threads/plan.js';
 
 /** A run that lost more of a core than this is called disturbed. */
 export const DISTURBED_SHARE = 0.1;

@@ -2,7 +2,7 @@ import { significant } from '../../jobs/format.js';
 import type { LatencyResult, Warning } from '../../jobs/results.js';
 import type { LatencySpec } from '../../jobs/spec.js';
 import { estimateRate, hasEnough } from '../../stats/level.js';
-import type { Outcome } from '../threads/team.js';
+import type { Outcome } from '../threads/plan.js';
 import { placementWarnings } from './conditions.js';
 import type { JobContext } from './context.js';
 import { watchForCulprit } from './disturbance.js';

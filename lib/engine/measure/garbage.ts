@@ -1,6 +1,6 @@
 // What a module's garbage costs on the process's helper threads, which clean time would leave out.
 import { sum } from '../../stats/median.js';
-import type { Outcome } from '../threads/team.js';
+import type { Outcome } from '../threads/plan.js';
 
 /** The part of a loss that helpers must account for. Switching to them takes the rest. */
 const HELPERS_SHARE = 0.7;

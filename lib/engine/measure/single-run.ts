@@ -1,11 +1,13 @@
 import { formatCount, formatPercent } from '../../jobs/format.js';
-import type { RunResult, Warning } from '../../jobs/results.js';
+import type { Host, RunResult, Warning } from '../../jobs/results.js';
 import type { WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
-import type { Outcome, Plan } from '../threads/team.js';
+import { ActivityLog, type Activity } from '../threads/activity.js';
+import type { Outcome, Plan } from '../threads/plan.js';
+import type { Team } from '../threads/team.js';
 import { check, tallied, type Checked } from './check.js';
 import { cleanTimeOf, LEAST_CLEAN_MS } from './clean-time.js';
 import {
@@ -118,9 +120,37 @@ export async function runOnce(
 ): Promise<RunResult> {
   team.moveMemory();
   await warmUp(team, spec);
-  const plan: Plan = planWorkload(spec, shard);
+  const plan = planWorkload(spec, shard);
   const culpritOf = watchForCulprit(host);
-  const outcome = await team.run(plan);
+  return resultOf(spec, plan, await team.run(plan), host, culpritOf);
+}
+
+export interface SmallRun {
+  result: RunResult;
+  activity: Activity[];
+}
+
+/** As `runOnce` for each spec, with one message to each thread for them all. */
+export async function runEach(specs: WorkloadSpec[], team: Team, host: Host): Promise<SmallRun[]> {
+  team.moveMemory();
+  for (const spec of specs) await warmUp(team, spec);
+  const plans = specs.map((spec) => planWorkload(spec));
+  const culpritOf = watchForCulprit(host);
+  return (await team.runEach(plans)).map((outcome, at) => {
+    const activity = new ActivityLog();
+    activity.add(plans[at]!, outcome.reports);
+    const result = resultOf(specs[at]!, plans[at]!, outcome, host, culpritOf);
+    return { result, activity: activity.list() };
+  });
+}
+
+function resultOf(
+  spec: WorkloadSpec,
+  plan: Plan,
+  outcome: Outcome,
+  host: Host,
+  culpritOf: (lostMs: number) => Culprit,
+): RunResult {
   const checked = check(spec, plan, outcome);
   const { startedAt, elapsedMs, overlap } = timesOf(outcome);
   const ops = opsIn(outcome);

@@ -3,7 +3,8 @@ import { layoutOf, type CounterSpec, type SumSpec, type WorkloadSpec } from '../
 import { strategyOf } from '../../jobs/strategies.js';
 import { PADDING } from '../../sync/index.js';
 import { kernelKey, type KernelId } from '../kernels/load.js';
-import type { Plan, Team } from '../threads/team.js';
+import type { Plan } from '../threads/plan.js';
+import type { Team } from '../threads/team.js';
 import { lostShare } from './conditions.js';
 import { splitEvenly, type Range } from './split.js';
 

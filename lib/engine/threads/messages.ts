@@ -53,7 +53,7 @@ export interface Report {
 
 export type ThreadMessage =
   | { type: 'ready'; canPin: boolean }
-  | { type: 'report'; report: Report }
+  | { type: 'reports'; reports: Report[] }
   | { type: 'error'; name: string; message: string; stack: string | undefined };
 
 const THE_MEMORY = '\0the memory of the pool';

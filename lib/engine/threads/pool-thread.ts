@@ -45,13 +45,14 @@ export class PoolThread {
     this.#worker.on('exit', (code) => this.#die(new Error(`the thread exited with code ${code}`)));
   }
 
-  async run(assignment: Assignment): Promise<Report> {
+  /** One after another. Several are over so soon that the first stands for them all in a dump. */
+  async run(assignments: Assignment[]): Promise<Report[]> {
     if (!this.isAlive) throw new Error('the thread has exited');
-    this.#worker.postMessage(assignment.order);
-    this.assignment = assignment;
-    this.cpu = assignment.order.cpu;
+    this.#worker.postMessage(assignments.map(({ order }) => order));
+    this.assignment = assignments[0]!;
+    this.cpu = this.assignment.order.cpu;
     try {
-      return ((await this.#nextMessage()) as { report: Report }).report;
+      return ((await this.#nextMessage()) as { reports: Report[] }).reports;
     } finally {
       this.assignment = undefined;
       this.idleSince = now();

@@ -1,4 +1,4 @@
-// The program of a pool thread: take an order, pin, run the kernel, report.
+// The program of a pool thread: for each order, pin, run the kernel and report.
 import { parentPort, threadId, workerData } from 'node:worker_threads';
 import { watchWaits } from '../../sync/index.js';
 import { loadKernel } from '../kernels/load.js';
@@ -91,9 +91,15 @@ async function carryOut(order: Order): Promise<Report> {
   };
 }
 
-parentPort!.on('message', (order: Order) => {
-  carryOut(order).then(
-    (report) => send({ type: 'report', report }),
+async function carryOutEach(orders: Order[]): Promise<Report[]> {
+  const reports: Report[] = [];
+  for (const order of orders) reports.push(await carryOut(order));
+  return reports;
+}
+
+parentPort!.on('message', (orders: Order[]) => {
+  carryOutEach(orders).then(
+    (reports) => send({ type: 'reports', reports }),
     (thrown: unknown) => {
       const { name, message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
       send({ type: 'error', name, message, stack });

@@ -1,81 +1,122 @@
-import { Redis, type RedisOptions } from 'ioredis';
+import type { Redis, RedisOptions } from 'ioredis';
 import { causeOf, type Log } from '../log.js';
 import type { Settings } from '../settings.js';
+import { redisAddress, type RedisAddress } from './address.js';
+import { MODES, openConnection } from './connection.js';
+import { doubtAbout, refusalIn, unfitnessOf, type ServerInfo } from './fitness.js';
+import { PREFIX } from './script.js';
 
-const DEFAULT_URL = 'redis://127.0.0.1:6379';
+const RESUBSCRIBE_MS = 1000;
 
-export const PREFIX = 'counterlab';
-
-export const CHANNELS = {
-  /** A job's id, a newline, and its record. */
-  ended: `${PREFIX}:ended`,
-  /** The id of a job that must not run on. */
-  stop: `${PREFIX}:stop`,
-  dump: `${PREFIX}:dump`,
-};
-
-export const COMMAND_TIMEOUT_MS = 1500;
-
-const MODES = {
-  /** Never holds a command for later, so that what was refused stays refused. */
-  failFast: {
-    enableOfflineQueue: false,
-    maxRetriesPerRequest: 0,
-    autoResendUnfulfilledCommands: false,
-    commandTimeout: COMMAND_TIMEOUT_MS,
-  },
-  /** Holds every command until Redis is back, so that no result is lost. */
-  patient: { maxRetriesPerRequest: null },
-} satisfies Record<string, RedisOptions>;
-
-/** A connection that retries for ever. With `log`, each outage is told once. */
-export function connect(settings: Settings, mode: keyof typeof MODES, log?: Log): Redis {
-  const redis = new Redis(settings.redisUrl ?? DEFAULT_URL, {
-    ...MODES[mode],
-    retryStrategy: (attempt) => Math.min(attempt * 100, 1000),
-  });
-  // BullMQ adds listeners for each queue on a connection, and there is a queue for each host.
-  redis.setMaxListeners(1000);
-  let isDown = false;
-  redis.on('error', (error) => {
-    if (!isDown) log?.warn({ cause: causeOf(error) }, 'cannot reach Redis; still trying');
-    isDown = true;
-  });
-  redis.on('ready', () => {
-    if (isDown) log?.info('Redis is back');
-    isDown = false;
-  });
-  return redis;
-}
-
-/** One connection for all of a process's subscriptions. */
-export class Subscriber {
-  readonly #redis: Redis;
+/** All of one process's connections to Redis, which follow a failover together. */
+export class RedisLink {
+  /** It is used each second, so it is the first to find that the server has changed. */
+  readonly redis: Redis;
+  readonly #address: RedisAddress;
+  readonly #subscriber: Redis;
   readonly #listeners = new Map<string, (message: string) => void>();
+  readonly #followers: Redis[] = [];
+  readonly #resubscribing = setTimeout(() => void this.#subscribe(), RESUBSCRIBE_MS).unref();
+  #hasBeenReady = false;
+  #unfitness: string | undefined;
+  #deafness: string | undefined;
+  #doubt: string | undefined;
+  /** What the log last said was wrong. */
+  #told: string | undefined;
 
-  constructor(settings: Settings) {
-    this.#redis = connect(settings, 'patient');
-    this.#redis.on('message', (channel: string, message: string) =>
-      this.#listeners.get(channel)?.(message),
-    );
+  constructor(
+    { redisUrl }: Pick<Settings, 'redisUrl'>,
+    mode: keyof typeof MODES,
+    private readonly log: Log,
+  ) {
+    this.#address = redisAddress(redisUrl);
+    const options = { ...MODES[mode], failoverDetector: true };
+    this.redis = this.#open(options, (info) => this.#judge(info))
+      .on('error', (error) => this.#onError(error))
+      .on('ready', () => this.#onReady());
+    this.#subscriber = this.follower({ autoResubscribe: false })
+      .on('ready', () => void this.#subscribe())
+      .on('message', (channel: string, text: string) => this.#listeners.get(channel)?.(text));
+  }
+
+  /** Why this Redis cannot serve us, if that is known and a setting would mend it. */
+  get problem(): string | undefined {
+    return this.#unfitness ?? this.#deafness;
+  }
+
+  /** Pub/sub ignores the database, so a channel's name has its number. */
+  channel(name: string): string {
+    return `${PREFIX}:${this.#address.options.db}:${name}`;
   }
 
   /** Messages sent while the connection is down are lost, so listeners also need a way to catch up. */
-  async listen(channel: string, listener: (message: string) => void): Promise<void> {
-    this.#listeners.set(channel, listener);
-    await this.#redis.subscribe(channel).catch(() => undefined);
+  async listen(name: string, listener: (message: string) => void): Promise<void> {
+    this.#listeners.set(this.channel(name), listener);
+    await this.#subscribe();
   }
-}
 
-/** Starts a Lua script: `now`, in milliseconds, from the one clock that the whole fleet shares. */
-export const LUA_NOW = `
-local clock = redis.call('TIME')
-local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
-`;
+  /** One more connection, which is patient. */
+  follower(options?: RedisOptions): Redis {
+    const redis = this.#open({ ...MODES.patient, ...options }, () => undefined);
+    this.#followers.push(redis);
+    return redis;
+  }
 
-export type Script<Reply> = (...args: (string | number)[]) => Promise<Reply>;
+  /** Logs a failed command: once as an error if a setting would mend it, and otherwise for debugging. */
+  note(error: unknown): void {
+    const refusal = refusalIn(causeOf(error));
+    if (refusal) this.#tell(refusal);
+    else this.log.debug({ cause: causeOf(error) }, 'a call to Redis failed');
+  }
 
-export function defineScript<Reply>(redis: Redis, name: string, lua: string): Script<Reply> {
-  redis.defineCommand(name, { lua, numberOfKeys: 0 });
-  return (redis as unknown as Record<string, Script<Reply>>)[name]!.bind(redis);
+  #open(options: RedisOptions, onInfo: (info: ServerInfo) => void): Redis {
+    const redis = openConnection(this.#address, options, onInfo);
+    // BullMQ makes its blocking connections this way. They are silent by design, and it watches them.
+    redis.duplicate = ((more?: RedisOptions) =>
+      this.follower({ ...more, socketTimeout: undefined })) as Redis['duplicate'];
+    return redis;
+  }
+
+  #judge(info: ServerInfo): void {
+    this.#unfitness = unfitnessOf(info);
+    if (this.#unfitness) return this.#tell(this.#unfitness);
+    const doubt = doubtAbout(info);
+    if (doubt && doubt !== this.#doubt)
+      this.log.warn({ cause: `Redis ${doubt}` }, 'Redis is a risk');
+    this.#doubt = doubt;
+  }
+
+  #onError(error: Error): void {
+    const cause = causeOf(error);
+    this.#unfitness = refusalIn(cause);
+    if (this.#unfitness) return this.#tell(this.#unfitness);
+    if (this.#told === undefined) this.log.warn({ cause }, 'cannot reach Redis; still trying');
+    this.#told ??= cause;
+  }
+
+  #onReady(): void {
+    if (this.#told !== undefined) this.log.info('Redis is back');
+    this.#unfitness = this.#told = undefined;
+    // One that only listens would never find out that its server is no longer the primary.
+    const connected = this.#followers.filter(({ status }) => ['connect', 'ready'].includes(status));
+    if (this.#hasBeenReady) for (const redis of connected) redis.disconnect(true);
+    this.#hasBeenReady = true;
+  }
+
+  async #subscribe(): Promise<void> {
+    if (this.#listeners.size === 0) return;
+    try {
+      await this.#subscriber.subscribe(...this.#listeners.keys());
+      this.#deafness = undefined;
+    } catch (error) {
+      this.#deafness = refusalIn(causeOf(error));
+      this.note(error);
+      this.#resubscribing.refresh();
+    }
+  }
+
+  #tell(problem: string): void {
+    if (problem !== this.#told) this.log.error({ cause: `Redis ${problem}` }, 'Redis cannot serve');
+    this.#told = problem;
+  }
 }

@@ -1,8 +1,16 @@
 // A job as Redis holds it. This is a stored format: later releases must go on reading it.
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Job, JobState } from '../../jobs/job.js';
+import type { Result } from '../../jobs/results.js';
 import type { Spec } from '../../jobs/spec.js';
 
-export const RECORD_VERSION = '1';
+/** A record is of version 2 only if its result is packed. */
+export const RECORD_VERSIONS = { plain: '1', packed: '2' };
+
+export const PACKED_FIELD = 'packedResult';
+
+/** Anything shorter gains too little for the time that packing takes. */
+const PACK_FROM_LENGTH = 2048;
 
 /** The part that never changes. */
 export interface JobRequest {
@@ -30,6 +38,8 @@ export interface JobRecord {
   endedAt?: string;
   progress?: string;
   result?: string;
+  /** In place of `result`: the same JSON, deflated, in base64. */
+  [PACKED_FIELD]?: string;
   error?: string;
   retriedAfter?: string;
 }
@@ -49,6 +59,16 @@ const dateOf = (ms: string | undefined): string | undefined =>
 const parsed = <T>(json: string | undefined): T | undefined =>
   json === undefined ? undefined : (JSON.parse(json) as T);
 
+export function resultField(result: Result): [name: string, value: string] {
+  const json = JSON.stringify(result);
+  return json.length < PACK_FROM_LENGTH
+    ? ['result', json]
+    : [PACKED_FIELD, deflateRawSync(json).toString('base64')];
+}
+
+const resultIn = ({ result, [PACKED_FIELD]: packed }: JobRecord): string | undefined =>
+  packed === undefined ? result : inflateRawSync(Buffer.from(packed, 'base64')).toString();
+
 export function toJob(record: JobRecord, jaegerUrl: string | undefined): Job {
   const { id, spec, preset, schedule, traceId, isTraced } = requestFrom(record.request);
   const isDue = record.state === 'delayed' && Number(record.dueAt) <= Date.now();
@@ -67,6 +87,6 @@ export function toJob(record: JobRecord, jaegerUrl: string | undefined): Job {
     traceUrl: isTraced && jaegerUrl ? `${jaegerUrl}/trace/${traceId}` : undefined,
     error: parsed(record.error),
     retriedAfter: parsed(record.retriedAfter),
-    result: parsed(record.result),
+    result: parsed(resultIn(record)),
   };
 }

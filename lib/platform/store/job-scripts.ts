@@ -1,8 +1,9 @@
-// Every change to a job's record is one script, so that it happens whole and once.
+// Every change to a job's record is one script, so that it happens whole and once. A worker's may
+// arrive twice after a lost reply, so none of those adds to a count.
 // A full Redis refuses a script only if its first write could add data. Those that finish accepted
 // work therefore start with a removal.
-import { RECORD_VERSION } from './job-record.js';
-import { CHANNELS, LUA_NOW, PREFIX } from '../redis/link.js';
+import { LUA_NOW, PREFIX } from '../redis/script.js';
+import { PACKED_FIELD, RECORD_VERSIONS } from './job-record.js';
 
 export const KEYS = {
   /** Followed by the job's id. */
@@ -13,20 +14,28 @@ export const KEYS = {
   open: `${PREFIX}:open`,
   /** The others, by when they ended. */
   ended: `${PREFIX}:ended`,
-  /** The token bucket, and how many jobs were ever admitted and ended. */
+  /** The token bucket, how many jobs were ever admitted and ended, and the bytes of those kept. */
   totals: `${PREFIX}:totals`,
   /** From an idempotency key, or a schedule, to its job. */
   claims: `${PREFIX}:claims`,
 };
+
+/** What Redis spends on a kept job besides its request and its ending. */
+const RECORD_BYTES = 1200;
 
 const START = `${LUA_NOW}
 local function keyOf(id) return '${KEYS.job}' .. id end
 local function isOpen(id) return redis.call('ZSCORE', '${KEYS.open}', id) end
 `;
 
+/** The first two arguments are a lock and its token. The API has none, and needs none. */
+const AS_OWNER = `${START}
+if ARGV[1] ~= '' and redis.call('GET', ARGV[1]) ~= ARGV[2] then return false end
+`;
+
 const FORGET = `
 local function forget(id)
-  local claim = redis.call('HGET', keyOf(id), 'claim')
+  local claim, bytes = unpack(redis.call('HMGET', keyOf(id), 'claim', 'bytes'))
   if claim and redis.call('HGET', '${KEYS.claims}', claim) == id then
     redis.call('HDEL', '${KEYS.claims}', claim)
   end
@@ -34,43 +43,57 @@ local function forget(id)
   for _, set in ipairs({'${KEYS.index}', '${KEYS.open}', '${KEYS.ended}'}) do
     redis.call('ZREM', set, id)
   end
+  if bytes then redis.call('HINCRBY', '${KEYS.totals}', 'keptBytes', -bytes) end
+  return tonumber(bytes) or 0
 end
 `;
 
+/** Judges each job alone, in order. Returns the time, and for each job a word or an earlier job's id. */
 export const ADMIT = `${START}
-local id, request, carrier, hosts, claim, fingerprint = unpack(ARGV, 1, 6)
-local delay, deadline = tonumber(ARGV[7]), tonumber(ARGV[8])
-local rate, burst, maxDepth = tonumber(ARGV[9]), tonumber(ARGV[10]), tonumber(ARGV[11])
+local deadline, rate, burst, maxDepth = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
+local tokens, filledAt, serial = unpack(redis.call('HMGET', '${KEYS.totals}', 'tokens', 'filledAt', 'admitted'))
+tokens = math.min(burst, (tokens or burst) + math.max(0, now - (filledAt or now)) * rate / 1000)
+serial = tonumber(serial) or 0
+local room = maxDepth - redis.call('ZCARD', '${KEYS.open}')
+local isNew, index, open = {}, {}, {}
 
--- This command sat in a socket while Redis was stopped, and its sender has been refused.
-if now > deadline then return {'late'} end
+local function admit(id, request, carrier, hosts, claim, fingerprint, delay)
+  -- This command sat in a socket while Redis was stopped, and its senders have been refused.
+  if now > deadline then return 'late' end
 
-local earlier = claim ~= '' and redis.call('HGET', '${KEYS.claims}', claim)
-if earlier and fingerprint == '' then
-  if isOpen(earlier) then return {'overlap'} end
-elseif earlier then
-  if redis.call('HGET', keyOf(earlier), 'fingerprint') ~= fingerprint then return {'conflict'} end
-  redis.call('HSET', keyOf(earlier), 'confirmed', 1)
-  return {'repeat', redis.call('HGETALL', keyOf(earlier))}
+  local earlier = claim ~= '' and redis.call('HGET', '${KEYS.claims}', claim)
+  if earlier and fingerprint == '' then
+    if isNew[earlier] or isOpen(earlier) then return 'overlap' end
+  elseif earlier then
+    if redis.call('HGET', keyOf(earlier), 'fingerprint') ~= fingerprint then return 'conflict' end
+    if not isNew[earlier] then redis.call('HSET', keyOf(earlier), 'confirmed', 1) end
+    return {earlier}
+  end
+
+  if room < 1 then return 'queue-full' end
+  if tokens < 1 then return 'rate-limited' end
+  room, tokens, serial, isNew[id] = room - 1, tokens - 1, serial + 1, true
+
+  redis.call('HSET', keyOf(id), 'v', '${RECORD_VERSIONS.plain}', 'request', request, 'carrier', carrier,
+    'state', delay == '0' and 'queued' or 'delayed', 'attempts', '0', 'createdAt', now, 'dueAt', now + delay)
+  if hosts ~= '' then redis.call('HSET', keyOf(id), 'hosts', hosts) end
+  if claim ~= '' then
+    redis.call('HSET', keyOf(id), 'claim', claim, 'fingerprint', fingerprint)
+    redis.call('HSET', '${KEYS.claims}', claim, id)
+  end
+  index[#index + 1], index[#index + 2] = serial, id
+  open[#open + 1], open[#open + 2] = now + delay, id
+  return 'admitted'
 end
 
-if redis.call('ZCARD', '${KEYS.open}') >= maxDepth then return {'queue-full'} end
-local bucket = redis.call('HMGET', '${KEYS.totals}', 'tokens', 'filledAt')
-local earned = math.max(0, now - (bucket[2] or now)) * rate / 1000
-local tokens = math.min(burst, (bucket[1] or burst) + earned)
-if tokens < 1 then return {'rate-limited'} end
-redis.call('HSET', '${KEYS.totals}', 'tokens', tokens - 1, 'filledAt', now)
-
-redis.call('HSET', keyOf(id), 'v', ${RECORD_VERSION}, 'request', request, 'carrier', carrier,
-  'state', delay > 0 and 'delayed' or 'queued', 'attempts', 0, 'createdAt', now, 'dueAt', now + delay)
-if hosts ~= '' then redis.call('HSET', keyOf(id), 'hosts', hosts) end
-if claim ~= '' then
-  redis.call('HSET', keyOf(id), 'claim', claim, 'fingerprint', fingerprint)
-  redis.call('HSET', '${KEYS.claims}', claim, id)
+local answers = {}
+for at = 5, #ARGV, 7 do table.insert(answers, admit(unpack(ARGV, at, at + 6))) end
+if #index > 0 then
+  redis.call('HSET', '${KEYS.totals}', 'tokens', tokens, 'filledAt', now, 'admitted', serial)
+  redis.call('ZADD', '${KEYS.index}', unpack(index))
+  redis.call('ZADD', '${KEYS.open}', unpack(open))
 end
-redis.call('ZADD', '${KEYS.index}', redis.call('HINCRBY', '${KEYS.totals}', 'admitted', 1), id)
-redis.call('ZADD', '${KEYS.open}', now + delay, id)
-return {'admitted', now}
+return {now, answers}
 `;
 
 /** A job that a retry has since been told of is no longer a refused one. */
@@ -78,56 +101,95 @@ export const WITHDRAW = `${START}${FORGET}
 if redis.call('HEXISTS', keyOf(ARGV[1]), 'confirmed') == 0 then forget(ARGV[1]) end
 `;
 
-/** Each part of a job has its own count, and the job shows the highest. */
-export const ATTEMPT = `${START}
-local id, part, change, limit, cause = ARGV[1], ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4]), ARGV[5]
-if not isOpen(id) then return false end
-local key = keyOf(id)
-redis.call('HDEL', key, part == '' and 'progress' or 'nothing')
-local attempt = redis.call('HINCRBY', key, 'attempts:' .. part, change)
-local request, attempts, dueAt = unpack(redis.call('HMGET', key, 'request', 'attempts', 'dueAt'))
-local shown = math.min(limit, part == '' and attempt or math.max(attempt, tonumber(attempts)))
-redis.call('HSET', key, 'attempts', shown)
-if cause ~= '' then redis.call('HSET', key, 'retriedAfter', cause)
-elseif part == '' then redis.call('HSET', key, 'state', 'queued') end
-return {request, attempt, now - dueAt}
-`;
-
-export const PROGRESS = `${START}
-local id, sinceStart, progress = unpack(ARGV)
-if not isOpen(id) then return end
-redis.call('HSET', keyOf(id), 'state', 'running')
-redis.call('HSETNX', keyOf(id), 'startedAt', now - sinceStart)
-if progress ~= '' then redis.call('HSET', keyOf(id), 'progress', progress) end
-`;
-
-/** Only the first call for a job changes anything. */
-export const END = `${START}
-local id, state, field, value, sinceStart = unpack(ARGV)
-if redis.call('ZREM', '${KEYS.open}', id) == 0 then return 0 end
-local key = keyOf(id)
-redis.call('HDEL', key, 'progress', 'carrier', 'attempts:')
-redis.call('HSET', key, 'state', state, 'endedAt', now)
-if field ~= '' then redis.call('HSET', key, field, value) end
-if sinceStart ~= '' then redis.call('HSETNX', key, 'startedAt', now - sinceStart) end
-redis.call('ZADD', '${KEYS.ended}', now, id)
-redis.call('HINCRBY', '${KEYS.totals}', 'ended', 1)
-redis.call('PUBLISH', '${CHANNELS.ended}', id .. '\\n' .. cjson.encode(redis.call('HGETALL', key)))
--- Its other parts, or an earlier attempt that only lost its lock, may still be running.
-if state ~= 'completed' or redis.call('HGET', key, 'attempts') ~= '1' then
-  redis.call('PUBLISH', '${CHANNELS.stop}', id)
+/** Reads the jobs that are still open. One whose last worker was lost is queued again. */
+export const TAKE = `${AS_OWNER}
+local part, cause, jobs = ARGV[3], ARGV[4], {}
+for at = 5, #ARGV do
+  local key = keyOf(ARGV[at])
+  local request, state, endedAt, dueAt, attempts =
+    unpack(redis.call('HMGET', key, 'request', 'state', 'endedAt', 'dueAt', 'attempts:' .. part))
+  if request and not endedAt then
+    local isRequeued = part == '' and state ~= 'queued'
+    if isRequeued or cause ~= '' then redis.call('HDEL', key, 'progress') end
+    if cause ~= '' then redis.call('HSET', key, 'retriedAfter', cause)
+    elseif isRequeued then redis.call('HSET', key, 'state', 'queued') end
+    table.insert(jobs, {request, tonumber(attempts) or 0, now - dueAt})
+  end
 end
+return jobs
+`;
+
+/** Each part of a job has its own count, and the job shows the highest. */
+export const COUNT = `${AS_OWNER}
+local id, part, count, state = unpack(ARGV, 3)
+if not isOpen(id) then return 1 end
+local key = keyOf(id)
+redis.call('HDEL', key, 'progress')
+local shown = part == '' and count or math.max(count, redis.call('HGET', key, 'attempts'))
+redis.call('HSET', key, 'attempts:' .. part, count, 'attempts', shown)
+if part == '' or state == 'running' then redis.call('HSET', key, 'state', state) end
+if state == 'running' then redis.call('HSETNX', key, 'startedAt', now) end
 return 1
 `;
 
+export const PROGRESS = `${AS_OWNER}
+if isOpen(ARGV[3]) then redis.call('HSET', keyOf(ARGV[3]), 'progress', ARGV[4]) end
+`;
+
+/** A write that changes nothing: it shows that Redis takes them, and that the lock is the caller's. */
+export const CONFIRM = `${AS_OWNER}
+redis.call('HDEL', '${KEYS.totals}', 'nothing')
+return 1
+`;
+
+/** Only the first ending of a job changes anything. Returns the ids of those that were. */
+export const END = `${AS_OWNER}
+local endedChannel, stopChannel = ARGV[3], ARGV[4]
+local ids, ended, news, allBytes = {}, {}, {}, 0
+for at = 5, #ARGV, 6 do
+  local id, state, field, value, sinceStart, attempts = unpack(ARGV, at, at + 5)
+  if redis.call('ZREM', '${KEYS.open}', id) == 1 then
+    local key = keyOf(id)
+    local bytes = ${RECORD_BYTES} + redis.call('HSTRLEN', key, 'request') + #value
+    local fields = {'state', state, 'endedAt', now, 'bytes', bytes}
+    local function set(name, to) fields[#fields + 1], fields[#fields + 2] = name, to end
+    if field ~= '' then set(field, value) end
+    if field == '${PACKED_FIELD}' then set('v', '${RECORD_VERSIONS.packed}') end
+    if attempts ~= '' then set('attempts', attempts) end
+    redis.call('HDEL', key, 'progress', 'carrier', 'attempts:')
+    redis.call('HSET', key, unpack(fields))
+    if sinceStart ~= '' then redis.call('HSETNX', key, 'startedAt', now - sinceStart) end
+
+    allBytes = allBytes + bytes
+    ended[#ended + 1], ended[#ended + 2] = now, id
+    table.insert(ids, id)
+    table.insert(news, id .. ' ' .. cjson.encode(redis.call('HGETALL', key)))
+    if state ~= 'completed' then redis.pcall('PUBLISH', stopChannel, id) end
+  end
+end
+if #ids == 0 then return ids end
+redis.call('ZADD', '${KEYS.ended}', unpack(ended))
+redis.call('HINCRBY', '${KEYS.totals}', 'ended', #ids)
+redis.call('HINCRBY', '${KEYS.totals}', 'keptBytes', allBytes)
+redis.pcall('PUBLISH', endedChannel, table.concat(news, '\\n'))
+return ids
+`;
+
+/** Forgets the oldest ended jobs, while there are too many, too old or too large. */
 export const EXPIRE = `${START}${FORGET}
-local keepCount, keepMs, batch = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
+local keepCount, keepMs, keepBytes, batch = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
 local tooMany = redis.call('ZCARD', '${KEYS.ended}') - keepCount
 local tooOld = redis.call('ZCOUNT', '${KEYS.ended}', '-inf', now - keepMs)
+local tooLarge = (redis.call('HGET', '${KEYS.totals}', 'keptBytes') or 0) - keepBytes
 local count = math.min(batch, math.max(tooMany, tooOld))
-if count == 0 then return 0 end
-for _, id in ipairs(redis.call('ZRANGE', '${KEYS.ended}', 0, count - 1)) do forget(id) end
-return count
+local looked = tooLarge > 0 and batch or count
+if looked == 0 then return 0 end
+local forgotten = 0
+for _, id in ipairs(redis.call('ZRANGE', '${KEYS.ended}', 0, looked - 1)) do
+  if forgotten >= count and tooLarge <= 0 then break end
+  tooLarge, forgotten = tooLarge - forget(id), forgotten + 1
+end
+return forgotten
 `;
 
 /** Open jobs that are due and that no queue holds, and those that wait for named hosts. */
@@ -136,7 +198,8 @@ local stranded, addressed = {}, {}
 for _, id in ipairs(redis.call('ZRANGEBYSCORE', '${KEYS.open}', '-inf', now - ARGV[1], 'LIMIT', 0, ARGV[2])) do
   local carrier, hosts = unpack(redis.call('HMGET', keyOf(id), 'carrier', 'hosts'))
   local list = redis.call('EXISTS', carrier or '') == 0 and stranded or hosts and addressed
-  if list then table.insert(list, redis.call('HGET', keyOf(id), 'request') or nil) end
+  local request = list and redis.call('HGET', keyOf(id), 'request')
+  if request then table.insert(list, {request, carrier}) end
 end
 return {stranded, addressed}
 `;

@@ -1,97 +1,93 @@
 import type { Redis } from 'ioredis';
-import type { JobError, Progress } from '../../jobs/job.js';
-import { LIMITS } from '../../jobs/limits.js';
-import type { Result } from '../../jobs/results.js';
-import {
-  RECORD_VERSION,
-  recordFrom,
-  requestFrom,
-  type JobRecord,
-  type JobRequest,
-} from './job-record.js';
-import * as lua from './job-scripts.js';
-import { defineScript, type Script } from '../redis/link.js';
+import type { RedisLink } from '../redis/link.js';
+import { defineScript, type Script } from '../redis/script.js';
 import type { Settings } from '../settings.js';
+import { closedAmong, endingsOn, type Ending, type WriteEndings } from './endings.js';
+import { RECORD_VERSIONS, requestFrom, type JobRecord, type JobRequest } from './job-record.js';
+import * as lua from './job-scripts.js';
 
 const { KEYS } = lua;
 
 export type Refusal = 'late' | 'overlap' | 'conflict' | 'queue-full' | 'rate-limited';
-export type Admitted = { outcome: 'admitted' | 'repeat'; record: JobRecord } | { outcome: Refusal };
 
-export interface Ticket {
-  /** The queue's key for the job. While it exists, the job is on its way to a worker. */
+export type Admitted =
+  | { outcome: 'admitted'; record: JobRecord }
+  | { outcome: 'repeat'; id: string }
+  | { outcome: Refusal };
+
+export interface Carried {
+  request: JobRequest;
+  /** The key of the job's task. While that exists, the job is on its way to a worker. */
   carrier: string;
-  /** On Redis's clock. */
-  deadline: number;
-  /** With a fingerprint, one job ever has this name; without, one at a time. */
-  claim?: { name: string; fingerprint?: string };
 }
 
-export type Ending =
-  | { state: 'completed'; result: Result }
-  | { state: 'failed'; error: JobError }
-  | { state: 'cancelled' };
-
-export interface Attempt {
-  request: JobRequest;
-  /** Counts from 1, and may be past the limit. */
-  number: number;
-  queuedMs: number;
+/** With a fingerprint, one job ever has this name; without, one at a time. */
+export interface Claim {
+  name: string;
+  fingerprint?: string;
 }
 
 /** A script blocks Redis, so none handles more jobs than this. */
+export const ADMIT_BATCH = 256;
 const EXPIRE_BATCH = 500;
 const OVERDUE_BATCH = 2000;
 
-/** The truth about every job. BullMQ only carries ids to workers. */
+type CarriedReply = [request: string, carrier: string][];
+
+/** The truth about every job, as an API uses it. BullMQ only carries ids to workers. */
 export class JobStore {
-  readonly #admit: Script<[string, (number | string[])?]>;
-  readonly #attempt: Script<[string, number, number] | null>;
-  readonly #end: Script<number>;
+  readonly #redis: Redis;
+  readonly #admit: Script<[number, (Refusal | 'admitted' | [string])[]]>;
+  readonly #end: WriteEndings;
   readonly #expire: Script<number>;
-  readonly #overdue: Script<[string[], string[]]>;
-  readonly #progress: Script<null>;
+  readonly #overdue: Script<[CarriedReply, CarriedReply]>;
   readonly #withdraw: Script<null>;
 
   constructor(
-    private readonly redis: Redis,
+    link: RedisLink,
     private readonly settings: Settings,
   ) {
-    this.#admit = defineScript(redis, 'admitJob', lua.ADMIT);
-    this.#attempt = defineScript(redis, 'attemptJob', lua.ATTEMPT);
-    this.#end = defineScript(redis, 'endJob', lua.END);
+    const redis = (this.#redis = link.redis);
+    this.#admit = defineScript(redis, 'admitJobs', lua.ADMIT);
+    this.#end = endingsOn(link);
     this.#expire = defineScript(redis, 'expireJobs', lua.EXPIRE);
     this.#overdue = defineScript(redis, 'overdueJobs', lua.OVERDUE);
-    this.#progress = defineScript(redis, 'progressJob', lua.PROGRESS);
     this.#withdraw = defineScript(redis, 'withdrawJob', lua.WITHDRAW);
   }
 
-  async admit(job: JobRequest, { carrier, deadline, claim }: Ticket): Promise<Admitted> {
+  /** `deadline` is on Redis's clock. */
+  async admit(jobs: (Carried & { claim?: Claim })[], deadline: number): Promise<Admitted[]> {
     const { rateLimit, rateBurst, maxQueueDepth } = this.settings;
-    const { delayMs = 0 } = job.spec;
-    const request = JSON.stringify(job);
-    const names = [
-      job.id,
-      request,
+    const texts = jobs.map(({ request }) => JSON.stringify(request));
+    const fields = jobs.flatMap(({ request: { id, hosts, spec }, carrier, claim }, at) => [
+      id,
+      texts[at]!,
       carrier,
-      job.hosts ? 1 : '',
+      hosts ? 1 : '',
       claim?.name ?? '',
       claim?.fingerprint ?? '',
-    ];
-    const [outcome, detail] = await this.#admit(
-      ...names,
-      delayMs,
-      deadline,
-      rateLimit,
-      rateBurst,
-      maxQueueDepth,
-    );
-    if (outcome === 'repeat') return { outcome, record: recordFrom(detail as string[]) };
-    if (outcome !== 'admitted') return { outcome: outcome as Refusal };
-    const now = detail as number;
-    const state = delayMs > 0 ? 'delayed' : 'queued';
-    const times = { createdAt: String(now), dueAt: String(now + delayMs) };
-    return { outcome, record: { v: RECORD_VERSION, request, state, attempts: '0', ...times } };
+      spec.delayMs ?? 0,
+    ]);
+    const [now, answers] = await this.#admit(deadline, rateLimit, rateBurst, maxQueueDepth, fields);
+    return answers.map((answer, at) => {
+      if (Array.isArray(answer)) return { outcome: 'repeat', id: answer[0] };
+      if (answer !== 'admitted') return { outcome: answer };
+      const { delayMs = 0 } = jobs[at]!.request.spec;
+      const record: JobRecord = {
+        v: RECORD_VERSIONS.plain,
+        request: texts[at]!,
+        state: delayMs > 0 ? 'delayed' : 'queued',
+        attempts: '0',
+        createdAt: String(now),
+        dueAt: String(now + delayMs),
+      };
+      return { outcome: answer, record };
+    });
+  }
+
+  /** Rejects as an admission would, if Redis is full or takes no writes. */
+  async checkRoom(): Promise<void> {
+    await this.#redis.hsetnx(KEYS.totals, 'admitted', 0);
   }
 
   async withdraw(id: string): Promise<void> {
@@ -99,7 +95,7 @@ export class JobStore {
   }
 
   async read(id: string): Promise<JobRecord | undefined> {
-    const record = await this.redis.hgetall(KEYS.job + id);
+    const record = await this.#redis.hgetall(KEYS.job + id);
     return record.request ? (record as unknown as JobRecord) : undefined;
   }
 
@@ -109,7 +105,7 @@ export class JobStore {
     cursor?: number,
   ): Promise<{ records: JobRecord[]; next: string | null }> {
     const from = cursor ?? '+inf';
-    const flat = await this.redis.zrevrangebyscore(
+    const flat = await this.#redis.zrevrangebyscore(
       KEYS.index,
       from,
       0,
@@ -126,63 +122,34 @@ export class JobStore {
     };
   }
 
-  /** Those of `ids` that have ended or are gone. */
-  async closedAmong(ids: string[]): Promise<string[]> {
-    if (ids.length === 0) return [];
-    const scores = await this.redis.zmscore(KEYS.open, ids);
-    return ids.filter((_, index) => scores[index] === null);
+  closedAmong(ids: string[]): Promise<string[]> {
+    return closedAmong(this.#redis, ids);
   }
 
   async totals(): Promise<{ open: number; ended: number }> {
     const [open, ended] = await Promise.all([
-      this.redis.zcard(KEYS.open),
-      this.redis.hget(KEYS.totals, 'ended'),
+      this.#redis.zcard(KEYS.open),
+      this.#redis.hget(KEYS.totals, 'ended'),
     ]);
     return { open, ended: Number(ended) };
   }
 
-  /** Counts one more attempt. Undefined if the job has ended or is gone. */
-  async beginAttempt(
-    id: string,
-    part: number | '',
-    after?: JobError,
-  ): Promise<Attempt | undefined> {
-    const reply = await this.#attempt(
-      id,
-      part,
-      1,
-      LIMITS.attempts,
-      after ? JSON.stringify(after) : '',
-    );
-    return reply
-      ? { request: requestFrom(reply[0]), number: reply[1], queuedMs: reply[2] }
-      : undefined;
-  }
-
-  /** For a job that is handed back through no fault of its own. */
-  async undoAttempt(id: string, part: number | ''): Promise<void> {
-    await this.#attempt(id, part, -1, LIMITS.attempts, '');
-  }
-
-  async markRunning(id: string, sinceStartMs: number, progress?: Progress): Promise<void> {
-    await this.#progress(id, Math.round(sinceStartMs), progress ? JSON.stringify(progress) : '');
-  }
-
-  /** Says whether this call was the one that ended the job. */
-  async end(id: string, { state, ...detail }: Ending, sinceStartMs?: number): Promise<boolean> {
-    const [field = '', value = null] = Object.entries<unknown>(detail)[0] ?? [];
-    const since = sinceStartMs === undefined ? '' : Math.round(sinceStartMs);
-    return (await this.#end(id, state, field, JSON.stringify(value), since)) === 1;
+  /** Ends a job whoever has it. Says whether this call was the one that did. */
+  async end(id: string, ending: Ending): Promise<boolean> {
+    return (await this.#end(undefined, [{ id, ending }]))!.length > 0;
   }
 
   async expire(): Promise<void> {
-    const { keepCount, keepSeconds } = this.settings;
-    while ((await this.#expire(keepCount, keepSeconds * 1000, EXPIRE_BATCH)) === EXPIRE_BATCH);
+    const { keepCount, keepSeconds, keepMegabytes } = this.settings;
+    const limits = [keepCount, keepSeconds * 1000, keepMegabytes * 1e6];
+    while ((await this.#expire(limits, EXPIRE_BATCH)) === EXPIRE_BATCH);
   }
 
   /** Of the jobs due for `ms`: those that no queue holds, and those that name their hosts. */
-  async overdue(ms: number): Promise<{ stranded: JobRequest[]; addressed: JobRequest[] }> {
+  async overdue(ms: number): Promise<{ stranded: Carried[]; addressed: Carried[] }> {
     const [stranded, addressed] = await this.#overdue(ms, OVERDUE_BATCH);
-    return { stranded: stranded.map(requestFrom), addressed: addressed.map(requestFrom) };
+    const read = (jobs: CarriedReply): Carried[] =>
+      jobs.map(([request, carrier]) => ({ request: requestFrom(request), carrier }));
+    return { stranded: read(stranded), addressed: read(addressed) };
   }
 }

@@ -1,34 +1,44 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { Worker, type Job, type Processor } from 'bullmq';
+import { RedisConnection, Worker, type Job, type Processor, type WorkerOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { causeOf, type Log } from '../log.js';
+import { LEAST_VERSION } from '../redis/fitness.js';
 import { QUEUE_PREFIX } from './queues.js';
 
 const RETRY_MS = 500;
+/** Covers the time that a wait takes to reach Redis. */
+const WAKE_AFTER_MS = 5;
 
-/** A BullMQ worker that is quick to notice a dead peer, and calm while Redis is away or full. */
+// Our connections check the version, and BullMQ's own check fails for a user who may not ask INFO.
+// With that skipped it assumes its oldest Redis, and rounds each wait up to a whole second.
+RedisConnection.minimumVersion = LEAST_VERSION;
+
+type Options = Omit<WorkerOptions, 'connection'> & { redis: Redis; log: Log };
+
+/** A BullMQ worker that is punctual, and calm while Redis is away or full. */
 export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
+  readonly #redis: Redis;
+  #alarm: NodeJS.Timeout | undefined;
+
   constructor(
     queue: string,
     processor: Processor<Data, Returned>,
-    { redis, log, concurrency }: { redis: Redis; log: Log; concurrency: number },
+    { redis, log, ...options }: Options,
   ) {
     super(queue, processor, {
       connection: redis,
       prefix: QUEUE_PREFIX,
-      concurrency,
-      // A dead worker's job is back within the lock and two checks: 10 s.
-      lockDuration: 6000,
-      lockRenewTime: 2000,
       stalledInterval: 2000,
       // The job's record counts attempts, and gives the failure its name.
-      maxStalledCount: 1000,
+      maxStalledCount: Number.MAX_SAFE_INTEGER,
       runRetryDelay: RETRY_MS,
       skipVersionCheck: true,
       removeOnComplete: { count: 0 },
       removeOnFail: { count: 0 },
+      ...options,
     });
-    // Outages are logged once, by the connection.
+    this.#redis = redis;
+    // Outages are logged once, by the link.
     this.on('error', (error) => log.debug({ cause: causeOf(error) }, 'queue error'));
     this.on('failed', (job, error) =>
       log.error({ task: job?.id, cause: causeOf(error) }, 'a task was dropped'),
@@ -46,5 +56,16 @@ export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
       await delay(RETRY_MS);
       throw error;
     }
+  }
+
+  /** An idle Redis ends blocked waits only ten times a second, but any command wakes it. */
+  protected override getBlockTimeout(dueAt: number): number {
+    const seconds = super.getBlockTimeout(dueAt);
+    clearTimeout(this.#alarm);
+    if (dueAt && seconds > 0) {
+      const wake = (): void => void this.#redis.ping().catch(() => undefined);
+      this.#alarm = setTimeout(wake, seconds * 1000 + WAKE_AFTER_MS).unref();
+    }
+    return seconds;
   }
 }

@@ -1,4 +1,4 @@
-import { PREFIX } from '../redis/link.js';
+import { PREFIX } from '../redis/script.js';
 
 export const QUEUE_PREFIX = `${PREFIX}:queue`;
 
@@ -12,6 +12,8 @@ export const queueOf = (host: string | undefined): string =>
 /** What BullMQ carries. This is a stored format: later releases must go on reading it. */
 export interface Task {
   id: string;
+  /** Small jobs that travel with that one. */
+  companions?: string[];
   /** A shard, or one host's run of a comparison. Without it, the whole job. */
   part?: { index: number; count: number };
   /** The parent of those parts, which puts their results together. */

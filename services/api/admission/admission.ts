@@ -5,7 +5,13 @@ import { parseSpec } from '../../../lib/jobs/parse-spec.js';
 import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
 import type { Spec } from '../../../lib/jobs/spec.js';
 import type { JobRecord, JobRequest } from '../../../lib/platform/store/job-record.js';
-import type { JobStore, Refusal, Ticket } from '../../../lib/platform/store/job-store.js';
+import {
+  ADMIT_BATCH,
+  type Carried,
+  type Claim,
+  type JobStore,
+  type Refusal,
+} from '../../../lib/platform/store/job-store.js';
 import type { Settings } from '../../../lib/platform/settings.js';
 import {
   endSpan,
@@ -14,12 +20,30 @@ import {
   startSpan,
   traceparentOf,
 } from '../../../lib/platform/tracing.js';
-import type { Dispatcher } from './dispatcher.js';
+import { parcelsOf, type Dispatcher } from './dispatcher.js';
 import { asRefusal, Refused } from '../http/problems.js';
 import { redisUnavailable, type RedisGate } from './redis-gate.js';
 import type { Roster } from '../fleet/roster.js';
 
 export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts'>;
+
+interface Extras {
+  claim?: Claim;
+  onAdmitted?: (id: string) => void;
+}
+
+/** With no record, it is an earlier job with the same idempotency key. */
+export interface Accepted {
+  id: string;
+  record?: JobRecord;
+}
+
+interface Arrival extends Extras {
+  request: JobRequest;
+  carrier?: string;
+  resolve: (accepted: Accepted) => void;
+  reject: (error: unknown) => void;
+}
 
 /** The same for bodies that differ only in spacing and in the order of fields. */
 export function fingerprintOf(body: unknown): string {
@@ -36,6 +60,7 @@ export function fingerprintOf(body: unknown): string {
  */
 export class Admission {
   readonly #inDoubt = new Set<string>();
+  readonly #arrivals: Arrival[] = [];
 
   constructor(
     private readonly store: JobStore,
@@ -56,11 +81,7 @@ export class Admission {
   }
 
   /** `onAdmitted` is called before any worker can have the job. */
-  async submit(
-    draft: Draft,
-    parent: Span,
-    { claim, onAdmitted }: Pick<Ticket, 'claim'> & { onAdmitted?: (id: string) => void } = {},
-  ): Promise<{ record: JobRecord; isRepeat: boolean }> {
+  async submit(draft: Draft, parent: Span, extras: Extras = {}): Promise<Accepted> {
     const id = randomUUID();
     const attributes = { 'messaging.system': 'bullmq', 'counterlab.job.id': id };
     const span = startSpan('enqueue', inside(parent), { kind: SpanKind.PRODUCER, attributes });
@@ -74,12 +95,11 @@ export class Admission {
       isTraced: span.isRecording(),
     };
     try {
-      const { outcome, record } = await this.gate.through(() => this.#admit(request, claim));
-      if (outcome === 'admitted') {
-        onAdmitted?.(id);
-        await this.dispatcher.send(request, draft.spec.delayMs).catch(() => undefined);
-      }
-      return { record, isRepeat: outcome === 'repeat' };
+      return await new Promise((resolve, reject) => {
+        // The end of this turn of the event loop is no wait, and gathers what has come with it.
+        if (this.#arrivals.push({ request, ...extras, resolve, reject }) === 1)
+          setImmediate(() => this.#admitArrivals());
+      });
     } catch (error) {
       const { code, message } = asRefusal(error);
       markFailed(span, code, message);
@@ -96,28 +116,54 @@ export class Admission {
     }
   }
 
-  async #admit(
-    request: JobRequest,
-    claim: Ticket['claim'],
-  ): Promise<{ outcome: string; record: JobRecord }> {
-    const ticket = {
-      carrier: this.dispatcher.carrierOf(request),
-      deadline: this.gate.deadline,
-      claim,
-    };
-    const admitted = await this.store.admit(request, ticket).catch((error: Error) => {
-      if (error.name !== 'ReplyError') this.#inDoubt.add(request.id);
-      throw error;
-    });
-    if ('record' in admitted) return admitted;
-    throw this.#explain(admitted.outcome);
+  #admitArrivals(): void {
+    while (this.#arrivals.length > 0) {
+      const arrivals = this.#arrivals.splice(0, ADMIT_BATCH);
+      this.#admit(arrivals).catch((error) => arrivals.forEach(({ reject }) => reject(error)));
+    }
+  }
+
+  async #admit(arrivals: Arrival[]): Promise<void> {
+    const parcels = parcelsOf(arrivals);
+    for (const parcel of parcels) {
+      const carrier = this.dispatcher.carrierOf(parcel);
+      for (const arrival of parcel.jobs) arrival.carrier = carrier;
+    }
+    const answers = await this.gate.through(() =>
+      this.store
+        .admit(arrivals as (Arrival & Carried)[], this.gate.deadline)
+        .catch((error: Error) => {
+          if (error.name !== 'ReplyError')
+            for (const { request } of arrivals) this.#inDoubt.add(request.id);
+          throw error;
+        }),
+    );
+
+    const records = new Map<Arrival, JobRecord>();
+    for (const [at, arrival] of arrivals.entries()) {
+      const answer = answers[at]!;
+      if (answer.outcome === 'admitted') records.set(arrival, answer.record);
+      else if (answer.outcome === 'repeat') arrival.resolve({ id: answer.id });
+      else arrival.reject(this.#explain(answer.outcome));
+    }
+    await Promise.all(
+      parcels.map(async ({ jobs }) => {
+        const admitted = jobs.filter((arrival) => records.has(arrival));
+        for (const { request, onAdmitted } of admitted) onAdmitted?.(request.id);
+        const [{ carrier, request }] = jobs as [Arrival & Carried];
+        const requests = admitted.map((arrival) => arrival.request);
+        await this.dispatcher.send(carrier, requests, request.spec.delayMs).catch(() => undefined);
+        for (const arrival of admitted)
+          arrival.resolve({ id: arrival.request.id, record: records.get(arrival) });
+      }),
+    );
   }
 
   #explain(refusal: Refusal): Refused {
     const { rateLimit, rateBurst, maxQueueDepth } = this.settings;
     switch (refusal) {
       case 'late':
-        return redisUnavailable('answered too late');
+        return redisUnavailable('answered too late; try again shortly');
       case 'overlap':
         return new Refused('conflict', "the schedule's last job has not ended");
       case 'conflict':

@@ -1,6 +1,7 @@
 import { FlowProducer, Queue, type JobsOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
+import { isSmall, SMALL } from '../../../lib/jobs/small-jobs.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import {
   QUEUE_PREFIX,
@@ -22,6 +23,36 @@ const ownQueue = (request: JobRequest): string =>
 const partId = (id: string, index: number): string => `${id}-${index}`;
 
 const LEAVE_NOTHING: JobsOptions = { removeOnComplete: true, removeOnFail: true };
+
+/** Jobs that go in one task. Its id is the job's own, unless it was made for several. */
+export interface Parcel<Job> {
+  taskId: string;
+  jobs: Job[];
+}
+
+/** Puts small jobs together, and first, so that none waits behind a long job of the same turn. */
+export function parcelsOf<Job extends { request: JobRequest }>(all: Job[]): Parcel<Job>[] {
+  const filling = new Map<string, Job[]>();
+  const [small, others]: [Job[][], Job[][]] = [[], []];
+  for (const job of all) {
+    const { spec } = job.request;
+    if (!isSmall(spec)) {
+      others.push([job]);
+      continue;
+    }
+    const kind = `${spec.threads} ${queueOf(spec.host)}`;
+    if ((filling.get(kind)?.length ?? SMALL.together) === SMALL.together) {
+      small.push([]);
+      filling.set(kind, small.at(-1)!);
+    }
+    filling.get(kind)!.push(job);
+  }
+  return [...small, ...others].map((jobs) => {
+    const { id } = jobs[0]!.request;
+    // A cancel removes the task that has its job's id, which must then hold no other.
+    return { taskId: jobs.length > 1 ? `small-${id}` : id, jobs };
+  });
+}
 
 /** Puts jobs on BullMQ's queues. Sending a job that is already there does nothing. */
 export class Dispatcher {
@@ -54,19 +85,20 @@ export class Dispatcher {
     return this.#queues.get(name)!;
   }
 
-  carrierOf(request: JobRequest): string {
-    return this.queue(ownQueue(request)).toKey(request.id);
+  carrierOf({ taskId, jobs }: Parcel<{ request: JobRequest }>): string {
+    return this.queue(ownQueue(jobs[0]!.request)).toKey(taskId);
   }
 
-  async send(request: JobRequest, delay = 0): Promise<void> {
+  /** `carrier` is the key that they were admitted with. */
+  async send(carrier: string, [request, ...others]: JobRequest[], delay = 0): Promise<void> {
+    if (!request) return;
     const { id, spec } = request;
     const queues = partQueues(request);
     if (!queues) {
-      await this.queue(ownQueue(request)).add(spec.kind, { id } satisfies Task, {
-        jobId: id,
-        delay,
-        ...LEAVE_NOTHING,
-      });
+      const task: Task =
+        others.length > 0 ? { id, companions: others.map(({ id }) => id) } : { id };
+      const jobId = carrier.slice(carrier.lastIndexOf(':') + 1);
+      await this.queue(ownQueue(request)).add(spec.kind, task, { jobId, delay, ...LEAVE_NOTHING });
       return;
     }
     // Opening a queue sets the length of its event stream.

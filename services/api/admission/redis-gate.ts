@@ -1,6 +1,8 @@
 import { InputError } from '../../../lib/jobs/input-error.js';
 import { causeOf } from '../../../lib/platform/log.js';
-import { COMMAND_TIMEOUT_MS } from '../../../lib/platform/redis/link.js';
+import { COMMAND_TIMEOUT_MS } from '../../../lib/platform/redis/connection.js';
+import { refusalIn } from '../../../lib/platform/redis/fitness.js';
+import type { RedisLink } from '../../../lib/platform/redis/link.js';
 import { Refused } from '../http/problems.js';
 
 /** A slower reading of Redis's clock says too little about when it was taken. */
@@ -8,16 +10,21 @@ const TRUSTED_READING_MS = 250;
 /** Left for the reply's way back. */
 const REPLY_MS = 100;
 
+const SILENT = 'is not answering; try again shortly';
+
 export const redisUnavailable = (why: string): Refused =>
-  new Refused('redis-unavailable', `Redis ${why}; try again shortly`);
+  new Refused('redis-unavailable', `Redis ${why}`);
 
 /** Turns Redis's failures into a 503, at once while it is known to be away. */
 export class RedisGate {
   #clockOffset = 0;
-  #isOpen = false;
+  /** Why the last probe failed. */
+  #whyShut: string | undefined = SILENT;
+
+  constructor(private readonly link: RedisLink) {}
 
   get isOpen(): boolean {
-    return this.#isOpen;
+    return this.#whyShut === undefined;
   }
 
   /** The time on Redis's clock past which a command sent now may have been given up on. */
@@ -35,16 +42,17 @@ export class RedisGate {
       const offset = answer.now - receivedAt;
       const isTrusted = receivedAt - sentAt < TRUSTED_READING_MS;
       this.#clockOffset = isTrusted ? offset : Math.max(offset, this.#clockOffset);
-      this.#isOpen = true;
+      this.#whyShut = undefined;
       return answer;
     } catch (error) {
-      this.#isOpen = false;
+      this.#whyShut = refusalIn(causeOf(error)) ?? SILENT;
       throw error;
     }
   }
 
   async through<T>(call: () => Promise<T>): Promise<T> {
-    if (!this.#isOpen) throw redisUnavailable('is not answering');
+    const why = this.link.problem ?? this.#whyShut;
+    if (why) throw redisUnavailable(why);
     try {
       return await call();
     } catch (error) {
@@ -53,9 +61,8 @@ export class RedisGate {
       );
       if (isOurs) throw error;
       const cause = causeOf(error);
-      throw redisUnavailable(
-        cause.includes('OOM') ? 'is out of memory' : `did not answer (${cause})`,
-      );
+      this.link.note(error);
+      throw redisUnavailable(refusalIn(cause) ?? `did not answer (${cause}); try again shortly`);
     }
   }
 }

@@ -1,5 +1,4 @@
-import type { JobRequest } from '../../../lib/platform/store/job-record.js';
-import type { JobStore } from '../../../lib/platform/store/job-store.js';
+import type { Carried, JobStore } from '../../../lib/platform/store/job-store.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Roster } from '../fleet/roster.js';
 
@@ -16,9 +15,10 @@ class Sightings {
   #counts = new Map<string, number>();
 
   /** Those that have now been seen `times` in a row. */
-  persisting(requests: JobRequest[], times: number): JobRequest[] {
-    this.#counts = new Map(requests.map(({ id }) => [id, (this.#counts.get(id) ?? 0) + 1]));
-    return requests.filter(({ id }) => this.#counts.get(id)! >= times);
+  persisting(jobs: Carried[], times: number): Carried[] {
+    const ids = jobs.map(({ request }) => request.id);
+    this.#counts = new Map(ids.map((id) => [id, (this.#counts.get(id) ?? 0) + 1]));
+    return jobs.filter(({ request }) => this.#counts.get(request.id)! >= times);
   }
 }
 
@@ -38,16 +38,19 @@ export class Sweeper {
     await store.expire();
     const { stranded, addressed } = await store.overdue(SWEEP_MS);
     const live = addressed.length > 0 ? (await this.roster.workers()).map(({ host }) => host) : [];
-    const missingFrom = ({ hosts = [] }: JobRequest): string[] =>
+    const missingFrom = ({ request: { hosts = [] } }: Carried): string[] =>
       hosts.filter((host) => !live.includes(host));
-    const hostless = addressed.filter((request) => missingFrom(request).length > 0);
+    const hostless = addressed.filter((job) => missingFrom(job).length > 0);
 
-    for (const request of this.#hostless.persisting(hostless, HOST_GONE_AFTER_SWEEPS)) {
-      const message = `the worker host ${missingFrom(request).join(', ')} is no longer running`;
-      await store.end(request.id, { state: 'failed', error: { code: 'host-gone', message } });
-      await dispatcher.recall(request);
+    for (const job of this.#hostless.persisting(hostless, HOST_GONE_AFTER_SWEEPS)) {
+      const message = `the worker host ${missingFrom(job).join(', ')} is no longer running`;
+      await store.end(job.request.id, { state: 'failed', error: { code: 'host-gone', message } });
+      await dispatcher.recall(job.request);
     }
-    for (const request of this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS))
-      await dispatcher.send(request);
+    const lost = this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS);
+    for (const carrier of new Set(lost.map((job) => job.carrier))) {
+      const requests = lost.flatMap((job) => (job.carrier === carrier ? job.request : []));
+      await dispatcher.send(carrier, requests);
+    }
   }
 }

@@ -4,7 +4,7 @@ import type { JobStore } from '../../../lib/platform/store/job-store.js';
 /** The ended job; `gone` if it expired; `timeout` if the wait ran out or was given up. */
 export type Awaited = JobRecord | 'gone' | 'timeout';
 
-export interface Wait {
+export interface Waiter {
   outcome: Promise<Awaited>;
   giveUp: () => void;
 }
@@ -20,7 +20,7 @@ export class Waiters {
   }
 
   /** Call it before the job could end, or read the job afterwards. */
-  add(id: string, ms: number): Wait {
+  add(id: string, ms: number): Waiter {
     let settle!: (outcome: Awaited) => void;
     const others = this.#byJob.get(id) ?? new Set();
     const giveUp = (): void => settle('timeout');
@@ -38,9 +38,11 @@ export class Waiters {
   }
 
   onEnded(message: string): void {
-    const id = message.slice(0, message.indexOf('\n'));
-    if (this.#byJob.has(id))
-      this.#answer(id, recordFrom(JSON.parse(message.slice(id.length)) as string[]));
+    for (const line of message.split('\n')) {
+      const id = line.slice(0, line.indexOf(' '));
+      if (this.#byJob.has(id))
+        this.#answer(id, recordFrom(JSON.parse(line.slice(id.length)) as string[]));
+    }
   }
 
   /** Finds the endings that were announced while the subscription was down. */

@@ -1,8 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import type { Redis } from 'ioredis';
-import type { DumpAnswer, DumpRequest, Relayed } from '../../../lib/platform/dump-answers.js';
+import {
+  DUMP_CHANNEL,
+  type DumpAnswer,
+  type DumpRequest,
+  type Relayed,
+} from '../../../lib/platform/dump-answers.js';
 import { atMost } from '../../../lib/platform/lifecycle.js';
-import { CHANNELS, type Subscriber } from '../../../lib/platform/redis/link.js';
+import type { RedisLink } from '../../../lib/platform/redis/link.js';
 import type { Roster } from './roster.js';
 
 const PATIENCE_MS = 1500;
@@ -14,14 +18,14 @@ export class FleetDump {
   #underWay: Promise<Relayed> | undefined;
 
   constructor(
-    private readonly redis: Redis,
+    private readonly link: RedisLink,
     private readonly roster: Roster,
   ) {
-    this.#replyTo = `${CHANNELS.dump}:${roster.self.id}`;
+    this.#replyTo = `${DUMP_CHANNEL}:${roster.self.id}`;
   }
 
-  listen(subscriber: Subscriber): Promise<void> {
-    return subscriber.listen(this.#replyTo, (message) =>
+  listen(): Promise<void> {
+    return this.link.listen(this.#replyTo, (message) =>
       this.#onAnswer?.(JSON.parse(message) as DumpAnswer),
     );
   }
@@ -48,7 +52,7 @@ export class FleetDump {
         if (silent.size === 0) resolve();
       };
     });
-    await this.redis.publish(CHANNELS.dump, JSON.stringify(request));
+    await this.link.redis.publish(this.link.channel(DUMP_CHANNEL), JSON.stringify(request));
     await atMost(PATIENCE_MS, allAnswered);
     answers.sort((a, b) => a.from.localeCompare(b.from));
     return {

@@ -1,6 +1,7 @@
 // A cache line's round trip between two cores: a figure of the machine alone.
 import { sum } from '../../../stats/median.js';
-import type { Plan, Team } from '../../threads/team.js';
+import type { Plan } from '../../threads/plan.js';
+import type { Team } from '../../threads/team.js';
 import { takeSample, type Sample } from './sample.js';
 
 /** Long enough to hold clean time on a busy machine. */

@@ -1,6 +1,7 @@
 import { sum } from '../../../stats/median.js';
 import { perSecond } from '../../../stats/rate.js';
-import type { Outcome, Plan, Team } from '../../threads/team.js';
+import type { Outcome, Plan } from '../../threads/plan.js';
+import type { Team } from '../../threads/team.js';
 import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../clean-time.js';
 import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../conditions.js';
 import { lostToCollector } from '../garbage.js';

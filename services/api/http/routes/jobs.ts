@@ -4,12 +4,13 @@ import { hasEnded } from '../../../../lib/jobs/client.js';
 import { parseWith, quote } from '../../../../lib/jobs/input-error.js';
 import type { JobPage } from '../../../../lib/jobs/job.js';
 import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
+import { NO_LIMIT_MB } from '../../../../lib/platform/settings.js';
 import { endSpan, markFailed, parentFrom, startSpan } from '../../../../lib/platform/tracing.js';
 import { fingerprintOf } from '../../admission/admission.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
 import { idempotencyKeyOf, jsonOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
 import type { Services } from '../../services.js';
-import type { Wait } from '../../admission/waiters.js';
+import type { Waiter } from '../../admission/waiters.js';
 
 const DEFAULT_PAGE = 20;
 
@@ -19,10 +20,11 @@ export function addJobRoutes(
 ): void {
   const jobOf = (record: JobRecord) => toJob(record, settings.jaegerUrl);
 
+  const inAtMost = settings.keepMegabytes < NO_LIMIT_MB ? `, in ${settings.keepMegabytes} MB` : '';
   const notFound = (id: string): Refused =>
     new Refused(
       'not-found',
-      `there is no job ${quote(id)}; ended jobs are kept for ${settings.keepSeconds} s, and at most ${settings.keepCount} of them`,
+      `there is no job ${quote(id)}; ended jobs are kept for ${settings.keepSeconds} s, and at most ${settings.keepCount} of them${inAtMost}`,
     );
 
   async function read(id: string): Promise<JobRecord> {
@@ -31,7 +33,7 @@ export function addJobRoutes(
     return record;
   }
 
-  function beginWait(id: string, seconds: number, response: Response): Wait | undefined {
+  function beginWait(id: string, seconds: number, response: Response): Waiter | undefined {
     if (seconds === 0 || response.closed) return undefined;
     const wait = waiters.add(id, seconds * 1000);
     response.on('close', wait.giveUp);
@@ -39,7 +41,7 @@ export function addJobRoutes(
   }
 
   /** If Redis is away when time runs out, the answer is what was last known. */
-  async function finishWait(record: JobRecord, wait: Wait | undefined): Promise<JobRecord> {
+  async function finishWait(record: JobRecord, wait: Waiter | undefined): Promise<JobRecord> {
     if (!wait || hasEnded(record)) return record;
     const outcome = await wait.outcome;
     if (typeof outcome === 'object') return outcome;
@@ -62,20 +64,18 @@ export function addJobRoutes(
     const key = idempotencyKeyOf(request);
     const body = jsonOf(request);
     const draft = await admission.draft(body);
-    let wait: Wait | undefined;
-    const { record, isRepeat } = await admission.submit(draft, span, {
+    let wait: Waiter | undefined;
+    const { id, record } = await admission.submit(draft, span, {
       claim:
         key === undefined ? undefined : { name: `key ${key}`, fingerprint: fingerprintOf(body) },
       onAdmitted: (id) => (wait = beginWait(id, seconds, response)),
     });
     const job = jobOf(
-      await (isRepeat
-        ? readAfterWait(requestFrom(record.request).id, seconds, response)
-        : finishWait(record, wait)),
+      await (record ? finishWait(record, wait) : readAfterWait(id, seconds, response)),
     );
     span.setAttribute('counterlab.job.id', job.id);
     if (job.error) markFailed(span, job.error.code, job.error.message);
-    if (isRepeat) response.setHeader('Idempotent-Replayed', 'true');
+    if (!record) response.setHeader('Idempotent-Replayed', 'true');
     sendJson(
       response.setHeader('Location', `/v1/jobs/${job.id}`),
       seconds > 0 && hasEnded(job) ? 200 : 202,

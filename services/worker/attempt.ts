@@ -1,0 +1,256 @@
+// The whole of a worker's job path. docs/architecture.md draws its states.
+import type { Job as QueueJob } from 'bullmq';
+import type { Engine } from '../../lib/engine/engine.js';
+import { JobFailure } from '../../lib/engine/failure.js';
+import type { JobError, Progress } from '../../lib/jobs/job.js';
+import { LIMITS } from '../../lib/jobs/limits.js';
+import type { Result, Warning } from '../../lib/jobs/results.js';
+import { isSmall, type SmallSpec } from '../../lib/jobs/small-jobs.js';
+import { threadsOf } from '../../lib/jobs/spec.js';
+import { causeOf } from '../../lib/platform/log.js';
+import { LOCK_LOST, type AttemptStore } from '../../lib/platform/store/attempt-store.js';
+import type { Ending } from '../../lib/platform/store/endings.js';
+import type { Task } from '../../lib/platform/store/queues.js';
+import type { Lock } from '../../lib/platform/store/task-locks.js';
+import { JobLog, type Instruments } from './job-log.js';
+import { mergeParts, type PartResult } from './parts.js';
+import { ALL_CORES, type Grant, type PrimaryLink } from './primary-link.js';
+
+type State = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
+
+/** Why an attempt stops, besides `LOCK_LOST`. */
+const ENDED = new Error('the job has ended');
+export const HANDED_BACK = new Error('the worker is shutting down');
+
+const WORKER_LOST: JobError = {
+  code: 'worker-lost',
+  message: `its worker was lost in each of ${LIMITS.attempts} attempts`,
+};
+
+/** Each report makes Redis work on a core that is being measured. */
+const PROGRESS_EVERY_MS = 400;
+
+/** What the attempts of one process work with. */
+export interface Workshop {
+  store: AttemptStore;
+  primary: PrimaryLink;
+  engine: Engine;
+  instruments: Instruments;
+  /** What this machine's results must say, whatever was run. */
+  hostWarnings(): Warning[];
+  /** Every attempt that is not over. */
+  attempts: Set<Attempt>;
+  isTakingWork: boolean;
+}
+
+/** One try of a job, or of small jobs together. It owns their lock, cores, count, cancel and spans. */
+export class Attempt {
+  state: State = 'taken';
+  /** Its jobs are small, and it is counted only if it ends well. */
+  isShared = false;
+  /** Its jobs, less those that have been cancelled. */
+  readonly ids: Set<string>;
+  readonly #task: Task;
+  readonly #stop = new AbortController();
+  #jobs: JobLog[] = [];
+  /** The write that counted it. */
+  #counted: Promise<void> | undefined;
+
+  /** `follows` is for an attempt that comes after another, under the same lock. */
+  constructor(
+    private readonly shop: Workshop,
+    private readonly queueJob: QueueJob<Task>,
+    readonly lock: Lock,
+    private readonly follows?: { id: string; failure?: JobError },
+  ) {
+    const { id, companions = [] } = (this.#task = queueJob.data);
+    this.ids = new Set(follows ? [follows.id] : [id, ...companions]);
+  }
+
+  /** Resolves when the task is done with. Rejects with `HANDED_BACK` or `LOCK_LOST`. */
+  async run(): Promise<PartResult> {
+    // Listed before Redis is asked, so that a cancel in between is not missed.
+    this.shop.attempts.add(this);
+    if (!this.shop.isTakingWork) this.stop(HANDED_BACK);
+    let outcome: PartResult | Attempt[] = null;
+    try {
+      outcome = await this.#proceed();
+    } catch (reason) {
+      for (const job of this.#jobs) job.stopped(causeOf(reason));
+      if (reason === HANDED_BACK) await this.#counted?.then(() => this.#setCount('queued'));
+      if (reason !== ENDED) throw reason;
+    } finally {
+      this.state = 'over';
+      this.shop.attempts.delete(this);
+      for (const job of this.#jobs) job.close();
+    }
+    if (!Array.isArray(outcome)) return outcome;
+    // The lock is kept until the last of them is over.
+    const next = outcome.map((attempt) => attempt.run());
+    await Promise.allSettled(next);
+    return (await Promise.all(next))[0] ?? null;
+  }
+
+  cancel(id: string): void {
+    if (this.ids.delete(id) && this.ids.size === 0) this.stop(ENDED);
+  }
+
+  /** An ending that is under way goes ahead. */
+  stop(reason: Error): void {
+    this.#stop.abort(reason);
+  }
+
+  /** Returns the task's result, or the attempts that follow this one. */
+  async #proceed(): Promise<PartResult | Attempt[]> {
+    const { store, instruments } = this.shop;
+    const open = await store.take(this.lock, this.#task, [...this.ids], this.follows?.failure);
+    this.#stop.signal.throwIfAborted();
+    if (open.length === 0) throw ENDED;
+
+    const isFirstTry = !this.follows && this.queueJob.stalledCounter === 0;
+    this.isShared =
+      isFirstTry && open.every(({ attempts, request }) => attempts === 0 && isSmall(request.spec));
+    if (!this.isShared && open.length > 1) return open.map(({ request }) => this.#next(request.id));
+
+    this.#jobs = open.map((job) => new JobLog(job, this.#task, instruments));
+    try {
+      if (this.#task.merges) return await this.#complete([await this.#merge()]);
+      if (this.#job.attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
+      return await this.#complete(await this.#runOn(await this.#waitForCores()));
+    } catch (error) {
+      if (error === ENDED || error === HANDED_BACK || error === LOCK_LOST) throw error;
+      return this.#fail(error);
+    }
+  }
+
+  /** The only one, unless the attempt is shared. */
+  get #job(): JobLog {
+    return this.#jobs[0]!;
+  }
+
+  async #waitForCores(): Promise<Grant> {
+    this.state = 'waiting';
+    // With the host to itself, no other job can bring its process down a last time.
+    const isLastAfterLoss = this.#job.attempt === LIMITS.attempts && !this.follows?.failure;
+    const count = isLastAfterLoss ? ALL_CORES : threadsOf(this.#job.spec);
+    let grant: Grant | undefined;
+    try {
+      return (grant = await this.shop.primary.lease(count, this.#stop.signal));
+    } finally {
+      for (const job of this.#jobs) job.waited(grant?.cpus);
+    }
+  }
+
+  /** The cores go back before anything waits for Redis. */
+  async #runOn({ cpus, release }: Grant): Promise<Result[]> {
+    this.state = 'running';
+    try {
+      this.#stop.signal.throwIfAborted();
+      const results = await (this.isShared ? this.#runTogether(cpus) : this.#runAlone(cpus));
+      for (const { warnings } of results) warnings.push(...this.shop.hostWarnings());
+      return results;
+    } finally {
+      release();
+    }
+  }
+
+  async #runTogether(cpus: number[]): Promise<Result[]> {
+    for (const job of this.#jobs) if (!this.ids.has(job.id)) job.stopped(ENDED.message).close();
+    const jobs = (this.#jobs = this.#jobs.filter(({ id }) => this.ids.has(id)));
+    if (jobs.length === 0) throw ENDED;
+    const specs = jobs.map(({ spec }) => spec as SmallSpec);
+    const options = { cpus, signal: this.#stop.signal, labels: this.#job.labels };
+    const runs = await this.shop.engine.runEach(specs, options);
+    for (const [at, { activity }] of runs.entries())
+      jobs[at]!.ran('completed', activity, jobs.length);
+    return runs.map(({ result }) => result);
+  }
+
+  async #runAlone(cpus: number[]): Promise<Result[]> {
+    const [job, { part }, { signal }] = [this.#job, this.#task, this.#stop];
+    // Sent first, so that a job that kills its process is counted. The run need not wait for it.
+    this.#counted = this.#setCount('running');
+    let reportedAt = performance.now();
+    const onProgress = (progress: Progress): void => {
+      if (part || performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
+      reportedAt = performance.now();
+      this.shop.store.showProgress(this.lock, job.id, progress);
+    };
+    const result = await this.shop.engine.run(job.spec, {
+      cpus,
+      signal,
+      shard: job.spec.kind === 'compare' ? undefined : part,
+      attempt: job.attempt,
+      labels: job.labels,
+      onProgress,
+      onEnd: (activity, hasResult) =>
+        job.ran(hasResult ? 'completed' : signal.aborted ? 'stopped' : 'failed', activity),
+    });
+    return [result];
+  }
+
+  /** Counts the attempt as it starts running, or undoes that as the job is queued again. */
+  #setCount(state: 'running' | 'queued'): Promise<void> {
+    const { id, attempt } = this.#job;
+    return this.shop.store
+      .setAttempts(this.lock, this.#task, id, state === 'running' ? attempt : attempt - 1, state)
+      .catch((lost: Error) => this.stop(lost));
+  }
+
+  async #merge(): Promise<Result> {
+    this.state = 'ending';
+    // A part is missing if a failover lost the ending that stopped it. The sweeper starts again.
+    return (await mergeParts(this.#job.spec, this.queueJob)) ?? Promise.reject(ENDED);
+  }
+
+  async #complete(results: Result[]): Promise<PartResult> {
+    const { part } = this.#task;
+    if (!part) return this.#end(results.map((result) => ({ state: 'completed', result })));
+    this.state = 'ending';
+    await this.#counted;
+    await this.shop.store.confirm(this.lock);
+    this.#job.countWork();
+    return { index: part.index, result: results[0]! };
+  }
+
+  async #fail(error: unknown): Promise<null | Attempt[]> {
+    const failure = describeFailure(error, this.#task);
+    if (this.isShared) {
+      for (const job of this.#jobs) job.stopped(`the shared try failed: ${failure.message}`);
+      return [...this.ids].map((id) => this.#next(id));
+    }
+    const isRetried =
+      error instanceof JobFailure && error.isRetryable && this.#job.attempt < LIMITS.attempts;
+    this.#job.failed(failure, isRetried);
+    if (!isRetried) return this.#end([{ state: 'failed', error: failure }]);
+    await this.#counted;
+    return [this.#next(this.#job.id, failure)];
+  }
+
+  async #end(endings: Ending[]): Promise<null> {
+    this.state = 'ending';
+    await this.#counted;
+    const jobs = this.#jobs.map(({ id, sinceStartMs }, at) => ({
+      id,
+      ending: endings[at]!,
+      uncounted: this.isShared ? { sinceStartMs } : undefined,
+    }));
+    const firsts = new Set(await this.shop.store.end(this.lock, jobs));
+    for (const [at, job] of this.#jobs.entries()) if (firsts.has(job.id)) job.ended(endings[at]!);
+    return null;
+  }
+
+  #next(id: string, failure?: JobError): Attempt {
+    return new Attempt(this.shop, this.queueJob, this.lock, { id, failure });
+  }
+}
+
+function describeFailure(error: unknown, { part }: Task): JobError {
+  const detail: JobError =
+    error instanceof JobFailure
+      ? error.detail
+      : { code: 'internal', message: causeOf(error), stack: (error as Error).stack };
+  return part
+    ? { ...detail, message: `part ${part.index + 1} of ${part.count}: ${detail.message}` }
+    : detail;
+}

@@ -1,0 +1,97 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { WaitingError, type Job as QueueJob } from 'bullmq';
+import type { RedisLink } from '../../lib/platform/redis/link.js';
+import { LOCK_LOST } from '../../lib/platform/store/attempt-store.js';
+import { closedAmong } from '../../lib/platform/store/endings.js';
+import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
+import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queues.js';
+import { LOCK_LIFE_MS, TaskLocks } from '../../lib/platform/store/task-locks.js';
+import { Attempt, HANDED_BACK, type Workshop } from './attempt.js';
+import type { PartResult } from './parts.js';
+
+/** Small jobs spend most of their time on the way, so more of their tasks are fetched ahead. */
+const MOST_AHEAD = 24;
+
+const DRAIN_POLL_MS = 20;
+
+type Taker = QueueWorker<Task, PartResult>;
+
+/** Makes an attempt of each task from the shared queue and this host's own, and brings them news. */
+export class Intake {
+  readonly #takers: Taker[];
+  readonly #locks: TaskLocks;
+
+  constructor(
+    private readonly link: RedisLink,
+    private readonly shop: Workshop,
+    host: string,
+    private readonly cores: number,
+  ) {
+    this.#locks = new TaskLocks(link.redis);
+    this.#takers = [SHARED_QUEUE, queueOf(host)].map((queue) => {
+      const taker: Taker = new QueueWorker(queue, (job) => this.#take(job, taker), {
+        redis: link.redis,
+        log: shop.instruments.log,
+        concurrency: cores,
+        lockDuration: LOCK_LIFE_MS,
+        skipLockRenewal: true,
+      });
+      return taker;
+    });
+  }
+
+  /** Call it each second. It renews the locks, and catches up with cancels that were not heard. */
+  async keep(): Promise<void> {
+    const attempts = [...this.shop.attempts];
+    const locks = attempts.map(({ lock }) => lock);
+    const ids = attempts.flatMap((attempt) => [...attempt.ids]);
+    const queues = this.#takers.map((taker) => taker.toKey(''));
+    const [lost, closed] = await Promise.all([
+      this.#locks.keep(locks, queues),
+      closedAmong(this.link.redis, ids),
+    ]);
+    for (const attempt of attempts) {
+      for (const id of closed) attempt.cancel(id);
+      if (lost.includes(attempt.lock.token)) attempt.stop(LOCK_LOST);
+    }
+  }
+
+  /** Takes no more tasks, and returns to the queue those that have no cores yet, or all. */
+  pause(handBack: 'waiting' | 'all'): void {
+    this.shop.isTakingWork = false;
+    for (const taker of this.#takers) void taker.pause(true);
+    for (const attempt of this.shop.attempts)
+      if (handBack === 'all' || attempt.state !== 'running') attempt.stop(HANDED_BACK);
+  }
+
+  resume(): void {
+    this.shop.isTakingWork = true;
+    for (const taker of this.#takers) void taker.resume();
+  }
+
+  /** Pauses, and resolves when no task is left in this process. */
+  async drain(handBack: 'waiting' | 'all'): Promise<void> {
+    this.pause(handBack);
+    // The extra turn lets BullMQ clear the last task away.
+    do await delay(DRAIN_POLL_MS);
+    while (this.shop.attempts.size > 0);
+    await delay(DRAIN_POLL_MS);
+  }
+
+  async #take(job: QueueJob<Task>, taker: Taker): Promise<PartResult> {
+    const lock = { key: taker.toKey(`${job.id}:lock`), token: job.token! };
+    const attempt = new Attempt(this.shop, job, lock);
+    try {
+      return await attempt.run();
+    } catch (reason) {
+      if (reason !== HANDED_BACK && reason !== LOCK_LOST) throw reason;
+      // If this fails, the lock is no longer renewed, and the task goes back a little later.
+      if (reason === HANDED_BACK) await job.moveToWait(lock.token).catch(() => undefined);
+      throw new WaitingError();
+    } finally {
+      // Whatever is fetched ahead is kept from other hosts, so other tasks are taken one to a core.
+      const ahead = attempt.isShared ? taker.concurrency + 1 : taker.concurrency >> 1;
+      taker.concurrency = Math.max(this.cores, Math.min(MOST_AHEAD, ahead));
+    }
+  }
+}

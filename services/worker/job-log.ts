@@ -1,0 +1,98 @@
+import type { Span } from '@opentelemetry/api';
+import type { Activity } from '../../lib/engine/threads/activity.js';
+import type { JobError } from '../../lib/jobs/job.js';
+import type { Spec } from '../../lib/jobs/spec.js';
+import type { Log } from '../../lib/platform/log.js';
+import type { OpenJob } from '../../lib/platform/store/attempt-store.js';
+import type { Ending } from '../../lib/platform/store/endings.js';
+import type { Task } from '../../lib/platform/store/queues.js';
+import { endSpan, epochMs, markFailed } from '../../lib/platform/tracing.js';
+import type { JobMetrics } from './job-metrics.js';
+import { startProcessSpan, traceThreads, traceWait } from './job-trace.js';
+
+export interface Instruments {
+  log: Log;
+  metrics: JobMetrics;
+}
+
+/** One job in an attempt, and what its trace, the metrics and the log say of it. It decides nothing. */
+export class JobLog {
+  readonly id: string;
+  readonly spec: Spec;
+  /** Counts from 1, and may be past the limit. */
+  readonly attempt: number;
+  readonly #span: Span;
+  readonly #takenAt = epochMs();
+  #startedAt: number | undefined;
+  #ranMs: number | undefined;
+  #activity: Activity[] = [];
+
+  constructor(
+    private readonly open: OpenJob,
+    task: Task,
+    private readonly instruments: Instruments,
+  ) {
+    ({ id: this.id, spec: this.spec } = open.request);
+    this.attempt = open.attempts + 1;
+    this.#span = startProcessSpan(open.request, this.attempt, task, this.#takenAt);
+  }
+
+  /** For its threads, in a dump. */
+  get labels(): Record<string, string> {
+    return { job: this.id, trace: this.open.request.traceId };
+  }
+
+  get sinceStartMs(): number {
+    return epochMs() - (this.#startedAt ?? this.#takenAt);
+  }
+
+  /** With no `cpus`, it gave up. */
+  waited(cpus: number[] | undefined): void {
+    const now = epochMs();
+    traceWait(this.#span, this.#takenAt, now, cpus);
+    if (!cpus) return;
+    this.#startedAt = now;
+    if (this.attempt === 1)
+      this.instruments.metrics.countWait(this.spec.kind, this.open.queuedMs + now - this.#takenAt);
+  }
+
+  /** Jobs that ran together each get an equal part of the time. */
+  ran(outcome: 'completed' | 'stopped' | 'failed', activity: Activity[], together = 1): void {
+    this.#ranMs = this.sinceStartMs / together;
+    this.#activity = activity;
+    this.instruments.metrics.countRun(this.spec.kind, outcome, this.#ranMs);
+    traceThreads(this.#span, activity);
+  }
+
+  countWork(): void {
+    this.instruments.metrics.countWork(this.#activity);
+  }
+
+  stopped(why: string): this {
+    this.#span.setAttribute('counterlab.stopped', why);
+    return this;
+  }
+
+  failed({ code, message }: JobError, isRetried: boolean): void {
+    markFailed(this.#span, code, message);
+    if (isRetried) this.instruments.log.warn(this.#fields(message), 'job will be retried');
+  }
+
+  ended(ending: Ending): void {
+    const { log } = this.instruments;
+    if (ending.state === 'failed')
+      return log.warn(this.#fields(ending.error.message), 'job failed');
+    this.countWork();
+    log.info(this.#fields(), 'job completed');
+  }
+
+  close(): void {
+    endSpan(this.#span);
+  }
+
+  #fields(cause?: string): object {
+    const { id: jobId, attempt, spec } = this;
+    const ms = this.#ranMs && Math.round(this.#ranMs);
+    return { jobId, traceId: this.open.request.traceId, kind: spec.kind, attempt, ms, cause };
+  }
+}
