@@ -1,4 +1,3 @@
-import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { atMost, CLOSING_MS } from '../../lib/platform/lifecycle.js';
 import { listen } from '../../lib/platform/listen.js';
@@ -7,10 +6,8 @@ import type { Settings } from '../../lib/platform/settings.js';
 import { startTelemetry } from '../../lib/platform/telemetry.js';
 import { isLoopback } from './http/access.js';
 import { createApp } from './http/app.js';
+import { serverFor } from './http/server.js';
 import { startServices } from './services.js';
-
-/** Longer than clients keep an idle connection, so that they are the ones to close it. */
-const KEEP_ALIVE_MS = 65_000;
 
 /** Serves until `stop` resolves, then answers what is open and exits. */
 export async function serveApi(
@@ -23,7 +20,7 @@ export async function serveApi(
     startTelemetry('api', settings),
   ]);
   const services = await startServices(settings, log);
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, createApp(services));
+  const server = serverFor(createApp(services));
   await listen(server, settings).catch(async (error: unknown) => {
     await atMost(CLOSING_MS / 3, services.stop());
     throw error;
