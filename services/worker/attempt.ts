@@ -84,11 +84,7 @@ export class Attempt {
       this.shop.attempts.delete(this);
       for (const job of this.#jobs) job.close();
     }
-    if (!Array.isArray(outcome)) return outcome;
-    // The lock is kept until the last of them is over.
-    const next = outcome.map((attempt) => attempt.run());
-    await Promise.allSettled(next);
-    return (await Promise.all(next))[0] ?? null;
+    return Array.isArray(outcome) ? this.#runFollowers(outcome) : outcome;
   }
 
   cancel(id: string): void {
@@ -107,10 +103,11 @@ export class Attempt {
     this.#stop.signal.throwIfAborted();
     if (open.length === 0) throw ENDED;
 
-    const isFirstTry = !this.follows && this.queueJob.stalledCounter === 0;
+    const isFirstTry = !this.follows && !this.#hasLostAWorker;
     this.isShared =
       isFirstTry && open.every(({ attempts, request }) => attempts === 0 && isSmall(request.spec));
-    if (!this.isShared && open.length > 1) return open.map(({ request }) => this.#next(request.id));
+    if (!this.isShared && open.length > 1)
+      return open.sort((a, b) => a.attempts - b.attempts).map((job) => this.#next(job.request.id));
 
     this.#jobs = open.map((job) => new JobLog(job, this.#task, instruments));
     try {
@@ -128,11 +125,16 @@ export class Attempt {
     return this.#jobs[0]!;
   }
 
+  get #hasLostAWorker(): boolean {
+    return this.queueJob.stalledCounter > 0;
+  }
+
   async #waitForCores(): Promise<Grant> {
     this.state = 'waiting';
-    // With the host to itself, no other job can bring its process down a last time.
-    const isLastAfterLoss = this.#job.attempt === LIMITS.attempts && !this.follows?.failure;
-    const count = isLastAfterLoss ? ALL_CORES : threadsOf(this.#job.spec);
+    const { attempt, spec } = this.#job;
+    // With the host to itself, no other job can bring its process down again.
+    const isAlone = this.#hasLostAWorker && (isSmall(spec) || attempt === LIMITS.attempts);
+    const count = isAlone ? ALL_CORES : threadsOf(spec);
     let grant: Grant | undefined;
     try {
       return (grant = await this.shop.primary.lease(count, this.#stop.signal));
@@ -242,6 +244,17 @@ export class Attempt {
 
   #next(id: string, failure?: JobError): Attempt {
     return new Attempt(this.shop, this.queueJob, this.lock, { id, failure });
+  }
+
+  /** The lock is kept until the last is over. If one may kill the process, they take turns. */
+  async #runFollowers(followers: Attempt[]): Promise<PartResult> {
+    const runs: Promise<PartResult>[] = [];
+    for (const follower of followers) {
+      runs.push(follower.run());
+      if (this.#hasLostAWorker) await runs.at(-1);
+    }
+    await Promise.allSettled(runs);
+    return (await Promise.all(runs))[0] ?? null;
   }
 }
 

@@ -4,11 +4,15 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { afterEach, expect, test } from 'vitest';
 import { seededRandom, shuffled } from '../../dist/lib/stats/random.js';
 import { familyOf, freePort, signal, stopAll } from '../support/processes.js';
-import { httpTo, startApi, startRedis, startWorker, TINY } from '../support/stack.js';
+import { caughtUp, following, startPair, startRedis, startSentinels } from '../support/redis.js';
+import { httpTo, startApi, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 
-const JOBS = 10_000;
-const CLIENTS = 16;
+const JOBS = Number(process.env.CHAOS_JOBS ?? 10_000);
+/** Of every fault. */
+const ROUNDS = Math.ceil(JOBS / 10_000);
+const PATIENCE_MS = 120_000;
+const CLIENTS = 32;
 const SEED = Number(process.env.CHAOS_SEED ?? 1);
 
 afterEach(stopAll);
@@ -39,86 +43,126 @@ async function everyJob(api) {
   return jobs;
 }
 
-test(`${JOBS} jobs each end once, with the right total, through every fault (seed ${SEED})`, async () => {
-  const random = seededRandom(SEED);
-  const redis = await startRedis();
-  const apiEnv = { PORT: String(await freePort()), JOB_KEEP_COUNT: '100000' };
-  let [apiProcess, primary] = await Promise.all([startApi(redis, apiEnv), startWorker(redis)]);
-  const api = httpTo(apiProcess.url);
-  const primaries = [primary];
-  const replacePrimary = async (name) => {
-    await primary.kill(name);
-    primaries.push((primary = await startWorker(redis)));
+/** A primary, its replica and their sentinels, which fail over only when they are told to. */
+async function startFailingRedis() {
+  let [primary, replica] = await startPair();
+  const { sentinels, places } = await startSentinels(primary, { downAfterMs: 600_000 });
+  const failOver = async () => {
+    // As a planned failover does, so that nothing is lost that no client could have kept.
+    await caughtUp(replica, primary);
+    await primary.ask('CLIENT', 'PAUSE', 60_000, 'WRITE');
+    await caughtUp(replica, primary);
+    await primary.process.kill('SIGKILL');
+    await until('the failover', () => sentinels[0].ask('SENTINEL', 'FAILOVER', 'lab'));
+    for (const { ask } of sentinels) {
+      const portOf = async () => (await ask('SENTINEL', 'GET-MASTER-ADDR-BY-NAME', 'lab'))[1];
+      await until('agreement', async () => Number(await portOf()) === replica.port);
+    }
+    [primary, replica] = [replica, await primary.start(...following(replica))];
   };
-  const forAWhile = async (begin, end) => {
-    await begin();
-    await delay(1000 + random() * 2000);
-    await end();
-  };
-  const faults = [
-    async () => {
-      const which = 1 + Math.floor(random() * 2);
-      signal(await until('both workers', () => familyOf(primary.pid)[which]), 'SIGKILL');
-    },
-    () => replacePrimary('SIGKILL'),
-    () => replacePrimary('SIGTERM'),
-    () => apiProcess.kill('SIGKILL').then(async () => (apiProcess = await startApi(redis, apiEnv))),
-    () => redis.process.kill('SIGKILL').then(redis.start),
-    () => forAWhile(...['SIGSTOP', 'SIGCONT'].map((name) => () => signal(redis.process.pid, name))),
-    () =>
-      forAWhile(...['1', '0'].map((bytes) => () => redis.ask('CONFIG', 'SET', 'maxmemory', bytes))),
-  ];
-  const plan = [...shuffled(faults, random), ...shuffled(faults, random)];
-  const work = Array.from({ length: JOBS }, (_, number) => jobNumber(number + 2, random));
+  return { url: `redis+sentinel://${places}/lab`, primary: () => primary, failOver };
+}
 
-  const totals = new Map();
-  let [sent, allowed] = [0, 0];
-  const client = async () => {
-    for (let number; (number = sent++) < JOBS;) {
-      await until('the next fault', () => number < allowed, 120_000);
+test(
+  `${JOBS} jobs each end once, with the right total, through every fault (seed ${SEED})`,
+  async () => {
+    const random = seededRandom(SEED);
+    const redis = await startFailingRedis();
+    const apiEnv = { PORT: String(await freePort()), JOB_KEEP_COUNT: String(2 * JOBS) };
+    let [apiProcess, host] = await Promise.all([startApi(redis, apiEnv), startWorker(redis)]);
+    const api = httpTo(apiProcess.url);
+    const hosts = [host];
+    const totals = new Map();
+    const admit = async ({ spec, total }) => {
       const key = { 'idempotency-key': randomUUID() };
       const { id } = await until(
         'admission',
-        async () =>
-          [await api.post(work[number].spec, '', key)].find(({ status }) => status === 202)?.body,
-        120_000,
+        async () => [await api.post(spec, '', key)].find(({ status }) => status === 202)?.body,
+        PATIENCE_MS,
       );
-      totals.set(id, work[number].total);
-    }
-  };
-  const clients = Promise.all(Array.from({ length: CLIENTS }, client));
-  const stride = JOBS / (plan.length + 1);
-  for (const [index, fault] of plan.entries()) {
-    // Each fault strikes while jobs are being submitted.
-    allowed = (index + 1.5) * stride;
-    await until('more jobs', () => totals.size >= (index + 1) * stride, 120_000);
-    await fault();
-  }
-  allowed = JOBS;
-  await clients;
-  await until(
-    'every job to end',
-    async () => (await redis.ask('ZCARD', 'counterlab:open')) === 0,
-    120_000,
-  );
-  await api.ready();
+      totals.set(id, total);
+      return id;
+    };
 
-  const jobs = await everyJob(api);
-  expect([totals.size, jobs.length]).toEqual([JOBS, JOBS]);
-  expect(
-    jobs.filter(
-      ({ id, result, error }) => result?.total !== totals.get(id) && error?.code !== 'worker-lost',
-    ),
-  ).toEqual([]);
-  expect(jobs.filter(({ error }) => error).length).toBeLessThan(5);
-  expect(
-    jobs.filter(({ attempts, spec }) => attempts > 1 && spec.kind !== 'fault').length,
-  ).toBeGreaterThan(0);
-  const endings = primaries
-    .flatMap((one) => one.logs())
-    .filter(({ msg }) => /^job (completed|failed)$/.test(msg));
-  expect(new Set(endings.map(({ jobId }) => jobId)).size).toBe(endings.length);
-}, 400_000);
+    const [attempts, expectedAttempts] = [[], []];
+    /** Strikes while a job is running, which must then end with that many attempts. */
+    const duringAJob = (expected, strike) => async (letJobsIn) => {
+      const id = await admit({ spec: { kind: 'counter', threads: 1, durationMs: 4000 } });
+      const pidOf = async () =>
+        (await api.dump()).threads.find(({ labels }) => labels.job === id)?.labels.pid;
+      await until('it to start', async () => (await api.job(id)).state === 'running', PATIENCE_MS);
+      const [pid, before] = [Number(await until('its process', pidOf)), totals.size];
+      letJobsIn();
+      await until('jobs on their way', () => totals.size > before + 100);
+      await strike(pid);
+      const ended = async () => [await api.job(id, 5)].find(({ endedAt }) => endedAt);
+      attempts.push((await until('its ending', ended, PATIENCE_MS)).attempts);
+      expectedAttempts.push(expected);
+    };
+    const addHost = async () => hosts.push((host = await startWorker(redis)));
+    const faults = [
+      duringAJob(2, (pid) => signal(pid, 'SIGKILL')),
+      duringAJob(2, (pid) => signal(pid, 'SIGSTOP')),
+      duringAJob(2, () => host.kill('SIGKILL').then(addHost)),
+      duringAJob(1, () => host.kill('SIGTERM').then(addHost)),
+      duringAJob(2, async () => {
+        const [stale, family] = [host, familyOf(host.pid)];
+        for (const pid of family) signal(pid, 'SIGSTOP');
+        await Promise.all([addHost(), delay(12_000)]);
+        for (const pid of family) signal(pid, 'SIGCONT');
+        await stale.kill('SIGTERM');
+      }),
+      duringAJob(1, async () => {
+        await apiProcess.kill('SIGKILL');
+        apiProcess = await startApi(redis, apiEnv);
+      }),
+      duringAJob(1, async () => {
+        await redis.primary().process.kill('SIGKILL');
+        await redis.primary().start();
+      }),
+      duringAJob(1, () => redis.primary().pause(7000 + random() * 3000)),
+      duringAJob(1, async () => {
+        await redis.primary().ask('CONFIG', 'SET', 'maxmemory', '1');
+        await delay(1000 + random() * 2000);
+        await redis.primary().ask('CONFIG', 'SET', 'maxmemory', '0');
+      }),
+      duringAJob(1, redis.failOver),
+    ];
+    const plan = Array.from({ length: ROUNDS }, () => shuffled(faults, random)).flat();
+    const work = Array.from({ length: JOBS }, (_, number) => jobNumber(number + 2, random));
+
+    let [sent, allowed] = [0, 0];
+    const client = async () => {
+      for (let number; (number = sent++) < JOBS;) {
+        await until('the next fault', () => number < allowed, PATIENCE_MS);
+        await admit(work[number]);
+      }
+    };
+    const clients = Promise.all(Array.from({ length: CLIENTS }, client));
+    for (const [index, fault] of plan.entries()) {
+      // Each fault strikes while jobs are being submitted.
+      await fault(() => (allowed = ((index + 1) * JOBS) / plan.length));
+    }
+    await clients;
+    const openJobs = () => redis.primary().ask('ZCARD', 'counterlab:open');
+    await until('every job to end', async () => (await openJobs()) === 0, PATIENCE_MS);
+    await api.ready();
+
+    const jobs = await everyJob(api);
+    const count = JOBS + plan.length;
+    const ended = Number(await redis.primary().ask('HGET', 'counterlab:totals', 'ended'));
+    expect([totals.size, jobs.length, ended]).toEqual([count, count, count]);
+    const isRight = ({ id, result }) =>
+      result?.exact && result.total === (totals.get(id) ?? String(result.ops));
+    expect(jobs.filter((job) => !isRight(job))).toEqual([]);
+    expect(attempts).toEqual(expectedAttempts);
+    const endings = hosts
+      .flatMap((one) => one.logs())
+      .filter(({ msg }) => /^job (completed|failed)$/.test(msg));
+    expect(new Set(endings.map(({ jobId }) => jobId)).size).toBe(endings.length);
+  },
+  ROUNDS * 500_000,
+);
 
 test.runIf(process.platform === 'linux')(
   'memory is flat over a soak, with a dead collector',

@@ -4,15 +4,8 @@ import path from 'node:path';
 import { afterEach, expect, test } from 'vitest';
 import { counterlab } from '../support/cli.js';
 import { familyOf, isAlive, scratchFolder, signal, stopAll } from '../support/processes.js';
-import {
-  ENDLESS,
-  LONG,
-  startApi,
-  startRedis,
-  startUp,
-  startWorker,
-  TINY,
-} from '../support/stack.js';
+import { startRedis } from '../support/redis.js';
+import { ENDLESS, LONG, startApi, startUp, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 afterEach(stopAll);
@@ -34,15 +27,29 @@ test("a killed worker's cores are freed, its job is finished elsewhere, and it i
   expect([pids.length, pids.includes(pid)]).toEqual([2, false]);
 });
 
-test('a job that loses its worker every time fails by name', async () => {
+test('a job that only waits for cores loses no attempt with its process', async () => {
+  const stack = await startUp({ WORKER_PROCESSES: '1' });
+  const running = await stack.start(ENDLESS);
+  const waiting = await stack.submit({ kind: 'counter', durationMs: 20 });
+  await until('both to be taken', async () => (await stack.workers())[0].jobs === 2);
+  expect(await stack.job(waiting.id)).toMatchObject({ state: 'queued', attempts: 0 });
+  signal(running.pid, 'SIGKILL');
+  await stack.cancel(running.id);
+  expect(await stack.job(waiting.id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
+});
+
+test('a job that loses its worker every time fails by name, and is alone for its last try', async () => {
   const stack = await startUp();
-  const { id } = await stack.submit(LONG);
+  const { id } = await stack.submit({ ...LONG, threads: 1 });
+  const beside = [];
   for (let kills = 0; kills < 3; kills++) {
     const { labels } = await until('a run', async () =>
       (await stack.dump()).threads.find((thread) => thread.labels.job === id),
     );
+    beside.push((await stack.submit(TINY, kills < 2 ? '?wait=30' : '?wait=2')).state);
     signal(Number(labels.pid), 'SIGKILL');
   }
+  expect(beside).toEqual(['completed', 'completed', 'queued']);
   expect(await stack.job(id, 50)).toMatchObject({ attempts: 3, error: { code: 'worker-lost' } });
 }, 120_000);
 
@@ -142,6 +149,7 @@ test.each([
   ['TRACEBACK', 'lots'],
   ['LOG_LEVEL', 'loud'],
   ['REDIS_URL', 'http://:hunter2@x'],
+  ['JOB_KEEP_MB', '1GB'],
   ['RATE_LIMIT', '0'],
 ])('a bad %s is refused by name', async (name, value) => {
   const { code, stderr } = await counterlab(['up'], {

@@ -1,14 +1,7 @@
 import { afterEach, expect, test } from 'vitest';
 import { familyOf, signal, stopAll } from '../support/processes.js';
-import {
-  createRedis,
-  LONG,
-  startApi,
-  startRedis,
-  startUp,
-  startWorker,
-  TINY,
-} from '../support/stack.js';
+import { createRedis, startRedis } from '../support/redis.js';
+import { LONG, startApi, startUp, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 afterEach(stopAll);
@@ -64,6 +57,37 @@ test('stopped for 15 s', async () => {
   await expectRecovery(api, worker);
 });
 
+test('a pause that outlasts a lock costs no running job or shard an attempt', async () => {
+  const redis = await startRedis();
+  const [api] = await Promise.all([startApi(redis), startWorker(redis)]);
+  const spec = { kind: 'counter', threads: 1, durationMs: 18_000 };
+  const jobs = [await api.start(spec), await api.start({ ...spec, shards: 1 })];
+  // By then the workers have run for long enough to take abandoned locks away.
+  await until('steady running', async () => {
+    const times = await redis.ask('HMGET', 'counterlab:steady', 'seenAt', 'since');
+    return times[0] - times[1] > 6000;
+  });
+  await redis.pause(8000);
+  await api.ready();
+  for (const { id } of jobs)
+    expect(await api.job(id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
+});
+
+test('a result is kept until a Redis that refuses writes takes them again', async () => {
+  const redis = await startRedis();
+  const [api, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
+  const spec = { kind: 'counter', threads: 1, durationMs: 2500 };
+  const jobs = [await api.start(spec), await api.start({ ...spec, shards: 1 })];
+  await redis.ask('CONFIG', 'SET', 'min-replicas-to-write', '1');
+  await expectRefusal(api, /min-replicas-to-write/);
+  const resumeAt = Date.now() + 4000;
+  await until('the runs to be over', () => Date.now() > resumeAt);
+  await redis.ask('CONFIG', 'SET', 'min-replicas-to-write', '0');
+  await expectRecovery(api, worker);
+  for (const { id } of jobs)
+    expect(await api.job(id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
+});
+
 test('killed and started again', async () => {
   const redis = await startRedis();
   const [api, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
@@ -89,6 +113,10 @@ test('full', async () => {
   const { id } = await api.start({ kind: 'counter', durationMs: 2000 });
   await redis.ask('CONFIG', 'SET', 'maxmemory', '1');
   await expectRefusal(api, /out of memory/);
+  expect((await api.get('/readyz')).body).toMatchObject({
+    status: 503,
+    detail: expect.stringContaining('maxmemory'),
+  });
   expect((await api.job(id, 40)).state).toBe('completed');
   await redis.ask('CONFIG', 'SET', 'maxmemory', '0');
   await expectRecovery(api, worker);
@@ -97,7 +125,8 @@ test('full', async () => {
 test('an accepted job that its queue has lost is sent again', async () => {
   const redis = await startRedis();
   const api = await startApi(redis);
-  const jobs = [await api.submit(TINY), await api.submit({ ...TINY, shards: 2 })];
+  const jobs = await api.submitTogether([TINY, TINY, { ...TINY, shards: 2 }]);
+  jobs.push(await api.submit(TINY));
   await redis.ask('DEL', ...(await redis.ask('KEYS', 'counterlab:queue:jobs:*')));
   await startWorker(redis);
   for (const { id } of jobs) expect((await api.job(id, 40)).result.total).toBe('1000');

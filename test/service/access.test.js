@@ -3,7 +3,8 @@ import { request } from 'node:http';
 import { beforeAll, expect, test } from 'vitest';
 import { isLoopback } from '../../dist/services/api/http/access.js';
 import { counterlab } from '../support/cli.js';
-import { httpTo, startApi, startRedis, startWorker, TINY } from '../support/stack.js';
+import { startRedis } from '../support/redis.js';
+import { httpTo, startApi, startWorker, TINY } from '../support/stack.js';
 
 const TOKEN = 'correct-horse';
 let open, locked;

@@ -1,6 +1,7 @@
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { stopAll } from '../support/processes.js';
-import { startApi, startRedis, startWorker, TINY } from '../support/stack.js';
+import { startRedis } from '../support/redis.js';
+import { startApi, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let redis;
@@ -106,6 +107,18 @@ test('a schedule repeats one job at a time, outlives its API, and stops', async 
   ];
   expect((await listed(api)).slice(0, 2).map((job) => job.id)).toEqual([later.id, marker.id]);
   expect((await api.call('DELETE', `/v1/schedules/${id}`)).status).toBe(404);
+});
+
+test('a wait for a schedule or a delayed job is not rounded up to whole seconds', async () => {
+  const [api] = await Promise.all([startApi(redis), startOne()]);
+  const commands = await redis.monitor();
+  await api.call('POST', '/v1/schedules', { everyMs: 200, spec: TINY });
+  await api.run({ ...TINY, delayMs: 900 });
+  for (const queue of ['schedules', 'jobs']) {
+    const isShortWait = ([name, key, seconds]) =>
+      name === 'bzpopmin' && key.includes(`:${queue}:`) && seconds < 1;
+    await until(`a short wait on ${queue}`, () => commands.some(isShortWait), 5000);
+  }
 });
 
 test('ended jobs go past a count, then past an age, and leave nothing behind', async () => {

@@ -2,7 +2,8 @@ import { beforeAll, expect, test } from 'vitest';
 import { parseDump } from '../../dist/lib/stacks/index.js';
 import { counterlab } from '../support/cli.js';
 import { signal } from '../support/processes.js';
-import { ENDLESS, LONG, startApi, startRedis, startWorker, TINY } from '../support/stack.js';
+import { startRedis } from '../support/redis.js';
+import { ENDLESS, LONG, startApi, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 const SECRET = 'not-for-dumps-4711';

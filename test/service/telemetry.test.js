@@ -109,6 +109,21 @@ test("operations summed over the fleet equal the jobs' totals", async () => {
   expect([total('counterlab.job.duration'), total('counterlab.queue.wait')]).toEqual([17, 17]);
 });
 
+test('small jobs that travel together each have a whole trace, and are each counted', async () => {
+  const before = total('counterlab.core.ops');
+  const together = await api.submitTogether([11, 12, 13].map((ops) => ({ ...TINY, ops })));
+  jobs.push(...together);
+  for (const { id, traceId, spec } of together) {
+    const own = () => collector.spans.filter((span) => span.traceId === traceId);
+    await until('five spans', () => own().length === 5);
+    const attributesOf = (name) => own().find((span) => span.name === name).attributes;
+    expect(attributesOf('process')['counterlab.job.id']).toBe(id);
+    expect(attributesOf('thread 0')['counterlab.ops']).toBe(spec.ops);
+  }
+  await until('the export', () => total('counterlab.core.ops') > before);
+  expect(total('counterlab.core.ops')).toBe(before + 36);
+});
+
 test('depth counts open jobs, and a waiter that hangs up is let go', async () => {
   jobs.push(await api.submit({ ...TINY, delayMs: 100_000 }));
   const hangUp = new AbortController();

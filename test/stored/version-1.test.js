@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { counterlab } from '../support/cli.js';
-import { startApi, startRedis, startWorker } from '../support/stack.js';
+import { startRedis } from '../support/redis.js';
+import { startApi, startWorker } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 const fixture = (name) => path.join(import.meta.dirname, 'fixtures', name);

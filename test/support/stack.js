@@ -1,8 +1,8 @@
-import { Redis } from 'ioredis';
-import { findRedis } from '../../dist/cli/local/redis-binary.js';
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { usableCores } from '../../dist/lib/engine/machine/cores.js';
 import { MAIN } from './cli.js';
-import { freePort, scratchFolder, startProcess } from './processes.js';
+import { scratchFolder, startProcess } from './processes.js';
 import { until } from './until.js';
 
 export const TINY = { kind: 'counter', threads: 1, ops: 1000 };
@@ -13,6 +13,26 @@ export const ENDLESS = {
   durationMs: 100_000,
 };
 export const LONG = { kind: 'counter', durationMs: 100_000 };
+
+/** Sends `[spec, headers]` requests in one write, so that they arrive in one turn of the event loop. */
+async function postTogether(url, requests) {
+  const { hostname, port } = new URL(url);
+  const socket = connect(port, hostname).setEncoding('utf8');
+  const texts = requests.map(([spec, more], at) => {
+    const body = JSON.stringify(spec);
+    const connection = at === requests.length - 1 ? 'close' : 'keep-alive';
+    const headers = { host: hostname, 'content-length': body.length, connection, ...more };
+    const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
+    return `POST /v1/jobs HTTP/1.1\r\n${lines.join('')}\r\n${body}`;
+  });
+  let answers = '';
+  socket.on('data', (text) => (answers += text)).write(texts.join(''));
+  await once(socket, 'close');
+  return answers
+    .split('HTTP/1.1 ')
+    .slice(1)
+    .map((text) => ({ status: parseInt(text), body: JSON.parse(text.split('\r\n\r\n')[1]) }));
+}
 
 /** Talks to an API over plain HTTP, as a user's program would. */
 export function httpTo(url, headers = {}) {
@@ -40,6 +60,9 @@ export function httpTo(url, headers = {}) {
       if (status > 202) throw new Error(`${status}: ${body.detail}`);
       return body;
     },
+    postTogether: (requests) => postTogether(url, requests),
+    submitTogether: async (specs) =>
+      (await api.postTogether(specs.map((spec) => [spec]))).map(({ body }) => body),
     run: (spec) => api.submit(spec, '?wait=50'),
     job: async (id, wait = 0) => (await api.get(`/v1/jobs/${id}?wait=${wait}`)).body,
     cancel: (id) => call('DELETE', `/v1/jobs/${id}`),
@@ -91,46 +114,3 @@ export async function startWorker(redis, env = {}) {
   );
   return handle;
 }
-
-/** A real Redis on loopback that a test can stop, kill and start again with its data. */
-export async function createRedis() {
-  const [folder, port] = [scratchFolder(), await freePort()];
-  const { command, env } = await findRedis(folder);
-  const redis = {
-    url: `redis://127.0.0.1:${port}`,
-    async ask(...args) {
-      const client = new Redis(port, '127.0.0.1', { lazyConnect: true, retryStrategy: null }).on(
-        'error',
-        () => {},
-      );
-      try {
-        await client.connect();
-        return await client.call(...args);
-      } finally {
-        client.disconnect();
-      }
-    },
-    async start() {
-      const args = [
-        '--port',
-        port,
-        '--bind',
-        '127.0.0.1',
-        '--dir',
-        folder,
-        '--appendonly',
-        'yes',
-        '--save',
-        '',
-      ];
-      redis.process = startProcess(command, args.map(String), {
-        env: { LD_LIBRARY_PATH: env.LD_LIBRARY_PATH },
-      });
-      await until('Redis', () => redis.ask('DBSIZE').then(() => true));
-      return redis;
-    },
-  };
-  return redis;
-}
-
-export const startRedis = async () => (await createRedis()).start();

@@ -5,7 +5,8 @@ import { compact } from '../../dist/lib/jobs/format.js';
 import { launchBrowser } from '../support/browser.js';
 import { startCollector } from '../support/collector.js';
 import { freePort } from '../support/processes.js';
-import { LONG, startApi, startCommand, startRedis, startUp } from '../support/stack.js';
+import { startRedis } from '../support/redis.js';
+import { LONG, startApi, startCommand, startUp } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 const QUICK = { rounds: 6, durationMs: 5 };

@@ -14,7 +14,11 @@ export function serverFor(app: Express): Server {
   app.request = Object.setPrototypeOf(Request.prototype, app.request) as Express['request'];
   app.response = Object.setPrototypeOf(Response.prototype, app.response) as Express['response'];
   return createServer(
-    { keepAliveTimeout: KEEP_ALIVE_MS, IncomingMessage: Request, ServerResponse: Response as typeof ServerResponse },
+    {
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      IncomingMessage: Request,
+      ServerResponse: Response as typeof ServerResponse,
+    },
     app,
   );
 }
