@@ -186,7 +186,7 @@ export const OPERATIONS: Operation[] = [
     id: 'readiness',
     method: 'get',
     path: '/readyz',
-    summary: 'Are Redis and a worker there?',
-    answers: { 200: ['Both are.', status], 503: ['Which is missing.'] },
+    summary: 'Can Redis take a job, and is a worker there?',
+    answers: { 200: ['Yes.', status], 503: ['What is wrong.'] },
   },
 ];
