@@ -36,7 +36,7 @@ export async function startOurs(
   const stop = async (): Promise<void> => {
     child.kill();
     await exited;
-    rmSync(folder, { recursive: true });
+    rmSync(folder, { recursive: true, force: true });
   };
   return { url, pid: child.pid!, stop };
 }

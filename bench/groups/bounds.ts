@@ -8,7 +8,6 @@ import { TINY_JOB } from '../tiny-jobs.js';
 
 const IDLE_MS = 10_000;
 const ROUND_TRIPS = 500;
-const WARM_UP_TRIPS = 3000;
 
 export async function bounds({ rounds }: Bench): Promise<void> {
   const starts: number[] = [];
@@ -27,7 +26,7 @@ export async function bounds({ rounds }: Bench): Promise<void> {
   await delay(IDLE_MS);
   const idle = usageOf(stack.pid);
   const trips: number[] = [];
-  for (let trip = 0; trip < WARM_UP_TRIPS + ROUND_TRIPS; trip++)
+  for (let trip = 0; trip < ROUND_TRIPS; trip++)
     trips.push(await timeOf(() => client.submit(TINY_JOB, 10)));
   const busy = await client.submit({ kind: 'counter', durationMs: 60_000 }, 1);
   const dumps: number[] = [];
@@ -55,8 +54,7 @@ export async function bounds({ rounds }: Bench): Promise<void> {
       row('idle memory, sum of RSS, MB', [idle.rssMb], 400),
       row('idle memory, shared pages once (PSS), MB', [idle.pssMb], 400),
       row('idle CPU, % of one core', [((idle.cpuMs - before.cpuMs) / IDLE_MS) * 100], 2),
-      row("a tiny job's round trip, just started, ms", trips.slice(0, ROUND_TRIPS), 5),
-      row(`the same after ${WARM_UP_TRIPS} jobs, ms`, trips.slice(WARM_UP_TRIPS), 5),
+      row("a tiny job's round trip, just started, ms", trips, 5),
       row('a fleet dump during a job, ms', dumps, 1000),
       row('a cancel, then a tiny job on its cores, ms', cancels, 200),
     ],

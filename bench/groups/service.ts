@@ -1,10 +1,24 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { buffer } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
-import { interleave, showTargets, targetRow, type Bench } from '../harness.js';
+import { Client } from '../../lib/jobs/client.js';
+import { formatRatio, significant } from '../../lib/jobs/format.js';
+import { median } from '../../lib/stats/median.js';
+import { pairedRatio } from '../../lib/stats/ratio.js';
+import {
+  interleave,
+  mark,
+  show,
+  showTargets,
+  spread,
+  targetRow,
+  timeOf,
+  type Bench,
+} from '../harness.js';
 import { startBare, startOurs, type Running } from '../processes.js';
-import { sendTinyJobs } from '../tiny-jobs.js';
+import { sendTinyJobs, TINY_JOB } from '../tiny-jobs.js';
 
 const CONNECTIONS = 64;
 const WARM_UP_JOBS = 10_000;
@@ -12,31 +26,87 @@ const JOBS_IN_A_SAMPLE = 3000;
 /** Lets the last contender's log and exports finish. */
 const SETTLE_MS = 300;
 
-export async function service({ rounds }: Bench): Promise<void> {
-  const collector = createServer((request, response) =>
-    request.resume().on('end', () => response.end()),
+const WARM_UP_TRIPS = 3000;
+const TRIPS_IN_A_SAMPLE = 100;
+const MOST_TRIP_MS = 3;
+
+const [BARE, OFF, ON] = ['bare Express + BullMQ', 'telemetry off', 'telemetry on'];
+
+/** A job has one span of each name, from its API and from its worker. */
+const SPAN_NAMES = ['enqueue', 'wait for cores'];
+
+/** Counts spans, since a stack that dropped some would seem quicker than it is. */
+async function startCollector(): Promise<Running & { spans: number[] }> {
+  const spans = SPAN_NAMES.map(() => 0);
+  const server = createServer((request, response) => {
+    void buffer(request).then((body) => {
+      for (const [which, name] of SPAN_NAMES.entries())
+        for (let at = -1; (at = body.indexOf(name, at + 1)) >= 0;) spans[which]!++;
+      response.end();
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return { url, spans, stop: () => Promise.resolve(void server.close()) };
+}
+
+/** Returns how many jobs each stack has run. */
+async function throughput(rounds: number, stacks: Record<string, Running>): Promise<number> {
+  for (const { url } of Object.values(stacks)) await sendTinyJobs(url, CONNECTIONS, WARM_UP_JOBS);
+  let samples = 0;
+  const contenders = Object.entries(stacks).map(([name, { url }]) => {
+    const sample = async (): Promise<number> => {
+      if (name === ON) samples++;
+      await delay(SETTLE_MS);
+      return sendTinyJobs(url, CONNECTIONS, JOBS_IN_A_SAMPLE);
+    };
+    return [name, sample] as const;
+  });
+  const rates = await interleave(rounds, Object.fromEntries(contenders));
+  showTargets(`Tiny awaited jobs a second, ${CONNECTIONS} connections`, [
+    targetRow(rates, OFF, BARE, 1.2),
+    targetRow(rates, ON, OFF, 0.9),
+  ]);
+  return WARM_UP_JOBS + samples * JOBS_IN_A_SAMPLE;
+}
+
+async function medianTrip({ url }: Running, count: number): Promise<number> {
+  const client = new Client(url);
+  const trips: number[] = [];
+  while (trips.length < count) trips.push(await timeOf(() => client.submit(TINY_JOB, 10)));
+  return median(trips);
+}
+
+/** The bare stack's trip shows how much of ours is the machine's. */
+async function loneTrips(rounds: number, bare: Running, ours: Running): Promise<void> {
+  for (const stack of [bare, ours]) await medianTrip(stack, WARM_UP_TRIPS);
+  const trips = await interleave(rounds, {
+    [BARE]: () => medianTrip(bare, TRIPS_IN_A_SAMPLE),
+    [OFF]: () => medianTrip(ours, TRIPS_IN_A_SAMPLE),
+  });
+  const [theirs, own] = [trips.get(BARE)!, trips.get(OFF)!];
+  const ratio = formatRatio(pairedRatio(theirs, own).ratio);
+  const times = [own, theirs].map((values) => spread(values, significant));
+  show(
+    "A lone tiny job's round trip when warm, ms",
+    ['ours (95%)', `${BARE} (95%)`, 'ratio', 'bound', ''],
+    [[...times, ratio, `< ${MOST_TRIP_MS}`, mark(median(own) < MOST_TRIP_MS)]],
   );
-  await once(collector.listen(0, '127.0.0.1'), 'listening');
-  const endpoint = `http://127.0.0.1:${(collector.address() as AddressInfo).port}`;
-  const stacks: Record<string, Running> = {
-    'bare Express + BullMQ': await startBare(),
-    'telemetry off': await startOurs(),
-    'telemetry on': await startOurs({ OTEL_EXPORTER_OTLP_ENDPOINT: endpoint }),
+}
+
+export async function service({ rounds }: Bench): Promise<void> {
+  const collector = await startCollector();
+  const stacks = {
+    [BARE]: await startBare(),
+    [OFF]: await startOurs(),
+    [ON]: await startOurs({ OTEL_EXPORTER_OTLP_ENDPOINT: collector.url }),
   };
   try {
-    for (const { url } of Object.values(stacks)) await sendTinyJobs(url, CONNECTIONS, WARM_UP_JOBS);
-    const contenders = Object.entries(stacks).map(([name, { url }]) => {
-      const sample = (): Promise<number> =>
-        delay(SETTLE_MS).then(() => sendTinyJobs(url, CONNECTIONS, JOBS_IN_A_SAMPLE));
-      return [name, sample] as const;
-    });
-    const rates = await interleave(rounds, Object.fromEntries(contenders));
-    showTargets(`Tiny awaited jobs a second, ${CONNECTIONS} connections`, [
-      targetRow(rates, 'telemetry off', 'bare Express + BullMQ', 0.8),
-      targetRow(rates, 'telemetry on', 'telemetry off', 0.8),
-    ]);
+    const jobs = await throughput(rounds, stacks);
+    await stacks[ON]!.stop();
+    console.log(`Traces that reached the collector: ${Math.min(...collector.spans)} of ${jobs}`);
+    await loneTrips(rounds, stacks[BARE]!, stacks[OFF]!);
   } finally {
-    await Promise.all(Object.values(stacks).map((stack) => stack.stop()));
-    collector.close();
+    await Promise.all([...Object.values(stacks), collector].map((one) => one.stop()));
   }
 }

@@ -47,7 +47,7 @@ export interface Workshop {
 export class Attempt {
   state: State = 'taken';
   /** Its jobs are small, and it is counted only if it ends well. */
-  isShared = false;
+  #isShared = false;
   /** Its jobs, less those that have been cancelled. */
   readonly ids: Set<string>;
   readonly #task: Task;
@@ -104,9 +104,9 @@ export class Attempt {
     if (open.length === 0) throw ENDED;
 
     const isFirstTry = !this.follows && !this.#hasLostAWorker;
-    this.isShared =
+    this.#isShared =
       isFirstTry && open.every(({ attempts, request }) => attempts === 0 && isSmall(request.spec));
-    if (!this.isShared && open.length > 1)
+    if (!this.#isShared && open.length > 1)
       return open.sort((a, b) => a.attempts - b.attempts).map((job) => this.#next(job.request.id));
 
     this.#jobs = open.map((job) => new JobLog(job, this.#task, instruments));
@@ -148,7 +148,7 @@ export class Attempt {
     this.state = 'running';
     try {
       this.#stop.signal.throwIfAborted();
-      const results = await (this.isShared ? this.#runTogether(cpus) : this.#runAlone(cpus));
+      const results = await (this.#isShared ? this.#runTogether(cpus) : this.#runAlone(cpus));
       for (const { warnings } of results) warnings.push(...this.shop.hostWarnings());
       return results;
     } finally {
@@ -211,13 +211,13 @@ export class Attempt {
     this.state = 'ending';
     await this.#counted;
     await this.shop.store.confirm(this.lock);
-    this.#job.countWork();
+    this.#countWork(this.#jobs);
     return { index: part.index, result: results[0]! };
   }
 
   async #fail(error: unknown): Promise<null | Attempt[]> {
     const failure = describeFailure(error, this.#task);
-    if (this.isShared) {
+    if (this.#isShared) {
       for (const job of this.#jobs) job.stopped(`the shared try failed: ${failure.message}`);
       return [...this.ids].map((id) => this.#next(id));
     }
@@ -235,11 +235,17 @@ export class Attempt {
     const jobs = this.#jobs.map(({ id, sinceStartMs }, at) => ({
       id,
       ending: endings[at]!,
-      uncounted: this.isShared ? { sinceStartMs } : undefined,
+      uncounted: this.#isShared ? { sinceStartMs } : undefined,
     }));
     const firsts = new Set(await this.shop.store.end(this.lock, jobs));
     for (const [at, job] of this.#jobs.entries()) if (firsts.has(job.id)) job.ended(endings[at]!);
+    if (endings[0]!.state === 'completed')
+      this.#countWork(this.#jobs.filter(({ id }) => firsts.has(id)));
     return null;
+  }
+
+  #countWork(jobs: JobLog[]): void {
+    this.shop.instruments.metrics.countWork(jobs.flatMap(({ activity }) => activity));
   }
 
   #next(id: string, failure?: JobError): Attempt {

@@ -5,12 +5,10 @@ import { LOCK_LOST } from '../../lib/platform/store/attempt-store.js';
 import { closedAmong } from '../../lib/platform/store/endings.js';
 import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
 import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queues.js';
-import { LOCK_LIFE_MS, TaskLocks } from '../../lib/platform/store/task-locks.js';
+import { LOCK_LIFE_MS, TaskLocks, type Lock } from '../../lib/platform/store/task-locks.js';
+import { Appetite } from './appetite.js';
 import { Attempt, HANDED_BACK, type Workshop } from './attempt.js';
 import type { PartResult } from './parts.js';
-
-/** Small jobs spend most of their time on the way, so more of their tasks are fetched ahead. */
-const MOST_AHEAD = 24;
 
 const DRAIN_POLL_MS = 20;
 
@@ -25,19 +23,10 @@ export class Intake {
     private readonly link: RedisLink,
     private readonly shop: Workshop,
     host: string,
-    private readonly cores: number,
+    cores: number,
   ) {
     this.#locks = new TaskLocks(link.redis);
-    this.#takers = [SHARED_QUEUE, queueOf(host)].map((queue) => {
-      const taker: Taker = new QueueWorker(queue, (job) => this.#take(job, taker), {
-        redis: link.redis,
-        log: shop.instruments.log,
-        concurrency: cores,
-        lockDuration: LOCK_LIFE_MS,
-        skipLockRenewal: true,
-      });
-      return taker;
-    });
+    this.#takers = [SHARED_QUEUE, queueOf(host)].map((queue) => this.#open(queue, cores));
   }
 
   /** Call it each second. It renews the locks, and catches up with cancels that were not heard. */
@@ -78,20 +67,36 @@ export class Intake {
     await delay(DRAIN_POLL_MS);
   }
 
-  async #take(job: QueueJob<Task>, taker: Taker): Promise<PartResult> {
-    const lock = { key: taker.toKey(`${job.id}:lock`), token: job.token! };
-    const attempt = new Attempt(this.shop, job, lock);
+  #open(queue: string, cores: number): Taker {
+    const appetite = new Appetite(cores);
+    const take = async (job: QueueJob<Task>): Promise<PartResult> => {
+      appetite.took(job.data);
+      taker.concurrency = appetite.places;
+      try {
+        return await this.#attempt(job, { key: taker.toKey(`${job.id}:lock`), token: job.token! });
+      } finally {
+        appetite.finished(job.data);
+        taker.concurrency = appetite.places;
+      }
+    };
+    const taker: Taker = new QueueWorker(queue, take, {
+      redis: this.link.redis,
+      log: this.shop.instruments.log,
+      concurrency: appetite.places,
+      lockDuration: LOCK_LIFE_MS,
+      skipLockRenewal: true,
+    });
+    return taker.on('drained', () => appetite.foundEmpty());
+  }
+
+  async #attempt(job: QueueJob<Task>, lock: Lock): Promise<PartResult> {
     try {
-      return await attempt.run();
+      return await new Attempt(this.shop, job, lock).run();
     } catch (reason) {
       if (reason !== HANDED_BACK && reason !== LOCK_LOST) throw reason;
       // If this fails, the lock is no longer renewed, and the task goes back a little later.
       if (reason === HANDED_BACK) await job.moveToWait(lock.token).catch(() => undefined);
       throw new WaitingError();
-    } finally {
-      // Whatever is fetched ahead is kept from other hosts, so other tasks are taken one to a core.
-      const ahead = attempt.isShared ? taker.concurrency + 1 : taker.concurrency >> 1;
-      taker.concurrency = Math.max(this.cores, Math.min(MOST_AHEAD, ahead));
     }
   }
 }

@@ -21,11 +21,12 @@ export class JobLog {
   readonly spec: Spec;
   /** Counts from 1, and may be past the limit. */
   readonly attempt: number;
+  /** What its threads did. */
+  activity: Activity[] = [];
   readonly #span: Span;
   readonly #takenAt = epochMs();
   #startedAt: number | undefined;
   #ranMs: number | undefined;
-  #activity: Activity[] = [];
 
   constructor(
     private readonly open: OpenJob,
@@ -59,13 +60,9 @@ export class JobLog {
   /** Jobs that ran together each get an equal part of the time. */
   ran(outcome: 'completed' | 'stopped' | 'failed', activity: Activity[], together = 1): void {
     this.#ranMs = this.sinceStartMs / together;
-    this.#activity = activity;
+    this.activity = activity;
     this.instruments.metrics.countRun(this.spec.kind, outcome, this.#ranMs);
     traceThreads(this.#span, activity);
-  }
-
-  countWork(): void {
-    this.instruments.metrics.countWork(this.#activity);
   }
 
   stopped(why: string): this {
@@ -80,10 +77,8 @@ export class JobLog {
 
   ended(ending: Ending): void {
     const { log } = this.instruments;
-    if (ending.state === 'failed')
-      return log.warn(this.#fields(ending.error.message), 'job failed');
-    this.countWork();
-    log.info(this.#fields(), 'job completed');
+    if (ending.state === 'failed') log.warn(this.#fields(ending.error.message), 'job failed');
+    else log.info(this.#fields(), 'job completed');
   }
 
   close(): void {

@@ -1,4 +1,4 @@
-import { metrics } from '@opentelemetry/api';
+import { metrics, type Attributes } from '@opentelemetry/api';
 import { perSecond } from '../../lib/stats/rate.js';
 import type { Activity } from '../../lib/engine/threads/activity.js';
 import { sum } from '../../lib/stats/median.js';
@@ -41,19 +41,26 @@ export class JobMetrics {
     this.#duration.record(ms / 1000, { 'counterlab.kind': kind, 'counterlab.outcome': outcome });
   }
 
+  /** The SDK sorts and hashes attributes at each call, so like work is added up first. */
   countWork(activities: Activity[]): void {
+    const byKind = new Map<string, { attributes: Attributes; ops: number; latestRate: number }>();
     for (const { workload, threads } of activities) {
       if (!workload) continue;
       for (const cpu of new Set(threads.map((thread) => thread.cpu))) {
         const onCore = threads.filter((thread) => thread.cpu === cpu);
-        const attributes = { ...workloadAttributes(workload), ...coreAttribute(cpu) };
+        const attributes = Object.assign(workloadAttributes(workload), coreAttribute(cpu));
+        const key = Object.values(attributes).join();
         const ops = sum(onCore.map((thread) => thread.ops));
-        this.#ops.add(ops, attributes);
-        this.#throughput.record(
-          perSecond(ops, Math.max(...onCore.map(({ busyMs }) => busyMs))),
+        byKind.set(key, {
           attributes,
-        );
+          ops: ops + (byKind.get(key)?.ops ?? 0),
+          latestRate: perSecond(ops, Math.max(...onCore.map(({ busyMs }) => busyMs))),
+        });
       }
+    }
+    for (const { attributes, ops, latestRate } of byKind.values()) {
+      this.#ops.add(ops, attributes);
+      this.#throughput.record(latestRate, attributes);
     }
   }
 }

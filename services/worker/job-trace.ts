@@ -47,18 +47,18 @@ export function traceThreads(parent: Span, activities: Activity[]): void {
   if (!parent.isRecording()) return;
   for (const { label, workload, runs, threads } of activities) {
     for (const [thread, { cpu, ops, startedAt, endedAt, busyMs }] of threads.entries()) {
-      const attributes = {
-        'counterlab.thread': thread,
-        'counterlab.ops': ops,
-        'counterlab.throughput': perSecond(ops, busyMs),
-        ...coreAttribute(cpu),
-        ...(workload && workloadAttributes(workload)),
-        ...(label !== undefined && {
-          'counterlab.variant': label,
-          'counterlab.runs': runs,
-          'counterlab.busy_ms': busyMs,
-        }),
-      };
+      const attributes = Object.assign(
+        workload ? workloadAttributes(workload) : {},
+        coreAttribute(cpu),
+      );
+      attributes['counterlab.thread'] = thread;
+      attributes['counterlab.ops'] = ops;
+      attributes['counterlab.throughput'] = perSecond(ops, busyMs);
+      if (label !== undefined) {
+        attributes['counterlab.variant'] = label;
+        attributes['counterlab.runs'] = runs;
+        attributes['counterlab.busy_ms'] = busyMs;
+      }
       startSpan(`thread ${thread}`, inside(parent), { startTime: startedAt, attributes }).end(
         endedAt,
       );

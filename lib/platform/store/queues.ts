@@ -12,6 +12,7 @@ export const queueOf = (host: string | undefined): string =>
 /** What BullMQ carries. This is a stored format: later releases must go on reading it. */
 export interface Task {
   id: string;
+  isSmall?: true;
   /** Small jobs that travel with that one. */
   companions?: string[];
   /** A shard, or one host's run of a comparison. Without it, the whole job. */

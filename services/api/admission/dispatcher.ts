@@ -95,8 +95,8 @@ export class Dispatcher {
     const { id, spec } = request;
     const queues = partQueues(request);
     if (!queues) {
-      const task: Task =
-        others.length > 0 ? { id, companions: others.map(({ id }) => id) } : { id };
+      const companions = others.map((other) => other.id);
+      const task: Task = isSmall(spec) ? { id, isSmall: true, companions } : { id };
       const jobId = carrier.slice(carrier.lastIndexOf(':') + 1);
       await this.queue(ownQueue(request)).add(spec.kind, task, { jobId, delay, ...LEAVE_NOTHING });
       return;

@@ -1,0 +1,40 @@
+import type { Task } from '../../lib/platform/store/queues.js';
+
+/** Small tasks spend most of their time on the way, so in a rush this many are fetched ahead. */
+const MOST_SMALL = 24;
+
+/**
+ * How many tasks of one queue a process should hold. Whatever it fetches is kept from other hosts,
+ * so it takes others one to a core. And BullMQ fills every free place before it starts a task, so
+ * a place is offered only once the last is filled.
+ */
+export class Appetite {
+  #small = 0;
+  #others = 0;
+  /** The last task was waiting when it was asked for. */
+  #isRush = false;
+  #hasSeenEmpty = true;
+
+  constructor(private readonly cores: number) {}
+
+  get places(): number {
+    const isSated = this.#small > 0 && (!this.#isRush || this.#small >= MOST_SMALL);
+    return this.#small + this.#others + (isSated || this.#others >= this.cores ? 0 : 1);
+  }
+
+  foundEmpty(): void {
+    this.#hasSeenEmpty = true;
+  }
+
+  took({ isSmall }: Task): void {
+    this.#isRush = !this.#hasSeenEmpty;
+    this.#hasSeenEmpty = false;
+    if (isSmall) this.#small++;
+    else this.#others++;
+  }
+
+  finished({ isSmall }: Task): void {
+    if (isSmall) this.#small--;
+    else this.#others--;
+  }
+}
