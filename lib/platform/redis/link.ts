@@ -7,6 +7,8 @@ import { doubtAbout, refusalIn, unfitnessOf, type ServerInfo } from './fitness.j
 import { PREFIX } from './script.js';
 
 const RESUBSCRIBE_MS = 1000;
+/** A problem is logged again only if it has been away for this long. */
+const RELAPSE_MS = 30_000;
 
 /** All of one process's connections to Redis, which follow a failover together. */
 export class RedisLink {
@@ -21,8 +23,9 @@ export class RedisLink {
   #unfitness: string | undefined;
   #deafness: string | undefined;
   #doubt: string | undefined;
-  /** What the log last said was wrong. */
-  #told: string | undefined;
+  #isDown = false;
+  /** When each problem was last seen. */
+  readonly #seenAt = new Map<string, number>();
 
   constructor(
     { redisUrl }: Pick<Settings, 'redisUrl'>,
@@ -89,14 +92,15 @@ export class RedisLink {
   #onError(error: Error): void {
     const cause = causeOf(error);
     this.#unfitness = refusalIn(cause);
-    if (this.#unfitness) return this.#tell(this.#unfitness);
-    if (this.#told === undefined) this.log.warn({ cause }, 'cannot reach Redis; still trying');
-    this.#told ??= cause;
+    if (this.#unfitness) this.#tell(this.#unfitness);
+    else if (!this.#isDown) this.log.warn({ cause }, 'cannot reach Redis; still trying');
+    this.#isDown = true;
   }
 
   #onReady(): void {
-    if (this.#told !== undefined) this.log.info('Redis is back');
-    this.#unfitness = this.#told = undefined;
+    if (this.#isDown || this.#unfitness) this.log.info('Redis is back');
+    this.#isDown = false;
+    this.#unfitness = undefined;
     // One that only listens would never find out that its server is no longer the primary.
     const connected = this.#followers.filter(({ status }) => ['connect', 'ready'].includes(status));
     if (this.#hasBeenReady) for (const redis of connected) redis.disconnect(true);
@@ -116,7 +120,8 @@ export class RedisLink {
   }
 
   #tell(problem: string): void {
-    if (problem !== this.#told) this.log.error({ cause: `Redis ${problem}` }, 'Redis cannot serve');
-    this.#told = problem;
+    const isNew = performance.now() - (this.#seenAt.get(problem) ?? -Infinity) > RELAPSE_MS;
+    if (isNew) this.log.error({ cause: `Redis ${problem}` }, 'Redis cannot serve');
+    this.#seenAt.set(problem, performance.now());
   }
 }
