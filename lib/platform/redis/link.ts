@@ -75,8 +75,7 @@ export class RedisLink {
   #open(options: RedisOptions, onInfo: (info: ServerInfo) => void): Redis {
     const redis = openConnection(this.#address, options, onInfo);
     // BullMQ makes its blocking connections this way. They are silent by design, and it watches them.
-    redis.duplicate = ((more?: RedisOptions) =>
-      this.follower({ ...more, socketTimeout: undefined })) as Redis['duplicate'];
+    redis.duplicate = (more?: RedisOptions) => this.follower({ ...more, socketTimeout: undefined });
     return redis;
   }
 

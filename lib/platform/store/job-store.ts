@@ -27,6 +27,8 @@ export interface Claim {
   fingerprint?: string;
 }
 
+export type Applicant = Carried & { claim?: Claim };
+
 /** A script blocks Redis, so none handles more jobs than this. */
 export const ADMIT_BATCH = 256;
 const EXPIRE_BATCH = 500;
@@ -56,7 +58,7 @@ export class JobStore {
   }
 
   /** `deadline` is on Redis's clock. */
-  async admit(jobs: (Carried & { claim?: Claim })[], deadline: number): Promise<Admitted[]> {
+  async admit(jobs: Applicant[], deadline: number): Promise<Admitted[]> {
     const { rateLimit, rateBurst, maxQueueDepth } = this.settings;
     const texts = jobs.map(({ request }) => JSON.stringify(request));
     const fields = jobs.flatMap(({ request: { id, hosts, spec }, carrier, claim }, at) => [

@@ -7,7 +7,8 @@ import type { Spec } from '../../../lib/jobs/spec.js';
 import type { JobRecord, JobRequest } from '../../../lib/platform/store/job-record.js';
 import {
   ADMIT_BATCH,
-  type Carried,
+  type Admitted,
+  type Applicant,
   type Claim,
   type JobStore,
   type Refusal,
@@ -40,7 +41,6 @@ export interface Accepted {
 
 interface Arrival extends Extras {
   request: JobRequest;
-  carrier?: string;
   resolve: (accepted: Accepted) => void;
   reject: (error: unknown) => void;
 }
@@ -125,18 +125,17 @@ export class Admission {
 
   async #admit(arrivals: Arrival[]): Promise<void> {
     const parcels = parcelsOf(arrivals);
+    const carriers = new Map<Arrival, string>();
     for (const parcel of parcels) {
       const carrier = this.dispatcher.carrierOf(parcel);
-      for (const arrival of parcel.jobs) arrival.carrier = carrier;
+      for (const arrival of parcel.jobs) carriers.set(arrival, carrier);
     }
-    const answers = await this.gate.through(() =>
-      this.store
-        .admit(arrivals as (Arrival & Carried)[], this.gate.deadline)
-        .catch((error: Error) => {
-          if (error.name !== 'ReplyError')
-            for (const { request } of arrivals) this.#inDoubt.add(request.id);
-          throw error;
-        }),
+    const answers = await this.#write(
+      arrivals.map((one) => ({
+        request: one.request,
+        claim: one.claim,
+        carrier: carriers.get(one)!,
+      })),
     );
 
     const records = new Map<Arrival, JobRecord>();
@@ -146,15 +145,25 @@ export class Admission {
       else if (answer.outcome === 'repeat') arrival.resolve({ id: answer.id });
       else arrival.reject(this.#explain(answer.outcome));
     }
-    await Promise.all(
-      parcels.map(async ({ jobs }) => {
-        const admitted = jobs.filter((arrival) => records.has(arrival));
-        for (const { request, onAdmitted } of admitted) onAdmitted?.(request.id);
-        const [{ carrier, request }] = jobs as [Arrival & Carried];
-        const requests = admitted.map((arrival) => arrival.request);
-        await this.dispatcher.send(carrier, requests, request.spec.delayMs).catch(() => undefined);
-        for (const arrival of admitted)
-          arrival.resolve({ id: arrival.request.id, record: records.get(arrival) });
+    const send = async (admitted: Arrival[]): Promise<void> => {
+      const [first] = admitted;
+      if (!first) return;
+      for (const { request, onAdmitted } of admitted) onAdmitted?.(request.id);
+      const requests = admitted.map(({ request }) => request);
+      await this.dispatcher
+        .send(carriers.get(first)!, requests, first.request.spec.delayMs)
+        .catch(() => undefined);
+      for (const one of admitted) one.resolve({ id: one.request.id, record: records.get(one) });
+    };
+    await Promise.all(parcels.map(({ jobs }) => send(jobs.filter((one) => records.has(one)))));
+  }
+
+  #write(jobs: Applicant[]): Promise<Admitted[]> {
+    return this.gate.through(() =>
+      this.store.admit(jobs, this.gate.deadline).catch((error: Error) => {
+        if (error.name !== 'ReplyError')
+          for (const { request } of jobs) this.#inDoubt.add(request.id);
+        throw error;
       }),
     );
   }

@@ -90,8 +90,8 @@ export class Dispatcher {
   }
 
   /** `carrier` is the key that they were admitted with. */
-  async send(carrier: string, [request, ...others]: JobRequest[], delay = 0): Promise<void> {
-    if (!request) return;
+  async send(carrier: string, requests: JobRequest[], delay = 0): Promise<void> {
+    const [request, ...others] = requests as [JobRequest, ...JobRequest[]];
     const { id, spec } = request;
     const queues = partQueues(request);
     if (!queues) {
