@@ -10,7 +10,7 @@ import type { JobContext } from './measure/context.js';
 import { measureLatency } from './measure/core-latency.js';
 import { runFault } from './measure/faults.js';
 import { runEach, runOnce, type SmallRun } from './measure/single-run.js';
-import { WHOLE_JOB, type Shard } from './measure/workload.js';
+import { warmUpKey, WHOLE_JOB, type Shard } from './measure/workload.js';
 import type { Activity } from './threads/activity.js';
 import { Pool, type PoolOptions } from './threads/pool.js';
 import { Team } from './threads/team.js';
@@ -78,7 +78,9 @@ export class Engine {
 
   /** Small jobs of one width, one after another. If any fails, or they are slow, all do. */
   runEach(specs: SmallSpec[], options: Placing): Promise<SmallRun[]> {
-    return this.#withTeam(specs[0]!, SMALL.timeoutMs, options, (team) =>
+    // Each loop may have to be warmed up first, which takes far longer than its jobs.
+    const loops = new Set(specs.map(warmUpKey)).size;
+    return this.#withTeam(specs[0]!, loops * SMALL.timeoutMs, options, (team) =>
       runEach(specs, team, this.host),
     );
   }

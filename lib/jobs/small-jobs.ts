@@ -8,7 +8,7 @@ export const SMALL = {
   threads: 4,
   /** The most that travel together. */
   together: 32,
-  /** What a shared try may take, and so the shortest time limit that it keeps. */
+  /** What a shared try may take for each loop that it runs, and so the shortest time limit that it keeps. */
   timeoutMs: 1000,
 } as const;
 

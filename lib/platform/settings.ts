@@ -8,6 +8,7 @@ type Environment = Record<string, string | undefined>;
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 
+const KEEP_COUNT = 10_000;
 export const NO_LIMIT_MB = 1e9;
 
 export interface Settings {
@@ -59,6 +60,7 @@ export function readSettings(environment: Environment = process.env): Settings {
   };
   const redisUrl = text('REDIS_URL');
   redisAddress(redisUrl);
+  const keepCount = whole('JOB_KEEP_COUNT', KEEP_COUNT, 1, 1e7);
   const levels = new RegExp(`^(${LOG_LEVELS.join('|')})$`, 'i');
 
   return {
@@ -81,10 +83,10 @@ export function readSettings(environment: Environment = process.env): Settings {
     rateLimit: whole('RATE_LIMIT', 5000, 1, 1e6),
     rateBurst: whole('RATE_BURST', 5000, 1, 1e6),
     maxQueueDepth: whole('MAX_QUEUE_DEPTH', 2000, 1, 100_000),
-    keepCount: whole('JOB_KEEP_COUNT', 10_000, 1, 1e7),
+    keepCount,
     keepSeconds: whole('JOB_KEEP_SECONDS', 7 * 24 * 3600, 1, 1e9),
-    // Whoever has set a count of their own has also sized their Redis for it.
-    keepMegabytes: whole('JOB_KEEP_MB', text('JOB_KEEP_COUNT') ? NO_LIMIT_MB : 500, 1, NO_LIMIT_MB),
+    // Whoever has raised the count has also sized their Redis for it.
+    keepMegabytes: whole('JOB_KEEP_MB', keepCount > KEEP_COUNT ? NO_LIMIT_MB : 500, 1, NO_LIMIT_MB),
     drainSeconds: whole('DRAIN_SECONDS', 10, 0, 3600),
     workerProcesses: whole('WORKER_PROCESSES', 2, 1, 64),
     workerCpus: text('WORKER_CPUS'),

@@ -89,7 +89,7 @@ export async function startServices(settings: Settings, log: Log): Promise<Servi
   const schedules = new Schedules(dispatcher.queue(SCHEDULE_QUEUE), admission, log);
   const ticks = new QueueWorker<Tick>(SCHEDULE_QUEUE, ({ data }) => schedules.fire(data), {
     redis: link.follower(),
-    log,
+    link,
     concurrency: 1,
     lockDuration: TICK_LOCK_MS,
   });

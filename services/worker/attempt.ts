@@ -20,12 +20,15 @@ type State = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
 
 /** Why an attempt stops, besides `LOCK_LOST`. */
 const ENDED = new Error('the job has ended');
-export const HANDED_BACK = new Error('the worker is shutting down');
+export const HANDED_BACK = new Error('the job went back to the queue');
 
 const WORKER_LOST: JobError = {
   code: 'worker-lost',
   message: `its worker was lost in each of ${LIMITS.attempts} attempts`,
 };
+
+/** One lost worker is most likely no job's fault. After this many, each small job is a suspect. */
+const LOSSES_BEFORE_PARTING = 2;
 
 /** Each report makes Redis work on a core that is being measured. */
 const PROGRESS_EVERY_MS = 400;
@@ -50,7 +53,7 @@ export class Attempt {
   #isShared = false;
   /** Its jobs, less those that have been cancelled. */
   readonly ids: Set<string>;
-  readonly #task: Task;
+  readonly task: Task;
   readonly #stop = new AbortController();
   #jobs: JobLog[] = [];
   /** The write that counted it. */
@@ -63,7 +66,7 @@ export class Attempt {
     readonly lock: Lock,
     private readonly follows?: { id: string; failure?: JobError },
   ) {
-    const { id, companions = [] } = (this.#task = queueJob.data);
+    const { id, companions = [] } = (this.task = queueJob.data);
     this.ids = new Set(follows ? [follows.id] : [id, ...companions]);
   }
 
@@ -84,7 +87,7 @@ export class Attempt {
       this.shop.attempts.delete(this);
       for (const job of this.#jobs) job.close();
     }
-    return Array.isArray(outcome) ? this.#runFollowers(outcome) : outcome;
+    return Array.isArray(outcome) ? runAll(outcome) : outcome;
   }
 
   cancel(id: string): void {
@@ -99,19 +102,19 @@ export class Attempt {
   /** Returns the task's result, or the attempts that follow this one. */
   async #proceed(): Promise<PartResult | Attempt[]> {
     const { store, instruments } = this.shop;
-    const open = await store.take(this.lock, this.#task, [...this.ids], this.follows?.failure);
+    const open = await store.take(this.lock, this.task, [...this.ids], this.follows?.failure);
     this.#stop.signal.throwIfAborted();
     if (open.length === 0) throw ENDED;
 
-    const isFirstTry = !this.follows && !this.#hasLostAWorker;
+    const mayShare = !this.follows && this.#lostWorkers < LOSSES_BEFORE_PARTING;
     this.#isShared =
-      isFirstTry && open.every(({ attempts, request }) => attempts === 0 && isSmall(request.spec));
+      mayShare && open.every(({ attempts, request }) => attempts === 0 && isSmall(request.spec));
     if (!this.#isShared && open.length > 1)
       return open.sort((a, b) => a.attempts - b.attempts).map((job) => this.#next(job.request.id));
 
-    this.#jobs = open.map((job) => new JobLog(job, this.#task, instruments));
+    this.#jobs = open.map((job) => new JobLog(job, this.task, instruments));
     try {
-      if (this.#task.merges) return await this.#complete([await this.#merge()]);
+      if (this.task.merges) return await this.#complete([await this.#merge()]);
       if (this.#job.attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
       return await this.#complete(await this.#runOn(await this.#waitForCores()));
     } catch (error) {
@@ -125,16 +128,16 @@ export class Attempt {
     return this.#jobs[0]!;
   }
 
-  get #hasLostAWorker(): boolean {
-    return this.queueJob.stalledCounter > 0;
+  get #lostWorkers(): number {
+    return this.queueJob.stalledCounter;
   }
 
   async #waitForCores(): Promise<Grant> {
     this.state = 'waiting';
     const { attempt, spec } = this.#job;
     // With the host to itself, no other job can bring its process down again.
-    const isAlone = this.#hasLostAWorker && (isSmall(spec) || attempt === LIMITS.attempts);
-    const count = isAlone ? ALL_CORES : threadsOf(spec);
+    const isAtRisk = (isSmall(spec) && !this.#isShared) || attempt === LIMITS.attempts;
+    const count = isAtRisk && this.#lostWorkers > 0 ? ALL_CORES : threadsOf(spec);
     let grant: Grant | undefined;
     try {
       return (grant = await this.shop.primary.lease(count, this.#stop.signal));
@@ -169,7 +172,7 @@ export class Attempt {
   }
 
   async #runAlone(cpus: number[]): Promise<Result[]> {
-    const [job, { part }, { signal }] = [this.#job, this.#task, this.#stop];
+    const [job, { part }, { signal }] = [this.#job, this.task, this.#stop];
     // Sent first, so that a job that kills its process is counted. The run need not wait for it.
     this.#counted = this.#setCount('running');
     let reportedAt = performance.now();
@@ -195,7 +198,7 @@ export class Attempt {
   #setCount(state: 'running' | 'queued'): Promise<void> {
     const { id, attempt } = this.#job;
     return this.shop.store
-      .setAttempts(this.lock, this.#task, id, state === 'running' ? attempt : attempt - 1, state)
+      .setAttempts(this.lock, this.task, id, state === 'running' ? attempt : attempt - 1, state)
       .catch((lost: Error) => this.stop(lost));
   }
 
@@ -206,7 +209,7 @@ export class Attempt {
   }
 
   async #complete(results: Result[]): Promise<PartResult> {
-    const { part } = this.#task;
+    const { part } = this.task;
     if (!part) return this.#end(results.map((result) => ({ state: 'completed', result })));
     this.state = 'ending';
     await this.#counted;
@@ -216,7 +219,7 @@ export class Attempt {
   }
 
   async #fail(error: unknown): Promise<null | Attempt[]> {
-    const failure = describeFailure(error, this.#task);
+    const failure = describeFailure(error, this.task);
     if (this.#isShared) {
       for (const job of this.#jobs) job.stopped(`the shared try failed: ${failure.message}`);
       return [...this.ids].map((id) => this.#next(id));
@@ -229,13 +232,14 @@ export class Attempt {
     return [this.#next(this.#job.id, failure)];
   }
 
+  /** Sent in the turn that gave the cores back, before another job can bring the process down. */
   async #end(endings: Ending[]): Promise<null> {
+    const isOwnRun = this.state === 'running' && !this.task.part;
     this.state = 'ending';
-    await this.#counted;
-    const jobs = this.#jobs.map(({ id, sinceStartMs }, at) => ({
+    const jobs = this.#jobs.map(({ id, attempt, sinceStartMs }, at) => ({
       id,
       ending: endings[at]!,
-      uncounted: this.#isShared ? { sinceStartMs } : undefined,
+      run: isOwnRun ? { attempt, sinceStartMs } : undefined,
     }));
     const firsts = new Set(await this.shop.store.end(this.lock, jobs));
     for (const [at, job] of this.#jobs.entries()) if (firsts.has(job.id)) job.ended(endings[at]!);
@@ -251,17 +255,13 @@ export class Attempt {
   #next(id: string, failure?: JobError): Attempt {
     return new Attempt(this.shop, this.queueJob, this.lock, { id, failure });
   }
+}
 
-  /** The lock is kept until the last is over. If one may kill the process, they take turns. */
-  async #runFollowers(followers: Attempt[]): Promise<PartResult> {
-    const runs: Promise<PartResult>[] = [];
-    for (const follower of followers) {
-      runs.push(follower.run());
-      if (this.#hasLostAWorker) await runs.at(-1);
-    }
-    await Promise.allSettled(runs);
-    return (await Promise.all(runs))[0] ?? null;
-  }
+/** Their lock is kept until the last of them is over. */
+async function runAll(followers: Attempt[]): Promise<PartResult> {
+  const runs = followers.map((follower) => follower.run());
+  await Promise.allSettled(runs);
+  return (await Promise.all(runs))[0] ?? null;
 }
 
 function describeFailure(error: unknown, { part }: Task): JobError {

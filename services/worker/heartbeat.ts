@@ -8,8 +8,10 @@ import type { Membership } from './messages.js';
 /** Tells the fleet what this process is doing, and learns who else is on its cores. */
 export class Heartbeat {
   readonly id: string;
+  readonly seat: string;
   isDraining = false;
-  readonly #seat: string;
+  /** Some other host had nothing to do at the last beat. */
+  seesIdleHost = false;
   readonly #fixed: Pick<WorkerBeat, 'bootId' | 'startedAt' | 'cluster' | 'cores'>;
   #neighbours: string[] = [];
   #last = { at: performance.now(), ops: new Map<number | null, number>() };
@@ -17,11 +19,11 @@ export class Heartbeat {
   constructor(
     private readonly fleet: Fleet,
     private readonly pool: Pool,
-    private readonly host: string,
+    readonly host: string,
     { cluster, slot, cores }: Membership,
   ) {
-    this.#seat = `${cluster}-${slot}`;
-    this.id = `${this.#seat}-${process.pid}`;
+    this.seat = `${cluster}-${slot}`;
+    this.id = `${this.seat}-${process.pid}`;
     this.#fixed = { bootId: bootId(), startedAt: new Date().toISOString(), cluster, cores };
   }
 
@@ -44,13 +46,18 @@ export class Heartbeat {
       // A thread that was killed takes its unfinished count with it.
       opsPerSecond: perSecond(Math.max(0, ops - (last.ops.get(cpu) ?? 0)), now.at - last.at),
     }));
-    const { live } = await this.fleet.beat(this.#seat, { ...who, role: 'worker', worker, rates });
+    const { live } = await this.fleet.beat(this.seat, { ...who, role: 'worker', worker, rates });
+    const elsewhere = live
+      .flatMap((other) => other.worker ?? [])
+      .filter(({ cluster }) => cluster !== worker.cluster);
+    const busy = elsewhere.filter(({ state }) => state !== 'idle').map(({ cluster }) => cluster);
+    this.seesIdleHost = elsewhere.some(({ cluster }) => !busy.includes(cluster));
     const others = live.filter((other) => other.worker && sharesCores(worker, other.worker));
     this.#neighbours = [...new Set(others.map(({ host }) => host))];
   }
 
   leave(): Promise<void> {
-    return this.fleet.leave(this.#seat);
+    return this.fleet.leave(this.seat);
   }
 
   warnings(): Warning[] {

@@ -8,9 +8,11 @@ import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queue
 import { LOCK_LIFE_MS, TaskLocks, type Lock } from '../../lib/platform/store/task-locks.js';
 import { Appetite } from './appetite.js';
 import { Attempt, HANDED_BACK, type Workshop } from './attempt.js';
+import type { Heartbeat } from './heartbeat.js';
 import type { PartResult } from './parts.js';
 
 const DRAIN_POLL_MS = 20;
+const HEAD_START_MS = 500;
 
 type Taker = QueueWorker<Task, PartResult>;
 
@@ -18,15 +20,17 @@ type Taker = QueueWorker<Task, PartResult>;
 export class Intake {
   readonly #takers: Taker[];
   readonly #locks: TaskLocks;
+  /** Small jobs that any host may run, and that were waiting for cores a second ago. */
+  #heldUp = new Set<Attempt>();
 
   constructor(
     private readonly link: RedisLink,
     private readonly shop: Workshop,
-    host: string,
+    private readonly self: Heartbeat,
     cores: number,
   ) {
-    this.#locks = new TaskLocks(link.redis);
-    this.#takers = [SHARED_QUEUE, queueOf(host)].map((queue) => this.#open(queue, cores));
+    this.#locks = new TaskLocks(link.redis, self);
+    this.#takers = [SHARED_QUEUE, queueOf(self.host)].map((queue) => this.#open(queue, cores));
   }
 
   /** Call it each second. It renews the locks, and catches up with cancels that were not heard. */
@@ -41,8 +45,9 @@ export class Intake {
     ]);
     for (const attempt of attempts) {
       for (const id of closed) attempt.cancel(id);
-      if (lost.includes(attempt.lock.token)) attempt.stop(LOCK_LOST);
+      if (lost.includes(attempt.lock)) attempt.stop(LOCK_LOST);
     }
+    this.#passOnHeldUp();
   }
 
   /** Takes no more tasks, and returns to the queue those that have no cores yet, or all. */
@@ -67,6 +72,17 @@ export class Intake {
     await delay(DRAIN_POLL_MS);
   }
 
+  /** Hundreds of small jobs could otherwise sit behind one long one, while another host is idle. */
+  #passOnHeldUp(): void {
+    const shared = this.#takers[0]!.toKey('');
+    const waiting = [...this.shop.attempts].filter(
+      ({ state, task, lock }) => state === 'waiting' && task.isSmall && lock.key.startsWith(shared),
+    );
+    if (this.self.seesIdleHost)
+      for (const attempt of waiting) if (this.#heldUp.has(attempt)) attempt.stop(HANDED_BACK);
+    this.#heldUp = new Set(waiting);
+  }
+
   #open(queue: string, cores: number): Taker {
     const appetite = new Appetite(cores);
     const take = async (job: QueueJob<Task>): Promise<PartResult> => {
@@ -80,8 +96,9 @@ export class Intake {
       }
     };
     const taker: Taker = new QueueWorker(queue, take, {
+      link: this.link,
       redis: this.link.redis,
-      log: this.shop.instruments.log,
+      name: this.self.id,
       concurrency: appetite.places,
       lockDuration: LOCK_LIFE_MS,
       skipLockRenewal: true,
@@ -96,6 +113,8 @@ export class Intake {
       if (reason !== HANDED_BACK && reason !== LOCK_LOST) throw reason;
       // If this fails, the lock is no longer renewed, and the task goes back a little later.
       if (reason === HANDED_BACK) await job.moveToWait(lock.token).catch(() => undefined);
+      // Its place stays filled for a moment, or this process would be the one to take it again.
+      await delay(HEAD_START_MS);
       throw new WaitingError();
     }
   }

@@ -85,7 +85,7 @@ const joined = Promise.all([
 ]).then(beat);
 await atMost(BEAT_MS, joined);
 
-const intake = new Intake(link, shop, host, cores);
+const intake = new Intake(link, shop, heartbeat, cores);
 const stopBeating = repeat(
   BEAT_MS,
   () => Promise.all([intake.keep(), beat()]),

@@ -26,6 +26,7 @@ async function expectToFollow(address, [primary, replica], failOver) {
   // A dump is asked for and answered by pub/sub.
   await api.start(LONG);
   await until('every process to answer', async () => (await api.dump()).unanswered.length === 0);
+  for (const { stderr } of [api, worker]) expect(stderr).toContain('Redis has failed over');
   expect(worker.stderr).not.toContain('will be restarted');
 }
 

@@ -120,6 +120,28 @@ test('at the drain deadline, jobs go back to the queue with no attempt lost', as
   await until('its log line', () => completions(next, running.id).length === 1);
 });
 
+test('a shard that is handed back is queued again, with its attempt undone', async () => {
+  const redis = await startRedis();
+  const [api, leaving] = await Promise.all([
+    startApi(redis),
+    startWorker(redis, { DRAIN_SECONDS: '0' }),
+  ]);
+  const { id } = await api.start({ ...LONG, shards: 2 });
+  await leaving.kill();
+  expect(await api.job(id)).toMatchObject({ state: 'queued', attempts: 0 });
+});
+
+test("a replacement takes its predecessor's lock without waiting for steady running", async () => {
+  const redis = await startRedis();
+  const [api] = await Promise.all([startApi(redis), startWorker(redis, { WORKER_PROCESSES: '1' })]);
+  const { id, pid } = await api.start(LONG);
+  signal(pid, 'SIGKILL');
+  await until('a second attempt', async () => {
+    await redis.ask('DEL', 'counterlab:steady');
+    return (await api.job(id)).attempts === 2;
+  });
+});
+
 test('a crash loop ends in a clear non-zero exit', async () => {
   const crashing = 'data:text/javascript,if(process.send)process.exit(7)';
   const { code, stderr } = await counterlab(['worker'], {

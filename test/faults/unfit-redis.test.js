@@ -67,17 +67,20 @@ test('a sentinel given as a server, and a name that sentinels do not know, are n
   await expectNamed(await startBoth(`redis+sentinel://${places}/other`), /do not know the name/);
 });
 
-test('a user with no channels is named, and the rules that it is told are enough', async () => {
-  const redis = await startRedis();
-  await redis.ask('ACL', 'SETUSER', 'lab', 'on', '>hunter2', '~*', 'resetchannels', '+@all');
-  const [api, worker] = await startBoth(asUser(redis));
-  await expectNamed([api, worker], /ACL needs/);
-  const rules = (await api.get('/readyz')).body.detail.split('needs ')[1].split(' ');
-  await redis.ask('ACL', 'SETUSER', 'lab', 'resetkeys', 'nocommands', ...rules);
-  await api.ready();
-  expect((await api.run({ ...TINY, shards: 2 })).state).toBe('completed');
-  await until('every process to answer', async () => (await api.dump()).unanswered.length === 0);
-});
+test.each(['resetchannels', '-@blocking', '-publish'])(
+  'a user with %s is named, and the rules that it is told are enough',
+  async (rule) => {
+    const redis = await startRedis();
+    await redis.ask('ACL', 'SETUSER', 'lab', 'on', '>hunter2', '~*', '&*', '+@all', rule);
+    const [api, worker] = await startBoth(asUser(redis));
+    await expectNamed([api, worker], /ACL needs/);
+    const rules = (await api.get('/readyz')).body.detail.split('needs ')[1].split(' ');
+    await redis.ask('ACL', 'SETUSER', 'lab', 'resetkeys', 'resetchannels', 'nocommands', ...rules);
+    await api.ready();
+    expect((await api.run({ ...TINY, shards: 2 })).state).toBe('completed');
+    await until('every process to answer', async () => (await api.dump()).unanswered.length === 0);
+  },
+);
 
 test.each([
   [
@@ -105,6 +108,13 @@ test('a Redis that comes back unfit is refused, and a result waits until it is m
   await redis.ask('CONFIG', 'SET', 'maxmemory-policy', 'noeviction');
   await api.ready();
   expect(await api.job(id, 40)).toMatchObject({ state: 'completed', attempts: 1 });
+});
+
+test('a Redis that starts to evict is refused, though it closed no connection', async () => {
+  const redis = await startRedis('--maxmemory', '64mb');
+  const both = await startBoth(redis.url);
+  await redis.ask('CONFIG', 'SET', 'maxmemory-policy', 'allkeys-lfu');
+  await expectNamed(both, /allkeys-lfu.*noeviction/);
 });
 
 test('stacks in two databases of one Redis hear nothing of each other', async () => {

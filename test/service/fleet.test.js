@@ -131,9 +131,15 @@ test('SIGQUIT makes each kind of process print its threads and carry on', async 
 
 test('a job for a host that has gone fails by name', async () => {
   const { id } = await one.start({ ...ENDLESS, threads: 2, host: 'west: 2' });
+  const small = await one.submitTogether([1, 2].map(() => ({ ...TINY, host: 'west: 2' })));
   await hosts[1].kill('SIGKILL');
   expect((await other.job(id, 50)).error).toMatchObject({
     code: 'host-gone',
     message: expect.stringContaining('west: 2'),
   });
+  for (const job of small) expect((await other.job(job.id, 50)).error.code).toBe('host-gone');
+  await until(
+    'its tasks to go',
+    async () => (await redis.ask('KEYS', '*queue:host-*:*-*-*')).length === 0,
+  );
 });

@@ -6,7 +6,7 @@ import { isSmall } from '../../dist/lib/jobs/small-jobs.js';
 import { STRATEGIES } from '../../dist/lib/jobs/strategies.js';
 import { parcelsOf } from '../../dist/services/api/admission/dispatcher.js';
 import { savedCounter } from '../support/modules.js';
-import { stopAll } from '../support/processes.js';
+import { signal, stopAll } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { ENDLESS, LONG, startApi, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -19,6 +19,9 @@ async function startQueueing(env) {
   const tasks = () => redis.ask('LLEN', 'counterlab:queue:jobs:wait');
   return { redis, api: await startApi(redis, env), tasks };
 }
+
+/** The sweeper would hide a dropped companion, by sending it again. */
+const tasksEverSent = async (redis) => Number(await redis.ask('GET', 'counterlab:queue:jobs:id'));
 
 const counting = (...counts) => counts.map((ops) => ({ ...TINY, ops }));
 const endsOf = (api, jobs) => Promise.all(jobs.map(({ id }) => api.job(id, 50)));
@@ -101,6 +104,7 @@ test('a cancel takes one job and leaves its companions, in the queue or waiting 
     ['cancelled', 0, undefined],
     ['completed', 1, '4'],
   ]);
+  expect(await tasksEverSent(redis)).toBe(2);
 });
 
 test('a long job or a crash of the same turn travels alone, and behind them', async () => {
@@ -118,6 +122,30 @@ test('a long job or a crash of the same turn travels alone, and behind them', as
   ]);
   await api.cancel(long.id);
   expect((await api.job(crash.id, 50)).attempts).toBe(2);
+});
+
+test('after a lost worker they are still together, and lose no attempt', async () => {
+  const { redis, api } = await startQueueing();
+  await startWorker(redis, { WORKER_PROCESSES: '1' });
+  const blocker = await api.start(ENDLESS);
+  const jobs = await api.submitTogether(counting(1, 2, 3));
+  await until('all to be taken', async () => (await api.workers())[0].jobs === 4);
+  signal(blocker.pid, 'SIGKILL');
+  await api.cancel(blocker.id);
+  const ended = await endsOf(api, jobs);
+  expect(ended.map(({ attempts }) => attempts)).toEqual([1, 1, 1]);
+  expect(new Set(ended.map(({ endedAt }) => endedAt)).size).toBe(1);
+});
+
+test('a host that is busy with a long job passes them to one that is idle', async () => {
+  const { redis, api } = await startQueueing();
+  await startWorker(redis, { WORKER_HOST: 'busy', WORKER_PROCESSES: '1' });
+  await api.start(ENDLESS);
+  const jobs = await api.submitTogether(counting(1, 2, 3));
+  await until('all to be taken', async () => (await api.workers())[0].jobs === 4);
+  await startWorker(redis, { WORKER_HOST: 'idle' });
+  for (const { attempts, result } of await endsOf(api, jobs))
+    expect([attempts, result?.host.name]).toEqual([1, 'idle']);
 });
 
 test.each([
@@ -142,6 +170,7 @@ test.each([
       ['failed', ...failure],
       ['completed', 1, '3'],
     ]);
+    expect(await tasksEverSent(redis)).toBe(1);
   },
   120_000,
 );

@@ -45,10 +45,13 @@ test('past JOB_KEEP_MB the oldest jobs go, and Redis holds about that much', asy
   expect(before - (await used())).toBeLessThan(MOST_OVERHEAD * 1e6);
 });
 
-test("the default retention fits Compose's Redis, and a count of one's own lifts it", () => {
+test("the default retention fits Compose's Redis, and only a higher count lifts it", () => {
   const compose = readFileSync(path.join(ROOT, 'docker-compose.yml'), 'utf8');
   const room = Number(/--maxmemory (\d+)gb/.exec(compose)[1]) * 2 ** 30;
   // A third is left for open jobs and for buffers.
   expect(readSettings({}).keepMegabytes * 1e6 * MOST_OVERHEAD).toBeLessThan((room * 2) / 3);
+  expect(readSettings({ JOB_KEEP_COUNT: '9000' }).keepMegabytes).toBe(
+    readSettings({}).keepMegabytes,
+  );
   expect(readSettings({ JOB_KEEP_COUNT: '1000000' }).keepMegabytes * 1e6).toBeGreaterThan(room);
 });

@@ -94,11 +94,15 @@ const WARM_UP_RUNS = 3;
 const MOST_WARM_UP_RUNS = 8;
 const WARM_UP_MS = 15;
 
-/** Cold code is 2 to 3 times slower. The layout matters too: only contention reaches a slow path. */
-export async function warmUp(team: Team, spec: WorkloadSpec): Promise<void> {
+/** The layout matters as well as the loop: only contention reaches a slow path. */
+export function warmUpKey(spec: WorkloadSpec): string {
   const isBounded = spec.kind === 'counter' && spec.max !== undefined;
-  const key = `${kernelKey(kernelOf(spec))} ${layoutOf(spec) === 'shared'} ${spec.threads > 1} ${isBounded}`;
-  if (team.markWarm(key, spec.threads)) return;
+  return `${kernelKey(kernelOf(spec))} ${layoutOf(spec) === 'shared'} ${spec.threads > 1} ${isBounded}`;
+}
+
+/** Cold code is 2 to 3 times slower. */
+export async function warmUp(team: Team, spec: WorkloadSpec): Promise<void> {
+  if (team.markWarm(warmUpKey(spec), spec.threads)) return;
   const timed = {
     ...spec,
     durationMs: WARM_UP_MS,

@@ -8,6 +8,9 @@ export const LEAST_VERSION = '6.2.0';
 const NO_EVICTION = 'set its maxmemory-policy to noeviction';
 const REPLICA = 'is a replica: point REDIS_URL at the primary, or at its sentinels';
 
+export const DENIED =
+  'denies the user in REDIS_URL something: its ACL needs ~counterlab:* &counterlab:* +@all -@dangerous +info';
+
 const isOld = (version: string): boolean =>
   version.localeCompare(LEAST_VERSION, 'en', { numeric: true }) < 0;
 
@@ -44,10 +47,7 @@ const REFUSALS: [RegExp, string][] = [
   [/NOAUTH|WRONGPASS/, 'refuses the login: check the user and password in REDIS_URL'],
   [/DB index/, 'has no such database: change the number in REDIS_URL, or raise its databases'],
   [/SELECT is not allowed/, 'has only database 0: take the number out of REDIS_URL'],
-  [
-    /NOPERM|no permissions|user executing the script|ACL failure/,
-    'denies the user in REDIS_URL something: its ACL needs ~counterlab:* &counterlab:* +@all -@dangerous +info',
-  ],
+  [/NOPERM|no permissions|user executing the script|ACL failure/, DENIED],
   [/\bOOM\b/, 'is out of memory: raise its maxmemory, or lower JOB_KEEP_COUNT or JOB_KEEP_MB'],
   [/READONLY/, REPLICA],
   [/MISCONF/, 'cannot write to its disk: free space in its dir, or see its log'],

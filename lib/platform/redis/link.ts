@@ -3,10 +3,14 @@ import { causeOf, type Log } from '../log.js';
 import type { Settings } from '../settings.js';
 import { redisAddress, type RedisAddress } from './address.js';
 import { MODES, openConnection } from './connection.js';
-import { doubtAbout, refusalIn, unfitnessOf, type ServerInfo } from './fitness.js';
+import { DENIED, doubtAbout, refusalIn, unfitnessOf, type ServerInfo } from './fitness.js';
 import { PREFIX } from './script.js';
 
 const RESUBSCRIBE_MS = 1000;
+/** Whatever is denied is tried again sooner than this. */
+const DENIAL_LASTS_MS = 2500;
+/** A managed Redis can change its eviction policy and close no connection. */
+const RECHECK_MS = 10_000;
 /** A problem is logged again only if it has been away for this long. */
 const RELAPSE_MS = 30_000;
 
@@ -21,7 +25,7 @@ export class RedisLink {
   readonly #resubscribing = setTimeout(() => void this.#subscribe(), RESUBSCRIBE_MS).unref();
   #hasBeenReady = false;
   #unfitness: string | undefined;
-  #deafness: string | undefined;
+  #serverId: string | undefined;
   #doubt: string | undefined;
   #isDown = false;
   /** When each problem was last seen. */
@@ -30,7 +34,7 @@ export class RedisLink {
   constructor(
     { redisUrl }: Pick<Settings, 'redisUrl'>,
     mode: keyof typeof MODES,
-    private readonly log: Log,
+    readonly log: Log,
   ) {
     this.#address = redisAddress(redisUrl);
     const options = { ...MODES[mode], failoverDetector: true };
@@ -40,16 +44,18 @@ export class RedisLink {
     this.#subscriber = this.follower({ autoResubscribe: false })
       .on('ready', () => void this.#subscribe())
       .on('message', (channel: string, text: string) => this.#listeners.get(channel)?.(text));
+    setInterval(() => void this.#recheck(), RECHECK_MS).unref();
   }
 
   /** Why this Redis cannot serve us, if that is known and a setting would mend it. */
   get problem(): string | undefined {
-    return this.#unfitness ?? this.#deafness;
+    return this.#unfitness ?? (this.#msSince(DENIED) < DENIAL_LASTS_MS ? DENIED : undefined);
   }
 
-  /** Pub/sub ignores the database, so a channel's name has its number. */
+  /** Pub/sub ignores the database, so outside database 0 a channel's name has its number. */
   channel(name: string): string {
-    return `${PREFIX}:${this.#address.options.db}:${name}`;
+    const { db } = this.#address.options;
+    return db === 0 ? `${PREFIX}:${name}` : `${PREFIX}:${name}@${db}`;
   }
 
   /** Messages sent while the connection is down are lost, so listeners also need a way to catch up. */
@@ -65,11 +71,13 @@ export class RedisLink {
     return redis;
   }
 
-  /** Logs a failed command: once as an error if a setting would mend it, and otherwise for debugging. */
+  /** Logs a failed call: once as an error if Redis refused it, and otherwise for debugging. */
   note(error: unknown): void {
-    const refusal = refusalIn(causeOf(error));
+    const cause = causeOf(error);
+    const isAnswer = error instanceof Error && error.name === 'ReplyError';
+    const refusal = refusalIn(cause) ?? (isAnswer ? `refused a command: ${cause}` : undefined);
     if (refusal) this.#tell(refusal);
-    else this.log.debug({ cause: causeOf(error) }, 'a call to Redis failed');
+    else this.log.debug({ cause }, 'a call to Redis failed');
   }
 
   #open(options: RedisOptions, onInfo: (info: ServerInfo) => void): Redis {
@@ -86,6 +94,19 @@ export class RedisLink {
     if (doubt && doubt !== this.#doubt)
       this.log.warn({ cause: `Redis ${doubt}` }, 'Redis is a risk');
     this.#doubt = doubt;
+    if (this.#serverId && info.run_id !== this.#serverId)
+      this.log.warn('Redis has failed over or restarted, which can lose its last writes');
+    this.#serverId = info.run_id;
+  }
+
+  /** Reconnecting brings every connection to the check. */
+  async #recheck(): Promise<void> {
+    if (this.redis.status !== 'ready') return;
+    const text = await this.redis.info('memory').catch(() => '');
+    const info = Object.fromEntries(
+      text.split('\r\n').map((line) => line.split(':')),
+    ) as ServerInfo;
+    if (unfitnessOf(info)) this.#reconnect([this.redis, ...this.#followers]);
   }
 
   #onError(error: Error): void {
@@ -101,26 +122,34 @@ export class RedisLink {
     this.#isDown = false;
     this.#unfitness = undefined;
     // One that only listens would never find out that its server is no longer the primary.
-    const connected = this.#followers.filter(({ status }) => ['connect', 'ready'].includes(status));
-    if (this.#hasBeenReady) for (const redis of connected) redis.disconnect(true);
+    if (this.#hasBeenReady) this.#reconnect(this.#followers);
     this.#hasBeenReady = true;
+  }
+
+  #reconnect(connections: Redis[]): void {
+    for (const redis of connections)
+      if (['connect', 'ready'].includes(redis.status)) redis.disconnect(true);
   }
 
   async #subscribe(): Promise<void> {
     if (this.#listeners.size === 0) return;
     try {
       await this.#subscriber.subscribe(...this.#listeners.keys());
-      this.#deafness = undefined;
+      // Scripts go on when they may not publish, so this is where that shows.
+      await this.#subscriber.publish(this.channel('stop'), '');
     } catch (error) {
-      this.#deafness = refusalIn(causeOf(error));
       this.note(error);
       this.#resubscribing.refresh();
     }
   }
 
+  #msSince(problem: string): number {
+    return performance.now() - (this.#seenAt.get(problem) ?? -Infinity);
+  }
+
   #tell(problem: string): void {
-    const isNew = performance.now() - (this.#seenAt.get(problem) ?? -Infinity) > RELAPSE_MS;
-    if (isNew) this.log.error({ cause: `Redis ${problem}` }, 'Redis cannot serve');
+    if (this.#msSince(problem) > RELAPSE_MS)
+      this.log.error({ cause: `Redis ${problem}` }, 'Redis cannot serve');
     this.#seenAt.set(problem, performance.now());
   }
 }

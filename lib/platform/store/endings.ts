@@ -23,8 +23,8 @@ export type Ending =
 export interface JobEnding {
   id: string;
   ending: Ending;
-  /** For a try that was not counted as it began. */
-  uncounted?: { sinceStartMs: number };
+  /** The run that it comes from, since a shared try is not counted as it begins. */
+  run?: { attempt: number; sinceStartMs: number };
 }
 
 /** Returns the ids of the jobs that had not ended before, or null if the lock is not the caller's. */
@@ -39,11 +39,11 @@ export function endingsOn(link: RedisLink): WriteEndings {
   const end = defineScript<string[] | null>(link.redis, 'endJobs', END);
   const channels = [link.channel(CHANNELS.ended), link.channel(CHANNELS.stop)];
   return (lock, jobs) => {
-    const fields = jobs.flatMap(({ id, ending, uncounted }) => [
+    const fields = jobs.flatMap(({ id, ending, run }) => [
       id,
       ending.state,
       ...fieldOf(ending),
-      ...(uncounted ? [Math.round(uncounted.sinceStartMs), 1] : ['', '']),
+      ...(run ? [Math.round(run.sinceStartMs), run.attempt] : ['', '']),
     ]);
     return end(lock?.key ?? '', lock?.token ?? '', channels, fields);
   };

@@ -125,9 +125,14 @@ local id, part, count, state = unpack(ARGV, 3)
 if not isOpen(id) then return 1 end
 local key = keyOf(id)
 redis.call('HDEL', key, 'progress')
-local shown = part == '' and count or math.max(count, redis.call('HGET', key, 'attempts'))
-redis.call('HSET', key, 'attempts:' .. part, count, 'attempts', shown)
-if part == '' or state == 'running' then redis.call('HSET', key, 'state', state) end
+redis.call('HSET', key, 'attempts:' .. part, count)
+local shown = 0
+for _, name in ipairs(redis.call('HKEYS', key)) do
+  if string.find(name, '^attempts:') then shown = math.max(shown, redis.call('HGET', key, name)) end
+end
+redis.call('HSET', key, 'attempts', shown)
+-- A job of parts is running from its first part's start, unless that too is undone.
+if part == '' or state == 'running' or shown == 0 then redis.call('HSET', key, 'state', state) end
 if state == 'running' then redis.call('HSETNX', key, 'startedAt', now) end
 return 1
 `;

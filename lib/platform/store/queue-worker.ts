@@ -1,8 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { RedisConnection, Worker, type Job, type Processor, type WorkerOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { causeOf, type Log } from '../log.js';
+import { causeOf } from '../log.js';
 import { LEAST_VERSION } from '../redis/fitness.js';
+import type { RedisLink } from '../redis/link.js';
 import { QUEUE_PREFIX } from './queues.js';
 
 const RETRY_MS = 500;
@@ -13,7 +14,7 @@ const WAKE_AFTER_MS = 5;
 // With that skipped it assumes its oldest Redis, and rounds each wait up to a whole second.
 RedisConnection.minimumVersion = LEAST_VERSION;
 
-type Options = Omit<WorkerOptions, 'connection'> & { redis: Redis; log: Log };
+type Options = Omit<WorkerOptions, 'connection'> & { redis: Redis; link: RedisLink };
 
 /** A BullMQ worker that is punctual, and calm while Redis is away or full. */
 export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
@@ -23,7 +24,7 @@ export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
   constructor(
     queue: string,
     processor: Processor<Data, Returned>,
-    { redis, log, ...options }: Options,
+    { redis, link, ...options }: Options,
   ) {
     super(queue, processor, {
       connection: redis,
@@ -38,10 +39,9 @@ export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
       ...options,
     });
     this.#redis = redis;
-    // Outages are logged once, by the link.
-    this.on('error', (error) => log.debug({ cause: causeOf(error) }, 'queue error'));
+    this.on('error', (error) => link.note(error));
     this.on('failed', (job, error) =>
-      log.error({ task: job?.id, cause: causeOf(error) }, 'a task was dropped'),
+      link.log.error({ task: job?.id, cause: causeOf(error) }, 'a task was dropped'),
     );
   }
 

@@ -3,10 +3,16 @@
 import type { Redis } from 'ioredis';
 import { defineScript, LUA_NOW, PREFIX, type Script } from '../redis/script.js';
 
-/** BullMQ's lock on a task. Each taking of the task has a new token. */
+/** BullMQ's lock on a task. The token tells one taker from another. */
 export interface Lock {
   key: string;
   token: string;
+}
+
+/** A worker process. Its `id` is its `seat`, a dash and more, and is the name of its BullMQ workers. */
+export interface Holder {
+  seat: string;
+  id: string;
 }
 
 export const LOCK_LIFE_MS = 30 * 24 * 3_600_000;
@@ -19,41 +25,50 @@ const OUTAGE_MS = 2500;
 const SHORT_LOCK_MS = 60_000;
 
 const KEEP = `${LUA_NOW}
-local queues, locks = cjson.decode(ARGV[1]), cjson.decode(ARGV[2])
+local queues, locks, seat, me = cjson.decode(ARGV[1]), cjson.decode(ARGV[2]), ARGV[3] .. '-', ARGV[4]
 local seenAt, steadyAt = unpack(redis.call('HMGET', '${PREFIX}:steady', 'seenAt', 'since'))
 if not seenAt or math.abs(now - seenAt) > ${OUTAGE_MS} then steadyAt = now end
 redis.call('HSET', '${PREFIX}:steady', 'seenAt', now, 'since', steadyAt)
 
 local lost = {}
-for _, lock in ipairs(locks) do
+for at, lock in ipairs(locks) do
   if redis.call('GET', lock.key) == lock.token then redis.call('PEXPIRE', lock.key, '${LOCK_LIFE_MS}')
-  else table.insert(lost, lock.token) end
+  else table.insert(lost, at - 1) end
 end
 
-if now - steadyAt < ${ABANDONED_AFTER_MS} then return lost end
+local isSteady = now - steadyAt >= ${ABANDONED_AFTER_MS}
 for _, queue in ipairs(queues) do
   for _, task in ipairs(redis.call('LRANGE', queue .. 'active', 0, -1)) do
     local key = queue .. task .. ':lock'
     local left = redis.call('PTTL', key)
-    if left > ${SHORT_LOCK_MS} and ${LOCK_LIFE_MS} - left > ${ABANDONED_AFTER_MS} then redis.call('DEL', key) end
+    local isAbandoned = isSteady and left > ${SHORT_LOCK_MS} and ${LOCK_LIFE_MS} - left > ${ABANDONED_AFTER_MS}
+    -- A seat is given to a new process only when the last one has exited.
+    local taker = redis.call('HGET', queue .. task, 'pb') or ''
+    local isPredecessors = taker ~= me and string.sub(taker, 1, #seat) == seat
+    if isAbandoned or isPredecessors then redis.call('DEL', key) end
   end
 end
 return lost
 `;
 
 export class TaskLocks {
-  readonly #keep: Script<string[]>;
+  readonly #keep: Script<number[]>;
 
-  constructor(redis: Redis) {
+  constructor(
+    redis: Redis,
+    private readonly self: Holder,
+  ) {
     this.#keep = defineScript(redis, 'keepLocks', KEEP);
   }
 
   /**
-   * Call it each second. It renews `held`, and returns the tokens of those that are another's now.
+   * Call it each second. It renews `held`, and returns those that are another's now.
    * It also removes abandoned locks in `queues`, each given as the start of its keys, and BullMQ
    * then puts their tasks back.
    */
-  keep(held: Lock[], queues: string[]): Promise<string[]> {
-    return this.#keep(JSON.stringify(queues), JSON.stringify(held));
+  async keep(held: Lock[], queues: string[]): Promise<Lock[]> {
+    const { seat, id } = this.self;
+    const lost = await this.#keep(JSON.stringify(queues), JSON.stringify(held), seat, id);
+    return lost.map((at) => held[at]!);
   }
 }

@@ -3,6 +3,7 @@ import type { Redis } from 'ioredis';
 import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
 import { isSmall, SMALL } from '../../../lib/jobs/small-jobs.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
+import type { Carried } from '../../../lib/platform/store/job-store.js';
 import {
   QUEUE_PREFIX,
   queueOf,
@@ -21,6 +22,8 @@ const ownQueue = (request: JobRequest): string =>
   partQueues(request) ? SHARED_QUEUE : queueOf(request.spec.host);
 
 const partId = (id: string, index: number): string => `${id}-${index}`;
+
+const taskIdIn = (carrier: string): string => carrier.slice(carrier.lastIndexOf(':') + 1);
 
 const LEAVE_NOTHING: JobsOptions = { removeOnComplete: true, removeOnFail: true };
 
@@ -97,7 +100,7 @@ export class Dispatcher {
     if (!queues) {
       const companions = others.map((other) => other.id);
       const task: Task = isSmall(spec) ? { id, isSmall: true, companions } : { id };
-      const jobId = carrier.slice(carrier.lastIndexOf(':') + 1);
+      const jobId = taskIdIn(carrier);
       await this.queue(ownQueue(request)).add(spec.kind, task, { jobId, delay, ...LEAVE_NOTHING });
       return;
     }
@@ -119,10 +122,22 @@ export class Dispatcher {
 
   /** Removes what no worker has taken. One that has finds the job ended, and drops it. */
   async recall(request: JobRequest): Promise<void> {
-    const parts = partQueues(request) ?? [];
-    await Promise.all(
-      parts.map((name, index) => this.queue(name).remove(partId(request.id, index))),
-    );
-    await this.queue(ownQueue(request)).remove(request.id);
+    await Promise.all(this.#tasksOf(request, request.id).map(([queue, id]) => queue.remove(id)));
+  }
+
+  /** Removes a job's tasks though they are locked or shared, since their host will not. */
+  async discard({ request, carrier }: Carried): Promise<void> {
+    for (const [queue, id] of this.#tasksOf(request, taskIdIn(carrier))) {
+      await this.redis.del(queue.toKey(`${id}:lock`));
+      await queue.remove(id);
+    }
+  }
+
+  #tasksOf(request: JobRequest, ownId: string): [Queue, string][] {
+    const parts = (partQueues(request) ?? []).map((name, index): [Queue, string] => [
+      this.queue(name),
+      partId(request.id, index),
+    ]);
+    return [...parts, [this.queue(ownQueue(request)), ownId]];
   }
 }

@@ -45,7 +45,7 @@ export class Sweeper {
     for (const job of this.#hostless.persisting(hostless, HOST_GONE_AFTER_SWEEPS)) {
       const message = `the worker host ${missingFrom(job).join(', ')} is no longer running`;
       await store.end(job.request.id, { state: 'failed', error: { code: 'host-gone', message } });
-      await dispatcher.recall(job.request);
+      await dispatcher.discard(job);
     }
     const lost = this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS);
     for (const carrier of new Set(lost.map((job) => job.carrier))) {
