@@ -10,7 +10,7 @@ import { until } from '../support/until.js';
 
 const JOBS = Number(process.env.CHAOS_JOBS ?? 10_000);
 /** Of every fault. */
-const ROUNDS = Math.ceil(JOBS / 10_000);
+const ROUNDS = Number(process.env.CHAOS_ROUNDS ?? Math.ceil(JOBS / 10_000));
 const PATIENCE_MS = 120_000;
 const CLIENTS = 32;
 const SEED = Number(process.env.CHAOS_SEED ?? 1);
@@ -94,7 +94,7 @@ test(
       const [pid, before] = [Number(await until('its process', pidOf)), totals.size];
       letJobsIn();
       await until('jobs on their way', () => totals.size > before + 100);
-      await strike(pid);
+      await strike(pid, id);
       const ended = async () => [await api.job(id, 5)].find(({ endedAt }) => endedAt);
       attempts.push((await until('its ending', ended, PATIENCE_MS)).attempts);
       expectedAttempts.push(expected);
@@ -105,10 +105,12 @@ test(
       duringAJob(2, (pid) => signal(pid, 'SIGSTOP')),
       duringAJob(2, () => host.kill('SIGKILL').then(addHost)),
       duringAJob(1, () => host.kill('SIGTERM').then(addHost)),
-      duringAJob(2, async () => {
+      duringAJob(2, async (_, id) => {
         const [stale, family] = [host, familyOf(host.pid)];
         for (const pid of family) signal(pid, 'SIGSTOP');
-        await Promise.all([addHost(), delay(12_000)]);
+        await addHost();
+        const isTakenOver = async () => (await api.job(id)).attempts === 2;
+        await until('another host to have its job', isTakenOver, PATIENCE_MS);
         for (const pid of family) signal(pid, 'SIGCONT');
         await stale.kill('SIGTERM');
       }),
