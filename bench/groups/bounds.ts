@@ -4,7 +4,7 @@ import { significant } from '../../lib/jobs/format.js';
 import { median } from '../../lib/stats/median.js';
 import { mark, show, spread, timeOf, type Bench } from '../harness.js';
 import { startOurs, usageOf } from '../processes.js';
-import { TINY_JOB } from '../tiny-jobs.js';
+import { timeTrips, TINY_JOB } from '../tiny-jobs.js';
 
 const IDLE_MS = 10_000;
 const ROUND_TRIPS = 500;
@@ -25,9 +25,7 @@ export async function bounds({ rounds }: Bench): Promise<void> {
   const before = usageOf(stack.pid);
   await delay(IDLE_MS);
   const idle = usageOf(stack.pid);
-  const trips: number[] = [];
-  for (let trip = 0; trip < ROUND_TRIPS; trip++)
-    trips.push(await timeOf(() => client.submit(TINY_JOB, 10)));
+  const trips = await timeTrips(stack.url, ROUND_TRIPS);
   const busy = await client.submit({ kind: 'counter', durationMs: 60_000 }, 1);
   const dumps: number[] = [];
   for (let round = 0; round < rounds; round++)

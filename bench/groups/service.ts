@@ -3,22 +3,12 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Client } from '../../lib/jobs/client.js';
 import { formatRatio, significant } from '../../lib/jobs/format.js';
 import { median } from '../../lib/stats/median.js';
 import { pairedRatio } from '../../lib/stats/ratio.js';
-import {
-  interleave,
-  mark,
-  show,
-  showTargets,
-  spread,
-  targetRow,
-  timeOf,
-  type Bench,
-} from '../harness.js';
+import { interleave, mark, show, showTargets, spread, targetRow, type Bench } from '../harness.js';
 import { startBare, startOurs, type Running } from '../processes.js';
-import { sendTinyJobs, TINY_JOB } from '../tiny-jobs.js';
+import { sendTinyJobs, timeTrips } from '../tiny-jobs.js';
 
 const CONNECTIONS = 64;
 const WARM_UP_JOBS = 10_000;
@@ -70,12 +60,8 @@ async function throughput(rounds: number, stacks: Record<string, Running>): Prom
   return WARM_UP_JOBS + samples * JOBS_IN_A_SAMPLE;
 }
 
-async function medianTrip({ url }: Running, count: number): Promise<number> {
-  const client = new Client(url);
-  const trips: number[] = [];
-  while (trips.length < count) trips.push(await timeOf(() => client.submit(TINY_JOB, 10)));
-  return median(trips);
-}
+const medianTrip = ({ url }: Running, count: number): Promise<number> =>
+  timeTrips(url, count).then(median);
 
 /** The bare stack's trip shows how much of ours is the machine's. */
 async function loneTrips(rounds: number, bare: Running, ours: Running): Promise<void> {

@@ -3,6 +3,7 @@ import { accessSync, constants, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { StartError } from '../../lib/platform/lifecycle.js';
+import { LEAST_VERSION } from '../../lib/platform/redis/fitness.js';
 import { libraryFolders, unpackPackages } from './debian-packages.js';
 
 export interface RedisBinary {
@@ -10,11 +11,11 @@ export interface RedisBinary {
   env: NodeJS.ProcessEnv;
 }
 
-const LEAST_VERSION = 6.2;
+const LEAST_RELEASE = parseFloat(LEAST_VERSION);
 
 function works({ command, env }: RedisBinary): boolean {
   const { stdout } = spawnSync(command, ['--version'], { env, encoding: 'utf8' });
-  return Number(/ v=(\d+\.\d)/.exec(stdout ?? '')?.[1]) >= LEAST_VERSION;
+  return Number(/ v=(\d+\.\d)/.exec(stdout ?? '')?.[1]) >= LEAST_RELEASE;
 }
 
 function cacheFolder(fallback: string): string {
@@ -59,6 +60,6 @@ export async function findRedis(spareFolder: string): Promise<RedisBinary> {
     if (works(unpacked)) return unpacked;
   }
   throw new StartError(
-    `found no Redis ${LEAST_VERSION} or later, and could not fetch one. Set REDIS_URL, or run: ${installCommand()}`,
+    `found no Redis ${LEAST_RELEASE} or later, and could not fetch one. Set REDIS_URL, or run: ${installCommand()}`,
   );
 }

@@ -152,7 +152,8 @@ export class Attempt {
     try {
       this.#stop.signal.throwIfAborted();
       const results = await (this.#isShared ? this.#runTogether(cpus) : this.#runAlone(cpus));
-      for (const { warnings } of results) warnings.push(...this.shop.hostWarnings());
+      const hostWarnings = this.shop.hostWarnings();
+      for (const { warnings } of results) warnings.push(...hostWarnings);
       return results;
     } finally {
       release();

@@ -52,7 +52,7 @@ export class Heartbeat {
       .filter(({ cluster }) => cluster !== worker.cluster);
     const busy = elsewhere.filter(({ state }) => state !== 'idle').map(({ cluster }) => cluster);
     this.seesIdleHost = elsewhere.some(({ cluster }) => !busy.includes(cluster));
-    const others = live.filter((other) => other.worker && sharesCores(worker, other.worker));
+    const others = elsewhere.filter((other) => sharesCores(worker, other));
     this.#neighbours = [...new Set(others.map(({ host }) => host))];
   }
 

@@ -50,10 +50,13 @@ const [log, flushTelemetry] = await Promise.all([
 const link = new RedisLink(settings, 'patient', log);
 const heartbeat = new Heartbeat(new Fleet(link.redis), engine.pool, host, membership);
 const primary = new PrimaryLink(() => {
-  if (primary.isSilent) log.error('the primary is silent, so waiting jobs go back to the queue');
-  else log.info('the primary answers again');
-  if (primary.isSilent) intake.pause('waiting');
-  else if (!heartbeat.isDraining) intake.resume();
+  if (primary.isSilent) {
+    log.error('the primary is silent, so waiting jobs go back to the queue');
+    intake.pause('waiting');
+  } else {
+    log.info('the primary answers again');
+    if (!heartbeat.isDraining) intake.resume();
+  }
 });
 const attempts = new Set<Attempt>();
 const shop: Workshop = {

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { afterEach, expect, test } from 'vitest';
 import { seededRandom, shuffled } from '../../dist/lib/stats/random.js';
-import { familyOf, freePort, signal, stopAll } from '../support/processes.js';
+import { familyOf, freePort, freeze, signal, stopAll } from '../support/processes.js';
 import { caughtUp, following, startPair, startRedis, startSentinels } from '../support/redis.js';
 import { httpTo, startApi, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -106,12 +106,11 @@ test(
       duringAJob(2, () => host.kill('SIGKILL').then(addHost)),
       duringAJob(1, () => host.kill('SIGTERM').then(addHost)),
       duringAJob(2, async (_, id) => {
-        const [stale, family] = [host, familyOf(host.pid)];
-        for (const pid of family) signal(pid, 'SIGSTOP');
+        const [stale, thaw] = [host, freeze(familyOf(host.pid))];
         await addHost();
         const isTakenOver = async () => (await api.job(id)).attempts === 2;
         await until('another host to have its job', isTakenOver, PATIENCE_MS);
-        for (const pid of family) signal(pid, 'SIGCONT');
+        thaw();
         await stale.kill('SIGTERM');
       }),
       duringAJob(1, async () => {

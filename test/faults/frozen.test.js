@@ -1,6 +1,6 @@
 // Processes that stop without dying.
 import { afterEach, expect, test } from 'vitest';
-import { familyOf, isAlive, signal, stopAll } from '../support/processes.js';
+import { familyOf, freeze, isAlive, stopAll } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { ENDLESS, LONG, startApi, startUp, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -8,12 +8,6 @@ import { until } from '../support/until.js';
 afterEach(stopAll);
 
 const startHost = (redis, name) => startWorker(redis, { WORKER_HOST: name, WORKER_PROCESSES: '1' });
-
-/** Returns what thaws them. */
-function freeze(pids) {
-  for (const pid of pids) signal(pid, 'SIGSTOP');
-  return () => pids.forEach((pid) => signal(pid, 'SIGCONT'));
-}
 
 const hostsRunning = async (api, id) =>
   (await api.dump()).threads
@@ -69,7 +63,8 @@ test('the workers of a frozen primary give their jobs to other hosts, and resume
   const redis = await startRedis();
   const [api, silent] = await Promise.all([startApi(redis), startHost(redis, 'silent')]);
   const thaw = freeze([silent.pid]);
-  const { id } = await api.submit(TINY);
+  // Not a small job, which would be passed to an idle host whatever its primary did.
+  const { id } = await api.submit({ ...TINY, ops: 20_000 });
   await until('it to be taken', async () => (await api.workers())[0].jobs === 1);
   const other = await startHost(redis, 'other');
   expect(await api.job(id, 30)).toMatchObject({ attempts: 1, result: { host: { name: 'other' } } });

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { parseDump } from '../../dist/lib/stacks/index.js';
 import { counterlab } from '../support/cli.js';
-import { signal } from '../support/processes.js';
+import { freeze, signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { ENDLESS, LONG, startApi, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -107,9 +107,9 @@ test('a dump covers every process, finds running threads in their kernel, and ho
 
 test('processes that do not answer are listed', async () => {
   const stopped = [(await one.workers())[0].pid, hosts[1].pid];
-  for (const pid of stopped) signal(pid, 'SIGSTOP');
+  const thaw = freeze(stopped);
   const { unanswered } = await one.dump();
-  for (const pid of stopped) signal(pid, 'SIGCONT');
+  thaw();
   expect(unanswered.map(({ pid }) => pid)).toEqual(stopped);
 });
 

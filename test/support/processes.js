@@ -37,6 +37,12 @@ export function signal(pid, name) {
   }
 }
 
+/** Returns what thaws them. */
+export function freeze(pids) {
+  for (const pid of pids) signal(pid, 'SIGSTOP');
+  return () => pids.forEach((pid) => signal(pid, 'SIGCONT'));
+}
+
 /** Zombies are left out: where nothing reaps orphans, a dead process lingers as one. */
 function livingProcesses() {
   const lines = execFileSync('ps', ['-eo', 'pid=,ppid=,stat='], { encoding: 'utf8' })

@@ -6,7 +6,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { onTestFinished } from 'vitest';
 import { findRedis } from '../../dist/cli/local/redis-binary.js';
-import { freePort, scratchFolder, signal, startProcess } from './processes.js';
+import { freePort, freeze, scratchFolder, startProcess } from './processes.js';
 import { until } from './until.js';
 
 /** A real Redis on loopback that a test can stop, kill and start again with its data. */
@@ -39,9 +39,9 @@ export async function createRedis({ password } = {}) {
       return commands;
     },
     async pause(ms) {
-      signal(redis.process.pid, 'SIGSTOP');
+      const thaw = freeze([redis.process.pid]);
       await delay(ms);
-      signal(redis.process.pid, 'SIGCONT');
+      thaw();
     },
     async launch(args) {
       const place = ['--port', port, '--bind', '127.0.0.1', '--dir', folder];

@@ -65,9 +65,11 @@ export function openConnection(
   handshake._readyCheck = (done) =>
     readInfo((error, info = {}) => {
       if (error) return done(error);
-      if (!isElsewhere || unfitnessOf(info)) onInfo(info);
+      const isUnfit = unfitnessOf(info) !== undefined;
+      // An unfit server, such as a sentinel, is the better reason for a failed SELECT.
+      if (isUnfit || !isElsewhere) onInfo(info);
       // An error given to `done` would fail the commands that are held back.
-      if (isElsewhere || unfitnessOf(info)) redis.disconnect(true);
+      if (isUnfit || isElsewhere) redis.disconnect(true);
       else done(null, info);
     });
   return redis;

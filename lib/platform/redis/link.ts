@@ -22,7 +22,7 @@ export class RedisLink {
   readonly #subscriber: Redis;
   readonly #listeners = new Map<string, (message: string) => void>();
   readonly #followers: Redis[] = [];
-  readonly #resubscribing = setTimeout(() => void this.#subscribe(), RESUBSCRIBE_MS).unref();
+  #resubscribing: NodeJS.Timeout | undefined;
   #hasBeenReady = false;
   #unfitness: string | undefined;
   #serverId: string | undefined;
@@ -139,7 +139,8 @@ export class RedisLink {
       await this.#subscriber.publish(this.channel('stop'), '');
     } catch (error) {
       this.note(error);
-      this.#resubscribing.refresh();
+      clearTimeout(this.#resubscribing);
+      this.#resubscribing = setTimeout(() => void this.#subscribe(), RESUBSCRIBE_MS).unref();
     }
   }
 

@@ -44,11 +44,11 @@ export function parcelsOf<Job extends { request: JobRequest }>(all: Job[]): Parc
       continue;
     }
     const kind = `${spec.threads} ${queueOf(spec.host)}`;
-    if ((filling.get(kind)?.length ?? SMALL.together) === SMALL.together) {
-      small.push([]);
-      filling.set(kind, small.at(-1)!);
-    }
-    filling.get(kind)!.push(job);
+    const group = filling.get(kind) ?? [];
+    if (group.length === 0) small.push(group);
+    group.push(job);
+    if (group.length < SMALL.together) filling.set(kind, group);
+    else filling.delete(kind);
   }
   return [...small, ...others].map((jobs) => {
     const { id } = jobs[0]!.request;

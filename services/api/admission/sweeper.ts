@@ -1,3 +1,4 @@
+import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Carried, JobStore } from '../../../lib/platform/store/job-store.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Roster } from '../fleet/roster.js';
@@ -47,10 +48,9 @@ export class Sweeper {
       await store.end(job.request.id, { state: 'failed', error: { code: 'host-gone', message } });
       await dispatcher.discard(job);
     }
-    const lost = this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS);
-    for (const carrier of new Set(lost.map((job) => job.carrier))) {
-      const requests = lost.flatMap((job) => (job.carrier === carrier ? job.request : []));
-      await dispatcher.send(carrier, requests);
-    }
+    const tasks = new Map<string, JobRequest[]>();
+    for (const { carrier, request } of this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS))
+      tasks.set(carrier, [...(tasks.get(carrier) ?? []), request]);
+    for (const [carrier, requests] of tasks) await dispatcher.send(carrier, requests);
   }
 }
