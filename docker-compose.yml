@@ -8,6 +8,9 @@ x-settings: &settings
   OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: http://jaeger:4318/v1/traces
   OTEL_EXPORTER_OTLP_METRICS_ENDPOINT: http://prometheus:9090/api/v1/otlp/v1/metrics
   OTEL_METRIC_EXPORT_INTERVAL: '5000'
+  # The workers need these two to generate load.
+  LOAD_TARGET_URL: http://api:3000
+  API_TOKEN: ${API_TOKEN:-}
   LOG_LEVEL: ${LOG_LEVEL:-}
   TRACEBACK: ${TRACEBACK:-}
 
@@ -28,8 +31,10 @@ services:
       # Inside the container. From outside, only this machine's loopback reaches it.
       HOST: 0.0.0.0
       ALLOWED_HOSTS: api
-      API_TOKEN: ${API_TOKEN:-}
+      # What the log tells people to open.
+      COUNTERLAB_URL: http://localhost:${PORT:-3000}
       JAEGER_URL: http://localhost:16686
+      PROMETHEUS_UI_URL: http://localhost:9090
     ports: ['127.0.0.1:${PORT:-3000}:3000']
     depends_on: [redis, jaeger, prometheus]
     healthcheck:
@@ -82,12 +87,34 @@ services:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
       - --web.enable-otlp-receiver
+      # Without it, rate() and increase() miss whatever a series had at its first sample.
+      - --enable-feature=created-timestamp-zero-ingestion
     restart: unless-stopped
     volumes: ['./deploy/prometheus.yml:/etc/prometheus/prometheus.yml:ro', 'prometheus:/prometheus']
     ports: ['127.0.0.1:9090:9090']
     healthcheck:
       <<: *check
       test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:9090/-/ready']
+
+  grafana:
+    image: grafana/grafana:13.2.3
+    profiles: [grafana]
+    restart: unless-stopped
+    environment:
+      GF_AUTH_ANONYMOUS_ENABLED: 'true'
+      GF_AUTH_DISABLE_LOGIN_FORM: 'true'
+      GF_SECURITY_DISABLE_INITIAL_ADMIN_CREATION: 'true'
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/counterlab.json
+      GF_ANALYTICS_REPORTING_ENABLED: 'false'
+      GF_ANALYTICS_CHECK_FOR_UPDATES: 'false'
+    volumes:
+      - ./deploy/grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./deploy/grafana/dashboards:/etc/grafana/dashboards:ro
+    ports: ['127.0.0.1:3001:3000']
+    depends_on: [prometheus]
+    healthcheck:
+      <<: *check
+      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:3000/api/health']
 
   loadtest:
     <<: *counterlab

@@ -13,8 +13,8 @@ const MAY_IMPORT = {
   'lib/charts': [],
   'lib/engine': ['lib/sync', 'lib/stacks', 'lib/jobs', 'lib/stats'],
   'lib/platform': ['lib/jobs', 'lib/stacks'],
-  'services/api': ['lib/jobs', 'lib/platform', 'lib/stacks', 'lib/charts'],
-  'services/worker': ['lib'],
+  'services/api': ['lib/jobs', 'lib/platform', 'lib/stacks', 'lib/charts', 'loadtest'],
+  'services/worker': ['lib', 'loadtest'],
   loadtest: ['lib/jobs', 'lib/stats', 'lib/charts'],
 };
 

@@ -102,7 +102,11 @@ program
     'a name from --list, or a JSON or YAML file (default: false-sharing and mutex-vs-atomic)',
   )
   .option('--url <url>', 'the service to load (default: a temporary one on this machine)')
+  .option('--remote', "run it as a job, so that the service's workers generate the load")
+  .option('--shards <count>', 'with --remote: generators that share the load')
+  .option('--host <name>', 'with --remote: the worker host that generates it')
   .option('--json', 'print the report as JSON')
+  .option('--junit <file>', 'also write the thresholds as JUnit XML')
   .option('--report <file>', 'where the HTML report goes (default: reports/NAME-TIME.html)')
   .option('--no-report', 'write no HTML report')
   .option('--time-scale <factor>', "multiply every phase's length")

@@ -1,11 +1,16 @@
 import { toHtml } from '../lib/charts/html.js';
 import { barChart, CHART_CSS, lineChart } from '../lib/charts/index.js';
-import { compact, formatMs, significant } from '../lib/jobs/format.js';
-import type { Moment } from './recorder.js';
-import type { LoadReport } from './report.js';
-import { checkTable, cleanTable, coreTable, outcomeTable, phaseTable } from './tables.js';
-
-const MOST_MARKERS = 4;
+import type { LoadReport } from '../lib/jobs/load/report.js';
+import { markersOf, phaseBars, timePlots } from './plots.js';
+import {
+  checkTable,
+  cleanTable,
+  coreTable,
+  generatorTable,
+  outcomeTable,
+  phaseTable,
+  slowestTable,
+} from './tables.js';
 
 const STYLE = `
 :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif; }
@@ -31,56 +36,16 @@ const markupTable = ([head = [], ...rows]: string[][]): string =>
 
 const table = (rows: string[][]): string => markupTable(rows.map((cells) => cells.map(escape)));
 
-function plots({ timeline, starts, phases, pairs }: LoadReport): Record<string, string> {
-  const markers =
-    pairs.length > 0 || starts.length > MOST_MARKERS || starts.length < 2
-      ? []
-      : starts.map(({ second, name }) => ({ x: second, label: name }));
-  const xDomain: [number, number] = [0, timeline.at(-1)!.second];
-  const overTime = (
-    title: string,
-    format: (value: number) => string,
-    keys: Record<string, keyof Moment>,
-  ): string =>
-    toHtml(lineChart, {
-      title,
-      xAxis: 'seconds',
-      yAxis: title,
-      format,
-      markers,
-      xDomain,
-      xFormat: (second) => String(Math.round(second * 10) / 10),
-      series: Object.entries(keys).map(([name, key]) => ({
-        name,
-        points: timeline.map((moment) => ({ x: moment.second, y: moment[key] })),
-      })),
-    });
-  const bars = phases.map(({ name, okPerSecond }) => ({ label: name, value: okPerSecond }));
+function plots(report: LoadReport): Record<string, string> {
+  const bars = phaseBars(report);
+  const lines = Object.entries(timePlots(report.timeline, { markers: markersOf(report) }));
   return {
-    ...(phases.length > 1 && {
-      'Good jobs a second': toHtml(barChart, {
-        title: 'Good jobs a second',
-        axis: 'jobs a second',
-        format: compact,
-        bars,
-      }),
-    }),
-    'Latency over time': overTime('latency', formatMs, { p99: 'p99Ms', median: 'p50Ms' }),
-    'Answers over time': overTime('requests a second', significant, {
-      'not ok': 'notOkPerSecond',
-      ok: 'okPerSecond',
-    }),
+    ...(report.phases.length > 1 && { [bars.title]: toHtml(barChart, bars) }),
+    ...Object.fromEntries(lines.map(([title, plot]) => [title, toHtml(lineChart, plot)])),
   };
 }
 
-function slowestTable({ slowest }: LoadReport): string {
-  const rows = slowest.map(({ latencyMs, phase, outcome, jobId = '–', traceUrl = '' }) => [
-    ...[formatMs(latencyMs), phase, outcome, String(jobId)].map(escape),
-    // The address comes from the service under test.
-    /^https?:\/\//.test(traceUrl) ? `<a href="${escape(traceUrl)}">Jaeger</a>` : '–',
-  ]);
-  return markupTable([['latency', 'phase', 'outcome', 'job', 'trace'], ...rows]);
-}
+const traceLink = (url: string): string => `<a href="${escape(url)}">Jaeger</a>`;
 
 /** One file, with no script and nothing fetched. */
 export function htmlReport(report: LoadReport): string {
@@ -92,7 +57,8 @@ export function htmlReport(report: LoadReport): string {
     'Clean time': table(cleanTable(report)),
     Outcomes: table(outcomeTable(report)),
     Thresholds: table(checkTable(report)),
-    'Slowest requests': slowestTable(report),
+    Generators: table(generatorTable(report)),
+    'Slowest requests': markupTable(slowestTable(report, escape, traceLink)),
   };
   return `<!doctype html>
 <html lang="en">

@@ -1,35 +1,48 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { parse } from 'yaml';
 import { readDocument } from '../lib/jobs/document.js';
-import { quote, refuse } from '../lib/jobs/input-error.js';
-import { parseScenario, SCENARIO, type Scenario } from './scenario.js';
+import { isRecord, quote, refuse } from '../lib/jobs/input-error.js';
+import type { ScenarioInfo } from '../lib/jobs/job.js';
+import { isShipped, SHIPPED, type ShippedName } from '../lib/jobs/load/shipped.js';
+import type { LoadSpec } from '../lib/jobs/spec.js';
+import { parseScenario, plannedSeconds, SCENARIO, type Scenario } from './scenario.js';
 
-export const SHIPPED = [
-  'smoke',
-  'false-sharing',
-  'mutex-vs-atomic',
-  'sum',
-  'mixed',
-  'ramp',
-  'spike',
-  'soak',
-];
+export { SHIPPED };
 
 const FOLDER = path.join(import.meta.dirname, '../../loadtest/scenarios');
 
-/** By a shipped scenario's name, or from a file. */
-export async function readScenario(target: string, timeScale = 1): Promise<Scenario> {
+/** A shipped scenario's name, or a scenario as it was written. */
+export type ScenarioSource = LoadSpec['scenario'];
+
+const readShipped = (name: ShippedName): unknown =>
+  parse(readFileSync(path.join(FOLDER, `${name}.yaml`), 'utf8'));
+
+/** Throws `InputError`. */
+export const scenarioFrom = (source: ScenarioSource, timeScale = 1): Scenario =>
+  typeof source === 'string'
+    ? parseScenario(readShipped(source), source, timeScale)
+    : parseScenario(source, 'load test', timeScale);
+
+export const listScenarios = (): ScenarioInfo[] =>
+  SHIPPED.map((name) => {
+    const scenario = scenarioFrom(name);
+    const seconds = Math.round(scenario.warmUpSeconds + plannedSeconds(scenario));
+    return { name, description: scenario.description!, seconds };
+  });
+
+/** What a command's argument stands for: a shipped scenario's name, or a file. */
+export async function findScenario(target: string): Promise<ScenarioSource> {
   const name = target.trim().toLowerCase();
-  const file = SHIPPED.includes(name) ? path.join(FOLDER, `${name}.yaml`) : target;
-  if (!existsSync(file) && !/^-$|[./]/.test(file)) {
+  if (isShipped(name)) return name;
+  if (!existsSync(target) && !/^-$|[./]/.test(target)) {
     refuse(
       '',
       `${quote(target)} is neither a file nor a scenario. The scenarios are ${SHIPPED.join(', ')}`,
     );
   }
-  return parseScenario(
-    await readDocument(file, { schemas: [SCENARIO] }),
-    path.parse(file).name,
-    timeScale,
-  );
+  const document = await readDocument(target, { schemas: [SCENARIO] });
+  if (!isRecord(document)) refuse(target, `must hold an object, not ${quote(document)}`);
+  const stem = path.parse(target).name.replace(/\p{Cc}/gu, ' ');
+  return { name: stem.slice(0, 80), ...document };
 }

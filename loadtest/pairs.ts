@@ -1,5 +1,12 @@
 // Compares the phases of a load test, round by round.
-import { formatPercent, formatRatio, significant } from '../lib/jobs/format.js';
+import {
+  coreName,
+  formatPercent,
+  formatRate,
+  formatRatio,
+  significant,
+} from '../lib/jobs/format.js';
+import type { Summary } from '../lib/jobs/load/report.js';
 import type { Warning } from '../lib/jobs/results.js';
 import { whyInconclusive } from '../lib/jobs/wording.js';
 import {
@@ -13,6 +20,7 @@ import { findStep } from '../lib/stats/steps.js';
 import { LEAST_ROUNDS, type Scenario } from './scenario.js';
 
 const MIN_DIFFERENCE = 0.05;
+const MOST_CORES_TOLD = 4;
 
 export type PhasePair = { a: string; b: string } & Ratio & Verdict;
 
@@ -41,6 +49,30 @@ export function pairFinding({ a, b, ratio, low, high, verdict, reason }: PhasePa
     case 'inconclusive':
       return `${b} against ${a} is inconclusive: clients saw ${told}, ${whyInconclusive({ ratio, low, high }, MIN_DIFFERENCE)}. Longer rounds (--time-scale) narrow the interval, as far as the machine holds steady.`;
   }
+}
+
+/** The jobs' own speed, which the service's costs do not dilute. */
+export function coreFinding(
+  { a, b, ratio, low, high, verdict, reason }: PhasePair,
+  phases: Summary[],
+): string {
+  const byCore = (phase: string): string => {
+    const { cores } = phases.find(({ name }) => name === phase)!;
+    const hasHosts = cores.some(({ host }) => host !== cores[0]!.host);
+    const rates = cores.flatMap(({ host, cpu, cleanOpsPerSecond: rate }) =>
+      rate ? `${formatRate(rate)} on ${coreName(cpu)}${hasHosts ? ` of ${host}` : ''}` : [],
+    );
+    return rates.length > 0 && rates.length <= MOST_CORES_TOLD
+      ? ` ${phase} did ${rates.join(', ')}.`
+      : '';
+  };
+  const told = `${formatRatio(ratio)} the rate (95%: ${significant(low)} to ${significant(high)})`;
+  const standing = {
+    significant: `was ${verdict} than`,
+    'below-min-difference': `was within ${formatPercent(MIN_DIFFERENCE)} of`,
+    inconclusive: 'is inconclusive against',
+  }[reason];
+  return `Inside the jobs, while every thread had its core, ${b} ${standing} ${a}, with ${told}.${byCore(a)}${byCore(b)}`;
 }
 
 export function stepWarnings({ phases }: Scenario, ratesByRound: number[][]): Warning[] {

@@ -1,16 +1,11 @@
+import type { RampResult, Summary } from '../lib/jobs/load/report.js';
 import type { Phase, Ramp } from './scenario.js';
-import type { Summary } from './tally.js';
 
 /** Halvings of the gap between the last rate that held and the first that did not. */
 const REFINEMENTS = 3;
 
-export interface RampResult {
-  p99Ms: number;
-  /** Null if even the first rate failed. */
-  highestRate: number | null;
-  /** Null if every rate held. */
-  failedRate: number | null;
-}
+export const mostSteps = ({ from, to }: Ramp): number =>
+  1 + Math.ceil(Math.log2(to / from)) + REFINEMENTS;
 
 /** Doubles the rate until a step misses the target or any request goes wrong, then narrows down. */
 export async function findHighestRate(

@@ -1,48 +1,20 @@
 // The outcome of a load test, and what it means.
 import { formatCount, formatMs, formatPercent } from '../lib/jobs/format.js';
+import type { Check, LoadReport, RampResult, Summary } from '../lib/jobs/load/report.js';
 import type { Warning } from '../lib/jobs/results.js';
-import { pairFinding, pairsOf, stepWarnings, type PhasePair } from './pairs.js';
-import type { RampResult } from './ramp.js';
-import type { Moment, Recorder, SlowRequest } from './recorder.js';
+import { sum } from '../lib/stats/median.js';
+import { addClean, cleanRateIn } from './generator/clean-tally.js';
+import type { Generated } from './generator/generate.js';
+import { slowestOf } from './generator/recorder.js';
+import { Tally } from './generator/tally.js';
+import type { TurnTotals } from './generator/turn.js';
+import { coreFinding, pairFinding, pairsOf, stepWarnings } from './pairs.js';
 import type { Scenario } from './scenario.js';
-import type { Summary } from './tally.js';
-import { checkThresholds, type Check } from './thresholds.js';
+import { checkThresholds } from './thresholds.js';
+import { timelineOf } from './timeline.js';
 
 const BUSY_GENERATOR = 0.85;
 const LATE_GENERATOR_MS = 20;
-
-export interface LoadReport {
-  version: 1;
-  kind: 'load';
-  scenario: string;
-  description?: string;
-  url: string;
-  startedAt: string;
-  passed: boolean;
-  overall: Summary;
-  phases: Summary[];
-  /** Jobs a second as clients saw them, b against a, round by round. */
-  pairs: PhasePair[];
-  ramp?: RampResult;
-  checks: Check[];
-  findings: string[];
-  warnings: Warning[];
-  timeline: Moment[];
-  starts: Recorder['starts'];
-  slowest: SlowRequest[];
-}
-
-export interface Measured {
-  url: string;
-  startedAt: Date;
-  recorder: Recorder;
-  /** For each phase, its good jobs a second in each round. */
-  ratesByRound: number[][];
-  /** The most of its time that the generator was busy in any phase. */
-  utilisation: number;
-  ramp?: RampResult;
-  wasStopped: boolean;
-}
 
 function rampFinding({ p99Ms, highestRate, failedRate }: RampResult): string {
   const target = `p99 within ${formatMs(p99Ms)} with every request good`;
@@ -50,14 +22,12 @@ function rampFinding({ p99Ms, highestRate, failedRate }: RampResult): string {
   return `The highest rate that kept ${target} is ${highestRate} a second. ${failedRate === null ? 'No higher one was tried.' : `${failedRate} did not.`}`;
 }
 
-function warningsOf(
-  { utilisation, wasStopped }: Measured,
-  overall: Summary,
-  phases: Summary[],
-): Warning[] {
+function warningsOf(parts: Generated[], overall: Summary, phases: Summary[]): Warning[] {
   const warnings: Warning[] = [];
+  const utilisation = Math.max(...parts.map((part) => part.utilisation));
   const lateMs = Math.max(0, ...phases.map((phase) => phase.lateMs));
-  if (wasStopped) warnings.push({ code: 'stopped', message: 'The test was stopped early.' });
+  if (parts[0]!.wasStopped)
+    warnings.push({ code: 'stopped', message: 'The test was stopped early.' });
   if (utilisation > BUSY_GENERATOR || lateMs > LATE_GENERATOR_MS) {
     const message = `The generator was a bottleneck: it was busy for up to ${formatPercent(utilisation)} of a phase, and sent up to ${formatMs(lateMs)} late (p99). The figures are partly its own. Run it on another machine, or ask less of it.`;
     warnings.push({ code: 'generator-bottleneck', message });
@@ -78,7 +48,7 @@ function warningsOf(
 
 function checksOf(
   scenario: Scenario,
-  { ramp }: Measured,
+  ramp: RampResult | undefined,
   overall: Summary,
   phases: Summary[],
 ): Check[] {
@@ -97,32 +67,59 @@ function checksOf(
   ];
 }
 
-export function buildReport(scenario: Scenario, measured: Measured): LoadReport {
-  const { url, startedAt, recorder, ramp, wasStopped } = measured;
-  const overall = recorder.overall.summary();
-  const phases = recorder.phases.map((phase) => phase.summary());
-  const pairs = pairsOf(scenario, measured.ratesByRound);
-  const checks = checksOf(scenario, measured, overall, phases);
+/** For each phase and round, one figure from the totals of all generators. */
+const byRound = (parts: Generated[], rateOf: (totals: TurnTotals[]) => number): number[][] =>
+  parts[0]!.rounds.map((rounds, phase) =>
+    rounds.map((_, round) => rateOf(parts.map((part) => part.rounds[phase]![round]!))),
+  );
+
+const jobRate = (totals: TurnTotals[]): number =>
+  sum(totals.map(({ ok }) => ok)) / Math.max(...totals.map(({ seconds }) => seconds));
+
+const cleanRate = (totals: TurnTotals[]): number =>
+  cleanRateIn(totals.map(({ clean }) => clean).reduce(addClean)) ?? 0;
+
+/** `parts` are from the test's generators, in their order. */
+export function buildReport(scenario: Scenario, parts: Generated[]): LoadReport {
+  const [{ url, startedAt, ramp, wasStopped, starts }] = parts as [Generated];
+  const all = Tally.merge(
+    'all',
+    parts.flatMap((part) => part.phases),
+  );
+  all.seconds = Math.max(...parts.map(({ seconds }) => seconds));
+  const overall = all.summary();
+  const phases = starts.map(({ name }, at) =>
+    Tally.merge(
+      name,
+      parts.map((part) => part.phases[at]!),
+    ).summary(),
+  );
+  const jobRates = byRound(parts, jobRate);
+  const pairs = pairsOf(scenario, jobRates);
+  const corePairs = pairsOf(scenario, byRound(parts, cleanRate));
+  const checks = checksOf(scenario, ramp, overall, phases);
   return {
     version: 1,
     kind: 'load',
     scenario: scenario.name,
     description: scenario.description,
     url,
-    startedAt: startedAt.toISOString(),
+    startedAt: new Date(startedAt).toISOString(),
     passed: !wasStopped && checks.every(({ passed }) => passed),
     overall,
     phases,
     pairs,
+    corePairs,
     ramp,
     checks,
-    findings: [...pairs.map(pairFinding), ...(ramp ? [rampFinding(ramp)] : [])],
-    warnings: [
-      ...warningsOf(measured, overall, phases),
-      ...stepWarnings(scenario, measured.ratesByRound),
+    findings: [
+      ...pairs.map(pairFinding),
+      ...corePairs.map((pair) => coreFinding(pair, phases)),
+      ...(ramp ? [rampFinding(ramp)] : []),
     ],
-    timeline: recorder.timeline,
-    starts: recorder.starts,
-    slowest: recorder.slowest,
+    warnings: [...warningsOf(parts, overall, phases), ...stepWarnings(scenario, jobRates)],
+    timeline: timelineOf(parts.map(({ stretches }) => stretches)),
+    starts,
+    slowest: slowestOf(parts.flatMap(({ slowest }) => slowest)),
   };
 }

@@ -6,6 +6,8 @@ import { LIMITS } from '../lib/jobs/limits.js';
 import { parseSpec } from '../lib/jobs/parse-spec.js';
 import { anyFields } from '../lib/jobs/spec-schemas.js';
 import type { Spec } from '../lib/jobs/spec.js';
+import { sum } from '../lib/stats/median.js';
+import { mostSteps } from './ramp.js';
 
 const MOST_CONNECTIONS = 2000;
 export const LEAST_ROUNDS = 6;
@@ -91,8 +93,15 @@ const loadJobs = (jobs: z.output<typeof JOBS>): LoadJob[] =>
   jobs.map(({ weight, spec }, index) => ({
     weight,
     body: JSON.stringify(spec),
-    spec: within(`jobs[${index}].spec`, () => parseSpec(spec)),
+    spec: within(`jobs[${index}].spec`, () => {
+      if (spec.kind === 'load') refuse('kind', 'cannot be load: a load test may not start another');
+      return parseSpec(spec);
+    }),
   }));
+
+/** After the warm-up. A ramp may end sooner, and slow answers add to it. */
+export const plannedSeconds = ({ phases, rounds, ramp }: Scenario): number =>
+  ramp ? mostSteps(ramp) * ramp.seconds : rounds * sum(phases.map(({ seconds }) => seconds));
 
 /** Only phases that send as fast as they are answered, on equal connections, show what the service can do. */
 function checkAgainst(phase: Phase, earlier: Phase[], rounds: number): void {

@@ -1,15 +1,5 @@
+import type { Check, Summary } from '../lib/jobs/load/report.js';
 import type { Thresholds } from './scenario.js';
-import type { Summary } from './tally.js';
-
-export interface Check {
-  /** A phase's name, or `all`. */
-  scope: string;
-  threshold: string;
-  limit: number;
-  /** Null if there was nothing to measure, which is no pass. */
-  actual: number | null;
-  passed: boolean;
-}
 
 const MEASURES: Record<keyof Thresholds, (summary: Summary) => number | undefined> = {
   p50Ms: ({ latencyMs }) => latencyMs?.p50,

@@ -1,6 +1,7 @@
 import { Engine } from '../../lib/engine/engine.js';
 import { parseSpec } from '../../lib/jobs/parse-spec.js';
 import type { RunResult } from '../../lib/jobs/results.js';
+import type { EngineSpec } from '../../lib/jobs/spec.js';
 import { bare } from '../bare/team.js';
 import { interleave, LOOP_ROUNDS, showTargets, targetRow, type Bench } from '../harness.js';
 import { native } from '../native.js';
@@ -9,8 +10,11 @@ import { rateOf, type Sampler } from '../sample.js';
 export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
   const engine = new Engine({ cores: cpus.length });
   const ours = (fields: object) => async (): Promise<number> =>
-    ((await engine.run(parseSpec({ ...fields, durationMs: ms }), { cpus })) as RunResult)
-      .opsPerSecond;
+    (
+      (await engine.run(parseSpec({ ...fields, durationMs: ms }) as EngineSpec, {
+        cpus,
+      })) as RunResult
+    ).opsPerSecond;
   const theirs = (sampler: Sampler | undefined) =>
     sampler && (async (): Promise<number> => rateOf(await sampler(ms)));
   const padded = { kind: 'counter', strategy: 'atomic', layout: 'padded' };

@@ -2,7 +2,7 @@
 import { formatPercent, formatRate, formatRatio } from '../../lib/jobs/format.js';
 import type { CompareResult } from '../../lib/jobs/results.js';
 import { median, sum } from '../../lib/stats/median.js';
-import type { LoadReport } from '../../loadtest/report.js';
+import type { LoadReport } from '../../lib/jobs/load/report.js';
 import { mark, show } from '../harness.js';
 import { firstPairs, ratiosIn } from './coverage.js';
 import { counterlab, countOf, LOADS, type Load, type Trial, type Trials } from './trials.js';

@@ -18,7 +18,8 @@ export async function showDemo(url: string, token: string | undefined): Promise<
       );
       progress.clear();
       console.log(`\n${paint('bold', wrap(`${preset}: ${PRESETS[preset]!.description}`))}\n`);
-      console.log(result ? formatResult(result) : printable(error?.message ?? state));
+      const isShown = result?.kind === 'compare';
+      console.log(isShown ? formatResult(result) : printable(error?.message ?? state));
     }
   } catch (error) {
     progress.clear();

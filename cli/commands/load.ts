@@ -1,14 +1,13 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
-import { ServiceError, type Client } from '../../lib/jobs/client.js';
-import { decimal } from '../../lib/jobs/fields.js';
-import { formatMs, printable, significant } from '../../lib/jobs/format.js';
+import type { Client } from '../../lib/jobs/client.js';
+import { printable } from '../../lib/jobs/format.js';
 import { parseNamed, refuse } from '../../lib/jobs/input-error.js';
+import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/jobs/spec-schemas.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
-import { readScenario, SHIPPED } from '../../loadtest/library.js';
-import type { LoadReport } from '../../loadtest/report.js';
-import { runScenario } from '../../loadtest/run-scenario.js';
-import type { Scenario } from '../../loadtest/scenario.js';
+import { findScenario, listScenarios, scenarioFrom } from '../../loadtest/library.js';
+import { saveHtml, saveJunit } from '../load/files.js';
+import { checkReachable, testerHere } from '../load/here.js';
+import { remoteTester } from '../load/remote.js';
+import type { Planned, Tested, Tester } from '../load/tester.js';
 import { withTemporaryStack } from '../local/temporary-stack.js';
 import { formatLoadReport } from '../output/load-report.js';
 import { ProgressLine, table } from '../output/terminal.js';
@@ -17,80 +16,93 @@ import { clientFor } from '../service-client.js';
 export interface LoadOptions {
   url?: string;
   token?: string;
+  remote?: boolean;
+  shards?: string;
+  host?: string;
   json?: boolean;
+  junit?: string;
   report?: string | false;
   timeScale?: string;
   list?: boolean;
 }
 
 const HEADLINES = ['false-sharing', 'mutex-vs-atomic'];
-const FIRST_ANSWER_MS = 5000;
 
-/** A wrong address or token should be one clear error, not a test's worth of failed requests. */
-async function checkReachable(client: Client): Promise<void> {
-  const signal = AbortSignal.timeout(FIRST_ANSWER_MS);
-  await client.fetch('/v1/presets', { signal }).then(
-    (response) => response.body?.cancel(),
-    (error: unknown) => {
-      if (signal.aborted)
-        throw new ServiceError(0, `${client.url} did not answer in ${FIRST_ANSWER_MS} ms`);
-      if (!(error instanceof ServiceError) || [0, 401, 403].includes(error.status)) throw error;
-    },
-  );
-}
-
-async function saveHtml(report: LoadReport, chosen: string | undefined): Promise<void> {
-  const stem = `${report.scenario}-${report.startedAt.slice(0, 19)}`.replace(/[^\w-]+/g, '-');
-  const file = chosen ?? path.join('reports', `${stem}.html`);
-  const html = (await import('../../loadtest/html-report.js')).htmlReport(report);
-  try {
-    mkdirSync(path.dirname(file), { recursive: true });
-    writeFileSync(file, html);
-  } catch (error) {
-    refuse('--report', `${file} cannot be written (${(error as NodeJS.ErrnoException).code})`);
+async function tell({ outcome, links }: Tested, options: LoadOptions): Promise<void> {
+  const { json, report: file, url } = options;
+  if (!('passed' in outcome && outcome.passed)) process.exitCode = 1;
+  if ('passed' in outcome) {
+    console.log(json ? JSON.stringify(outcome, null, 2) : `\n${formatLoadReport(outcome)}`);
+  } else {
+    const { scenario, code, message } = outcome;
+    if (json) console.log(JSON.stringify({ scenario, passed: false, error: { code, message } }));
+    console.error(printable(`counterlab: ${scenario} did not finish (${code}): ${message}`));
   }
-  console.error(printable(`Report: ${file}`));
+  for (const [name, link] of Object.entries(links)) {
+    // A temporary service's page goes with it.
+    if (link && (url !== undefined || name !== 'Page'))
+      console[json ? 'error' : 'log'](printable(`${name}: ${link}`));
+  }
+  if ('passed' in outcome && file !== false) await saveHtml(outcome, file);
 }
 
 async function runAll(
-  scenarios: Scenario[],
-  client: Client,
-  { json, report: file }: LoadOptions,
+  plans: Planned[],
+  tester: Tester,
+  options: LoadOptions,
+  record: (at: number, outcome: Tested['outcome']) => void,
 ): Promise<void> {
-  await checkReachable(client);
   const stop = new AbortController();
   void stopRequested().then(() => stop.abort());
   const progress = new ProgressLine();
-  for (const scenario of scenarios) {
+  for (const [at, planned] of plans.entries()) {
     if (stop.signal.aborted) return;
-    progress.update(`${scenario.name}: starting`);
-    const report = await runScenario(scenario, client, {
-      signal: stop.signal,
-      onMoment: (phase, { second, okPerSecond, notOkPerSecond, p99Ms }) =>
-        progress.update(
-          `${Math.round(second)} s, ${phase}: ${significant(okPerSecond)} ok/s, ${significant(notOkPerSecond)} not ok/s, p99 ${p99Ms === null ? '–' : formatMs(p99Ms)}`,
-        ),
-    });
-    progress.clear();
-    if (!report.passed) process.exitCode = 1;
-    console.log(json ? JSON.stringify(report, null, 2) : `\n${formatLoadReport(report)}`);
-    if (file !== false) await saveHtml(report, file);
+    progress.update(`${planned.scenario.name}: starting`);
+    const tested = await tester(planned, stop.signal, (line) => progress.update(line)).finally(() =>
+      progress.clear(),
+    );
+    record(at, tested.outcome);
+    await tell(tested, options);
   }
 }
 
+/** Until a scenario has run, the file says that it has not, so CI never reads an older pass. */
+function junitRecorder(file: string | undefined, plans: Planned[]) {
+  if (file === undefined) return () => undefined;
+  const outcomes = plans.map(({ scenario }): Tested['outcome'] => ({
+    scenario: scenario.name,
+    code: 'not-run',
+    message: "the test did not get to its end: see the command's output",
+  }));
+  saveJunit(file, outcomes);
+  return (at: number, outcome: Tested['outcome']): void => {
+    outcomes[at] = outcome;
+    saveJunit(file, outcomes);
+  };
+}
+
 export async function load(target: string | undefined, options: LoadOptions): Promise<void> {
-  const { url, token, timeScale = '1' } = options;
-  if (options.list) {
-    const shipped = await Promise.all(SHIPPED.map((name) => readScenario(name)));
-    return console.log(table(shipped.map(({ name, description = '' }) => [name, description])));
-  }
+  const { url, token, remote, host } = options;
+  if (options.list)
+    return console.log(table(listScenarios().map(({ name, description }) => [name, description])));
   if (target === undefined && (options.json || options.report))
     refuse('', '--json and --report need one scenario: name it');
-  const scale = parseNamed('--time-scale', decimal(0.001, 1000), timeScale);
-  const scenarios = await Promise.all(
-    (target === undefined ? HEADLINES : [target]).map((one) => readScenario(one, scale)),
+  if (!remote && (options.shards ?? host) !== undefined)
+    refuse('', '--shards and --host need --remote: without it, this process generates the load');
+  const shards = parseNamed('--shards', SPEC_SCHEMAS.load.shape.shards, options.shards);
+  const timeScale = parseNamed('--time-scale', TIME_SCALE, options.timeScale ?? 1);
+  const sources = await Promise.all(
+    (target === undefined ? HEADLINES : [target]).map(findScenario),
   );
-  if (url !== undefined) return runAll(scenarios, clientFor(url, token), options);
+  const plans = sources.map((source) => ({ source, scenario: scenarioFrom(source, timeScale) }));
+  const record = junitRecorder(options.junit, plans);
+
+  const runOn = async (client: Client): Promise<void> => {
+    await checkReachable(client);
+    const tester = remote ? remoteTester(client, { timeScale, shards, host }) : testerHere(client);
+    await runAll(plans, tester, options, record);
+  };
+  if (url !== undefined) return runOn(clientFor(url, token));
   console.error('No --url: starting a temporary service on this machine.');
-  await withTemporaryStack((own) => runAll(scenarios, clientFor(own, undefined), options));
+  await withTemporaryStack((own) => runOn(clientFor(own, undefined)));
 }

@@ -7,6 +7,7 @@ import { describeProgress } from '../../lib/jobs/wording.js';
 import { tracebackSetting } from '../../lib/platform/settings.js';
 import { dumpOnSignal } from '../../lib/stacks/index.js';
 import { comparisonInMarkdown } from '../output/comparison.js';
+import { formatLoadReport } from '../output/load-report.js';
 import { markdownSummary } from '../output/markdown.js';
 import { conclusionLine, formatResult, paragraphs, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
@@ -73,7 +74,8 @@ export async function run(
   const { result, retriedAfter, traceUrl } = ended;
   if (retriedAfter) console.error(printable(`Retried, after ${retriedAfter.message}`));
   const conclusion = result?.kind === 'compare' ? gate?.conclude(result) : undefined;
-  if (!result || conclusion?.regressions.length) process.exitCode = 1;
+  const isBroken = result?.kind === 'load' && !result.passed;
+  if (!result || isBroken || conclusion?.regressions.length) process.exitCode = 1;
   if (!result) {
     printFailure(ended, json, options.markdown);
   } else if (json || csv) {
@@ -88,7 +90,7 @@ export async function run(
   } else {
     console.log(
       paragraphs(
-        formatResult(result),
+        result.kind === 'load' ? formatLoadReport(result) : formatResult(result),
         conclusion && conclusionLine(conclusion),
         traceUrl && printable(`Trace: ${traceUrl}`),
       ),

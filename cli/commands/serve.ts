@@ -22,6 +22,17 @@ function settingsWith({ port, processes }: ServeOptions): Settings {
   return settings;
 }
 
+/** What to open. A container cannot know its address from outside, so a setting may give it. */
+function addresses(settings: Settings, ownUrl: string, aside = ''): string {
+  const { publicUrl: url = ownUrl, jaegerUrl, prometheusUrl } = settings;
+  return [
+    `counterlab is at ${url}${aside}`,
+    `  load tests  ${url}/#/load`,
+    ...(jaegerUrl ? [`  traces      ${jaegerUrl}`] : []),
+    ...(prometheusUrl ? [`  metrics     ${prometheusUrl}`] : []),
+  ].join('\n');
+}
+
 async function supervise(
   settings: Settings,
   start: (stack: Stack) => Promise<void>,
@@ -47,7 +58,7 @@ export async function up(options: ServeOptions): Promise<void> {
   await supervise(settings, async (stack) => {
     const url = await stack.startAll(options.data ?? DEFAULT_DATA);
     if (options.demo) await (await import('./demo.js')).showDemo(url, settings.apiToken);
-    console.log(`counterlab is at ${url} (Ctrl-C stops it)`);
+    console.log(addresses(settings, url, ' (Ctrl-C stops it)'));
   });
 }
 
@@ -61,6 +72,6 @@ export async function api(options: ServeOptions): Promise<void> {
   const stop = stopRequested();
   const { serveApi } = await import('../../services/api/serve.js');
   await serveApi(settings, stop, (port) =>
-    console.log(`counterlab is at ${urlOf({ ...settings, port })}`),
+    console.log(addresses(settings, urlOf({ ...settings, port }))),
   );
 }

@@ -6,6 +6,7 @@ import { listen, urlOf } from '../../lib/platform/listen.js';
 import type { Log } from '../../lib/platform/log.js';
 import type { Settings } from '../../lib/platform/settings.js';
 import { Supervisor } from '../../lib/platform/supervisor.js';
+import { refusePulledMetrics } from '../../lib/platform/telemetry/exporters.js';
 import { startCluster } from '../../services/worker/primary.js';
 import { startPrivateRedis } from './private-redis.js';
 
@@ -35,6 +36,7 @@ export class Stack {
 
   /** Starts the API, the workers and, unless one is set, a Redis. Returns the API's URL. */
   async startAll(dataFolder: string): Promise<string> {
+    refusePulledMetrics();
     const { host, redisUrl } = this.settings;
     let { port } = this.settings;
     const probe = createServer();
@@ -58,6 +60,7 @@ export class Stack {
   }
 
   async startWorkers(): Promise<void> {
+    if (this.settings.workerProcesses > 1) refusePulledMetrics();
     const workers = startCluster(
       { processes: this.settings.workerProcesses, cores: this.#cores, env: this.#env },
       this.log,

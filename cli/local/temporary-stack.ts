@@ -13,6 +13,7 @@ export async function withTemporaryStack<T>(use: (url: string) => Promise<T>): P
     PORT: '0',
     REDIS_URL: '',
     API_TOKEN: '',
+    LOAD_TARGET_URL: '',
     DRAIN_SECONDS: '0',
   };
   const settings = readSettings({ ...process.env, ...own });

@@ -1,9 +1,10 @@
 import { printable } from '../../lib/jobs/format.js';
-import type { LoadReport } from '../../loadtest/report.js';
+import type { LoadReport } from '../../lib/jobs/load/report.js';
 import {
   checkTable,
   cleanTable,
   coreTable,
+  generatorTable,
   outcomeTable,
   phaseTable,
 } from '../../loadtest/tables.js';
@@ -24,6 +25,7 @@ export function formatLoadReport(report: LoadReport): string {
     show(coreTable(report)),
     show(cleanTable(report)),
     show(outcomeTable(report), 1),
+    show(generatorTable(report)),
     show(checkTable(report), 2),
     warningLines(warnings),
     findingLines(findings),

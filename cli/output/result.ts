@@ -12,7 +12,7 @@ import type {
   CompareResult,
   LatencyResult,
   LessonResult,
-  Result,
+  EngineResult,
   RunResult,
   Warning,
 } from '../../lib/jobs/results.js';
@@ -125,7 +125,7 @@ function lesson({ cases }: LessonResult): string {
   return table([header(['version', '', 'faults', 'chances']), ...rows], [2, 3]);
 }
 
-function figures(result: Result): string {
+function figures(result: EngineResult): string {
   switch (result.kind) {
     case 'compare':
       return comparison(result);
@@ -145,7 +145,7 @@ function figures(result: Result): string {
 }
 
 /** Warnings come before the findings that they qualify. */
-export const formatResult = (result: Result): string =>
+export const formatResult = (result: EngineResult): string =>
   paragraphs(
     figures(result),
     warningLines(result.warnings),

@@ -7,7 +7,7 @@ import type { Spec } from '../../lib/jobs/spec.js';
 import { formatCrash, type Traceback } from '../../lib/stacks/index.js';
 
 export type Ended = Pick<Job, 'state' | 'result' | 'error' | 'retriedAfter' | 'traceUrl'>;
-export type OnUpdate = (job: Pick<Job, 'state' | 'progress'>) => void;
+export type OnUpdate = (job: Pick<Job, 'state' | 'progress' | 'spec'>) => void;
 
 /** Runs a job in this process, with the retries that a worker would give it. */
 export async function runHere(
@@ -16,6 +16,8 @@ export async function runHere(
   traceback: Traceback,
   onUpdate: OnUpdate,
 ): Promise<Ended> {
+  if (spec.kind === 'load')
+    refuse('kind', 'load needs a service: add --url, or use "counterlab load"');
   for (const field of ['shards', 'host', 'delayMs']) {
     if (field in spec) refuse(field, 'needs a service: add --url');
   }
@@ -28,11 +30,11 @@ export async function runHere(
   try {
     for (let attempt = 1; ; attempt++) {
       try {
-        onUpdate({ state: 'running' });
+        onUpdate({ state: 'running', spec });
         const result = await engine.run(spec, {
           cpus,
           attempt,
-          onProgress: (progress) => onUpdate({ state: 'running', progress }),
+          onProgress: (progress) => onUpdate({ state: 'running', spec, progress }),
         });
         return { state: 'completed', result, retriedAfter };
       } catch (error) {

@@ -2,14 +2,16 @@ import { existsSync } from 'node:fs';
 import { parseText, readDocument } from '../../lib/jobs/document.js';
 import { isRecord, quote, refuse } from '../../lib/jobs/input-error.js';
 import { PRESETS, withChanges } from '../../lib/jobs/presets.js';
+import { SCENARIO } from '../../loadtest/scenario.js';
 
 type Fields = Record<string, unknown>;
 
 async function readSpec(target: string): Promise<unknown> {
   const preset = target.trim().toLowerCase();
   if (Object.hasOwn(PRESETS, preset)) return { preset };
-  if (target.trimStart().startsWith('{')) return parseText(target, 'the spec');
-  if (target === '-' || existsSync(target) || /[./]/.test(target)) return readDocument(target);
+  if (target.trimStart().startsWith('{')) return parseText(target, 'the spec', [SCENARIO]);
+  if (target === '-' || existsSync(target) || /[./]/.test(target))
+    return readDocument(target, { schemas: [SCENARIO] });
   return refuse(
     '',
     `${quote(target)} is neither a file nor a preset. The presets are ${Object.keys(PRESETS).join(', ')}`,

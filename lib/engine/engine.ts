@@ -1,13 +1,14 @@
 import type { Progress } from '../jobs/job.js';
 import type { Host, Result } from '../jobs/results.js';
 import { SMALL, type SmallSpec } from '../jobs/small-jobs.js';
-import { threadsOf, type Spec } from '../jobs/spec.js';
+import { threadsOf, type EngineSpec } from '../jobs/spec.js';
 import { JobFailure } from './failure.js';
 import { runLesson } from './lessons/run-lesson.js';
 import { describeHost } from './machine/host.js';
 import { compare } from './measure/compare.js';
 import type { JobContext } from './measure/context.js';
 import { measureLatency } from './measure/core-latency.js';
+import { runEqualWork } from './measure/equal-work.js';
 import { runFault } from './measure/faults.js';
 import { runEach, runOnce, type SmallRun } from './measure/single-run.js';
 import { warmUpKey, WHOLE_JOB, type Shard } from './measure/workload.js';
@@ -27,12 +28,14 @@ export interface Placing {
 export interface RunOptions extends Placing {
   shard?: Shard;
   attempt?: number;
+  /** A comparison ends with a run of equal work for each variant, which is only in the activity. */
+  addsEqualWork?: boolean;
   onProgress?: (progress: Progress) => void;
   /** Called as the run ends, well or badly, with what its threads did after warming up. */
-  onEnd?: (activity: Activity[], hasResult: boolean) => void;
+  onEnd?: (activity: Activity[], result: Result | undefined) => void;
 }
 
-function runKind(spec: Spec, context: JobContext): Promise<Result> {
+function runKind(spec: EngineSpec, context: JobContext): Promise<Result> {
   switch (spec.kind) {
     case 'compare':
       return compare(spec, context);
@@ -58,20 +61,18 @@ export class Engine {
   }
 
   /** Rejects with `JobFailure` once every thread of the job has stopped. */
-  run(spec: Spec, options: RunOptions): Promise<Result> {
+  run(spec: EngineSpec, options: RunOptions): Promise<Result> {
     const { shard = WHOLE_JOB, attempt = 1, onProgress = () => undefined } = options;
+    const endsAt = performance.now() + spec.timeoutMs;
     return this.#withTeam(spec, spec.timeoutMs, options, async (team) => {
       let result: Result | undefined;
       try {
-        return (result = await runKind(spec, {
-          team,
-          host: this.host,
-          shard,
-          attempt,
-          onProgress,
-        }));
+        const found = await runKind(spec, { team, host: this.host, shard, attempt, onProgress });
+        if (options.addsEqualWork && spec.kind === 'compare' && found.kind === 'compare')
+          await runEqualWork(team, spec.variants, found, endsAt - performance.now());
+        return (result = found);
       } finally {
-        options.onEnd?.(team.activity.list(), result !== undefined);
+        options.onEnd?.(team.activity.list(), result);
       }
     });
   }
@@ -86,7 +87,7 @@ export class Engine {
   }
 
   async #withTeam<T>(
-    spec: Spec,
+    spec: EngineSpec,
     timeoutMs: number,
     { cpus, signal, labels = {} }: Placing,
     work: (team: Team) => Promise<T>,

@@ -34,6 +34,19 @@ function rowsOf(result: Result, warnings: string): Row[] {
       return comparisonRows(result, warnings);
     case 'fleet':
       return result.hosts.flatMap((one) => comparisonRows(one, warnings));
+    case 'load':
+      return [...result.phases, result.overall].map((phase) => ({
+        phase: phase.name,
+        seconds: phase.seconds,
+        requests: phase.requests,
+        ok: phase.outcomes.ok,
+        ok_per_s: phase.okPerSecond,
+        p50_ms: phase.latencyMs?.p50 ?? null,
+        p95_ms: phase.latencyMs?.p95 ?? null,
+        p99_ms: phase.latencyMs?.p99 ?? null,
+        max_ms: phase.latencyMs?.max ?? null,
+        clean_total_ops_per_s: phase.cleanOpsPerSecond ?? null,
+      }));
     case 'lesson':
       return result.cases;
     case 'latency':

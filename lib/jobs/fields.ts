@@ -4,7 +4,7 @@ import { quote } from './input-error.js';
 
 type Numeric<Output> = z.ZodType<Output, number | string>;
 
-const mustBe =
+export const mustBe =
   (what: string) =>
   ({ input }: { input?: unknown }): string =>
     input === undefined ? `is required: ${what}` : `must be ${what}, not ${quote(input)}`;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MomentSchema } from './load/report.js';
 import { ResultSchema } from './results.js';
 import type { Spec } from './spec.js';
 
@@ -24,6 +25,8 @@ export const JobErrorSchema = z.object({
     'time-limit',
     'worker-lost',
     'host-gone',
+    'generator-lost',
+    'api-unreachable',
     'internal',
   ]),
   message: z.string(),
@@ -31,7 +34,12 @@ export const JobErrorSchema = z.object({
   dump: z.string().optional().describe("A deadlock: the stacks of the job's threads."),
 });
 
-export const ProgressSchema = z.object({ done: z.int(), total: z.int() });
+export const ProgressSchema = z.object({
+  done: z.int().describe("Rounds, or a load test's seconds."),
+  total: z.int(),
+  phase: z.string().optional(),
+  timeline: z.array(MomentSchema).optional().describe("A load test's latest moments."),
+});
 
 export const JobSchema = z.object({
   id: z.string(),
@@ -85,6 +93,12 @@ export const PresetSchema = z.object({
   spec: spec.describe('As written: defaults are filled in when it is submitted.'),
 });
 
+export const ScenarioSchema = z.object({
+  name: z.string(),
+  description: z.string(),
+  seconds: z.number().describe('With its warm-up. A ramp may end sooner.'),
+});
+
 export const LiveSampleSchema = z.object({
   at: time,
   queueDepth: z
@@ -115,6 +129,7 @@ export type Progress = z.infer<typeof ProgressSchema>;
 export type Job = z.infer<typeof JobSchema>;
 export type JobPage = z.infer<typeof JobPageSchema>;
 export type PresetInfo = z.infer<typeof PresetSchema>;
+export type ScenarioInfo = z.infer<typeof ScenarioSchema>;
 export type WorkerInfo = z.infer<typeof WorkerSchema>;
 export type Schedule = z.infer<typeof ScheduleSchema>;
 export type LiveSample = z.infer<typeof LiveSampleSchema>;

@@ -23,6 +23,15 @@ export const LIMITS = {
   pageSize: 100,
   schedules: 100,
   leastEveryMs: 100,
+  loadShards: 16,
+  /** Requests a second, all shards together. */
+  loadRate: 10_000,
+  /** Leaves time within `timeoutMs` for the last answers. */
+  loadSeconds: 3000,
+  /** Load jobs that have not ended. They run one at a time. */
+  openLoads: 8,
+  /** Ended load jobs, which are kept apart from the jobs that they made. */
+  keptLoads: 100,
   /** Runs of one job, whether a thread failed or a worker was lost. */
   attempts: 3,
 } as const;

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { LoadReportSchema } from './load/report.js';
+import { PairSchema, WarningSchema } from './result-parts.js';
 import type { WorkloadSpec } from './spec.js';
 
 const version = z.literal(1);
@@ -13,8 +15,6 @@ const cleanShare = z
   .describe(
     'The part of the time in which every thread had its core; null if that cannot be seen.',
   );
-
-export const WarningSchema = z.object({ code: z.string(), message: z.string() });
 
 export const HostSchema = z.object({
   name: z.string(),
@@ -33,6 +33,10 @@ export const ThreadSchema = z.object({
   cpu,
   ops: z.number(),
   opsPerSecond: z.number().describe('This thread alone, from its own start to its own end.'),
+  cleanOpsPerSecond: z
+    .number()
+    .optional()
+    .describe("Its part of the run's clean rate, if there is one."),
   cpuShare: z.number().nullable().describe('The part of that time in which it was on a core.'),
   startMs: z.number().describe("Counted from the result's startedAt."),
   endMs: z.number(),
@@ -116,18 +120,6 @@ export const VariantResultSchema = z.object({
     .describe('Places in samples that had too little clean time. They hold the overall rate.'),
 });
 
-export const PairSchema = z.object({
-  a: z.string(),
-  b: z.string(),
-  ratio: z.number().describe("b's rate over a's."),
-  ...interval,
-  p: z.number().describe('Corrected for the number of pairs.'),
-  verdict: z.enum(['faster', 'slower', 'same']).describe('b against a.'),
-  reason: z
-    .enum(['significant', 'below-min-difference', 'inconclusive', 'disturbed', 'not-significant'])
-    .describe('not-significant is only in results that have no blocks.'),
-});
-
 export const CompareResultSchema = z.object({
   ...common,
   kind: z.literal('compare'),
@@ -200,6 +192,7 @@ export const ResultSchema = z.discriminatedUnion('kind', [
   LatencyResultSchema,
   LessonResultSchema,
   FleetResultSchema,
+  LoadReportSchema,
 ]);
 
 export type Warning = z.infer<typeof WarningSchema>;
@@ -214,3 +207,4 @@ export type LatencyResult = z.infer<typeof LatencyResultSchema>;
 export type LessonResult = z.infer<typeof LessonResultSchema>;
 export type FleetResult = z.infer<typeof FleetResultSchema>;
 export type Result = z.infer<typeof ResultSchema>;
+export type EngineResult = Exclude<Result, { kind: 'load' }>;

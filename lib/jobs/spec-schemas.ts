@@ -1,7 +1,8 @@
 // What a request may hold, field by field. Defaults and rules across fields are in parse-spec.ts.
 import { z } from 'zod';
-import { bigWhole, decimal, fields, label, listOf, oneOf, whole } from './fields.js';
+import { bigWhole, decimal, fields, label, listOf, mustBe, oneOf, whole } from './fields.js';
 import { LIMITS } from './limits.js';
+import { SHIPPED } from './load/shipped.js';
 import { LAYOUTS, RUNTIMES, strategyNames } from './strategies.js';
 
 export const LESSONS = [
@@ -94,6 +95,8 @@ const shards = whole(1, LIMITS.shards).describe(
 );
 export const anyFields = z.record(z.string(), z.unknown(), { error: 'must be an object' });
 
+export const TIME_SCALE = decimal(0.001, 1000);
+
 export const SPEC_SCHEMAS = {
   counter: fields({ ...WORKLOAD_FIELDS.counter, shards, ...DELIVERY_FIELDS })
     .partial()
@@ -134,5 +137,20 @@ export const SPEC_SCHEMAS = {
     ),
     failures: whole(0, LIMITS.attempts).default(1).describe('How many attempts crash or exit.'),
     ...fields(DELIVERY_FIELDS).partial().shape,
+  }),
+  load: fields({
+    kind: z.literal('load'),
+    scenario: z
+      .union([oneOf(SHIPPED), anyFields], {
+        error: mustBe(`a scenario itself, or one of ${SHIPPED.join(', ')}`),
+      })
+      .describe("A shipped scenario's name, or a scenario itself."),
+    timeScale: TIME_SCALE.default(1).describe("Multiplies every phase's length."),
+    shards: whole(1, LIMITS.loadShards).optional().describe('Generators that share the load.'),
+    host: label(200).optional().describe('Generate the load on the worker host of this name.'),
+    delayMs: DELIVERY_FIELDS.delayMs.optional(),
+    timeoutMs: DELIVERY_FIELDS.timeoutMs
+      .default(LIMITS.timeoutMs)
+      .describe('Stop the test this long after its turn comes.'),
   }),
 };

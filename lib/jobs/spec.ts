@@ -37,10 +37,14 @@ export type CompareSpec = With<
 export type LatencySpec = Parsed<'latency'>;
 export type LessonSpec = Parsed<'lesson'>;
 export type FaultSpec = Parsed<'fault'>;
+export type LoadSpec = Parsed<'load'>;
 
-export type Spec = (WorkloadSpec | CompareSpec | LatencySpec | LessonSpec | FaultSpec) & {
+/** What the engine runs, on threads and cores. */
+export type EngineSpec = (WorkloadSpec | CompareSpec | LatencySpec | LessonSpec | FaultSpec) & {
   timeoutMs: number;
 };
+
+export type Spec = EngineSpec | LoadSpec;
 
 export interface Placement {
   layout?: Layout;
@@ -49,7 +53,7 @@ export interface Placement {
 }
 
 /** How many threads the job runs at its widest. */
-export function threadsOf(spec: Spec): number {
+export function threadsOf(spec: EngineSpec): number {
   if (spec.kind === 'compare') return Math.max(...spec.variants.map(({ threads }) => threads));
   if (spec.kind === 'latency') return spec.cores;
   return spec.kind === 'fault' ? 2 : spec.threads;

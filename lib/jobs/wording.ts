@@ -63,7 +63,16 @@ export function describeTotal({
   return sentences.join(' ');
 }
 
-export function describeProgress({ state, progress }: Pick<Job, 'state' | 'progress'>): string {
+export function describeProgress({
+  state,
+  progress,
+  spec,
+}: Pick<Job, 'state' | 'progress' | 'spec'>): string {
+  if (spec.kind === 'load' && state === 'queued')
+    return 'waiting for a worker, and for any load test ahead of it';
+  if (spec.kind === 'load' && state === 'running' && !progress) return 'warming up';
   if (state === 'queued') return 'waiting for a worker and its cores';
+  if (progress?.phase !== undefined)
+    return `${progress.phase}, ${progress.done} of ${progress.total} s`;
   return progress ? `round ${progress.done + 1} of ${progress.total}` : state;
 }

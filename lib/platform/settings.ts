@@ -17,7 +17,10 @@ export interface Settings {
   port: number;
   apiToken: string | undefined;
   allowedHosts: string[];
+  publicUrl: string | undefined;
   jaegerUrl: string | undefined;
+  prometheusUrl: string | undefined;
+  loadTargetUrl: string | undefined;
   rateLimit: number;
   rateBurst: number;
   maxQueueDepth: number;
@@ -58,6 +61,8 @@ export function readSettings(environment: Environment = process.env): Settings {
     if (value !== undefined && (isBadUrl || !pattern.test(value))) refuse(name, `must be ${what}`);
     return value;
   };
+  const webAddress = (name: string, pattern = /^https?:\/\//, more = ''): string | undefined =>
+    matching(name, pattern, `an http:// or https:// URL${more}`)?.replace(/\/+$/, '');
   const redisUrl = text('REDIS_URL');
   redisAddress(redisUrl);
   const keepCount = whole('JOB_KEEP_COUNT', KEEP_COUNT, 1, 1e7);
@@ -76,10 +81,10 @@ export function readSettings(environment: Environment = process.env): Settings {
       text('ALLOWED_HOSTS')
         ?.toLowerCase()
         .split(/[\s,]+/) ?? [],
-    jaegerUrl: matching('JAEGER_URL', /^https?:\/\//, 'an http:// or https:// URL')?.replace(
-      /\/+$/,
-      '',
-    ),
+    publicUrl: webAddress('COUNTERLAB_URL'),
+    jaegerUrl: webAddress('JAEGER_URL'),
+    prometheusUrl: webAddress('PROMETHEUS_UI_URL'),
+    loadTargetUrl: webAddress('LOAD_TARGET_URL', /^https?:\/\/[^@?#]+$/, ' with no login or query'),
     rateLimit: whole('RATE_LIMIT', 5000, 1, 1e6),
     rateBurst: whole('RATE_BURST', 5000, 1, 1e6),
     maxQueueDepth: whole('MAX_QUEUE_DEPTH', 2000, 1, 100_000),

@@ -3,7 +3,7 @@ import { atMost, CLOSING_MS } from '../../lib/platform/lifecycle.js';
 import { listen } from '../../lib/platform/listen.js';
 import { createLog } from '../../lib/platform/log.js';
 import type { Settings } from '../../lib/platform/settings.js';
-import { startTelemetry } from '../../lib/platform/telemetry.js';
+import { startTelemetry } from '../../lib/platform/telemetry/start.js';
 import { isLoopback } from './http/access.js';
 import { createApp } from './http/app.js';
 import { serverFor } from './http/server.js';
@@ -15,10 +15,8 @@ export async function serveApi(
   stop: Promise<void>,
   onListening: (port: number) => void,
 ): Promise<never> {
-  const [log, flushTelemetry] = await Promise.all([
-    createLog('api', settings),
-    startTelemetry('api', settings),
-  ]);
+  const log = await createLog('api', settings);
+  const flushTelemetry = await startTelemetry('api', settings, log);
   const services = await startServices(settings, log);
   const server = serverFor(createApp(services));
   await listen(server, settings).catch(async (error: unknown) => {
@@ -26,6 +24,8 @@ export async function serveApi(
     throw error;
   });
   const { address, port } = server.address() as AddressInfo;
+  // Port 0 has only now been chosen, and load jobs are sent to it.
+  settings.port = port;
   log.info({ address, port }, 'API ready');
   if (!isLoopback(address) && settings.apiToken === undefined) {
     const warning =

@@ -6,11 +6,14 @@ const MOST_SMALL = 24;
 /**
  * How many tasks of one queue a process should hold. Whatever it fetches is kept from other hosts,
  * so it takes others one to a core. And BullMQ fills every free place before it starts a task, so
- * a place is offered only once the last is filled.
+ * a place is offered only once the last is filled. A load generator has a place of its own.
  */
 export class Appetite {
   #small = 0;
   #others = 0;
+  #generators = 0;
+  /** Generators that were taken a moment ago, whose siblings are for other processes. */
+  #makingWay = 0;
   /** The last task was waiting when it was asked for. */
   #isRush = false;
   #hasSeenEmpty = true;
@@ -19,22 +22,32 @@ export class Appetite {
 
   get places(): number {
     const isSated = this.#small > 0 && (!this.#isRush || this.#small >= MOST_SMALL);
-    return this.#small + this.#others + (isSated || this.#others >= this.cores ? 0 : 1);
+    const isFull = isSated || this.#others >= this.cores || this.#makingWay > 0;
+    return this.#small + this.#others + this.#generators + (isFull ? 0 : 1);
   }
 
   foundEmpty(): void {
     this.#hasSeenEmpty = true;
   }
 
-  took({ isSmall }: Task): void {
+  took({ isSmall, isLoad }: Task): void {
     this.#isRush = !this.#hasSeenEmpty;
     this.#hasSeenEmpty = false;
     if (isSmall) this.#small++;
+    else if (isLoad) this.#generators++;
     else this.#others++;
   }
 
-  finished({ isSmall }: Task): void {
+  /** Offers no place until `pause` resolves. */
+  async makeWay(pause: Promise<unknown>): Promise<void> {
+    this.#makingWay++;
+    await pause;
+    this.#makingWay--;
+  }
+
+  finished({ isSmall, isLoad }: Task): void {
     if (isSmall) this.#small--;
+    else if (isLoad) this.#generators--;
     else this.#others--;
   }
 }

@@ -6,15 +6,16 @@ import type { JobError, Progress } from '../../lib/jobs/job.js';
 import { LIMITS } from '../../lib/jobs/limits.js';
 import type { Result, Warning } from '../../lib/jobs/results.js';
 import { isSmall, type SmallSpec } from '../../lib/jobs/small-jobs.js';
-import { threadsOf } from '../../lib/jobs/spec.js';
+import { threadsOf, type EngineSpec, type LoadSpec } from '../../lib/jobs/spec.js';
 import { causeOf } from '../../lib/platform/log.js';
 import { LOCK_LOST, type AttemptStore } from '../../lib/platform/store/attempt-store.js';
 import type { Ending } from '../../lib/platform/store/endings.js';
 import type { Task } from '../../lib/platform/store/queues.js';
 import type { Lock } from '../../lib/platform/store/task-locks.js';
-import { JobLog, type Instruments } from './job-log.js';
-import { mergeParts, type PartResult } from './parts.js';
+import type { LoadShard, LoadTools } from './load/run-generator.js';
+import { mergeResults, resultsOfParts, type PartResult } from './parts.js';
 import { ALL_CORES, type Grant, type PrimaryLink } from './primary-link.js';
+import { JobLog, type Instruments } from './telemetry/job-log.js';
 
 type State = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
 
@@ -27,6 +28,15 @@ const WORKER_LOST: JobError = {
   message: `its worker was lost in each of ${LIMITS.attempts} attempts`,
 };
 
+const generatorLost = (how: string): JobFailure =>
+  new JobFailure({
+    code: 'generator-lost',
+    message: `the load generator's worker ${how}, and a load test is never run twice`,
+  });
+
+/** Only a process that meets a load job has to hold its code. */
+const loadCode = () => import('./load/run-generator.js');
+
 /** One lost worker is most likely no job's fault. After this many, each small job is a suspect. */
 const LOSSES_BEFORE_PARTING = 2;
 
@@ -38,6 +48,7 @@ export interface Workshop {
   store: AttemptStore;
   primary: PrimaryLink;
   engine: Engine;
+  load: LoadTools;
   instruments: Instruments;
   /** What this machine's results must say, whatever was run. */
   hostWarnings(): Warning[];
@@ -115,8 +126,10 @@ export class Attempt {
     this.#jobs = open.map((job) => new JobLog(job, this.task, instruments));
     try {
       if (this.task.merges) return await this.#complete([await this.#merge()]);
-      if (this.#job.attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
-      return await this.#complete(await this.#runOn(await this.#waitForCores()));
+      const { spec, attempt } = this.#job;
+      if (spec.kind === 'load') return await this.#generate(spec);
+      if (attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
+      return await this.#complete(await this.#runOn(spec, await this.#waitForCores(spec)));
     } catch (error) {
       if (error === ENDED || error === HANDED_BACK || error === LOCK_LOST) throw error;
       return this.#fail(error);
@@ -132,9 +145,9 @@ export class Attempt {
     return this.queueJob.stalledCounter;
   }
 
-  async #waitForCores(): Promise<Grant> {
+  async #waitForCores(spec: EngineSpec): Promise<Grant> {
     this.state = 'waiting';
-    const { attempt, spec } = this.#job;
+    const { attempt } = this.#job;
     // With the host to itself, no other job can bring its process down again.
     const isAtRisk = (isSmall(spec) && !this.#isShared) || attempt === LIMITS.attempts;
     const count = isAtRisk && this.#lostWorkers > 0 ? ALL_CORES : threadsOf(spec);
@@ -147,11 +160,11 @@ export class Attempt {
   }
 
   /** The cores go back before anything waits for Redis. */
-  async #runOn({ cpus, release }: Grant): Promise<Result[]> {
+  async #runOn(spec: EngineSpec, { cpus, release }: Grant): Promise<Result[]> {
     this.state = 'running';
     try {
       this.#stop.signal.throwIfAborted();
-      const results = await (this.#isShared ? this.#runTogether(cpus) : this.#runAlone(cpus));
+      const results = await (this.#isShared ? this.#runTogether(cpus) : this.#runAlone(spec, cpus));
       const hostWarnings = this.shop.hostWarnings();
       for (const { warnings } of results) warnings.push(...hostWarnings);
       return results;
@@ -167,12 +180,12 @@ export class Attempt {
     const specs = jobs.map(({ spec }) => spec as SmallSpec);
     const options = { cpus, signal: this.#stop.signal, labels: this.#job.labels };
     const runs = await this.shop.engine.runEach(specs, options);
-    for (const [at, { activity }] of runs.entries())
-      jobs[at]!.ran('completed', activity, jobs.length);
+    for (const [at, { activity, result }] of runs.entries())
+      jobs[at]!.ran(result, activity, jobs.length);
     return runs.map(({ result }) => result);
   }
 
-  async #runAlone(cpus: number[]): Promise<Result[]> {
+  async #runAlone(spec: EngineSpec, cpus: number[]): Promise<Result[]> {
     const [job, { part }, { signal }] = [this.#job, this.task, this.#stop];
     // Sent first, so that a job that kills its process is counted. The run need not wait for it.
     this.#counted = this.#setCount('running');
@@ -182,17 +195,54 @@ export class Attempt {
       reportedAt = performance.now();
       this.shop.store.showProgress(this.lock, job.id, progress);
     };
-    const result = await this.shop.engine.run(job.spec, {
+    const result = await this.shop.engine.run(spec, {
       cpus,
       signal,
-      shard: job.spec.kind === 'compare' ? undefined : part,
+      shard: spec.kind === 'compare' ? undefined : part,
       attempt: job.attempt,
       labels: job.labels,
       onProgress,
-      onEnd: (activity, hasResult) =>
-        job.ran(hasResult ? 'completed' : signal.aborted ? 'stopped' : 'failed', activity),
+      addsEqualWork: job.isTraced,
+      onEnd: (activity, result) =>
+        job.ran(result ?? (signal.aborted ? 'stopped' : 'failed'), activity),
     });
     return [result];
+  }
+
+  /** A load job takes no cores, which its requests need. Once it is counted it cannot start again. */
+  async #generate(spec: LoadSpec): Promise<PartResult> {
+    const [job, { part }, { signal }, { load, store }] = [
+      this.#job,
+      this.task,
+      this.#stop,
+      this.shop,
+    ];
+    if (job.attempt > 1) throw generatorLost('was lost');
+    this.state = 'waiting';
+    const [{ runGenerator }] = await Promise.all([
+      loadCode(),
+      load.store.untilTurn(job.id, signal),
+    ]);
+    signal.throwIfAborted();
+    this.state = 'running';
+    job.beganLoad();
+    await this.#setCount('running');
+    const shard = await runGenerator(load, {
+      request: job.request,
+      spec,
+      place: part ?? { index: 0, count: 1 },
+      signal,
+      onProgress: (progress) => store.showProgress(this.lock, job.id, progress),
+    }).catch((reason: Error) => {
+      throw reason === HANDED_BACK ? generatorLost('was stopping') : reason;
+    });
+    return part ? this.#passOn(shard) : this.#complete([await this.#report(spec, [shard])]);
+  }
+
+  async #report(spec: LoadSpec, shards: LoadShard[]): Promise<Result> {
+    const report = (await loadCode()).reportOf(spec, shards);
+    this.#job.reported(spec, report, shards[0]!.exhibits);
+    return report;
   }
 
   /** Counts the attempt as it starts running, or undoes that as the job is queued again. */
@@ -206,17 +256,25 @@ export class Attempt {
   async #merge(): Promise<Result> {
     this.state = 'ending';
     // A part is missing if a failover lost the ending that stopped it. The sweeper starts again.
-    return (await mergeParts(this.#job.spec, this.queueJob)) ?? Promise.reject(ENDED);
+    const results = await resultsOfParts(this.queueJob);
+    if (!results) throw ENDED;
+    const { spec } = this.#job;
+    if (spec.kind === 'load') return this.#report(spec, results as LoadShard[]);
+    return this.#job.merged(mergeResults(spec, results));
   }
 
-  async #complete(results: Result[]): Promise<PartResult> {
-    const { part } = this.task;
-    if (!part) return this.#end(results.map((result) => ({ state: 'completed', result })));
+  #complete(results: Result[]): Promise<PartResult> {
+    if (this.task.part) return this.#passOn(results[0]!);
+    return this.#end(results.map((result) => ({ state: 'completed', result })));
+  }
+
+  /** Leaves a part's result for the merge. */
+  async #passOn(result: Result | LoadShard): Promise<PartResult> {
     this.state = 'ending';
     await this.#counted;
     await this.shop.store.confirm(this.lock);
     this.#countWork(this.#jobs);
-    return { index: part.index, result: results[0]! };
+    return { index: this.task.part!.index, result };
   }
 
   async #fail(error: unknown): Promise<null | Attempt[]> {
@@ -250,7 +308,7 @@ export class Attempt {
   }
 
   #countWork(jobs: JobLog[]): void {
-    this.shop.instruments.metrics.countWork(jobs.flatMap(({ activity }) => activity));
+    this.shop.instruments.metrics.countWork(jobs);
   }
 
   #next(id: string, failure?: JobError): Attempt {

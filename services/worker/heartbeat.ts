@@ -1,8 +1,8 @@
-import { bootId } from '../../lib/engine/machine/host.js';
 import { perSecond } from '../../lib/stats/rate.js';
 import type { Pool } from '../../lib/engine/threads/pool.js';
 import type { Warning } from '../../lib/jobs/results.js';
 import { sharesCores, type Fleet, type WorkerBeat } from '../../lib/platform/fleet.js';
+import { bootId } from '../../lib/platform/machine.js';
 import type { Membership } from './messages.js';
 
 /** Tells the fleet what this process is doing, and learns who else is on its cores. */

@@ -13,6 +13,8 @@ import type { PartResult } from './parts.js';
 
 const DRAIN_POLL_MS = 20;
 const HEAD_START_MS = 500;
+/** Time for another process to take a load test's next shard. */
+const SPREAD_MS = 100;
 
 type Taker = QueueWorker<Task, PartResult>;
 
@@ -50,12 +52,16 @@ export class Intake {
     this.#passOnHeldUp();
   }
 
-  /** Takes no more tasks, and returns to the queue those that have no cores yet, or all. */
+  /**
+   * Takes no more tasks, and returns to the queue those that have no cores yet, or all. A load
+   * test stops either way, since it would go on to measure a service that takes no work.
+   */
   pause(handBack: 'waiting' | 'all'): void {
     this.shop.isTakingWork = false;
     for (const taker of this.#takers) void taker.pause(true);
     for (const attempt of this.shop.attempts)
-      if (handBack === 'all' || attempt.state !== 'running') attempt.stop(HANDED_BACK);
+      if (handBack === 'all' || attempt.state !== 'running' || attempt.task.isLoad)
+        attempt.stop(HANDED_BACK);
   }
 
   resume(): void {
@@ -86,7 +92,10 @@ export class Intake {
   #open(queue: string, cores: number): Taker {
     const appetite = new Appetite(cores);
     const take = async (job: QueueJob<Task>): Promise<PartResult> => {
+      const { isLoad, part } = job.data;
       appetite.took(job.data);
+      if (isLoad && part && part.index < part.count - 1)
+        void appetite.makeWay(delay(SPREAD_MS)).then(() => (taker.concurrency = appetite.places));
       taker.concurrency = appetite.places;
       try {
         return await this.#attempt(job, { key: taker.toKey(`${job.id}:lock`), token: job.token! });

@@ -16,12 +16,13 @@ import { RedisLink } from '../../lib/platform/redis/link.js';
 import { readSettings } from '../../lib/platform/settings.js';
 import { AttemptStore } from '../../lib/platform/store/attempt-store.js';
 import { CHANNELS } from '../../lib/platform/store/endings.js';
-import { startTelemetry } from '../../lib/platform/telemetry.js';
+import { LoadStore } from '../../lib/platform/store/load-store.js';
+import { startTelemetry } from '../../lib/platform/telemetry/start.js';
 import { formatCrash } from '../../lib/stacks/index.js';
 import type { Attempt, Workshop } from './attempt.js';
 import { Heartbeat } from './heartbeat.js';
 import { Intake } from './intake.js';
-import { JobMetrics } from './job-metrics.js';
+import { JobMetrics } from './telemetry/job-metrics.js';
 import type { Membership } from './messages.js';
 import { PrimaryLink } from './primary-link.js';
 
@@ -41,9 +42,9 @@ const engine = new Engine({
     if (traceback === 'crash') process.kill(process.pid, 'SIGABRT');
   },
 });
-const [log, flushTelemetry] = await Promise.all([
-  createLog('worker', settings, () => engine.pool.busyThreads),
-  startTelemetry('worker', settings),
+const log = await createLog('worker', settings, () => engine.pool.busyThreads);
+const [flushTelemetry] = await Promise.all([
+  startTelemetry('worker', settings, log),
   engine.pool.replenish(),
 ]);
 
@@ -63,6 +64,7 @@ const shop: Workshop = {
   store: new AttemptStore(link),
   primary,
   engine,
+  load: { store: new LoadStore(link), settings, workerId: heartbeat.id },
   instruments: { log, metrics: new JobMetrics() },
   hostWarnings: () => heartbeat.warnings(),
   attempts,

@@ -15,6 +15,3 @@ export function describeHost(cores: number, name = hostname()): Host {
     node: process.versions.node,
   };
 }
-
-/** The same for every container on one machine. */
-export const bootId = (): string => readSystemFile('/proc/sys/kernel/random/boot_id') ?? hostname();

@@ -27,7 +27,9 @@ const LOW_OVERLAP = 0.7;
 /** So small a part of a run cannot stand for the whole. */
 const LEAST_CLEAN_SHARE = 0.02;
 
-type CleanFigures = Required<Pick<RunResult, 'cleanShare' | 'cleanOpsPerSecond'>>;
+type CleanFigures = Required<Pick<RunResult, 'cleanShare' | 'cleanOpsPerSecond'>> & {
+  byThread?: number[];
+};
 
 export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops }) => ops));
 
@@ -73,10 +75,9 @@ function cleanFigures(outcome: Outcome): CleanFigures {
   if (!clean) return { cleanShare: null, cleanOpsPerSecond: null };
   const isEnough =
     clean.ms >= LEAST_CLEAN_MS && clean.share >= LEAST_CLEAN_SHARE && !isOversubscribed(outcome);
-  return {
-    cleanShare: clean.share,
-    cleanOpsPerSecond: isEnough ? perSecond(sum(clean.ops), clean.ms) : null,
-  };
+  if (!isEnough) return { cleanShare: clean.share, cleanOpsPerSecond: null };
+  const byThread = clean.ops.map((ops) => perSecond(ops, clean.ms));
+  return { cleanShare: clean.share, cleanOpsPerSecond: sum(byThread), byThread };
 }
 
 function timingWarnings(
@@ -155,7 +156,7 @@ function resultOf(
   const { startedAt, elapsedMs, overlap } = timesOf(outcome);
   const ops = opsIn(outcome);
   const offsets = cellOffsets(spec, outcome);
-  const clean = cleanFigures(outcome);
+  const { byThread, ...clean } = cleanFigures(outcome);
   return {
     version: 1,
     kind: 'run',
@@ -176,6 +177,7 @@ function resultOf(
         cpu: report.cpu,
         ops: report.ops,
         opsPerSecond: perSecond(report.ops, ownMs),
+        ...(byThread && { cleanOpsPerSecond: byThread[thread] }),
         // The CPU clock is read just outside the wall clock, so it can exceed it by a hair.
         cpuShare: report.cpuMs === null ? null : Math.min(1, report.cpuMs / ownMs || 0),
         startMs: report.startedAt - startedAt,

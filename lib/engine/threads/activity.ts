@@ -1,5 +1,6 @@
 import type { WorkloadSpec } from '../../jobs/spec.js';
 import { toEpoch } from '../machine/clock.js';
+import { addWaits, type LockWaits } from './lock-waits.js';
 import type { Report } from './messages.js';
 
 export interface ThreadActivity {
@@ -10,6 +11,7 @@ export interface ThreadActivity {
   endedAt: number;
   /** The time between those two that it spent in these runs. */
   busyMs: number;
+  lockWaits?: LockWaits;
 }
 
 /** All the runs of one plan, such as a variant's rounds. */
@@ -18,6 +20,24 @@ export interface Activity {
   workload?: WorkloadSpec;
   runs: number;
   threads: ThreadActivity[];
+  /** A variant's one run on the same work as the others'. It is not in `runs` or `threads`. */
+  equalWork?: { threads: ThreadActivity[]; isDisturbed: boolean };
+}
+
+function extend(before: ThreadActivity | undefined, report: Report): ThreadActivity {
+  const { cpu, ops, startedAt, endedAt, lockWaits } = report;
+  const waits = lockWaits && {
+    ...lockWaits,
+    longest: lockWaits.longest.map((wait) => ({ ...wait, at: toEpoch(wait.at) })),
+  };
+  return {
+    cpu,
+    ops: ops + (before?.ops ?? 0),
+    startedAt: before?.startedAt ?? toEpoch(startedAt),
+    endedAt: toEpoch(endedAt),
+    busyMs: endedAt - startedAt + (before?.busyMs ?? 0),
+    lockWaits: waits ? addWaits(before?.lockWaits, waits) : before?.lockWaits,
+  };
 }
 
 /** What a job's threads did, for traces and metrics. */
@@ -26,14 +46,13 @@ export class ActivityLog {
 
   add({ label, workload }: Pick<Activity, 'label' | 'workload'>, reports: Report[]): void {
     const { runs = 0, threads: before = [] } = this.#byLabel.get(label) ?? {};
-    const threads = reports.map(({ cpu, ops, startedAt, endedAt }, thread) => ({
-      cpu,
-      ops: ops + (before[thread]?.ops ?? 0),
-      startedAt: before[thread]?.startedAt ?? toEpoch(startedAt),
-      endedAt: toEpoch(endedAt),
-      busyMs: endedAt - startedAt + (before[thread]?.busyMs ?? 0),
-    }));
+    const threads = reports.map((report, thread) => extend(before[thread], report));
     this.#byLabel.set(label, { label, workload, runs: runs + 1, threads });
+  }
+
+  addEqualWork(label: string, reports: Report[], isDisturbed: boolean): void {
+    const threads = reports.map((report) => extend(undefined, report));
+    this.#byLabel.get(label)!.equalWork = { threads, isDisturbed };
   }
 
   list(): Activity[] {

@@ -2,6 +2,7 @@ import type { SharedMemory } from '../../sync/index.js';
 import type { Tally } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import type { WasmModules } from '../kernels/wasm-modules.js';
+import type { LockWaits } from './lock-waits.js';
 import type { Stamps } from './stamps.js';
 
 export interface ThreadData {
@@ -48,6 +49,7 @@ export interface Report {
   lostMs: number | null;
   /** Null for a thread with nothing to do, and where time off the core cannot be seen. */
   stamps: Stamps | null;
+  lockWaits?: LockWaits;
   tally: Tally;
 }
 

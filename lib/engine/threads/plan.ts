@@ -21,6 +21,7 @@ export interface Plan {
   sleeps?: boolean;
   /** Only for measuring what the stamps cost. */
   isUnstamped?: boolean;
+  /** Its operations are counted nowhere. */
   isWarmUp?: boolean;
   /** Tells this plan's runs from the job's others, as a variant's name does. */
   label?: string;

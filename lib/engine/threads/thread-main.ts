@@ -9,6 +9,7 @@ import { openOffCoreWatch } from '../machine/off-core.js';
 import { watchCollections } from './collections.js';
 import { Control } from './control.js';
 import { drive, serve, type Driven } from './drive.js';
+import { LockWaitLog } from './lock-waits.js';
 import {
   attach,
   type Order,
@@ -47,10 +48,18 @@ function readProcessCpuMs(): number {
 async function carryOut(order: Order): Promise<Report> {
   const { thread, threads, params } = order;
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
+  const lockWaits = new LockWaitLog();
   watchWaits({
     id: threadId,
-    blocked: (wait) => control.setBlocked(thread, wait, now()),
-    resumed: () => control.setResumed(thread),
+    blocked(wait) {
+      const time = now();
+      control.setBlocked(thread, wait, time);
+      lockWaits.blocked(wait.operation, time);
+    },
+    resumed() {
+      control.setResumed(thread);
+      lockWaits.resumed(now());
+    },
   });
   const isPinned = pinTo(order.cpu);
   const kernel = await loadKernel(order.kernel);
@@ -83,6 +92,7 @@ async function carryOut(order: Order): Promise<Report> {
     startedAt,
     endedAt,
     tally,
+    lockWaits: lockWaits.waits,
     cpuMs: cpuMs(),
     ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,

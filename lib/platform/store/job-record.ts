@@ -12,6 +12,13 @@ export const PACKED_FIELD = 'packedResult';
 /** Anything shorter gains too little for the time that packing takes. */
 const PACK_FROM_LENGTH = 2048;
 
+/** Where an API's settings say that it is. */
+export interface ApiAddress {
+  url: string;
+  /** For a loopback address: the `loopbackId` of those to whom it means that API. */
+  onlyFrom?: string;
+}
+
 /** The part that never changes. */
 export interface JobRequest {
   id: string;
@@ -20,6 +27,8 @@ export interface JobRequest {
   schedule?: string;
   /** The worker hosts that it must run on, if it names any. */
   hosts?: string[];
+  /** A load job: the API that admitted it. */
+  api?: ApiAddress;
   traceId: string;
   /** The span that enqueued it, in the W3C form. Absent while tracing is off. */
   traceparent?: string;

@@ -2,6 +2,7 @@
 // arrive twice after a lost reply, so none of those adds to a count.
 // A full Redis refuses a script only if its first write could add data. Those that finish accepted
 // work therefore start with a removal.
+import { LIMITS } from '../../jobs/limits.js';
 import { LUA_NOW, PREFIX } from '../redis/script.js';
 import { PACKED_FIELD, RECORD_VERSIONS } from './job-record.js';
 
@@ -18,12 +19,20 @@ export const KEYS = {
   totals: `${PREFIX}:totals`,
   /** From an idempotency key, or a schedule, to its job. */
   claims: `${PREFIX}:claims`,
+  /** Every load job, by the order of admission. */
+  loads: `${PREFIX}:loads`,
+  /** The same, until a sweep has seen that they ended. */
+  openLoads: `${PREFIX}:open-loads`,
+  /** From then on, in place of `ended`, where a test's own requests would crowd them out. */
+  endedLoads: `${PREFIX}:ended-loads`,
+  /** Followed by a load job's id: what its generators have told each other. */
+  meetings: `${PREFIX}:meetings:`,
 };
 
 /** What Redis spends on a kept job besides its request and its ending. */
 const RECORD_BYTES = 1200;
 
-const START = `${LUA_NOW}
+export const START = `${LUA_NOW}
 local function keyOf(id) return '${KEYS.job}' .. id end
 local function isOpen(id) return redis.call('ZSCORE', '${KEYS.open}', id) end
 `;
@@ -54,10 +63,15 @@ local deadline, rate, burst, maxDepth = tonumber(ARGV[1]), tonumber(ARGV[2]), to
 local tokens, filledAt, serial = unpack(redis.call('HMGET', '${KEYS.totals}', 'tokens', 'filledAt', 'admitted'))
 tokens = math.min(burst, (tokens or burst) + math.max(0, now - (filledAt or now)) * rate / 1000)
 serial = tonumber(serial) or 0
-local room = maxDepth - redis.call('ZCARD', '${KEYS.open}')
+-- Load jobs have a limit of their own, so that they take no place from their requests.
+local loads = 0
+for _, id in ipairs(redis.call('ZRANGE', '${KEYS.openLoads}', 0, -1)) do
+  if isOpen(id) then loads = loads + 1 end
+end
+local room = maxDepth - redis.call('ZCARD', '${KEYS.open}') + loads
 local isNew, index, open = {}, {}, {}
 
-local function admit(id, request, carrier, hosts, claim, fingerprint, delay)
+local function admit(id, request, carrier, hosts, claim, fingerprint, delay, kind)
   -- This command sat in a socket while Redis was stopped, and its senders have been refused.
   if now > deadline then return 'late' end
 
@@ -70,9 +84,11 @@ local function admit(id, request, carrier, hosts, claim, fingerprint, delay)
     return {earlier}
   end
 
-  if room < 1 then return 'queue-full' end
+  local isLoad = kind == 'load'
+  if isLoad and loads >= ${LIMITS.openLoads} then return 'loads-full' end
+  if not isLoad and room < 1 then return 'queue-full' end
   if tokens < 1 then return 'rate-limited' end
-  room, tokens, serial, isNew[id] = room - 1, tokens - 1, serial + 1, true
+  tokens, serial, isNew[id] = tokens - 1, serial + 1, true
 
   redis.call('HSET', keyOf(id), 'v', '${RECORD_VERSIONS.plain}', 'request', request, 'carrier', carrier,
     'state', delay == '0' and 'queued' or 'delayed', 'attempts', '0', 'createdAt', now, 'dueAt', now + delay)
@@ -81,13 +97,18 @@ local function admit(id, request, carrier, hosts, claim, fingerprint, delay)
     redis.call('HSET', keyOf(id), 'claim', claim, 'fingerprint', fingerprint)
     redis.call('HSET', '${KEYS.claims}', claim, id)
   end
+  if isLoad then
+    loads = loads + 1
+    redis.call('ZADD', '${KEYS.loads}', serial, id)
+    redis.call('ZADD', '${KEYS.openLoads}', serial, id)
+  else room = room - 1 end
   index[#index + 1], index[#index + 2] = serial, id
   open[#open + 1], open[#open + 2] = now + delay, id
   return 'admitted'
 end
 
 local answers = {}
-for at = 5, #ARGV, 7 do table.insert(answers, admit(unpack(ARGV, at, at + 6))) end
+for at = 5, #ARGV, 8 do table.insert(answers, admit(unpack(ARGV, at, at + 7))) end
 if #index > 0 then
   redis.call('HSET', '${KEYS.totals}', 'tokens', tokens, 'filledAt', now, 'admitted', serial)
   redis.call('ZADD', '${KEYS.index}', unpack(index))
@@ -183,16 +204,34 @@ return ids
 /** Forgets the oldest ended jobs, while there are too many, too old or too large. */
 export const EXPIRE = `${START}${FORGET}
 local keepCount, keepMs, keepBytes, batch = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
-local tooMany = redis.call('ZCARD', '${KEYS.ended}') - keepCount
-local tooOld = redis.call('ZCOUNT', '${KEYS.ended}', '-inf', now - keepMs)
+for _, id in ipairs(redis.call('ZRANGE', '${KEYS.openLoads}', 0, -1)) do
+  if not isOpen(id) then
+    local endedAt = redis.call('ZSCORE', '${KEYS.ended}', id)
+    redis.call('ZREM', '${KEYS.openLoads}', id)
+    redis.call('DEL', '${KEYS.meetings}' .. id)
+    redis.call('ZREM', endedAt and '${KEYS.ended}' or '${KEYS.loads}', id)
+    if endedAt then redis.call('ZADD', '${KEYS.endedLoads}', endedAt, id) end
+  end
+end
+
 local tooLarge = (redis.call('HGET', '${KEYS.totals}', 'keptBytes') or 0) - keepBytes
-local count = math.min(batch, math.max(tooMany, tooOld))
-local looked = tooLarge > 0 and batch or count
-if looked == 0 then return 0 end
-local forgotten = 0
-for _, id in ipairs(redis.call('ZRANGE', '${KEYS.ended}', 0, looked - 1)) do
-  if forgotten >= count and tooLarge <= 0 then break end
-  tooLarge, forgotten = tooLarge - forget(id), forgotten + 1
+local function trim(set, most)
+  local tooMany, tooOld = redis.call('ZCARD', set) - most, redis.call('ZCOUNT', set, '-inf', now - keepMs)
+  local count = math.min(batch, math.max(tooMany, tooOld))
+  local looked, forgotten = tooLarge > 0 and batch or count, {}
+  for _, id in ipairs(looked > 0 and redis.call('ZRANGE', set, 0, looked - 1) or {}) do
+    if #forgotten >= count and tooLarge <= 0 then break end
+    tooLarge = tooLarge - forget(id)
+    table.insert(forgotten, id)
+  end
+  return forgotten
+end
+
+local forgotten = #trim('${KEYS.ended}', keepCount)
+if forgotten == batch then return forgotten end
+for _, id in ipairs(trim('${KEYS.endedLoads}', math.min(keepCount, ${LIMITS.keptLoads}))) do
+  redis.call('ZREM', '${KEYS.endedLoads}', id)
+  redis.call('ZREM', '${KEYS.loads}', id)
 end
 return forgotten
 `;

@@ -8,7 +8,8 @@ import * as lua from './job-scripts.js';
 
 const { KEYS } = lua;
 
-export type Refusal = 'late' | 'overlap' | 'conflict' | 'queue-full' | 'rate-limited';
+export type Refusal =
+  'late' | 'overlap' | 'conflict' | 'queue-full' | 'loads-full' | 'rate-limited';
 
 export type Admitted =
   | { outcome: 'admitted'; record: JobRecord }
@@ -69,6 +70,7 @@ export class JobStore {
       claim?.name ?? '',
       claim?.fingerprint ?? '',
       spec.delayMs ?? 0,
+      spec.kind,
     ]);
     const [now, answers] = await this.#admit(deadline, rateLimit, rateBurst, maxQueueDepth, fields);
     return answers.map((answer, at) => {
@@ -105,10 +107,11 @@ export class JobStore {
   async list(
     limit: number,
     cursor?: number,
+    kind?: 'load',
   ): Promise<{ records: JobRecord[]; next: string | null }> {
     const from = cursor ?? '+inf';
     const flat = await this.#redis.zrevrangebyscore(
-      KEYS.index,
+      kind ? KEYS.loads : KEYS.index,
       from,
       0,
       'WITHSCORES',

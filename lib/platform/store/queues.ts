@@ -15,6 +15,8 @@ export interface Task {
   isSmall?: true;
   /** Small jobs that travel with that one. */
   companions?: string[];
+  /** It generates load, and so needs no cores. */
+  isLoad?: true;
   /** A shard, or one host's run of a comparison. Without it, the whole job. */
   part?: { index: number; count: number };
   /** The parent of those parts, which puts their results together. */

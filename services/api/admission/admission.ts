@@ -1,10 +1,13 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isSpanContextValid, SpanKind, type Span } from '@opentelemetry/api';
 import { isRecord, quote, refuse } from '../../../lib/jobs/input-error.js';
+import { LIMITS } from '../../../lib/jobs/limits.js';
 import { parseSpec } from '../../../lib/jobs/parse-spec.js';
 import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
-import type { Spec } from '../../../lib/jobs/spec.js';
-import type { JobRecord, JobRequest } from '../../../lib/platform/store/job-record.js';
+import type { LoadSpec, Spec } from '../../../lib/jobs/spec.js';
+import { urlOf } from '../../../lib/platform/listen.js';
+import { loopbackId } from '../../../lib/platform/machine.js';
+import type { ApiAddress, JobRecord, JobRequest } from '../../../lib/platform/store/job-record.js';
 import {
   ADMIT_BATCH,
   type Admitted,
@@ -14,19 +17,20 @@ import {
   type Refusal,
 } from '../../../lib/platform/store/job-store.js';
 import type { Settings } from '../../../lib/platform/settings.js';
+import { traceTitle } from '../../../lib/platform/telemetry/span-names.js';
 import {
-  endSpan,
+  endWith,
   inside,
   markFailed,
   startSpan,
   traceparentOf,
-} from '../../../lib/platform/tracing.js';
+} from '../../../lib/platform/telemetry/tracing.js';
 import { parcelsOf, type Dispatcher } from './dispatcher.js';
 import { asRefusal, Refused } from '../http/problems.js';
 import { redisUnavailable, type RedisGate } from './redis-gate.js';
 import type { Roster } from '../fleet/roster.js';
 
-export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts'>;
+export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts' | 'api'>;
 
 interface Extras {
   claim?: Claim;
@@ -77,6 +81,7 @@ export class Admission {
       spec,
       preset: (body as { preset?: string }).preset,
       hosts: await this.#hostsFor(spec),
+      api: spec.kind === 'load' ? await this.#checkLoad(spec) : undefined,
     };
   }
 
@@ -95,17 +100,19 @@ export class Admission {
       isTraced: span.isRecording(),
     };
     try {
-      return await new Promise((resolve, reject) => {
+      const accepted = await new Promise<Accepted>((resolve, reject) => {
         // The end of this turn of the event loop is no wait, and gathers what has come with it.
         if (this.#arrivals.push({ request, ...extras, resolve, reject }) === 1)
           setImmediate(() => this.#admitArrivals());
       });
+      if (accepted.record && parent.isRecording()) parent.updateName(traceTitle(draft));
+      return accepted;
     } catch (error) {
       const { code, message } = asRefusal(error);
       markFailed(span, code, message);
       throw error;
     } finally {
-      endSpan(span);
+      endWith(parent, span);
     }
   }
 
@@ -182,12 +189,27 @@ export class Admission {
           refusal,
           `the queue is at its limit of ${maxQueueDepth} jobs (MAX_QUEUE_DEPTH)`,
         );
+      case 'loads-full':
+        return new Refused(
+          'queue-full',
+          `${LIMITS.openLoads} load tests have not ended, which is the limit: they run one at a time`,
+        );
       case 'rate-limited':
         return new Refused(
           refusal,
           `the limit is ${rateLimit} jobs a second (RATE_LIMIT), in bursts of ${rateBurst} (RATE_BURST)`,
         );
     }
+  }
+
+  /** Returns where it is to send its requests. */
+  async #checkLoad(spec: LoadSpec): Promise<ApiAddress> {
+    (await import('../../../loadtest/load-job.js')).scenarioOfJob(spec);
+    const { loadTargetUrl } = this.settings;
+    if (loadTargetUrl) return { url: loadTargetUrl };
+    const url = urlOf(this.settings);
+    const isLocal = /^(127\.|\[::1\]$|localhost$)/.test(new URL(url).hostname);
+    return { url, onlyFrom: isLocal ? loopbackId() : undefined };
   }
 
   async #hostsFor({ host }: Spec): Promise<string[] | undefined> {

@@ -97,9 +97,10 @@ export class Dispatcher {
     const [request, ...others] = requests as [JobRequest, ...JobRequest[]];
     const { id, spec } = request;
     const queues = partQueues(request);
+    const own: Task = spec.kind === 'load' ? { id, isLoad: true } : { id };
     if (!queues) {
       const companions = others.map((other) => other.id);
-      const task: Task = isSmall(spec) ? { id, isSmall: true, companions } : { id };
+      const task: Task = isSmall(spec) ? { id, isSmall: true, companions } : own;
       const jobId = taskIdIn(carrier);
       await this.queue(ownQueue(request)).add(spec.kind, task, { jobId, delay, ...LEAVE_NOTHING });
       return;
@@ -114,7 +115,7 @@ export class Dispatcher {
       children: queues.map((queueName, index) => ({
         name: 'part',
         queueName,
-        data: { id, part: { index, count: queues.length } } satisfies Task,
+        data: { ...own, part: { index, count: queues.length } } satisfies Task,
         opts: { jobId: partId(id, index), delay, failParentOnFailure: true, ...LEAVE_NOTHING },
       })),
     });

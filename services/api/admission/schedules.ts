@@ -7,7 +7,7 @@ import { LIMITS } from '../../../lib/jobs/limits.js';
 import { parseSpec } from '../../../lib/jobs/parse-spec.js';
 import type { Spec } from '../../../lib/jobs/spec.js';
 import { causeOf, type Log } from '../../../lib/platform/log.js';
-import { endSpan, startSpan } from '../../../lib/platform/tracing.js';
+import { endSpan, startSpan } from '../../../lib/platform/telemetry/tracing.js';
 import type { Admission } from './admission.js';
 import { Refused } from '../http/problems.js';
 

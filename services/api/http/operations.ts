@@ -5,6 +5,7 @@ import {
   JobSchema,
   LiveSampleSchema,
   PresetSchema,
+  ScenarioSchema,
   ScheduleSchema,
   WorkerSchema,
 } from '../../../lib/jobs/job.js';
@@ -124,6 +125,13 @@ export const OPERATIONS: Operation[] = [
     path: '/v1/presets',
     summary: 'List the presets and lessons',
     answers: { 200: ['Each with its spec.', json(z.object({ presets: z.array(PresetSchema) }))] },
+  },
+  {
+    id: 'listScenarios',
+    method: 'get',
+    path: '/v1/scenarios',
+    summary: 'List the shipped load scenarios',
+    answers: { 200: ['All of them.', json(z.object({ scenarios: z.array(ScenarioSchema) }))] },
   },
   {
     id: 'createSchedule',

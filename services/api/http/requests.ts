@@ -13,6 +13,7 @@ export const WAIT_QUERY = fields({
 export const LIST_QUERY = fields({
   limit: whole(1, LIMITS.pageSize).optional().describe('Jobs on a page. Default 20.'),
   cursor: whole(0, Number.MAX_SAFE_INTEGER).optional().describe('The `next` of the page before.'),
+  kind: oneOf(['load']).optional().describe('Only load tests.'),
 });
 
 export const DUMP_QUERY = fields({

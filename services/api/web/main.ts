@@ -10,19 +10,28 @@ import { fleet } from './views/fleet.js';
 import { history } from './views/history.js';
 import { job } from './views/job.js';
 import { live } from './views/live.js';
+import { load } from './views/load.js';
 import { run } from './views/run.js';
 import { sideBySide } from './views/side-by-side.js';
 
 const VIEWS: Record<string, View> = {
   '': run,
   jobs: job,
+  load,
   live,
   history,
   compare: sideBySide,
   fleet,
   api: apiReference,
 };
-const MENU = { '': 'Run', live: 'Live', history: 'History', fleet: 'Fleet', api: 'API' };
+const MENU = {
+  '': 'Run',
+  load: 'Load',
+  live: 'Live',
+  history: 'History',
+  fleet: 'Fleet',
+  api: 'API',
+};
 const RECHECK_MS = 2000;
 
 const chartStyles = new CSSStyleSheet();

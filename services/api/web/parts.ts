@@ -74,6 +74,10 @@ export const timeOf = (iso: string): string =>
 export function titleOf({ preset, spec }: Job): string {
   if (preset) return preset;
   if (spec.kind === 'compare') return spec.variants.map(({ name }) => name).join(' vs ');
+  if (spec.kind === 'load') {
+    const name = typeof spec.scenario === 'string' ? spec.scenario : spec.scenario.name;
+    return typeof name === 'string' ? `load test: ${name}` : 'load test';
+  }
   if (spec.kind === 'lesson') return spec.lesson;
   if (spec.kind === 'fault') return spec.fault;
   return spec.kind === 'latency'

@@ -16,6 +16,11 @@ export function addFleetRoutes(app: IRouter, { gate, roster, live, dump }: Servi
     sendJson(response, 200, { presets: listPresets(roster.coresOf()) }),
   );
 
+  app.get('/v1/scenarios', async (_, response) => {
+    const { listScenarios } = await import('../../../../loadtest/library.js');
+    sendJson(response, 200, { scenarios: listScenarios() });
+  });
+
   app.get('/v1/workers', async (_, response) =>
     sendJson(response, 200, { workers: await roster.workers() }),
   );

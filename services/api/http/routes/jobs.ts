@@ -5,7 +5,12 @@ import { parseWith, quote } from '../../../../lib/jobs/input-error.js';
 import type { JobPage } from '../../../../lib/jobs/job.js';
 import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
 import { NO_LIMIT_MB } from '../../../../lib/platform/settings.js';
-import { endSpan, markFailed, parentFrom, startSpan } from '../../../../lib/platform/tracing.js';
+import {
+  endSpan,
+  markFailed,
+  parentFrom,
+  startSpan,
+} from '../../../../lib/platform/telemetry/tracing.js';
 import { fingerprintOf } from '../../admission/admission.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
 import { idempotencyKeyOf, jsonOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
@@ -102,8 +107,8 @@ export function addJobRoutes(
   });
 
   app.get('/v1/jobs', async (request, response) => {
-    const { limit = DEFAULT_PAGE, cursor } = parseWith(LIST_QUERY, request.query);
-    const { records, next } = await gate.through(() => store.list(limit, cursor));
+    const { limit = DEFAULT_PAGE, cursor, kind } = parseWith(LIST_QUERY, request.query);
+    const { records, next } = await gate.through(() => store.list(limit, cursor, kind));
     sendJson(response, 200, { jobs: records.map(jobOf), next } satisfies JobPage);
   });
 

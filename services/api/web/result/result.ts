@@ -18,6 +18,7 @@ import type {
 import { describeCleanRate, describeHost, describeTotal } from '../../../../lib/jobs/wording.js';
 import { badge, chart, notice, table } from '../parts.js';
 import { comparisonChart, comparisonDetails } from './comparison.js';
+import { loadDetails, loadSummary } from './load.js';
 import { memoryPicture } from './memory.js';
 import { runTimeline } from './timeline.js';
 
@@ -89,6 +90,8 @@ function figures(result: Result, barMax: number | undefined): unknown {
       return runView(result);
     case 'latency':
       return latencyView(result);
+    case 'load':
+      return loadSummary(result);
     case 'lesson':
       return lessonView(result);
   }
@@ -106,4 +109,5 @@ export const resultView = (result: Result, barMax?: number): TemplateResult =>
       : nothing
   }
   ${result.kind === 'compare' ? comparisonDetails(result) : nothing}
+  ${result.kind === 'load' ? loadDetails(result) : nothing}
   ${'host' in result && !('hosts' in result) ? html`<p class="quiet">Measured on ${result.host.name}: ${describeHost(result.host)}.</p>` : nothing}`;

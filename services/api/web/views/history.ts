@@ -1,25 +1,20 @@
 import { html, nothing } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
-import { formatRate, formatRatio } from '../../../../lib/jobs/format.js';
 import type { Job, JobPage } from '../../../../lib/jobs/job.js';
-import { verdictOf } from '../../../../lib/jobs/wording.js';
-import { badge, errorNotice, table, timeOf, titleOf } from '../parts.js';
+import { errorNotice, table, titleOf } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
+import { JOB_COLUMNS, jobCells } from './job-rows.js';
 
-function gistOf({ result, error }: Job): string {
-  if (!result) return error?.code ?? '';
-  const doubt =
-    result.warnings.length > 0
-      ? ` (⚠ ${[...new Set(result.warnings.map(({ code }) => code))].join(', ')})`
-      : '';
-  if (result.kind === 'run') return formatRate(result.opsPerSecond) + doubt;
-  const [pair] = result.kind === 'compare' && result.pairs.length === 1 ? result.pairs : [];
-  return (pair ? `${pair.b}: ${formatRatio(pair.ratio)}, ${verdictOf(pair)}` : '') + doubt;
-}
+const RECENT_TESTS = 5;
 
 export const history: View = async ({ show, signal }) => {
-  let { jobs, next } = await service().json<JobPage>('/v1/jobs', { signal });
+  const [first, { jobs: tests }] = await Promise.all([
+    service().json<JobPage>('/v1/jobs', { signal }),
+    // A test's own requests come after it, and would push it many pages back.
+    service().json<JobPage>(`/v1/jobs?kind=load&limit=${RECENT_TESTS}`, { signal }),
+  ]);
+  let { jobs, next } = first;
   let chosen: string[] = [];
   let refusal: string | undefined;
 
@@ -45,11 +40,13 @@ export const history: View = async ({ show, signal }) => {
           @change=${() => toggle(one.id)}
         />`
       : '',
-    html`<a href="#/jobs/${one.id}">${titleOf(one)}</a>`,
-    badge(one.state),
-    gistOf(one),
-    timeOf(one.createdAt),
+    ...jobCells(one),
   ];
+  const recentTests = () =>
+    html`<h2>Latest load tests</h2>
+      ${table('Load tests', ['choose', ...JOB_COLUMNS], tests.map(row))}
+      <p><a href="#/load">All load tests</a></p>
+      <h2>Every job</h2>`;
   const list = () =>
     html`<div class="actions">
         <button
@@ -60,8 +57,8 @@ export const history: View = async ({ show, signal }) => {
         </button>
         <span class="quiet">Tick two results. Each job's link can be shared.</span>
       </div>
-      ${table('Jobs', ['choose', 'job', 'state', 'result', 'submitted'], jobs.map(row))}
-      ${errorNotice(refusal)}
+      ${tests.length > 0 ? recentTests() : nothing}
+      ${table('Jobs', ['choose', ...JOB_COLUMNS], jobs.map(row))} ${errorNotice(refusal)}
       ${next === null ? nothing : html`<button @click=${more}>Older jobs</button>`}`;
   const draw = (): void =>
     show(

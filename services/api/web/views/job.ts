@@ -3,6 +3,7 @@ import { hasEnded } from '../../../../lib/jobs/client.js';
 import type { Job } from '../../../../lib/jobs/job.js';
 import { describeProgress } from '../../../../lib/jobs/wording.js';
 import { badge, errorNotice, notice, timeOf, titleOf } from '../parts.js';
+import { liveLoadView } from '../result/load.js';
 import { resultView } from '../result/result.js';
 import { takeaway } from '../result/takeaway.js';
 import { service } from '../service.js';
@@ -16,6 +17,12 @@ export function outcomeOf({ result, error, retriedAfter }: Job, barMax?: number)
   ${trace ? html`<pre tabindex="0">${trace}</pre>` : nothing}
   ${result ? resultView(result, barMax) : error ? nothing : html`<p class="quiet">There is no result.</p>`}`;
 }
+
+/** A load test's report is long, so its trace is offered at the top as well. */
+const traceLink = ({ traceUrl, result }: Job): unknown =>
+  traceUrl && result?.kind === 'load'
+    ? html`· <a href=${traceUrl} target="_blank" rel="noreferrer">See this test in Jaeger</a>`
+    : nothing;
 
 export const job: View = async ({ params: [id = ''], show, signal }) => {
   let refusal: string | undefined;
@@ -33,12 +40,18 @@ export const job: View = async ({ params: [id = ''], show, signal }) => {
       <div class="actions">
         <button @click=${cancel}>Cancel</button><span role="status">${describeProgress(now)}</span>
       </div>
-      ${errorNotice(refusal)}`;
-  const draw = (now: Job): void =>
+      ${errorNotice(refusal)} ${now.progress ? liveLoadView(now.progress) : nothing}`;
+  let drawn = '';
+  const draw = (now: Job): void => {
+    // Drawing takes time from the cores, so it waits for news and for someone to see it.
+    const news = JSON.stringify([now.state, now.progress, refusal]);
+    if (news === drawn || (drawn && document.hidden && !hasEnded(now))) return;
+    drawn = news;
     show(
       html`<h1>${titleOf(now)}</h1>
-        <p class="quiet">${badge(now.state)} ${timeOf(now.createdAt)}</p>
+        <p class="quiet">${badge(now.state)} ${timeOf(now.createdAt)} ${traceLink(now)}</p>
         ${hasEnded(now) ? html`${outcomeOf(now)} ${takeaway(now)}` : underWay(now)}`,
     );
+  };
   draw(await service().follow(await service().read(id, 0, signal), draw, signal));
 };

@@ -95,8 +95,8 @@ export const live: View = async ({ show, signal }) => {
     show(
       html`<h1>Live</h1>
         <p class="quiet">
-          <span role="status">${status}</span> Run <code>counterlab load mixed --url …</code> to see
-          it move. Drawing takes some CPU: watch from another machine if the figures matter.
+          <span role="status">${status}</span> Start a <a href="#/load">load test</a> to see it
+          move. Drawing takes some CPU: watch from another machine if the figures matter.
         </p>
         ${samples.length > 0 ? plots(samples) : nothing}`,
     );

@@ -48,7 +48,10 @@ export const run: View = async ({ show, signal }) => {
         <button class="primary" @click=${() => start('preset', { preset: 'false-sharing' })}>
           Measure false sharing
         </button>
-        <span class="quiet">It takes about four seconds.</span>
+        <button @click=${() => start('preset', { kind: 'load', scenario: 'false-sharing' })}>
+          Run it as a load test
+        </button>
+        <span class="quiet">They take about 5 and 20 seconds.</span>
       </section>
       ${refusalOf('preset')}
       ${SECTIONS.map(

@@ -3,6 +3,7 @@ import {
   ROOT_CONTEXT,
   SpanStatusCode,
   trace,
+  type Attributes,
   type Context,
   type Span,
   type SpanOptions,
@@ -20,7 +21,35 @@ export function epochMs(): number {
 export const startSpan = (name: string, parent: Context, options: SpanOptions = {}): Span =>
   tracer.startSpan(name, { startTime: epochMs(), ...options }, parent);
 
-export const endSpan = (span: Span): void => span.end(epochMs());
+const children = new WeakMap<Span, [child: Span, endTime: number][]>();
+
+/**
+ * Holds a span that is over until its parent is, so that they are exported together. Jaeger warns
+ * of a missing parent in a trace that is opened in between, and keeps the warning.
+ */
+export function endWith(parent: Span, child: Span, endTime = epochMs()): void {
+  if (!parent.isRecording()) return endSpan(child, endTime);
+  if (!children.has(parent)) children.set(parent, []);
+  children.get(parent)!.push([child, endTime]);
+}
+
+export function endSpan(span: Span, endTime = epochMs()): void {
+  span.end(endTime);
+  for (const [child, childEndTime] of children.get(span) ?? []) endSpan(child, childEndTime);
+}
+
+/** For something that has already happened. It can be added to until its parent ends. */
+export function addSpan(
+  parent: Span,
+  name: string,
+  startTime: number,
+  endTime: number,
+  attributes: Attributes,
+): Span {
+  const span = startSpan(name, inside(parent), { startTime, attributes });
+  endWith(parent, span, endTime);
+  return span;
+}
 
 export const inside = (span: Span): Context => trace.setSpan(ROOT_CONTEXT, span);
 

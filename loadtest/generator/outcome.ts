@@ -1,21 +1,7 @@
-import type { Job } from '../lib/jobs/job.js';
-import { exactTotalOf, type Spec } from '../lib/jobs/spec.js';
+import type { Job } from '../../lib/jobs/job.js';
+import type { Outcome } from '../../lib/jobs/load/outcomes.js';
+import { exactTotalOf, type Spec } from '../../lib/jobs/spec.js';
 import type { Sent } from './connection-pool.js';
-
-export const OUTCOMES = {
-  ok: 'completed, with the exact total',
-  inexact: 'completed with a wrong total',
-  failed: 'the job failed or was cancelled',
-  pending: '202: not ended within the wait',
-  limited: '429: over the rate limit',
-  unavailable: '503: queue full, or Redis away',
-  unexpected: 'any other status, or not a job',
-  timeout: 'no answer in time',
-  error: 'the connection failed',
-  unsent: 'never sent: no connection came free',
-};
-
-export type Outcome = keyof typeof OUTCOMES;
 
 /** Quick refusals would flatter the latency. The slow failures count, with the time that they had taken. */
 export const HAS_LATENCY = new Set<Outcome>(['ok', 'inexact', 'pending', 'timeout', 'unsent']);

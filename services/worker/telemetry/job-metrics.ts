@@ -1,8 +1,9 @@
 import { metrics, type Attributes } from '@opentelemetry/api';
-import { perSecond } from '../../lib/stats/rate.js';
-import type { Activity } from '../../lib/engine/threads/activity.js';
-import { sum } from '../../lib/stats/median.js';
-import { coreAttribute, workloadAttributes } from './job-trace.js';
+import { perSecond } from '../../../lib/stats/rate.js';
+import type { Activity } from '../../../lib/engine/threads/activity.js';
+import { sum } from '../../../lib/stats/median.js';
+import type { Result } from '../../../lib/jobs/results.js';
+import { cleanRatesIn, coreAttribute, workloadAttributes } from './attributes.js';
 
 const SECONDS = {
   unit: 's',
@@ -24,6 +25,11 @@ export class JobMetrics {
     unit: '{operation}/s',
     description: "One core's rate while it ran the latest such job.",
   });
+  readonly #cleanThroughput = this.#meter.createHistogram('counterlab.core.clean_throughput', {
+    unit: '{operation}/s',
+    description: "One core's rate in a job's clean time. Its sum over its count is the mean.",
+    advice: { explicitBucketBoundaries: [] },
+  });
   readonly #duration = this.#meter.createHistogram('counterlab.job.duration', {
     ...SECONDS,
     description: 'From getting cores to the end of the run.',
@@ -41,8 +47,23 @@ export class JobMetrics {
     this.#duration.record(ms / 1000, { 'counterlab.kind': kind, 'counterlab.outcome': outcome });
   }
 
+  countWork(jobs: { activity: Activity[]; result: Result | undefined }[]): void {
+    this.#countOps(jobs.flatMap(({ activity }) => activity));
+    for (const { activity, result } of jobs) {
+      for (const { label, workload } of activity) {
+        for (const { cpu, opsPerSecond } of cleanRatesIn(result, label)) {
+          this.#cleanThroughput.record(opsPerSecond, {
+            ...workloadAttributes(workload!),
+            ...coreAttribute(cpu),
+            'counterlab.threads': workload!.threads,
+          });
+        }
+      }
+    }
+  }
+
   /** The SDK sorts and hashes attributes at each call, so like work is added up first. */
-  countWork(activities: Activity[]): void {
+  #countOps(activities: Activity[]): void {
     const byKind = new Map<string, { attributes: Attributes; ops: number; latestRate: number }>();
     for (const { workload, threads } of activities) {
       if (!workload) continue;

@@ -1,14 +1,19 @@
 import type { Span } from '@opentelemetry/api';
-import type { Activity } from '../../lib/engine/threads/activity.js';
-import type { JobError } from '../../lib/jobs/job.js';
-import type { Spec } from '../../lib/jobs/spec.js';
-import type { Log } from '../../lib/platform/log.js';
-import type { OpenJob } from '../../lib/platform/store/attempt-store.js';
-import type { Ending } from '../../lib/platform/store/endings.js';
-import type { Task } from '../../lib/platform/store/queues.js';
-import { endSpan, epochMs, markFailed } from '../../lib/platform/tracing.js';
+import type { Activity } from '../../../lib/engine/threads/activity.js';
+import type { JobError } from '../../../lib/jobs/job.js';
+import type { LoadReport } from '../../../lib/jobs/load/report.js';
+import type { Result } from '../../../lib/jobs/results.js';
+import type { LoadSpec, Spec } from '../../../lib/jobs/spec.js';
+import type { Log } from '../../../lib/platform/log.js';
+import type { OpenJob } from '../../../lib/platform/store/attempt-store.js';
+import type { Ending } from '../../../lib/platform/store/endings.js';
+import type { JobRequest } from '../../../lib/platform/store/job-record.js';
+import type { Task } from '../../../lib/platform/store/queues.js';
+import { endSpan, epochMs, markFailed } from '../../../lib/platform/telemetry/tracing.js';
+import type { Exhibit } from '../../../loadtest/generator/exhibits.js';
 import type { JobMetrics } from './job-metrics.js';
-import { startProcessSpan, traceThreads, traceWait } from './job-trace.js';
+import { startProcessSpan, traceRun, traceWait } from './job-trace.js';
+import { traceLoadTest } from './load-trace.js';
 
 export interface Instruments {
   log: Log;
@@ -23,6 +28,7 @@ export class JobLog {
   readonly attempt: number;
   /** What its threads did. */
   activity: Activity[] = [];
+  result: Result | undefined;
   readonly #span: Span;
   readonly #takenAt = epochMs();
   #startedAt: number | undefined;
@@ -36,6 +42,14 @@ export class JobLog {
     ({ id: this.id, spec: this.spec } = open.request);
     this.attempt = open.attempts + 1;
     this.#span = startProcessSpan(open.request, this.attempt, task, this.#takenAt);
+  }
+
+  get request(): JobRequest {
+    return this.open.request;
+  }
+
+  get isTraced(): boolean {
+    return this.#span.isRecording();
   }
 
   /** For its threads, in a dump. */
@@ -58,11 +72,27 @@ export class JobLog {
   }
 
   /** Jobs that ran together each get an equal part of the time. */
-  ran(outcome: 'completed' | 'stopped' | 'failed', activity: Activity[], together = 1): void {
+  ran(outcome: Result | 'stopped' | 'failed', activity: Activity[], together = 1): void {
     this.#ranMs = this.sinceStartMs / together;
     this.activity = activity;
-    this.instruments.metrics.countRun(this.spec.kind, outcome, this.#ranMs);
-    traceThreads(this.#span, activity);
+    this.result = typeof outcome === 'string' ? undefined : outcome;
+    const word = typeof outcome === 'string' ? outcome : 'completed';
+    this.instruments.metrics.countRun(this.spec.kind, word, this.#ranMs);
+    traceRun(this.#span, activity, this.result);
+  }
+
+  merged(result: Result): Result {
+    traceRun(this.#span, [], result);
+    return result;
+  }
+
+  /** It is in no histogram, which are of the wait for cores and the time on them. */
+  beganLoad(): void {
+    this.#startedAt = epochMs();
+  }
+
+  reported(spec: LoadSpec, report: LoadReport, exhibits: Exhibit[]): void {
+    traceLoadTest(this.#span, spec, report, exhibits);
   }
 
   stopped(why: string): this {

@@ -1,0 +1,25 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { printable } from '../../lib/jobs/format.js';
+import { refuse } from '../../lib/jobs/input-error.js';
+import type { LoadReport } from '../../lib/jobs/load/report.js';
+import { junitReport, type Unfinished } from '../../loadtest/junit.js';
+
+function save(flag: string, file: string, text: string): void {
+  try {
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, text);
+  } catch (error) {
+    refuse(flag, `${file} cannot be written (${(error as NodeJS.ErrnoException).code})`);
+  }
+}
+
+export async function saveHtml(report: LoadReport, chosen: string | undefined): Promise<void> {
+  const stem = `${report.scenario}-${report.startedAt.slice(0, 19)}`.replace(/[^\w-]+/g, '-');
+  const file = chosen ?? path.join('reports', `${stem}.html`);
+  save('--report', file, (await import('../../loadtest/html-report.js')).htmlReport(report));
+  console.error(printable(`Report: ${file}`));
+}
+
+export const saveJunit = (file: string, tests: (LoadReport | Unfinished)[]): void =>
+  save('--junit', file, junitReport(tests));

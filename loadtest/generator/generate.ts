@@ -1,0 +1,94 @@
+import type { Client } from '../../lib/jobs/client.js';
+import { seededRandom } from '../../lib/stats/random.js';
+import { plannedSeconds, type Scenario } from '../scenario.js';
+import { ConnectionPool } from './connection-pool.js';
+import { Course, type Recording } from './course.js';
+import { connectionsAt, type Crew } from './crew.js';
+import { Driver } from './driver.js';
+import { exhibitsOf, type Exhibit } from './exhibits.js';
+import type { Stretch } from './recorder.js';
+
+const WARM_UP_CONNECTIONS = 4;
+/** A fixed rate may need many more, and opens them as it does. */
+const OPENED_FOR_A_RATE = 16;
+/** A long test has fewer than one point a second on its plots. */
+const MOST_STRETCHES = 2000;
+
+export interface Generated extends Recording {
+  url: string;
+  /** Milliseconds since 1970. */
+  startedAt: number;
+  exhibits: Exhibit[];
+}
+
+export interface GeneratorHooks {
+  crew: Crew;
+  /** Ends the test early, with a recording of what it had done. */
+  signal: AbortSignal;
+  onStretch?: (phase: string, stretch: Stretch) => void;
+}
+
+/** Counted from the start, so that generators keep the same stretches. Returns what stops it. */
+function every(ms: number, startsAt: number, tick: (slot: number) => void): () => void {
+  let timer: NodeJS.Timeout;
+  const plan = (slot: number): void => {
+    const fire = (): void => {
+      // Ticks that a stall has swallowed would plot as spikes.
+      const reached = Math.max(slot, Math.round((performance.now() - startsAt) / ms));
+      tick(reached);
+      plan(reached + 1);
+    };
+    timer = setTimeout(fire, startsAt + slot * ms - performance.now());
+  };
+  plan(1);
+  return () => clearTimeout(timer);
+}
+
+async function record(
+  scenario: Scenario,
+  driver: Driver,
+  { crew, signal, onStretch }: GeneratorHooks,
+): Promise<Omit<Generated, 'url'>> {
+  const { resumeAt } = await crew.meet(null);
+  const startedAt = Math.round(Date.now() + resumeAt - performance.now());
+  const course = new Course(driver, crew, signal, resumeAt);
+  const { recorder } = course;
+  const tick = (slot: number): void => {
+    const stretch = recorder.tick(slot);
+    onStretch?.(course.current, stretch);
+  };
+  const tickSeconds = Math.max(1, plannedSeconds(scenario) / MOST_STRETCHES);
+  const stopTicking = every(tickSeconds * 1000, resumeAt, tick);
+  const recording = await course.follow(scenario).finally(stopTicking);
+  // A sliver of a second would plot as a spike.
+  const { slot = 0, second = -Infinity } = recorder.stretches.at(-1) ?? {};
+  if (recorder.seconds - second > 0.5) tick(slot + 1);
+  return { ...recording, startedAt, exhibits: signal.aborted ? [] : exhibitsOf(course.turns) };
+}
+
+/** Connects, warms the service up, and sends this generator's part of a scenario. */
+export async function generate(
+  scenario: Scenario,
+  client: Client,
+  hooks: GeneratorHooks,
+): Promise<Generated> {
+  const { crew, signal } = hooks;
+  const loads = scenario.ramp ? [scenario.ramp] : scenario.phases;
+  const most = Math.max(...loads.map(({ connections }) => connections));
+  const clients = scenario.phases.map(({ rate, connections }) => (rate ? 0 : connections));
+  const pool = new ConnectionPool(client, connectionsAt(crew, most) || 1, scenario);
+  try {
+    await pool.open(connectionsAt(crew, Math.max(OPENED_FOR_A_RATE, ...clients)));
+    const driver = new Driver(pool, crew, seededRandom(scenario.seed + crew.index), signal);
+    const warmUp = {
+      name: '',
+      seconds: scenario.warmUpSeconds,
+      connections: Math.min(most, WARM_UP_CONNECTIONS),
+      jobs: loads.flatMap(({ jobs }) => jobs),
+    };
+    if (warmUp.seconds > 0) await driver.drive(warmUp, (await crew.meet(null)).resumeAt, () => {});
+    return { url: client.url, ...(await record(scenario, driver, hooks)) };
+  } finally {
+    pool.close();
+  }
+}

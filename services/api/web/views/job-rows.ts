@@ -1,0 +1,34 @@
+// Jobs as the rows of a table.
+import { html } from 'lit-html';
+import { formatRate, formatRatio } from '../../../../lib/jobs/format.js';
+import type { Job } from '../../../../lib/jobs/job.js';
+import type { Pair } from '../../../../lib/jobs/results.js';
+import { verdictOf } from '../../../../lib/jobs/wording.js';
+import { badge, timeOf, titleOf } from '../parts.js';
+
+const pairGist = (pair: Pair): string =>
+  `${pair.b}: ${formatRatio(pair.ratio)}, ${verdictOf(pair)}`;
+
+function gistOf({ result, error }: Job): string {
+  if (!result) return error?.code ?? '';
+  const doubt =
+    result.warnings.length > 0
+      ? ` (⚠ ${[...new Set(result.warnings.map(({ code }) => code))].join(', ')})`
+      : '';
+  if (result.kind === 'run') return formatRate(result.opsPerSecond) + doubt;
+  if (result.kind === 'load') {
+    const verdicts = result.pairs.map(pairGist);
+    return [result.passed ? 'passed' : 'broke a threshold', ...verdicts].join('; ') + doubt;
+  }
+  const [pair] = result.kind === 'compare' && result.pairs.length === 1 ? result.pairs : [];
+  return (pair ? pairGist(pair) : '') + doubt;
+}
+
+export const JOB_COLUMNS = ['job', 'state', 'result', 'submitted'];
+
+export const jobCells = (job: Job): unknown[] => [
+  html`<a href="#/jobs/${job.id}">${titleOf(job)}</a>`,
+  badge(job.state),
+  gistOf(job),
+  timeOf(job.createdAt),
+];

@@ -1,0 +1,59 @@
+import { html, nothing } from 'lit-html';
+import type { JobPage, ScenarioInfo } from '../../../../lib/jobs/job.js';
+import { LIMITS } from '../../../../lib/jobs/limits.js';
+import { errorNotice, table } from '../parts.js';
+import { service } from '../service.js';
+import type { View } from '../view.js';
+import { JOB_COLUMNS, jobCells } from './job-rows.js';
+
+const lengthOf = (seconds: number): string =>
+  seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
+
+export const load: View = async ({ show, signal }) => {
+  const [{ scenarios }, { jobs }] = await Promise.all([
+    service().json<{ scenarios: ScenarioInfo[] }>('/v1/scenarios', { signal }),
+    service().json<JobPage>(`/v1/jobs?kind=load&limit=${LIMITS.pageSize}`, { signal }),
+  ]);
+  let refusal: string | undefined;
+  let shards = '1';
+
+  const start = (scenario: string): void =>
+    void service()
+      .submit({ kind: 'load', scenario, ...(shards !== '1' && { shards }) })
+      .then(
+        ({ id }) => (location.hash = `#/jobs/${id}`),
+        ({ message }: Error) => {
+          refusal = message;
+          draw();
+        },
+      );
+  const card = ({ name, description, seconds }: ScenarioInfo) =>
+    html`<button class="card" @click=${() => start(name)}>
+      <strong>${name}</strong><span>${description}. About ${lengthOf(seconds)}.</span>
+    </button>`;
+  const past = () =>
+    html`<h2>Past tests</h2>
+      ${table('Load tests', JOB_COLUMNS, jobs.map(jobCells))}`;
+  const draw = (): void =>
+    show(
+      html`<h1>Load tests</h1>
+        <p>
+          The service's workers send it a stream of jobs, and check every answer. Choose a scenario
+          to start it. Tests run one at a time.
+        </p>
+        <div class="cards">${scenarios.map(card)}</div>
+        ${errorNotice(refusal)}
+        <div class="fields">
+          <label
+            >Generators that share the load<input
+              type="number"
+              min="1"
+              max=${LIMITS.loadShards}
+              value="1"
+              @input=${({ target }: Event) => (shards = (target as HTMLInputElement).value || '1')}
+          /></label>
+        </div>
+        ${jobs.length > 0 ? past() : nothing}`,
+    );
+  draw();
+};

@@ -1,0 +1,35 @@
+import type { Progress } from '../../../lib/jobs/job.js';
+import type { Moment } from '../../../lib/jobs/load/report.js';
+import type { Attendee, LoadStore } from '../../../lib/platform/store/load-store.js';
+import type { Stretch } from '../../../loadtest/generator/recorder.js';
+import { momentOf } from '../../../loadtest/timeline.js';
+
+/** Every poll of the job carries them. */
+const MOST_MOMENTS = 120;
+const PATIENCE_MS = 900;
+
+/** Shows a test while it runs. Each generator passes its stretches on, and the first merges them. */
+export class LiveProgress {
+  #timeline: Moment[] = [];
+
+  constructor(
+    private readonly store: LoadStore,
+    private readonly self: Attendee,
+    private readonly seconds: number,
+    private readonly show: (progress: Progress) => void,
+  ) {}
+
+  async add(phase: string, stretch: Stretch): Promise<void> {
+    const { store, self } = this;
+    const name = `stretch ${stretch.slot}`;
+    if (self.index > 0) return store.leaveNote(self, name, stretch);
+    const met =
+      self.count === 1
+        ? { notes: [stretch] }
+        : await store.meet(self, name, stretch, AbortSignal.timeout(PATIENCE_MS)).catch(() => null);
+    if (met) this.#timeline = [...this.#timeline, momentOf(met.notes)].slice(-MOST_MOMENTS);
+    const done = Math.round(stretch.second);
+    const total = Math.max(done, Math.round(this.seconds));
+    this.show({ done, total, phase, timeline: this.#timeline });
+  }
+}

@@ -1,0 +1,23 @@
+// What a generator's thread and its worker process say to each other.
+import type { LoadSpec } from '../../../lib/jobs/spec.js';
+import type { Place } from '../../../loadtest/generator/crew.js';
+import type { Generated } from '../../../loadtest/generator/generate.js';
+import type { Stretch } from '../../../loadtest/generator/recorder.js';
+
+export interface GeneratorData {
+  spec: LoadSpec;
+  place: Place;
+  url: string;
+  token: string | undefined;
+}
+
+export type FromGenerator =
+  | { type: 'meet'; note: unknown }
+  | { type: 'stretch'; phase: string; stretch: Stretch }
+  | { type: 'done'; generated: Generated };
+
+/** The answer to `meet`. The time is on the clock that all threads share. */
+export interface ToGenerator {
+  notes: unknown[];
+  resumeAt: number;
+}

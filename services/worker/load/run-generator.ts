@@ -1,0 +1,105 @@
+import { Worker } from 'node:worker_threads';
+import { JobFailure } from '../../../lib/engine/failure.js';
+import { now } from '../../../lib/engine/machine/clock.js';
+import type { Progress } from '../../../lib/jobs/job.js';
+import type { LoadReport } from '../../../lib/jobs/load/report.js';
+import type { LoadSpec } from '../../../lib/jobs/spec.js';
+import type { Settings } from '../../../lib/platform/settings.js';
+import type { JobRequest } from '../../../lib/platform/store/job-record.js';
+import type { LoadStore } from '../../../lib/platform/store/load-store.js';
+import { sum } from '../../../lib/stats/median.js';
+import type { Place } from '../../../loadtest/generator/crew.js';
+import type { Generated } from '../../../loadtest/generator/generate.js';
+import { scenarioOfJob } from '../../../loadtest/load-job.js';
+import { buildReport } from '../../../loadtest/report.js';
+import { plannedSeconds } from '../../../loadtest/scenario.js';
+import { LiveProgress } from './live-progress.js';
+import type { FromGenerator, GeneratorData, ToGenerator } from './messages.js';
+import { findTarget } from './target.js';
+
+/** Requests that pile up end the generator, and not its worker. */
+const MOST_HEAP_MB = 512;
+
+/** What one generator saw, and where it ran. */
+export type LoadShard = Generated & { host: string; pid: number };
+
+/** What the generators of one worker process work with. */
+export interface LoadTools {
+  store: LoadStore;
+  settings: Settings;
+  workerId: string;
+}
+
+export interface LoadOrder {
+  request: JobRequest;
+  spec: LoadSpec;
+  place: Place;
+  signal: AbortSignal;
+  onProgress: (progress: Progress) => void;
+}
+
+async function runThread(store: LoadStore, order: LoadOrder, data: GeneratorData) {
+  const { request, spec, place, signal, onProgress } = order;
+  const self = { id: request.id, ...place };
+  const progress = new LiveProgress(store, self, plannedSeconds(scenarioOfJob(spec)), onProgress);
+  signal.throwIfAborted();
+  const thread = new Worker(new URL('./generator-thread.js', import.meta.url), {
+    workerData: data,
+    resourceLimits: { maxOldGenerationSizeMb: MOST_HEAP_MB },
+  });
+  let meetings = 0;
+  const meet = async (note: unknown): Promise<void> => {
+    const { notes, resumeInMs } = await store.meet(self, `step ${meetings++}`, note, signal);
+    thread.postMessage({ notes, resumeAt: now() + resumeInMs } satisfies ToGenerator);
+  };
+  try {
+    return await new Promise<Generated>((resolve, reject) => {
+      const lose = (how: string): void =>
+        reject(new JobFailure({ code: 'generator-lost', message: `the load generator ${how}` }));
+      signal.addEventListener('abort', () => reject(signal.reason as Error));
+      thread
+        .on('error', ({ message }: Error) => lose(`failed: ${message}`))
+        .on('exit', () => lose('ended before its test did'))
+        .on('message', (message: FromGenerator) => {
+          if (message.type === 'meet') meet(message.note).catch(reject);
+          else if (message.type === 'done') resolve(message.generated);
+          else progress.add(message.phase, message.stretch).catch(reject);
+        });
+    });
+  } finally {
+    await thread.terminate();
+  }
+}
+
+/** Rejects with `JobFailure` or the signal's reason, once no more requests can be sent. */
+export async function runGenerator(
+  { store, settings, workerId }: LoadTools,
+  order: LoadOrder,
+): Promise<LoadShard> {
+  const { request, spec, place } = order;
+  const stop = new AbortController();
+  const signal = AbortSignal.any([order.signal, stop.signal]);
+  const timer = setTimeout(() => {
+    const message = `stopped at its time limit (timeoutMs) of ${spec.timeoutMs} ms`;
+    stop.abort(new JobFailure({ code: 'time-limit', message }));
+  }, spec.timeoutMs);
+  try {
+    const url = await findTarget(settings, request.api!, workerId, signal);
+    const data = { spec, place, url, token: settings.apiToken };
+    const generated = await runThread(store, { ...order, signal }, data);
+    return { ...generated, host: settings.workerHost, pid: process.pid };
+  } finally {
+    clearTimeout(timer);
+    stop.abort();
+  }
+}
+
+export const reportOf = (spec: LoadSpec, shards: LoadShard[]): LoadReport => ({
+  ...buildReport(scenarioOfJob(spec), shards),
+  generators: shards.map(({ host, pid, startedAt, phases }) => ({
+    host,
+    pid,
+    startedAt: new Date(startedAt).toISOString(),
+    requests: sum(phases.flatMap(({ outcomes }) => Object.values(outcomes))),
+  })),
+});

@@ -1,0 +1,50 @@
+// Where a load job sends its requests. No part of the address comes from the job's own request.
+import { setTimeout as delay } from 'node:timers/promises';
+import { JobFailure } from '../../../lib/engine/failure.js';
+import { Client, ServiceError } from '../../../lib/jobs/client.js';
+import type { WorkerInfo } from '../../../lib/jobs/job.js';
+import { causeOf } from '../../../lib/platform/log.js';
+import { loopbackId } from '../../../lib/platform/machine.js';
+import type { Settings } from '../../../lib/platform/settings.js';
+import type { ApiAddress } from '../../../lib/platform/store/job-record.js';
+
+/** The API may be starting, as the worker has. */
+const TRIES = 4;
+const TRY_MS = 1000;
+
+const ADVICE = 'Set LOAD_TARGET_URL to where the workers reach the API';
+
+function fail(message: string): never {
+  throw new JobFailure({ code: 'api-unreachable', message });
+}
+
+async function workersAt(client: Client, signal: AbortSignal): Promise<WorkerInfo[]> {
+  for (let tries = 1; ; tries++, await delay(TRY_MS)) {
+    try {
+      const init = { redirect: 'manual' as const, signal: AbortSignal.timeout(3 * TRY_MS) };
+      const answer = await client.json<{ workers?: unknown } | null>('/v1/workers', init);
+      return Array.isArray(answer?.workers) ? (answer.workers as WorkerInfo[]) : [];
+    } catch (error) {
+      signal.throwIfAborted();
+      const status = error instanceof ServiceError ? error.status : 0;
+      if (status === 401) fail(`${client.url} refused the worker: give it the API's API_TOKEN`);
+      if (tries === TRIES || (status > 0 && status < 500))
+        fail(`the API at ${client.url} did not answer the worker: ${causeOf(error)}. ${ADVICE}`);
+    }
+  }
+}
+
+/** Rejects with `JobFailure`, unless the API there has `workerId` in its own fleet. */
+export async function findTarget(
+  { loadTargetUrl, apiToken }: Settings,
+  admittedBy: ApiAddress,
+  workerId: string,
+  signal: AbortSignal,
+): Promise<string> {
+  const { url = '', onlyFrom } = loadTargetUrl ? { url: loadTargetUrl } : admittedBy;
+  if (onlyFrom && onlyFrom !== loopbackId())
+    fail(`the API knows itself only as ${url}, which is elsewhere to this worker. ${ADVICE}`);
+  if (!(await workersAt(new Client(url, apiToken), signal)).some((one) => one?.id === workerId))
+    fail(`${url} is not this service's own API. ${ADVICE}`);
+  return url;
+}

@@ -1,0 +1,42 @@
+// What spans and metrics say of a job.
+import type { Attributes } from '@opentelemetry/api';
+import type { CoreRate, Result } from '../../../lib/jobs/results.js';
+import { usableSamples } from '../../../lib/jobs/samples.js';
+import { layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec.js';
+import { hasEnough } from '../../../lib/stats/level.js';
+
+export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({
+  'counterlab.kind': workload.kind,
+  'counterlab.strategy': workload.strategy,
+  'counterlab.layout': layoutOf(workload),
+  'counterlab.runtime': workload.runtime,
+});
+
+export const coreAttribute = (cpu: number | null): Attributes =>
+  cpu === null ? {} : { 'cpu.logical_number': cpu };
+
+/** Of a run, or of the variant `label`. Empty if there was too little clean time. */
+export function cleanRatesIn(result: Result | undefined, label: string | undefined): CoreRate[] {
+  if (result?.kind === 'run') {
+    return result.threads.flatMap(({ cpu, cleanOpsPerSecond: opsPerSecond }) =>
+      opsPerSecond ? { cpu, opsPerSecond } : [],
+    );
+  }
+  const variant = result?.kind === 'compare' && result.variants.find(({ name }) => name === label);
+  return variant && variant.cleanShare && hasEnough(usableSamples(variant)) ? variant.cores : [];
+}
+
+/** The findings and warnings in their own words, and the warnings' codes to search by. */
+export function resultAttributes(result: Result): Attributes {
+  const attributes: Attributes = {};
+  if ('findings' in result)
+    for (const [at, finding] of result.findings.entries())
+      attributes[`counterlab.finding.${at + 1}`] = finding;
+  const codes = [...new Set(result.warnings.map(({ code }) => code))];
+  if (codes.length > 0) attributes['counterlab.warnings'] = codes.join(' ');
+  for (const code of codes) {
+    const alike = result.warnings.filter((warning) => warning.code === code);
+    attributes[`counterlab.warning.${code}`] = alike.map(({ message }) => message).join(' ');
+  }
+  return attributes;
+}

@@ -1,0 +1,109 @@
+// Spans are made afterwards from the threads' own clock readings, so that tracing adds nothing to a loop.
+import { SpanKind, type Span } from '@opentelemetry/api';
+import { whyUntypical } from '../../../lib/engine/measure/equal-work.js';
+import type { Activity, ThreadActivity } from '../../../lib/engine/threads/activity.js';
+import type { CompareResult, Result } from '../../../lib/jobs/results.js';
+import type { JobRequest } from '../../../lib/platform/store/job-record.js';
+import type { Task } from '../../../lib/platform/store/queues.js';
+import { barName, shortNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
+import { addSpan, parentFrom, startSpan } from '../../../lib/platform/telemetry/tracing.js';
+import { perSecond } from '../../../lib/stats/rate.js';
+import { cleanRatesIn, coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
+import { comparisonVerdict } from './verdict-trace.js';
+
+export function startProcessSpan(
+  request: JobRequest,
+  attempt: number,
+  { part, merges }: Task,
+  startTime: number,
+): Span {
+  const name = merges ? 'merge' : part ? 'process part' : 'process';
+  return startSpan(name, parentFrom(request), {
+    kind: SpanKind.CONSUMER,
+    startTime,
+    attributes: {
+      'messaging.system': 'bullmq',
+      'counterlab.job.id': request.id,
+      'counterlab.kind': request.spec.kind,
+      'counterlab.attempt': attempt,
+      ...(part && { 'counterlab.part': part.index }),
+    },
+  });
+}
+
+export function traceWait(parent: Span, startTime: number, endTime: number, cpus?: number[]): void {
+  if (parent.isRecording())
+    addSpan(parent, 'wait for cores', startTime, endTime, { 'counterlab.cores': cpus });
+}
+
+function traceLockWaits(span: Span, { lockWaits }: ThreadActivity): void {
+  if (!lockWaits) return;
+  span.setAttribute('counterlab.lock.waits', lockWaits.count);
+  span.setAttribute('counterlab.lock.wait_ms', lockWaits.ms);
+  for (const { at, ms, operation } of lockWaits.longest.toSorted((a, b) => a.at - b.at))
+    span.addEvent('lock wait', { 'counterlab.lock': operation, 'counterlab.wait_ms': ms }, at);
+}
+
+/** A variant's bars show its run of equal work if it had one, and its figures are of all its rounds. */
+function traceThreads(parent: Span, activity: Activity, name: string, result?: Result): void {
+  const { label, workload, runs, threads, equalWork } = activity;
+  const cleanRates = cleanRatesIn(result, label);
+  for (const [thread, own] of threads.entries()) {
+    const { cpu, ops, busyMs } = own;
+    const shown = equalWork?.threads[thread] ?? own;
+    const attributes = Object.assign(
+      workload ? workloadAttributes(workload) : {},
+      coreAttribute(cpu),
+    );
+    attributes['counterlab.thread'] = thread;
+    attributes['counterlab.ops'] = ops;
+    attributes['counterlab.throughput'] = perSecond(ops, busyMs);
+    const clean = cpu === null ? undefined : cleanRates.find((core) => core.cpu === cpu);
+    if (clean) attributes['counterlab.clean_throughput'] = clean.opsPerSecond;
+    if (equalWork) attributes['counterlab.shown_ops'] = shown.ops;
+    if (label !== undefined) {
+      attributes['counterlab.variant'] = label;
+      attributes['counterlab.runs'] = runs;
+      attributes['counterlab.busy_ms'] = busyMs;
+    }
+    const { startedAt, endedAt } = shown;
+    const bar = addSpan(parent, barName(name, shown.cpu, thread), startedAt, endedAt, attributes);
+    traceLockWaits(bar, shown);
+  }
+}
+
+const extentOf = (threads: ThreadActivity[]): [from: number, to: number] => [
+  Math.min(...threads.map(({ startedAt }) => startedAt)),
+  Math.max(...threads.map(({ endedAt }) => endedAt)),
+];
+
+/** Returns the parent of the variants' bars. */
+function traceComparison(parent: Span, activities: Activity[], result: CompareResult): Span {
+  const names = shortNames(result.variants.map(({ spec }) => spec));
+  const short = (name: string): string =>
+    names[result.variants.findIndex((variant) => variant.name === name)]!;
+  const { name, attributes } = comparisonVerdict(result, short);
+  const rounds = extentOf(activities.flatMap(({ threads }) => threads));
+  addSpan(parent, name, ...rounds, { ...attributes, ...resultAttributes(result) });
+
+  const shown = activities.flatMap(({ equalWork }) => equalWork?.threads ?? []);
+  if (shown.length === 0) return parent;
+  const doubt = whyUntypical(activities, result);
+  const note = `One run of each variant, on the same number of operations. It is a picture, and no part of the verdict. ${doubt ?? ''}`;
+  return addSpan(parent, doubt ? 'equal work, untypical' : 'equal work', ...extentOf(shown), {
+    'counterlab.note': note.trim(),
+  });
+}
+
+export function traceRun(span: Span, activities: Activity[], result: Result | undefined): void {
+  if (!span.isRecording()) return;
+  const parent = result?.kind === 'compare' ? traceComparison(span, activities, result) : span;
+  if (result && result.kind !== 'compare') span.setAttributes(resultAttributes(result));
+  // A comparison's rounds are shuffled, and its variants are named in their own order.
+  const order = result?.kind === 'compare' ? result.variants.map(({ name }) => name) : [];
+  const sorted = activities.toSorted((a, b) => order.indexOf(a.label!) - order.indexOf(b.label!));
+  const workloads = sorted.flatMap(({ workload }) => workload ?? []);
+  const names = workloads.length > 1 ? shortNames(workloads) : workloads.map(workloadName);
+  for (const [at, activity] of sorted.entries())
+    traceThreads(parent, activity, names[at] ?? '', result);
+}

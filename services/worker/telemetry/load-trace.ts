@@ -1,0 +1,96 @@
+// A load test's own trace: its verdicts, and real stretches of its phases to show them.
+import type { Attributes, Span } from '@opentelemetry/api';
+import { coreName, formatRate } from '../../../lib/jobs/format.js';
+import type { LoadReport, Summary } from '../../../lib/jobs/load/report.js';
+import type { LoadSpec, WorkloadSpec } from '../../../lib/jobs/spec.js';
+import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
+import { addSpan } from '../../../lib/platform/telemetry/tracing.js';
+import type { Exhibit } from '../../../loadtest/generator/exhibits.js';
+import { coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
+import { describePair, pairAttributes, pairSpanName, type ShortName } from './verdict-trace.js';
+
+const describeCores = ({ cores }: Summary): string =>
+  cores
+    .map(({ host, cpu, opsPerSecond, cleanOpsPerSecond: clean }) => {
+      const rate = `${coreName(cpu)} of ${host}: ${formatRate(opsPerSecond)}`;
+      return clean ? `${rate}, and ${formatRate(clean)} in clean time` : rate;
+    })
+    .join('; ');
+
+const phaseAttributes = (phase: Summary): Attributes => ({
+  'counterlab.phase': phase.name,
+  'counterlab.requests': phase.requests,
+  'counterlab.ok_per_second': phase.okPerSecond,
+  'counterlab.p50_ms': phase.latencyMs?.p50,
+  'counterlab.p99_ms': phase.latencyMs?.p99,
+  'counterlab.core_rates': describeCores(phase) || undefined,
+});
+
+/** The job has a trace of its own, so these bars carry no `counterlab.ops` to be counted twice. */
+function traceTypicalJob(parent: Span, { typical }: Exhibit, { cores }: Summary): void {
+  if (!typical) return;
+  const { startedAt, traceId, host, threads } = typical;
+  const workload = typical.spec as WorkloadSpec;
+  for (const { thread, cpu, ops, startMs, endMs } of threads) {
+    const core = cores.find((one) => one.host === host && one.cpu === cpu);
+    const name = barName(workloadName(workload), cpu, thread);
+    addSpan(parent, name, startedAt + startMs, startedAt + endMs, {
+      ...workloadAttributes(workload),
+      ...coreAttribute(cpu),
+      'counterlab.shown_ops': ops,
+      'counterlab.shown_trace': traceId,
+      'counterlab.throughput': core?.opsPerSecond,
+      'counterlab.clean_throughput': core?.cleanOpsPerSecond ?? undefined,
+      'counterlab.note': `The median job of those above, on ${host}. The rates are this core's over the whole phase.`,
+    });
+  }
+}
+
+/** `exhibits` are the first generator's. */
+export function traceLoadTest(
+  parent: Span,
+  { scenario }: LoadSpec,
+  report: LoadReport,
+  exhibits: Exhibit[],
+): void {
+  if (!parent.isRecording()) return;
+  const { phases, pairs, corePairs = [], ramp, passed, overall } = report;
+  const short: ShortName = (name) => {
+    if (ramp) return 'step';
+    const place = phases.findIndex((phase) => phase.name === name) + 1;
+    return typeof scenario === 'string' ? name : `phase ${place}`;
+  };
+  const startedAt = Date.parse(report.startedAt);
+  const seconds = Math.max(overall.seconds, report.timeline.at(-1)?.second ?? 0);
+  const addVerdict = (name: string, attributes: Attributes): Span =>
+    addSpan(parent, name, startedAt, startedAt + seconds * 1000, attributes);
+
+  const broken = report.checks.filter((check) => !check.passed);
+  addVerdict(passed ? 'thresholds: passed' : 'thresholds: broken', {
+    ...phaseAttributes(overall),
+    ...resultAttributes(report),
+    'counterlab.broken':
+      broken.map(({ scope, threshold }) => `${scope}: ${threshold}`).join('; ') || undefined,
+  });
+  for (const pair of pairs) {
+    const inside = corePairs.find(({ b }) => b === pair.b);
+    const isWon = pair.verdict !== 'same';
+    const name = pairSpanName(pair, short) + (isWon ? '' : ` for ${short(pair.b)}`);
+    addVerdict(fewNames(name, 'verdict'), {
+      ...pairAttributes(pair),
+      'counterlab.verdict': `In jobs a second, as clients saw them, ${describePair(pair)}`,
+      'counterlab.verdict_on_cores':
+        inside && `In operations a second, inside the jobs, ${describePair(inside)}`,
+    });
+  }
+  for (const exhibit of exhibits) {
+    const { phase, startedAt, ms, equalJobs } = exhibit;
+    const summary = phases.find(({ name }) => name === phase)!;
+    const name = fewNames(equalJobs ? `equal jobs: ${short(phase)}` : short(phase), 'phase');
+    const bar = addSpan(parent, name, startedAt, startedAt + ms, {
+      ...phaseAttributes(summary),
+      'counterlab.shown_jobs': equalJobs,
+    });
+    traceTypicalJob(bar, exhibit, summary);
+  }
+}

@@ -1,0 +1,56 @@
+// A bar whose name is the answer, and which holds the figures behind it.
+import type { Attributes } from '@opentelemetry/api';
+import { formatRatio, significant } from '../../../lib/jobs/format.js';
+import type { CompareResult, Pair } from '../../../lib/jobs/results.js';
+import { verdictOf } from '../../../lib/jobs/wording.js';
+import { fewNames } from '../../../lib/platform/telemetry/span-names.js';
+
+/** Gives what a span's name may call a variant or a phase, whose own name is the user's text. */
+export type ShortName = (name: string) => string;
+
+/** A ratio reads best as the faster over the slower. */
+function upright(pair: Pair): Pair {
+  if (pair.verdict !== 'slower') return pair;
+  const { a, b, ratio, low, high } = pair;
+  return { ...pair, a: b, b: a, ratio: 1 / ratio, low: 1 / high, high: 1 / low, verdict: 'faster' };
+}
+
+export function describePair(pair: Pair): string {
+  const { a, b, ratio, low, high, verdict } = upright(pair);
+  const figures = `${formatRatio(ratio)} (95%: ${significant(low)} to ${significant(high)})`;
+  return verdict === 'faster'
+    ? `${b} is faster than ${a}: ${figures}`
+    : `${b} against ${a}: ${verdictOf(pair)}, at ${figures}`;
+}
+
+export function pairSpanName(pair: Pair, short: ShortName): string {
+  const { b, verdict } = upright(pair);
+  const told = verdict === 'faster' ? `${short(b)} is faster` : verdictOf(pair);
+  return fewNames(`verdict: ${told.replace('no verdict', 'none')}`, 'verdict');
+}
+
+export const pairAttributes = (pair: Pair): Attributes => ({
+  'counterlab.verdict': describePair(pair),
+  'counterlab.pair.a': pair.a,
+  'counterlab.pair.b': pair.b,
+  'counterlab.pair.ratio': pair.ratio,
+  'counterlab.pair.low': pair.low,
+  'counterlab.pair.high': pair.high,
+});
+
+/** Of more than two variants, one is the fastest only if it beat each of the others. */
+export function comparisonVerdict(
+  { variants, pairs }: CompareResult,
+  short: ShortName,
+): { name: string; attributes: Attributes } {
+  if (variants.length === 2)
+    return { name: pairSpanName(pairs[0]!, short), attributes: pairAttributes(pairs[0]!) };
+  const { name: best } = variants.reduce((a, b) => (b.median > a.median ? b : a));
+  const own = pairs.map(upright).filter(({ a, b }) => a === best || b === best);
+  const wins = own.filter(({ b, verdict }) => b === best && verdict === 'faster');
+  const told = wins.length === variants.length - 1 ? `${short(best)} is fastest` : 'no one winner';
+  return {
+    name: fewNames(`verdict: ${told}`, 'verdict'),
+    attributes: { 'counterlab.verdict': own.map(describePair).join('; ') },
+  };
+}
