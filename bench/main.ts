@@ -6,6 +6,7 @@ import { wholeNumber } from '../lib/platform/settings.js';
 import { bounds } from './groups/bounds.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
+import { load } from './groups/load.js';
 import { locks } from './groups/locks.js';
 import { method } from './groups/method.js';
 import { parser } from './groups/parser.js';
@@ -17,6 +18,7 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   locks,
   parser,
   service,
+  load,
   bounds,
   growth,
   method,

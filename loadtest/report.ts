@@ -120,6 +120,7 @@ export function buildReport(scenario: Scenario, parts: Generated[]): LoadReport 
     warnings: [...warningsOf(parts, overall, phases), ...stepWarnings(scenario, jobRates)],
     timeline: timelineOf(parts.map(({ stretches }) => stretches)),
     starts,
+    resent: sum(parts.map(({ resent }) => resent)),
     slowest: slowestOf(parts.flatMap(({ slowest }) => slowest)),
   };
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { formatRatio, significant } from '../../lib/jobs/format.js';
 import { median } from '../../lib/stats/median.js';
 import { mark, show, type Bench } from '../harness.js';
-import { showBusy, showUnderLoadTest } from '../method/busy.js';
+import { showBusy } from '../method/busy.js';
 import { showCoverage, showNarrowing } from '../method/coverage.js';
 import { showFactors, showStampCost } from '../method/factors.js';
 import { claimsRow, diffsOf, selfComparisons } from '../method/false-claims.js';
@@ -124,7 +124,6 @@ export async function method({ cpus, rounds }: Bench): Promise<void> {
   showCoverage(runs.idle);
   showSpeed(runs.idle.get('false-sharing')!);
   showBusy(runs);
-  await showUnderLoadTest('false-sharing', tens);
 
   const selves = await inTurns(selfComparisons(EXAMPLE), 4 * tens, [
     'idle',

@@ -1,11 +1,8 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { buffer } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import { formatRatio, significant } from '../../lib/jobs/format.js';
 import { median } from '../../lib/stats/median.js';
 import { pairedRatio } from '../../lib/stats/ratio.js';
+import { startCollector } from '../collector.js';
 import { interleave, mark, show, showTargets, spread, targetRow, type Bench } from '../harness.js';
 import { startBare, startOurs, type Running } from '../processes.js';
 import { sendTinyJobs, timeTrips } from '../tiny-jobs.js';
@@ -21,24 +18,6 @@ const TRIPS_IN_A_SAMPLE = 100;
 const MOST_TRIP_MS = 3;
 
 const [BARE, OFF, ON] = ['bare Express + BullMQ', 'telemetry off', 'telemetry on'];
-
-/** A job has one span of each name, from its API and from its worker. */
-const SPAN_NAMES = ['enqueue', 'wait for cores'];
-
-/** Counts spans, since a stack that dropped some would seem quicker than it is. */
-async function startCollector(): Promise<Running & { spans: number[] }> {
-  const spans = SPAN_NAMES.map(() => 0);
-  const server = createServer((request, response) => {
-    void buffer(request).then((body) => {
-      for (const [which, name] of SPAN_NAMES.entries())
-        for (let at = -1; (at = body.indexOf(name, at + 1)) >= 0;) spans[which]!++;
-      response.end();
-    });
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { url, spans, stop: () => Promise.resolve(void server.close()) };
-}
 
 /** Returns how many jobs each stack has run. */
 async function throughput(rounds: number, stacks: Record<string, Running>): Promise<number> {

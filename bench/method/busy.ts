@@ -1,11 +1,9 @@
 // Does a busy machine give the idle one's answer?
-import { formatPercent, formatRate, formatRatio } from '../../lib/jobs/format.js';
-import type { CompareResult } from '../../lib/jobs/results.js';
-import { median, sum } from '../../lib/stats/median.js';
-import type { LoadReport } from '../../lib/jobs/load/report.js';
+import { formatPercent, formatRatio } from '../../lib/jobs/format.js';
+import { median } from '../../lib/stats/median.js';
 import { mark, show } from '../harness.js';
 import { firstPairs, ratiosIn } from './coverage.js';
-import { counterlab, countOf, LOADS, type Load, type Trial, type Trials } from './trials.js';
+import { countOf, LOADS, type Load, type Trial, type Trials } from './trials.js';
 
 const MOST_OFF = 0.1;
 const LEAST_VERDICTS = 0.9;
@@ -63,34 +61,6 @@ export function showBusy(trials: Record<Load, Trials>): void {
       'when idle',
       'round trips, ns',
     ],
-    rows,
-  );
-}
-
-/** The scenario takes turns with the preset of its name and variants, since rates drift. */
-export async function showUnderLoadTest(scenario: string, count: number): Promise<void> {
-  const turns: { idle: CompareResult; report: LoadReport }[] = [];
-  while (turns.length < count) {
-    const { result: idle } = await counterlab(['run', scenario]);
-    const { result: report } = await counterlab<LoadReport>(['load', scenario, '--no-report']);
-    turns.push({ idle, report });
-  }
-  const rows = turns[0]!.report.phases.map(({ name }, at) => {
-    const phases = turns.map(({ report }) => report.phases[at]!);
-    const truth = median(turns.map(({ idle }) => idle.variants[at]!.median));
-    const clean = median(phases.map(({ cleanOpsPerSecond }) => cleanOpsPerSecond ?? 0));
-    return [
-      name,
-      formatRate(truth),
-      formatRate(median(phases.map(({ cores }) => sum(cores.map((core) => core.opsPerSecond))))),
-      formatPercent(median(phases.map(({ cleanShare }) => cleanShare ?? 0))),
-      formatRate(clean),
-      mark(offBy(clean, truth) <= MOST_OFF),
-    ];
-  });
-  show(
-    `Single jobs under \`load ${scenario}\`. Target: a clean rate within 10% of the idle one`,
-    ['jobs', 'idle', 'overall', 'clean', 'clean rate', ''],
     rows,
   );
 }

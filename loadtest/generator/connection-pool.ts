@@ -1,7 +1,7 @@
 import autocannon from 'autocannon';
 import type { Client } from '../../lib/jobs/client.js';
 import type { Scenario } from '../scenario.js';
-import { Connection, type Reply } from './connection.js';
+import { Connection, type Reply, type Server } from './connection.js';
 import { dialFor } from './dial.js';
 
 export interface Sent {
@@ -26,6 +26,7 @@ export class ConnectionPool {
   /** The last one used is the next, as in Node's own agent, since a proxy closes those that idle. */
   readonly #idle: Connection[] = [];
   readonly #held = new Set<Held>();
+  readonly #server: Server;
   readonly #made: Promise<void>;
   #cannon!: autocannon.Instance;
   readonly #timeoutMs: number;
@@ -34,7 +35,7 @@ export class ConnectionPool {
   constructor({ url, headers }: Client, size: number, { waitSeconds, timeoutSeconds }: Scenario) {
     this.limit = size;
     this.#timeoutMs = timeoutSeconds * 1000;
-    const dial = dialFor(url);
+    this.#server = { dial: dialFor(url), closesIdle: false, resent: 0 };
     this.#made = new Promise((resolve, reject) => {
       const options = {
         url: `${url}/v1/jobs?wait=${waitSeconds}`,
@@ -45,11 +46,15 @@ export class ConnectionPool {
         duration: SECONDS_OPEN,
         sampleInt: 100,
         setupClient: (client: autocannon.Client): void => {
-          if (this.#idle.push(new Connection(client, dial)) === size) resolve();
+          if (this.#idle.push(new Connection(client, this.#server)) === size) resolve();
         },
       };
       this.#cannon = autocannon(options, (error: Error | null) => error && reject(error));
     });
+  }
+
+  get resent(): number {
+    return this.#server.resent;
   }
 
   /** Call it before sending. It connects `count`, so that the first requests do not pay for that. */

@@ -38,6 +38,15 @@ interface Exchange {
   resolve(reply: Reply): void;
 }
 
+/** What the connections to one server share. */
+export interface Server {
+  dial: Dial;
+  /** It has been seen to close a connection that was idle. */
+  closesIdle: boolean;
+  /** Requests that crossed such a close, and went again on a new connection. */
+  resent: number;
+}
+
 /** Whoever closes first keeps the port for a minute, so the server gets the chance. */
 const CLOSE_PATIENCE_MS = 1000;
 
@@ -50,7 +59,7 @@ export class Connection {
 
   constructor(
     private readonly client: autocannon.Client,
-    private readonly dial: Dial,
+    private readonly server: Server,
   ) {
     const internals = (this.#internals = client as unknown as Internals);
     this.#doRequest = internals._doRequest.bind(client);
@@ -78,7 +87,7 @@ export class Connection {
 
   /** Resolves when it is connected, or could not be. */
   open(): Promise<void> {
-    const { socket, settled } = this.dial();
+    const { socket, settled } = this.server.dial();
     const { parser, pipelinedRequests } = this.#internals;
     // Half an answer must not be read as the start of the next.
     parser.initialize(parser.type);
@@ -91,7 +100,7 @@ export class Connection {
     socket
       .on('data', whileOurs(this.#onData))
       .on('end', whileOurs(this.#onEnd))
-      .on('error', whileOurs(this.#fail));
+      .on('error', whileOurs(this.#onError));
     return settled;
   }
 
@@ -115,6 +124,7 @@ export class Connection {
   };
 
   readonly #onEnd = (): void => {
+    if (!this.#exchange) this.server.closesIdle = true;
     // An answer with no length ends with its connection.
     this.#internals.parser.finish();
     const exchange = this.#exchange;
@@ -123,15 +133,27 @@ export class Connection {
     // then fails. One that read the request and dropped it has not, and that is an error.
     this.#letGo()!.end('\r\n', (wasUnread?: Error) => {
       if (exchange !== this.#exchange) return;
-      if (wasUnread) this.#write(exchange.resolve);
+      if (wasUnread) this.#resend(exchange);
       else this.#settle('error');
     });
   };
 
-  readonly #fail = (): void => {
+  /** Closing a socket that holds an unread request resets it. From any other server, a reset is an error. */
+  readonly #onError = (): void => {
+    if (!this.#exchange?.mayBeStale || !this.server.closesIdle) return this.#fail();
+    this.#letGo();
+    this.#resend(this.#exchange);
+  };
+
+  #resend({ resolve }: Exchange): void {
+    this.server.resent++;
+    this.#write(resolve);
+  }
+
+  #fail(): void {
     this.#letGo()?.destroy();
     this.#settle('error');
-  };
+  }
 
   #awaitClose(): void {
     const socket = this.#letGo()!.unref();

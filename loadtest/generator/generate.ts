@@ -18,6 +18,7 @@ export interface Generated extends Recording {
   url: string;
   /** Milliseconds since 1970. */
   startedAt: number;
+  resent: number;
   exhibits: Exhibit[];
 }
 
@@ -48,7 +49,7 @@ async function record(
   scenario: Scenario,
   driver: Driver,
   { crew, signal, onStretch }: GeneratorHooks,
-): Promise<Omit<Generated, 'url'>> {
+): Promise<Omit<Generated, 'url' | 'resent'>> {
   const { resumeAt } = await crew.meet(null);
   const startedAt = Math.round(Date.now() + resumeAt - performance.now());
   const course = new Course(driver, crew, signal, resumeAt);
@@ -87,7 +88,9 @@ export async function generate(
       jobs: loads.flatMap(({ jobs }) => jobs),
     };
     if (warmUp.seconds > 0) await driver.drive(warmUp, (await crew.meet(null)).resumeAt, () => {});
-    return { url: client.url, ...(await record(scenario, driver, hooks)) };
+    const resentBefore = pool.resent;
+    const recording = await record(scenario, driver, hooks);
+    return { ...recording, url: client.url, resent: pool.resent - resentBefore };
   } finally {
     pool.close();
   }

@@ -12,8 +12,6 @@ export class Appetite {
   #small = 0;
   #others = 0;
   #generators = 0;
-  /** Generators that were taken a moment ago, whose siblings are for other processes. */
-  #makingWay = 0;
   /** The last task was waiting when it was asked for. */
   #isRush = false;
   #hasSeenEmpty = true;
@@ -22,7 +20,7 @@ export class Appetite {
 
   get places(): number {
     const isSated = this.#small > 0 && (!this.#isRush || this.#small >= MOST_SMALL);
-    const isFull = isSated || this.#others >= this.cores || this.#makingWay > 0;
+    const isFull = isSated || this.#others >= this.cores;
     return this.#small + this.#others + this.#generators + (isFull ? 0 : 1);
   }
 
@@ -36,13 +34,6 @@ export class Appetite {
     if (isSmall) this.#small++;
     else if (isLoad) this.#generators++;
     else this.#others++;
-  }
-
-  /** Offers no place until `pause` resolves. */
-  async makeWay(pause: Promise<unknown>): Promise<void> {
-    this.#makingWay++;
-    await pause;
-    this.#makingWay--;
   }
 
   finished({ isSmall, isLoad }: Task): void {

@@ -94,8 +94,7 @@ export class Intake {
     const take = async (job: QueueJob<Task>): Promise<PartResult> => {
       const { isLoad, part } = job.data;
       appetite.took(job.data);
-      if (isLoad && part && part.index < part.count - 1)
-        void appetite.makeWay(delay(SPREAD_MS)).then(() => (taker.concurrency = appetite.places));
+      if (isLoad && part && part.index < part.count - 1) taker.fetchNothingFor(SPREAD_MS);
       taker.concurrency = appetite.places;
       try {
         return await this.#attempt(job, { key: taker.toKey(`${job.id}:lock`), token: job.token! });

@@ -1,45 +1,17 @@
 // Against mock servers whose behaviour is known. Bounds on time are one-sided or wide: a busy
 // machine can make a request late, but never early.
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { afterEach, expect, test } from 'vitest';
-import { Client } from '../../dist/lib/jobs/client.js';
+import { expect, test } from 'vitest';
 import { htmlReport } from '../../dist/loadtest/html-report.js';
 import { pairFinding, pairsOf, stepWarnings } from '../../dist/loadtest/pairs.js';
 import { findHighestRate } from '../../dist/loadtest/ramp.js';
-import { runScenario } from '../../dist/loadtest/run-scenario.js';
-import { parseScenario } from '../../dist/loadtest/scenario.js';
-
-const SPEC = { kind: 'sum', limit: 101 };
-const jobWith = (total, more) =>
-  JSON.stringify({
-    id: 'j',
-    state: 'completed',
-    result: { kind: 'run', total, expected: total, exact: true, threads: [], warnings: [] },
-    ...more,
-  });
-const GOOD = jobWith('5050');
-
-let server;
-afterEach(() => server?.close().closeAllConnections());
+import { after, GOOD, jobWith, loadOn, SPEC, startMock } from '../support/mock-service.js';
 
 async function against(handle, scenario) {
-  const arrivals = [];
-  server = createServer((request, response) =>
-    handle(response, arrivals.push(performance.now()) - 1, request),
-  );
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const client = new Client(`http://127.0.0.1:${server.address().port}`);
-  const report = await runScenario(
-    parseScenario({ jobs: [{ spec: SPEC }], ...scenario }, 'mock'),
-    client,
-    { signal: new AbortController().signal },
-  );
-  return { ...report, arrivals };
+  const { url, arrivals } = await startMock(handle);
+  return { ...(await loadOn(url, scenario)), arrivals };
 }
 
-const after = (ms) => (response) => setTimeout(() => response.end(GOOD), ms);
 const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 
 test('a steady 200 ms server shows 200 ms, and arrivals are evenly spaced', async () => {

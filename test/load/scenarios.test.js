@@ -68,7 +68,9 @@ test.each(SHIPPED)('%s runs against the real service with no wrong total', async
   });
   expect(phases[0].outcomes.ok).toBeGreaterThan(0);
   expect(phases[0].cores[0].opsPerSecond).toBeGreaterThan(0);
-  if (name === 'false-sharing') expect(phases[0].cleanOpsPerSecond).toBeGreaterThan(0);
+  if (name !== 'false-sharing') return;
+  const byCore = phases[0].cores.reduce((sum, core) => sum + core.cleanOpsPerSecond, 0);
+  expect(byCore / phases[0].cleanOpsPerSecond).toBeCloseTo(1);
 });
 
 test('a broken threshold exits with 1, from a file saved on Windows', async () => {

@@ -11,15 +11,17 @@ const { root } = protobuf.parse(`
   message Resource { repeated Pair attributes = 1; }
   message Status { string message = 2; int32 code = 3; }
   message Span { bytes traceId = 1; bytes id = 2; bytes parent = 4; string name = 5; fixed64 start = 7;
-    fixed64 end = 8; repeated Pair attributes = 9; Status status = 15; }
+    fixed64 end = 8; repeated Pair attributes = 9; repeated Event events = 11; Status status = 15; }
+  message Event { fixed64 at = 1; string name = 2; repeated Pair attributes = 3; }
   message SpanScope { repeated Span items = 2; }
   message SpanGroup { Resource resource = 1; repeated SpanScope scopes = 2; }
   message Traces { repeated SpanGroup groups = 1; }
   message Point { oneof is { double real = 4; sfixed64 whole = 6; } repeated Pair attributes = 7; }
   message Points { repeated Point points = 1; }
-  message Buckets { fixed64 whole = 4; repeated Pair attributes = 9; }
+  message Buckets { fixed64 whole = 4; double sum = 5; repeated Pair attributes = 9; }
   message Histogram { repeated Buckets points = 1; }
-  message Metric { string name = 1; Points gauge = 5; Points sum = 7; Histogram histogram = 9; }
+  message Metric { string name = 1; string unit = 3;
+    Points gauge = 5; Points sum = 7; Histogram histogram = 9; }
   message MetricScope { repeated Metric items = 2; }
   message MetricGroup { Resource resource = 1; repeated MetricScope scopes = 2; }
   message Metrics { repeated MetricGroup groups = 1; }`);
@@ -56,14 +58,22 @@ export async function startCollector() {
         start: span.start / 1e6,
         end: span.end / 1e6,
         attributes: attributesOf(span),
+        events: span.events.map((event) => ({
+          ...event,
+          at: event.at / 1e6,
+          attributes: attributesOf(event),
+        })),
       });
     }
     for (const metric of bytes && request.url === '/v1/metrics' ? decode('Metrics', bytes) : []) {
-      const { name, resource, gauge, sum, histogram } = metric;
+      const { name, unit, resource, gauge, sum, histogram } = metric;
       const instance = resource['service.instance.id'];
       const points = (gauge ?? sum ?? histogram).points.map((point) => ({
         name,
+        unit,
+        type: gauge ? 'gauge' : sum ? 'sum' : 'histogram',
         instance,
+        sum: point.sum,
         value: point.real ?? point.whole,
         attributes: attributesOf(point),
       }));
@@ -77,6 +87,7 @@ export async function startCollector() {
     spans,
     paths,
     /** The latest of each process. A histogram's value is its count. */
-    points: (name) => [...latest.values()].flat().filter((point) => point.name === name),
+    points: (name) =>
+      [...latest.values()].flat().filter((point) => point.name === (name ?? point.name)),
   };
 }

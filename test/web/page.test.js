@@ -190,3 +190,35 @@ test('it asks for the token, names what is down, and reconnects by itself', asyn
   await page.getByRole('link', { name: 'History' }).click();
   await see('The service is not ready');
 });
+
+test('a load test starts at one click, is drawn as it runs, and can be cancelled', async () => {
+  await open('');
+  await press('Run it as a load test');
+  await page.getByRole('heading', { name: 'load test: false-sharing' }).waitFor();
+  const line = page.locator('svg[aria-label="requests a second"] circle');
+  await line.first().waitFor();
+  const dots = await line.count();
+  await until('another moment', async () => (await line.count()) > dots);
+  await press('Cancel');
+  await see('There is no result');
+  expect((await shownJob()).state).toBe('cancelled');
+});
+
+test("a load test's report links its slowest traces, and stays in sight in the history", async () => {
+  await open('load', { viewport: { width: 375, height: 700 } });
+  await page.getByLabel('Generators').fill('2');
+  await press(/^smoke/);
+  await see('Slowest requests');
+  const { id, result, traceUrl } = await shownJob();
+  const hrefs = (name) =>
+    page.getByRole('link', { name, exact: true }).evaluateAll((all) => all.map(({ href }) => href));
+  expect(result.generators).toHaveLength(2);
+  expect(await hrefs('Jaeger')).toEqual(result.slowest.map((one) => one.traceUrl));
+  expect(await hrefs('See this test in Jaeger')).toEqual([traceUrl]);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(375);
+  for (const view of ['History', 'Load']) {
+    await page.getByRole('link', { name: view, exact: true }).click();
+    await see(view === 'Load' ? 'Past tests' : 'Latest load tests');
+    expect(await hrefs('load test: smoke')).toEqual([`${stack.url}/#/jobs/${id}`]);
+  }
+});

@@ -88,6 +88,10 @@ export const LoadReportSchema = z.object({
   timeline: z.array(MomentSchema),
   starts: z.array(z.object({ second: z.number(), name: z.string() })),
   slowest: z.array(SlowRequestSchema),
+  resent: z
+    .int()
+    .optional()
+    .describe('Requests that met an idle connection as it was being closed, and went again.'),
   generators: z
     .array(z.object({ host: z.string(), pid: z.int(), startedAt: z.string(), requests: z.int() }))
     .optional()

@@ -20,6 +20,7 @@ type Options = Omit<WorkerOptions, 'connection'> & { redis: Redis; link: RedisLi
 export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
   readonly #redis: Redis;
   #alarm: NodeJS.Timeout | undefined;
+  #rest: Promise<void> | undefined;
 
   constructor(
     queue: string,
@@ -45,11 +46,16 @@ export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
     );
   }
 
+  fetchNothingFor(ms: number): void {
+    this.#rest = delay(ms);
+  }
+
   /** A full Redis refuses every fetch, and BullMQ would ask again at once. */
   protected override async moveToActive(
     token: string,
     name?: string,
   ): Promise<Job<Data, Returned>> {
+    await this.#rest;
     try {
       return await super.moveToActive(token, name);
     } catch (error) {

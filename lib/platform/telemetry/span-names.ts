@@ -26,7 +26,7 @@ const TRAITS: Record<string, (spec: WorkloadSpec) => string> = {
 };
 
 export const workloadName = (spec: WorkloadSpec): string =>
-  `${spec.runtime === 'wasm' ? 'wasm ' : ''}${spec.strategy} ${placementOf(spec)}`.trimEnd();
+  `${placementOf(spec)} ${spec.strategy}${spec.runtime === 'wasm' ? ' in wasm' : ''}`.trimStart();
 
 /** The fewest traits that tell the variants apart, or all in which they differ if none do. */
 function tellingTraits(specs: WorkloadSpec[]): string[] {
@@ -44,9 +44,10 @@ export function shortNames(specs: WorkloadSpec[]): string[] {
   return new Set(names).size === specs.length ? names : specs.map((_, at) => `variant ${at + 1}`);
 }
 
+/** Jaeger cuts a long name short, and the core should outlast that. */
 export function barName(what: string, cpu: number | null, thread: number): string {
   const where = cpu === null ? `thread ${thread}` : coreName(cpu);
-  return what ? fewNames(`${what}, ${where}`, where) : where;
+  return what ? fewNames(`${where}: ${what}`, where) : where;
 }
 
 function describeSpec(spec: Spec): string {

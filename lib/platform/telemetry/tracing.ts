@@ -38,18 +38,17 @@ export function endSpan(span: Span, endTime = epochMs()): void {
   for (const [child, childEndTime] of children.get(span) ?? []) endSpan(child, childEndTime);
 }
 
-/** For something that has already happened. It can be added to until its parent ends. */
-export function addSpan(
-  parent: Span,
-  name: string,
-  startTime: number,
-  endTime: number,
-  attributes: Attributes,
-): Span {
-  const span = startSpan(name, inside(parent), { startTime, attributes });
-  endWith(parent, span, endTime);
-  return span;
-}
+/** Adds a span for something that has already happened. It can be added to until it is exported. */
+export type AddSpan = (name: string, from: number, to: number, attributes: Attributes) => Span;
+
+/** The spans are exported when `holder` ends, and are its children unless `parent` is given. */
+export const spansOf =
+  (holder: Span, parent = inside(holder)): AddSpan =>
+  (name, startTime, endTime, attributes) => {
+    const span = startSpan(name, parent, { startTime, attributes });
+    endWith(holder, span, endTime);
+    return span;
+  };
 
 export const inside = (span: Span): Context => trace.setSpan(ROOT_CONTEXT, span);
 

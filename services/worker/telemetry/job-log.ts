@@ -12,7 +12,7 @@ import type { Task } from '../../../lib/platform/store/queues.js';
 import { endSpan, epochMs, markFailed } from '../../../lib/platform/telemetry/tracing.js';
 import type { Exhibit } from '../../../loadtest/generator/exhibits.js';
 import type { JobMetrics } from './job-metrics.js';
-import { startProcessSpan, traceRun, traceWait } from './job-trace.js';
+import { resultSpansOf, startProcessSpan, traceRun, traceWait } from './job-trace.js';
 import { traceLoadTest } from './load-trace.js';
 
 export interface Instruments {
@@ -78,11 +78,11 @@ export class JobLog {
     this.result = typeof outcome === 'string' ? undefined : outcome;
     const word = typeof outcome === 'string' ? outcome : 'completed';
     this.instruments.metrics.countRun(this.spec.kind, word, this.#ranMs);
-    traceRun(this.#span, activity, this.result);
+    traceRun(this.#span, this.request, activity, this.result);
   }
 
   merged(result: Result): Result {
-    traceRun(this.#span, [], result);
+    traceRun(this.#span, this.request, [], result);
     return result;
   }
 
@@ -92,7 +92,8 @@ export class JobLog {
   }
 
   reported(spec: LoadSpec, report: LoadReport, exhibits: Exhibit[]): void {
-    traceLoadTest(this.#span, spec, report, exhibits);
+    if (this.isTraced)
+      traceLoadTest(resultSpansOf(this.#span, this.request), spec, report, exhibits);
   }
 
   stopped(why: string): this {

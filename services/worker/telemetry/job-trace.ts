@@ -6,10 +6,18 @@ import type { CompareResult, Result } from '../../../lib/jobs/results.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Task } from '../../../lib/platform/store/queues.js';
 import { barName, shortNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
-import { addSpan, parentFrom, startSpan } from '../../../lib/platform/telemetry/tracing.js';
+import {
+  parentFrom,
+  spansOf,
+  startSpan,
+  type AddSpan,
+} from '../../../lib/platform/telemetry/tracing.js';
 import { perSecond } from '../../../lib/stats/rate.js';
 import { cleanRatesIn, coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
 import { comparisonVerdict } from './verdict-trace.js';
+
+const EQUAL_WORK =
+  'The bars below are one run of each variant, on the same number of operations. They are a picture, and no part of the verdict.';
 
 export function startProcessSpan(
   request: JobRequest,
@@ -31,9 +39,16 @@ export function startProcessSpan(
   });
 }
 
+/**
+ * For the bars that tell a job's result. They stand beside its attempt and not inside it, since
+ * each level of the tree cuts six letters from what Jaeger shows of a name.
+ */
+export const resultSpansOf = (attempt: Span, request: JobRequest): AddSpan =>
+  spansOf(attempt, parentFrom(request));
+
 export function traceWait(parent: Span, startTime: number, endTime: number, cpus?: number[]): void {
   if (parent.isRecording())
-    addSpan(parent, 'wait for cores', startTime, endTime, { 'counterlab.cores': cpus });
+    spansOf(parent)('wait for cores', startTime, endTime, { 'counterlab.cores': cpus });
 }
 
 function traceLockWaits(span: Span, { lockWaits }: ThreadActivity): void {
@@ -45,7 +60,7 @@ function traceLockWaits(span: Span, { lockWaits }: ThreadActivity): void {
 }
 
 /** A variant's bars show its run of equal work if it had one, and its figures are of all its rounds. */
-function traceThreads(parent: Span, activity: Activity, name: string, result?: Result): void {
+function traceThreads(add: AddSpan, activity: Activity, name: string, result?: Result): void {
   const { label, workload, runs, threads, equalWork } = activity;
   const cleanRates = cleanRatesIn(result, label);
   for (const [thread, own] of threads.entries()) {
@@ -67,7 +82,7 @@ function traceThreads(parent: Span, activity: Activity, name: string, result?: R
       attributes['counterlab.busy_ms'] = busyMs;
     }
     const { startedAt, endedAt } = shown;
-    const bar = addSpan(parent, barName(name, shown.cpu, thread), startedAt, endedAt, attributes);
+    const bar = add(barName(name, shown.cpu, thread), startedAt, endedAt, attributes);
     traceLockWaits(bar, shown);
   }
 }
@@ -77,33 +92,37 @@ const extentOf = (threads: ThreadActivity[]): [from: number, to: number] => [
   Math.max(...threads.map(({ endedAt }) => endedAt)),
 ];
 
-/** Returns the parent of the variants' bars. */
-function traceComparison(parent: Span, activities: Activity[], result: CompareResult): Span {
+function traceComparison(add: AddSpan, activities: Activity[], result: CompareResult): void {
   const names = shortNames(result.variants.map(({ spec }) => spec));
-  const short = (name: string): string =>
+  const short = (name: string | undefined): string =>
     names[result.variants.findIndex((variant) => variant.name === name)]!;
   const { name, attributes } = comparisonVerdict(result, short);
-  const rounds = extentOf(activities.flatMap(({ threads }) => threads));
-  addSpan(parent, name, ...rounds, { ...attributes, ...resultAttributes(result) });
+  const [from, to] = extentOf(activities.flatMap(({ threads }) => threads));
+  add(name, from, to, { ...attributes, ...resultAttributes(result) });
 
   const shown = activities.flatMap(({ equalWork }) => equalWork?.threads ?? []);
-  if (shown.length === 0) return parent;
-  const doubt = whyUntypical(activities, result);
-  const note = `One run of each variant, on the same number of operations. It is a picture, and no part of the verdict. ${doubt ?? ''}`;
-  return addSpan(parent, doubt ? 'equal work, untypical' : 'equal work', ...extentOf(shown), {
-    'counterlab.note': note.trim(),
-  });
+  if (shown.length > 0) {
+    const doubt = whyUntypical(activities, result);
+    add(doubt ? 'equal work, untypical' : 'equal work', to, extentOf(shown)[1], {
+      'counterlab.note': doubt ? `${EQUAL_WORK} ${doubt}` : EQUAL_WORK,
+    });
+  }
+  for (const activity of activities) traceThreads(add, activity, short(activity.label), result);
 }
 
-export function traceRun(span: Span, activities: Activity[], result: Result | undefined): void {
+/** With no result, the run was stopped or failed. */
+export function traceRun(
+  span: Span,
+  request: JobRequest,
+  activities: Activity[],
+  result: Result | undefined,
+): void {
   if (!span.isRecording()) return;
-  const parent = result?.kind === 'compare' ? traceComparison(span, activities, result) : span;
-  if (result && result.kind !== 'compare') span.setAttributes(resultAttributes(result));
-  // A comparison's rounds are shuffled, and its variants are named in their own order.
-  const order = result?.kind === 'compare' ? result.variants.map(({ name }) => name) : [];
-  const sorted = activities.toSorted((a, b) => order.indexOf(a.label!) - order.indexOf(b.label!));
-  const workloads = sorted.flatMap(({ workload }) => workload ?? []);
-  const names = workloads.length > 1 ? shortNames(workloads) : workloads.map(workloadName);
-  for (const [at, activity] of sorted.entries())
-    traceThreads(parent, activity, names[at] ?? '', result);
+  if (result?.kind === 'compare')
+    return traceComparison(resultSpansOf(span, request), activities, result);
+  if (result) span.setAttributes(resultAttributes(result));
+  for (const activity of activities) {
+    const { workload } = activity;
+    traceThreads(spansOf(span), activity, workload ? workloadName(workload) : '', result);
+  }
 }

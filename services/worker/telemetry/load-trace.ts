@@ -4,7 +4,7 @@ import { coreName, formatRate } from '../../../lib/jobs/format.js';
 import type { LoadReport, Summary } from '../../../lib/jobs/load/report.js';
 import type { LoadSpec, WorkloadSpec } from '../../../lib/jobs/spec.js';
 import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
-import { addSpan } from '../../../lib/platform/telemetry/tracing.js';
+import { spansOf, type AddSpan } from '../../../lib/platform/telemetry/tracing.js';
 import type { Exhibit } from '../../../loadtest/generator/exhibits.js';
 import { coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
 import { describePair, pairAttributes, pairSpanName, type ShortName } from './verdict-trace.js';
@@ -27,14 +27,14 @@ const phaseAttributes = (phase: Summary): Attributes => ({
 });
 
 /** The job has a trace of its own, so these bars carry no `counterlab.ops` to be counted twice. */
-function traceTypicalJob(parent: Span, { typical }: Exhibit, { cores }: Summary): void {
+function traceTypicalJob(add: AddSpan, { typical }: Exhibit, { cores }: Summary): void {
   if (!typical) return;
   const { startedAt, traceId, host, threads } = typical;
   const workload = typical.spec as WorkloadSpec;
   for (const { thread, cpu, ops, startMs, endMs } of threads) {
     const core = cores.find((one) => one.host === host && one.cpu === cpu);
     const name = barName(workloadName(workload), cpu, thread);
-    addSpan(parent, name, startedAt + startMs, startedAt + endMs, {
+    add(name, startedAt + startMs, startedAt + endMs, {
       ...workloadAttributes(workload),
       ...coreAttribute(cpu),
       'counterlab.shown_ops': ops,
@@ -48,12 +48,11 @@ function traceTypicalJob(parent: Span, { typical }: Exhibit, { cores }: Summary)
 
 /** `exhibits` are the first generator's. */
 export function traceLoadTest(
-  parent: Span,
+  add: AddSpan,
   { scenario }: LoadSpec,
   report: LoadReport,
   exhibits: Exhibit[],
 ): void {
-  if (!parent.isRecording()) return;
   const { phases, pairs, corePairs = [], ramp, passed, overall } = report;
   const short: ShortName = (name) => {
     if (ramp) return 'step';
@@ -63,10 +62,10 @@ export function traceLoadTest(
   const startedAt = Date.parse(report.startedAt);
   const seconds = Math.max(overall.seconds, report.timeline.at(-1)?.second ?? 0);
   const addVerdict = (name: string, attributes: Attributes): Span =>
-    addSpan(parent, name, startedAt, startedAt + seconds * 1000, attributes);
+    add(name, startedAt, startedAt + seconds * 1000, attributes);
 
   const broken = report.checks.filter((check) => !check.passed);
-  addVerdict(passed ? 'thresholds: passed' : 'thresholds: broken', {
+  addVerdict(passed ? 'thresholds passed' : 'thresholds broken', {
     ...phaseAttributes(overall),
     ...resultAttributes(report),
     'counterlab.broken':
@@ -74,9 +73,7 @@ export function traceLoadTest(
   });
   for (const pair of pairs) {
     const inside = corePairs.find(({ b }) => b === pair.b);
-    const isWon = pair.verdict !== 'same';
-    const name = pairSpanName(pair, short) + (isWon ? '' : ` for ${short(pair.b)}`);
-    addVerdict(fewNames(name, 'verdict'), {
+    addVerdict(pairSpanName(pair, short, pairs.length > 1), {
       ...pairAttributes(pair),
       'counterlab.verdict': `In jobs a second, as clients saw them, ${describePair(pair)}`,
       'counterlab.verdict_on_cores':
@@ -86,11 +83,11 @@ export function traceLoadTest(
   for (const exhibit of exhibits) {
     const { phase, startedAt, ms, equalJobs } = exhibit;
     const summary = phases.find(({ name }) => name === phase)!;
-    const name = fewNames(equalJobs ? `equal jobs: ${short(phase)}` : short(phase), 'phase');
-    const bar = addSpan(parent, name, startedAt, startedAt + ms, {
+    const name = fewNames(equalJobs ? `${short(phase)}: equal jobs` : short(phase), 'phase');
+    const bar = add(name, startedAt, startedAt + ms, {
       ...phaseAttributes(summary),
       'counterlab.shown_jobs': equalJobs,
     });
-    traceTypicalJob(bar, exhibit, summary);
+    traceTypicalJob(spansOf(bar), exhibit, summary);
   }
 }

@@ -23,19 +23,21 @@ export function describePair(pair: Pair): string {
     : `${b} against ${a}: ${verdictOf(pair)}, at ${figures}`;
 }
 
-export function pairSpanName(pair: Pair, short: ShortName): string {
+/** `isOneOfSeveral` makes a name with no winner say which pair it is of. */
+export function pairSpanName(pair: Pair, short: ShortName, isOneOfSeveral = false): string {
   const { b, verdict } = upright(pair);
-  const told = verdict === 'faster' ? `${short(b)} is faster` : verdictOf(pair);
-  return fewNames(`verdict: ${told.replace('no verdict', 'none')}`, 'verdict');
+  if (verdict === 'faster') return fewNames(`${short(b)} is faster`, 'verdict');
+  const told = pair.reason === 'below-min-difference' ? 'no difference' : verdictOf(pair);
+  return fewNames(isOneOfSeveral ? `${told}: ${short(b)}` : told, 'verdict');
 }
 
 export const pairAttributes = (pair: Pair): Attributes => ({
   'counterlab.verdict': describePair(pair),
-  'counterlab.pair.a': pair.a,
-  'counterlab.pair.b': pair.b,
-  'counterlab.pair.ratio': pair.ratio,
-  'counterlab.pair.low': pair.low,
-  'counterlab.pair.high': pair.high,
+  'counterlab.verdict.a': pair.a,
+  'counterlab.verdict.b': pair.b,
+  'counterlab.verdict.ratio': pair.ratio,
+  'counterlab.verdict.low': pair.low,
+  'counterlab.verdict.high': pair.high,
 });
 
 /** Of more than two variants, one is the fastest only if it beat each of the others. */
@@ -50,7 +52,7 @@ export function comparisonVerdict(
   const wins = own.filter(({ b, verdict }) => b === best && verdict === 'faster');
   const told = wins.length === variants.length - 1 ? `${short(best)} is fastest` : 'no one winner';
   return {
-    name: fewNames(`verdict: ${told}`, 'verdict'),
+    name: fewNames(told, 'verdict'),
     attributes: { 'counterlab.verdict': own.map(describePair).join('; ') },
   };
 }

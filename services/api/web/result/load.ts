@@ -58,9 +58,8 @@ export function liveLoadView({ timeline = [], total }: Progress): unknown {
 }
 
 export const loadSummary = (report: LoadReport): TemplateResult =>
-  html`<p class="lead">
-      Thresholds: ${badge(report.passed ? 'passed' : 'broken')} ${report.description}
-    </p>
+  html`<p>${report.description}</p>
+    <p>Thresholds: ${badge(report.passed ? 'passed' : 'broken')}</p>
     ${report.phases.length > 1 ? chart(barChart, phaseBars(report)) : nothing}`;
 
 export const loadDetails = (report: LoadReport): TemplateResult =>

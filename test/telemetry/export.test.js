@@ -1,7 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
 import { startCollector } from '../support/collector.js';
-import { freePort } from '../support/processes.js';
-import { startUp, TINY } from '../support/stack.js';
+import { counterlab } from '../support/cli.js';
+import { startMock } from '../support/mock-service.js';
+import { freePort, scratchFolder } from '../support/processes.js';
+import { startRedis } from '../support/redis.js';
+import { startApi, startCommand, startUp, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let collector, api;
@@ -38,19 +41,18 @@ const total = (name) => collector.points(name).reduce((sum, { value }) => sum + 
 
 test("one trace runs from the route to each thread's real start and end", async () => {
   const { job, spans, paths } = await traced({ kind: 'counter', layout: 'padded', ops: 1e6 }, 6);
-  const [route, process] = ['POST /v1/jobs', 'POST /v1/jobs > enqueue > process'];
+  const [route, process] = ['counter: padded atomic', 'counter: padded atomic > enqueue > process'];
   expect(paths).toEqual([
     route,
     `${route} > enqueue`,
     process,
-    `${process} > thread 0`,
-    `${process} > thread 1`,
+    ...job.result.threads.map(({ cpu }) => `${process} > core ${cpu}: padded atomic`).sort(),
     `${process} > wait for cores`,
   ]);
   expect(job.traceUrl).toBe(`http://localhost:16686/trace/${job.traceId}`);
   for (const { thread, cpu, ops, opsPerSecond, startMs, endMs } of job.result.threads) {
     const { attributes, start, end, resource } = spans.find(
-      ({ name }) => name === `thread ${thread}`,
+      (span) => span.attributes['counterlab.thread'] === thread,
     );
     expect([attributes['cpu.logical_number'] ?? null, attributes['counterlab.ops']]).toEqual([
       cpu,
@@ -62,6 +64,10 @@ test("one trace runs from the route to each thread's real start and end", async 
     expect(resource).toMatchObject({ 'service.name': 'counterlab-worker', team: 'perf' });
   }
   expect(spans.filter(({ isError }) => isError)).toEqual([]);
+  expect(spans.find(({ name }) => name === route).attributes).toMatchObject({
+    'http.route': '/v1/jobs',
+    'http.response.status_code': 200,
+  });
 });
 
 test("shards are one trace, which continues the caller's", async () => {
@@ -70,10 +76,8 @@ test("shards are one trace, which continues the caller's", async () => {
     traceparent: `00-${traceId}-${'cd'.repeat(8)}-01`,
   });
   expect(job.traceId).toBe(traceId);
-  expect(paths.filter((path) => path.endsWith('enqueue > process part > thread 0'))).toHaveLength(
-    3,
-  );
-  expect(paths).toContain('POST /v1/jobs > enqueue > merge');
+  expect(paths.filter((path) => /enqueue > process part > core \d+: /.test(path))).toHaveLength(3);
+  expect(paths).toContain('counter: shared atomic > enqueue > merge');
 });
 
 test('a failure sets the status', async () => {
@@ -83,7 +87,7 @@ test('a failure sets the status', async () => {
       .filter(({ isError }) => isError)
       .map(({ name }) => name)
       .sort(),
-  ).toEqual(['POST /v1/jobs', 'process']);
+  ).toEqual(['process', 'sum: shared local']);
   expect(spans.find(({ name }) => name === 'process').attributes['error.type']).toBe('time-limit');
 });
 
@@ -118,7 +122,9 @@ test('small jobs that travel together each have a whole trace, and are each coun
     await until('five spans', () => own().length === 5);
     const attributesOf = (name) => own().find((span) => span.name === name).attributes;
     expect(attributesOf('process')['counterlab.job.id']).toBe(id);
-    expect(attributesOf('thread 0')['counterlab.ops']).toBe(spec.ops);
+    expect(own().flatMap(({ attributes }) => attributes['counterlab.ops'] ?? [])).toEqual([
+      spec.ops,
+    ]);
   }
   await until('the export', () => total('counterlab.core.ops') > before);
   expect(total('counterlab.core.ops')).toBe(before + 36);
@@ -170,4 +176,67 @@ test('a dead collector costs no job and no clean exit', async () => {
   const ended = await Promise.all(Array.from({ length: 200 }, () => stack.run(TINY)));
   expect(new Set(ended.map(({ state }) => state))).toEqual(new Set(['completed']));
   expect(await stack.kill()).toBe(0);
+});
+
+const exportFailures = (one) => one.logs().filter(({ msg }) => msg.startsWith('an export failed'));
+
+test('exports that fail are logged once for each signal, with the address and no secret', async () => {
+  const refuser = await startMock((response) => response.writeHead(404).end());
+  const silent = `http://127.0.0.1:${await freePort()}/metrics`;
+  const own = await startApi(await startRedis(), {
+    OTEL_EXPORTER_OTLP_ENDPOINT: refuser.url.replace('//', '//me:secret@'),
+    OTEL_EXPORTER_OTLP_METRICS_ENDPOINT: `${silent}?key=secret`,
+    OTEL_METRIC_EXPORT_INTERVAL: '100',
+    OTEL_BSP_SCHEDULE_DELAY: '10',
+  });
+  await until('many failures', async () => {
+    await own.submit(TINY);
+    return refuser.arrivals.length > 20 && exportFailures(own).length >= 2;
+  });
+  await own.kill();
+  expect(
+    exportFailures(own)
+      .map(({ signal, address }) => `${signal} ${address}`)
+      .sort(),
+  ).toEqual([`metrics ${silent}`, `traces ${refuser.url}/v1/traces`]);
+  expect(own.stderr).not.toContain('secret');
+});
+
+test('the prometheus exporter serves one process, and is refused for several', async () => {
+  const port = await freePort();
+  const env = {
+    OTEL_METRICS_EXPORTER: 'prometheus',
+    OTEL_EXPORTER_PROMETHEUS_HOST: '127.0.0.1',
+    OTEL_EXPORTER_PROMETHEUS_PORT: String(port),
+  };
+  const redis = await startRedis();
+  for (const args of [['up', '--port', '0', '--data', scratchFolder()], ['worker']]) {
+    expect(await counterlab(args, { env: { ...env, REDIS_URL: redis.url } })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('OTEL_METRICS_EXPORTER cannot be prometheus with several'),
+    });
+  }
+  await startApi(redis, env);
+  expect(await (await fetch(`http://127.0.0.1:${port}/metrics`)).text()).toContain('queue_depth');
+  const second = await startApi(redis, env);
+  expect(await until('its log', () => exportFailures(second)[0])).toMatchObject({
+    address: `127.0.0.1:${port}`,
+    cause: expect.stringContaining('EADDRINUSE'),
+  });
+});
+
+test('the API says which addresses to open', async () => {
+  const own = startCommand(['api'], {
+    PORT: '0',
+    REDIS_URL: (await startRedis()).url,
+    COUNTERLAB_URL: 'http://localhost:8080/',
+    JAEGER_URL: 'http://localhost:16686',
+    PROMETHEUS_UI_URL: 'http://localhost:9090',
+  });
+  expect(await until('the addresses', () => own.stdout.match(/http\S+/g))).toEqual([
+    'http://localhost:8080',
+    'http://localhost:8080/#/load',
+    'http://localhost:16686',
+    'http://localhost:9090',
+  ]);
 });

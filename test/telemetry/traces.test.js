@@ -1,0 +1,224 @@
+// What a trace tells someone who has opened nothing in it.
+import { beforeAll, expect, test } from 'vitest';
+import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
+import { barName, shortNames } from '../../dist/lib/platform/telemetry/span-names.js';
+import { whyUntypical } from '../../dist/lib/engine/measure/equal-work.js';
+import { comparisonVerdict } from '../../dist/services/worker/telemetry/verdict-trace.js';
+import { startCollector } from '../support/collector.js';
+import { LONG, startUp, TINY } from '../support/stack.js';
+import { until } from '../support/until.js';
+
+let collector, api;
+
+beforeAll(async () => {
+  collector = await startCollector();
+  api = await startUp({ OTEL_EXPORTER_OTLP_ENDPOINT: collector.url });
+});
+
+const spansOf = ({ traceId }) => collector.spans.filter((span) => span.traceId === traceId);
+const lengthOf = ({ start, end }) => end - start;
+
+/** An attempt's spans are exported together, and so are a request's. */
+async function traced(spec, last = 'process') {
+  const job = await api.run(spec);
+  const has = (name) => spansOf(job).some((span) => span.name === name);
+  await until('the trace', () => has('enqueue') && has(last));
+  const spans = spansOf(job);
+  const having = (key) => spans.filter(({ attributes }) => key in attributes);
+  return { ...job, spans, having, title: spans.find(({ parent }) => !parent).name };
+}
+
+/** So far apart that a busy machine cannot reverse them. */
+const FAR_APART = {
+  kind: 'compare',
+  base: { kind: 'counter' },
+  variants: [{ strategy: 'cas', name: 'my <slow> one' }, { strategy: 'local' }],
+  rounds: 24,
+};
+
+test('a comparison has its verdict, and bars of equal work on which the slower is longer', async () => {
+  const { result, title, spans, having } = await traced(FAR_APART);
+  expect(title).toBe('compare: counter by strategy');
+  const [verdict] = having('counterlab.verdict');
+  expect(verdict.name).toBe('local is faster');
+  expect(verdict.attributes['counterlab.verdict']).toContain('local is faster than my <slow> one');
+  expect(verdict.attributes['counterlab.verdict.ratio']).toBe(result.pairs[0].ratio);
+  const told = Object.values(verdict.attributes).join('\n');
+  for (const text of [...result.findings, ...result.warnings.map(({ message }) => message)])
+    expect(told).toContain(text);
+
+  const [slow, quick] = result.variants.map(({ name, spec, ops, cores }) => {
+    const bars = spans.filter(({ attributes }) => attributes['counterlab.variant'] === name);
+    const total = (key) => bars.reduce((sum, { attributes }) => sum + attributes[key], 0);
+    expect(bars.map((bar) => bar.name)).toEqual(
+      cores.map(({ cpu }) => `core ${cpu}: ${spec.strategy}`),
+    );
+    expect(total('counterlab.ops')).toBe(ops);
+    for (const bar of bars) expect(bar.start).toBeGreaterThan(verdict.end);
+    return { ops: total('counterlab.shown_ops'), ms: Math.max(...bars.map(lengthOf)) };
+  });
+  expect(slow.ms).toBeGreaterThan(3 * quick.ms);
+  const isCutOff =
+    spans.some(({ name }) => name === 'equal work, untypical') && slow.ops < quick.ops;
+  if (!isCutOff) expect(slow.ops).toBe(quick.ops);
+});
+
+test.each(['sum', 'state-locks', 'hierarchy', 'scaling'])(
+  'every variant of %s gets its run of equal work',
+  async (preset) => {
+    const { result, title, having } = await traced({ preset, rounds: 6, durationMs: 5 });
+    const shown = having('counterlab.shown_ops').map(
+      ({ attributes }) => attributes['counterlab.variant'],
+    );
+    expect([title, new Set(shown)]).toEqual([
+      preset,
+      new Set(result.variants.map(({ name }) => name)),
+    ]);
+  },
+);
+
+test('equal work never takes a job past its time limit', async () => {
+  const { runEqualWork } = await import('../../dist/lib/engine/measure/equal-work.js');
+  const { variants } = parseSpec(FAR_APART);
+  const result = { elapsedMs: 4000, variants: [{ median: 1e7 }, { median: 1e9 }] };
+  const team = { run: () => Promise.reject(new Error('it ran')) };
+  await expect(runEqualWork(team, variants, result, 3000)).resolves.toBeUndefined();
+  await expect(runEqualWork(team, variants, result, 30_000)).rejects.toThrow('it ran');
+});
+
+test.each([
+  [300, false, undefined],
+  [300, true, /took time from the cores/],
+  [90, false, /unlike the rounds/],
+  [900, false, /unlike the rounds/],
+])('bars of %d and 100 ms for 3×, disturbed: %s, are called %s', (ms, isDisturbed, told) => {
+  const ran = (label, busyMs) => ({ label, equalWork: { threads: [{ busyMs }], isDisturbed } });
+  const pairs = [{ a: 'a', b: 'b', low: 2.7, high: 3.3, verdict: 'faster' }];
+  expect(whyUntypical([ran('a', ms), ran('b', 100)], { pairs })).toEqual(
+    told && expect.stringMatching(told),
+  );
+});
+
+test('a name claims no more than the verdict does', () => {
+  const pair = (a, b, ratio, verdict, reason = 'significant') => ({
+    a,
+    b,
+    ratio,
+    low: ratio / 2,
+    high: ratio * 2,
+    verdict,
+    reason,
+  });
+  const told = (medians, ...pairs) =>
+    comparisonVerdict(
+      { variants: medians.map((median, at) => ({ name: 'xyz'[at], median })), pairs },
+      (name) => name,
+    );
+  expect(told([4, 1], pair('x', 'y', 0.25, 'slower'))).toMatchObject({
+    name: 'x is faster',
+    attributes: { 'counterlab.verdict': 'x is faster than y: 4.00× (95%: 2.00 to 8.00)' },
+  });
+  expect(told([1, 2], pair('x', 'y', 2, 'same', 'inconclusive')).name).toBe('inconclusive');
+  expect(told([1, 2], pair('x', 'y', 2, 'same', 'disturbed')).name).toBe('no verdict');
+  const overX = [pair('x', 'y', 3, 'faster'), pair('x', 'z', 9, 'faster')];
+  expect(told([1, 3, 9], ...overX, pair('y', 'z', 3, 'faster')).name).toBe('z is fastest');
+  expect(told([1, 3, 9], ...overX, pair('y', 'z', 3, 'same', 'inconclusive')).name).toBe(
+    'no one winner',
+  );
+});
+
+test("a lock's longest waits are events inside its thread's bar, and an atomic add has none", async () => {
+  const crowded = { kind: 'counter', threads: 8, durationMs: 400 };
+  const { having } = await traced({ ...crowded, strategy: 'mutex' });
+  const bars = having('counterlab.lock.waits');
+  expect(
+    Math.max(...bars.map(({ attributes }) => attributes['counterlab.lock.waits'])),
+  ).toBeGreaterThan(8);
+  for (const { events, attributes, start, end } of bars) {
+    expect(events).toHaveLength(Math.min(8, attributes['counterlab.lock.waits']));
+    for (const { name, at, attributes: own } of events) {
+      expect([name, own['counterlab.lock']]).toEqual(['lock wait', 'Mutex.lock']);
+      expect(at).toBeGreaterThan(start - 0.01);
+      expect(at + own['counterlab.wait_ms']).toBeLessThan(end + 0.01);
+    }
+  }
+  const { spans, having: also, result } = await traced(crowded);
+  expect(spans.flatMap(({ events }) => events)).toEqual([]);
+  const [{ code, message }] = result.warnings;
+  expect(also('counterlab.warnings')[0].attributes[`counterlab.warning.${code}`]).toBe(message);
+});
+
+test.each([
+  [undefined, 'process'],
+  [2, 'merge'],
+])(
+  "a load test's trace says which was slower and on which cores, with shards: %s",
+  async (shards, last) => {
+    const phase = (name, strategy, against) => ({
+      ...{ name, against, seconds: 0.3, connections: 2 },
+      jobs: [{ spec: { kind: 'counter', strategy, ops: 1_500_000 } }],
+    });
+    const scenario = {
+      rounds: 8,
+      warmUpSeconds: 0.5,
+      phases: [phase('my own', 'cas'), phase('words', 'local', 'my own')],
+    };
+    const { result, title, spans, having } = await traced({ kind: 'load', scenario, shards }, last);
+    const [verdict] = having('counterlab.verdict');
+    expect(verdict.attributes['counterlab.verdict.ratio']).toBe(result.pairs[0].ratio);
+    expect([title, verdict.name]).toEqual([
+      'load test',
+      result.pairs[0].verdict === 'faster' ? 'phase 2 is faster' : 'inconclusive',
+    ]);
+    const [slow, quick] = having('counterlab.shown_jobs');
+    expect([slow.name, quick.name]).toEqual(['phase 1: equal jobs', 'phase 2: equal jobs']);
+    expect(lengthOf(slow)).toBeGreaterThan(lengthOf(quick));
+    const cores = spans.filter(({ parent }) => parent === slow.id);
+    expect(
+      cores.map(({ name, attributes }) => [name, attributes['counterlab.clean_throughput']]),
+    ).toEqual(
+      result.phases[0].cores.map((core) => [
+        `core ${core.cpu}: shared cas`,
+        core.cleanOpsPerSecond ?? undefined,
+      ]),
+    );
+    for (const { start, end } of cores)
+      expect([start > slow.start - 5, end < slow.end + 5]).toEqual([true, true]);
+  },
+);
+
+test('no span arrives before its parent from the same process, and all are of one host', async () => {
+  const { id } = await api.start({ ...LONG, threads: 1 });
+  const hangUp = new AbortController();
+  void fetch(`${api.url}/v1/jobs?wait=50`, {
+    method: 'POST',
+    body: JSON.stringify({ ...TINY, delayMs: 100_000 }),
+    signal: hangUp.signal,
+  }).catch(() => {});
+  await until(
+    'its admission',
+    async () => (await api.get('/v1/jobs')).body.jobs[0].state === 'delayed',
+  );
+  // Both worker processes and the API have exported since.
+  await Promise.all([1, 2, 3, 4].map(() => traced({ ...TINY, ops: 1e6 })));
+  const ids = new Set(collector.spans.map((span) => span.id));
+  expect(collector.spans.filter(({ parent }) => parent && !ids.has(parent))).toEqual([]);
+  const hosts = new Set(collector.spans.map(({ resource }) => resource['host.id']));
+  expect([...hosts]).toEqual([(await api.workers())[0].bootId]);
+  hangUp.abort();
+  await api.cancel(id);
+});
+
+test("names hold none of a user's words or numbers, and run out", () => {
+  const namesFor = (variants) => shortNames(parseSpec({ ...FAR_APART, variants }).variants);
+  expect(
+    namesFor([
+      { name: 'old', tasks: 3 },
+      { name: 'new', tasks: 77 },
+    ]),
+  ).toEqual(['variant 1', 'variant 2']);
+  expect(namesFor([{ stride: 64 }, { stride: 72 }])).toEqual(['stride 64', 'strided']);
+  const names = Array.from({ length: 5000 }, (_, at) => barName(`kind ${at}`, at % 2, 0));
+  expect([names[0], names.at(-1)]).toEqual(['core 0: kind 0', 'core 1']);
+  expect(new Set(names).size).toBeLessThanOrEqual(202);
+});
