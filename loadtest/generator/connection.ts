@@ -35,7 +35,7 @@ interface Exchange {
   mayBeStale: boolean;
   head?: Head;
   chunks: Buffer[];
-  resolve(reply: Reply): void;
+  resolve: (reply: Reply) => void;
 }
 
 /** What the connections to one server share. */
@@ -145,9 +145,9 @@ export class Connection {
     this.#resend(this.#exchange);
   };
 
-  #resend({ resolve }: Exchange): void {
+  #resend(exchange: Exchange): void {
     this.server.resent++;
-    this.#write(resolve);
+    this.#write(exchange.resolve);
   }
 
   #fail(): void {
