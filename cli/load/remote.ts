@@ -41,7 +41,7 @@ export const remoteTester =
   (client: Client, fields: object): Tester =>
   async ({ source, scenario }, signal, show) => {
     const job = await client.submit({ kind: 'load', scenario: source, ...fields });
-    const page = `${client.url}/#/jobs/${encodeURIComponent(job.id)}`;
+    const page = job.pageUrl ?? `${client.url}/#/jobs/${encodeURIComponent(job.id)}`;
     show('');
     console.error(printable(`Watch it at ${page}`));
     const { state, result, error, traceUrl } = await follow(client, job, signal, show);

@@ -54,6 +54,7 @@ export const JobSchema = z.object({
   progress: ProgressSchema.optional(),
   traceId: z.string(),
   traceUrl: z.string().optional(),
+  pageUrl: z.string().optional().describe('A load job on the web page, if COUNTERLAB_URL is set.'),
   error: JobErrorSchema.optional(),
   retriedAfter: JobErrorSchema.optional().describe('What ended the attempt before the last.'),
   result: ResultSchema.optional(),

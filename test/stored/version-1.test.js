@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { ResultSchema } from '../../dist/lib/jobs/results.js';
+import { htmlReport } from '../../dist/loadtest/html-report.js';
 import { counterlab } from '../support/cli.js';
 import { startRedis } from '../support/redis.js';
 import { startApi, startWorker } from '../support/stack.js';
@@ -35,4 +37,10 @@ test('a saved result can be compared', async () => {
     '--json',
   ]);
   expect([code, JSON.parse(stdout).changes.map(({ ratio }) => ratio)]).toEqual([0, [1, 1]]);
+});
+
+test.each(['load-1.json', 'load-job-1.json'])('the load report %s opens whole', (name) => {
+  const saved = JSON.parse(readFileSync(fixture(name), 'utf8'));
+  expect(ResultSchema.parse(saved)).toEqual(saved);
+  expect(htmlReport(saved)).toContain(saved.findings[0].slice(0, 20));
 });

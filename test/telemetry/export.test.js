@@ -239,4 +239,9 @@ test('the API says which addresses to open', async () => {
     'http://localhost:16686',
     'http://localhost:9090',
   ]);
+  const { port } = await until('its port', () => own.logs().find(({ msg }) => msg === 'API ready'));
+  const load = startCommand(['load', 'smoke', '--remote', '--url', `127.0.0.1:${port}`]);
+  await until('a link that works from outside', () =>
+    load.stderr.includes('at http://localhost:8080/#/jobs/'),
+  );
 });

@@ -2,7 +2,7 @@ import { SpanKind, type Span } from '@opentelemetry/api';
 import type { IRouter, Request, Response } from 'express';
 import { hasEnded } from '../../../../lib/jobs/client.js';
 import { parseWith, quote } from '../../../../lib/jobs/input-error.js';
-import type { JobPage } from '../../../../lib/jobs/job.js';
+import type { Job, JobPage } from '../../../../lib/jobs/job.js';
 import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
 import { NO_LIMIT_MB } from '../../../../lib/platform/settings.js';
 import {
@@ -23,7 +23,12 @@ export function addJobRoutes(
   app: IRouter,
   { settings, gate, store, admission, dispatcher, waiters }: Services,
 ): void {
-  const jobOf = (record: JobRecord) => toJob(record, settings.jaegerUrl);
+  function jobOf(record: JobRecord): Job {
+    const job = toJob(record, settings.jaegerUrl);
+    if (settings.publicUrl && job.spec.kind === 'load')
+      job.pageUrl = `${settings.publicUrl}/#/jobs/${job.id}`;
+    return job;
+  }
 
   const inAtMost = settings.keepMegabytes < NO_LIMIT_MB ? `, in ${settings.keepMegabytes} MB` : '';
   const notFound = (id: string): Refused =>
