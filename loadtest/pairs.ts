@@ -9,6 +9,7 @@ import {
 import type { Summary } from '../lib/jobs/load/report.js';
 import type { Warning } from '../lib/jobs/results.js';
 import { whyInconclusive } from '../lib/jobs/wording.js';
+import { hasEnough, present, type Rounds } from '../lib/stats/level.js';
 import {
   correctTogether,
   judge,
@@ -24,7 +25,7 @@ const MOST_CORES_TOLD = 4;
 
 export type PhasePair = { a: string; b: string } & Ratio & Verdict;
 
-export function pairsOf({ phases }: Scenario, ratesByRound: number[][]): PhasePair[] {
+export function pairsOf({ phases }: Scenario, ratesByRound: Rounds[]): PhasePair[] {
   const pairs = phases.flatMap(({ name: b, against: a }, index) => {
     const [before = [], after] = [
       ratesByRound[phases.findIndex(({ name }) => name === a)],
@@ -32,7 +33,9 @@ export function pairsOf({ phases }: Scenario, ratesByRound: number[][]): PhasePa
     ];
     // A test that was stopped may have left a round half done.
     const rounds = Math.min(before.length, after.length);
-    if (rounds < LEAST_ROUNDS || [...before, ...after].includes(0)) return [];
+    const usable = after.slice(0, rounds).map((rate, round) => before[round]! && rate);
+    if (present(usable).length < LEAST_ROUNDS || !hasEnough(usable)) return [];
+    if ([...before, ...after].includes(0)) return [];
     return [{ a: a!, b, ...pairedRatio(before.slice(0, rounds), after.slice(0, rounds)) }];
   });
   return correctTogether(pairs).map((pair) => ({ ...pair, ...judge(pair, MIN_DIFFERENCE) }));
@@ -47,15 +50,20 @@ export function pairFinding({ a, b, ratio, low, high, verdict, reason }: PhasePa
     case 'below-min-difference':
       return `Clients saw ${b} within ${least} of ${a}, with ${told}.`;
     case 'inconclusive':
-      return `${b} against ${a} is inconclusive: clients saw ${told}, ${whyInconclusive({ ratio, low, high }, MIN_DIFFERENCE)}. Longer rounds (--time-scale) narrow the interval, as far as the machine holds steady.`;
+      return `${b} against ${a} is inconclusive: clients saw ${told}, ${whyInconclusive({ ratio, low, high }, MIN_DIFFERENCE)}. Longer rounds (a larger time scale) narrow the interval, as far as the machine holds steady.`;
   }
 }
 
 /** The jobs' own speed, which the service's costs do not dilute. */
 export function coreFinding(
-  { a, b, ratio, low, high, verdict, reason }: PhasePair,
+  { a, b }: PhasePair,
+  corePairs: PhasePair[],
   phases: Summary[],
 ): string {
+  const pair = corePairs.find((one) => one.b === b);
+  if (!pair)
+    return `Inside the jobs, ${b} against ${a} has no verdict: too few rounds had a clean rate, which takes single jobs of some milliseconds and cores that are not too busy.`;
+  const { ratio, low, high, verdict, reason } = pair;
   const byCore = (phase: string): string => {
     const { cores } = phases.find(({ name }) => name === phase)!;
     const hasHosts = cores.some(({ host }) => host !== cores[0]!.host);

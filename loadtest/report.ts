@@ -15,6 +15,7 @@ import { timelineOf } from './timeline.js';
 
 const BUSY_GENERATOR = 0.85;
 const LATE_GENERATOR_MS = 20;
+const STALLED_GENERATOR_MS = 500;
 
 function rampFinding({ p99Ms, highestRate, failedRate }: RampResult): string {
   const target = `p99 within ${formatMs(p99Ms)} with every request good`;
@@ -31,6 +32,11 @@ function warningsOf(parts: Generated[], overall: Summary, phases: Summary[]): Wa
   if (utilisation > BUSY_GENERATOR || lateMs > LATE_GENERATOR_MS) {
     const message = `The generator was a bottleneck: it was busy for up to ${formatPercent(utilisation)} of a phase, and sent up to ${formatMs(lateMs)} late (p99). The figures are partly its own. Run it on another machine, or ask less of it.`;
     warnings.push({ code: 'generator-bottleneck', message });
+  }
+  const stalledMs = Math.max(...parts.map((part) => part.stalledMs));
+  if (stalledMs > STALLED_GENERATOR_MS) {
+    const message = `A generator stood still for ${formatMs(stalledMs)}, and that time is in the latency of the requests that it had open.`;
+    warnings.push({ code: 'generator-stalled', message });
   }
   if (overall.held > 0) {
     const message = `${formatCount(overall.held)} requests found no free connection, and ${formatCount(overall.outcomes.unsent)} of them were never sent. Their wait is in the latency, but the service saw less than the planned rate.`;
@@ -68,7 +74,7 @@ function checksOf(
 }
 
 /** For each phase and round, one figure from the totals of all generators. */
-const byRound = (parts: Generated[], rateOf: (totals: TurnTotals[]) => number): number[][] =>
+const byRound = <Rate>(parts: Generated[], rateOf: (totals: TurnTotals[]) => Rate): Rate[][] =>
   parts[0]!.rounds.map((rounds, phase) =>
     rounds.map((_, round) => rateOf(parts.map((part) => part.rounds[phase]![round]!))),
   );
@@ -76,8 +82,8 @@ const byRound = (parts: Generated[], rateOf: (totals: TurnTotals[]) => number): 
 const jobRate = (totals: TurnTotals[]): number =>
   sum(totals.map(({ ok }) => ok)) / Math.max(...totals.map(({ seconds }) => seconds));
 
-const cleanRate = (totals: TurnTotals[]): number =>
-  cleanRateIn(totals.map(({ clean }) => clean).reduce(addClean)) ?? 0;
+const cleanRate = (totals: TurnTotals[]): number | null =>
+  cleanRateIn(totals.map(({ clean }) => clean).reduce(addClean));
 
 /** `parts` are from the test's generators, in their order. */
 export function buildReport(scenario: Scenario, parts: Generated[]): LoadReport {
@@ -114,7 +120,7 @@ export function buildReport(scenario: Scenario, parts: Generated[]): LoadReport 
     checks,
     findings: [
       ...pairs.map(pairFinding),
-      ...corePairs.map((pair) => coreFinding(pair, phases)),
+      ...pairs.map((pair) => coreFinding(pair, corePairs, phases)),
       ...(ramp ? [rampFinding(ramp)] : []),
     ],
     warnings: [...warningsOf(parts, overall, phases), ...stepWarnings(scenario, jobRates)],

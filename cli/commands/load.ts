@@ -67,10 +67,10 @@ async function runAll(
 }
 
 /** Until a scenario has run, the file says that it has not, so CI never reads an older pass. */
-function junitRecorder(file: string | undefined, plans: Planned[]) {
+function junitRecorder(file: string | undefined, targets: string[]) {
   if (file === undefined) return () => undefined;
-  const outcomes = plans.map(({ scenario }): Tested['outcome'] => ({
-    scenario: scenario.name,
+  const outcomes = targets.map((scenario): Tested['outcome'] => ({
+    scenario,
     code: 'not-run',
     message: "the test did not get to its end: see the command's output",
   }));
@@ -85,17 +85,16 @@ export async function load(target: string | undefined, options: LoadOptions): Pr
   const { url, token, remote, host } = options;
   if (options.list)
     return console.log(table(listScenarios().map(({ name, description }) => [name, description])));
+  const targets = target === undefined ? HEADLINES : [target];
+  const record = junitRecorder(options.junit, targets);
   if (target === undefined && (options.json || options.report))
     refuse('', '--json and --report need one scenario: name it');
   if (!remote && (options.shards ?? host) !== undefined)
     refuse('', '--shards and --host need --remote: without it, this process generates the load');
   const shards = parseNamed('--shards', SPEC_SCHEMAS.load.shape.shards, options.shards);
   const timeScale = parseNamed('--time-scale', TIME_SCALE, options.timeScale ?? 1);
-  const sources = await Promise.all(
-    (target === undefined ? HEADLINES : [target]).map(findScenario),
-  );
+  const sources = await Promise.all(targets.map(findScenario));
   const plans = sources.map((source) => ({ source, scenario: scenarioFrom(source, timeScale) }));
-  const record = junitRecorder(options.junit, plans);
 
   const runOn = async (client: Client): Promise<void> => {
     await checkReachable(client);

@@ -26,6 +26,8 @@ export function formatLoadReport(report: LoadReport): string {
     show(cleanTable(report)),
     show(outcomeTable(report), 1),
     show(generatorTable(report)),
+    // A job goes to the API by the workers' own way, and not through a proxy in --url.
+    report.generators && printable(`The workers sent the load to ${report.url}.`),
     show(checkTable(report), 2),
     warningLines(warnings),
     findingLines(findings),

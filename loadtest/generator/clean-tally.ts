@@ -9,6 +9,9 @@ export interface CleanTally {
   weighted: number;
 }
 
+/** So small a part of the time cannot stand for the whole. */
+const LEAST_SHARE = 0.02;
+
 export const NO_CLEAN_TIME: CleanTally = { seenMs: 0, cleanMs: 0, ratedMs: 0, weighted: 0 };
 
 /** `rate` is the run's clean rate, or that of one of its threads. */
@@ -33,5 +36,5 @@ export const cleanShareIn = ({ seenMs, cleanMs }: CleanTally): number | null =>
   seenMs > 0 ? cleanMs / seenMs : null;
 
 /** A few jobs that were long enough for a rate cannot stand for many that were not. */
-export const cleanRateIn = ({ cleanMs, ratedMs, weighted }: CleanTally): number | null =>
-  ratedMs > cleanMs / 2 ? weighted / ratedMs : null;
+export const cleanRateIn = ({ seenMs, cleanMs, ratedMs, weighted }: CleanTally): number | null =>
+  ratedMs > Math.max(cleanMs / 2, seenMs * LEAST_SHARE) ? weighted / ratedMs : null;

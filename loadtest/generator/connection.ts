@@ -28,11 +28,14 @@ interface Internals {
 interface Head {
   statusCode: number;
   shouldKeepAlive: boolean;
+  /** Names and values, in turn. */
+  headers: string[];
 }
 
 interface Exchange {
   /** The socket was open before this request, so the server may have been closing it. */
   mayBeStale: boolean;
+  sentAt: number;
   head?: Head;
   chunks: Buffer[];
   resolve: (reply: Reply) => void;
@@ -41,11 +44,18 @@ interface Exchange {
 /** What the connections to one server share. */
 export interface Server {
   dial: Dial;
-  /** It has been seen to close a connection that was idle. */
+  /** It has closed a connection that was idle, or is a proxy, which does so when it reloads. */
   closesIdle: boolean;
   /** Requests that crossed such a close, and went again on a new connection. */
   resent: number;
 }
+
+/** Our API sends neither header. A proxy answers 502 for a request that is dropped behind it. */
+const isFromProxy = ({ headers }: Head): boolean =>
+  headers.some((name, at) => at % 2 === 0 && /^(server|via)$/i.test(name));
+
+/** A close that comes later than this did not cross the request on its way. */
+const CROSSING_MS = 1000;
 
 /** Whoever closes first keeps the port for a minute, so the server gets the chance. */
 const CLOSE_PATIENCE_MS = 1000;
@@ -68,6 +78,7 @@ export class Connection {
     client.on('body', (chunk) => this.#exchange?.chunks.push(chunk));
     client.on('response', (status) => {
       const { head, chunks } = this.#exchange!;
+      server.closesIdle ||= isFromProxy(head!);
       if (!head!.shouldKeepAlive) this.#awaitClose();
       this.#settle({ status, body: Buffer.concat(chunks).toString() });
     });
@@ -100,7 +111,7 @@ export class Connection {
     socket
       .on('data', whileOurs(this.#onData))
       .on('end', whileOurs(this.#onEnd))
-      .on('error', whileOurs(this.#onError));
+      .on('error', whileOurs(this.#onBreak));
     return settled;
   }
 
@@ -112,7 +123,12 @@ export class Connection {
   }
 
   #write(resolve: Exchange['resolve']): void {
-    this.#exchange = { mayBeStale: this.#socket !== undefined, chunks: [], resolve };
+    this.#exchange = {
+      mayBeStale: this.#socket !== undefined,
+      sentAt: performance.now(),
+      chunks: [],
+      resolve,
+    };
     if (!this.#socket) void this.open();
     this.#doRequest();
   }
@@ -128,8 +144,8 @@ export class Connection {
     // An answer with no length ends with its connection.
     this.#internals.parser.finish();
     const exchange = this.#exchange;
-    if (!exchange?.mayBeStale) return this.#fail();
-    // A server that had closed before the request came has reset the socket by now, and a write
+    if (!exchange?.mayBeStale || this.server.closesIdle) return this.#onBreak();
+    // Any other server that had closed before the request came has reset the socket by now, and a write
     // then fails. One that read the request and dropped it has not, and that is an error.
     this.#letGo()!.end('\r\n', (wasUnread?: Error) => {
       if (exchange !== this.#exchange) return;
@@ -138,11 +154,13 @@ export class Connection {
     });
   };
 
-  /** Closing a socket that holds an unread request resets it. From any other server, a reset is an error. */
-  readonly #onError = (): void => {
-    if (!this.#exchange?.mayBeStale || !this.server.closesIdle) return this.#fail();
-    this.#letGo();
-    this.#resend(this.#exchange);
+  /** The socket was closed or reset. */
+  readonly #onBreak = (): void => {
+    const exchange = this.#exchange;
+    const isRecent = exchange?.mayBeStale && performance.now() - exchange.sentAt < CROSSING_MS;
+    if (!isRecent || !this.server.closesIdle) return this.#fail();
+    this.#letGo()?.destroy();
+    this.#resend(exchange);
   };
 
   #resend(exchange: Exchange): void {

@@ -1,3 +1,4 @@
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import type { Client } from '../../lib/jobs/client.js';
 import { seededRandom } from '../../lib/stats/random.js';
 import { plannedSeconds, type Scenario } from '../scenario.js';
@@ -13,12 +14,15 @@ const WARM_UP_CONNECTIONS = 4;
 const OPENED_FOR_A_RATE = 16;
 /** A long test has fewer than one point a second on its plots. */
 const MOST_STRETCHES = 2000;
+const STALL_LOOK_MS = 100;
 
 export interface Generated extends Recording {
   url: string;
   /** Milliseconds since 1970. */
   startedAt: number;
   resent: number;
+  /** The longest that it stood still. A closed loop has no planned times to be late for. */
+  stalledMs: number;
   exhibits: Exhibit[];
 }
 
@@ -60,11 +64,22 @@ async function record(
   };
   const tickSeconds = Math.max(1, plannedSeconds(scenario) / MOST_STRETCHES);
   const stopTicking = every(tickSeconds * 1000, resumeAt, tick);
-  const recording = await course.follow(scenario).finally(stopTicking);
+  const delays = monitorEventLoopDelay({ resolution: STALL_LOOK_MS });
+  delays.enable();
+  const recording = await course.follow(scenario).finally(() => {
+    stopTicking();
+    delays.disable();
+  });
+  const stalledMs = Math.max(0, delays.max / 1e6 - STALL_LOOK_MS);
   // A sliver of a second would plot as a spike.
   const { slot = 0, second = -Infinity } = recorder.stretches.at(-1) ?? {};
   if (recorder.seconds - second > 0.5) tick(slot + 1);
-  return { ...recording, startedAt, exhibits: signal.aborted ? [] : exhibitsOf(course.turns) };
+  return {
+    ...recording,
+    startedAt,
+    stalledMs,
+    exhibits: signal.aborted ? [] : exhibitsOf(course.turns),
+  };
 }
 
 /** Connects, warms the service up, and sends this generator's part of a scenario. */

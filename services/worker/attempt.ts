@@ -28,10 +28,10 @@ const WORKER_LOST: JobError = {
   message: `its worker was lost in each of ${LIMITS.attempts} attempts`,
 };
 
-const generatorLost = (how: string): JobFailure =>
+const generatorLost = (who: string, how: string): JobFailure =>
   new JobFailure({
     code: 'generator-lost',
-    message: `the load generator's worker ${how}, and a load test is never run twice`,
+    message: `the load generator in ${who} ${how}, and a load test is never run twice`,
   });
 
 /** Only a process that meets a load job has to hold its code. */
@@ -217,12 +217,16 @@ export class Attempt {
       this.#stop,
       this.shop,
     ];
-    if (job.attempt > 1) throw generatorLost('was lost');
+    const place = part ?? { index: 0, count: 1 };
+    const self = `process ${process.pid} of ${load.settings.workerHost}`;
+    const sign = (): Promise<string> => load.store.sign(job.id, place.index, self, signal);
+    if (job.attempt > 1) throw generatorLost(await sign(), 'was lost');
     this.state = 'waiting';
     const [{ runGenerator }] = await Promise.all([
       loadCode(),
       load.store.untilTurn(job.id, signal),
     ]);
+    await sign();
     signal.throwIfAborted();
     this.state = 'running';
     job.beganLoad();
@@ -230,11 +234,11 @@ export class Attempt {
     const shard = await runGenerator(load, {
       request: job.request,
       spec,
-      place: part ?? { index: 0, count: 1 },
+      place,
       signal,
       onProgress: (progress) => store.showProgress(this.lock, job.id, progress),
     }).catch((reason: Error) => {
-      throw reason === HANDED_BACK ? generatorLost('was stopping') : reason;
+      throw reason === HANDED_BACK ? generatorLost(self, 'was stopped with its worker') : reason;
     });
     return part ? this.#passOn(shard) : this.#complete([await this.#report(spec, [shard])]);
   }

@@ -2,8 +2,9 @@
 // machine can make a request late, but never early.
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
+import { cleanRateIn } from '../../dist/loadtest/generator/clean-tally.js';
 import { htmlReport } from '../../dist/loadtest/html-report.js';
-import { pairFinding, pairsOf, stepWarnings } from '../../dist/loadtest/pairs.js';
+import { coreFinding, pairFinding, pairsOf, stepWarnings } from '../../dist/loadtest/pairs.js';
 import { findHighestRate } from '../../dist/loadtest/ramp.js';
 import { after, GOOD, jobWith, loadOn, SPEC, startMock } from '../support/mock-service.js';
 
@@ -122,6 +123,26 @@ test('phases whose rounds disagree are inconclusive, and a step in them is warne
       message: expect.stringContaining('b gave 200 jobs a second in rounds 6 to 9'),
     },
   ]);
+});
+
+test('a round with no clean rate is left out of the verdict on cores, and too many are told of', () => {
+  const scenario = { phases: [{ name: 'a' }, { name: 'b', against: 'a' }] };
+  const quick = [300, 302, 299, 301, 298, 303, 300, 301];
+  const [pair] = pairsOf(scenario, [[100, null, 100, 100, 100, 100, 100, 100], quick]);
+  expect([pair.verdict, pair.ratio.toFixed(1)]).toEqual(['faster', '3.0']);
+  expect(pairsOf(scenario, [[100, null, null, null, 100, 100, 100, 100], quick])).toEqual([]);
+  expect(coreFinding(pair, [], [])).toContain('b against a has no verdict');
+  const rateOf = (ms) => cleanRateIn({ seenMs: 1000, cleanMs: ms, ratedMs: ms, weighted: 7 * ms });
+  expect([rateOf(8), rateOf(80)]).toEqual([null, 7]);
+});
+
+test('a closed loop whose generator stood still says so', async () => {
+  const stalling = (response, index) => {
+    if (index === 30) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 800);
+    after(10)(response);
+  };
+  const report = await against(stalling, { phases: [{ seconds: 2, connections: 1 }] });
+  expect(codesOf(report)).toContain('generator-stalled');
 });
 
 test('a generator that cannot keep up says so', async () => {

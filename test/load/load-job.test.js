@@ -133,7 +133,7 @@ test.each([undefined, 2])('a killed generator fails the test, with shards: %s', 
   expect(await api.job(id, 40)).toMatchObject({
     state: 'failed',
     attempts: 1,
-    error: { code: 'generator-lost' },
+    error: { code: 'generator-lost', message: expect.stringContaining(`process ${pid} of`) },
   });
   await expectNoMoreRequests(api);
 });
@@ -146,7 +146,7 @@ test('a worker that stops fails its test, and hands back one that had not begun'
   expect(await worker.kill()).toBe(0);
   expect((await own.job(running.id)).error).toMatchObject({
     code: 'generator-lost',
-    message: expect.stringContaining('was stopping'),
+    message: expect.stringContaining('was stopped with its worker'),
   });
   const next = await startWorker(redis);
   expect(await own.job(waiting.id, 40)).toMatchObject({ attempts: 1, result: { passed: true } });

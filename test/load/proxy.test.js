@@ -50,17 +50,15 @@ test("nginx's own refusals are counted as what they are", async () => {
   expect([overall.outcomes.unexpected, overall.latencyMs, passed]).toEqual([60, null, false]);
 });
 
-test('a reload of nginx lets the test go on, and no request is sent twice', async () => {
+test('reloads of nginx cost no request, and none is run twice', async () => {
   let nginx;
   const mock = await startMock((response, index) => {
-    if (index === 10) signal(nginx.pid, 'SIGHUP');
+    if (index % 80 === 10) signal(nginx.pid, 'SIGHUP');
     after(5)(response);
   });
   nginx = await startNginx(mock.url);
-  const { overall } = await loadOn(nginx.url, CLOSED);
-  expect(overall.outcomes.ok).toBe(mock.arrivals.length);
-  // nginx may reset a connection on which a request has just arrived, and that is a real error.
-  expect(overall.requests - overall.outcomes.ok).toBeLessThanOrEqual(4);
+  const { overall } = await loadOn(nginx.url, { phases: [{ seconds: 4, connections: 8 }] });
+  expect([overall.outcomes.ok, mock.arrivals.length]).toEqual([overall.requests, overall.requests]);
 });
 
 test('the real service is tested through HTTPS and a path prefix, here and as a job', async () => {

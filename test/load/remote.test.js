@@ -45,6 +45,7 @@ test('it runs on the fleet, and prints its table and links', async () => {
   const [job] = (await api.get('/v1/jobs?kind=load')).body.jobs;
   expect([code, job.spec.shards, job.result.overall.requests]).toEqual([0, 2, 9]);
   expect(stdout).toMatch(/smoke +9 +0 /);
+  expect(stdout).toContain(`sent the load to ${api.url}.`);
   expect(stdout).toContain(`Page: ${api.url}/#/jobs/${job.id}\nTrace: ${job.traceUrl}\n`);
   const report = readFileSync(path.join(folder, /Report: (.*)/.exec(stderr)[1]), 'utf8');
   expect(report).toContain(job.result.slowest[0].traceUrl);
@@ -72,7 +73,9 @@ test('Ctrl-C cancels the job, and CI sees no pass', async () => {
   expect(await junitCases()).toEqual([['soak', 'runs to its end', 'cancelled']]);
 });
 
-test('a service that is not there leaves no older file standing', async () => {
+test('bad input, or a service that is not there, leaves no older file standing', async () => {
+  expect((await load('nope.yaml')).code).toBe(2);
+  expect(await junitCases()).toEqual([['nope.yaml', 'runs to its end', 'not-run']]);
   expect((await load('--remote', '--url', `127.0.0.1:${await freePort()}`)).code).toBe(3);
   expect((await junitCases()).map(([suite, , type]) => `${suite} ${type}`)).toEqual([
     'false-sharing not-run',

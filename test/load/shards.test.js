@@ -69,15 +69,18 @@ test('a moment has the percentiles of all its requests, and needs every generato
 });
 
 test('a few slow answers at one generator stay a few in the report', async () => {
-  const [quick, slow] = [await startMock(after(0)), await startMock(after(400))];
-  const { overall, slowest } = await inShards([quick.url, quick.url, quick.url, slow.url], {
-    phases: [{ seconds: 1, rate: 81 }],
+  const quick = await startMock(after(0));
+  const patchy = await startMock((response, index) => after(index < 4 ? 900 : 0)(response));
+  const { overall, slowest } = await inShards([quick.url, patchy.url], {
+    phases: [{ seconds: 1, rate: 101 }],
   });
-  expect([quick.arrivals.length, slow.arrivals.length, overall.outcomes.ok]).toEqual([61, 20, 81]);
-  // The mean of the four medians would be over 100 ms.
-  expect(overall.latencyMs.p50).toBeLessThan(100);
-  expect(overall.latencyMs.p95).toBeGreaterThan(399);
-  expect(slowest.filter(({ latencyMs }) => latencyMs > 399)).toHaveLength(10);
+  expect([quick.arrivals.length, patchy.arrivals.length, overall.outcomes.ok]).toEqual([
+    51, 50, 101,
+  ]);
+  // The second one's own p95 is 900 ms, so the mean of the two would be 450.
+  expect(overall.latencyMs.p95).toBeLessThan(400);
+  expect(overall.latencyMs.p99).toBeGreaterThan(899);
+  expect(slowest.filter(({ latencyMs }) => latencyMs > 899)).toHaveLength(4);
 });
 
 test('generators take the arrivals in turns', async () => {

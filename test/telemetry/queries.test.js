@@ -47,6 +47,13 @@ test.each([
   ],
   [
     'Work done on each core',
+    'a second job',
+    { [ops('a')]: '0+0x30 6000+0x60' },
+    CORE,
+    { 157: 100, 212: 100, 222: 0 },
+  ],
+  [
+    'Work done on each core',
     'steady work',
     { [ops('a')]: '500+500x60', [ops('b')]: '0+250x60' },
     CORE,
@@ -64,7 +71,7 @@ test.each([
     'an outage of Prometheus',
     { [ops('a')]: '6000+0x10 _x200 6000+0x20' },
     CORE,
-    { 1072: 0 },
+    { 1072: null, 1122: 0 },
   ],
   [
     'Clean rate of each core',

@@ -164,12 +164,17 @@ test.each([
       phases: [phase('my own', 'cas'), phase('words', 'local', 'my own')],
     };
     const { result, title, spans, having } = await traced({ kind: 'load', scenario, shards }, last);
-    const [verdict] = having('counterlab.verdict');
-    expect(verdict.attributes['counterlab.verdict.ratio']).toBe(result.pairs[0].ratio);
-    expect([title, verdict.name]).toEqual([
-      'load test',
-      result.pairs[0].verdict === 'faster' ? 'phase 2 is faster' : 'inconclusive',
-    ]);
+    const named = (judge) => (pair) => [
+      `${judge}: ${pair.verdict === 'faster' ? 'phase 2 is faster' : 'inconclusive'}`,
+      pair.ratio,
+    ];
+    expect(title).toBe('load test');
+    expect(
+      having('counterlab.verdict').map(({ name, attributes }) => [
+        name,
+        attributes['counterlab.verdict.ratio'],
+      ]),
+    ).toEqual([...result.pairs.map(named('clients')), ...result.corePairs.map(named('cores'))]);
     const [slow, quick] = having('counterlab.shown_jobs');
     expect([slow.name, quick.name]).toEqual(['phase 1: equal jobs', 'phase 2: equal jobs']);
     expect(lengthOf(slow)).toBeGreaterThan(lengthOf(quick));

@@ -36,6 +36,14 @@ for _, one in ipairs(notes) do if not one then return false end end
 return {now - redis.call('HGET', key, name), notes}
 `;
 
+/** Returns the first name that was given for a shard. */
+const SIGN = `${START}
+local id, index, name = unpack(ARGV)
+if not isOpen(id) then return name end
+redis.call('HSETNX', '${KEYS.meetings}' .. id, 'generator ' .. index, name)
+return redis.call('HGET', '${KEYS.meetings}' .. id, 'generator ' .. index)
+`;
+
 /** One generator of one job. */
 export interface Attendee {
   id: string;
@@ -53,10 +61,17 @@ export interface Met<Note> {
 export class LoadStore {
   readonly #takeTurn: Script<1 | null>;
   readonly #meet: Script<[number, string[]] | null>;
+  readonly #sign: Script<string>;
 
   constructor(private readonly link: RedisLink) {
     this.#takeTurn = defineScript(link.redis, 'takeLoadTurn', TAKE_TURN);
     this.#meet = defineScript(link.redis, 'meet', MEET);
+    this.#sign = defineScript(link.redis, 'signShard', SIGN);
+  }
+
+  /** Resolves with the name of whoever first ran that shard, which is `name` if nobody has. */
+  sign(id: string, index: number, name: string, signal: AbortSignal): Promise<string> {
+    return this.#poll(TURN_POLL_MS, signal, () => this.#sign(id, index, name));
   }
 
   /** Two tests at once would each measure the other. */

@@ -7,7 +7,7 @@ import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry
 import { spansOf, type AddSpan } from '../../../lib/platform/telemetry/tracing.js';
 import type { Exhibit } from '../../../loadtest/generator/exhibits.js';
 import { coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
-import { describePair, pairAttributes, pairSpanName, type ShortName } from './verdict-trace.js';
+import { describePair, pairAttributes, pairInBrief, type ShortName } from './verdict-trace.js';
 
 const describeCores = ({ cores }: Summary): string =>
   cores
@@ -23,6 +23,7 @@ const phaseAttributes = (phase: Summary): Attributes => ({
   'counterlab.ok_per_second': phase.okPerSecond,
   'counterlab.p50_ms': phase.latencyMs?.p50,
   'counterlab.p99_ms': phase.latencyMs?.p99,
+  'counterlab.clean_share': phase.cleanShare ?? undefined,
   'counterlab.core_rates': describeCores(phase) || undefined,
 });
 
@@ -71,14 +72,17 @@ export function traceLoadTest(
     'counterlab.broken':
       broken.map(({ scope, threshold }) => `${scope}: ${threshold}`).join('; ') || undefined,
   });
-  for (const pair of pairs) {
-    const inside = corePairs.find(({ b }) => b === pair.b);
-    addVerdict(pairSpanName(pair, short, pairs.length > 1), {
-      ...pairAttributes(pair),
-      'counterlab.verdict': `In jobs a second, as clients saw them, ${describePair(pair)}`,
-      'counterlab.verdict_on_cores':
-        inside && `In operations a second, inside the jobs, ${describePair(inside)}`,
-    });
+  const judges = [
+    ['clients', 'In jobs a second, as clients saw them', pairs],
+    ['cores', 'In operations a second, inside the jobs', corePairs],
+  ] as const;
+  for (const [judge, measure, judged] of judges) {
+    for (const pair of judged) {
+      addVerdict(fewNames(`${judge}: ${pairInBrief(pair, short, pairs.length > 1)}`, judge), {
+        ...pairAttributes(pair),
+        'counterlab.verdict': `${measure}, ${describePair(pair)}`,
+      });
+    }
   }
   for (const exhibit of exhibits) {
     const { phase, startedAt, ms, equalJobs } = exhibit;

@@ -23,12 +23,12 @@ export function describePair(pair: Pair): string {
     : `${b} against ${a}: ${verdictOf(pair)}, at ${figures}`;
 }
 
-/** `isOneOfSeveral` makes a name with no winner say which pair it is of. */
-export function pairSpanName(pair: Pair, short: ShortName, isOneOfSeveral = false): string {
+/** `isOneOfSeveral` makes words with no winner say which pair they are of. */
+export function pairInBrief(pair: Pair, short: ShortName, isOneOfSeveral = false): string {
   const { b, verdict } = upright(pair);
-  if (verdict === 'faster') return fewNames(`${short(b)} is faster`, 'verdict');
+  if (verdict === 'faster') return `${short(b)} is faster`;
   const told = pair.reason === 'below-min-difference' ? 'no difference' : verdictOf(pair);
-  return fewNames(isOneOfSeveral ? `${told}: ${short(b)}` : told, 'verdict');
+  return isOneOfSeveral ? `${told}, ${short(b)}` : told;
 }
 
 export const pairAttributes = (pair: Pair): Attributes => ({
@@ -45,8 +45,10 @@ export function comparisonVerdict(
   { variants, pairs }: CompareResult,
   short: ShortName,
 ): { name: string; attributes: Attributes } {
-  if (variants.length === 2)
-    return { name: pairSpanName(pairs[0]!, short), attributes: pairAttributes(pairs[0]!) };
+  if (variants.length === 2) {
+    const name = fewNames(pairInBrief(pairs[0]!, short), 'verdict');
+    return { name, attributes: pairAttributes(pairs[0]!) };
+  }
   const { name: best } = variants.reduce((a, b) => (b.median > a.median ? b : a));
   const own = pairs.map(upright).filter(({ a, b }) => a === best || b === best);
   const wins = own.filter(({ b, verdict }) => b === best && verdict === 'faster');

@@ -15,11 +15,16 @@ export const load: View = async ({ show, signal }) => {
     service().json<JobPage>(`/v1/jobs?kind=load&limit=${LIMITS.pageSize}`, { signal }),
   ]);
   let refusal: string | undefined;
-  let shards = '1';
+  const fields = { shards: '', timeScale: '' };
 
   const start = (scenario: string): void =>
     void service()
-      .submit({ kind: 'load', scenario, ...(shards !== '1' && { shards }) })
+      .submit({
+        kind: 'load',
+        scenario,
+        shards: fields.shards || undefined,
+        timeScale: fields.timeScale || undefined,
+      })
       .then(
         ({ id }) => (location.hash = `#/jobs/${id}`),
         ({ message }: Error) => {
@@ -31,6 +36,13 @@ export const load: View = async ({ show, signal }) => {
     html`<button class="card" @click=${() => start(name)}>
       <strong>${name}</strong><span>${description}. About ${lengthOf(seconds)}.</span>
     </button>`;
+  const field = (name: keyof typeof fields, label: string) =>
+    html`<label
+      >${label}<input
+        inputmode="decimal"
+        placeholder="1"
+        @input=${({ target }: Event) => (fields[name] = (target as HTMLInputElement).value.trim())}
+    /></label>`;
   const past = () =>
     html`<h2>Past tests</h2>
       ${table('Load tests', JOB_COLUMNS, jobs.map(jobCells))}`;
@@ -44,14 +56,8 @@ export const load: View = async ({ show, signal }) => {
         <div class="cards">${scenarios.map(card)}</div>
         ${errorNotice(refusal)}
         <div class="fields">
-          <label
-            >Generators that share the load<input
-              type="number"
-              min="1"
-              max=${LIMITS.loadShards}
-              value="1"
-              @input=${({ target }: Event) => (shards = (target as HTMLInputElement).value || '1')}
-          /></label>
+          ${field('shards', 'Generators that share the load')}
+          ${field('timeScale', 'Time scale, for longer or shorter phases')}
         </div>
         ${jobs.length > 0 ? past() : nothing}`,
     );
