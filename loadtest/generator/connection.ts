@@ -145,7 +145,7 @@ export class Connection {
     this.#internals.parser.finish();
     const exchange = this.#exchange;
     if (!exchange?.mayBeStale || this.server.closesIdle) return this.#onBreak();
-    // Any other server that had closed before the request came has reset the socket by now, and a write
+    // A server that had closed before the request came has reset the socket by now, and a write
     // then fails. One that read the request and dropped it has not, and that is an error.
     this.#letGo()!.end('\r\n', (wasUnread?: Error) => {
       if (exchange !== this.#exchange) return;

@@ -164,10 +164,7 @@ export class Attempt {
     this.state = 'running';
     try {
       this.#stop.signal.throwIfAborted();
-      const results = await (this.#isShared ? this.#runTogether(cpus) : this.#runAlone(spec, cpus));
-      const hostWarnings = this.shop.hostWarnings();
-      for (const { warnings } of results) warnings.push(...hostWarnings);
-      return results;
+      return await (this.#isShared ? this.#runTogether(cpus) : this.#runAlone(spec, cpus));
     } finally {
       release();
     }
@@ -181,7 +178,7 @@ export class Attempt {
     const options = { cpus, signal: this.#stop.signal, labels: this.#job.labels };
     const runs = await this.shop.engine.runEach(specs, options);
     for (const [at, { activity, result }] of runs.entries())
-      jobs[at]!.ran(result, activity, jobs.length);
+      jobs[at]!.ran(this.#withHostWarnings(result), activity, jobs.length);
     return runs.map(({ result }) => result);
   }
 
@@ -204,19 +201,24 @@ export class Attempt {
       onProgress,
       addsEqualWork: job.isTraced,
       onEnd: (activity, result) =>
-        job.ran(result ?? (signal.aborted ? 'stopped' : 'failed'), activity),
+        job.ran(
+          result ? this.#withHostWarnings(result) : signal.aborted ? 'stopped' : 'failed',
+          activity,
+        ),
     });
     return [result];
   }
 
+  /** Before the result is traced, so that the trace has them too. */
+  #withHostWarnings(result: Result): Result {
+    result.warnings.push(...this.shop.hostWarnings());
+    return result;
+  }
+
   /** A load job takes no cores, which its requests need. Once it is counted it cannot start again. */
   async #generate(spec: LoadSpec): Promise<PartResult> {
-    const [job, { part }, { signal }, { load, store }] = [
-      this.#job,
-      this.task,
-      this.#stop,
-      this.shop,
-    ];
+    const [job, { part }, { signal }] = [this.#job, this.task, this.#stop];
+    const { load, store } = this.shop;
     const place = part ?? { index: 0, count: 1 };
     const self = `process ${process.pid} of ${load.settings.workerHost}`;
     const sign = (): Promise<string> => load.store.sign(job.id, place.index, self, signal);

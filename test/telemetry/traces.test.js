@@ -5,7 +5,8 @@ import { barName, shortNames } from '../../dist/lib/platform/telemetry/span-name
 import { whyUntypical } from '../../dist/lib/engine/measure/equal-work.js';
 import { comparisonVerdict } from '../../dist/services/worker/telemetry/verdict-trace.js';
 import { startCollector } from '../support/collector.js';
-import { LONG, startUp, TINY } from '../support/stack.js';
+import { startRedis } from '../support/redis.js';
+import { LONG, startApi, startUp, startWorker, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let collector, api;
@@ -226,4 +227,23 @@ test("names hold none of a user's words or numbers, and run out", () => {
   const names = Array.from({ length: 5000 }, (_, at) => barName(`kind ${at}`, at % 2, 0));
   expect([names[0], names.at(-1)]).toEqual(['core 0: kind 0', 'core 1']);
   expect(new Set(names).size).toBeLessThanOrEqual(202);
+});
+
+test('a warning about the host is on the trace too', async () => {
+  const redis = await startRedis();
+  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url, WORKER_PROCESSES: '1' };
+  const [own] = await Promise.all([
+    startApi(redis, env),
+    ...['east', 'west'].map((WORKER_HOST) => startWorker(redis, { ...env, WORKER_HOST })),
+  ]);
+  for (const spec of [TINY, { ...TINY, ops: 100_000 }]) {
+    const job = await until('the warning', async () => {
+      const ended = await own.run(spec);
+      return ended.result.warnings.some(({ code }) => code === 'shared-cores') && ended;
+    });
+    const { attributes } = await until('its span', () =>
+      spansOf(job).find(({ name }) => name === 'process'),
+    );
+    expect(attributes['counterlab.warnings']).toContain('shared-cores');
+  }
 });
