@@ -29,6 +29,6 @@ export const JOB_COLUMNS = ['job', 'state', 'result', 'submitted'];
 export const jobCells = (job: Job): unknown[] => [
   html`<a href="#/jobs/${job.id}">${titleOf(job)}</a>`,
   badge(job.state),
-  gistOf(job),
+  html`<span class="prose">${gistOf(job)}</span>`,
   timeOf(job.createdAt),
 ];
