@@ -2,7 +2,7 @@ import type { Progress } from '../jobs/job.js';
 import type { Host, Result } from '../jobs/results.js';
 import { SMALL, type SmallSpec } from '../jobs/small-jobs.js';
 import { threadsOf, type EngineSpec } from '../jobs/spec.js';
-import { JobFailure } from './failure.js';
+import { timeLimitFailure } from './failure.js';
 import { runLesson } from './lessons/run-lesson.js';
 import { describeHost } from './machine/host.js';
 import { compare } from './measure/compare.js';
@@ -98,10 +98,7 @@ export class Engine {
     const team = new Team(this.pool, size, cpus.slice(0, threadsOf(spec)), stop.signal, labels);
     const passOn = (): void => stop.abort(signal?.reason);
     signal?.addEventListener('abort', passOn);
-    const timer = setTimeout(() => {
-      const message = `stopped at its time limit (timeoutMs) of ${timeoutMs} ms`;
-      stop.abort(new JobFailure({ code: 'time-limit', message }));
-    }, timeoutMs);
+    const timer = setTimeout(() => stop.abort(timeLimitFailure(timeoutMs)), timeoutMs);
     try {
       return await work(team);
     } finally {

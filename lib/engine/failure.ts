@@ -12,3 +12,9 @@ export class JobFailure extends Error {
     return this.detail.code === 'thread-failed';
   }
 }
+
+export const timeLimitFailure = (timeoutMs: number): JobFailure =>
+  new JobFailure({
+    code: 'time-limit',
+    message: `stopped at its time limit (timeoutMs) of ${timeoutMs} ms`,
+  });

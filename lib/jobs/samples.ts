@@ -6,3 +6,6 @@ export const usableSamples = ({
   unusedRounds = [],
 }: Pick<VariantResult, 'samples' | 'unusedRounds'>): (number | null)[] =>
   samples.map((rate, round) => (unusedRounds.includes(round) ? null : rate));
+
+/** A smaller part of the time cannot stand for the whole, and gives no clean rate. */
+export const LEAST_CLEAN_SHARE = 0.02;

@@ -1,4 +1,5 @@
 import type { RunResult } from '../../lib/jobs/results.js';
+import { LEAST_CLEAN_SHARE } from '../../lib/jobs/samples.js';
 
 /** The clean time of some jobs together. Every field is a sum, so that two can be added. */
 export interface CleanTally {
@@ -8,9 +9,6 @@ export interface CleanTally {
   ratedMs: number;
   weighted: number;
 }
-
-/** So small a part of the time cannot stand for the whole. */
-const LEAST_SHARE = 0.02;
 
 export const NO_CLEAN_TIME: CleanTally = { seenMs: 0, cleanMs: 0, ratedMs: 0, weighted: 0 };
 
@@ -37,4 +35,4 @@ export const cleanShareIn = ({ seenMs, cleanMs }: CleanTally): number | null =>
 
 /** A few jobs that were long enough for a rate cannot stand for many that were not. */
 export const cleanRateIn = ({ seenMs, cleanMs, ratedMs, weighted }: CleanTally): number | null =>
-  ratedMs > Math.max(cleanMs / 2, seenMs * LEAST_SHARE) ? weighted / ratedMs : null;
+  ratedMs > Math.max(cleanMs / 2, seenMs * LEAST_CLEAN_SHARE) ? weighted / ratedMs : null;

@@ -1,5 +1,7 @@
+import { splitEvenly } from '../../lib/stats/split.js';
+
 /** Which of a test's generators this one is. */
-export interface Place {
+export interface CrewPlace {
   index: number;
   count: number;
 }
@@ -12,7 +14,7 @@ export interface Meeting<Note> {
 }
 
 /** The generators of one test. All call `meet` at the same points, and it waits for the last. */
-export interface Crew extends Place {
+export interface Crew extends CrewPlace {
   meet<Note>(note: Note): Promise<Meeting<Note>>;
 }
 
@@ -23,5 +25,5 @@ export const ALONE: Crew = {
 };
 
 /** This generator's part of a phase's connections, which may be none. */
-export const connectionsAt = ({ index, count }: Place, connections: number): number =>
-  Math.floor(connections / count) + (index < connections % count ? 1 : 0);
+export const connectionsAt = ({ index, count }: CrewPlace, connections: number): number =>
+  splitEvenly(connections, count, index).count;

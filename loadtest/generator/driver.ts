@@ -3,7 +3,7 @@ import { sum } from '../../lib/stats/median.js';
 import type { Random } from '../../lib/stats/random.js';
 import type { LoadJob, Phase } from '../scenario.js';
 import type { ConnectionPool } from './connection-pool.js';
-import { connectionsAt, type Place } from './crew.js';
+import { connectionsAt, type CrewPlace } from './crew.js';
 import { classify } from './outcome.js';
 import type { Observation } from './tally.js';
 
@@ -22,7 +22,7 @@ type Request = (plannedAt: number) => Promise<Observation>;
 export class Driver {
   constructor(
     private readonly pool: ConnectionPool,
-    private readonly place: Place,
+    private readonly place: CrewPlace,
     private readonly random: Random,
     private readonly signal: AbortSignal,
   ) {}

@@ -8,7 +8,7 @@ import type { Team } from '../threads/team.js';
 import { check } from './check.js';
 import { DISTURBED_SHARE, lostShare } from './conditions.js';
 import { opsIn } from './single-run.js';
-import { splitEvenly } from './split.js';
+import { splitEvenly } from '../../stats/split.js';
 import { planWorkload } from './workload.js';
 
 /** Of the comparison's own time: enough to see beside it. */

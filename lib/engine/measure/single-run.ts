@@ -1,5 +1,6 @@
 import { formatCount, formatPercent } from '../../jobs/format.js';
 import type { Host, RunResult, Warning } from '../../jobs/results.js';
+import { LEAST_CLEAN_SHARE } from '../../jobs/samples.js';
 import type { WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
@@ -23,9 +24,6 @@ import { disturbedRunWarning, watchForCulprit, type Culprit } from './disturbanc
 import { planWorkload, warmUp } from './workload.js';
 
 const LOW_OVERLAP = 0.7;
-
-/** So small a part of a run cannot stand for the whole. */
-const LEAST_CLEAN_SHARE = 0.02;
 
 type CleanFigures = Required<Pick<RunResult, 'cleanShare' | 'cleanOpsPerSecond'>> & {
   byThread?: number[];

@@ -6,7 +6,7 @@ import { kernelKey, type KernelId } from '../kernels/load.js';
 import type { Plan } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
 import { lostShare } from './conditions.js';
-import { splitEvenly, type Range } from './split.js';
+import { splitEvenly, type Range } from '../../stats/split.js';
 
 export interface Shard {
   index: number;

@@ -30,10 +30,9 @@ export const workloadName = (spec: WorkloadSpec): string =>
 
 /** The fewest traits that tell the variants apart, or all in which they differ if none do. */
 function tellingTraits(specs: WorkloadSpec[]): string[] {
-  const kindsBy = (traits: string[]): number =>
-    new Set(specs.map((spec) => traits.map((trait) => TRAITS[trait]!(spec)).join())).size;
-  const differing = Object.keys(TRAITS).filter((trait) => kindsBy([trait]) > 1);
-  const enough = differing.find((trait) => kindsBy([trait]) === specs.length);
+  const kindsBy = (trait: string): number => new Set(specs.map(TRAITS[trait]!)).size;
+  const differing = Object.keys(TRAITS).filter((trait) => kindsBy(trait) > 1);
+  const enough = differing.find((trait) => kindsBy(trait) === specs.length);
   return enough ? [enough] : differing;
 }
 

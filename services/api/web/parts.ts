@@ -59,6 +59,18 @@ export const table = (label: string, head: string[], rows: unknown[][]): Templat
     </table>
   </div>`;
 
+/** A few large figures, by their names. */
+export const tiles = (figures: Record<string, string>): TemplateResult =>
+  html`<dl class="tiles">
+    ${Object.entries(figures).map(
+      ([name, value]) =>
+        html`<div>
+          <dt>${name}</dt>
+          <dd>${value}</dd>
+        </div>`,
+    )}
+  </dl>`;
+
 export const notice = (tone: 'warning' | 'error', title: string, text: unknown): TemplateResult =>
   html`<div class="notice ${tone}" role="alert"><strong>${title}</strong> ${text}</div>`;
 

@@ -1,12 +1,12 @@
 // What a generator's thread and its worker process say to each other.
 import type { LoadSpec } from '../../../lib/jobs/spec.js';
-import type { Place } from '../../../loadtest/generator/crew.js';
+import type { CrewPlace } from '../../../loadtest/generator/crew.js';
 import type { Generated } from '../../../loadtest/generator/generate.js';
 import type { Stretch } from '../../../loadtest/generator/recorder.js';
 
 export interface GeneratorData {
   spec: LoadSpec;
-  place: Place;
+  place: CrewPlace;
   url: string;
   token: string | undefined;
 }

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { JobFailure } from '../../../lib/engine/failure.js';
+import { JobFailure, timeLimitFailure } from '../../../lib/engine/failure.js';
 import { now } from '../../../lib/engine/machine/clock.js';
 import type { Progress } from '../../../lib/jobs/job.js';
 import type { LoadReport } from '../../../lib/jobs/load/report.js';
@@ -8,7 +8,7 @@ import type { Settings } from '../../../lib/platform/settings.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { LoadStore } from '../../../lib/platform/store/load-store.js';
 import { sum } from '../../../lib/stats/median.js';
-import type { Place } from '../../../loadtest/generator/crew.js';
+import type { CrewPlace } from '../../../loadtest/generator/crew.js';
 import type { Generated } from '../../../loadtest/generator/generate.js';
 import { scenarioOfJob } from '../../../loadtest/load-job.js';
 import { buildReport } from '../../../loadtest/report.js';
@@ -33,7 +33,7 @@ export interface LoadTools {
 export interface LoadOrder {
   request: JobRequest;
   spec: LoadSpec;
-  place: Place;
+  place: CrewPlace;
   signal: AbortSignal;
   onProgress: (progress: Progress) => void;
 }
@@ -79,10 +79,7 @@ export async function runGenerator(
   const { request, spec, place } = order;
   const stop = new AbortController();
   const signal = AbortSignal.any([order.signal, stop.signal]);
-  const timer = setTimeout(() => {
-    const message = `stopped at its time limit (timeoutMs) of ${spec.timeoutMs} ms`;
-    stop.abort(new JobFailure({ code: 'time-limit', message }));
-  }, spec.timeoutMs);
+  const timer = setTimeout(() => stop.abort(timeLimitFailure(spec.timeoutMs)), spec.timeoutMs);
   try {
     const url = await findTarget(settings, request.api!, workerId, signal);
     const data = { spec, place, url, token: settings.apiToken };

@@ -41,7 +41,7 @@ export async function findTarget(
   workerId: string,
   signal: AbortSignal,
 ): Promise<string> {
-  const { url = '', onlyFrom } = loadTargetUrl ? { url: loadTargetUrl } : admittedBy;
+  const { url, onlyFrom }: ApiAddress = loadTargetUrl ? { url: loadTargetUrl } : admittedBy;
   if (onlyFrom && onlyFrom !== loopbackId())
     fail(`the API knows itself only as ${url}, which is elsewhere to this worker. ${ADVICE}`);
   if (!(await workersAt(new Client(url, apiToken), signal)).some((one) => one?.id === workerId))

@@ -1,7 +1,7 @@
 import type { StateSpec } from '../../../jobs/spec.js';
 import { strategyOf } from '../../../jobs/strategies.js';
 import { now } from '../../machine/clock.js';
-import { splitEvenly } from '../../measure/split.js';
+import { splitEvenly } from '../../../stats/split.js';
 import type { Tally } from '../kernel.js';
 
 const neverRung = new Int32Array(new SharedArrayBuffer(4));

@@ -13,7 +13,7 @@ import {
   phaseTable,
   slowestTable,
 } from '../../../../loadtest/tables.js';
-import { badge, chart, table } from '../parts.js';
+import { badge, chart, table, tiles } from '../parts.js';
 
 const WINDOW_SECONDS = 120;
 
@@ -37,7 +37,7 @@ const traceLink = (url: string): TemplateResult =>
 export function liveLoadView({ timeline = [], total }: Progress): unknown {
   const [first, latest] = [timeline[0], timeline.at(-1)];
   if (!first || !latest) return nothing;
-  const tiles = {
+  const figures = {
     'ok a second': significant(latest.okPerSecond),
     'not ok a second': significant(latest.notOkPerSecond),
     'p99 latency': latest.p99Ms === null ? '–' : formatMs(latest.p99Ms),
@@ -45,16 +45,7 @@ export function liveLoadView({ timeline = [], total }: Progress): unknown {
   // A long test shows only its latest moments.
   const from = Math.max(0, Math.floor(first.second) - 1);
   const to = Math.max(latest.second, Math.min(total, from + WINDOW_SECONDS));
-  return html`<dl class="tiles">
-      ${Object.entries(tiles).map(
-        ([name, value]) =>
-          html`<div>
-            <dt>${name}</dt>
-            <dd>${value}</dd>
-          </div>`,
-      )}
-    </dl>
-    ${plots(timePlots(timeline, { xDomain: [from, to] }))}`;
+  return html`${tiles(figures)} ${plots(timePlots(timeline, { xDomain: [from, to] }))}`;
 }
 
 export const loadSummary = (report: LoadReport): TemplateResult =>

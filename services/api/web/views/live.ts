@@ -3,7 +3,7 @@ import { lineChart, type Series } from '../../../../lib/charts/index.js';
 import { ServiceError } from '../../../../lib/jobs/client.js';
 import { compact, coreName, formatCount, formatRate } from '../../../../lib/jobs/format.js';
 import type { LiveSample } from '../../../../lib/jobs/job.js';
-import { chart, notice } from '../parts.js';
+import { chart, notice, tiles } from '../parts.js';
 import { service } from '../service.js';
 import { pause, type View } from '../view.js';
 
@@ -64,16 +64,13 @@ function plots(samples: LiveSample[]): TemplateResult {
     return html`<h2>Cores of ${host}</h2>
       ${plot(`Per-core throughput of ${host}`, 'op/s on each core, idle time included', lines, 240)}`;
   };
-  const tile = (name: string, value: string) =>
-    html`<div>
-      <dt>${name}</dt>
-      <dd>${latest.queueDepth === null ? '–' : value}</dd>
-    </div>`;
-  return html`<dl class="tiles">
-      ${tile('all cores', formatRate(latest.cores.reduce((total, core) => total + core.opsPerSecond, 0)))}
-      ${tile('jobs a second', compact(latest.jobsPerSecond))}
-      ${tile('queue depth', formatCount(latest.queueDepth ?? 0))}
-    </dl>
+  const known = (value: string): string => (latest.queueDepth === null ? '–' : value);
+  const total = latest.cores.reduce((rate, core) => rate + core.opsPerSecond, 0);
+  return html`${tiles({
+      'all cores': known(formatRate(total)),
+      'jobs a second': known(compact(latest.jobsPerSecond)),
+      'queue depth': known(formatCount(latest.queueDepth ?? 0)),
+    })}
     ${latest.queueDepth === null ? notice('error', 'Redis is away.', 'Figures resume when it is back.') : nothing}
     ${latest.queueDepth !== null && latest.cores.length === 0 ? notice('warning', 'No worker is running.', 'Jobs wait in the queue.') : nothing}
     ${[...new Set(latest.cores.map(({ host }) => host))].map(hostPlot)}
