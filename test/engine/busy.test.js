@@ -1,4 +1,5 @@
 // Beside real busy processes. The counters here spin on the clock, so their true rates are known.
+import { pbkdf2Sync } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -33,6 +34,15 @@ const compared = async (step, against, ...flags) => {
   return { code, ...JSON.parse(stdout) };
 };
 
+function hashIterationsIn(ms) {
+  const tries = Array.from({ length: 5 }, () => {
+    const startedAt = performance.now();
+    pbkdf2Sync('a', 'b', 2000, 32, 'sha512');
+    return performance.now() - startedAt;
+  });
+  return Math.round((2000 * ms) / Math.min(...tries));
+}
+
 test.runIf(canPin)('time that a thread sleeps by choice is clean, and is in its rate', async () => {
   const { cleanOpsPerSecond } = await until('a quiet moment', async () => {
     const result = await runAlone('spin(0.1); sleep(0.9)', 200);
@@ -54,9 +64,11 @@ describe.runIf(canPin && availableParallelism() === 2)('helper threads', () => {
 
   test("others, such as the compiler's, are not", async () => {
     // Hashing on Node's thread pool stands in for the compiler, whose times cannot be chosen.
+    // It lasts about a third of a round on any machine, so that the round has clean time too.
+    const iterations = hashIterationsIn(6);
     const more = `attach(cell) {
       const { pbkdf2 } = process.getBuiltinModule('crypto');
-      for (let helper = 0; helper < 2; helper++) pbkdf2('a', 'b', 10000, 32, 'sha512', () => {});
+      for (let helper = 0; helper < 2; helper++) pbkdf2('a', 'b', ${iterations}, 32, 'sha512', () => {});
       return cell;
     }`;
     const files = [savedCounter('spin(0.1)', { more }), '--against', savedCounter('spin(0.1)')];

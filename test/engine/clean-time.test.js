@@ -93,6 +93,17 @@ test.each([
   expect(pace.usualMs).toBeCloseTo(sliceMs, 1);
 });
 
+test('slow looks still fit in a turn on a busy core, and are spaced out again on an idle one', () => {
+  const pace = new LookPace();
+  for (let at = 0; at < 200; at++) pace.note(0.02);
+  pace.noteLoss(0.2);
+  expect(pace.usualMs).toBeCloseTo(4, 1);
+  pace.noteLoss(4);
+  expect([pace.usualMs, pace.longestMs]).toEqual([0.75, 1.5]);
+  for (let at = 0; at < 20; at++) pace.noteLoss(0);
+  expect(pace.usualMs).toBeCloseTo(4, 1);
+});
+
 test.each([
   ['Scavenge', 6, 50_000, 0, 0.6],
   ['Scavenge', 0.2, 50_000, 0, 0.2],

@@ -70,6 +70,7 @@ export class OffCoreWatch {
     const isClean = spareMs >= 0;
     if (isClean) this.#savedMs = Math.min(spareMs, MOST_SAVED_MS);
     else this.lostMs += lostMs;
+    this.#pace.noteLoss(lostMs);
     // A look after a loss runs cold, and would lengthen the slices where short ones matter most.
     if (isClean && !mayHaveSlept) this.#pace.note(now() - time);
     // Telling sleep from loss takes two more system calls, so the next slice is longer.
