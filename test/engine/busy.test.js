@@ -78,7 +78,14 @@ describe.runIf(canPin && availableParallelism() === 2)('helper threads', () => {
 });
 
 describe.runIf(canPin)('on busy cores', () => {
-  beforeAll(keepCoresBusy);
+  // Two threads could do 20,000 steps of 0.1 ms a second, but each step has a machine's overhead.
+  let idleRate;
+  beforeAll(async () => {
+    idleRate = (await compared('spin(0.2)', 'spin(0.1)', '--rounds', '16')).variants[0].median;
+    expect(idleRate).toBeGreaterThan(16_000);
+    expect(idleRate).toBeLessThanOrEqual(20_000);
+    await keepCoresBusy();
+  });
 
   test("a run's clean rate is the true one, and its overall rate keeps its meaning", async () => {
     const result = await until('some clean time', async () => {
@@ -86,7 +93,7 @@ describe.runIf(canPin)('on busy cores', () => {
       return one.cleanOpsPerSecond && one;
     });
     expect(result.cleanShare).toBeLessThan(0.8);
-    expect(Math.abs(result.cleanOpsPerSecond / 20_000 - 1)).toBeLessThan(0.1);
+    expect(Math.abs(result.cleanOpsPerSecond / idleRate - 1)).toBeLessThan(0.1);
     expect(result.opsPerSecond).toBeCloseTo((result.ops * 1000) / result.elapsedMs);
     expect(result.opsPerSecond).toBeLessThan(16_000);
     expect(result.warnings).toMatchObject([
@@ -109,7 +116,7 @@ describe.runIf(canPin)('on busy cores', () => {
     const result = await compared('spin(0.2)', 'spin(0.1)', '--rounds', '16');
     expect([result.code, result.pairs[0].verdict]).toEqual([1, 'slower']);
     expect(result.pairs[0].ratio).toBeCloseTo(0.5, 1);
-    expect(Math.abs(result.variants[0].median / 20_000 - 1)).toBeLessThan(0.1);
+    expect(Math.abs(result.variants[0].median / idleRate - 1)).toBeLessThan(0.1);
     expect(result.variants[0].cleanShare).toBeLessThan(0.9);
     expect(codesOf(result)).toContain('disturbed');
   });
