@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { now } from '../../dist/lib/engine/machine/clock.js';
 import { LookPace } from '../../dist/lib/engine/machine/look-pace.js';
 import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
@@ -80,6 +80,28 @@ describe('a slice of 10 ms with 5 off the core', () => {
     Object.assign(seen, { cpuMs: 5 }, happened);
     expect(watch.look(Math.max(now(), startedAt + 10))).toBe(isClean);
   });
+});
+
+test.each([
+  ['was slow on its core', 0.4, true],
+  ['lost its core', 0, false],
+])('a sleep after a look that %s', (_, lookCpuMs, isClean) => {
+  const seen = { ms: 0, cpuMs: 0, voluntary: 0 };
+  const clock = vi.spyOn(process.hrtime, 'bigint');
+  onTestFinished(() => clock.mockRestore());
+  clock.mockImplementation(() => BigInt(Math.round(seen.ms * 1e6)));
+  const switches = () => {
+    seen.ms += 0.4;
+    seen.cpuMs += lookCpuMs;
+    return { voluntary: seen.voluntary, forced: 0 };
+  };
+  const watch = new OffCoreWatch({ threadCpuMs: () => seen.cpuMs, switches }, () => 0);
+  watch.begin(true);
+  const afterSleep = () => {
+    seen.voluntary++;
+    return watch.look((seen.ms += 2));
+  };
+  expect([afterSleep(), afterSleep()]).toEqual([true, isClean]);
 });
 
 test.each([

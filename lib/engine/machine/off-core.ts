@@ -12,7 +12,7 @@ const MOST_SAVED_MS = 0.06;
 /** An idle core takes up to this long to wake, which is part of what sleeping costs. */
 const WAKE_MS = 0.03;
 
-/** A look that took this long was itself interrupted. */
+/** A look that spent this long off the core was itself interrupted. */
 const INTERRUPTED_LOOK_MS = 0.05;
 
 /** Cuts a thread's time into slices, and says of each whether the thread had its core. */
@@ -80,8 +80,11 @@ export class OffCoreWatch {
 
   #startSlice(time: number, sliceMs: number): void {
     // A switch during a look is counted by that look, though its time falls in the next slice.
-    const lookMs = now() - time;
-    this.#carriedMs = lookMs > INTERRUPTED_LOOK_MS ? lookMs : 0;
+    let offCoreMs = now() - time;
+    // After a sleep the caches are cold, and a look can take as long on its core.
+    if (offCoreMs > INTERRUPTED_LOOK_MS && this.#sleeps && this.libc)
+      offCoreMs -= this.libc.threadCpuMs() - this.#cpuMs;
+    this.#carriedMs = offCoreMs > INTERRUPTED_LOOK_MS ? offCoreMs : 0;
     this.#lookedAt = time;
     this.dueAt = time + sliceMs;
   }
