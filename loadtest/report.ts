@@ -23,6 +23,8 @@ function rampFinding({ p99Ms, highestRate, failedRate }: RampResult): string {
   return `The highest rate that kept ${target} is ${highestRate} a second. ${failedRate === null ? 'No higher one was tried.' : `${failedRate} did not.`}`;
 }
 
+const resentIn = (parts: Generated[]): number => sum(parts.map(({ resent }) => resent));
+
 function warningsOf(parts: Generated[], overall: Summary, phases: Summary[]): Warning[] {
   const warnings: Warning[] = [];
   const utilisation = Math.max(...parts.map((part) => part.utilisation));
@@ -41,6 +43,11 @@ function warningsOf(parts: Generated[], overall: Summary, phases: Summary[]): Wa
   if (overall.held > 0) {
     const message = `${formatCount(overall.held)} requests found no free connection, and ${formatCount(overall.outcomes.unsent)} of them were never sent. Their wait is in the latency, but the service saw less than the planned rate.`;
     warnings.push({ code: 'out-of-connections', message });
+  }
+  const resent = resentIn(parts);
+  if (resent > 0) {
+    const message = `${formatCount(resent)} of the requests met a connection that closed with no answer, and went again on a new one. A proxy that reloads or closes idle connections does that. So does one that crashes, and then those jobs may have run twice, with no error counted.`;
+    warnings.push({ code: 'resent', message });
   }
   const doubts = Object.entries(overall.jobWarnings).map(
     ([code, count]) => `${code} (${formatCount(count)})`,
@@ -126,7 +133,7 @@ export function buildReport(scenario: Scenario, parts: Generated[]): LoadReport 
     warnings: [...warningsOf(parts, overall, phases), ...stepWarnings(scenario, jobRates)],
     timeline: timelineOf(parts.map(({ stretches }) => stretches)),
     starts,
-    resent: sum(parts.map(({ resent }) => resent)),
+    resent: resentIn(parts),
     slowest: slowestOf(parts.flatMap(({ slowest }) => slowest)),
   };
 }

@@ -136,6 +136,29 @@ test('a round with no clean rate is left out of the verdict on cores, and too ma
   expect([rateOf(8), rateOf(80)]).toEqual([null, 7]);
 });
 
+test("the verdict on cores is from the jobs' clean rates, whatever clients saw", async () => {
+  const answer = async (response, _, request) => {
+    const { threads } = JSON.parse(await text(request));
+    const job = JSON.parse(GOOD);
+    Object.assign(job.result, { elapsedMs: 10, cleanShare: 1, cleanOpsPerSecond: 100 * threads });
+    response.end(JSON.stringify(job));
+  };
+  const phase = (name, threads, more) => ({
+    name,
+    seconds: 0.1,
+    connections: 1,
+    jobs: [{ spec: { ...SPEC, threads } }],
+    ...more,
+  });
+  const { url } = await startMock(answer);
+  const phases = [phase('a', 1), phase('b', 3, { against: 'a' })];
+  const { corePairs, findings } = await loadOn(url, { rounds: 8, phases });
+  expect(corePairs).toMatchObject([
+    { a: 'a', b: 'b', ratio: expect.closeTo(3), verdict: 'faster' },
+  ]);
+  expect(findings[1]).toContain('b was faster than a, with 3.00× the rate');
+});
+
 test('a closed loop whose generator stood still says so', async () => {
   const stalling = (response, index) => {
     if (index === 30) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 800);

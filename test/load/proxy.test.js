@@ -99,6 +99,22 @@ test.each(['destroy', 'resetAndDestroy'])(
   },
 );
 
+test('requests that a proxy drops are sent again, with a warning', async () => {
+  const answered = new WeakSet();
+  let drops = 3;
+  const mock = await startMock((response, _, { socket }) => {
+    if (answered.has(socket) && drops-- > 0) return socket.destroy();
+    answered.add(socket);
+    response.setHeader('Via', '1.1 proxy').end(GOOD);
+  });
+  const resending = async () => {
+    const { resent, warnings } = await loadOn(mock.url, CLOSED);
+    return [resent, warnings.find(({ code }) => code === 'resent')?.message];
+  };
+  expect(await resending()).toEqual([3, expect.stringMatching(/^3 of the requests.*run twice/)]);
+  expect(await resending()).toEqual([0, undefined]);
+});
+
 test('a request that meets a connection which had just been closed goes on a new one', async () => {
   const closed = new Int32Array(new SharedArrayBuffer(4));
   const server = new Worker(
