@@ -52,6 +52,15 @@ test.runIf(canPin)('time that a thread sleeps by choice is clean, and is in its 
   expect(cleanOpsPerSecond).toBeGreaterThan(0);
 });
 
+test.runIf(canPin)('on idle cores, the clean rate is at least the overall one', async () => {
+  const { cleanOpsPerSecond, opsPerSecond } = await until('a quiet moment', async () => {
+    const result = await runAlone('spin(0.1)', 200);
+    return !codesOf(result).includes('disturbed') && result.cleanOpsPerSecond && result;
+  });
+  expect(cleanOpsPerSecond / opsPerSecond).toBeGreaterThan(0.97);
+  expect(cleanOpsPerSecond).toBeLessThanOrEqual(20_000);
+});
+
 // With a core to spare, the helpers run there and take nothing.
 describe.runIf(canPin && availableParallelism() === 2)('helper threads', () => {
   test("the collector's are a module's own cost, and not other work", async () => {

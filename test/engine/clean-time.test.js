@@ -82,14 +82,38 @@ describe('a slice of 10 ms with 5 off the core', () => {
   });
 });
 
-test.each([
-  ['was slow on its core', 0.4, true],
-  ['lost its core', 0, false],
-])('a sleep after a look that %s', (_, lookCpuMs, isClean) => {
+/** Until the test ends, `now` is the `ms` of what this returns. */
+function useStillClocks() {
   const seen = { ms: 0, cpuMs: 0, voluntary: 0 };
   const clock = vi.spyOn(process.hrtime, 'bigint');
   onTestFinished(() => clock.mockRestore());
   clock.mockImplementation(() => BigInt(Math.round(seen.ms * 1e6)));
+  return seen;
+}
+
+test('slow looks fit in a turn on a busy core, and are spaced out again on an idle one', () => {
+  const seen = useStillClocks();
+  const threadCpuMs = () => {
+    seen.ms += 0.02;
+    return (seen.cpuMs += 0.02);
+  };
+  const watch = new OffCoreWatch({ threadCpuMs }, undefined);
+  watch.begin(false);
+  const sliceAfter = (lostMs) => {
+    seen.cpuMs += 1;
+    const time = (seen.ms += 1 + lostMs);
+    watch.look(time);
+    return Number((watch.dueAt - time).toFixed(2));
+  };
+  const losses = [0, 0.2, 4, ...Array(16).fill(0)];
+  expect(losses.map(sliceAfter)).toEqual([4, 4, ...Array(16).fill(0.75), 4]);
+});
+
+test.each([
+  ['was slow on its core', 0.4, true],
+  ['lost its core', 0, false],
+])('a sleep after a look that %s', (_, lookCpuMs, isClean) => {
+  const seen = useStillClocks();
   const switches = () => {
     seen.ms += 0.4;
     seen.cpuMs += lookCpuMs;
@@ -113,17 +137,6 @@ test.each([
   const pace = new LookPace();
   for (let at = 0; at < 200; at++) pace.note(looks[at % looks.length]);
   expect(pace.usualMs).toBeCloseTo(sliceMs, 1);
-});
-
-test('slow looks still fit in a turn on a busy core, and are spaced out again on an idle one', () => {
-  const pace = new LookPace();
-  for (let at = 0; at < 200; at++) pace.note(0.02);
-  pace.noteLoss(0.2);
-  expect(pace.usualMs).toBeCloseTo(4, 1);
-  pace.noteLoss(4);
-  expect([pace.usualMs, pace.longestMs]).toEqual([0.75, 1.5]);
-  for (let at = 0; at < 20; at++) pace.noteLoss(0);
-  expect(pace.usualMs).toBeCloseTo(4, 1);
 });
 
 test.each([
