@@ -9,7 +9,7 @@ import {
 import type { Summary } from '../lib/jobs/load/report.js';
 import type { Warning } from '../lib/jobs/results.js';
 import { whyInconclusive } from '../lib/jobs/wording.js';
-import { hasEnough, present, type Rounds } from '../lib/stats/level.js';
+import { hasEnough, present, usableInBoth, type Rounds } from '../lib/stats/level.js';
 import {
   correctTogether,
   judge,
@@ -33,10 +33,11 @@ export function pairsOf({ phases }: Scenario, ratesByRound: Rounds[]): PhasePair
     ];
     // A test that was stopped may have left a round half done.
     const rounds = Math.min(before.length, after.length);
-    const usable = after.slice(0, rounds).map((rate, round) => before[round]! && rate);
+    const [ofA, ofB] = [before.slice(0, rounds), after.slice(0, rounds)];
+    const usable = usableInBoth(ofA, ofB);
     if (present(usable).length < LEAST_ROUNDS || !hasEnough(usable)) return [];
     if ([...before, ...after].includes(0)) return [];
-    return [{ a: a!, b, ...pairedRatio(before.slice(0, rounds), after.slice(0, rounds)) }];
+    return [{ a: a!, b, ...pairedRatio(ofA, ofB) }];
   });
   return correctTogether(pairs).map((pair) => ({ ...pair, ...judge(pair, MIN_DIFFERENCE) }));
 }

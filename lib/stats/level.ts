@@ -8,6 +8,10 @@ export type Rounds = readonly (number | null)[];
 
 export const present = (rounds: Rounds): number[] => rounds.filter((value) => value !== null);
 
+/** Null in each round that either series cannot use. */
+export const usableInBoth = (a: Rounds, b: Rounds): Rounds =>
+  a.map((value, round) => value && b[round]!);
+
 export const hasEnough = (rounds: Rounds): boolean => present(rounds).length > rounds.length / 2;
 
 /**

@@ -1,6 +1,6 @@
 import type { Pair, VariantResult } from '../../../jobs/results.js';
 import { usableSamples } from '../../../jobs/samples.js';
-import { hasEnough } from '../../../stats/level.js';
+import { hasEnough, usableInBoth } from '../../../stats/level.js';
 import { correctTogether, judge, pairedRatio } from '../../../stats/ratio.js';
 
 /** With too few usable rounds there is no verdict, and the figures are those of every round. */
@@ -8,7 +8,7 @@ export function comparePairs(variants: VariantResult[], minDifference: number): 
   const pairs = variants.flatMap((a, index) =>
     variants.slice(index + 1).map((b) => {
       const [ofA, ofB] = [usableSamples(a), usableSamples(b)];
-      const isSpoilt = !hasEnough(ofA.map((rate, round) => rate && ofB[round]!));
+      const isSpoilt = !hasEnough(usableInBoth(ofA, ofB));
       const ratio = isSpoilt ? pairedRatio(a.samples, b.samples) : pairedRatio(ofA, ofB);
       return { a: a.name, b: b.name, ...ratio, isSpoilt };
     }),
