@@ -13,7 +13,7 @@ import { conclusionLine, formatResult, paragraphs, warningLines } from '../outpu
 import { ProgressLine } from '../output/terminal.js';
 import { gateFor } from '../regression/against.js';
 import { baselinesIn, customComparison, isModule } from '../run/custom.js';
-import { runHere, type Ended, type OnUpdate } from '../run/here.js';
+import { runHere, type Ended } from '../run/here.js';
 import { runOnService } from '../run/on-service.js';
 import { readTarget } from '../run/target.js';
 import { clientFor } from '../service-client.js';
@@ -34,7 +34,7 @@ const ONLY_FOR_MODULES = 'is for a module of your own, such as ./my-counter.mjs'
 async function carryOut(
   target: string,
   { url, token, against, markdown, ...changes }: RunOptions,
-  onUpdate: OnUpdate,
+  progress: ProgressLine,
 ): Promise<Ended> {
   if (against !== undefined && !isModule(target)) refuse('--against', ONLY_FOR_MODULES);
   if (url !== undefined && isModule(target))
@@ -42,13 +42,15 @@ async function carryOut(
   const request = isModule(target) ? undefined : await readTarget(target, changes);
   if (markdown && request && parseSpec(request).kind !== 'compare')
     refuse('--markdown', 'is for comparisons. Use --json or --csv for this job');
-  if (url !== undefined) return runOnService(clientFor(url, token), request, onUpdate);
+  if (url !== undefined) return runOnService(clientFor(url, token), request, progress);
   dumpOnSignal();
   const cpus = usableCores(process.env.WORKER_CPUS?.trim() || undefined);
   const spec = request
     ? parseSpec(request, cpus.length)
     : await customComparison(target, baselinesIn(against ?? 'atomic'), changes);
-  return runHere(spec, cpus, tracebackSetting(process.env.TRACEBACK), onUpdate);
+  return runHere(spec, cpus, tracebackSetting(process.env.TRACEBACK), (job) =>
+    progress.update(describeProgress(job)),
+  );
 }
 
 function printFailure({ state, error }: Ended, json?: boolean, markdown?: boolean): void {
@@ -67,9 +69,7 @@ export async function run(
   const gate = gateFor(baselinesIn(options.against ?? ''), threshold);
   if (gate) options.minDifference = gate.minDifference(options.minDifference);
   const progress = new ProgressLine();
-  const ended = await carryOut(target, options, (job) =>
-    progress.update(describeProgress(job)),
-  ).finally(() => progress.clear());
+  const ended = await carryOut(target, options, progress).finally(() => progress.clear());
 
   const { result, retriedAfter, traceUrl } = ended;
   if (retriedAfter) console.error(printable(`Retried, after ${retriedAfter.message}`));

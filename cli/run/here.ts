@@ -7,7 +7,7 @@ import type { Spec } from '../../lib/jobs/spec.js';
 import { formatCrash, type Traceback } from '../../lib/stacks/index.js';
 
 export type Ended = Pick<Job, 'state' | 'result' | 'error' | 'retriedAfter' | 'traceUrl'>;
-export type OnUpdate = (job: Pick<Job, 'state' | 'progress' | 'spec'>) => void;
+type OnUpdate = (job: Pick<Job, 'state' | 'progress' | 'spec'>) => void;
 
 /** Runs a job in this process, with the retries that a worker would give it. */
 export async function runHere(

@@ -1,19 +1,35 @@
 import type { Client } from '../../lib/jobs/client.js';
+import { printable } from '../../lib/jobs/format.js';
 import type { Job } from '../../lib/jobs/job.js';
-import type { OnUpdate } from './here.js';
+import { describeProgress } from '../../lib/jobs/wording.js';
+import { stopRequested } from '../../lib/platform/lifecycle.js';
+import type { ProgressLine } from '../output/terminal.js';
 
 /** Ctrl-C cancels the job, which would otherwise keep the fleet's cores. */
 export async function runOnService(
   client: Client,
   request: unknown,
-  onUpdate: OnUpdate,
+  progress: ProgressLine,
 ): Promise<Job> {
-  const job = await client.submit(request);
-  const cancel = (): void => void client.cancel(job.id).finally(() => process.exit(130));
-  process.once('SIGINT', cancel);
-  try {
-    return await client.follow(job, onUpdate);
-  } finally {
-    process.off('SIGINT', cancel);
-  }
+  // The job may be running before its id gets here, so listen from before it is sent.
+  const interrupted = stopRequested(['SIGINT']);
+  const submitted = client.submit(request);
+  const following = new AbortController();
+  const show = (job: Job): void => {
+    if (!following.signal.aborted) progress.update(describeProgress(job));
+  };
+  const ended = await Promise.race([
+    submitted.then((job) => client.follow(job, show, following.signal)),
+    interrupted,
+  ]);
+  if (ended) return ended;
+
+  following.abort();
+  progress.clear();
+  console.error('Cancelling the job. Ctrl-C again leaves at once.');
+  const { id } = await submitted;
+  await client.cancel(id).catch(({ message }: Error) => {
+    console.error(printable(`counterlab: job ${id} was not cancelled: ${message}`));
+  });
+  process.exit(130);
 }

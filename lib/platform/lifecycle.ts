@@ -37,10 +37,10 @@ export function installDiagnostics(role: Role, { traceback, workerHost }: Settin
 }
 
 /** For the process that the user started: resolves at the first signal, and exits at a second. */
-export function stopRequested(): Promise<void> {
+export function stopRequested(signals = ['SIGINT', 'SIGTERM', 'SIGHUP']): Promise<void> {
   let firstAt = Infinity;
   return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    for (const signal of signals) {
       process.on(signal, () => {
         if (performance.now() - firstAt > REPEAT_AFTER_MS) process.exit(130);
         firstAt = Math.min(firstAt, performance.now());
