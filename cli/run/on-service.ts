@@ -26,10 +26,15 @@ export async function runOnService(
 
   following.abort();
   progress.clear();
-  console.error('Cancelling the job. Ctrl-C again leaves at once.');
-  const { id } = await submitted;
-  await client.cancel(id).catch(({ message }: Error) => {
-    console.error(printable(`counterlab: job ${id} was not cancelled: ${message}`));
-  });
+  console.error('Cancelling the job. If this hangs, Ctrl-C again stops waiting.');
+  const failure = await submitted.then(
+    ({ id }) =>
+      client.cancel(id).then(
+        () => undefined,
+        ({ message }: Error) => `job ${id} was not cancelled: ${message}`,
+      ),
+    ({ message }: Error) => `if the service took the job, it may still be running: ${message}`,
+  );
+  if (failure) console.error(printable(`counterlab: ${failure}`));
   process.exit(130);
 }

@@ -36,6 +36,16 @@ test('a job that could not be cancelled is named, with the cause', async () => {
   await until('the cause', () => command.stderr.includes('job j was not cancelled: Redis is down'));
 });
 
+test('an answer that is lost after Ctrl-C is said to leave the job in doubt', async () => {
+  const { command, asked } = await startRun();
+  const submission = await asked('POST /v1/jobs');
+  const exited = command.kill('SIGINT');
+  await until('its notice', () => command.stderr.includes('Cancelling'));
+  submission.destroy();
+  expect(await exited).toBe(130);
+  await until('the cause', () => /may still be running: cannot reach/.test(command.stderr));
+});
+
 test('Ctrl-C again leaves a service that never answers', async () => {
   const { command, asked } = await startRun();
   await asked('POST /v1/jobs');
