@@ -7,6 +7,7 @@ import typescript from 'typescript-eslint';
 /** Which of our folders each folder may import. `cli` and `bench` may import anything. */
 const MAY_IMPORT = {
   'lib/sync': [],
+  'lib/metrics': ['lib/sync'],
   'lib/stacks': [],
   'lib/jobs': [],
   'lib/stats': [],
@@ -20,7 +21,9 @@ const MAY_IMPORT = {
 
 /** Packages that a folder must not import. */
 const BANNED_PACKAGES = {
-  'lib/sync': /./,
+  'lib/sync': /^(?!node:)/,
+  'lib/metrics': /^(?!node:)/,
+  'lib/stacks': /^(?!node:)/,
   'lib/engine': /^(express|bullmq|ioredis|@opentelemetry|node:https?$)/,
   loadtest: /^(bullmq|ioredis)/,
 };
@@ -49,7 +52,7 @@ const layers = {
 };
 
 export default defineConfig(
-  { ignores: ['dist', 'reports'] },
+  { ignores: ['**/dist', 'reports'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -49,6 +49,11 @@ export const STRATEGIES = {
       does: 'adds to a private variable, which is published once at the end',
       private: true,
     },
+    'per-thread': {
+      does: "adds to the thread's own padded cell with a plain store; a reader sums the cells",
+      runtimes: ['js'],
+      layouts: ['shared', 'padded'],
+    },
     racy: { does: 'reads, adds and writes with no protection', lossy: true },
     striped: {
       does: "adds atomically to the thread's own padded stripe; a reader sums the stripes",

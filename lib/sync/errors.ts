@@ -21,4 +21,11 @@ export class NegativeWaitGroupError extends SyncError {
 /** A closed channel was sent to, or closed again. */
 export class ChannelClosedError extends SyncError {
   override name = 'ChannelClosedError';
+  /** How many of its values a `sendMany` had sent before the channel was closed. */
+  sent = 0;
+}
+
+/** A second thread sent to a channel for one sender, or a baton was passed by the wrong end. */
+export class OutOfTurnError extends SyncError {
+  override name = 'OutOfTurnError';
 }

@@ -27,7 +27,7 @@ export interface Handle<Kind extends string> extends Place {
   readonly kind: Kind;
 }
 
-const padded = (bytes: number): number => Math.ceil(bytes / PADDING) * PADDING;
+export const padded = (bytes: number): number => Math.ceil(bytes / PADDING) * PADDING;
 
 /** Aligned shared memory, handed out in padded blocks. Its first block is reserved for `select`. */
 export class Arena {
@@ -78,3 +78,8 @@ export function checkHandle<H extends Handle<string>>(handle: H, kind: H['kind']
   const got = found === undefined || found === kind ? 'something else' : `that of a ${found}`;
   throw new TypeError(`${kind}.from needs the .handle of a ${kind}, and got ${got}`);
 }
+
+export const placeAfter = ({ memory, byteOffset }: Place, bytes: number): Place => ({
+  memory,
+  byteOffset: byteOffset + bytes,
+});

@@ -1,37 +1,50 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import * as sync from '../../dist/lib/sync/index.js';
+import { until } from './until.js';
 
-const LIBRARY = new URL('../../dist/lib/sync/index.js', import.meta.url).href;
+const urlOf = (name) => JSON.stringify(new URL(`../../dist/lib/${name}/index.js`, import.meta.url));
 
 const PROGRAM = `
-  const { workerData: { source, handles, thread, start }, parentPort } = require('node:worker_threads');
-  import(${JSON.stringify(LIBRARY)}).then(async (sync) => {
-    const open = ([name, value]) => [name, value?.kind ? sync[value.kind].from(value) : value];
+  const { workerData: { source, handles, thread, start, sleeps }, parentPort } = require('node:worker_threads');
+  Promise.all([import(${urlOf('sync')}), import(${urlOf('metrics')})]).then(async ([sync, metrics]) => {
+    const open = ([name, value]) => [name, value?.kind ? (sync[value.kind] ?? metrics[value.kind]).from(value) : value];
     const shared = Object.fromEntries(Object.entries(handles).map(open));
-    sync.Barrier.from(start).wait();
+    if (start) sync.Barrier.from(start).wait();
+    const id = require('node:worker_threads').threadId;
+    if (sleeps) sync.watchWaits({ id, blocked: () => Atomics.add(sleeps, 0, 1), resumed() {} });
     parentPort.postMessage(await eval(source)(shared, thread, sync));
   });`;
 
 /**
- * Runs `work(shared, thread, sync)` on real threads that start together, and returns what each
- * returned. It is sent as text, so it can use nothing from the scope around it.
+ * Runs `work(shared, thread, sync)` on a real thread, whose `result` is what that returns. It is
+ * sent as text, so it can use nothing from the scope around it.
  */
-export function onThreads(count, shared, work) {
+export function startThread(shared, work, more = {}) {
   const handles = Object.fromEntries(
     Object.entries(shared).map(([name, value]) => [name, value.handle ?? value]),
   );
+  const worker = new Worker(PROGRAM, {
+    eval: true,
+    workerData: { source: `(${work})`, handles, thread: 0, ...more },
+  });
+  worker.unref();
+  return Object.assign(worker, { result: once(worker, 'message').then(([value]) => value) });
+}
+
+/** The same on threads that start together. Returns what each returned. */
+export function onThreads(count, shared, work) {
   const start = new sync.Barrier(count).handle;
-  return Promise.all(
-    Array.from({ length: count }, async (_, thread) => {
-      const worker = new Worker(PROGRAM, {
-        eval: true,
-        workerData: { source: `(${work})`, handles, thread, start },
-      });
-      worker.unref();
-      return (await once(worker, 'message'))[0];
-    }),
-  );
+  const run = (_, thread) => startThread(shared, work, { thread, start }).result;
+  return Promise.all(Array.from({ length: count }, run));
+}
+
+/** Returns the thread once a blocking call in `work` has gone to sleep. */
+export async function asleepIn(shared, work) {
+  const sleeps = sharedWords(1);
+  const worker = startThread(shared, work, { sleeps });
+  await until('the thread to sleep', () => Atomics.load(sleeps, 0) > 0);
+  return worker;
 }
 
 export const sharedWords = (count) => new Int32Array(new SharedArrayBuffer(4 * count));

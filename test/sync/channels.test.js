@@ -1,10 +1,12 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   Arena,
+  Baton,
   Channel,
   ChannelClosedError,
   Counter,
+  OutOfTurnError,
   PADDING,
   select,
   selectAsync,
@@ -33,35 +35,128 @@ test.each([1, 3, 64])(
   },
 );
 
+test.each([
+  ['any to any', 4, (capacity) => new Channel(capacity)],
+  ['one sender', 1, Channel.oneSender],
+])('batches of any size pass each value once, in order, %s', async (_, senders, make) => {
+  const shared = { channel: make(100), done: new Counter(), senders };
+  const received = await onThreads(2 * senders, shared, ({ channel, done, senders }, thread) => {
+    const got = [];
+    for (let count = 1, size = 0; thread >= senders && count > 0;) {
+      const into = new Float64Array(1 + ((size += 7) % 90));
+      got.push(...into.subarray(0, (count = channel.receiveMany(into))));
+    }
+    for (let next = 0, size = 0; thread < senders && next < 50_000;) {
+      const length = Math.min((size += 13) % 150, 50_000 - next);
+      channel.sendMany(Array.from({ length }, () => thread * 50_000 + next++));
+    }
+    if (thread < senders && done.add() === BigInt(senders)) channel.close();
+    return got;
+  });
+  expect(received.flat().sort((a, b) => a - b)).toEqual([...Array(senders * 50_000).keys()]);
+  for (const own of received) {
+    const fromFirst = own.filter((value) => value < 50_000);
+    expect(fromFirst).toEqual(fromFirst.toSorted((a, b) => a - b));
+  }
+});
+
 /** Puts an empty channel two laps short of `position`, where billions of sends would have left it. */
 function windTo({ handle: { memory, byteOffset, capacity } }, position) {
   const lap = (position - 4 * 2 ** (32 - Math.clz32(capacity))) | 0;
   const words = new Int32Array(memory.buffer, byteOffset + PADDING);
   words[0] = words[PADDING / 4] = lap;
-  for (let slot = 0; slot < capacity; slot++) words[PADDING / 2 + slot * 4] = lap;
 }
 
-test.each([2 ** 10, 2 ** 31, 2 ** 32])(
-  'it is a bounded queue while its positions cross %d',
-  (position) => {
-    const steps = fc.array(fc.option(fc.double(), { nil: undefined, freq: 2 }), {
-      minLength: 100,
-      maxLength: 200,
-    });
-    fc.assert(
-      fc.property(fc.integer({ min: 1, max: 9 }), steps, (capacity, values) => {
-        const [channel, model] = [new Channel(capacity), []];
-        windTo(channel, position);
-        for (const value of values) {
-          if (value === undefined) expect(channel.tryReceive()).toBe(model.shift());
-          else
-            expect(channel.trySend(value)).toBe(model.length < capacity && model.push(value) > 0);
-        }
-      }),
-      { numRuns: 30 },
-    );
-  },
-);
+describe.each([false, true])('one sender: %s', (hasOneSender) => {
+  test.each([2 ** 10, 2 ** 31, 2 ** 32])(
+    'a bounded queue as its positions cross %d',
+    (position) => {
+      const step = fc.oneof(
+        fc.record({ send: fc.double() }),
+        fc.record({ sendMany: fc.array(fc.double(), { maxLength: 12 }) }),
+        fc.record({ receiveMany: fc.integer({ min: 1, max: 12 }) }),
+        fc.constant({}),
+      );
+      const steps = fc.array(fc.tuple(fc.nat(1), step), { minLength: 100, maxLength: 200 });
+      fc.assert(
+        fc.property(fc.integer({ min: 1, max: 9 }), steps, (capacity, steps) => {
+          const [first, model] = [new Channel(capacity, undefined, hasOneSender), []];
+          windTo(first, position);
+          const copies = [first, Channel.from(first.handle)];
+          const accept = (values) =>
+            -model.length + model.push(...values.slice(0, capacity - model.length));
+          for (const [copy, { send, sendMany, receiveMany }] of steps) {
+            const [channel, into] = [copies[copy], Array(receiveMany ?? 0)];
+            if (send !== undefined) expect(channel.trySend(send)).toBe(accept([send]) === 1);
+            else if (sendMany) expect(channel.trySendMany(sendMany)).toBe(accept(sendMany));
+            else if (!receiveMany) expect(channel.tryReceive()).toBe(model.shift());
+            else
+              expect(into.slice(0, channel.tryReceiveMany(into))).toEqual(
+                model.splice(0, receiveMany),
+              );
+          }
+        }),
+        { numRuns: 30 },
+      );
+    },
+  );
+});
+
+test('trySend fails only for want of room, however many threads are sending', async () => {
+  const channel = new Channel(6 * 100_000);
+  const refusals = await onThreads(6, { channel }, ({ channel }) => {
+    let refused = 0;
+    for (let op = 0; op < 100_000; op++) while (!channel.trySend(op)) refused++;
+    return refused;
+  });
+  expect([refusals, channel.trySend(0)]).toEqual([Array(6).fill(0), false]);
+});
+
+test('a batch that is cut short says how much of it was sent', async () => {
+  const channel = new Channel(2);
+  expect(channel.sendMany([1, 2, 3], 1)).toBe(2);
+  expect(() => channel.sendMany([3], 1)).toThrow(TimeoutError);
+  channel.receive();
+  const values = Float64Array.of(3, 4, 5);
+  const closed = channel.sendManyAsync(values);
+  values.fill(0);
+  channel.receive();
+  expect(channel.trySend(9)).toBe(false);
+  channel.close();
+  await expect(closed).rejects.toMatchObject({ name: 'ChannelClosedError', sent: 2 });
+  const into = new Int32Array(4);
+  expect([await channel.receiveManyAsync(into), ...into]).toEqual([2, 3, 4, 0, 0]);
+  expect(channel.receiveMany(into)).toBe(0);
+});
+
+test('a batch with anything but numbers is refused whole', () => {
+  const channel = new Channel(4);
+  for (const bad of [[1, '2'], [1, 2n], Array(2), new BigInt64Array(1), '12', 1, undefined])
+    expect(() => channel.sendMany(bad)).toThrow(TypeError);
+  channel.send(7);
+  for (const bad of [new BigInt64Array(1), Object.freeze([0]), 4, undefined])
+    expect(() => channel.receiveMany(bad)).toThrow(TypeError);
+  expect(() => channel.receiveMany([])).toThrow(/length of 0/);
+  expect([channel.tryReceive(), channel.tryReceive()]).toEqual([7, undefined]);
+});
+
+test('a baton carries requests and replies, and refuses a pass out of turn', async () => {
+  const baton = new Baton();
+  const served = onThreads(1, { end: baton.otherEnd }, ({ end }) => {
+    for (let question; (question = end.take()) >= 0;) end.pass(question / 2);
+  });
+  const wrong = [];
+  for (let question = 0; question < 20_000; question++) {
+    baton.pass(question);
+    const answer = question % 100 ? baton.take() : await baton.takeAsync();
+    if (answer !== question / 2) wrong.push(question);
+  }
+  expect(() => baton.pass('1')).toThrow(TypeError);
+  baton.pass(-1);
+  expect(() => baton.pass(1)).toThrow(OutOfTurnError);
+  await served;
+  expect(wrong).toEqual([]);
+});
 
 test('closing wakes everybody, and keeps what was sent', async () => {
   const [full, empty] = [new Channel(1), new Channel(1)];

@@ -71,26 +71,6 @@ test('waiters that time out take no wake-up from those that stay', async () => {
   expect(words[0]).toBe(entered.reduce((a, b) => a + b));
 });
 
-test('a thread that relocks at once does not starve another', async () => {
-  const [, turns] = await onThreads(
-    2,
-    { lock: new Mutex(), words: sharedWords(2) },
-    ({ lock, words }, thread) => {
-      let count = 0;
-      while (!Atomics.load(words, 0)) {
-        lock.lock(20_000);
-        Atomics.wait(words, 1, 0, 0.5);
-        lock.unlock();
-        if (thread === 0) continue;
-        if (++count === 50) Atomics.store(words, 0, 1);
-        Atomics.wait(words, 1, 0, 1);
-      }
-      return count;
-    },
-  );
-  expect(turns).toBe(50);
-});
-
 test('withLock unlocks when its section throws', async () => {
   const lock = new Mutex();
   expect(() => lock.withLock(() => JSON.parse('{'))).toThrow(SyntaxError);

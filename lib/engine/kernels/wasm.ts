@@ -1,6 +1,6 @@
 import type { CounterSpec, SumSpec } from '../../jobs/spec.js';
 import { Mutex, type SharedMemory } from '../../sync/index.js';
-import { thisThread } from '../../sync/park.js';
+import { thisThread } from '../../sync/threads/this-thread.js';
 import { boundOf, type Kernel } from './kernel.js';
 import { compile, type WasmModules } from './wasm-modules.js';
 
@@ -14,15 +14,15 @@ export function usePrecompiled(modules: WasmModules): void {
 /** A thread has one memory for life, so it needs one instance of each module. */
 export function wasmExports<Exports>(name: string, memory: SharedMemory): Exports {
   if (!instances.has(name)) {
-    let mutex: Mutex | undefined;
+    let last: Mutex | undefined;
+    const mutexAt = (byteOffset: number): Mutex =>
+      last?.handle.byteOffset === byteOffset ? last : (last = new Mutex({ memory, byteOffset }));
     const host = {
       memory: memory as unknown as WebAssembly.Memory,
       holder: thisThread.id,
       // Waiting is the slow part in any language, so Wasm locks wait as the library's do.
-      lockContended(byteOffset: number): void {
-        if (mutex?.handle.byteOffset !== byteOffset) mutex = new Mutex({ memory, byteOffset });
-        mutex.lock();
-      },
+      lockContended: (byteOffset: number) => mutexAt(byteOffset).lock(),
+      unlockContended: (byteOffset: number) => mutexAt(byteOffset).unlock(),
     };
     const module = precompiled[name] ?? compile(name);
     instances.set(name, new WebAssembly.Instance(module, { host }).exports);

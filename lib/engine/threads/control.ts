@@ -22,7 +22,9 @@ const IS_TIMED = 4;
 
 const OPERATIONS = [
   'Mutex.lock',
+  'RWLock.readLock',
   'RWLock.writeLock',
+  'Baton.take',
   'Channel.send',
   'Channel.receive',
   'WaitGroup.wait',

@@ -1,8 +1,9 @@
-;; mutex.ts at the hardware's speed: the fast paths of lib/sync/mutex.ts, on the same two words.
+;; mutex.ts at the hardware's speed: the fast paths of the library's Mutex, on the same two words.
 (module
   (import "host" "memory" (memory 1 65536 shared))
   (import "host" "holder" (global $holder i32))
   (import "host" "lockContended" (func $lock_contended (param i32)))
+  (import "host" "unlockContended" (func $unlock_contended (param i32)))
   (func $counter_mutex (export "run") (param $cell i32) (param $count i32) (param $max i64)
     (local $value i64)
     (local $lock i32) (local $mine i32)
@@ -10,13 +11,14 @@
     (local.set $mine (i32.or (i32.shl (global.get $holder) (i32.const 2)) (i32.const 1)))
     (loop $next
       (block $locked
-        (if (i32.eqz (i32.load offset=4 (local.get $lock))) ;; no starved waiter is ahead
+        (if (i32.le_u (i32.load offset=4 (local.get $lock)) (i32.const 1)) ;; no waiter is ahead
           (then (br_if $locked
             (i32.eqz (i32.atomic.rmw.cmpxchg (local.get $lock) (i32.const 0) (local.get $mine))))))
         (call $lock_contended (local.get $lock)))
       (local.set $value (i64.load (local.get $cell)))
       (if (i64.lt_s (local.get $value) (local.get $max))
         (then (i64.store (local.get $cell) (i64.add (local.get $value) (i64.const 1)))))
-      (if (i32.and (i32.atomic.rmw.xchg (local.get $lock) (i32.const 0)) (i32.const 2)) ;; sleepers
-        (then (drop (memory.atomic.notify (local.get $lock) (i32.const 1)))))
+      (if (i32.ne (local.get $mine) ;; sleepers
+            (i32.atomic.rmw.cmpxchg (local.get $lock) (local.get $mine) (i32.const 0)))
+        (then (call $unlock_contended (local.get $lock))))
       (br_if $next (local.tee $count (i32.sub (local.get $count) (i32.const 1)))))))

@@ -1,21 +1,21 @@
-// Only one thread touches the count, so it needs no lock. The sharing has moved into the
-// channels: each add is a request and a reply, and several lines cross between cores for it.
+// Only one thread touches the count, so it needs no lock. The sharing has moved into the mailbox:
+// each add is a request and a reply, so a cache line goes to the other core and back for it.
 import type { CounterSpec } from '../../../jobs/spec.js';
 import { int64At, kernelFor } from '../kernel.js';
-import { Mailbox, shareMailbox } from '../mailbox.js';
+import { openMailbox, shareMailbox } from '../mailbox.js';
 
-function add(count: BigInt64Array, amount: number): number {
-  count[0]! += BigInt(amount);
-  return amount;
+function addOne(count: BigInt64Array): number {
+  count[0]! += 1n;
+  return 1;
 }
 
 export default kernelFor<CounterSpec>()({
   share: (allocate, { threads }) => shareMailbox(allocate, threads),
   open: ({ shared, thread, cell }) => ({
-    mailbox: new Mailbox(shared, thread),
+    mailbox: openMailbox(shared, thread),
     count: int64At(cell),
   }),
-  serve: ({ mailbox, count }, requests) => mailbox.serve(count, add, requests),
+  serve: ({ mailbox, count }, requests) => mailbox.serve(count, addOne, requests),
   run({ mailbox }, count) {
     for (let op = 0; op < count; op++) mailbox.ask(1);
   },

@@ -4,7 +4,7 @@
   (func $counter_spinlock (export "run") (param $cell i32) (param $count i32) (param $max i64)
     (loop $next
       (loop $try
-        (if (i32.atomic.rmw.xchg offset=8 (local.get $cell) (i32.const 1))
+        (if (i32.atomic.rmw.cmpxchg offset=8 (local.get $cell) (i32.const 0) (i32.const 1))
           (then
             (loop $held (br_if $held (i32.atomic.load offset=8 (local.get $cell))))
             (br $try))))

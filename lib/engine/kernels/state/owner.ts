@@ -2,7 +2,7 @@
 // and write is a round trip between cores.
 import type { StateSpec } from '../../../jobs/spec.js';
 import { kernelFor } from '../kernel.js';
-import { Mailbox, shareMailbox } from '../mailbox.js';
+import { openMailbox, shareMailbox } from '../mailbox.js';
 import { Clients } from './clients.js';
 import { openMap, read, shareMap, TORN, totalOfMap, write } from './map.js';
 
@@ -17,7 +17,7 @@ export default kernelFor<StateSpec>()({
   }),
   open: ({ shared, params, thread }) => ({
     map: openMap(shared.map, params.keys),
-    mailbox: new Mailbox(shared.mailbox, thread),
+    mailbox: openMailbox(shared.mailbox, thread),
     clients: new Clients(params, thread),
   }),
   serve: ({ mailbox, map }, requests) => mailbox.serve(map, answer, requests),

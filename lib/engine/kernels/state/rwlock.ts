@@ -7,10 +7,13 @@ import { Clients } from './clients.js';
 import { openMap, read, shareMap, TORN, totalOfMap, write } from './map.js';
 
 export default kernelFor<StateSpec>()({
-  share: (allocate, { keys }) => ({ map: shareMap(allocate, keys), lock: allocate(RWLock.BYTES) }),
+  share: (allocate, { keys, threads }) => ({
+    map: shareMap(allocate, keys),
+    lock: new RWLock(allocate(RWLock.bytesFor(threads)), threads).handle,
+  }),
   open: ({ shared, params, thread }) => ({
     map: openMap(shared.map, params.keys),
-    lock: new RWLock(shared.lock),
+    lock: RWLock.from(shared.lock),
     clients: new Clients(params, thread),
   }),
   run({ map, lock, clients }, count) {

@@ -1,5 +1,5 @@
-import { allocate, checkHandle, handleOf, type Handle, type Place } from './memory.js';
-import { toInt64, type Whole } from './numbers.js';
+import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import { toInt64, type Whole } from '../numbers.js';
 
 /** A signed 64-bit counter that wraps on overflow. All threads see its changes in one order. */
 export class Counter {

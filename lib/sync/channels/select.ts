@@ -1,6 +1,10 @@
-import { Bell } from './bell.js';
+import { Bell } from '../waiting/bell.js';
+import { blockAsync } from '../waiting/block-async.js';
+import { block } from '../waiting/block.js';
+import { lineName } from '../waiting/line.js';
+import { checkOptions, type Patience } from '../waiting/options.js';
+import type { Protocol } from '../waiting/protocol.js';
 import { valueBellOf, type Channel } from './channel.js';
-import { block, blockAsync, type Protocol, type Wait } from './park.js';
 
 export interface Selected {
   /** The position in the list of the channel that gave the value. */
@@ -16,19 +20,22 @@ const POLL_MS = 1;
  * over; once all are drained it returns undefined. Throws `TimeoutError`.
  */
 export function select(channels: readonly Channel[], timeoutMs = Infinity): Selected | undefined {
-  return block(untilAnyReceived(channels), describe(channels, timeoutMs));
+  const on = firstOf(channels).handle;
+  return block(untilAnyReceived(channels), { operation: 'select', on, timeoutMs });
 }
 
 export async function selectAsync(
   channels: readonly Channel[],
-  timeoutMs = Infinity,
+  patience: Patience = Infinity,
 ): Promise<Selected | undefined> {
-  return await blockAsync(untilAnyReceived(channels), describe(channels, timeoutMs));
+  firstOf(channels);
+  const line = channels.map(({ handle }) => lineName('select', handle)).join();
+  return await blockAsync(untilAnyReceived([...channels]), 'select', checkOptions(patience), line);
 }
 
-function describe([first]: readonly Channel[], timeoutMs: number): Wait {
+function firstOf([first]: readonly Channel[]): Channel {
   if (!first) throw new RangeError('select needs at least one channel');
-  return { operation: 'select', on: first.handle, timeoutMs };
+  return first;
 }
 
 function receiveAny(channels: readonly Channel[]): Selected | undefined {
@@ -45,12 +52,12 @@ function* untilAnyReceived(channels: readonly Channel[]): Protocol<Selected | un
   const ready = receiveAny(channels);
   if (ready) return ready;
   const { memory } = channels[0]!.handle;
-  const maxMs = channels.every(({ handle }) => handle.memory === memory) ? Infinity : POLL_MS;
+  const isOneArena = channels.every(({ handle }) => handle.memory === memory);
   for (;;) {
     const park = Bell.ofArena(memory).listen();
     for (const { handle } of channels) valueBellOf(handle).relay();
     const selected = receiveAny(channels);
     if (selected || channels.every((channel) => channel.isDrained)) return selected;
-    yield { ...park, maxMs };
+    yield isOneArena ? park : { ...park, maxMs: POLL_MS };
   }
 }

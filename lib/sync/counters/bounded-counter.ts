@@ -1,6 +1,6 @@
 import { Counter } from './counter.js';
-import { allocate, checkHandle, handleOf, type Handle, type Place } from './memory.js';
-import { toInt64, type Whole } from './numbers.js';
+import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import { toInt64, type Whole } from '../numbers.js';
 
 export type BoundedCounterHandle = Handle<'BoundedCounter'> & { readonly max: bigint };
 
@@ -14,8 +14,10 @@ export class BoundedCounter {
 
   constructor(max: Whole, start?: Whole, place: Place = allocate(BoundedCounter.BYTES)) {
     this.handle = { ...handleOf('BoundedCounter', place), max: toInt64(max, 'max') };
-    this.#counter = new Counter(start, place);
-    if (this.load() > max) throw new RangeError(`start ${this.load()} is above max ${max}`);
+    this.#counter = new Counter(undefined, place);
+    const first = start === undefined ? this.load() : toInt64(start, 'start');
+    if (first > max) throw new RangeError(`start ${first} is above max ${max}`);
+    if (start !== undefined) this.#counter.store(first);
   }
 
   static from(handle: BoundedCounterHandle): BoundedCounter {

@@ -1,6 +1,9 @@
-import { allocate, checkHandle, handleOf, type Handle, type Place } from './memory.js';
-import { checkRange } from './numbers.js';
-import { block, blockAsync, type Protocol, type Wait } from './park.js';
+import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import { checkRange } from '../numbers.js';
+import { blockAsync } from '../waiting/block-async.js';
+import { block } from '../waiting/block.js';
+import { checkOptions, type Patience } from '../waiting/options.js';
+import type { Protocol } from '../waiting/protocol.js';
 
 /** The low 32 bits count the parties that have arrived; the high bits count finished rounds. */
 const ARRIVED = (1n << 32n) - 1n;
@@ -26,17 +29,13 @@ export class Barrier {
     return new Barrier(checkHandle(handle, 'Barrier').parties, handle);
   }
 
-  /** Returns true to the last party to arrive. One that times out has not arrived. */
+  /** Returns true to the last party to arrive. One that gives up has not arrived; one that dies has. */
   wait(timeoutMs = Infinity): boolean {
-    return block(this.#arrive(), this.#describe(timeoutMs));
+    return block(this.#arrive(), { operation: 'Barrier.wait', on: this.handle, timeoutMs });
   }
 
-  waitAsync(timeoutMs = Infinity): Promise<boolean> {
-    return blockAsync(this.#arrive(), this.#describe(timeoutMs));
-  }
-
-  #describe(timeoutMs: number): Wait {
-    return { operation: 'Barrier.wait', on: this.handle, timeoutMs };
+  async waitAsync(patience: Patience = Infinity): Promise<boolean> {
+    return await blockAsync(this.#arrive(), 'Barrier.wait', checkOptions(patience));
   }
 
   *#arrive(): Protocol<boolean> {
@@ -59,10 +58,10 @@ export class Barrier {
       while ((state = Atomics.load(word, 0)) >> 32n === round) {
         yield { word, index: 0, expected: state };
       }
-    } catch (timeout) {
+    } catch (reason) {
       // If the round ends before this party can withdraw, it was counted and has passed.
       while ((state = Atomics.load(word, 0)) >> 32n === round) {
-        if (Atomics.compareExchange(word, 0, state, state - 1n) === state) throw timeout;
+        if (Atomics.compareExchange(word, 0, state, state - 1n) === state) throw reason;
       }
     }
   }

@@ -1,6 +1,6 @@
-import { allocate, checkHandle, handleOf, PADDING, type Handle, type Place } from './memory.js';
-import { checkRange, toInt64, type Whole } from './numbers.js';
-import { wasmAddFor, type WasmAdd } from './wasm-add.js';
+import { allocate, checkHandle, handleOf, PADDING, type Handle, type Place } from '../memory.js';
+import { checkRange, toInt64, type Whole } from '../numbers.js';
+import { wasmAtomicsFor, type WasmAtomics } from '../wasm.js';
 
 const CELLS_PER_STRIPE = PADDING / 8;
 
@@ -19,7 +19,7 @@ export class StripedCounter {
   /** Where this copy adds. */
   readonly stripeOffset: number;
   readonly #cells: BigInt64Array;
-  readonly #add: WasmAdd;
+  readonly #add: WasmAtomics['addInt64'];
 
   constructor(stripes = 64, place: Place = allocate(StripedCounter.bytesFor(stripes))) {
     const cells = StripedCounter.bytesFor(stripes) / 8;
@@ -27,7 +27,7 @@ export class StripedCounter {
     this.#cells = new BigInt64Array(place.memory.buffer, place.byteOffset, cells);
     const stripe = Number(Atomics.add(this.#cells, CLAIMS, 1n) % BigInt(stripes));
     this.stripeOffset = place.byteOffset + (stripe + 1) * PADDING;
-    this.#add = wasmAddFor(place.memory);
+    this.#add = wasmAtomicsFor(place.memory).addInt64;
   }
 
   static bytesFor(stripes: number): number {

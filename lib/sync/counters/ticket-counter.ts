@@ -1,6 +1,6 @@
 import { Counter } from './counter.js';
-import { allocate, checkHandle, handleOf, type Handle, type Place } from './memory.js';
-import { toInt64, type Whole } from './numbers.js';
+import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import { toInt64, type Whole } from '../numbers.js';
 
 export type TicketCounterHandle = Handle<'TicketCounter'> & { readonly limit: bigint };
 
@@ -12,11 +12,12 @@ export class TicketCounter {
 
   constructor(limit: Whole, start?: Whole, place: Place = allocate(TicketCounter.BYTES)) {
     this.handle = { ...handleOf('TicketCounter', place), limit: toInt64(limit, 'limit') };
-    this.#counter = new Counter(start, place);
-    const first = this.#counter.load();
+    this.#counter = new Counter(undefined, place);
+    const first = start === undefined ? this.#counter.load() : toInt64(start, 'start');
     if (first < 0n || first >= limit) {
       throw new RangeError(`need 0 ≤ start < limit, and got start ${first} and limit ${limit}`);
     }
+    if (start !== undefined) this.#counter.store(first);
   }
 
   static from(handle: TicketCounterHandle): TicketCounter {

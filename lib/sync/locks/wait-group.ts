@@ -1,7 +1,10 @@
-import { NegativeWaitGroupError } from './errors.js';
-import { allocate, checkHandle, handleOf, type Handle, type Place } from './memory.js';
-import { checkRange } from './numbers.js';
-import { block, blockAsync, type Protocol, type Wait } from './park.js';
+import { NegativeWaitGroupError } from '../errors.js';
+import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import { checkRange } from '../numbers.js';
+import { blockAsync } from '../waiting/block-async.js';
+import { block } from '../waiting/block.js';
+import { checkOptions, type Patience } from '../waiting/options.js';
+import type { Protocol } from '../waiting/protocol.js';
 
 /**
  * The low 32 bits count unfinished tasks. The high bits count the times that reached zero, so a
@@ -52,15 +55,11 @@ export class WaitGroup {
 
   /** Blocks until no task is pending, or throws `TimeoutError`. */
   wait(timeoutMs = Infinity): void {
-    block(this.#untilZero(), this.#describe(timeoutMs));
+    block(this.#untilZero(), { operation: 'WaitGroup.wait', on: this.handle, timeoutMs });
   }
 
-  waitAsync(timeoutMs = Infinity): Promise<void> {
-    return blockAsync(this.#untilZero(), this.#describe(timeoutMs));
-  }
-
-  #describe(timeoutMs: number): Wait {
-    return { operation: 'WaitGroup.wait', on: this.handle, timeoutMs };
+  async waitAsync(patience: Patience = Infinity): Promise<void> {
+    await blockAsync(this.#untilZero(), 'WaitGroup.wait', checkOptions(patience));
   }
 
   *#untilZero(): Protocol<void> {

@@ -1,0 +1,129 @@
+import {
+  allocate,
+  checkHandle,
+  handleOf,
+  padded,
+  PADDING,
+  type Handle,
+  type Place,
+} from '../memory.js';
+import { checkRange, toInt64, type Whole } from '../numbers.js';
+import type { Recoverable } from '../threads/recover-on-exit.js';
+import { NO_SEAT, recycledSeatBytes, recycledSeats, type Seats } from '../threads/seats.js';
+import {
+  COUNT_LIMIT,
+  countOverflow,
+  isSmallStep,
+  STEP_BITS,
+  OWN_COUNT_BYTES,
+  OwnCounts,
+} from './own-count.js';
+
+/** A thread that found every cell taken asks again after this many adds. */
+const ADDS_BETWEEN_ASKS = 1024;
+
+const NO_CELL = 0;
+
+// V8 folds a module's own constants into its code, and loads imported ones every time.
+const PLAIN_BITS = STEP_BITS;
+
+/** Any step from here needs a checkpoint, so a copy with no cell takes the slow path. */
+const NO_WORD = new Int32Array(new SharedArrayBuffer(4)).fill(-1);
+
+export type ThreadCounterHandle = Handle<'ThreadCounter'> & { readonly threads: number };
+
+/**
+ * A count that only grows, for many writers and rare readers. Each thread adds to a cell that no
+ * other writes, with no atomic instruction. When a worker ends, the next takes its cell over, count
+ * and all. Threads beyond `threads` at a time share one more cell: slower, and still exact.
+ */
+export class ThreadCounter implements Recoverable {
+  readonly handle: ThreadCounterHandle;
+  readonly #seats: Seats;
+  readonly #counts: OwnCounts;
+  /** After each cell's own count comes an atomic one, for large steps and for the shared cell. */
+  readonly #atomicCounts: BigUint64Array;
+  readonly #sharedCell: number;
+  #cell = NO_CELL;
+  #word: Int32Array = NO_WORD;
+  #addsUntilAsk = 0;
+
+  constructor(threads = 256, place: Place = allocate(ThreadCounter.bytesFor(threads))) {
+    const bytes = ThreadCounter.bytesFor(threads);
+    this.handle = { ...handleOf('ThreadCounter', place), threads };
+    this.#seats = recycledSeats(threads, place);
+    this.#counts = new OwnCounts(place.memory.buffer);
+    this.#atomicCounts = new BigUint64Array(place.memory.buffer);
+    this.#sharedCell = place.byteOffset + bytes - (threads + 1) * PADDING;
+  }
+
+  static bytesFor(threads: number): number {
+    checkRange(threads, 'threads', 1, 4096);
+    return padded(recycledSeatBytes(threads)) + (threads + 1) * PADDING;
+  }
+
+  static from(handle: ThreadCounterHandle): ThreadCounter {
+    return new ThreadCounter(checkHandle(handle, 'ThreadCounter').threads, handle);
+  }
+
+  /** Where this copy adds: undefined before its first add, and while it has to share. */
+  get cellOffset(): number | undefined {
+    return this.#cell === NO_CELL ? undefined : this.#cell;
+  }
+
+  /** `delta` must not be negative. */
+  add(delta: Whole = 1): void {
+    if (typeof delta === 'number' && (delta & ((1 << PLAIN_BITS) - 1)) === delta) {
+      const word = this.#word;
+      const before = word[0]!;
+      const after = (before + delta) | 0;
+      if ((before ^ after) >>> PLAIN_BITS === 0) return void (word[0] = after);
+    }
+    this.#addSlowly(delta);
+  }
+
+  /**
+   * Never less than an earlier `load`. It includes every add that this thread has heard of, by a
+   * message, a lock or a worker's exit; any other shows a moment after it is made.
+   */
+  load(): bigint {
+    let total = 0n;
+    for (let seat = this.#seats.used - 1; seat >= NO_SEAT; seat--) {
+      const cell = this.#cellOf(seat);
+      total += this.#counts.load(cell);
+      total += Atomics.load(this.#atomicCounts, (cell + OWN_COUNT_BYTES) / 8);
+    }
+    return total;
+  }
+
+  /** Frees the cell of a thread that has ended. A thread's own workers need no such call. */
+  recover(threadId: number): boolean {
+    return this.#seats.free(threadId);
+  }
+
+  #cellOf(seat: number): number {
+    return this.#sharedCell + (seat - NO_SEAT) * PADDING;
+  }
+
+  #addSlowly(delta: Whole): void {
+    const step = toInt64(delta, 'delta');
+    if (step < 0n) throw new RangeError(`a ThreadCounter only grows, and cannot add ${step}`);
+    if (this.#cell === NO_CELL && this.#addsUntilAsk-- === 0) {
+      const seat = this.#seats.take();
+      if (seat !== NO_SEAT) this.#word = this.#counts.wordAt((this.#cell = this.#cellOf(seat)));
+      this.#addsUntilAsk = ADDS_BETWEEN_ASKS;
+    }
+    const small = Number(step);
+    if (this.#cell !== NO_CELL && isSmallStep(small)) this.#counts.add(this.#cell, small);
+    else this.#addAtomically(this.cellOffset ?? this.#sharedCell, step);
+  }
+
+  #addAtomically(cell: number, step: bigint): void {
+    const index = (cell + OWN_COUNT_BYTES) / 8;
+    for (;;) {
+      const count = Atomics.load(this.#atomicCounts, index);
+      if (count + step >= COUNT_LIMIT) throw countOverflow();
+      if (Atomics.compareExchange(this.#atomicCounts, index, count, count + step) === count) return;
+    }
+  }
+}

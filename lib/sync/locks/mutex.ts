@@ -1,0 +1,119 @@
+import { UnlockError } from '../errors.js';
+import { wasmIfFavourite } from '../hot-word.js';
+import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
+import { markOf, thisThread } from '../threads/this-thread.js';
+import { blockAsync } from '../waiting/block-async.js';
+import { block } from '../waiting/block.js';
+import { Line, lineName } from '../waiting/line.js';
+import { checkOptions, checkTimeout, type Patience } from '../waiting/options.js';
+import type { WasmAtomics } from '../wasm.js';
+import { BackOff } from './mutex-back-off.js';
+import { acquire, wakeWaiters } from './mutex-queue.js';
+import * as bits from './mutex-words.js';
+import { checkRepair, runThenUnlock } from './section.js';
+
+// V8 folds a module's own constants into its code, and loads imported ones every time.
+const { FREE, HEIR, HOLDER_SHIFT, LOCKED, QUEUE, SLEEPERS, STATE, WAITING } = bits;
+const self = thisThread;
+
+const lockedByMe = (): number => (self.id << HOLDER_SHIFT) | LOCKED;
+
+/**
+ * A lock for one holder at a time. What a holder wrote before `unlock` is visible to the next.
+ * It is not re-entrant, and any thread may unlock it.
+ */
+export class Mutex implements Recoverable {
+  static readonly BYTES = 8;
+  readonly handle: Handle<'Mutex'>;
+  readonly #words: Int32Array;
+  /** The fast paths call these directly: through a `HotWord` they are a tenth slower. */
+  readonly #address: number;
+  readonly #claim: WasmAtomics['claimIfClear'] | undefined;
+  readonly #swap: WasmAtomics['swap'] | undefined;
+  readonly #backOff: BackOff;
+  #line: string | undefined;
+
+  constructor(place: Place = allocate(Mutex.BYTES)) {
+    this.handle = handleOf('Mutex', place);
+    this.#words = new Int32Array(place.memory.buffer, place.byteOffset, 2);
+    const wasm = wasmIfFavourite(place.memory);
+    this.#address = place.byteOffset;
+    this.#claim = wasm?.claimIfClear;
+    this.#swap = wasm?.swap;
+    this.#backOff = new BackOff(this.#words);
+  }
+
+  static from(handle: Handle<'Mutex'>): Mutex {
+    return new Mutex(checkHandle(handle, 'Mutex'));
+  }
+
+  /** The `threadId` of the holder, or its `watchWaits` id. Undefined if the lock is free. */
+  get holder(): number | undefined {
+    const state = Atomics.load(this.#words, STATE);
+    return state === FREE ? undefined : state >>> HOLDER_SHIFT;
+  }
+
+  /** Takes the lock if it is free, whoever is waiting. Never blocks. */
+  tryLock(): boolean {
+    return Atomics.compareExchange(this.#words, STATE, FREE, lockedByMe()) === FREE;
+  }
+
+  /** Blocks until the lock is held, or throws `TimeoutError`. */
+  lock(timeoutMs = Infinity): void {
+    if (timeoutMs !== Infinity) checkTimeout(timeoutMs);
+    if (this.#claim?.(this.#address, lockedByMe()) !== FREE) this.#lockSlowly(timeoutMs);
+  }
+
+  /** One thread's calls get the lock in the order in which they were made. */
+  async lockAsync(patience: Patience = Infinity): Promise<void> {
+    const options = checkOptions(patience);
+    const line = (this.#line ??= lineName('lock', this.handle));
+    if (!Line.find(line) && !(this.#words[QUEUE]! & HEIR) && this.tryLock()) return;
+    await blockAsync(acquire(this.#words, 'async'), 'Mutex.lock', options, line);
+  }
+
+  /** Throws `UnlockError` if the lock is free. */
+  unlock(): void {
+    const state = this.#swap?.(this.#address, FREE) ?? Atomics.exchange(this.#words, STATE, FREE);
+    if ((state & (LOCKED | SLEEPERS)) !== LOCKED) this.#afterUnlock(state);
+  }
+
+  /** Holds the lock until `section` has returned or thrown, or its promise has settled. */
+  withLock<T>(section: () => T, timeoutMs = Infinity): T {
+    this.lock(timeoutMs);
+    return runThenUnlock(section, this);
+  }
+
+  async withLockAsync<T>(section: () => T | Promise<T>, patience: Patience = Infinity): Promise<T> {
+    await this.lockAsync(patience);
+    return await runThenUnlock(section, this);
+  }
+
+  /** If that thread, which has ended, holds the lock: runs `repair` under it, and unlocks. */
+  recover(threadId: number, repair?: Repair): boolean {
+    markOf(threadId);
+    const section = checkRepair(repair);
+    for (;;) {
+      const state = Atomics.load(this.#words, STATE);
+      if (state === FREE || state >>> HOLDER_SHIFT !== threadId) return false;
+      const mine = (thisThread.id << HOLDER_SHIFT) | (state & (LOCKED | SLEEPERS));
+      if (Atomics.compareExchange(this.#words, STATE, state, mine) === state) break;
+    }
+    runThenUnlock(section, this);
+    return true;
+  }
+
+  #afterUnlock(state: number): void {
+    if (state === FREE) throw new UnlockError('Mutex.unlock: the mutex is not locked');
+    this.#backOff.forgetCall();
+    wakeWaiters(this.#words);
+  }
+
+  #lockSlowly(timeoutMs: number): void {
+    if (this.#claim === undefined && !(this.#words[QUEUE]! & ~WAITING) && this.tryLock()) return;
+    const manner = this.#backOff.contend(this);
+    if (manner === undefined) return;
+    block(acquire(this.#words, manner), { operation: 'Mutex.lock', on: this.handle, timeoutMs });
+  }
+}

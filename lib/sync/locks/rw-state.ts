@@ -1,0 +1,127 @@
+import { UnlockError } from '../errors.js';
+import { placeAfter, type Place } from '../memory.js';
+import { NO_SEAT, Seats } from '../threads/seats.js';
+import { markOf, OWN_MARK } from '../threads/this-thread.js';
+import type { Park } from '../waiting/protocol.js';
+
+/**
+ * The lock word counts readers in its low bits, or has WRITER and the writer's mark there.
+ * ASLEEP asks whoever frees the lock to wake everybody.
+ */
+const READERS = (1 << 30) - 1;
+const WRITER = 1 << 30;
+const ASLEEP = 1 << 31;
+
+const readersIn = (state: number): number => (state & WRITER ? 0 : state & READERS);
+
+/**
+ * Who holds an `RWLock`. A reader also counts its holds in a ledger, so that a dead one's can be
+ * taken back. No call or loop may come between the swap and that count: V8 ends a thread only at
+ * the start of a call, `Atomics` included, or at the end of a loop.
+ */
+export class RWState {
+  readonly #word: Int32Array;
+  readonly #holds: Int32Array;
+  readonly #seats: Seats | undefined;
+  #seat: number | undefined;
+
+  constructor(place: Place, ledger: Place, readers: number) {
+    this.#word = new Int32Array(place.memory.buffer, place.byteOffset, 1);
+    this.#holds = new Int32Array(ledger.memory.buffer, ledger.byteOffset, readers);
+    this.#seats = readers > 0 ? new Seats(readers, placeAfter(ledger, 4 * readers)) : undefined;
+  }
+
+  static ledgerBytes(readers: number): number {
+    return readers && 4 * readers + Seats.bytesFor(readers);
+  }
+
+  get hasReaders(): boolean {
+    return readersIn(Atomics.load(this.#word, 0)) > 0;
+  }
+
+  tryRead(): boolean {
+    const seat = this.#ownSeat();
+    // Guessing "no readers" saves a load when that is right, and reads the word when it is not.
+    for (let state = 0; !(state & WRITER);) {
+      const found = Atomics.compareExchange(this.#word, 0, state, state + 1);
+      if (found === state) {
+        if (seat !== NO_SEAT) this.#holds[seat]!++;
+        return true;
+      }
+      state = found;
+    }
+    return false;
+  }
+
+  endRead(): void {
+    if (!this.#dropRead(this.#ownSeat())) {
+      throw new UnlockError('RWLock.readUnlock: the lock has no reader');
+    }
+  }
+
+  tryWrite(): boolean {
+    return Atomics.compareExchange(this.#word, 0, 0, WRITER | OWN_MARK) === 0;
+  }
+
+  endWrite(): void {
+    for (let state = WRITER | OWN_MARK; state & WRITER;) {
+      const found = Atomics.compareExchange(this.#word, 0, state, 0);
+      if (found === state) {
+        if (state & ASLEEP) Atomics.notify(this.#word, 0);
+        return;
+      }
+      state = found;
+    }
+    throw new UnlockError('RWLock.writeUnlock: the lock has no writer');
+  }
+
+  /** Where to sleep until the lock is free, or undefined if it is worth another try now. */
+  parkFor(toWrite: boolean, maxMs: number): Park | undefined {
+    const word = this.#word;
+    const state = Atomics.load(word, 0);
+    if (toWrite ? state === 0 : !(state & WRITER)) return undefined;
+    if (Atomics.compareExchange(word, 0, state, state | ASLEEP) !== state) return undefined;
+    return { word, index: 0, expected: state | ASLEEP, maxMs };
+  }
+
+  /** Makes this thread the writer, if that one was. */
+  inheritWrite(threadId: number): boolean {
+    for (
+      let state;
+      ((state = Atomics.load(this.#word, 0)) & ~ASLEEP) === (WRITER | markOf(threadId));
+    ) {
+      const mine = (state & ~READERS) | OWN_MARK;
+      if (Atomics.compareExchange(this.#word, 0, state, mine) === state) return true;
+    }
+    return false;
+  }
+
+  dropReadsOf(threadId: number): boolean {
+    const seat = this.#seats?.seatOf(threadId) ?? NO_SEAT;
+    if (seat === NO_SEAT) return false;
+    let hadAny = false;
+    while (this.#holds[seat]! > 0 && this.#dropRead(seat)) hadAny = true;
+    this.#holds[seat] = 0;
+    this.#seats!.free(threadId);
+    return hadAny;
+  }
+
+  #ownSeat(): number {
+    return (this.#seat ??= this.#seats?.take() ?? NO_SEAT);
+  }
+
+  #dropRead(seat: number): boolean {
+    const holds = seat === NO_SEAT ? 0 : this.#holds[seat]!;
+    for (let state = 1; readersIn(state) > 0;) {
+      const next = state === (ASLEEP | 1) ? 0 : state - 1;
+      const found = Atomics.compareExchange(this.#word, 0, state, next);
+      if (found === state) {
+        if (holds > 0) this.#holds[seat] = holds - 1;
+        if (state === (ASLEEP | 1)) Atomics.notify(this.#word, 0);
+        return true;
+      }
+      state = found;
+    }
+    return false;
+  }
+}

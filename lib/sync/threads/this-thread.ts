@@ -1,0 +1,40 @@
+import { threadId } from 'node:worker_threads';
+import type { Handle } from '../memory.js';
+
+export interface Wait {
+  /** Such as `Mutex.lock` or `Channel.receive`. */
+  readonly operation: string;
+  readonly on: Handle<string>;
+  readonly timeoutMs: number;
+}
+
+/** Sees this thread's blocking calls, for thread dumps and deadlock detection. */
+export interface WaitWatcher {
+  /**
+   * From 1 to 2^29. A `Mutex` that this thread holds shows it as its `holder`, and is recovered by
+   * it, so give the `threadId`.
+   */
+  readonly id: number;
+  /** Called when a blocking call first goes to sleep. */
+  blocked(wait: Wait): void;
+  resumed(): void;
+}
+
+export const thisThread: { id: number; watcher: WaitWatcher | undefined } = {
+  id: threadId,
+  watcher: undefined,
+};
+
+export function watchWaits(watcher: WaitWatcher | undefined): void {
+  thisThread.id = watcher?.id ?? threadId;
+  thisThread.watcher = watcher;
+}
+
+/** How a thread signs a word of shared memory, in which 0 means nobody. */
+export const OWN_MARK = threadId + 1;
+
+export function markOf(id: number): number {
+  if (Number.isInteger(id) && id >= 0 && id <= 2 ** 29) return id + 1;
+  const hint = id === -1 ? ": read a worker's threadId before it exits" : '';
+  throw new RangeError(`threadId must be a whole number, 0 or more, not ${String(id)}${hint}`);
+}

@@ -1,0 +1,112 @@
+import { onAbort } from './aborts.js';
+import { now } from './clock.js';
+import { Line, type Waiter } from './line.js';
+import { timedOut, type CheckedOptions } from './options.js';
+import { waitArguments, type Park, type Protocol, type Waking } from './protocol.js';
+
+/** `setTimeout` takes no more. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Made of callbacks, so that an abort has undone the call by the time `abort()` returns. */
+class PendingCall<T> implements Waiter {
+  readonly #protocol: Protocol<T>;
+  readonly #resolve: (value: T) => void;
+  readonly #reject: (reason: unknown) => void;
+  readonly #cleanUps: (() => void)[] = [];
+  #signal: AbortSignal | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  /** A `waitAsync` cannot be called off, so the end of any sleep but this one is ignored. */
+  #asleepOn: Park | undefined;
+  #isOver = false;
+
+  constructor(protocol: Protocol<T>, resolve: (value: T) => void, reject: (why: unknown) => void) {
+    this.#protocol = protocol;
+    this.#resolve = resolve;
+    this.#reject = reject;
+  }
+
+  begin(operation: string, { signal, timeoutMs }: CheckedOptions, line: Line | undefined): void {
+    const deadline = timeoutMs === Infinity ? Infinity : now() + timeoutMs;
+    this.#signal = signal;
+    if (line) {
+      const spot = line.join(this);
+      this.#cleanUps.push(() => line.leave(spot));
+      line.move();
+    } else this.start();
+    if (this.#isOver) return;
+    if (signal) this.#cleanUps.push(onAbort(signal, () => this.#giveUp(signal.reason)));
+    this.#watchClock(deadline, () => timedOut({ operation, timeoutMs }));
+  }
+
+  start(): void {
+    this.#resume('not-equal');
+  }
+
+  nudge(): void {
+    const park = this.#asleepOn;
+    if (!park) return;
+    // Each new sleep leaves the old one behind, so it looks only if there may be news.
+    const isPolling = (park.maxMs ?? Infinity) <= 1;
+    if (isPolling || Atomics.load(park.word as Int32Array, park.index) !== park.expected)
+      this.start();
+  }
+
+  /** Its timer also keeps the process alive, which a pending `Atomics.waitAsync` does not. */
+  #watchClock(deadline: number, errorOf: () => Error): void {
+    const leftMs = deadline === Infinity ? Infinity : deadline - now();
+    if (leftMs > 0) {
+      const again = (): void => this.#watchClock(deadline, errorOf);
+      this.#timer = setTimeout(again, Math.min(Math.ceil(leftMs), LONGEST_TIMER_MS));
+      return;
+    }
+    this.nudge();
+    this.#giveUp(errorOf());
+  }
+
+  #resume(waking: Waking): void {
+    // Another listener of the signal may be what brought this call to the head of its line.
+    if (this.#signal?.aborted) this.#giveUp(this.#signal.reason);
+    else this.#run(() => this.#protocol.next(waking));
+  }
+
+  #giveUp(reason: unknown): void {
+    if (!this.#isOver) this.#run(() => this.#protocol.throw(reason));
+  }
+
+  #run(advance: () => IteratorResult<Park, T>): void {
+    try {
+      let step = advance();
+      while (!step.done && !this.#sleep(step.value)) step = this.#protocol.next('not-equal');
+      if (!step.done) return;
+      this.#resolve(step.value);
+    } catch (error) {
+      this.#reject(error);
+    }
+    this.#isOver = true;
+    this.#asleepOn = undefined;
+    clearTimeout(this.#timer);
+    for (const cleanUp of this.#cleanUps) cleanUp();
+  }
+
+  /** False if the word has changed already. */
+  #sleep(park: Park): boolean {
+    const sleep = Atomics.waitAsync(...waitArguments(park, Infinity));
+    if (!sleep.async) return false;
+    this.#asleepOn = park;
+    void sleep.value.then((waking) => this.#asleepOn === park && this.#resume(waking));
+    return true;
+  }
+}
+
+/** Runs a protocol from the event loop. Calls that name the same line run one after another. */
+export function blockAsync<T>(
+  protocol: Protocol<T>,
+  operation: string,
+  options: CheckedOptions,
+  line?: string,
+): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const call = new PendingCall(protocol, resolve, reject);
+    call.begin(operation, options, line === undefined ? undefined : Line.open(line));
+  });
+}

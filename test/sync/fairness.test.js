@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { Mutex, RWLock } from '../../dist/lib/sync/index.js';
+import { sharedWords, startThread } from '../support/threads.js';
+import { until } from '../support/until.js';
+
+const [SECTIONS, IS_OVER] = [0, 1];
+const TURNS = 30;
+
+/** It spins inside and relocks at once, so a waiter that merely tries will find the lock taken. */
+function hog({ lock, words, take, leave }) {
+  for (lock[take](); !Atomics.load(words, 1); Atomics.add(words, 0, 1)) {
+    for (const end = performance.now() + 0.5; performance.now() < end;);
+    lock[leave]();
+    lock[take]();
+  }
+  lock[leave]();
+}
+
+// Waits are counted in the hog's sections, which a slow machine slows down too.
+test.each([
+  [Mutex, 'lock', 'unlock', 'lock', 'unlock'],
+  [Mutex, 'lock', 'unlock', 'lockAsync', 'unlock'],
+  [RWLock, 'writeLock', 'writeUnlock', 'readLock', 'readUnlock'],
+  [RWLock, 'writeLock', 'writeUnlock', 'writeLockAsync', 'writeUnlock'],
+  [RWLock, 'readLock', 'readUnlock', 'writeLock', 'writeUnlock'],
+])(
+  '%o: a thread in a loop of %s and %s does not starve %s',
+  async (Lock, take, leave, ask, end) => {
+    const [lock, words, waits] = [new Lock(), sharedWords(2), []];
+    const hogging = startThread({ lock, words, take, leave }, hog).result;
+    try {
+      for (let turn = 0, seen = 0; turn < TURNS; turn++) {
+        await until('the hog', () => Atomics.load(words, SECTIONS) > seen + 1);
+        const askedAt = Atomics.load(words, SECTIONS);
+        await lock[ask](20_000);
+        seen = Atomics.load(words, SECTIONS);
+        waits.push(seen - askedAt);
+        lock[end]();
+      }
+    } finally {
+      Atomics.store(words, IS_OVER, 1);
+    }
+    await hogging;
+    expect(waits.sort((a, b) => a - b)[(TURNS * 2) / 3]).toBeLessThan(12);
+  },
+);

@@ -1,0 +1,120 @@
+// Runs the real library one step at a time. A thread's next step is found by running it again from
+// the start with its earlier steps' results, and stopping it at the first access beyond them.
+import path from 'node:path';
+import { buildSync } from 'esbuild';
+
+const PAUSE = Symbol('the next step');
+const BUFFER = {};
+const ATOMICS = 'load store exchange add or and compareExchange notify'.split(' ');
+const VIEWS = [Int32Array, Float64Array, BigInt64Array, BigUint64Array];
+
+const [{ text: LIBRARY }] = buildSync({
+  entryPoints: [path.join(import.meta.dirname, '../../../dist/lib/sync/index.js')],
+  bundle: true,
+  format: 'cjs',
+  platform: 'node',
+  write: false,
+}).outputFiles;
+
+/** A failed look changes nothing, so several in a row are the same as one made later. */
+const ONE_LOOK = [
+  [/(var \w*LOOKS\w* = )\w+/g, '$11'],
+  [/(var (?:FIRST|LAST|QUICK|BULK)_PAUSE = )\w+/g, '$11'],
+];
+
+/** Each of `changes` is a pair for `replace`, and must match. */
+function compile(changes) {
+  const source = [...ONE_LOOK, ...changes].reduce((text, [old, replacement]) => {
+    if (text.replace(old, replacement) === text) throw new Error(`the library has no ${old}`);
+    return text.replace(old, replacement);
+  }, LIBRARY);
+  return (globals) => {
+    const module = {};
+    new Function('module', ...Object.keys(globals), source)(module, ...Object.values(globals));
+    return module.exports;
+  };
+}
+
+/** A typed array whose every access is a step. */
+function viewOf(Type, first, step) {
+  const at = (index) => ({ address: first + index * Type.BYTES_PER_ELEMENT, Type });
+  const write = (index, value) => step({ op: 'write', ...at(index), args: [value] });
+  const methods = {
+    at,
+    subarray: (from) => viewOf(Type, at(from).address, step),
+    set: (values, from) => values.forEach((value, index) => write(from + index, value)),
+    fill(value, from, to) {
+      for (let index = from; index < to; index++) write(index, value);
+    },
+  };
+  return new Proxy(methods, {
+    get: (_, key) => methods[key] ?? step({ op: 'read', ...at(Number(key)), args: [] }),
+    set: (_, key, value) => (write(Number(key), value), true),
+  });
+}
+
+/** Returns the function that gives what `program` does after the steps that had these results. */
+export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) {
+  let run;
+  function step(next) {
+    if (run.taken < run.results.length) return run.results[run.taken++];
+    run.next ??= next;
+    throw PAUSE;
+  }
+  function sleep(view, index, expected, ms, mayBeCut = false) {
+    const waking = step({ op: 'wait', ...view.at(index), args: [expected], ms, mayBeCut });
+    if (waking === 'timed-out') run.clock += ms;
+    return waking;
+  }
+  const Atomics = {
+    ...Object.fromEntries(
+      ATOMICS.map((op) => [op, (view, index, ...args) => step({ op, ...view.at(index), args })]),
+    ),
+    wait: sleep,
+    waitAsync(...args) {
+      const waking = run.isCut ? 'cut' : sleep(...args, run.cut !== undefined);
+      if (waking === 'not-equal') return { async: false, value: waking };
+      if (waking !== 'cut') return { async: true, value: Promise.resolve(waking) };
+      if (!run.isCut) Promise.resolve().then(run.cut).catch(run.stop);
+      run.isCut = true;
+      return { async: true, value: new Promise(() => {}) };
+    },
+  };
+  const fake = (Type) =>
+    new Proxy(Type, {
+      construct: (_, args) =>
+        args[0] === BUFFER ? viewOf(Type, args[1] ?? 0, step) : new Type(...args),
+    });
+  const sync = compile(changes)({
+    ...Object.fromEntries(VIEWS.map((Type) => [Type.name, fake(Type)])),
+    Atomics,
+    require: () => ({ threadId: thread }),
+    process: { on() {}, hrtime: () => [0, (run.clock += msPerClockRead) * 1e6] },
+    setTimeout: (callback, ms) => void (run.timer = () => ((run.clock += ms), callback())),
+    clearTimeout() {},
+  });
+
+  const tools = {
+    /** The model checks that no two threads are at this step together, unless both read. */
+    inside: (mode) => step({ op: 'inside', mode }),
+    /** Waits until that thread has finished or died. */
+    join: (other) => step({ op: 'join', other }),
+    /** Options for an async call, which the model may then abort or time out in any sleep. */
+    patience(end) {
+      const controller = new AbortController();
+      run.cut = end === 'abort' ? () => controller.abort() : () => run.timer?.();
+      return end === 'abort' ? { signal: controller.signal } : { timeoutMs: 3 };
+    },
+  };
+  return async (results) => {
+    run = { results, taken: 0, clock: thread / 10 };
+    const place = { memory: { buffer: BUFFER }, byteOffset: 0 };
+    try {
+      const stopped = new Promise((_, stop) => (run.stop = stop));
+      const value = await Promise.race([program({ ...sync, ...tools, place, thread }), stopped]);
+      return run.next ?? { op: 'done', value };
+    } catch (error) {
+      return run.next ?? { op: 'failed', failure: error.message };
+    }
+  };
+}
