@@ -1,0 +1,10 @@
+export { exponentialBuckets, linearBuckets } from './buckets.js';
+export type { HistogramOptions, MetricOptions, MetricType } from './definition.js';
+export type { Counter, CounterSeries } from './kinds/counter.js';
+export type { Gauge, GaugeSeries } from './kinds/gauge.js';
+export type { Histogram, HistogramSeries } from './kinds/histogram.js';
+export type { Labels, LabelValue } from './kinds/label-cache.js';
+export type { StopTimer } from './kinds/timer.js';
+export type { Meter } from './meter.js';
+export { Registry, type RegistryHandle, type RegistryOptions } from './registry.js';
+export type { MetricSnapshot, Sample } from './snapshot.js';

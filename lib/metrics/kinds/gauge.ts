@@ -1,0 +1,87 @@
+import { quoted } from '../definition.js';
+import type { Catalogue, Family } from '../storage/catalogue.js';
+import type { Cells } from '../storage/cells.js';
+import type { Labels } from './label-cache.js';
+import { isLabels, Metric, NOT_OVERFLOW } from './metric.js';
+import { startTimer, type StopTimer } from './timer.js';
+
+function checkNumber(value: unknown): number {
+  if (typeof value === 'number') return value;
+  throw new TypeError(`a gauge needs a number, not ${quoted(value)}`);
+}
+
+export class GaugeSeries {
+  readonly #cells: Cells;
+  readonly #cell: number;
+  readonly #overflowCountCell: number;
+
+  constructor(cells: Cells, cell: number, overflowCountCell: number) {
+    this.#cells = cells;
+    this.#cell = cell;
+    this.#overflowCountCell = overflowCountCell;
+  }
+
+  set(value: number): void {
+    checkNumber(value);
+    if (this.#overflowCountCell !== NOT_OVERFLOW) this.#cells.add(this.#overflowCountCell, 1);
+    else this.#cells.setShared(this.#cell, value);
+  }
+
+  inc(amount = 1): void {
+    checkNumber(amount);
+    if (this.#overflowCountCell !== NOT_OVERFLOW) this.#cells.add(this.#overflowCountCell, 1);
+    else this.#cells.addShared(this.#cell, amount);
+  }
+
+  dec(amount = 1): void {
+    this.inc(-checkNumber(amount));
+  }
+
+  setToCurrentTime(): void {
+    this.set(Date.now() / 1000);
+  }
+
+  startTimer(): StopTimer {
+    return startTimer((seconds) => this.set(seconds));
+  }
+}
+
+/** One value for all threads: the last `set` stands, and no `inc` or `dec` is lost. */
+export class Gauge<Label extends string = string> extends Metric<Label, GaugeSeries> {
+  constructor(family: Family, catalogue: Catalogue, cells: Cells) {
+    super(family, catalogue, cells, GaugeSeries);
+  }
+
+  set(value: number): void;
+  set(labels: Labels<Label>, value: number): void;
+  set(first: Labels | number, second?: number): void {
+    const value = checkNumber(isLabels(first) ? second : first);
+    this.#seriesFor(first).set(value);
+  }
+
+  inc(amount?: number): void;
+  inc(labels: Labels<Label>, amount?: number): void;
+  inc(first: Labels | number = 1, second = 1): void {
+    const amount = checkNumber(isLabels(first) ? second : first);
+    this.#seriesFor(first).inc(amount);
+  }
+
+  dec(amount?: number): void;
+  dec(labels: Labels<Label>, amount?: number): void;
+  dec(first: Labels | number = 1, second = 1): void {
+    const amount = checkNumber(isLabels(first) ? second : first);
+    this.#seriesFor(first).dec(amount);
+  }
+
+  setToCurrentTime(labels: Labels<Label> = {}): void {
+    this.named(labels).setToCurrentTime();
+  }
+
+  startTimer(labels?: Labels<Label>): StopTimer<Label> {
+    return startTimer((seconds, more) => this.named({ ...labels, ...more }).set(seconds));
+  }
+
+  #seriesFor(first: Labels | number): GaugeSeries {
+    return isLabels(first) ? this.named(first) : this.unlabelled;
+  }
+}

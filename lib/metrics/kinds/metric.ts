@@ -1,0 +1,124 @@
+import { OVERFLOW_METRIC, quoted, type Definition } from '../definition.js';
+import type { Catalogue, Family } from '../storage/catalogue.js';
+import type { Cells } from '../storage/cells.js';
+import { LabelCache, type Labels, type LabelValue } from './label-cache.js';
+
+/** One series may be spelt in several ways: with its labels in another order, or 200 for '200'. */
+const SPELLINGS = 4;
+
+/** For a series that stands for no others. */
+export const NOT_OVERFLOW = -1;
+
+export type SeriesClass<Series> = new (
+  cells: Cells,
+  cell: number,
+  overflowCountCell: number,
+  definition: Definition,
+) => Series;
+
+export const isLabels = (value: unknown): value is Labels =>
+  typeof value === 'object' && value !== null;
+
+export function notANumber(what: string, value: unknown): TypeError {
+  return new TypeError(`${what} needs a finite number, not ${quoted(value)}`);
+}
+
+function textOf(label: string, value: unknown): string {
+  if (['string', 'number', 'boolean', 'bigint'].includes(typeof value)) return String(value);
+  if (value === undefined || value === null) return '';
+  throw new TypeError(
+    `the label ${label} needs a string or a number, and got a value of type ${typeof value}`,
+  );
+}
+
+/** What the three kinds share: finding the series for some labels. */
+export abstract class Metric<Label extends string, Series> {
+  readonly name: string;
+  readonly #family: Family;
+  readonly #catalogue: Catalogue;
+  readonly #labelNames: readonly string[];
+  readonly #cache: LabelCache<Series>;
+  readonly #open: (cell: number, overflowCountCell: number) => Series;
+  #unlabelled: Series | undefined = undefined;
+  #overflow: Series | undefined = undefined;
+
+  protected constructor(
+    family: Family,
+    catalogue: Catalogue,
+    cells: Cells,
+    Kind: SeriesClass<Series>,
+  ) {
+    const { definition } = family;
+    this.name = definition.name;
+    this.#family = family;
+    this.#catalogue = catalogue;
+    this.#labelNames = definition.labelNames;
+    this.#cache = new LabelCache(SPELLINGS * definition.maxSeries);
+    this.#open = (cell, overflowCountCell) => new Kind(cells, cell, overflowCountCell, definition);
+  }
+
+  /** The series with these labels, by name or in the order of `labelNames`. It can be kept. */
+  labels(labels: Labels<Label>): Series;
+  labels(...values: LabelValue[]): Series;
+  labels(...given: (Labels | LabelValue)[]): Series {
+    const first = given[0];
+    return given.length === 1 && isLabels(first)
+      ? this.named(first)
+      : this.#inOrder(given as LabelValue[]);
+  }
+
+  protected named(labels: Labels): Series {
+    return this.#cache.find(labels) ?? this.#lookUpNamed(labels);
+  }
+
+  protected get unlabelled(): Series {
+    return (this.#unlabelled ??= this.named({}));
+  }
+
+  #inOrder(values: LabelValue[]): Series {
+    const names = this.#labelNames;
+    if (values.length !== names.length) {
+      throw new TypeError(`${this.#describeLabels()}, and got ${values.length} values`);
+    }
+    return this.#cache.findInOrder(names, values) ?? this.#lookUpInOrder(values);
+  }
+
+  #lookUpInOrder(values: LabelValue[]): Series {
+    return this.#lookUp(this.#labelNames.map((name, at) => [name, values[at]]));
+  }
+
+  #lookUpNamed(labels: Labels): Series {
+    const pairs: [string, LabelValue][] = [];
+    for (const name in labels) pairs.push([name, labels[name]]);
+    return this.#lookUp(pairs);
+  }
+
+  #lookUp(pairs: [string, LabelValue][]): Series {
+    const values = this.#labelNames.map(() => '');
+    for (const [name, value] of pairs) {
+      const at = this.#labelNames.indexOf(name);
+      if (at < 0) throw new TypeError(`${this.#describeLabels()}, and not ${quoted(name)}`);
+      values[at] = textOf(name, value);
+    }
+    const family = this.#family;
+    const found =
+      values.length === 0 ? { cell: family.spareCell } : this.#catalogue.seriesOf(family, values);
+    if (typeof found === 'string') return (this.#overflow ??= this.#openOverflow(found));
+    const series = this.#open(found.cell, NOT_OVERFLOW);
+    this.#cache.store(pairs, series);
+    return series;
+  }
+
+  #openOverflow(reason: string): Series {
+    process.emitWarning(
+      `${this.name} ${reason}. Updates that have no series are counted in ${OVERFLOW_METRIC}.`,
+      { code: 'COUNTERLAB_METRICS_OVERFLOW' },
+    );
+    return this.#open(this.#family.spareCell, this.#family.overflowCountCell);
+  }
+
+  #describeLabels(): string {
+    const names = this.#labelNames;
+    return `${this.name} has ${names.length > 0 ? `the labels ${names.join(', ')}` : 'no labels'}`;
+  }
+}

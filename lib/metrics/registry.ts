@@ -1,0 +1,168 @@
+import { randomUUID } from 'node:crypto';
+import { Arena, checkHandle, handleOf, padded, placeAfter, type Handle } from '../sync/memory.js';
+import { checkRange } from '../sync/numbers.js';
+import type { Recoverable } from '../sync/threads/recover-on-exit.js';
+import {
+  checkLabelName,
+  define,
+  OVERFLOW_METRIC,
+  type HistogramOptions,
+  type MetricOptions,
+  type MetricType,
+} from './definition.js';
+import { Counter } from './kinds/counter.js';
+import { Gauge } from './kinds/gauge.js';
+import { Histogram } from './kinds/histogram.js';
+import { MeterFeed, type Meter } from './meter.js';
+import { readFamily, readOverflows, type MetricSnapshot } from './snapshot.js';
+import { Catalogue, type Family } from './storage/catalogue.js';
+import { Cells } from './storage/cells.js';
+import { CONTENT_TYPE, toText } from './text.js';
+
+export interface RegistryOptions {
+  /** How many threads at a time write to memory of their own. Others share. Default 64. */
+  readonly threads?: number;
+  /** A series takes 1 cell in a counter, 6 in a gauge, and 2 more than its buckets. Default 65,536. */
+  readonly cells?: number;
+}
+
+export type RegistryHandle = Handle<'Registry'> &
+  Required<RegistryOptions> & { readonly id: string };
+
+type AnyMetric = Counter | Gauge | Histogram;
+
+const KINDS = { counter: Counter, gauge: Gauge, histogram: Histogram };
+const MOST_BYTES = 2 ** 30;
+
+/** A pool may send the handle with every task, and each opening would replay the catalogue. */
+const opened = new Map<string, WeakRef<Registry>>();
+const forget = new FinalizationRegistry<string>((id) => {
+  if (!opened.get(id)?.deref()) opened.delete(id);
+});
+
+function allocateFor(options: RegistryOptions): RegistryHandle {
+  const { threads = 64, cells = 65_536, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) {
+    throw new TypeError(
+      `a Registry takes { threads, cells }, and not ${unknown}; Registry.from opens a handle`,
+    );
+  }
+  checkRange(threads, 'threads', 1, 4096);
+  checkRange(cells, 'cells', 1, 2 ** 24);
+  const bytes = padded(Catalogue.bytesFor(cells)) + Cells.bytesFor(threads, cells);
+  if (bytes > MOST_BYTES) {
+    throw new RangeError(`${threads} threads with ${cells} cells each would take over 1 GiB`);
+  }
+  const place = new Arena(bytes).allocate(bytes);
+  return { ...handleOf('Registry', place), threads, cells, id: randomUUID() };
+}
+
+/**
+ * Metrics in shared memory. Any thread may define them, write them and read them all, and none
+ * ever waits for another.
+ */
+export class Registry implements Recoverable {
+  readonly contentType = CONTENT_TYPE;
+  readonly handle: RegistryHandle;
+  readonly #catalogue: Catalogue;
+  readonly #cells: Cells;
+  readonly #metrics = new Map<string, AnyMetric>();
+  readonly #collectors = new Map<string, () => unknown>();
+  readonly #feeds = new Set<{ catchUp(): void }>();
+  #defaultLabels: Record<string, string> = {};
+
+  /** `handle` is for `from`. */
+  constructor(options: RegistryOptions = {}, handle = allocateFor(options)) {
+    const { threads, cells, id } = (this.handle = handle);
+    this.#catalogue = new Catalogue(cells, handle);
+    this.#cells = new Cells(threads, cells, placeAfter(handle, padded(Catalogue.bytesFor(cells))));
+    opened.set(id, new WeakRef(this));
+    forget.register(this, id);
+  }
+
+  /** Gives a thread the same object each time, so it is cheap to call in every task. */
+  static from(handle: RegistryHandle): Registry {
+    return opened.get(checkHandle(handle, 'Registry').id)?.deref() ?? new Registry({}, handle);
+  }
+
+  counter<Label extends string = never>(
+    options: MetricOptions<Label, Counter<Label>>,
+  ): Counter<Label> {
+    return this.#register('counter', options) as Counter<Label>;
+  }
+
+  gauge<Label extends string = never>(options: MetricOptions<Label, Gauge<Label>>): Gauge<Label> {
+    return this.#register('gauge', options) as Gauge<Label>;
+  }
+
+  histogram<Label extends string = never>(
+    options: HistogramOptions<Label, Histogram<Label>>,
+  ): Histogram<Label> {
+    return this.#register('histogram', options) as Histogram<Label>;
+  }
+
+  /** The metric of that name, whichever thread defined it. */
+  getSingleMetric(name: string): AnyMetric | undefined {
+    const family = this.#catalogue.families.get(name);
+    return family && this.#open(family);
+  }
+
+  /** Labels for all that this thread reads, except metrics that have a label of that name. */
+  setDefaultLabels(labels: Record<string, string | number>): void {
+    const pairs = Object.entries(labels).map(([name, value]) => {
+      checkLabelName(name);
+      if (name === 'le') throw new TypeError("the label le is reserved for a histogram's buckets");
+      return [name, String(value).toWellFormed()] as const;
+    });
+    this.#defaultLabels = Object.fromEntries(pairs);
+  }
+
+  /** Prometheus text, to be served as `contentType`. */
+  metrics(): string {
+    return toText(this.getMetricsAsJSON());
+  }
+
+  getMetricsAsJSON(): MetricSnapshot[] {
+    const metrics = [...this.#catalogue.families.keys()].map((name) => this.#read(name));
+    const overflows = this.#read(OVERFLOW_METRIC);
+    return overflows.values.length > 0 ? [...metrics, overflows] : metrics;
+  }
+
+  /** Has the meter read every metric, those defined later too. Returns the function that stops it. */
+  observe<Instrument>(meter: Meter<Instrument>): () => void {
+    const feed = new MeterFeed(meter, this.#catalogue, (name) => this.#read(name));
+    this.#feeds.add(feed);
+    return () => void (this.#feeds.delete(feed) && feed.stop());
+  }
+
+  /** Frees the memory of a thread that has ended. A thread's own workers need no such call. */
+  recover(threadId: number): boolean {
+    return this.#cells.seats.free(threadId);
+  }
+
+  #register<Self>(type: MetricType, options: HistogramOptions<string, Self>): AnyMetric {
+    const metric = this.#open(this.#catalogue.register(define(type, options)));
+    if (options.collect) this.#collectors.set(metric.name, options.collect.bind(metric as Self));
+    for (const feed of this.#feeds) feed.catchUp();
+    return metric;
+  }
+
+  #open(family: Family): AnyMetric {
+    const { name, type } = family.definition;
+    if (!this.#metrics.has(name)) {
+      this.#metrics.set(name, new KINDS[type](family, this.#catalogue, this.#cells));
+    }
+    return this.#metrics.get(name)!;
+  }
+
+  #read(name: string): MetricSnapshot {
+    if (this.#collectors.get(name)?.() instanceof Promise) {
+      throw new TypeError(`${name}: collect must not be async, since a read never waits`);
+    }
+    const { families } = this.#catalogue;
+    return name === OVERFLOW_METRIC
+      ? readOverflows([...families.values()], this.#cells, this.#defaultLabels)
+      : readFamily(families.get(name)!, this.#cells, this.#defaultLabels);
+  }
+}

@@ -1,0 +1,74 @@
+// Reads every cell, and names each number as Prometheus does.
+import { OVERFLOW_LABEL, OVERFLOW_METRIC, type MetricType } from './definition.js';
+import type { Family } from './storage/catalogue.js';
+import type { Cells } from './storage/cells.js';
+
+type Texts = Record<string, string>;
+
+export interface Sample {
+  /** For a histogram, the name with `_bucket`, `_sum` or `_count`. */
+  metricName?: string;
+  labels: Texts;
+  value: number;
+}
+
+export interface MetricSnapshot {
+  name: string;
+  help: string;
+  type: MetricType;
+  values: Sample[];
+}
+
+export const OVERFLOWS = {
+  name: OVERFLOW_METRIC,
+  help: 'Updates whose labels found no room for a series of their own',
+  type: 'counter',
+} as const;
+
+function samplesAt({ definition }: Family, cells: Cells, cell: number, labels: Texts): Sample[] {
+  const { type, name, buckets } = definition;
+  if (type === 'counter') return [{ labels, value: cells.sum(cell) }];
+  if (type === 'gauge') return [{ labels, value: cells.shared(cell) }];
+  // The count is the last bucket, so the two agree whatever the writers are doing.
+  let count = 0;
+  const cumulative = [...buckets, '+Inf'].map((bound, bucket) => ({
+    metricName: `${name}_bucket`,
+    labels: { ...labels, le: String(bound) },
+    value: (count += cells.sum(cell + bucket)),
+  }));
+  return [
+    ...cumulative,
+    { metricName: `${name}_sum`, labels, value: cells.sum(cell + buckets.length + 1) },
+    { metricName: `${name}_count`, labels, value: count },
+  ];
+}
+
+export function readFamily(family: Family, cells: Cells, defaults: Texts): MetricSnapshot {
+  const { name, help, type, labelNames } = family.definition;
+  // A default must not fill in a label that was left out: two series could become one.
+  const added = Object.entries(defaults).filter(([label]) => !labelNames.includes(label));
+  const read = (cell: number, own: string[][]): Sample[] => {
+    const given = [...own, ...added].filter(([, value]) => value !== '');
+    return samplesAt(family, cells, cell, Object.fromEntries(given) as Texts);
+  };
+  const values = [...family.series.values()].flatMap(({ cell, values }) =>
+    read(
+      cell,
+      labelNames.map((label, at) => [label, values[at]!]),
+    ),
+  );
+  if (labelNames.length === 0) values.push(...read(family.spareCell, []));
+  // The last of many gauges' values would stand for nothing, so a gauge has no such series.
+  if (type !== 'gauge' && cells.sum(family.overflowCountCell) > 0) {
+    values.push(...read(family.spareCell, [[OVERFLOW_LABEL, 'true']]));
+  }
+  return { name, help, type, values };
+}
+
+export function readOverflows(families: Family[], cells: Cells, defaults: Texts): MetricSnapshot {
+  const values = families.map(({ definition, overflowCountCell }) => ({
+    labels: { ...defaults, metric: definition.name },
+    value: cells.sum(overflowCountCell),
+  }));
+  return { ...OVERFLOWS, values: values.filter(({ value }) => value > 0) };
+}

@@ -1,0 +1,91 @@
+import { isSmallStep, OWN_COUNT_BYTES, OwnCounts } from '../../sync/counters/own-count.js';
+import { padded, PADDING, type Place } from '../../sync/memory.js';
+import { NO_SEAT, recycledSeatBytes, recycledSeats, type Seats } from '../../sync/threads/seats.js';
+import { wasmAtomicsFor, type WasmAtomics } from '../../sync/wasm.js';
+
+/** A cell is a count of whole steps, which needs no atomic instruction, and a float for the rest. */
+const CELL_BYTES = OWN_COUNT_BYTES + 8;
+const FLOAT_AT = OWN_COUNT_BYTES;
+
+/** A gauge is one float for all threads, so it keeps other gauges off its cache line. */
+export const CELLS_IN_A_GAUGE = Math.ceil(PADDING / CELL_BYTES);
+
+/** A thread that found every row taken asks again after this many adds. */
+const ADDS_BETWEEN_ASKS = 1024;
+
+const NO_ROW = 0;
+
+/**
+ * Numbered sums that any thread can add to. Each thread has a row of cells to itself, as in a
+ * `ThreadCounter`, and a reader adds the rows up. One more row is shared.
+ */
+export class Cells {
+  readonly seats: Seats;
+  readonly #counts: OwnCounts;
+  readonly #floats: WasmAtomics;
+  readonly #sharedRow: number;
+  readonly #rowBytes: number;
+  #row = NO_ROW;
+  #addsUntilAsk = 0;
+
+  constructor(threads: number, cells: number, place: Place) {
+    this.seats = recycledSeats(threads, place);
+    this.#counts = new OwnCounts(place.memory.buffer);
+    this.#floats = wasmAtomicsFor(place.memory);
+    this.#sharedRow = place.byteOffset + padded(recycledSeatBytes(threads));
+    this.#rowBytes = padded(cells * CELL_BYTES);
+  }
+
+  static bytesFor(threads: number, cells: number): number {
+    return padded(recycledSeatBytes(threads)) + (threads + 1) * padded(cells * CELL_BYTES);
+  }
+
+  add(cell: number, amount: number): void {
+    const row = this.#row;
+    if (row === NO_ROW) return this.#addWithNoRow(cell, amount);
+    const address = row + cell * CELL_BYTES;
+    if (isSmallStep(amount)) this.#counts.add(address, amount);
+    else this.#floats.addFloat(address + FLOAT_AT, amount);
+  }
+
+  sum(cell: number): number {
+    let whole = 0n;
+    let rest = this.shared(cell);
+    for (let seat = 0, { used } = this.seats; seat < used; seat++) {
+      const address = this.#rowOf(seat) + cell * CELL_BYTES;
+      whole += this.#counts.load(address);
+      rest += this.#floats.loadFloat(address + FLOAT_AT);
+    }
+    return Number(whole) + rest;
+  }
+
+  shared(cell: number): number {
+    return this.#floats.loadFloat(this.#sharedFloat(cell));
+  }
+
+  setShared(cell: number, value: number): void {
+    this.#floats.storeFloat(this.#sharedFloat(cell), value);
+  }
+
+  addShared(cell: number, amount: number): void {
+    this.#floats.addFloat(this.#sharedFloat(cell), amount);
+  }
+
+  #sharedFloat(cell: number): number {
+    return this.#sharedRow + cell * CELL_BYTES + FLOAT_AT;
+  }
+
+  #rowOf(seat: number): number {
+    return this.#sharedRow + (seat + 1) * this.#rowBytes;
+  }
+
+  #addWithNoRow(cell: number, amount: number): void {
+    if (this.#addsUntilAsk-- === 0) {
+      const seat = this.seats.take();
+      if (seat !== NO_SEAT) this.#row = this.#rowOf(seat);
+      this.#addsUntilAsk = ADDS_BETWEEN_ASKS;
+    }
+    if (this.#row === NO_ROW) this.addShared(cell, amount);
+    else this.add(cell, amount);
+  }
+}

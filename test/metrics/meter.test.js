@@ -1,0 +1,54 @@
+import { metrics } from '@opentelemetry/sdk-node';
+import { expect, test } from 'vitest';
+import { Registry } from '../../dist/lib/metrics/index.js';
+import { startThread } from '../support/threads.js';
+import { until } from '../support/until.js';
+
+class OnDemand extends metrics.MetricReader {
+  async onForceFlush() {}
+  async onShutdown() {}
+
+  async read() {
+    const { resourceMetrics, errors } = await this.collect();
+    expect(errors).toEqual([]);
+    return resourceMetrics.scopeMetrics
+      .flatMap((scope) => scope.metrics)
+      .flatMap(({ descriptor, dataPoints, isMonotonic }) =>
+        dataPoints.map(({ attributes, value }) => [
+          descriptor.name,
+          isMonotonic,
+          attributes,
+          value,
+        ]),
+      );
+  }
+}
+
+test('a meter reads every kind of metric, those defined later on other threads too', async () => {
+  const [registry, reader] = [new Registry(), new OnDemand()];
+  const counter = registry.counter({ name: 'hits_total', help: 'x', labelNames: ['page'] });
+  const stop = registry.observe(new metrics.MeterProvider({ readers: [reader] }).getMeter('app'));
+  counter.inc({ page: 'a"b' }, 2);
+  registry.gauge({ name: 'level', help: 'x' }).set(-1.5);
+  const own = [
+    ['hits_total', true, { page: 'a"b' }, 2],
+    ['level', undefined, {}, -1.5],
+  ];
+  expect(await reader.read()).toEqual(own);
+
+  await startThread({ registry }, ({ registry }) =>
+    registry.histogram({ name: 'drift', help: 'x', buckets: [0] }).observe(-3),
+  ).result;
+  await until('the histogram', async () => (await reader.read()).length > 2);
+  expect(await reader.read()).toEqual([
+    ...own,
+    ['drift_bucket', true, { le: '0' }, 1],
+    ['drift_bucket', true, { le: '+Inf' }, 1],
+    ['drift_sum', false, {}, -3],
+    ['drift_count', true, {}, 1],
+  ]);
+
+  stop();
+  counter.inc({ page: 'later' });
+  expect(JSON.stringify(await reader.read())).not.toContain('later');
+});

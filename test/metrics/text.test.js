@@ -1,0 +1,160 @@
+import fc from 'fast-check';
+import * as prom from 'prom-client';
+import { expect, test } from 'vitest';
+import { exponentialBuckets, linearBuckets, Registry } from '../../dist/lib/metrics/index.js';
+import { complaintsAbout, valuesIn } from '../support/prometheus-text.js';
+
+const labelNames = ['method', 'status'];
+const COUNTER = { name: 'requests_total', help: 'Requests', labelNames };
+const GAUGE = { name: 'queue_length', help: 'Waiting', labelNames };
+const HISTOGRAM = { name: 'wait_seconds', help: 'Waits', labelNames, buckets: [0, 0.5, 2, 100] };
+
+const ours = (registry) => [
+  registry.counter(COUNTER),
+  registry.gauge(GAUGE),
+  registry.histogram(HISTOGRAM),
+];
+
+test('the same calls give the same values as prom-client', () => {
+  const labels = fc.record({
+    method: fc.constantFrom('GET', 'PUT', 'a', 'b', 'c', 'd'),
+    status: fc.constantFrom(200, '200', 404),
+  });
+  // Quarters, so that the order of a sum cannot matter.
+  const amount = fc
+    .oneof(
+      fc.nat(12),
+      fc.nat(2 ** 30).map((one) => one * 16),
+    )
+    .map((one) => one / 4);
+  const calls = [
+    ([counter], labels) => counter.labels(labels).inc(),
+    ([counter], labels, amount) => counter.inc(labels, amount),
+    ([counter], { method, status }, amount) => counter.labels(method, status).inc(amount),
+    ([counter], { method, status }) => counter.inc({ status, method }),
+    ([counter], { method }) => counter.inc({ method }),
+    ([, gauge], labels, amount) => gauge.set(labels, -amount),
+    ([, gauge], labels, amount) => gauge.labels(labels).inc(amount),
+    ([, gauge], labels) => gauge.dec(labels),
+    ([, , histogram], labels, amount) => histogram.observe(labels, amount - 1),
+    ([, , histogram], labels, amount) => histogram.labels(labels).observe(amount),
+  ];
+  const comparable = (metrics) =>
+    metrics
+      .flatMap(({ name, values }) =>
+        values.map(({ metricName = name, labels, value }) =>
+          [metricName, ...Object.entries(labels).sort(), value].join(),
+        ),
+      )
+      .sort();
+  const steps = fc.array(fc.tuple(fc.constantFrom(...calls), labels, amount), { size: 'medium' });
+  return fc.assert(
+    fc.asyncProperty(steps, async (steps) => {
+      const [registry, register] = [new Registry({ threads: 1, cells: 1000 }), new prom.Registry()];
+      const registers = [register];
+      const theirs = [
+        new prom.Counter({ ...COUNTER, registers }),
+        new prom.Gauge({ ...GAUGE, registers }),
+        new prom.Histogram({ ...HISTOGRAM, registers }),
+      ];
+      for (const metrics of [ours(registry), theirs])
+        for (const [call, labels, amount] of steps) call(metrics, { ...labels }, amount);
+      expect(comparable(registry.getMetricsAsJSON())).toEqual(
+        comparable(await register.getMetricsAsJSON()),
+      );
+    }),
+  );
+});
+
+test('label values and help stay text, and promtool accepts them', async () => {
+  const registry = new Registry();
+  const counter = registry.counter({ ...COUNTER, help: 'a \\ and a\nline "two"' });
+  const unusual = ['"} 9\nup{a="', 'C:\\new', '\\', '\r\0\t', 'é😀', '\ufeffx', '__proto__', ' '];
+  const drawn = fc.sample(fc.string({ unit: 'binary', minLength: 1 }), 200);
+  const texts = [...new Set([...unusual, ...drawn])];
+  for (const method of texts) counter.inc({ method });
+  const text = registry.metrics();
+  const unescape = (value) => value.replace(/\\(.)/g, (_, mark) => (mark === 'n' ? '\n' : mark));
+  expect(Object.keys(valuesIn(text)).map((series) => unescape(series.slice(23, -2)))).toEqual(
+    texts,
+  );
+  expect(text).toContain('# HELP requests_total a \\\\ and a\\nline "two"\n');
+  expect(await complaintsAbout(text)).toBe('');
+  expect(await complaintsAbout(text.replace('\\"} 9', '"} 9'))).not.toBe('');
+});
+
+test('labels that Prometheus cannot tell apart are one series', () => {
+  const registry = new Registry();
+  const [counter] = ours(registry);
+  for (const status of ['', undefined, null]) counter.inc({ method: '\ud800', status });
+  counter.inc({ method: '\udfff' });
+  expect(valuesIn(registry.metrics())).toEqual({ 'requests_total{method="\ufffd"}': 4 });
+});
+
+test('metrics with no labels are there from the start, with default labels and collectors', async () => {
+  const registry = new Registry();
+  expect(registry.metrics()).toBe('');
+  registry.setDefaultLabels({ app: 'shop' });
+  registry.counter({ name: 'idle_total', help: 'x' });
+  registry.gauge({
+    name: 'floor',
+    help: 'x',
+    collect() {
+      this.set(-Infinity);
+    },
+  });
+  registry
+    .gauge({ name: 'own', help: 'x', labelNames: ['app'] })
+    .labels('till')
+    .set(1e21);
+  const histogram = registry.histogram({ name: 'step_seconds', help: 'x', buckets: [60] });
+  const seconds = histogram.startTimer()();
+  const text = registry.metrics();
+  expect(text.split('\n').filter((line) => /^\w/.test(line))).toEqual([
+    'idle_total{app="shop"} 0',
+    'floor{app="shop"} -Inf',
+    'own{app="till"} 1e+21',
+    'step_seconds_bucket{app="shop",le="60"} 1',
+    'step_seconds_bucket{app="shop",le="+Inf"} 1',
+    `step_seconds_sum{app="shop"} ${seconds}`,
+    'step_seconds_count{app="shop"} 1',
+  ]);
+  expect(await complaintsAbout(text)).toBe('');
+});
+
+test('bucket helpers give round bounds', () => {
+  expect(linearBuckets(0.1, 0.1, 3)).toEqual([0.1, 0.2, 0.3]);
+  expect(exponentialBuckets(0.001, 10, 4)).toEqual([0.001, 0.01, 0.1, 1]);
+});
+
+const named = (more) => ({ name: 'other', help: 'x', ...more });
+
+test.each([
+  [({ registry }) => registry.counter(named({ name: 'a-b' })), /"a-b" will not do/],
+  [({ registry }) => registry.counter(named({ name: 'a\n' })), /"a\\n" will not do/],
+  [({ registry }) => registry.counter(named({ help: ' ' })), /needs a help text/],
+  [({ registry }) => registry.counter(named({ labels: ['a'] })), /and not "labels"/],
+  [({ registry }) => registry.gauge(named({ labelNames: ['__a'] })), /"__a" will not do/],
+  [({ registry }) => registry.gauge(named({ labelNames: ['a', 'a'] })), /label a twice/],
+  [({ registry }) => registry.histogram(named({ labelNames: ['le'] })), /le is reserved/],
+  [({ registry }) => registry.histogram(named({ buckets: [2, 1] })), /rising.* 1 is not/],
+  [({ registry }) => registry.gauge(COUNTER), /already registered with type "counter"/],
+  [({ registry }) => registry.histogram({ ...HISTOGRAM, buckets: [1] }), /with buckets/],
+  [({ registry }) => registry.gauge(named({ name: 'wait_seconds_sum' })), /clashes/],
+  [({ registry }) => new Registry(registry.handle), /Registry.from opens a handle/],
+  [() => new Registry({ threads: 4096 }), /over 1 GiB/],
+  [({ counter }) => counter.inc({ method: 'GET' }, -1), /cannot decrease/],
+  [({ counter }) => counter.inc({ method: 'GET' }, NaN), /finite number, not NaN/],
+  [({ counter }) => counter.inc('1'), /finite number, not "1"/],
+  [({ counter }) => counter.inc({ path: '/' }), /labels method, status, and not "path"/],
+  [({ counter }) => counter.labels('GET'), /got 1 values/],
+  [({ counter }) => counter.inc({ method: {} }), /needs a string or a number/],
+  [({ gauge }) => gauge.set({ method: 'GET' }), /needs a number, not undefined/],
+  [({ histogram }) => histogram.observe({ method: 'GET' }, Infinity), /finite number/],
+])('bad call %# is refused by its cause, and changes nothing', (call, message) => {
+  const registry = new Registry();
+  const [counter, gauge, histogram] = ours(registry);
+  const before = registry.metrics();
+  expect(() => call({ registry, counter, gauge, histogram })).toThrow(message);
+  expect(registry.metrics()).toBe(before);
+});
