@@ -1,9 +1,11 @@
 FROM node:24.19.0-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json .npmrc ./
+COPY packages/lib/package.json packages/lib/
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
-RUN npm run build && rm -r dist/bench && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
+RUN npm run build && rm -r dist/bench && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
+  && rm node_modules/counterlab-lib
 
 FROM node:24.19.0-bookworm-slim
 ENV NODE_ENV=production

@@ -2,10 +2,12 @@
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
+  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
   readFileSync,
+  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -34,5 +36,12 @@ for (const name of readdirSync('lib', { recursive: true })) {
 }
 
 await bundlePage();
+
+// The light package is the same built code, with none of the service's dependencies.
+rmSync('packages/lib/dist', { recursive: true, force: true });
+for (const part of ['sync', 'metrics', 'stacks']) {
+  cpSync(`dist/lib/${part}`, `packages/lib/dist/${part}`, { recursive: true });
+}
+cpSync('LICENSE', 'packages/lib/LICENSE');
 
 if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);

@@ -1,6 +1,6 @@
 // A separate project, with the packed tarball installed.
 import { execFile } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
@@ -10,6 +10,14 @@ import { serving } from '../support/stack.js';
 
 const project = scratchFolder();
 const COMMAND = path.join(project, 'node_modules/.bin/counterlab');
+const TSC = [
+  process.execPath,
+  path.join(ROOT, 'node_modules/typescript/bin/tsc'),
+  '--noEmit',
+  '--strict',
+  '--module',
+  'nodenext',
+];
 const run = async (command, args, cwd = project) =>
   (await promisify(execFile)(command, args, { cwd, env: cleanEnv() })).stdout;
 
@@ -33,7 +41,7 @@ beforeAll(async () => {
   ]);
 }, 400_000);
 
-const examples = ['library', 'thread-dumps'].flatMap((page) =>
+const examples = ['library', 'metrics', 'thread-dumps'].flatMap((page) =>
   [...readFileSync(path.join(ROOT, `docs/${page}.md`), 'utf8').matchAll(/```js\n([^]*?)```/g)].map(
     ([, source], index) => ({ page, index, source }),
   ),
@@ -83,19 +91,43 @@ test('each primitive counts exactly across its workers', async () => {
 });
 
 test('the types come with it', async () => {
-  const tsc = [
-    process.execPath,
-    path.join(ROOT, 'node_modules/typescript/bin/tsc'),
-    '--noEmit',
-    '--strict',
-    '--module',
-    'nodenext',
-  ];
   const source =
     "import { Counter } from 'counterlab/sync';\nexport const count: string = new Counter().load();";
-  const { stdout } = await runSource('typed.ts', source, tsc).catch((error) => error);
+  const { stdout } = await runSource('typed.ts', source, TSC).catch((error) => error);
   expect(stdout).toMatch(/^typed\.ts.*'bigint' is not assignable to type 'string'.\n$/);
 });
+
+test('the light package installs alone, and has the same exports and their types', async () => {
+  const light = scratchFolder();
+  const pack = ['pack', '--silent', '--workspace', 'counterlab-lib', '--pack-destination', light];
+  const tarball = (await run('npm', pack, ROOT)).trim();
+  writeFileSync(path.join(light, 'package.json'), '{"type":"module"}');
+  await run('npm', ['install', '--offline', '--no-audit', '--no-fund', `./${tarball}`], light);
+  const installed = readdirSync(path.join(light, 'node_modules'));
+  expect(installed.filter((name) => !name.startsWith('.'))).toEqual(['counterlab-lib']);
+
+  const exportsOf = (name, cwd) => {
+    const source = `for (const part of ['sync', 'metrics', 'stacks'])
+      console.log(Object.keys(await import('${name}/' + part)).join());`;
+    return run(process.execPath, ['--input-type=module', '-e', source], cwd);
+  };
+  const exported = await exportsOf('counterlab-lib', light);
+  expect(exported).toMatch(/ThreadCounter.*\nRegistry.*\n.*parseDump/);
+  expect(exported).toBe(await exportsOf('counterlab', project));
+
+  writeFileSync(
+    path.join(light, 'typed.ts'),
+    `import { Mutex } from 'counterlab-lib/sync';
+     import { Registry } from 'counterlab-lib/metrics';
+     import { parseDump } from 'counterlab-lib/stacks';
+     await new Mutex().lockAsync({ signal: AbortSignal.timeout(parseDump('').threads.length) });
+     new Registry().counter({ name: 'a', help: 'b', labelNames: ['route'] }).inc({ path: '/' });`,
+  );
+  const { stdout } = await run(TSC[0], [...TSC.slice(1), 'typed.ts'], light).catch(
+    (error) => error,
+  );
+  expect(stdout.match(/^\S+(?=,\d+\): error)/gm)).toEqual(['typed.ts(5']);
+}, 180_000);
 
 test('run, up, the page and load all work', async () => {
   expect(
