@@ -6,6 +6,7 @@ import { wholeNumber } from '../lib/platform/settings.js';
 import { bounds } from './groups/bounds.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
+import { library } from './groups/library.js';
 import { load } from './groups/load.js';
 import { locks } from './groups/locks.js';
 import { method } from './groups/method.js';
@@ -16,6 +17,7 @@ import type { Bench } from './harness.js';
 const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   kernels,
   locks,
+  library,
   parser,
   service,
   load,

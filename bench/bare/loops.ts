@@ -5,13 +5,15 @@ import {
   PADDING,
   SpinLock,
   StripedCounter,
+  ThreadCounter,
+  type Place,
   type SharedMemory,
 } from '../../lib/sync/index.js';
 
 export interface Seat {
   thread: number;
   memory: SharedMemory;
-  /** The npm lock needs a buffer to itself. */
+  /** npm's lock and ring each need a buffer to themselves. */
   spare: SharedArrayBuffer;
 }
 
@@ -19,11 +21,16 @@ export interface Loop {
   batch: number;
   run(count: number): void;
   longestWaitMs?: () => number;
+  /** The count so far, if it is not in the cells at `COUNT_AT`. Thread 0 is asked. */
+  counted?: () => Promise<number>;
 }
 
 /** The count, then a lock; other threads' cells and the stripes come after. */
 export const COUNT_AT = 2 * PADDING;
 const LOCK_AT = COUNT_AT + 8;
+
+/** Past all the cells, for an object with a layout of its own. */
+export const ownPlace = ({ memory }: Seat): Place => ({ memory, byteOffset: 64 * PADDING });
 
 const cellAt = ({ memory }: Seat, byteOffset: number): BigInt64Array =>
   new BigInt64Array(memory.buffer, byteOffset, 1);
@@ -119,6 +126,18 @@ export async function openLoop(name: string, seat: Seat): Promise<Loop> {
       for (let op = 0; op < ops; op++) own.add(1);
     };
     return { batch: 8192, run: (ops) => add(counter, ops) };
+  }
+  if (name === 'per-thread') {
+    const counter = new ThreadCounter(8, ownPlace(seat));
+    const add = (own: ThreadCounter, ops: number): void => {
+      for (let op = 0; op < ops; op++) own.add(1);
+    };
+    const counted = (): Promise<number> => Promise.resolve(Number(counter.load()));
+    return { batch: 32_768, run: (ops) => add(counter, ops), counted };
+  }
+  if (name.startsWith('metrics:')) {
+    const [, library, call] = name.split(':');
+    return (await import('./metrics.js')).metricsLoop(library!, call!);
   }
   if (name === 'sum') {
     const first = 2 ** 31;

@@ -4,17 +4,18 @@ import { sum } from '../../lib/stats/median.js';
 import { Arena, Barrier, PADDING } from '../../lib/sync/index.js';
 import type { Sampler } from '../sample.js';
 import { COUNT_AT } from './loops.js';
+import { RINGBUF_BYTES } from './streams.js';
 import type { BareOrder, BareReport } from './thread.js';
 
 const CELLS = 16;
 
-/** Threads that run one of `loops.ts`, or `postMessage` round trips. They end with the process. */
+/** Threads that run one of `loops.ts` or `streams.ts`, or `postMessage` round trips. They end with the process. */
 export function bare(name: string, threads: number, cpus: number[]): Sampler {
   const { memory } = new Arena();
   const shared = {
     name,
     memory,
-    spare: new SharedArrayBuffer(4),
+    spare: new SharedArrayBuffer(name.startsWith('stream:') ? RINGBUF_BYTES : 4),
     start: new Barrier(threads).handle,
   };
   const channel = name === 'postMessage' ? new MessageChannel() : undefined;
@@ -42,8 +43,8 @@ export function bare(name: string, threads: number, cpus: number[]): Sampler {
       }),
     );
     const ops = reports.map((report) => report.ops);
-    if (counted() - before !== sum(ops))
-      throw new Error(`${name} counted ${counted() - before} of ${sum(ops)} operations`);
+    const found = counted() - before + sum(reports.map((report) => report.counted));
+    if (found !== sum(ops)) throw new Error(`${name} counted ${found} of ${sum(ops)} operations`);
     const elapsedMs =
       Math.max(...reports.map(({ endedAt }) => endedAt)) -
       Math.min(...reports.map(({ startedAt }) => startedAt));

@@ -3,7 +3,8 @@ import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { now } from '../../lib/engine/machine/clock.js';
 import { loadLibc } from '../../lib/engine/machine/libc.js';
 import { Barrier, type BarrierHandle } from '../../lib/sync/index.js';
-import { COUNT_AT, openLoop, type Seat } from './loops.js';
+import { COUNT_AT, openLoop, ownPlace, type Seat } from './loops.js';
+import { openStream, receiveAll, sendWhile } from './streams.js';
 
 export interface BareOrder extends Seat {
   name: string;
@@ -18,12 +19,19 @@ export interface BareReport {
   startedAt: number;
   endedAt: number;
   longestWaitMs: number;
+  /** What this thread finds was counted in this run, outside the cells. */
+  counted: number;
 }
 
 const order = workerData as BareOrder;
 const { port, thread } = order;
 (await loadLibc())?.pinTo(order.cpu);
-const loop = port ? undefined : await openLoop(order.name, order);
+const [family, kind, batch] = order.name.split(':');
+const stream =
+  family === 'stream' && openStream(kind!, Number(batch), ownPlace(order), order.spare);
+const loop = port || stream ? undefined : await openLoop(order.name, order);
+const start = Barrier.from(order.start);
+const countedSoFar = async (): Promise<number> => (thread === 0 && (await loop?.counted?.())) || 0;
 
 if (port && thread === 0) {
   const count = new BigInt64Array(order.memory.buffer, COUNT_AT, 1);
@@ -34,15 +42,21 @@ if (port && thread === 0) {
 }
 
 async function run(ms: number): Promise<BareReport> {
-  Barrier.from(order.start).wait();
+  let counted = -(await countedSoFar());
+  start.wait();
   const startedAt = now();
   let ops = 0;
   if (loop) for (; now() - startedAt < ms; ops += loop.batch) loop.run(loop.batch);
+  if (stream && thread === 0) ops = sendWhile(stream, Number(batch), () => now() - startedAt < ms);
+  if (stream && thread === 1) counted = receiveAll(stream, Number(batch));
   for (; port && thread === 1 && now() - startedAt < ms; ops++) {
     port.postMessage(1);
     await once(port, 'message');
   }
-  return { ops, startedAt, endedAt: now(), longestWaitMs: loop?.longestWaitMs?.() ?? 0 };
+  const endedAt = now();
+  if (loop?.counted) start.wait();
+  counted += await countedSoFar();
+  return { ops, startedAt, endedAt, counted, longestWaitMs: loop?.longestWaitMs?.() ?? 0 };
 }
 
 parentPort!.on(

@@ -1,9 +1,11 @@
-import { formatMs, formatPercent } from '../../lib/jobs/format.js';
+import { formatMs, formatPercent, formatRatio, significant } from '../../lib/jobs/format.js';
 import { median, sum } from '../../lib/stats/median.js';
+import { pairedRatio } from '../../lib/stats/ratio.js';
 import { bare } from '../bare/team.js';
 import {
   interleave,
   LOOP_ROUNDS,
+  mark,
   show,
   showTargets,
   spread,
@@ -32,6 +34,20 @@ function sampleLocks(
 const shareOf = (samples: Sample[], pick: (...ops: number[]) => number): string =>
   formatPercent(median(samples.map(({ ops }) => pick(...ops) / sum(ops))));
 
+function showLongestWaits(timed: Map<string, Sample[]>): void {
+  const waitsOf = (name: string): number[] | undefined =>
+    timed.get(name)?.map(({ longestWaitMs }) => longestWaitMs);
+  const [ours, go] = [waitsOf('Mutex')!, waitsOf('Go sync.Mutex')];
+  if (!go) return;
+  const { ratio, low, high } = pairedRatio(go, ours);
+  const told = `${formatRatio(ratio)} (${significant(low)} to ${significant(high)})`;
+  show(
+    "A run's longest wait, ms",
+    ['Mutex', 'Go sync.Mutex', 'ratio (95%)', 'target', ''],
+    [[spread(ours, significant), spread(go, significant), told, '≤ 1×', mark(ratio <= 1)]],
+  );
+}
+
 export async function locks(bench: Bench): Promise<void> {
   for (const threads of [2, 4 * bench.cpus.length]) {
     const plain = await sampleLocks(bench, threads, '');
@@ -55,13 +71,16 @@ export async function locks(bench: Bench): Promise<void> {
       'longest of all',
     ];
     show(`One lock, ${threads} threads on ${bench.cpus.length} cores`, head, rows);
-    if (threads > 2) continue;
+    if (threads > 2) {
+      showLongestWaits(timed);
+      continue;
+    }
     const rates = new Map([...plain].map(([name, samples]) => [name, samples.map(rateOf)]));
     const targets = {
       'npm multithreading': 4,
       'wake on every unlock': 4,
       'pthread mutex': 1,
-      'Go sync.Mutex': 0.7,
+      'Go sync.Mutex': 0.9,
     };
     showTargets(
       'Locked adds a second, two threads',
