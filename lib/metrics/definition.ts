@@ -1,4 +1,5 @@
 // What a metric is, checked against the rules of Prometheus.
+import { isAsyncFunction } from 'node:util/types';
 import { checkRange } from '../sync/numbers.js';
 
 export type MetricType = 'counter' | 'gauge' | 'histogram';
@@ -32,6 +33,7 @@ export interface Definition {
 }
 
 export const OVERFLOW_METRIC = 'counterlab_metrics_overflow_total';
+export const OVERFLOW_WARNING = 'COUNTERLAB_METRICS_OVERFLOW';
 export const OVERFLOW_LABEL = 'otel_metric_overflow';
 
 const OPTIONS = ['name', 'help', 'labelNames', 'maxSeries', 'collect'];
@@ -96,8 +98,8 @@ export function define<Self>(
   if (typeof help !== 'string' || help.trim() === '') {
     throw new TypeError(`${name} needs a help text`);
   }
-  if (collect !== undefined && typeof collect !== 'function') {
-    throw new TypeError(`${name}: collect must be a function`);
+  if (collect !== undefined && (typeof collect !== 'function' || isAsyncFunction(collect))) {
+    throw new TypeError(`${name}: collect must be a function, and not async: a read never waits`);
   }
   return {
     type,

@@ -5,6 +5,6 @@ export type { Gauge, GaugeSeries } from './kinds/gauge.js';
 export type { Histogram, HistogramSeries } from './kinds/histogram.js';
 export type { Labels, LabelValue } from './kinds/label-cache.js';
 export type { StopTimer } from './kinds/timer.js';
-export type { Meter } from './meter.js';
+export type { Meter, MeterOptions } from './meter.js';
 export { Registry, type RegistryHandle, type RegistryOptions } from './registry.js';
 export type { MetricSnapshot, Sample } from './snapshot.js';

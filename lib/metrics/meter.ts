@@ -1,5 +1,6 @@
 // Feeds an OpenTelemetry meter. Its types are spelt out, so that the API need not be installed.
-import { namesOf, type Definition } from './definition.js';
+import { checkRange } from '../sync/numbers.js';
+import { namesOf, OVERFLOW_WARNING, type Definition } from './definition.js';
 import { OVERFLOWS, type MetricSnapshot } from './snapshot.js';
 import type { Catalogue } from './storage/catalogue.js';
 
@@ -16,6 +17,13 @@ export interface Meter<Instrument> {
   addBatchObservableCallback(callback: BatchCallback<Instrument>, of: Instrument[]): void;
   removeBatchObservableCallback(callback: BatchCallback<Instrument>, of: Instrument[]): void;
 }
+
+export interface MeterOptions {
+  /** The SDK's cardinality limit, if it is not its default of 2,000. */
+  readonly cardinalityLimit?: number;
+}
+
+type Read = (name: string, mostSeries: number) => MetricSnapshot;
 
 /** OpenTelemetry has no histogram that can be read on demand, so one becomes three counters. */
 function instrumentsFor<Instrument>(
@@ -38,14 +46,16 @@ function instrumentsFor<Instrument>(
 export class MeterFeed<Instrument> {
   readonly #meter: Meter<Instrument>;
   readonly #catalogue: Catalogue;
-  readonly #read: (name: string) => MetricSnapshot;
+  readonly #read: Read;
+  readonly #mostPoints: number;
   readonly #removers = new Map<string, () => void>();
   #isStopped = false;
 
   constructor(
     meter: Meter<Instrument>,
     catalogue: Catalogue,
-    read: (name: string) => MetricSnapshot,
+    read: Read,
+    { cardinalityLimit = 2000 }: MeterOptions,
   ) {
     if (typeof meter?.addBatchObservableCallback !== 'function') {
       throw new TypeError("observe needs an OpenTelemetry meter, such as metrics.getMeter('app')");
@@ -53,6 +63,8 @@ export class MeterFeed<Instrument> {
     this.#meter = meter;
     this.#catalogue = catalogue;
     this.#read = read;
+    // The SDK keeps one point for its own overflow, which counts a value again at every reading.
+    this.#mostPoints = checkRange(cardinalityLimit, 'cardinalityLimit', 2, 2 ** 31) - 1;
     this.#add({ ...OVERFLOWS, labelNames: [], buckets: [], maxSeries: 0 });
     void this.#followOtherThreads();
   }
@@ -81,8 +93,20 @@ export class MeterFeed<Instrument> {
   #add(definition: Definition): void {
     const { name } = definition;
     const instruments = instrumentsFor(this.#meter, definition);
+    const mostSeries = Math.max(
+      Math.floor(this.#mostPoints / (definition.buckets.length + 1)) - 1,
+      0,
+    );
+    let hasWarned = false;
     const report: BatchCallback<Instrument> = (result) => {
-      for (const { metricName = name, labels, value } of this.#read(name).values) {
+      if (!hasWarned && (this.#catalogue.families.get(name)?.series.size ?? 0) > mostSeries) {
+        hasWarned = true;
+        process.emitWarning(
+          `${name}: the meter's cardinalityLimit has room for only ${mostSeries} of its series.`,
+          { code: OVERFLOW_WARNING },
+        );
+      }
+      for (const { metricName = name, labels, value } of this.#read(name, mostSeries).values) {
         result.observe(instruments.get(metricName)!, value, labels);
       }
     };

@@ -13,7 +13,7 @@ import {
 import { Counter } from './kinds/counter.js';
 import { Gauge } from './kinds/gauge.js';
 import { Histogram } from './kinds/histogram.js';
-import { MeterFeed, type Meter } from './meter.js';
+import { MeterFeed, type Meter, type MeterOptions } from './meter.js';
 import { readFamily, readOverflows, type MetricSnapshot } from './snapshot.js';
 import { Catalogue, type Family } from './storage/catalogue.js';
 import { Cells } from './storage/cells.js';
@@ -39,6 +39,10 @@ const opened = new Map<string, WeakRef<Registry>>();
 const forget = new FinalizationRegistry<string>((id) => {
   if (!opened.get(id)?.deref()) opened.delete(id);
 });
+
+/** Its collectors and default labels must last: while its handle does, or for good once opened. */
+const madeHere = new WeakMap<object, Registry>();
+const kept = new Set<Registry>();
 
 function allocateFor(options: RegistryOptions): RegistryHandle {
   const { threads = 64, cells = 65_536, ...others } = options;
@@ -79,11 +83,16 @@ export class Registry implements Recoverable {
     this.#cells = new Cells(threads, cells, placeAfter(handle, padded(Catalogue.bytesFor(cells))));
     opened.set(id, new WeakRef(this));
     forget.register(this, id);
+    madeHere.set(handle.memory, this);
   }
 
   /** Gives a thread the same object each time, so it is cheap to call in every task. */
   static from(handle: RegistryHandle): Registry {
-    return opened.get(checkHandle(handle, 'Registry').id)?.deref() ?? new Registry({}, handle);
+    const known = opened.get(checkHandle(handle, 'Registry').id)?.deref();
+    if (known) return known;
+    const registry = new Registry({}, handle);
+    kept.add(registry);
+    return registry;
   }
 
   counter<Label extends string = never>(
@@ -130,8 +139,8 @@ export class Registry implements Recoverable {
   }
 
   /** Has the meter read every metric, those defined later too. Returns the function that stops it. */
-  observe<Instrument>(meter: Meter<Instrument>): () => void {
-    const feed = new MeterFeed(meter, this.#catalogue, (name) => this.#read(name));
+  observe<Instrument>(meter: Meter<Instrument>, options: MeterOptions = {}): () => void {
+    const feed = new MeterFeed(meter, this.#catalogue, this.#read.bind(this), options);
     this.#feeds.add(feed);
     return () => void (this.#feeds.delete(feed) && feed.stop());
   }
@@ -151,18 +160,19 @@ export class Registry implements Recoverable {
   #open(family: Family): AnyMetric {
     const { name, type } = family.definition;
     if (!this.#metrics.has(name)) {
-      this.#metrics.set(name, new KINDS[type](family, this.#catalogue, this.#cells));
+      const home = { family, catalogue: this.#catalogue, cells: this.#cells };
+      this.#metrics.set(name, new KINDS[type]({ ...home, read: () => this.#read(name) }));
     }
     return this.#metrics.get(name)!;
   }
 
-  #read(name: string): MetricSnapshot {
+  #read(name: string, mostSeries = Infinity): MetricSnapshot {
     if (this.#collectors.get(name)?.() instanceof Promise) {
       throw new TypeError(`${name}: collect must not be async, since a read never waits`);
     }
     const { families } = this.#catalogue;
     return name === OVERFLOW_METRIC
       ? readOverflows([...families.values()], this.#cells, this.#defaultLabels)
-      : readFamily(families.get(name)!, this.#cells, this.#defaultLabels);
+      : readFamily(families.get(name)!, this.#cells, this.#defaultLabels, mostSeries);
   }
 }

@@ -25,42 +25,58 @@ export const OVERFLOWS = {
   type: 'counter',
 } as const;
 
-function samplesAt({ definition }: Family, cells: Cells, cell: number, labels: Texts): Sample[] {
+/** Several series are read as one, by adding them up. */
+function samplesOf(
+  { definition }: Family,
+  cells: Cells,
+  firstCells: number[],
+  labels: Texts,
+): Sample[] {
   const { type, name, buckets } = definition;
-  if (type === 'counter') return [{ labels, value: cells.sum(cell) }];
-  if (type === 'gauge') return [{ labels, value: cells.shared(cell) }];
+  const sumAt = (step: number): number =>
+    firstCells.reduce((total, cell) => total + cells.sum(cell + step), 0);
+  if (type === 'counter') return [{ labels, value: sumAt(0) }];
+  if (type === 'gauge') return [{ labels, value: cells.shared(firstCells[0]!) }];
   // The count is the last bucket, so the two agree whatever the writers are doing.
   let count = 0;
   const cumulative = [...buckets, '+Inf'].map((bound, bucket) => ({
     metricName: `${name}_bucket`,
     labels: { ...labels, le: String(bound) },
-    value: (count += cells.sum(cell + bucket)),
+    value: (count += sumAt(bucket)),
   }));
   return [
     ...cumulative,
-    { metricName: `${name}_sum`, labels, value: cells.sum(cell + buckets.length + 1) },
+    { metricName: `${name}_sum`, labels, value: sumAt(buckets.length + 1) },
     { metricName: `${name}_count`, labels, value: count },
   ];
 }
 
-export function readFamily(family: Family, cells: Cells, defaults: Texts): MetricSnapshot {
+/** Series after the first `mostSeries` are read as part of the overflow. */
+export function readFamily(
+  family: Family,
+  cells: Cells,
+  defaults: Texts,
+  mostSeries: number,
+): MetricSnapshot {
   const { name, help, type, labelNames } = family.definition;
   // A default must not fill in a label that was left out: two series could become one.
   const added = Object.entries(defaults).filter(([label]) => !labelNames.includes(label));
-  const read = (cell: number, own: string[][]): Sample[] => {
+  const read = (firstCells: number[], own: string[][]): Sample[] => {
     const given = [...own, ...added].filter(([, value]) => value !== '');
-    return samplesAt(family, cells, cell, Object.fromEntries(given) as Texts);
+    return samplesOf(family, cells, firstCells, Object.fromEntries(given) as Texts);
   };
-  const values = [...family.series.values()].flatMap(({ cell, values }) =>
+  const shown = [...family.series.values()];
+  const folded = shown.splice(mostSeries).map(({ cell }) => cell);
+  const values = shown.flatMap(({ cell, values }) =>
     read(
-      cell,
+      [cell],
       labelNames.map((label, at) => [label, values[at]!]),
     ),
   );
-  if (labelNames.length === 0) values.push(...read(family.spareCell, []));
+  if (labelNames.length === 0) values.push(...read([family.spareCell], []));
   // The last of many gauges' values would stand for nothing, so a gauge has no such series.
-  if (type !== 'gauge' && cells.sum(family.overflowCountCell) > 0) {
-    values.push(...read(family.spareCell, [[OVERFLOW_LABEL, 'true']]));
+  if (type !== 'gauge' && (folded.length > 0 || cells.sum(family.overflowCountCell) > 0)) {
+    values.push(...read([family.spareCell, ...folded], [[OVERFLOW_LABEL, 'true']]));
   }
   return { name, help, type, values };
 }

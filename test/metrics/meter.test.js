@@ -1,5 +1,5 @@
 import { metrics } from '@opentelemetry/sdk-node';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Registry } from '../../dist/lib/metrics/index.js';
 import { startThread } from '../support/threads.js';
 import { until } from '../support/until.js';
@@ -51,4 +51,22 @@ test('a meter reads every kind of metric, those defined later on other threads t
   stop();
   counter.inc({ page: 'later' });
   expect(JSON.stringify(await reader.read())).not.toContain('later');
+});
+
+test("series beyond the SDK's limit are folded, and totals stay right from one reading to the next", async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+  const [registry, reader] = [new Registry(), new OnDemand()];
+  registry.observe(new metrics.MeterProvider({ readers: [reader] }).getMeter('app'));
+  const counter = registry.counter({ name: 'a_total', help: 'x', labelNames: ['user'] });
+  const histogram = registry.histogram({ name: 'b', help: 'x', labelNames: ['user'] });
+  for (let user = 0; user < 2500; user++) counter.inc({ user });
+  for (let user = 0; user < 300; user++) histogram.observe({ user }, 0);
+  for (let reading = 0; reading < 3; reading++) {
+    const totals = {};
+    for (const [name, , , value] of await reader.read()) totals[name] = (totals[name] ?? 0) + value;
+    expect(totals).toMatchObject({ a_total: 2500, b_bucket: 12 * 300, b_count: 300 });
+  }
+  const warnings = warn.mock.calls.filter(([message]) => message.includes('cardinalityLimit'));
+  warn.mockRestore();
+  expect(warnings).toHaveLength(2);
 });

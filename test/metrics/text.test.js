@@ -122,6 +122,22 @@ test('metrics with no labels are there from the start, with default labels and c
   expect(await complaintsAbout(text)).toBe('');
 });
 
+test('a timer takes the labels that are known only when it stops', () => {
+  const [, gauge, histogram] = ours(new Registry());
+  for (const metric of [gauge, histogram]) {
+    metric.labels({ method: 'GET' }).startTimer()({ status: 200 });
+    const seconds = metric.startTimer({ method: 'PUT' })({ status: 404 });
+    const labels = metric
+      .get()
+      .values.filter(({ value }) => value > 0)
+      .map(({ labels }) => labels);
+    expect(labels).toContainEqual({ method: 'GET', status: '200' });
+    expect(metric.get().values).toContainEqual(
+      expect.objectContaining({ labels: { method: 'PUT', status: '404' }, value: seconds }),
+    );
+  }
+});
+
 test('bucket helpers give round bounds', () => {
   expect(linearBuckets(0.1, 0.1, 3)).toEqual([0.1, 0.2, 0.3]);
   expect(exponentialBuckets(0.001, 10, 4)).toEqual([0.001, 0.01, 0.1, 1]);
@@ -138,6 +154,7 @@ test.each([
   [({ registry }) => registry.gauge(named({ labelNames: ['a', 'a'] })), /label a twice/],
   [({ registry }) => registry.histogram(named({ labelNames: ['le'] })), /le is reserved/],
   [({ registry }) => registry.histogram(named({ buckets: [2, 1] })), /rising.* 1 is not/],
+  [({ registry }) => registry.gauge(named({ async collect() {} })), /not async/],
   [({ registry }) => registry.gauge(COUNTER), /already registered with type "counter"/],
   [({ registry }) => registry.histogram({ ...HISTOGRAM, buckets: [1] }), /with buckets/],
   [({ registry }) => registry.gauge(named({ name: 'wait_seconds_sum' })), /clashes/],

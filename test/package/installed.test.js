@@ -47,16 +47,11 @@ const examples = ['library', 'metrics', 'thread-dumps'].flatMap((page) =>
   ),
 );
 
-test.each(examples)(
-  'example $index in $page.md prints what its comments say',
-  async ({ source }) => {
-    const expected = [...source.matchAll(/console\.log.* \/\/ (.*)/g)].map(
-      ([, line]) => `${line}\n`,
-    );
-    expect(expected).not.toEqual([]);
-    expect(await runSource('example.js', source)).toBe(expected.join(''));
-  },
-);
+test.each(examples)('example $index in $page prints what its comments say', async ({ source }) => {
+  const expected = [...source.matchAll(/console\.log.* \/\/ (.*)/g)].map(([, line]) => `${line}\n`);
+  expect(expected).not.toEqual([]);
+  expect(await runSource('example.js', source)).toBe(expected.join(''));
+});
 
 test('each primitive counts exactly across its workers', async () => {
   const source = `
@@ -123,7 +118,8 @@ test('the light package installs alone, and has the same exports and their types
      await new Mutex().lockAsync({ signal: AbortSignal.timeout(parseDump('').threads.length) });
      new Registry().counter({ name: 'a', help: 'b', labelNames: ['route'] }).inc({ path: '/' });`,
   );
-  const { stdout } = await run(TSC[0], [...TSC.slice(1), 'typed.ts'], light).catch(
+  const nodeTypes = ['--types', 'node', '--typeRoots', path.join(ROOT, 'node_modules/@types')];
+  const { stdout } = await run(TSC[0], [...TSC.slice(1), ...nodeTypes, 'typed.ts'], light).catch(
     (error) => error,
   );
   expect(stdout.match(/^\S+(?=,\d+\): error)/gm)).toEqual(['typed.ts(5']);

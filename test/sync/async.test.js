@@ -8,6 +8,7 @@ import {
   BoundedCounter,
   Channel,
   Mutex,
+  PADDING,
   RWLock,
   select,
   selectAsync,
@@ -133,6 +134,21 @@ test.each(['resolves', 'rejects'])('withLock holds the lock until a promise %s',
   expect(mutex.tryLock()).toBe(true);
 });
 
+test("one thread's overlapping async sections take turns, and a call that would hang throws", async () => {
+  const [mutex, log] = [new Mutex(), []];
+  const job = (name) =>
+    Mutex.from(mutex.handle).withLock(async () => {
+      log.push(name);
+      await new Promise(setImmediate);
+      return log.push(name);
+    });
+  const jobs = ['a', 'b', 'c'].map(job);
+  expect(() => mutex.withLock(nothing)).toThrow(/use withLockAsync/);
+  expect(() => mutex.lock(1)).toThrow(TimeoutError);
+  expect([await Promise.all(jobs), log.join('')]).toEqual([[2, 4, 6], 'aabbcc']);
+  expect(mutex.withLock(() => 'free')).toBe('free');
+});
+
 test("one thread's sends keep their order, however they are mixed and whichever are aborted", () =>
   fc.assert(
     fc.asyncProperty(
@@ -173,6 +189,17 @@ test('a blocking send goes after those that are pending', async () => {
   const pending = channel.sendAsync(1);
   channel.receiveMany([0, 0]);
   channel.send(2);
+  expect([channel.receive(), channel.receive(), await pending]).toEqual([1, 2, undefined]);
+});
+
+test('a blocking send behind a pending one gets over a receiver that died before it rang', async () => {
+  const channel = new Channel(2);
+  channel.sendMany([0, 0]);
+  const pending = channel.sendAsync(1);
+  const { memory, byteOffset } = channel.handle;
+  const [head, tail] = [PADDING, 2 * PADDING].map((at) => (byteOffset + at) / 4);
+  new Int32Array(memory.buffer).copyWithin(head, tail, tail + 1);
+  channel.send(2, 20_000);
   expect([channel.receive(), channel.receive(), await pending]).toEqual([1, 2, undefined]);
 });
 

@@ -133,6 +133,15 @@ describe.each([
     expect(seen).toEqual([true, id, false]);
   });
 
+  test('has been recovered by the time that any other listener hears of its exit', async () => {
+    const lock = new Lock();
+    const { worker, die } = await holder(lock);
+    const isFree = new Promise((resolve) => worker.once('exit', () => resolve(lock[attempt]())));
+    recoverOnExit(worker, [lock]);
+    await die();
+    expect(await isFree).toBe(true);
+  });
+
   test('is the only one whose lock is taken back, once, and even if the repair throws', async () => {
     const lock = new Lock();
     const { worker, id, die } = await holder(lock);

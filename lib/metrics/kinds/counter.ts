@@ -1,7 +1,13 @@
-import type { Catalogue, Family } from '../storage/catalogue.js';
 import type { Cells } from '../storage/cells.js';
 import type { Labels } from './label-cache.js';
-import { isLabels, Metric, NOT_OVERFLOW, notANumber } from './metric.js';
+import {
+  isLabels,
+  Metric,
+  NOT_OVERFLOW,
+  notANumber,
+  type Home,
+  type SeriesPlace,
+} from './metric.js';
 
 function checkIncrease(amount: number): void {
   if (!(typeof amount === 'number' && amount >= 0 && amount < Infinity)) refuse(amount);
@@ -17,7 +23,7 @@ export class CounterSeries {
   readonly #cell: number;
   readonly #overflowCountCell: number;
 
-  constructor(cells: Cells, cell: number, overflowCountCell: number) {
+  constructor({ cells, cell, overflowCountCell }: SeriesPlace<CounterSeries>) {
     this.#cells = cells;
     this.#cell = cell;
     this.#overflowCountCell = overflowCountCell;
@@ -32,8 +38,8 @@ export class CounterSeries {
 
 /** A total that only grows. */
 export class Counter<Label extends string = string> extends Metric<Label, CounterSeries> {
-  constructor(family: Family, catalogue: Catalogue, cells: Cells) {
-    super(family, catalogue, cells, CounterSeries);
+  constructor(home: Home) {
+    super(home, CounterSeries);
   }
 
   inc(amount?: number): void;

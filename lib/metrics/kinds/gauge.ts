@@ -1,8 +1,7 @@
 import { quoted } from '../definition.js';
-import type { Catalogue, Family } from '../storage/catalogue.js';
 import type { Cells } from '../storage/cells.js';
 import type { Labels } from './label-cache.js';
-import { isLabels, Metric, NOT_OVERFLOW } from './metric.js';
+import { isLabels, Metric, NOT_OVERFLOW, type Home, type SeriesPlace } from './metric.js';
 import { startTimer, type StopTimer } from './timer.js';
 
 function checkNumber(value: unknown): number {
@@ -14,8 +13,10 @@ export class GaugeSeries {
   readonly #cells: Cells;
   readonly #cell: number;
   readonly #overflowCountCell: number;
+  readonly #withMore: (labels: Labels) => GaugeSeries;
 
-  constructor(cells: Cells, cell: number, overflowCountCell: number) {
+  constructor({ cells, cell, overflowCountCell, withMore }: SeriesPlace<GaugeSeries>) {
+    this.#withMore = withMore;
     this.#cells = cells;
     this.#cell = cell;
     this.#overflowCountCell = overflowCountCell;
@@ -42,14 +43,14 @@ export class GaugeSeries {
   }
 
   startTimer(): StopTimer {
-    return startTimer((seconds) => this.set(seconds));
+    return startTimer((seconds, more) => (more ? this.#withMore(more) : this).set(seconds));
   }
 }
 
 /** One value for all threads: the last `set` stands, and no `inc` or `dec` is lost. */
 export class Gauge<Label extends string = string> extends Metric<Label, GaugeSeries> {
-  constructor(family: Family, catalogue: Catalogue, cells: Cells) {
-    super(family, catalogue, cells, GaugeSeries);
+  constructor(home: Home) {
+    super(home, GaugeSeries);
   }
 
   set(value: number): void;

@@ -1,8 +1,13 @@
-import type { Definition } from '../definition.js';
-import type { Catalogue, Family } from '../storage/catalogue.js';
 import type { Cells } from '../storage/cells.js';
 import type { Labels } from './label-cache.js';
-import { isLabels, Metric, NOT_OVERFLOW, notANumber } from './metric.js';
+import {
+  isLabels,
+  Metric,
+  NOT_OVERFLOW,
+  notANumber,
+  type Home,
+  type SeriesPlace,
+} from './metric.js';
 import { startTimer, type StopTimer } from './timer.js';
 
 function checkFinite(value: unknown): number {
@@ -14,13 +19,21 @@ export class HistogramSeries {
   readonly #cells: Cells;
   readonly #cell: number;
   readonly #overflowCountCell: number;
+  readonly #withMore: (labels: Labels) => HistogramSeries;
   readonly #bounds: readonly number[];
 
-  constructor(cells: Cells, cell: number, overflowCountCell: number, { buckets }: Definition) {
+  constructor({
+    cells,
+    cell,
+    overflowCountCell,
+    withMore,
+    definition,
+  }: SeriesPlace<HistogramSeries>) {
+    this.#withMore = withMore;
     this.#cells = cells;
     this.#cell = cell;
     this.#overflowCountCell = overflowCountCell;
-    this.#bounds = buckets;
+    this.#bounds = definition.buckets;
   }
 
   observe(value: number): void {
@@ -34,14 +47,14 @@ export class HistogramSeries {
   }
 
   startTimer(): StopTimer {
-    return startTimer((seconds) => this.observe(seconds));
+    return startTimer((seconds, more) => (more ? this.#withMore(more) : this).observe(seconds));
   }
 }
 
 /** Counts values into buckets, and keeps their sum. */
 export class Histogram<Label extends string = string> extends Metric<Label, HistogramSeries> {
-  constructor(family: Family, catalogue: Catalogue, cells: Cells) {
-    super(family, catalogue, cells, HistogramSeries);
+  constructor(home: Home) {
+    super(home, HistogramSeries);
   }
 
   observe(value: number): void;

@@ -1,4 +1,5 @@
-import { OVERFLOW_METRIC, quoted, type Definition } from '../definition.js';
+import { OVERFLOW_METRIC, OVERFLOW_WARNING, quoted, type Definition } from '../definition.js';
+import type { MetricSnapshot } from '../snapshot.js';
 import type { Catalogue, Family } from '../storage/catalogue.js';
 import type { Cells } from '../storage/cells.js';
 import { LabelCache, type Labels, type LabelValue } from './label-cache.js';
@@ -9,12 +10,22 @@ const SPELLINGS = 4;
 /** For a series that stands for no others. */
 export const NOT_OVERFLOW = -1;
 
-export type SeriesClass<Series> = new (
-  cells: Cells,
-  cell: number,
-  overflowCountCell: number,
-  definition: Definition,
-) => Series;
+/** What a registry gives each of its metrics. */
+export interface Home {
+  readonly family: Family;
+  readonly catalogue: Catalogue;
+  readonly cells: Cells;
+  readonly read: () => MetricSnapshot;
+}
+
+export interface SeriesPlace<Series> {
+  readonly cells: Cells;
+  readonly cell: number;
+  readonly overflowCountCell: number;
+  readonly definition: Definition;
+  /** The series that has this one's labels and some more. */
+  readonly withMore: (labels: Labels) => Series;
+}
 
 export const isLabels = (value: unknown): value is Labels =>
   typeof value === 'object' && value !== null;
@@ -34,27 +45,25 @@ function textOf(label: string, value: unknown): string {
 /** What the three kinds share: finding the series for some labels. */
 export abstract class Metric<Label extends string, Series> {
   readonly name: string;
-  readonly #family: Family;
-  readonly #catalogue: Catalogue;
+  readonly #home: Home;
+  readonly #Series: new (place: SeriesPlace<Series>) => Series;
   readonly #labelNames: readonly string[];
   readonly #cache: LabelCache<Series>;
-  readonly #open: (cell: number, overflowCountCell: number) => Series;
   #unlabelled: Series | undefined = undefined;
   #overflow: Series | undefined = undefined;
 
-  protected constructor(
-    family: Family,
-    catalogue: Catalogue,
-    cells: Cells,
-    Kind: SeriesClass<Series>,
-  ) {
-    const { definition } = family;
+  protected constructor(home: Home, Kind: new (place: SeriesPlace<Series>) => Series) {
+    const { definition } = home.family;
     this.name = definition.name;
-    this.#family = family;
-    this.#catalogue = catalogue;
+    this.#home = home;
+    this.#Series = Kind;
     this.#labelNames = definition.labelNames;
     this.#cache = new LabelCache(SPELLINGS * definition.maxSeries);
-    this.#open = (cell, overflowCountCell) => new Kind(cells, cell, overflowCountCell, definition);
+  }
+
+  /** Its values now, from all threads. */
+  get(): MetricSnapshot {
+    return this.#home.read();
   }
 
   /** The series with these labels, by name or in the order of `labelNames`. It can be kept. */
@@ -100,11 +109,13 @@ export abstract class Metric<Label extends string, Series> {
       if (at < 0) throw new TypeError(`${this.#describeLabels()}, and not ${quoted(name)}`);
       values[at] = textOf(name, value);
     }
-    const family = this.#family;
+    const { family, catalogue } = this.#home;
     const found =
-      values.length === 0 ? { cell: family.spareCell } : this.#catalogue.seriesOf(family, values);
+      values.length === 0 ? { cell: family.spareCell } : catalogue.seriesOf(family, values);
     if (typeof found === 'string') return (this.#overflow ??= this.#openOverflow(found));
-    const series = this.#open(found.cell, NOT_OVERFLOW);
+    const series = this.#open(found.cell, NOT_OVERFLOW, (more) =>
+      this.named({ ...Object.fromEntries(pairs), ...more }),
+    );
     this.#cache.store(pairs, series);
     return series;
   }
@@ -112,9 +123,21 @@ export abstract class Metric<Label extends string, Series> {
   #openOverflow(reason: string): Series {
     process.emitWarning(
       `${this.name} ${reason}. Updates that have no series are counted in ${OVERFLOW_METRIC}.`,
-      { code: 'COUNTERLAB_METRICS_OVERFLOW' },
+      { code: OVERFLOW_WARNING },
     );
-    return this.#open(this.#family.spareCell, this.#family.overflowCountCell);
+    const { spareCell, overflowCountCell } = this.#home.family;
+    return this.#open(spareCell, overflowCountCell, () => this.#overflow!);
+  }
+
+  #open(cell: number, overflowCountCell: number, withMore: (labels: Labels) => Series): Series {
+    const { cells, family } = this.#home;
+    return new this.#Series({
+      cells,
+      cell,
+      overflowCountCell,
+      withMore,
+      definition: family.definition,
+    });
   }
 
   #describeLabels(): string {

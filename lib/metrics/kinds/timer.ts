@@ -1,7 +1,7 @@
 import type { Labels } from './label-cache.js';
 
 /** Stops a timer, records its seconds and returns them. Labels known only now can be added. */
-export type StopTimer<Label extends string = never> = (labels?: Labels<Label>) => number;
+export type StopTimer<Label extends string = string> = (labels?: Labels<Label>) => number;
 
 export function startTimer<Label extends string>(
   record: (seconds: number, labels: Labels<Label> | undefined) => void,

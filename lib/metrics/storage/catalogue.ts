@@ -89,7 +89,8 @@ export class Catalogue {
       if (found) return found;
       const { maxSeries } = definition;
       if (series.size >= maxSeries) return `has reached its maxSeries of ${maxSeries}`;
-      if (!this.#offer(record, widthOf(definition))) return "has run out of the registry's cells";
+      if (!this.#offer(record, widthOf(definition)))
+        return "has run out of the registry's cells or text";
     }
   }
 

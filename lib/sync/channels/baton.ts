@@ -32,7 +32,7 @@ export type BatonHandle = Handle<'Baton'> & { readonly end: number };
 /**
  * A number that two threads hand back and forth, for a request and its reply. It all lies in one
  * cache line, which crosses once each way; two channels move their lines twice as often. Each end
- * is for one thread at a time, and what it wrote before `pass` is visible after the other's `take`.
+ * is used through one copy at a time, and what it wrote before `pass` is visible after the other's `take`.
  */
 export class Baton {
   static readonly BYTES = 16;

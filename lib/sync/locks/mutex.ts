@@ -1,4 +1,5 @@
-import { UnlockError } from '../errors.js';
+import { isAsyncFunction } from 'node:util/types';
+import { SyncError, UnlockError } from '../errors.js';
 import { wasmIfFavourite } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
@@ -11,7 +12,7 @@ import type { WasmAtomics } from '../wasm.js';
 import { BackOff } from './mutex-back-off.js';
 import { acquire, wakeWaiters } from './mutex-queue.js';
 import * as bits from './mutex-words.js';
-import { checkRepair, runThenUnlock } from './section.js';
+import { checkRepair, runThenUnlock, sectionsOpen, whileOpen } from './section.js';
 
 // V8 folds a module's own constants into its code, and loads imported ones every time.
 const { FREE, HEIR, HOLDER_SHIFT, LOCKED, QUEUE, SLEEPERS, STATE, WAITING } = bits;
@@ -68,7 +69,7 @@ export class Mutex implements Recoverable {
   /** One thread's calls get the lock in the order in which they were made. */
   async lockAsync(patience: Patience = Infinity): Promise<void> {
     const options = checkOptions(patience);
-    const line = (this.#line ??= lineName('lock', this.handle));
+    const line = this.#name;
     if (!Line.find(line) && !(this.#words[QUEUE]! & HEIR) && this.tryLock()) return;
     await blockAsync(acquire(this.#words, 'async'), 'Mutex.lock', options, line);
   }
@@ -79,15 +80,23 @@ export class Mutex implements Recoverable {
     if ((state & (LOCKED | SLEEPERS)) !== LOCKED) this.#afterUnlock(state);
   }
 
-  /** Holds the lock until `section` has returned or thrown, or its promise has settled. */
+  /**
+   * Holds the lock until `section` has returned or thrown, or its promise has settled. An async
+   * `section` waits without blocking if the holder is this thread, which could not otherwise go on.
+   */
   withLock<T>(section: () => T, timeoutMs = Infinity): T {
+    if (timeoutMs !== Infinity) checkTimeout(timeoutMs);
+    if (sectionsOpen.size > 0 && isAsyncFunction(section) && sectionsOpen.has(this.#name)) {
+      return this.withLockAsync(section, timeoutMs) as T;
+    }
     this.lock(timeoutMs);
-    return runThenUnlock(section, this);
+    const result = runThenUnlock(section, this);
+    return result instanceof Promise ? (whileOpen(this.#name, result) as T) : result;
   }
 
-  async withLockAsync<T>(section: () => T | Promise<T>, patience: Patience = Infinity): Promise<T> {
-    await this.lockAsync(patience);
-    return await runThenUnlock(section, this);
+  withLockAsync<T>(section: () => T | Promise<T>, patience: Patience = Infinity): Promise<T> {
+    const run = (): T | Promise<T> => runThenUnlock(section, this);
+    return whileOpen(this.#name, this.lockAsync(patience).then(run));
   }
 
   /** If that thread, which has ended, holds the lock: runs `repair` under it, and unlocks. */
@@ -104,6 +113,10 @@ export class Mutex implements Recoverable {
     return true;
   }
 
+  get #name(): string {
+    return (this.#line ??= lineName('lock', this.handle));
+  }
+
   #afterUnlock(state: number): void {
     if (state === FREE) throw new UnlockError('Mutex.unlock: the mutex is not locked');
     this.#backOff.forgetCall();
@@ -114,6 +127,11 @@ export class Mutex implements Recoverable {
     if (this.#claim === undefined && !(this.#words[QUEUE]! & ~WAITING) && this.tryLock()) return;
     const manner = this.#backOff.contend(this);
     if (manner === undefined) return;
+    if (timeoutMs === Infinity && sectionsOpen.has(this.#name) && this.holder === self.id) {
+      throw new SyncError(
+        'Mutex.lock would block the thread that an async section needs to end: use withLockAsync',
+      );
+    }
     block(acquire(this.#words, manner), { operation: 'Mutex.lock', on: this.handle, timeoutMs });
   }
 }

@@ -11,6 +11,12 @@ const tablesIn = new WeakMap<SharedMemory, Map<number, number>>();
 const memories = new Set<WeakRef<SharedMemory>>();
 const unlist = new FinalizationRegistry<WeakRef<SharedMemory>>((gone) => memories.delete(gone));
 
+/**
+ * A pool's thread may get a memory with every task, and never turn the event loop that unlists them.
+ * So a thread lists only this many until it has a worker of its own.
+ */
+let mostMemories = 1024;
+
 function wipe(mark: number, memory: SharedMemory): void {
   const words = new Int32Array(memory.buffer);
   for (const [byteOffset, count] of tablesIn.get(memory)!) {
@@ -25,6 +31,7 @@ function wipe(mark: number, memory: SharedMemory): void {
 // A terminated thread runs no last line, so only the thread that started it learns of its end.
 process.on('worker', (worker) => {
   const { threadId } = worker;
+  mostMemories = Infinity;
   if (threadId < 0) return;
   worker.prependOnceListener('exit', () => {
     for (const listed of memories) {
@@ -37,13 +44,13 @@ process.on('worker', (worker) => {
 /** Puts a signature at `place`, and returns where the `count` marks go. */
 export function wipedOnExit(count: number, place: Place): Place {
   const { memory, byteOffset } = place;
-  if (!tablesIn.has(memory)) {
+  if (!tablesIn.has(memory) && memories.size < mostMemories) {
     const listed = new WeakRef(memory);
     tablesIn.set(memory, new Map());
     memories.add(listed);
     unlist.register(memory, listed);
   }
-  tablesIn.get(memory)!.set(byteOffset, count);
+  tablesIn.get(memory)?.set(byteOffset, count);
   Atomics.store(new Int32Array(memory.buffer, byteOffset, 1), 0, signatureFor(count));
   return placeAfter(place, SIGNATURE_BYTES);
 }

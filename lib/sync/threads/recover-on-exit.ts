@@ -9,7 +9,7 @@ export interface Recoverable {
 /** The part of a `Worker` that is needed. */
 export interface Mortal {
   readonly threadId: number;
-  once(event: 'exit', listener: () => void): unknown;
+  prependOnceListener(event: 'exit', listener: () => void): unknown;
 }
 
 /**
@@ -29,10 +29,20 @@ export function recoverOnExit<Shared extends Recoverable>(
   ) {
     throw new TypeError('recoverOnExit needs a list of things that have a recover method');
   }
-  worker.once('exit', () => {
-    // Each in a task of its own, so that a repair that throws leaves no other lock shut.
+  if (repair !== undefined && typeof repair !== 'function') {
+    throw new TypeError(`repair must be a function, not ${typeof repair}`);
+  }
+  // First, so that the other listeners find the locks free.
+  worker.prependOnceListener('exit', () => {
     for (const one of shared as readonly Shared[]) {
-      queueMicrotask(() => one.recover(threadId, () => repair?.(one, threadId)));
+      try {
+        one.recover(threadId, () => repair?.(one, threadId));
+      } catch (error) {
+        // Thrown later, so that it keeps no other lock shut and no other listener from running.
+        queueMicrotask(() => {
+          throw error;
+        });
+      }
     }
   });
 }

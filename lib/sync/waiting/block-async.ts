@@ -17,6 +17,7 @@ class PendingCall<T> implements Waiter {
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** A `waitAsync` cannot be called off, so the end of any sleep but this one is ignored. */
   #asleepOn: Park | undefined;
+  #sleepEndsAt = 0;
   #isOver = false;
 
   constructor(protocol: Protocol<T>, resolve: (value: T) => void, reject: (why: unknown) => void) {
@@ -45,10 +46,9 @@ class PendingCall<T> implements Waiter {
   nudge(): void {
     const park = this.#asleepOn;
     if (!park) return;
-    // Each new sleep leaves the old one behind, so it looks only if there may be news.
-    const isPolling = (park.maxMs ?? Infinity) <= 1;
-    if (isPolling || Atomics.load(park.word as Int32Array, park.index) !== park.expected)
-      this.start();
+    // Each new sleep leaves the old one behind, so it looks only if it would have been woken.
+    const hasChanged = Atomics.load(park.word as Int32Array, park.index) !== park.expected;
+    if (hasChanged || now() >= this.#sleepEndsAt) this.start();
   }
 
   /** Its timer also keeps the process alive, which a pending `Atomics.waitAsync` does not. */
@@ -90,9 +90,11 @@ class PendingCall<T> implements Waiter {
 
   /** False if the word has changed already. */
   #sleep(park: Park): boolean {
-    const sleep = Atomics.waitAsync(...waitArguments(park, Infinity));
+    const [word, index, expected, ms] = waitArguments(park, Infinity);
+    const sleep = Atomics.waitAsync(word, index, expected, ms);
     if (!sleep.async) return false;
     this.#asleepOn = park;
+    this.#sleepEndsAt = now() + ms;
     void sleep.value.then((waking) => this.#asleepOn === park && this.#resume(waking));
     return true;
   }
