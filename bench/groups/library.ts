@@ -38,8 +38,7 @@ const ON_TWO_THREADS: Match[] = [
   [['ThreadCounter', 'per-thread'], ['StripedCounter', 'striped'], 4],
   againstRingbuf('Channel, batches of 64', 'Channel', 64),
   againstRingbuf('oneSender, batches of 64', 'oneSender', 64),
-  againstRingbuf('Channel, singly', 'Channel', 1),
-  againstRingbuf('oneSender, singly', 'oneSender', 1),
+  [['oneSender, singly', 'stream:oneSender:1'], ['Channel', 'stream:Channel:1'], 1],
 ];
 
 async function play(

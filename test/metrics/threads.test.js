@@ -14,12 +14,12 @@ test.each([64, 2])(
       const gauge = registry.gauge({ name: 'b', ...options });
       const histogram = registry.histogram({ name: 'c', buckets: [1], ...options });
       for (let op = 0; op < 100_000; op++) {
-        counter.inc({ key: op % 500 }, op < 50_000 ? 2 ** 29 : 0.5);
+        counter.inc({ key: op % 500 }, op < 50_000 ? 2 ** 28 : 0.5);
         gauge.inc({ key: 0 });
         histogram.observe({ key: 0 }, op % 2 ? 0.25 : 2);
       }
     });
-    const each = 600 * (2 ** 29 + 0.5);
+    const each = 600 * (2 ** 28 + 0.5);
     expect(valuesIn(registry.metrics())).toEqual({
       ...Object.fromEntries(
         Array.from({ length: 500 }, (_, key) => [`a_total{key="${key}"}`, each]),
@@ -37,7 +37,7 @@ test('a thread that never yields is scraped, and its counts never shrink, even a
   const registry = new Registry();
   const worker = startThread({ registry }, ({ registry }) => {
     const histogram = registry.histogram({ name: 'c', help: 'x', buckets: [1] });
-    for (let op = 0; ; op++) histogram.observe(op % 2 ? 0.5 : 2 ** 29);
+    for (let op = 0; ; op++) histogram.observe(op % 2 ? 0.5 : 2 ** 28);
   });
   let last = await until('a count', () => valuesIn(registry.metrics()).c_count && {});
   const scrape = () => {

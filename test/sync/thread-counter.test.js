@@ -9,8 +9,8 @@ test('its total is the exact sum of steps of any size', () => {
   const near = (edge) => fc.integer({ min: edge - 2, max: edge + 2 });
   const step = fc.oneof(
     fc.nat(3),
-    fc.nat(2 ** 30),
-    ...[2 ** 30, 2 ** 31, 2 ** 32].map(near),
+    fc.nat(2 ** 29),
+    ...[2 ** 29, 2 ** 30, 2 ** 31, 2 ** 32].map(near),
     fc.maxSafeNat(),
     fc.bigInt({ min: 0n, max: 2n ** 56n }),
   );
@@ -39,7 +39,7 @@ test('it refuses what would make it shrink or wrap, and stays as it was', () => 
 });
 
 test('a reader sees no torn or shrinking total while writers pass 2^32 and 2^53', async () => {
-  const [counter, step, adds] = [new ThreadCounter(), 2 ** 29 + 11, 9_000_000];
+  const [counter, step, adds] = [new ThreadCounter(), 2 ** 29 - 11, 9_000_000];
   const end = 2n * BigInt(step) * BigInt(adds);
   const [faults] = await onThreads(3, { counter, step, adds, end }, (shared, thread) => {
     const { counter, step, adds, end } = shared;

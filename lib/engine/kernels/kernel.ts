@@ -55,10 +55,17 @@ export const float64At = ({ memory, byteOffset }: Place, length = 1): Float64Arr
 export const int32At = ({ memory, byteOffset }: Place, length = 1): Int32Array =>
   new Int32Array(memory.buffer, byteOffset, length);
 
-export const lockBeside = ({ memory, byteOffset }: Place): Place => ({
-  memory,
-  byteOffset: byteOffset + 8,
+/**
+ * A lock in a Wasm memory takes its atomic steps in Wasm, which is cheaper. In a bare buffer it
+ * uses `Atomics`, as the `js` strategies that it is compared with do, so only the strategy differs.
+ */
+export const throughAtomics = ({ memory: { buffer }, byteOffset }: Place): Place => ({
+  memory: { buffer },
+  byteOffset,
 });
+
+export const lockBeside = ({ memory, byteOffset }: Place): Place =>
+  throughAtomics({ memory, byteOffset: byteOffset + 8 });
 
 /** A counter's `max`, or the highest 64-bit value if it has none. */
 export const boundOf = ({ max }: { max?: string }): bigint => BigInt(max ?? 2n ** 63n - 1n);

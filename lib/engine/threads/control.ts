@@ -113,7 +113,8 @@ export class Control {
   setBlocked(thread: number, { operation, on, timeoutMs }: Wait, time: number): void {
     const own = (thread + 1) * DOUBLES;
     this.#doubles[own + OPERATION] = OPERATIONS.indexOf(operation);
-    this.#doubles[own + OBJECT_OFFSET] = on.memory === this.#place.memory ? on.byteOffset : 0;
+    const isInPool = on.memory.buffer === this.#place.memory.buffer;
+    this.#doubles[own + OBJECT_OFFSET] = isInPool ? on.byteOffset : 0;
     this.#doubles[own + IS_TIMED] = timeoutMs === Infinity ? 0 : 1;
     this.#doubles[own + BLOCKED_SINCE] = time;
   }

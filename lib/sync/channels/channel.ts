@@ -23,7 +23,8 @@ import { Ring } from './ring.js';
 import { Sender } from './sender.js';
 
 /** About 5 µs of looking: a peer that is running answers sooner than a sleeper could be woken. */
-const LOOKS_BEFORE_SLEEP = 512;
+const LOOKS_BEFORE_SLEEP = 32;
+const PAUSE = 128;
 
 /** Each look takes a line from the peer, so bulk calls look about once a microsecond. */
 const BULK_PAUSE = 1024;
@@ -114,6 +115,7 @@ export class Channel implements Recoverable {
     for (let look = 0; look < LOOKS_BEFORE_SLEEP; look++) {
       if (this.#offer(value)) return;
       if (this.#sender.wasKeptOut) break;
+      spin(PAUSE);
     }
     this.#block('send', this.#untilSent(Float64Array.of(value), 0, false), timeoutMs);
   }
@@ -175,6 +177,7 @@ export class Channel implements Recoverable {
     for (let look = 0; look < LOOKS_BEFORE_SLEEP; look++) {
       const value = this.tryReceive();
       if (value !== undefined) return value;
+      spin(PAUSE);
     }
     return this.#block(
       'receive',

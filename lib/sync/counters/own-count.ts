@@ -1,17 +1,20 @@
 /**
  * A count that one thread writes with plain stores, and any thread can read whole.
  *
- * JavaScript keeps a plain store in one piece only up to 32 bits. So the writer counts in a 32-bit
- * word that wraps, and every 2^30 it first stores the whole count, atomically, as a checkpoint.
+ * JavaScript keeps a plain store in one piece only up to 32 bits. So the writer keeps the count's
+ * low 31 bits in a word, and every 2^30 it first stores the whole count, atomically, as a checkpoint.
  * The count is the checkpoint plus how far the word is ahead of it, wherever the writer stops.
+ *
+ * The word holds bits 0 to 29 doubled, and bit 30 at the bottom. An add is then one sum, whose sign
+ * says when a checkpoint is due.
  */
 export const OWN_COUNT_BYTES = 16;
 
-/** A step must fit in this many bits, and the word needs a checkpoint before any higher one changes. */
-const PLAIN_BITS = 30;
-export const STEP_BITS = PLAIN_BITS;
+/** With larger steps the word could get a whole wrap ahead. */
+export const LARGEST_STEP = 2 ** 29 - 1;
+const STEP_MASK = LARGEST_STEP;
 
-export const isSmallStep = (step: number): boolean => (step & (2 ** PLAIN_BITS - 1)) === step;
+export const isSmallStep = (step: number): boolean => (step & STEP_MASK) === step;
 
 /** Counts are unsigned, and stay below this. */
 export const COUNT_LIMIT = 2n ** 64n;
@@ -31,10 +34,13 @@ export class OwnCounts {
   /** Only the count's one writer may call it. */
   add(address: number, step: number): void {
     const word = (address >> 2) + 2;
-    const before = this.#words[word]!;
-    const after = (before + step) | 0;
-    if ((before ^ after) >>> PLAIN_BITS !== 0) this.#checkpoint(address, step);
-    this.#words[word] = after;
+    const after = (this.#words[word]! + 2 * step) | 0;
+    if (after >= 0) this.#words[word] = after;
+    else {
+      this.#checkpoint(address, step);
+      // Atomic, so that no later store to the word can be seen before the checkpoint.
+      Atomics.store(this.#words, word, (after & 0x7fffffff) ^ 1);
+    }
   }
 
   /** The word alone, for a writer that makes its plain changes itself. */
@@ -48,7 +54,8 @@ export class OwnCounts {
       const word = Atomics.load(this.#words, (address >> 2) + 2);
       // A reader that was descheduled in between could otherwise miss a whole wrap of the word.
       if (Atomics.load(this.#longs, address >> 3) !== checkpoint) continue;
-      return checkpoint + BigInt.asUintN(32, BigInt(word) - checkpoint);
+      const lowBits = ((word & 1) << 30) | (word >> 1);
+      return checkpoint + BigInt.asUintN(31, BigInt(lowBits) - checkpoint);
     }
   }
 

@@ -14,7 +14,7 @@ import {
   COUNT_LIMIT,
   countOverflow,
   isSmallStep,
-  STEP_BITS,
+  LARGEST_STEP,
   OWN_COUNT_BYTES,
   OwnCounts,
 } from './own-count.js';
@@ -25,10 +25,10 @@ const ADDS_BETWEEN_ASKS = 1024;
 const NO_CELL = 0;
 
 // V8 folds a module's own constants into its code, and loads imported ones every time.
-const PLAIN_BITS = STEP_BITS;
+const STEP_MASK = LARGEST_STEP;
 
 /** Any step from here needs a checkpoint, so a copy with no cell takes the slow path. */
-const NO_WORD = new Int32Array(new SharedArrayBuffer(4)).fill(-1);
+const NO_WORD = new Int32Array(new SharedArrayBuffer(4)).fill(0x7fffffff);
 
 export type ThreadCounterHandle = Handle<'ThreadCounter'> & { readonly threads: number };
 
@@ -73,11 +73,10 @@ export class ThreadCounter implements Recoverable {
 
   /** `delta` must not be negative. */
   add(delta: Whole = 1): void {
-    if (typeof delta === 'number' && (delta & ((1 << PLAIN_BITS) - 1)) === delta) {
+    if (typeof delta === 'number' && (delta & STEP_MASK) === delta) {
       const word = this.#word;
-      const before = word[0]!;
-      const after = (before + delta) | 0;
-      if ((before ^ after) >>> PLAIN_BITS === 0) return void (word[0] = after);
+      const after = (word[0]! + 2 * delta) | 0;
+      if (after >= 0) return void (word[0] = after);
     }
     this.#addSlowly(delta);
   }

@@ -30,7 +30,7 @@ test('a wait group releases its waiter though the last task dies before it can w
   expect(endings).toContain('dead released');
 });
 
-const STEP = 2 ** 30 - 1;
+const STEP = 2 ** 29 - 1;
 
 const acrossTheWrap = (options) => {
   const add = (times) => (tools) => {
@@ -46,14 +46,14 @@ const acrossTheWrap = (options) => {
     if (second < first) throw new Error('shrank');
     return second;
   };
-  return explore([add(5), reader, add(1)], { mayDie: () => true, preemptions: 2, ...options });
+  return explore([add(9), reader, add(1)], { mayDie: () => true, preemptions: 2, ...options });
 };
 
 test("a ThreadCounter's total is whole and never shrinks past 2^32, wherever its writer dies", async () => {
   const { failure, endings } = await acrossTheWrap();
   expect(failure).toBeUndefined();
-  expect(endings).toContain('done 6 done');
-  expect(endings).toContain('dead 5 done');
+  expect(endings).toContain('done 10 done');
+  expect(endings).toContain('dead 9 done');
 });
 
 test('the check finds a reader that does not look at the checkpoint again', async () => {
