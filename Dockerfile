@@ -5,7 +5,7 @@ COPY packages/lib/package.json packages/lib/
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
 RUN npm run build && rm -r dist/bench && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
-  && rm node_modules/counterlab-lib
+  && rm -f node_modules/counterlab-lib
 
 FROM node:24.19.0-bookworm-slim
 ENV NODE_ENV=production
