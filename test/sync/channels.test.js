@@ -137,6 +137,8 @@ test('a batch with anything but numbers is refused whole', () => {
   for (const bad of [new BigInt64Array(1), Object.freeze([0]), 4, undefined])
     expect(() => channel.receiveMany(bad)).toThrow(TypeError);
   expect(() => channel.receiveMany([])).toThrow(/length of 0/);
+  for (const call of ['trySendMany', 'tryReceiveMany'])
+    expect(() => channel[call](Array(2 ** 30))).toThrow(/fewer than 2\^30/);
   expect([channel.tryReceive(), channel.tryReceive()]).toEqual([7, undefined]);
 });
 

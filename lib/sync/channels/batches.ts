@@ -6,6 +6,15 @@ export interface Numbers {
   readonly length: number;
 }
 
+/** Masked with this, two indexes cannot overflow when added, so V8 leaves out the checks. */
+const LONGEST_LIST = 2 ** 30 - 1;
+
+function checkLength(list: ArrayLike<unknown>): void {
+  if (list.length > LONGEST_LIST) {
+    throw new RangeError(`a batch holds fewer than 2^30 numbers, not ${list.length}`);
+  }
+}
+
 const holdsNumbers = (list: unknown): boolean =>
   ArrayBuffer.isView(list) &&
   !(list instanceof DataView || list instanceof BigInt64Array || list instanceof BigUint64Array);
@@ -16,11 +25,12 @@ export function checkValue(value: number): number {
 }
 
 export function toBatch(values: ArrayLike<number>): Float64Array {
-  if (values instanceof Float64Array) return values;
-  if (holdsNumbers(values)) return new Float64Array(values);
-  if (!Array.isArray(values)) {
+  if (!(values instanceof Float64Array || holdsNumbers(values) || Array.isArray(values))) {
     throw new TypeError('values must be an array or a typed array of numbers');
   }
+  checkLength(values);
+  if (values instanceof Float64Array) return values;
+  if (!Array.isArray(values)) return new Float64Array(values);
   const batch = new Float64Array(values.length);
   for (let index = 0; index < batch.length; index++) {
     batch[index] = checkValue(values[index] as number);
@@ -33,11 +43,12 @@ export function checkInto(into: Numbers): Numbers {
   if (!(into instanceof Float64Array || holdsNumbers(into) || isArray())) {
     throw new TypeError('into must be an array or a typed array that numbers can be written to');
   }
+  checkLength(into);
   if (into.length > 0) return into;
   throw new RangeError('into has a length of 0, so nothing could be received into it');
 }
 
-/** Eight loads and then eight stores take half the time of a plain loop, and less than `set`. */
+/** Eight loads and then eight stores take half the time of a plain loop, and need no `subarray`. */
 export function copy(
   source: Float64Array,
   from: number,
@@ -45,8 +56,10 @@ export function copy(
   to: number,
   count: number,
 ): void {
-  const end = to + count;
+  const end = (to & LONGEST_LIST) + (count & LONGEST_LIST);
   for (; to + 8 <= end; from += 8, to += 8) {
+    from &= LONGEST_LIST;
+    to &= LONGEST_LIST;
     const v0 = source[from]!;
     const v1 = source[from + 1]!;
     const v2 = source[from + 2]!;

@@ -8,6 +8,9 @@ const VALUES_AT = 2 * PADDING;
 
 export const CLOSED = -1;
 
+/** Below this, the call to `set` costs more than it saves. */
+const SHORTEST_SET = 32;
+
 /**
  * A bounded queue that never blocks, for one sender at a time and any number of receivers. Each
  * copies first and then moves its end in one atomic step, so it is whole wherever a thread stops.
@@ -76,7 +79,9 @@ export class Ring {
   pushRun(source: Float64Array, from: number): number {
     const run = Math.min(this.#findRoom(source.length - from), source.length - from);
     if (run <= 0) return run;
-    copy(source, from, this.#values, this.#indexOf(this.#lastTail), run);
+    const index = this.#indexOf(this.#lastTail);
+    if (run === source.length && run >= SHORTEST_SET) this.#values.set(source, index);
+    else copy(source, from, this.#values, index, run);
     return this.#publish(run);
   }
 
