@@ -154,6 +154,24 @@ describe.each([
   });
 });
 
+test.each([
+  ['no watcher', () => 0, true],
+  ['its threadId', (own) => own, true],
+  ["another thread's id", (own) => own + 1, false],
+  ['the highest id', () => 2 ** 29, false],
+])("a mutex shows a holder with %s, and is never taken for another's", async (_, idOf, isKnown) => {
+  const mutex = new Mutex();
+  const worker = startThread({ mutex, idOf: `${idOf}` }, ({ mutex, idOf }, _, { watchWaits }) => {
+    const id = eval(idOf)(require('node:worker_threads').threadId);
+    if (id) watchWaits({ id, blocked() {}, resumed() {} });
+    mutex.lock();
+  });
+  const { threadId } = worker;
+  await once(worker, 'exit');
+  expect(mutex.holder).toBe(idOf(threadId));
+  expect([mutex.recover(threadId + 1), mutex.recover(threadId)]).toEqual([false, isKnown]);
+});
+
 test("a dead reader's holds are taken back, and a living one's are not", async () => {
   const lock = new RWLock(undefined, 2);
   lock.readLock();

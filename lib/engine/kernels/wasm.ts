@@ -19,7 +19,7 @@ export function wasmExports<Exports>(name: string, memory: SharedMemory): Export
       last?.handle.byteOffset === byteOffset ? last : (last = new Mutex({ memory, byteOffset }));
     const host = {
       memory: memory as unknown as WebAssembly.Memory,
-      holder: thisThread.id,
+      holder: thisThread.badge,
       // Waiting is the slow part in any language, so Wasm locks wait as the library's do.
       lockContended: (byteOffset: number) => mutexAt(byteOffset).lock(),
       unlockContended: (byteOffset: number) => mutexAt(byteOffset).unlock(),

@@ -84,7 +84,7 @@ export function* acquire(words: Int32Array, manner: Manner | 'async'): Protocol<
   const arrivedAt = now();
   const stamp = arrivalStamp(arrivedAt);
   // Others may be asleep behind this thread, so it takes the lock with SLEEPERS set.
-  const mine = (thisThread.id << HOLDER_SHIFT) | LOCKED | SLEEPERS;
+  const mine = (thisThread.badge << HOLDER_SHIFT) | LOCKED | SLEEPERS;
   const take = (): boolean => Atomics.compareExchange(words, STATE, FREE, mine) === FREE;
   let waking: Waking = 'not-equal';
   let ahead = 0;

@@ -1,5 +1,5 @@
 /**
- * The lock word: FREE, or LOCKED and the holder's id, with SLEEPERS if the holder must wake
+ * The lock word: FREE, or LOCKED and the holder's badge, with SLEEPERS if the holder must wake
  * somebody as it leaves. The heir and async waiters sleep on it, and are all woken together.
  */
 export const STATE = 0;

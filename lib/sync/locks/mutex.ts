@@ -3,7 +3,7 @@ import { SyncError, UnlockError } from '../errors.js';
 import { wasmIfFavourite } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
-import { markOf, thisThread } from '../threads/this-thread.js';
+import { isBadgeOf, markOf, thisThread, watcherIdIn } from '../threads/this-thread.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
 import { Line, lineName } from '../waiting/line.js';
@@ -18,7 +18,7 @@ import { checkRepair, runThenUnlock, sectionsOpen, whileOpen } from './section.j
 const { FREE, HEIR, HOLDER_SHIFT, LOCKED, QUEUE, SLEEPERS, STATE, WAITING } = bits;
 const self = thisThread;
 
-const lockedByMe = (): number => (self.id << HOLDER_SHIFT) | LOCKED;
+const lockedByMe = (): number => (self.badge << HOLDER_SHIFT) | LOCKED;
 
 /**
  * A lock for one holder at a time. What a holder wrote before `unlock` is visible to the next.
@@ -49,10 +49,10 @@ export class Mutex implements Recoverable {
     return new Mutex(checkHandle(handle, 'Mutex'));
   }
 
-  /** The `threadId` of the holder, or its `watchWaits` id. Undefined if the lock is free. */
+  /** The `watchWaits` id of the holder: 0 if it has none, undefined if the lock is free. */
   get holder(): number | undefined {
     const state = Atomics.load(this.#words, STATE);
-    return state === FREE ? undefined : state >>> HOLDER_SHIFT;
+    return state === FREE ? undefined : watcherIdIn(state >>> HOLDER_SHIFT);
   }
 
   /** Takes the lock if it is free, whoever is waiting. Never blocks. */
@@ -105,8 +105,8 @@ export class Mutex implements Recoverable {
     const section = checkRepair(repair);
     for (;;) {
       const state = Atomics.load(this.#words, STATE);
-      if (state === FREE || state >>> HOLDER_SHIFT !== threadId) return false;
-      const mine = (thisThread.id << HOLDER_SHIFT) | (state & (LOCKED | SLEEPERS));
+      if (state === FREE || !isBadgeOf(state >>> HOLDER_SHIFT, threadId)) return false;
+      const mine = lockedByMe() | (state & SLEEPERS);
       if (Atomics.compareExchange(this.#words, STATE, state, mine) === state) break;
     }
     runThenUnlock(section, this);
@@ -115,6 +115,10 @@ export class Mutex implements Recoverable {
 
   get #name(): string {
     return (this.#line ??= lineName('lock', this.handle));
+  }
+
+  get #isMine(): boolean {
+    return (Atomics.load(this.#words, STATE) & ~SLEEPERS) === lockedByMe();
   }
 
   #afterUnlock(state: number): void {
@@ -127,7 +131,7 @@ export class Mutex implements Recoverable {
     if (this.#claim === undefined && !(this.#words[QUEUE]! & ~WAITING) && this.tryLock()) return;
     const manner = this.#backOff.contend(this);
     if (manner === undefined) return;
-    if (timeoutMs === Infinity && sectionsOpen.has(this.#name) && this.holder === self.id) {
+    if (timeoutMs === Infinity && sectionsOpen.has(this.#name) && this.#isMine) {
       throw new SyncError(
         'Mutex.lock would block the thread that an async section needs to end: use withLockAsync',
       );
