@@ -1,7 +1,7 @@
 // Feeds an OpenTelemetry meter. Its types are spelt out, so that the API need not be installed.
 import { checkRange } from '../sync/numbers.js';
 import { namesOf, OVERFLOW_WARNING, type Definition } from './definition.js';
-import { OVERFLOWS, type MetricSnapshot } from './snapshot.js';
+import { OVERFLOWS, type MetricSnapshot, type Reading } from './snapshot.js';
 import type { Catalogue } from './storage/catalogue.js';
 
 type CreateInstrument<Instrument> = (name: string, options: { description: string }) => Instrument;
@@ -23,7 +23,7 @@ export interface MeterOptions {
   readonly cardinalityLimit?: number;
 }
 
-type Read = (name: string, mostSeries: number) => MetricSnapshot;
+type Read = (name: string, reading: Reading) => MetricSnapshot;
 
 /** OpenTelemetry has no histogram that can be read on demand, so one becomes three counters. */
 function instrumentsFor<Instrument>(
@@ -97,6 +97,8 @@ export class MeterFeed<Instrument> {
       Math.floor(this.#mostPoints / (definition.buckets.length + 1)) - 1,
       0,
     );
+    // The SDK would repeat the last value of a series that it no longer hears of.
+    const reading = { mostSeries, showsRemoved: true };
     let hasWarned = false;
     const report: BatchCallback<Instrument> = (result) => {
       if (!hasWarned && (this.#catalogue.families.get(name)?.series.size ?? 0) > mostSeries) {
@@ -106,7 +108,7 @@ export class MeterFeed<Instrument> {
           { code: OVERFLOW_WARNING },
         );
       }
-      for (const { metricName = name, labels, value } of this.#read(name, mostSeries).values) {
+      for (const { metricName = name, labels, value } of this.#read(name, reading).values) {
         result.observe(instruments.get(metricName)!, value, labels);
       }
     };

@@ -14,7 +14,7 @@ import { Counter } from './kinds/counter.js';
 import { Gauge } from './kinds/gauge.js';
 import { Histogram } from './kinds/histogram.js';
 import { MeterFeed, type Meter, type MeterOptions } from './meter.js';
-import { readFamily, readOverflows, type MetricSnapshot } from './snapshot.js';
+import { readFamily, readOverflows, type MetricSnapshot, type Reading } from './snapshot.js';
 import { Catalogue, type Family } from './storage/catalogue.js';
 import { Cells } from './storage/cells.js';
 import { CONTENT_TYPE, toText } from './text.js';
@@ -117,6 +117,11 @@ export class Registry implements Recoverable {
     return family && this.#open(family);
   }
 
+  /** Calls `reset` on every metric. */
+  resetMetrics(): void {
+    for (const family of [...this.#catalogue.families.values()]) this.#open(family).reset();
+  }
+
   /** Labels for all that this thread reads, except metrics that have a label of that name. */
   setDefaultLabels(labels: Record<string, string | number>): void {
     const pairs = Object.entries(labels).map(([name, value]) => {
@@ -166,13 +171,13 @@ export class Registry implements Recoverable {
     return this.#metrics.get(name)!;
   }
 
-  #read(name: string, mostSeries = Infinity): MetricSnapshot {
+  #read(name: string, reading: Reading = {}): MetricSnapshot {
     if (this.#collectors.get(name)?.() instanceof Promise) {
       throw new TypeError(`${name}: collect must not be async, since a read never waits`);
     }
     const { families } = this.#catalogue;
     return name === OVERFLOW_METRIC
       ? readOverflows([...families.values()], this.#cells, this.#defaultLabels)
-      : readFamily(families.get(name)!, this.#cells, this.#defaultLabels, mostSeries);
+      : readFamily(families.get(name)!, this.#cells, this.#defaultLabels, reading);
   }
 }

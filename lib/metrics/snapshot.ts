@@ -19,6 +19,13 @@ export interface MetricSnapshot {
   values: Sample[];
 }
 
+export interface Reading {
+  /** Later series are read as part of the overflow. */
+  readonly mostSeries?: number;
+  /** Removed series are read as zero. */
+  readonly showsRemoved?: boolean;
+}
+
 export const OVERFLOWS = {
   name: OVERFLOW_METRIC,
   help: 'Updates whose labels found no room for a series of their own',
@@ -51,12 +58,11 @@ function samplesOf(
   ];
 }
 
-/** Series after the first `mostSeries` are read as part of the overflow. */
 export function readFamily(
   family: Family,
   cells: Cells,
   defaults: Texts,
-  mostSeries: number,
+  { mostSeries = Infinity, showsRemoved = false }: Reading,
 ): MetricSnapshot {
   const { name, help, type, labelNames } = family.definition;
   // A default must not fill in a label that was left out: two series could become one.
@@ -65,10 +71,15 @@ export function readFamily(
     const given = [...own, ...added].filter(([, value]) => value !== '');
     return samplesOf(family, cells, firstCells, Object.fromEntries(given) as Texts);
   };
+  const readUnlessRemoved = (firstCells: number[], own: string[][]): Sample[] => {
+    const samples = read(firstCells, own);
+    const isGone = cells.isRemoved(firstCells[0]!) && samples.every(({ value }) => value === 0);
+    return isGone && !showsRemoved ? [] : samples;
+  };
   const shown = [...family.series.values()];
   const folded = shown.splice(mostSeries).map(({ cell }) => cell);
   const values = shown.flatMap(({ cell, values }) =>
-    read(
+    readUnlessRemoved(
       [cell],
       labelNames.map((label, at) => [label, values[at]!]),
     ),
@@ -76,7 +87,7 @@ export function readFamily(
   if (labelNames.length === 0) values.push(...read([family.spareCell], []));
   // The last of many gauges' values would stand for nothing, so a gauge has no such series.
   if (type !== 'gauge' && (folded.length > 0 || cells.sum(family.overflowCountCell) > 0)) {
-    values.push(...read([family.spareCell, ...folded], [[OVERFLOW_LABEL, 'true']]));
+    values.push(...readUnlessRemoved([family.spareCell, ...folded], [[OVERFLOW_LABEL, 'true']]));
   }
   return { name, help, type, values };
 }

@@ -70,3 +70,21 @@ test("series beyond the SDK's limit are folded, and totals stay right from one r
   warn.mockRestore();
   expect(warnings).toHaveLength(2);
 });
+
+test('a meter follows a reset, and reads a removed series as zero', async () => {
+  const [registry, reader] = [new Registry(), new OnDemand()];
+  registry.observe(new metrics.MeterProvider({ readers: [reader] }).getMeter('app'));
+  const counter = registry.counter({ name: 'hits_total', help: 'x', labelNames: ['page'] });
+  const gauge = registry.gauge({ name: 'level', help: 'x', labelNames: ['tank'] });
+  counter.inc({ page: 'a' }, 5);
+  for (const tank of ['kept', 'gone']) gauge.set({ tank }, 1);
+  expect(await reader.read()).toHaveLength(3);
+  counter.reset();
+  counter.inc({ page: 'a' }, 2);
+  gauge.remove('gone');
+  expect(await reader.read()).toEqual([
+    ['hits_total', true, { page: 'a' }, 2],
+    ['level', undefined, { tank: 'kept' }, 1],
+    ['level', undefined, { tank: 'gone' }, 0],
+  ]);
+});

@@ -39,6 +39,15 @@ test('the same calls give the same values as prom-client', () => {
     ([, , histogram], labels, amount) => histogram.observe(labels, amount - 1),
     ([, , histogram], labels, amount) => histogram.labels(labels).observe(amount),
   ];
+  const removals = [0, 1, 2].flatMap((kind) => [
+    (metrics, labels) => metrics[kind].remove(labels),
+    (metrics, { method, status }) => metrics[kind].remove(method, status),
+    (metrics) => metrics[kind].reset(),
+  ]);
+  const call = fc.oneof(
+    { arbitrary: fc.constantFrom(...calls), weight: 4 },
+    fc.constantFrom(...removals),
+  );
   const comparable = (metrics) =>
     metrics
       .flatMap(({ name, values }) =>
@@ -47,7 +56,7 @@ test('the same calls give the same values as prom-client', () => {
         ),
       )
       .sort();
-  const steps = fc.array(fc.tuple(fc.constantFrom(...calls), labels, amount), { size: 'medium' });
+  const steps = fc.array(fc.tuple(call, labels, amount), { size: 'medium' });
   return fc.assert(
     fc.asyncProperty(steps, async (steps) => {
       const [registry, register] = [new Registry({ threads: 1, cells: 1000 }), new prom.Registry()];
@@ -165,6 +174,8 @@ test.each([
   [({ counter }) => counter.inc('1'), /finite number, not "1"/],
   [({ counter }) => counter.inc({ path: '/' }), /labels method, status, and not "path"/],
   [({ counter }) => counter.labels('GET'), /got 1 values/],
+  [({ counter }) => counter.remove('GET'), /got 1 values/],
+  [({ gauge }) => gauge.remove({ path: '/' }), /and not "path"/],
   [({ counter }) => counter.inc({ method: {} }), /needs a string or a number/],
   [({ gauge }) => gauge.set({ method: 'GET' }), /needs a number, not undefined/],
   [({ histogram }) => histogram.observe({ method: 'GET' }, Infinity), /finite number/],

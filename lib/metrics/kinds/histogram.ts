@@ -66,7 +66,7 @@ export class Histogram<Label extends string = string> extends Metric<Label, Hist
 
   /** Shows the series before its first value, so that `rate` sees that value. */
   zero(labels: Labels<Label>): void {
-    this.named(labels);
+    this.show(labels);
   }
 
   startTimer(labels?: Labels<Label>): StopTimer<Label> {

@@ -1,6 +1,6 @@
 import { OVERFLOW_METRIC, OVERFLOW_WARNING, quoted, type Definition } from '../definition.js';
 import type { MetricSnapshot } from '../snapshot.js';
-import type { Catalogue, Family } from '../storage/catalogue.js';
+import { widthOf, type Catalogue, type Family } from '../storage/catalogue.js';
 import type { Cells } from '../storage/cells.js';
 import { LabelCache, type Labels, type LabelValue } from './label-cache.js';
 
@@ -42,6 +42,15 @@ function textOf(label: string, value: unknown): string {
   );
 }
 
+type Pair = [name: string, value: LabelValue];
+
+/** In the order in which `LabelCache` reads them. */
+function pairsIn(labels: Labels): Pair[] {
+  const pairs: Pair[] = [];
+  for (const name in labels) pairs.push([name, labels[name]]);
+  return pairs;
+}
+
 /** What the three kinds share: finding the series for some labels. */
 export abstract class Metric<Label extends string, Series> {
   readonly name: string;
@@ -76,39 +85,73 @@ export abstract class Metric<Label extends string, Series> {
       : this.#inOrder(given as LabelValue[]);
   }
 
+  /** Takes a series out of every thread's reads, until it is written again and starts from zero. */
+  remove(labels: Labels<Label>): void;
+  remove(...values: LabelValue[]): void;
+  remove(...given: (Labels | LabelValue)[]): void {
+    const first = given[0];
+    const isByName = given.length === 1 && isLabels(first);
+    const cell = this.#cellOf(isByName ? pairsIn(first) : this.#pairUp(given as LabelValue[]));
+    if (cell !== undefined) this.#removeAt(cell);
+  }
+
+  /** Removes every series. A metric with no labels goes back to zero. */
+  reset(): void {
+    const { family, catalogue } = this.#home;
+    for (const { cell } of catalogue.allSeriesOf(family)) this.#removeAt(cell);
+    this.#removeAt(family.spareCell);
+  }
+
   protected named(labels: Labels): Series {
-    return this.#cache.find(labels) ?? this.#lookUpNamed(labels);
+    return this.#cache.find(labels) ?? this.#lookUp(pairsIn(labels));
   }
 
   protected get unlabelled(): Series {
     return (this.#unlabelled ??= this.named({}));
   }
 
+  /** Makes a series, or brings it back, with no change to its values. */
+  protected show(labels: Labels): void {
+    this.named(labels);
+    const cell = this.#cellOf(pairsIn(labels));
+    if (cell !== undefined) this.#home.cells.restore(cell);
+  }
+
   #inOrder(values: LabelValue[]): Series {
     const names = this.#labelNames;
-    if (values.length !== names.length) {
-      throw new TypeError(`${this.#describeLabels()}, and got ${values.length} values`);
-    }
-    return this.#cache.findInOrder(names, values) ?? this.#lookUpInOrder(values);
+    const known = values.length === names.length && this.#cache.findInOrder(names, values);
+    return known || this.#lookUp(this.#pairUp(values));
   }
 
-  #lookUpInOrder(values: LabelValue[]): Series {
-    return this.#lookUp(this.#labelNames.map((name, at) => [name, values[at]]));
+  #pairUp(values: LabelValue[]): Pair[] {
+    const names = this.#labelNames;
+    if (values.length === names.length) return names.map((name, at) => [name, values[at]]);
+    throw new TypeError(`${this.#describeLabels()}, and got ${values.length} values`);
   }
 
-  #lookUpNamed(labels: Labels): Series {
-    const pairs: [string, LabelValue][] = [];
-    for (const name in labels) pairs.push([name, labels[name]]);
-    return this.#lookUp(pairs);
-  }
-
-  #lookUp(pairs: [string, LabelValue][]): Series {
+  #textsOf(pairs: Pair[]): string[] {
     const values = this.#labelNames.map(() => '');
     for (const [name, value] of pairs) {
       const at = this.#labelNames.indexOf(name);
       if (at < 0) throw new TypeError(`${this.#describeLabels()}, and not ${quoted(name)}`);
       values[at] = textOf(name, value);
     }
+    return values;
+  }
+
+  /** Undefined if no thread has made that series. */
+  #cellOf(pairs: Pair[]): number | undefined {
+    const { family, catalogue } = this.#home;
+    const values = this.#textsOf(pairs);
+    return values.length === 0 ? family.spareCell : catalogue.findSeries(family, values)?.cell;
+  }
+
+  #removeAt(cell: number): void {
+    this.#home.cells.remove(cell, widthOf(this.#home.family.definition));
+  }
+
+  #lookUp(pairs: Pair[]): Series {
+    const values = this.#textsOf(pairs);
     const { family, catalogue } = this.#home;
     const found =
       values.length === 0 ? { cell: family.spareCell } : catalogue.seriesOf(family, values);

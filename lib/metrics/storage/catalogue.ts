@@ -28,8 +28,11 @@ export interface Family {
 }
 
 /** A histogram has a cell for each bucket, one for `+Inf` and one for the sum. */
-const widthOf = ({ type, buckets }: Definition): number =>
+export const widthOf = ({ type, buckets }: Definition): number =>
   ({ counter: 1, gauge: CELLS_IN_A_GAUGE, histogram: buckets.length + 2 })[type];
+
+const recordOf = ({ name }: Definition, values: readonly string[]): string =>
+  JSON.stringify([name, ...values.map((one) => one.toWellFormed())]);
 
 const textBytesFor = (cells: number): number => LEAST_TEXT_BYTES + cells * TEXT_BYTES_PER_CELL;
 
@@ -77,12 +80,22 @@ export class Catalogue {
     }
   }
 
+  allSeriesOf({ series }: Family): Series[] {
+    this.#catchUp();
+    return [...series.values()];
+  }
+
+  findSeries({ definition, series }: Family, values: readonly string[]): Series | undefined {
+    this.#catchUp();
+    return series.get(recordOf(definition, values));
+  }
+
   /** Finds or makes a series. Returns the reason, if there is no room for it. */
   seriesOf({ definition, series }: Family, values: readonly string[]): Series | string {
     const length = values.reduce((total, value) => total + value.length, 0);
     if (length > LONGEST_LABEL_SET)
       return `has label values of over ${LONGEST_LABEL_SET} characters`;
-    const record = JSON.stringify([definition.name, ...values.map((one) => one.toWellFormed())]);
+    const record = recordOf(definition, values);
     for (;;) {
       this.#catchUp();
       const found = series.get(record);

@@ -7,6 +7,13 @@ import { wasmAtomicsFor, type WasmAtomics } from '../../sync/wasm.js';
 const CELL_BYTES = OWN_COUNT_BYTES + 8;
 const FLOAT_AT = OWN_COUNT_BYTES;
 
+/**
+ * Only its own thread may write a count, so a reset notes where the counts stood, and readers take
+ * that off. The note and a series' mark of removal lie where the shared row would have its count.
+ */
+const COUNTED_AT_RESET = 0;
+const REMOVED_AT = 8;
+
 /** A gauge is one float for all threads, so it keeps other gauges off its cache line. */
 export const CELLS_IN_A_GAUGE = Math.ceil(PADDING / CELL_BYTES);
 
@@ -23,6 +30,8 @@ export class Cells {
   readonly seats: Seats;
   readonly #counts: OwnCounts;
   readonly #floats: WasmAtomics;
+  readonly #words: Int32Array;
+  readonly #longs: BigUint64Array;
   readonly #sharedRow: number;
   readonly #rowBytes: number;
   #row = NO_ROW;
@@ -32,6 +41,8 @@ export class Cells {
     this.seats = recycledSeats(threads, place);
     this.#counts = new OwnCounts(place.memory.buffer);
     this.#floats = wasmAtomicsFor(place.memory);
+    this.#words = new Int32Array(place.memory.buffer);
+    this.#longs = new BigUint64Array(place.memory.buffer);
     this.#sharedRow = place.byteOffset + padded(recycledSeatBytes(threads));
     this.#rowBytes = padded(cells * CELL_BYTES);
   }
@@ -49,30 +60,62 @@ export class Cells {
   }
 
   sum(cell: number): number {
-    let whole = 0n;
+    // Read first, so that it is never ahead of the counts.
+    let whole = -Atomics.load(this.#longs, this.#inSharedRow(cell, COUNTED_AT_RESET) / 8);
     let rest = this.shared(cell);
     for (let seat = 0, { used } = this.seats; seat < used; seat++) {
       const address = this.#rowOf(seat) + cell * CELL_BYTES;
       whole += this.#counts.load(address);
       rest += this.#floats.loadFloat(address + FLOAT_AT);
     }
-    return Number(whole) + rest;
+    return Number(BigInt.asUintN(64, whole)) + rest;
+  }
+
+  /** Zeroes a series' cells, and marks it as removed. */
+  remove(first: number, width: number): void {
+    for (let cell = first; cell < first + width; cell++) this.#reset(cell);
+    Atomics.store(this.#words, this.#markOf(first), 1);
+  }
+
+  /** A reader also shows a marked series that is not zero, so only a write that may leave 0 must `restore` it. */
+  isRemoved(first: number): boolean {
+    return Atomics.load(this.#words, this.#markOf(first)) !== 0;
+  }
+
+  restore(first: number): void {
+    const mark = this.#markOf(first);
+    if (this.#words[mark] !== 0) Atomics.store(this.#words, mark, 0);
   }
 
   shared(cell: number): number {
-    return this.#floats.loadFloat(this.#sharedFloat(cell));
+    return this.#floats.loadFloat(this.#inSharedRow(cell, FLOAT_AT));
   }
 
   setShared(cell: number, value: number): void {
-    this.#floats.storeFloat(this.#sharedFloat(cell), value);
+    this.#floats.storeFloat(this.#inSharedRow(cell, FLOAT_AT), value);
   }
 
   addShared(cell: number, amount: number): void {
-    this.#floats.addFloat(this.#sharedFloat(cell), amount);
+    this.#floats.addFloat(this.#inSharedRow(cell, FLOAT_AT), amount);
   }
 
-  #sharedFloat(cell: number): number {
-    return this.#sharedRow + cell * CELL_BYTES + FLOAT_AT;
+  #reset(cell: number): void {
+    let whole = 0n;
+    this.setShared(cell, 0);
+    for (let seat = 0, { used } = this.seats; seat < used; seat++) {
+      const address = this.#rowOf(seat) + cell * CELL_BYTES;
+      whole += this.#counts.load(address);
+      this.#floats.storeFloat(address + FLOAT_AT, 0);
+    }
+    Atomics.store(this.#longs, this.#inSharedRow(cell, COUNTED_AT_RESET) / 8, whole);
+  }
+
+  #markOf(cell: number): number {
+    return this.#inSharedRow(cell, REMOVED_AT) >> 2;
+  }
+
+  #inSharedRow(cell: number, byteOffset: number): number {
+    return this.#sharedRow + cell * CELL_BYTES + byteOffset;
   }
 
   #rowOf(seat: number): number {
