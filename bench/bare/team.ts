@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { sum } from '../../lib/stats/median.js';
 import { Arena, Barrier, PADDING } from '../../lib/sync/index.js';
@@ -8,6 +9,10 @@ import { RINGBUF_BYTES } from './streams.js';
 import type { BareOrder, BareReport } from './thread.js';
 
 const CELLS = 16;
+
+// Node 24's middle compiler would copy a loop into its caller, and run it there for seconds at as
+// little as a fifth of its speed.
+setFlagsFromString('--no-maglev-inlining');
 
 /** Threads that run one of `loops.ts` or `streams.ts`, or `postMessage` round trips. They end with the process. */
 export function bare(name: string, threads: number, cpus: number[]): Sampler {
