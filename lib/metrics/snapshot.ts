@@ -1,7 +1,7 @@
 // Reads every cell, and names each number as Prometheus does.
 import { OVERFLOW_LABEL, OVERFLOW_METRIC, type MetricType } from './definition.js';
 import type { Family } from './storage/catalogue.js';
-import type { Cells } from './storage/cells.js';
+import { REMOVED, WRITTEN, type Cells } from './storage/cells.js';
 
 type Texts = Record<string, string>;
 
@@ -71,15 +71,16 @@ export function readFamily(
     const given = [...own, ...added].filter(([, value]) => value !== '');
     return samplesOf(family, cells, firstCells, Object.fromEntries(given) as Texts);
   };
-  const readUnlessRemoved = (firstCells: number[], own: string[][]): Sample[] => {
+  const readIfWritten = (firstCells: number[], own: string[][]): Sample[] => {
     const samples = read(firstCells, own);
-    const isGone = cells.isRemoved(firstCells[0]!) && samples.every(({ value }) => value === 0);
-    return isGone && !showsRemoved ? [] : samples;
+    const standing = cells.standingOf(firstCells[0]!);
+    const isListed = standing === WRITTEN || (showsRemoved && standing === REMOVED);
+    return isListed || samples.some(({ value }) => value !== 0) ? samples : [];
   };
   const shown = [...family.series.values()];
   const folded = shown.splice(mostSeries).map(({ cell }) => cell);
   const values = shown.flatMap(({ cell, values }) =>
-    readUnlessRemoved(
+    readIfWritten(
       [cell],
       labelNames.map((label, at) => [label, values[at]!]),
     ),
@@ -87,7 +88,7 @@ export function readFamily(
   if (labelNames.length === 0) values.push(...read([family.spareCell], []));
   // The last of many gauges' values would stand for nothing, so a gauge has no such series.
   if (type !== 'gauge' && (folded.length > 0 || cells.sum(family.overflowCountCell) > 0)) {
-    values.push(...readUnlessRemoved([family.spareCell, ...folded], [[OVERFLOW_LABEL, 'true']]));
+    values.push(...readIfWritten([family.spareCell, ...folded], [[OVERFLOW_LABEL, 'true']]));
   }
   return { name, help, type, values };
 }

@@ -79,6 +79,8 @@ test('a meter follows a reset, and reads a removed series as zero', async () => 
   counter.inc({ page: 'a' }, 5);
   for (const tank of ['kept', 'gone']) gauge.set({ tank }, 1);
   expect(await reader.read()).toHaveLength(3);
+  gauge.labels('never set');
+  gauge.remove('never set');
   counter.reset();
   counter.inc({ page: 'a' }, 2);
   gauge.remove('gone');

@@ -36,6 +36,7 @@ test('the same calls give the same values as prom-client', () => {
     ([, gauge], labels, amount) => gauge.set(labels, -amount),
     ([, gauge], labels, amount) => gauge.labels(labels).inc(amount),
     ([, gauge], labels) => gauge.dec(labels),
+    (metrics, labels) => metrics.forEach((metric) => metric.labels(labels)),
     ([, , histogram], labels, amount) => histogram.observe(labels, amount - 1),
     ([, , histogram], labels, amount) => histogram.labels(labels).observe(amount),
   ];
@@ -177,6 +178,7 @@ test.each([
   [({ counter }) => counter.remove('GET'), /got 1 values/],
   [({ gauge }) => gauge.remove({ path: '/' }), /and not "path"/],
   [({ counter }) => counter.inc({ method: {} }), /needs a string or a number/],
+  [({ gauge }) => gauge.labels('GET', 200).set('1'), /needs a number, not "1"/],
   [({ gauge }) => gauge.set({ method: 'GET' }), /needs a number, not undefined/],
   [({ histogram }) => histogram.observe({ method: 'GET' }, Infinity), /finite number/],
 ])('bad call %# is refused by its cause, and changes nothing', (call, message) => {

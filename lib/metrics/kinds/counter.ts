@@ -32,7 +32,7 @@ export class CounterSeries {
   inc(amount = 1): void {
     checkIncrease(amount);
     if (this.#overflowCountCell !== NOT_OVERFLOW) this.#cells.add(this.#overflowCountCell, 1);
-    if (amount === 0) this.#cells.restore(this.#cell);
+    if (amount === 0) this.#cells.markWritten(this.#cell);
     else this.#cells.add(this.#cell, amount);
   }
 }

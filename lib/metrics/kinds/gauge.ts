@@ -26,14 +26,14 @@ export class GaugeSeries {
     checkNumber(value);
     if (this.#overflowCountCell !== NOT_OVERFLOW) this.#cells.add(this.#overflowCountCell, 1);
     else this.#cells.setShared(this.#cell, value);
-    this.#cells.restore(this.#cell);
+    this.#cells.markWritten(this.#cell);
   }
 
   inc(amount = 1): void {
     checkNumber(amount);
     if (this.#overflowCountCell !== NOT_OVERFLOW) this.#cells.add(this.#overflowCountCell, 1);
     else this.#cells.addShared(this.#cell, amount);
-    this.#cells.restore(this.#cell);
+    this.#cells.markWritten(this.#cell);
   }
 
   dec(amount = 1): void {

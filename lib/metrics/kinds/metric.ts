@@ -110,11 +110,11 @@ export abstract class Metric<Label extends string, Series> {
     return (this.#unlabelled ??= this.named({}));
   }
 
-  /** Makes a series, or brings it back, with no change to its values. */
+  /** Has a series read from now on, with no change to its values. */
   protected show(labels: Labels): void {
     this.named(labels);
     const cell = this.#cellOf(pairsIn(labels));
-    if (cell !== undefined) this.#home.cells.restore(cell);
+    if (cell !== undefined) this.#home.cells.markWritten(cell);
   }
 
   #inOrder(values: LabelValue[]): Series {

@@ -9,10 +9,15 @@ const FLOAT_AT = OWN_COUNT_BYTES;
 
 /**
  * Only its own thread may write a count, so a reset notes where the counts stood, and readers take
- * that off. The note and a series' mark of removal lie where the shared row would have its count.
+ * that off. The note and a series' standing lie where the shared row would have its count.
  */
 const COUNTED_AT_RESET = 0;
-const REMOVED_AT = 8;
+const STANDING_AT = 8;
+
+/** A series that is not zero is shown whatever its standing, so a counter's `inc` need not set it. */
+export const UNWRITTEN = 0;
+export const WRITTEN = 1;
+export const REMOVED = 2;
 
 /** A gauge is one float for all threads, so it keeps other gauges off its cache line. */
 export const CELLS_IN_A_GAUGE = Math.ceil(PADDING / CELL_BYTES);
@@ -71,20 +76,24 @@ export class Cells {
     return Number(BigInt.asUintN(64, whole)) + rest;
   }
 
-  /** Zeroes a series' cells, and marks it as removed. */
+  /** Zeroes a series' cells. */
   remove(first: number, width: number): void {
-    for (let cell = first; cell < first + width; cell++) this.#reset(cell);
-    Atomics.store(this.#words, this.#markOf(first), 1);
+    let wasShown = this.standingOf(first) !== UNWRITTEN;
+    for (let cell = first; cell < first + width; cell++) {
+      wasShown ||= this.sum(cell) !== 0;
+      this.#reset(cell);
+    }
+    if (wasShown) Atomics.store(this.#words, this.#standingAt(first), REMOVED);
   }
 
-  /** A reader also shows a marked series that is not zero, so only a write that may leave 0 must `restore` it. */
-  isRemoved(first: number): boolean {
-    return Atomics.load(this.#words, this.#markOf(first)) !== 0;
+  standingOf(first: number): number {
+    return Atomics.load(this.#words, this.#standingAt(first));
   }
 
-  restore(first: number): void {
-    const mark = this.#markOf(first);
-    if (this.#words[mark] !== 0) Atomics.store(this.#words, mark, 0);
+  /** For after a write that may have left the series at zero. */
+  markWritten(first: number): void {
+    const standing = this.#standingAt(first);
+    if (this.#words[standing] !== WRITTEN) Atomics.store(this.#words, standing, WRITTEN);
   }
 
   shared(cell: number): number {
@@ -110,8 +119,8 @@ export class Cells {
     Atomics.store(this.#longs, this.#inSharedRow(cell, COUNTED_AT_RESET) / 8, whole);
   }
 
-  #markOf(cell: number): number {
-    return this.#inSharedRow(cell, REMOVED_AT) >> 2;
+  #standingAt(cell: number): number {
+    return this.#inSharedRow(cell, STANDING_AT) >> 2;
   }
 
   #inSharedRow(cell: number, byteOffset: number): number {
