@@ -29,7 +29,25 @@ export interface Handle<Kind extends string> extends Place {
 
 export const padded = (bytes: number): number => Math.ceil(bytes / PADDING) * PADDING;
 
-/** Aligned shared memory, handed out in padded blocks. Its first block is reserved for `select`. */
+/** An arena's first block has the bell for `select`, and in its second half a tag and a random id. */
+const ID_AT = PADDING / 2;
+const ID_TAG = 0x6172656e;
+
+const idWordsOf = ({ buffer }: SharedMemory): Int32Array => new Int32Array(buffer, ID_AT, 4);
+
+const ids = new WeakMap<SharedMemory, string>();
+let strangers = 0;
+
+/** Each message brings a new object for the same memory. If that is an arena's, all have one id. */
+export function idOf(memory: SharedMemory): string {
+  if (!ids.has(memory)) {
+    const words = memory.buffer.byteLength > PADDING ? idWordsOf(memory) : undefined;
+    ids.set(memory, words?.[0] === ID_TAG ? words.join() : String(++strangers));
+  }
+  return ids.get(memory)!;
+}
+
+/** Aligned shared memory, handed out in padded blocks. */
 export class Arena {
   readonly memory: SharedMemory;
   #used = PADDING;
@@ -38,6 +56,7 @@ export class Arena {
     const pages = Math.ceil((PADDING + padded(checkRange(bytes, 'bytes', 1, 2 ** 30))) / WASM_PAGE);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     this.memory = memory as unknown as SharedMemory;
+    idWordsOf(this.memory).set([ID_TAG, ...crypto.getRandomValues(new Int32Array(3))]);
   }
 
   get freeBytes(): number {
@@ -53,7 +72,7 @@ export class Arena {
 
   /** Takes every block back. No thread may still be using one. */
   reset(): void {
-    new Uint8Array(this.memory.buffer, 0, this.#used).fill(0);
+    new Uint8Array(this.memory.buffer, 0, this.#used).fill(0, 0, ID_AT).fill(0, PADDING);
     this.#used = PADDING;
   }
 }

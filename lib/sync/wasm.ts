@@ -7,6 +7,8 @@ export interface WasmAtomics {
   compareExchange: (address: number, expected: number, value: number) => number;
   /** Stores `value` if this word is 0 and the next is 0 or 1, and only then returns 0. */
   claimIfClear: (address: number, value: number) => number;
+  /** Stores the two halves if this 64-bit word is 0. Returns the low half of what it held. */
+  claimLong: (address: number, low: number, high: number) => number;
   /** With no bigint made, which is most of what a 64-bit `Atomics.add` costs. */
   addInt64: (address: number, delta: number) => void;
   loadFloat: (address: number) => number;
@@ -17,6 +19,7 @@ export interface WasmAtomics {
 const [I32, I64, F64] = [0x7f, 0x7e, 0x7c];
 const get = (local: number): number[] => [0x20, local];
 const constant = (small: number): number[] => [0x41, small];
+const long = (small: number): number[] => [0x42, small];
 const atomic = (opcode: number, bytes: number): number[] => [0xfe, opcode, Math.log2(bytes), 0];
 const [LOAD_32, SWAP_32, COMPARE_32] = [atomic(0x10, 4), atomic(0x41, 4), atomic(0x48, 4)];
 const [LOAD_64, STORE_64] = [atomic(0x11, 8), atomic(0x18, 8)];
@@ -24,6 +27,7 @@ const [ADD_64, COMPARE_64] = [atomic(0x1f, 8), atomic(0x49, 8)];
 const [TRUNCATE, TO_BITS, FROM_BITS, FLOAT_ADD, DIFFER_64] = [0xb0, 0xbd, 0xbf, 0xa0, 0x52];
 const [LOOP, REPEAT_IF, TEE, DROP, END] = [[0x03, 0x40], [0x0d, 0], 0x22, 0x1a, 0x0b];
 const [IF_FOR_I32, ELSE, ABOVE, LOAD_NEXT_32] = [[0x04, I32], 0x05, 0x4b, [0x28, 2, 4]];
+const [WIDEN, NARROW, SHIFT_64, OR_64] = [0xad, 0xa7, 0x86, 0x84];
 
 type Code = (number | number[])[];
 
@@ -36,6 +40,9 @@ const FUNCTIONS: Record<keyof WasmAtomics, [takes: number[], gives: number[], co
   claimIfClear: [[I32, I32], [I32], [
     get(0), LOAD_NEXT_32, constant(1), ABOVE, IF_FOR_I32, constant(1),
     ELSE, get(0), constant(0), get(1), COMPARE_32, END,
+  ]],
+  claimLong: [[I32, I32, I32], [I32], [
+    get(0), long(0), get(1), WIDEN, get(2), WIDEN, long(32), SHIFT_64, OR_64, COMPARE_64, NARROW,
   ]],
   addInt64: [[I32, F64], [], [get(0), get(1), TRUNCATE, ADD_64, DROP]],
   loadFloat: [[I32], [F64], [get(0), LOAD_64, FROM_BITS]],

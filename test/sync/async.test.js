@@ -20,6 +20,9 @@ import {
 
 const nothing = () => undefined;
 
+/** As a message would bring it, with a new object for its memory. */
+const copyOf = (one) => one.constructor.from(structuredClone(one.handle));
+
 /** Each makes an object, and says how to shut it, call it and open it. */
 const lock =
   (Lock, call, shut = 'lock', ...args) =>
@@ -137,7 +140,7 @@ test.each(['resolves', 'rejects'])('withLock holds the lock until a promise %s',
 test("one thread's overlapping async sections take turns, and a call that would hang throws", async () => {
   const [mutex, log] = [new Mutex(), []];
   const job = (name) =>
-    Mutex.from(mutex.handle).withLock(async () => {
+    copyOf(mutex).withLock(async () => {
       log.push(name);
       await new Promise(setImmediate);
       return log.push(name);
@@ -145,8 +148,26 @@ test("one thread's overlapping async sections take turns, and a call that would 
   const jobs = ['a', 'b', 'c'].map(job);
   expect(() => mutex.withLock(nothing)).toThrow(/use withLockAsync/);
   expect(() => mutex.lock(1)).toThrow(TimeoutError);
+  expect(() => mutex.withLock(nothing, 1000)).toThrow(/use withLockAsync/);
   expect([await Promise.all(jobs), log.join('')]).toEqual([[2, 4, 6], 'aabbcc']);
   expect(mutex.withLock(() => 'free')).toBe('free');
+});
+
+test.each([
+  [
+    'lockAsync',
+    (mutex, work) =>
+      mutex
+        .lockAsync()
+        .then(work)
+        .then(() => mutex.unlock()),
+  ],
+  ['a repair', (mutex, work) => (mutex.lock(), mutex.recover(0, work))],
+])('an async section waits its turn behind %s on its own thread', async (_, hold) => {
+  const [mutex, log] = [new Mutex(), []];
+  void hold(mutex, () => new Promise(setImmediate).then(() => log.push('first')));
+  await mutex.withLock(async () => log.push('second'), 2000);
+  expect(log).toEqual(['first', 'second']);
 });
 
 test("one thread's sends keep their order, however they are mixed and whichever are aborted", () =>
@@ -160,11 +181,7 @@ test("one thread's sends keep their order, however they are mixed and whichever 
         const channel = new Channel(capacity);
         const [sent, got, calls, controllers] = [[], [], [], []];
         for (const [index, step] of steps.entries()) {
-          const [copy, value, controller] = [
-            Channel.from(channel.handle),
-            index * 2,
-            new AbortController(),
-          ];
+          const [copy, value, controller] = [copyOf(channel), index * 2, new AbortController()];
           const record = (count = 1) => sent.push(...[value, value + 1].slice(0, count));
           const { signal } = controller;
           if (step === 'async') calls.push(copy.sendAsync(value, { signal }).then(record, nothing));
@@ -213,10 +230,16 @@ test.each([
     async (channel) => (await selectAsync([channel])).value,
     (channel, turn) => channel.sendAsync(turn),
   ],
+  [
+    'receives, and selects that each have a channel of their own,',
+    async (channel, turn) =>
+      turn % 2 ? channel.receiveAsync() : (await selectAsync([new Channel(1), channel])).value,
+    (channel, turn) => channel.sendAsync(turn),
+  ],
 ])('pending %s are served in order, for a few sleeps each', async (_, pend, serve) => {
   const [channel, sleeps] = [new Channel(1), vi.spyOn(Atomics, 'waitAsync')];
   const turns = [...Array(CROWD).keys()];
-  const [pending, served] = [turns.map((turn) => pend(channel, turn)), []];
+  const [pending, served] = [turns.map((turn) => pend(copyOf(channel), turn)), []];
   for (const turn of turns) served.push(await serve(channel, turn));
   const values = [...served, ...(await Promise.all(pending))].filter((one) => one !== undefined);
   const count = sleeps.mock.calls.length;
@@ -233,7 +256,7 @@ test.each([
   const turns = [...Array(CROWD).keys()];
   const { signal } = new AbortController();
   const visits = turns.map(async (turn) => {
-    await lock[`${take}Async`]({ signal });
+    await copyOf(lock)[`${take}Async`]({ signal });
     order.push(turn);
     lock[leave]();
   });
@@ -243,6 +266,28 @@ test.each([
   sleeps.mockRestore();
   expect(order).toEqual(turns);
   expect(count).toBeLessThan(4 * CROWD);
+});
+
+test('a pending select takes one value, though two come at once', async () => {
+  const channels = [new Channel(1), new Channel(1)];
+  const first = selectAsync(channels);
+  channels.forEach((channel, index) => channel.send(index));
+  const selected = await Promise.all([first, selectAsync(channels, 5000)]);
+  expect(selected.map(({ value }) => value).sort()).toEqual([0, 1]);
+});
+
+test('copies of an object stay in one line after its arena has been reset', async () => {
+  const arena = new Arena();
+  arena.reset();
+  const channel = new Channel(1, arena.allocate(Channel.bytesFor(1)));
+  channel.send(0);
+  const first = copyOf(channel).sendAsync(1);
+  channel.receive();
+  expect([copyOf(channel).trySend(2), channel.receive(), await first]).toEqual([
+    false,
+    1,
+    undefined,
+  ]);
 });
 
 test('closing a channel ends a long line of pending sends', async () => {

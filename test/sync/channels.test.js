@@ -102,6 +102,27 @@ describe.each([false, true])('one sender: %s', (hasOneSender) => {
   );
 });
 
+test('a copy that lay idle while the positions came all the way round is not fooled', () => {
+  const channel = new Channel(4);
+  const [sender, receiver] = [0, 1].map(() => Channel.from(channel.handle));
+  windTo(channel, 2 ** 10);
+  channel.send(1);
+  sender.send(2);
+  expect([receiver.receive(), channel.receive()]).toEqual([1, 2]);
+  windTo(channel, 2 ** 32);
+  for (let value = 0; value < 12; value++) (channel.send(value), channel.receive());
+
+  // The head is where the receiver left it, with nothing behind it this time.
+  windTo(channel, 2 ** 10);
+  channel.send(3);
+  expect([channel.receive(), receiver.tryReceive()]).toEqual([3, undefined]);
+  // And the tail is where the sender left it, with no room.
+  windTo(channel, 2 ** 10 - 16);
+  for (let value = 0; value < 2; value++) (channel.send(value), channel.receive());
+  channel.sendMany([4, 5, 6, 7]);
+  expect([sender.trySend(8), channel.receive()]).toEqual([false, 4]);
+});
+
 test('trySend fails only for want of room, however many threads are sending', async () => {
   const channel = new Channel(6 * 100_000);
   const refusals = await onThreads(6, { channel }, ({ channel }) => {

@@ -198,6 +198,56 @@ test('a channel for one sender takes a second only when the first has ended', as
   expect([channel.receive(), channel.receive()]).toEqual([1, 3]);
 });
 
+/** Stops for good in the middle of its first copy. */
+function stallInSend({ channel, isInside }) {
+  const batch = new Float64Array(32);
+  Float64Array.prototype.set = () => {
+    Atomics.store(isInside, 0, 1);
+    for (;;) Atomics.wait(isInside, 0, 1);
+  };
+  channel.sendMany(batch);
+}
+
+describe.each([
+  ['any sender', (capacity) => new Channel(capacity), 'TimeoutError'],
+  ['one sender', Channel.oneSender, 'OutOfTurnError'],
+])('a thread that stops in mid-send to a channel for %s', (_, make, refusal) => {
+  async function stalled() {
+    const [channel, isInside] = [make(32), sharedWords(1)];
+    const worker = startThread({ channel, isInside }, stallInSend);
+    await until('the copy', () => Atomics.load(isInside, 0));
+    return { channel, worker };
+  }
+
+  test.runIf(process.platform === 'linux')(
+    'keeps others out while it lives, and no longer, though nobody hears of its exit',
+    async () => {
+      const { channel, worker } = await stalled();
+      expect(() => channel.send(1, 5)).toThrow(expect.objectContaining({ name: refusal }));
+      const exit = worker.terminate();
+      for (const end = Date.now() + LONG; Date.now() < end && !isSent(channel, 2););
+      expect([channel.tryReceive(), channel.tryReceive()]).toEqual([2, undefined]);
+      await exit;
+    },
+  );
+
+  test("has been recovered by its parent's exit event", async () => {
+    const { channel, worker } = await stalled();
+    const { threadId } = worker;
+    await worker.terminate();
+    expect([channel.recover(threadId), channel.trySend(1)]).toEqual([false, true]);
+  });
+});
+
+function isSent(channel, value) {
+  try {
+    return channel.trySend(value);
+  } catch (error) {
+    if (error instanceof OutOfTurnError) return false;
+    throw error;
+  }
+}
+
 /** Starts and terminates threads, so that each dies at whatever point it has reached. */
 async function storm(deaths, shared, step, onStart) {
   const life = async () => {

@@ -44,3 +44,36 @@ test.each([
     expect(waits.sort((a, b) => a - b)[(TURNS * 2) / 3]).toBeLessThan(12);
   },
 );
+
+test.each([
+  [Mutex, 'lock', 'unlock', 'lockAsync', 'unlock', 25],
+  [RWLock, 'readLock', 'readUnlock', 'writeLockAsync', 'writeUnlock', 100],
+])(
+  '%o: an async waiter is not starved though its event loop is too busy for every turn',
+  async (Lock, take, leave, ask, end, sliceMs) => {
+    const [lock, words, waits] = [new Lock(), sharedWords(2), []];
+    const hogging = startThread({ lock, words, take, leave }, hog).result;
+    for (let turn = 0, seen = 0; turn < 7; turn++) {
+      await until('the hog', () => Atomics.load(words, SECTIONS) > seen + 1);
+      const controller = new AbortController();
+      let [slices, isOver] = [0, false];
+      const visit = lock[ask]({ signal: controller.signal })
+        .then(
+          () => lock[end](),
+          () => undefined,
+        )
+        .finally(() => (isOver = true));
+      for (; !isOver && slices < 10; slices++) {
+        for (const sliceEnd = performance.now() + sliceMs; performance.now() < sliceEnd;);
+        await new Promise(setImmediate);
+      }
+      controller.abort();
+      await visit;
+      seen = Atomics.load(words, SECTIONS);
+      waits.push(slices);
+    }
+    Atomics.store(words, IS_OVER, 1);
+    await hogging;
+    expect(waits.sort((a, b) => a - b)[4]).toBeLessThan(5);
+  },
+);

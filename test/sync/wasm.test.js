@@ -1,6 +1,7 @@
 // The model checker runs only the `Atomics` twin of each Wasm step, so the two must agree.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Door } from '../../dist/lib/sync/channels/door.js';
 import { HotWord, wasmIfFavourite } from '../../dist/lib/sync/hot-word.js';
 import { Arena } from '../../dist/lib/sync/index.js';
 
@@ -41,4 +42,17 @@ test("a mutex's claim takes only a free lock with nobody ahead", () => {
     }),
     { numRuns: 500 },
   );
+});
+
+test('a door does the same in Wasm and through Atomics', () => {
+  const doors = [memory, { buffer: memory.buffer }].map(
+    (memory) => new Door({ memory, byteOffset: 0 }),
+  );
+  const [, ...mine] = outcomeOf(() => doors[1].tryEnter(), [0, 0]);
+  for (const step of ['tryEnter', 'leave']) {
+    for (const start of [[0, 0], mine, [5, 9]]) {
+      const [inWasm, twin] = doors.map((door) => outcomeOf(() => door[step](), start));
+      expect(inWasm).toEqual(twin);
+    }
+  }
 });

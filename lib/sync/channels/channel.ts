@@ -39,10 +39,11 @@ export type ChannelHandle = Handle<'Channel'> & {
   readonly hasOneSender?: boolean;
 };
 
-/** The first block of a channel holds its two bells, and on another line its sender's mark. */
+/** The first block of a channel holds its two bells, and on another line its senders' door. */
 const SENDER_AT = PADDING / 2;
 
 export const valueBellOf = (place: Place): Bell => new Bell(place.memory, place.byteOffset);
+export const receiveLineOf = (place: Place): string => lineName('receive', place);
 
 /**
  * A bounded first-in, first-out queue of numbers for any number of senders and receivers. What a
@@ -76,7 +77,7 @@ export class Channel implements Recoverable {
       hasOneSender,
     );
     this.#sends = lineName('send', place);
-    this.#receives = lineName('receive', place);
+    this.#receives = receiveLineOf(place);
   }
 
   /** Faster. The first thread that sends is its sender, and any other is refused while that lives. */

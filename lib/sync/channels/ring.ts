@@ -4,6 +4,9 @@ import { copy, type Numbers } from './batches.js';
 
 /** Receivers write the head and senders the tail, so each has a line of its own. */
 const TAIL_AT = PADDING;
+/** Goes up whenever an end passes a multiple of 2^30, on a line that is otherwise only read. */
+const ERA_AT = PADDING / 2;
+const ERA_BITS = 30;
 const VALUES_AT = 2 * PADDING;
 
 export const CLOSED = -1;
@@ -21,6 +24,7 @@ const SHORTEST_SET = 32;
 export class Ring {
   readonly #head: HotWord;
   readonly #tail: HotWord;
+  readonly #era: Int32Array;
   readonly #values: Float64Array;
   readonly #capacity: number;
   readonly #closedBit: number;
@@ -29,10 +33,12 @@ export class Ring {
   #room = 0;
   #lastHead = 0;
   #ready = 0;
+  #lastEra = 0;
 
   constructor(capacity: number, place: Place) {
     this.#head = new HotWord(place);
     this.#tail = new HotWord(placeAfter(place, TAIL_AT));
+    this.#era = new Int32Array(place.memory.buffer, place.byteOffset + ERA_AT, 1);
     this.#values = new Float64Array(place.memory.buffer, place.byteOffset + VALUES_AT, capacity);
     this.#capacity = capacity;
     this.#closedBit = 1 << (32 - Math.clz32(capacity));
@@ -110,7 +116,18 @@ export class Ring {
   #after(position: number, run: number): number {
     const index = this.#indexOf(position);
     const isLapEnd = index + run === this.#capacity;
-    return (isLapEnd ? position - index + 2 * this.#closedBit : position + run) | 0;
+    if (!isLapEnd) return (position + run) | 0;
+    const next = (position - index + 2 * this.#closedBit) | 0;
+    if ((position ^ next) >>> ERA_BITS !== 0) Atomics.add(this.#era, 0, 1);
+    return next;
+  }
+
+  /** While this copy lay idle, an end may have come all the way round to where it last saw it. */
+  #forgetIfOld(): void {
+    const era = this.#era[0]!;
+    if (era === this.#lastEra) return;
+    this.#lastEra = era;
+    this.#room = this.#ready = 0;
   }
 
   #roomAt(tail: number, head: number): number {
@@ -122,6 +139,7 @@ export class Ring {
     // A plain read will do: only the sender moves the tail, and its swap notices a close.
     const tail = this.#tail.peek();
     if (tail & this.#closedBit) return CLOSED;
+    this.#forgetIfOld();
     if (tail !== this.#lastTail || this.#room < wanted) {
       this.#lastTail = tail;
       this.#room = this.#roomAt(tail, this.#head.load());
@@ -137,6 +155,7 @@ export class Ring {
   }
 
   #findReady(wanted: number): number {
+    this.#forgetIfOld();
     if (this.#ready < wanted) {
       const head = (this.#lastHead = this.#head.load());
       const tail = this.#tail.load() & ~this.#closedBit;

@@ -97,7 +97,7 @@ export class ThreadCounter implements Recoverable {
 
   /** Frees the cell of a thread that has ended. A thread's own workers need no such call. */
   recover(threadId: number): boolean {
-    return this.#seats.free(threadId);
+    return this.#seats.recover(threadId);
   }
 
   #cellOf(seat: number): number {

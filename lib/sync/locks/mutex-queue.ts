@@ -4,6 +4,7 @@ import { thisThread } from '../threads/this-thread.js';
 import { arrivalStamp, arrivedBefore, now } from '../waiting/clock.js';
 import type { Park, Protocol, Waking } from '../waiting/protocol.js';
 import { trySoon } from '../waiting/spin.js';
+import { Stay } from '../waiting/stay.js';
 import type { Manner } from './mutex-back-off.js';
 import {
   CALLED,
@@ -86,6 +87,7 @@ export function* acquire(words: Int32Array, manner: Manner | 'async'): Protocol<
   // Others may be asleep behind this thread, so it takes the lock with SLEEPERS set.
   const mine = (thisThread.badge << HOLDER_SHIFT) | LOCKED | SLEEPERS;
   const take = (): boolean => Atomics.compareExchange(words, STATE, FREE, mine) === FREE;
+  const stay = isAsync ? new Stay() : undefined;
   let waking: Waking = 'not-equal';
   let ahead = 0;
   try {
@@ -108,7 +110,10 @@ export function* acquire(words: Int32Array, manner: Manner | 'async'): Protocol<
       }
       if (isHeir && !isStarved) resign(words, stamp);
       const park = parkFor(words, ahead, !isAsync && !(isHeir && isStarved));
-      waking = park ? yield park : 'not-equal';
+      if (park && stay && isHeir) {
+        waking = yield stay.at(park);
+        if ((Atomics.load(words, QUEUE) & HEIR) !== stamp) stay.missedTurn();
+      } else waking = park ? yield park : 'not-equal';
     }
   } catch (reason) {
     resign(words, stamp);

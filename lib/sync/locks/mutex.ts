@@ -1,5 +1,5 @@
 import { isAsyncFunction } from 'node:util/types';
-import { SyncError, UnlockError } from '../errors.js';
+import { SyncError, TimeoutError, UnlockError } from '../errors.js';
 import { wasmIfFavourite } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
@@ -86,12 +86,11 @@ export class Mutex implements Recoverable {
    */
   withLock<T>(section: () => T, timeoutMs = Infinity): T {
     if (timeoutMs !== Infinity) checkTimeout(timeoutMs);
-    if (sectionsOpen.size > 0 && isAsyncFunction(section) && sectionsOpen.has(this.#name)) {
+    if (this.#isWantedHere && isAsyncFunction(section)) {
       return this.withLockAsync(section, timeoutMs) as T;
     }
     this.lock(timeoutMs);
-    const result = runThenUnlock(section, this);
-    return result instanceof Promise ? (whileOpen(this.#name, result) as T) : result;
+    return this.#runHeld(section);
   }
 
   withLockAsync<T>(section: () => T | Promise<T>, patience: Patience = Infinity): Promise<T> {
@@ -109,7 +108,7 @@ export class Mutex implements Recoverable {
       const mine = lockedByMe() | (state & SLEEPERS);
       if (Atomics.compareExchange(this.#words, STATE, state, mine) === state) break;
     }
-    runThenUnlock(section, this);
+    this.#runHeld(section);
     return true;
   }
 
@@ -117,8 +116,18 @@ export class Mutex implements Recoverable {
     return (this.#line ??= lineName('lock', this.handle));
   }
 
+  /** A plain read will do, since only this thread writes its own badge. */
   get #isMine(): boolean {
-    return (Atomics.load(this.#words, STATE) & ~SLEEPERS) === lockedByMe();
+    return (this.#words[STATE]! & ~SLEEPERS) === lockedByMe();
+  }
+
+  get #isWantedHere(): boolean {
+    return this.#isMine || (sectionsOpen.size > 0 && sectionsOpen.has(this.#name));
+  }
+
+  #runHeld<T>(section: () => T): T {
+    const result = runThenUnlock(section, this);
+    return result instanceof Promise ? (whileOpen(this.#name, result) as T) : result;
   }
 
   #afterUnlock(state: number): void {
@@ -131,8 +140,8 @@ export class Mutex implements Recoverable {
     if (this.#claim === undefined && !(this.#words[QUEUE]! & ~WAITING) && this.tryLock()) return;
     const manner = this.#backOff.contend(this);
     if (manner === undefined) return;
-    if (timeoutMs === Infinity && sectionsOpen.has(this.#name) && this.#isMine) {
-      throw new SyncError(
+    if (sectionsOpen.size > 0 && sectionsOpen.has(this.#name) && this.#isMine) {
+      throw new (timeoutMs === Infinity ? SyncError : TimeoutError)(
         'Mutex.lock would block the thread that an async section needs to end: use withLockAsync',
       );
     }

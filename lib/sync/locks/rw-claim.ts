@@ -37,6 +37,10 @@ export class Claim {
     return (this.#live() & TO_WRITE) !== 0;
   }
 
+  isBy(ticket: number): boolean {
+    return Atomics.load(this.#words, CLAIM) === ticket;
+  }
+
   /** Where to sleep, if an older waiter is ahead. Readers do not wait for each other. */
   giveWay(ticket: number): Park | undefined {
     const claim = this.#live();

@@ -8,6 +8,7 @@ import { Line, lineName } from '../waiting/line.js';
 import { checkOptions, checkTimeout, type Patience } from '../waiting/options.js';
 import type { Protocol } from '../waiting/protocol.js';
 import { FIRST_PAUSE, LAST_PAUSE, spin, trySoon } from '../waiting/spin.js';
+import { Stay } from '../waiting/stay.js';
 import { Claim, RENEW_EVERY_MS } from './rw-claim.js';
 import { RWState } from './rw-state.js';
 import { checkRepair, runThenUnlock } from './section.js';
@@ -113,21 +114,22 @@ export class RWLock implements Recoverable {
     const options = checkOptions(patience);
     const line = (this.#line ??= lineName('lock', this.handle));
     if (!Line.find(line) && this.#claim.isEmpty && this.#take(toWrite)) return;
-    await blockAsync(this.#acquire(toWrite), operationOf(toWrite), options, line);
+    await blockAsync(this.#acquire(toWrite, new Stay()), operationOf(toWrite), options, line);
   }
 
-  *#acquire(toWrite: boolean): Protocol<void> {
+  *#acquire(toWrite: boolean, stay?: Stay): Protocol<void> {
     const ticket = Claim.ticket(toWrite);
     try {
       for (;;) {
-        let park = this.#claim.giveWay(ticket);
-        if (!park) {
-          if (this.#take(toWrite)) return;
-          this.#claim.make(ticket);
-          if (trySoon(() => this.#take(toWrite))) return;
-          park = this.#state.parkFor(toWrite, RENEW_EVERY_MS);
-        }
-        if (park) yield park;
+        for (let behind; (behind = this.#claim.giveWay(ticket));) yield behind;
+        if (this.#take(toWrite)) return;
+        this.#claim.make(ticket);
+        if (trySoon(() => this.#take(toWrite))) return;
+        const park = this.#state.parkFor(toWrite, RENEW_EVERY_MS);
+        if (park && stay && this.#claim.isBy(ticket)) {
+          yield stay.at(park);
+          if (!this.#claim.isBy(ticket)) stay.missedTurn();
+        } else if (park) yield park;
       }
     } catch (reason) {
       // A free lock is never refused, whoever's turn it is.

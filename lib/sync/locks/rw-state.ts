@@ -102,7 +102,7 @@ export class RWState {
     let hadAny = false;
     while (this.#holds[seat]! > 0 && this.#dropRead(seat)) hadAny = true;
     this.#holds[seat] = 0;
-    this.#seats!.free(threadId);
+    this.#seats!.recover(threadId);
     return hadAny;
   }
 

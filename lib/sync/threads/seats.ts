@@ -1,5 +1,5 @@
 import type { Place } from '../memory.js';
-import { SIGNATURE_BYTES, wipedOnExit } from './marks.js';
+import { recoveredOnExit, SIGNATURE_BYTES } from './exits.js';
 import { markOf, OWN_MARK } from './this-thread.js';
 
 export const NO_SEAT = -1;
@@ -44,8 +44,8 @@ export class Seats {
     return this.#find(markOf(threadId));
   }
 
-  /** The thread must have ended. */
-  free(threadId: number): boolean {
+  /** Frees the seat of a thread that has ended. */
+  recover(threadId: number): boolean {
     const [seat, mark] = [this.seatOf(threadId), markOf(threadId)];
     return seat >= 0 && Atomics.compareExchange(this.#words, seat, mark, 0) === mark;
   }
@@ -63,4 +63,4 @@ export const recycledSeatBytes = (count: number): number => SIGNATURE_BYTES + Se
 
 /** Seats that are freed when a worker of this thread ends, however it ends. */
 export const recycledSeats = (count: number, place: Place): Seats =>
-  new Seats(count, wipedOnExit(count, place));
+  recoveredOnExit(place, Seats.bytesFor(count), (at) => new Seats(count, at));

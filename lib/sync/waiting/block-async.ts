@@ -18,6 +18,7 @@ class PendingCall<T> implements Waiter {
   /** A `waitAsync` cannot be called off, so the end of any sleep but this one is ignored. */
   #asleepOn: Park | undefined;
   #sleepEndsAt = 0;
+  #deadline = Infinity;
   #isOver = false;
 
   constructor(protocol: Protocol<T>, resolve: (value: T) => void, reject: (why: unknown) => void) {
@@ -27,7 +28,7 @@ class PendingCall<T> implements Waiter {
   }
 
   begin(operation: string, { signal, timeoutMs }: CheckedOptions, line: Line | undefined): void {
-    const deadline = timeoutMs === Infinity ? Infinity : now() + timeoutMs;
+    if (timeoutMs !== Infinity) this.#deadline = now() + timeoutMs;
     this.#signal = signal;
     if (line) {
       const spot = line.join(this);
@@ -36,7 +37,7 @@ class PendingCall<T> implements Waiter {
     } else this.start();
     if (this.#isOver) return;
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#giveUp(signal.reason)));
-    this.#watchClock(deadline, () => timedOut({ operation, timeoutMs }));
+    this.#watchClock(() => timedOut({ operation, timeoutMs }));
   }
 
   start(): void {
@@ -51,11 +52,15 @@ class PendingCall<T> implements Waiter {
     if (hasChanged || now() >= this.#sleepEndsAt) this.start();
   }
 
+  get #leftMs(): number {
+    return this.#deadline === Infinity ? Infinity : this.#deadline - now();
+  }
+
   /** Its timer also keeps the process alive, which a pending `Atomics.waitAsync` does not. */
-  #watchClock(deadline: number, errorOf: () => Error): void {
-    const leftMs = deadline === Infinity ? Infinity : deadline - now();
+  #watchClock(errorOf: () => Error): void {
+    const leftMs = this.#leftMs;
     if (leftMs > 0) {
-      const again = (): void => this.#watchClock(deadline, errorOf);
+      const again = (): void => this.#watchClock(errorOf);
       this.#timer = setTimeout(again, Math.min(Math.ceil(leftMs), LONGEST_TIMER_MS));
       return;
     }
@@ -76,7 +81,9 @@ class PendingCall<T> implements Waiter {
   #run(advance: () => IteratorResult<Park, T>): void {
     try {
       let step = advance();
-      while (!step.done && !this.#sleep(step.value)) step = this.#protocol.next('not-equal');
+      for (let waking; !step.done && (waking = this.#sleep(step.value));) {
+        step = this.#protocol.next(waking);
+      }
       if (!step.done) return;
       this.#resolve(step.value);
     } catch (error) {
@@ -88,15 +95,17 @@ class PendingCall<T> implements Waiter {
     for (const cleanUp of this.#cleanUps) cleanUp();
   }
 
-  /** False if the word has changed already. */
-  #sleep(park: Park): boolean {
+  /** Says how the sleep ended, if it has already. */
+  #sleep(park: Park): Waking | undefined {
+    const leftMs = park.isBlocking ? this.#leftMs : 0;
+    if (leftMs > 0) return Atomics.wait(...waitArguments(park, leftMs));
     const [word, index, expected, ms] = waitArguments(park, Infinity);
     const sleep = Atomics.waitAsync(word, index, expected, ms);
-    if (!sleep.async) return false;
+    if (!sleep.async) return 'not-equal';
     this.#asleepOn = park;
     this.#sleepEndsAt = now() + ms;
     void sleep.value.then((waking) => this.#asleepOn === park && this.#resume(waking));
-    return true;
+    return undefined;
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Place, SharedMemory } from '../memory.js';
+import { idOf, type Place } from '../memory.js';
 
 export interface Waiter {
   /** Called when it has come to the head of its line. */
@@ -16,14 +16,9 @@ export interface Spot {
 /** Only those that somebody stands in. */
 const lines = new Map<string, Line>();
 
-const memoryIds = new WeakMap<SharedMemory, number>();
-let lastMemoryId = 0;
-
-/** The same for every copy of an object that this thread opened from one handle. */
-export function lineName(purpose: string, { memory, byteOffset }: Place): string {
-  if (!memoryIds.has(memory)) memoryIds.set(memory, ++lastMemoryId);
-  return `${purpose} ${memoryIds.get(memory)} ${byteOffset}`;
-}
+/** The same for every copy of an object. */
+export const lineName = (purpose: string, { memory, byteOffset }: Place): string =>
+  `${purpose} ${idOf(memory)} ${byteOffset}`;
 
 /**
  * One thread's pending calls for one thing, in the order in which they were made. Only the head

@@ -1,5 +1,5 @@
-/** Sleep while `word[index]` is `expected`, for at most `maxMs`. */
-export type Park = { index: number; maxMs?: number } & (
+/** Sleep while `word[index]` is `expected`, for at most `maxMs`. `isBlocking` binds an async call too. */
+export type Park = { index: number; maxMs?: number; isBlocking?: boolean } & (
   { word: Int32Array; expected: number } | { word: BigInt64Array; expected: bigint }
 );
 

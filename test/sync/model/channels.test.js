@@ -2,9 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { explore } from './explore.js';
 
 const CAPACITY = 2;
-const SENDER_MARK_AT = 68;
+const DOOR_AT = 72;
 
-const isOutside = (_, memory) => memory[SENDER_MARK_AT] !== 1;
+const isOutside = (_, memory) => memory[DOOR_AT] !== 1n;
 
 const open = ({ Channel, place }, hasOneSender) => new Channel(CAPACITY, place, hasOneSender);
 
@@ -188,7 +188,7 @@ test.each([
   [
     'two senders inside at once',
     'lost or made up',
-    { changes: [['found !== NOBODY &&', 'false &&']] },
+    { changes: [['found === NOBODY ||', 'true ||']] },
   ],
 ])('the check finds %s', async (_, failure, options) => {
   const found = await explore(twoSenders('one'), { preemptions: 2, judge: eachOnce, ...options });

@@ -88,7 +88,7 @@ export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) 
   const sync = compile(changes)({
     ...Object.fromEntries(VIEWS.map((Type) => [Type.name, fake(Type)])),
     Atomics,
-    require: () => ({ threadId: thread }),
+    require: () => ({ threadId: thread, performance: { nodeTiming: { idleTime: 0 } } }),
     process: { on() {}, hrtime: () => [0, (run.clock += msPerClockRead) * 1e6] },
     setTimeout: (callback, ms) => void (run.timer = () => ((run.clock += ms), callback())),
     clearTimeout() {},
