@@ -1,3 +1,4 @@
+import { threadId } from 'node:worker_threads';
 import { checkRange } from './numbers.js';
 
 /**
@@ -29,7 +30,7 @@ export interface Handle<Kind extends string> extends Place {
 
 export const padded = (bytes: number): number => Math.ceil(bytes / PADDING) * PADDING;
 
-/** An arena's first block has the bell for `select`, and in its second half a tag and a random id. */
+/** An arena's first block has the bell for `select`, and here a tag, and who made it and when. */
 const ID_AT = PADDING / 2;
 const ID_TAG = 0x6172656e;
 
@@ -56,7 +57,7 @@ export class Arena {
     const pages = Math.ceil((PADDING + padded(checkRange(bytes, 'bytes', 1, 2 ** 30))) / WASM_PAGE);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     this.memory = memory as unknown as SharedMemory;
-    idWordsOf(this.memory).set([ID_TAG, ...crypto.getRandomValues(new Int32Array(3))]);
+    idWordsOf(this.memory).set([ID_TAG, threadId, ...process.hrtime()]);
   }
 
   get freeBytes(): number {

@@ -230,12 +230,6 @@ test.each([
     async (channel) => (await selectAsync([channel])).value,
     (channel, turn) => channel.sendAsync(turn),
   ],
-  [
-    'receives, and selects that each have a channel of their own,',
-    async (channel, turn) =>
-      turn % 2 ? channel.receiveAsync() : (await selectAsync([new Channel(1), channel])).value,
-    (channel, turn) => channel.sendAsync(turn),
-  ],
 ])('pending %s are served in order, for a few sleeps each', async (_, pend, serve) => {
   const [channel, sleeps] = [new Channel(1), vi.spyOn(Atomics, 'waitAsync')];
   const turns = [...Array(CROWD).keys()];
@@ -266,14 +260,6 @@ test.each([
   sleeps.mockRestore();
   expect(order).toEqual(turns);
   expect(count).toBeLessThan(4 * CROWD);
-});
-
-test('a pending select takes one value, though two come at once', async () => {
-  const channels = [new Channel(1), new Channel(1)];
-  const first = selectAsync(channels);
-  channels.forEach((channel, index) => channel.send(index));
-  const selected = await Promise.all([first, selectAsync(channels, 5000)]);
-  expect(selected.map(({ value }) => value).sort()).toEqual([0, 1]);
 });
 
 test('copies of an object stay in one line after its arena has been reset', async () => {

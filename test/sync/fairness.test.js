@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Mutex, RWLock } from '../../dist/lib/sync/index.js';
 import { sharedWords, startThread } from '../support/threads.js';
 import { until } from '../support/until.js';
@@ -77,3 +77,22 @@ test.each([
     expect(waits.sort((a, b) => a - b)[4]).toBeLessThan(5);
   },
 );
+
+test('waiters that all missed their turns share one allowance for blocking', async () => {
+  const [locks, words] = [Array.from({ length: 12 }, () => new RWLock()), sharedWords(1)];
+  for (const lock of locks) lock.readLock();
+  const controller = new AbortController();
+  const { signal } = controller;
+  const waits = locks.map((lock) => lock.writeLockAsync({ signal }).catch(() => undefined));
+  // A claim runs out while its thread is busy, and the next reader takes it away.
+  Atomics.wait(words, 0, 0, 200);
+  expect(locks.every((lock) => lock.tryReadLock())).toBe(true);
+  const [blocks, sleeps] = ['wait', 'waitAsync'].map((name) => vi.spyOn(Atomics, name));
+  await until('every waiter to look again', () => sleeps.mock.calls.length > 3 * locks.length);
+  const askedMs = blocks.mock.calls.reduce((total, [, , , ms]) => total + ms, 0);
+  vi.restoreAllMocks();
+  controller.abort();
+  await Promise.all(waits);
+  expect(askedMs).toBeGreaterThan(0);
+  expect(askedMs).toBeLessThan(120);
+});

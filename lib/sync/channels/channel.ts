@@ -43,7 +43,6 @@ export type ChannelHandle = Handle<'Channel'> & {
 const SENDER_AT = PADDING / 2;
 
 export const valueBellOf = (place: Place): Bell => new Bell(place.memory, place.byteOffset);
-export const receiveLineOf = (place: Place): string => lineName('receive', place);
 
 /**
  * A bounded first-in, first-out queue of numbers for any number of senders and receivers. What a
@@ -77,7 +76,7 @@ export class Channel implements Recoverable {
       hasOneSender,
     );
     this.#sends = lineName('send', place);
-    this.#receives = receiveLineOf(place);
+    this.#receives = lineName('receive', place);
   }
 
   /** Faster. The first thread that sends is its sender, and any other is refused while that lives. */

@@ -1,12 +1,11 @@
 import { idOf } from '../memory.js';
-import { onAbort } from '../waiting/aborts.js';
 import { Bell } from '../waiting/bell.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
-import { Line } from '../waiting/line.js';
+import { lineName } from '../waiting/line.js';
 import { checkOptions, type Patience } from '../waiting/options.js';
 import type { Protocol } from '../waiting/protocol.js';
-import { receiveLineOf, valueBellOf, type Channel } from './channel.js';
+import { valueBellOf, type Channel } from './channel.js';
 
 export interface Selected {
   /** The position in the list of the channel that gave the value. */
@@ -26,39 +25,13 @@ export function select(channels: readonly Channel[], timeoutMs = Infinity): Sele
   return block(untilAnyReceived(channels), { operation: 'select', on, timeoutMs });
 }
 
-/** Stands in each channel's line of pending receives, until one gives it a value. */
 export async function selectAsync(
   channels: readonly Channel[],
   patience: Patience = Infinity,
 ): Promise<Selected | undefined> {
   firstOf(channels);
-  const { signal, timeoutMs } = checkOptions(patience);
-  const lines = channels.map(({ handle }) => receiveLineOf(handle));
-  let selected = receiveAny(channels, (index) => Line.find(lines[index]!)?.flush() ?? true);
-  if (selected) return selected;
-
-  function* untilDecided(channel: Channel, index: number): Protocol<void> {
-    for (const bell = valueBellOf(channel.handle); !selected;) {
-      const park = bell.listen();
-      const value = channel.tryReceive();
-      if (value !== undefined) selected = { index, value };
-      if (selected || channel.isDrained) return;
-      yield park;
-    }
-  }
-
-  const race = new AbortController();
-  const stopListening = signal && onAbort(signal, () => race.abort(signal.reason));
-  const waits = channels.map(async (channel, index) => {
-    const options = { signal: race.signal, timeoutMs };
-    await blockAsync(untilDecided(channel, index), 'select', options, lines[index]);
-    if (selected) race.abort(selected);
-  });
-  // One wait may run out as another takes a value, which must not be lost.
-  const failure = (await Promise.allSettled(waits)).find((end) => end.status === 'rejected');
-  stopListening?.();
-  if (selected || !failure) return selected;
-  throw failure.reason;
+  const line = channels.map(({ handle }) => lineName('select', handle)).join();
+  return await blockAsync(untilAnyReceived([...channels]), 'select', checkOptions(patience), line);
 }
 
 function firstOf([first]: readonly Channel[]): Channel {
@@ -66,14 +39,10 @@ function firstOf([first]: readonly Channel[]): Channel {
   return first;
 }
 
-function receiveAny(
-  channels: readonly Channel[],
-  mayTake?: (index: number) => boolean,
-): Selected | undefined {
+function receiveAny(channels: readonly Channel[]): Selected | undefined {
   const first = Math.floor(Math.random() * channels.length);
   for (let step = 0; step < channels.length; step++) {
     const index = (first + step) % channels.length;
-    if (mayTake && !mayTake(index)) continue;
     const value = channels[index]!.tryReceive();
     if (value !== undefined) return { index, value };
   }

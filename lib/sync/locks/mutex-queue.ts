@@ -111,7 +111,7 @@ export function* acquire(words: Int32Array, manner: Manner | 'async'): Protocol<
       if (isHeir && !isStarved) resign(words, stamp);
       const park = parkFor(words, ahead, !isAsync && !(isHeir && isStarved));
       if (park && stay && isHeir) {
-        waking = yield stay.at(park);
+        waking = yield* stay.sleep(park);
         if ((Atomics.load(words, QUEUE) & HEIR) !== stamp) stay.missedTurn();
       } else waking = park ? yield park : 'not-equal';
     }

@@ -127,7 +127,7 @@ export class RWLock implements Recoverable {
         if (trySoon(() => this.#take(toWrite))) return;
         const park = this.#state.parkFor(toWrite, RENEW_EVERY_MS);
         if (park && stay && this.#claim.isBy(ticket)) {
-          yield stay.at(park);
+          yield* stay.sleep(park);
           if (!this.#claim.isBy(ticket)) stay.missedTurn();
         } else if (park) yield park;
       }

@@ -1,11 +1,17 @@
 import { performance } from 'node:perf_hooks';
 import { now } from './clock.js';
-import type { Park } from './protocol.js';
+import type { Park, Protocol, Waking } from './protocol.js';
 
-const LONGEST_STAY_MS = 20;
+/** Each millisecond of the program's own work earns this much, which all its waiters share. */
+const STAY_PER_BUSY_MS = 0.5;
+const MOST_CREDIT_MS = 20;
 
-/** Runs only while the event loop has work. */
-const busyClock = (): number => now() - performance.nodeTiming.idleTime;
+let creditMs = 0;
+let earnedUntil = 0;
+let stayedMs = 0;
+
+/** Runs only while the event loop has work. Stays are left out, or one would cause the next. */
+const busyClock = (): number => now() - performance.nodeTiming.idleTime - stayedMs;
 
 /**
  * A free lock is not kept for an async waiter whose event loop is busy, so that waiter could miss
@@ -16,13 +22,22 @@ export class Stay {
   #until = 0;
 
   missedTurn(): void {
-    this.#until = now() + Math.min((busyClock() - this.#leftAt) / 2, LONGEST_STAY_MS);
+    const time = busyClock();
+    creditMs = Math.min(creditMs + (time - earnedUntil) * STAY_PER_BUSY_MS, MOST_CREDIT_MS);
+    earnedUntil = time;
+    this.#until = now() + (time - this.#leftAt) * STAY_PER_BUSY_MS;
   }
 
-  /** For the sleep of a waiter whose turn it is. */
-  at(park: Park): Park {
+  /** The sleep of a waiter whose turn it is. */
+  *sleep(park: Park): Protocol<Waking> {
     this.#leftAt = busyClock();
-    const leftMs = this.#until - now();
-    return leftMs > 0 ? { ...park, maxMs: leftMs, isBlocking: true } : park;
+    const startedAt = now();
+    const maxMs = Math.min(this.#until - startedAt, creditMs);
+    if (maxMs <= 0) return yield park;
+    const waking = yield { ...park, maxMs, isBlocking: true };
+    const tookMs = now() - startedAt;
+    stayedMs += tookMs;
+    creditMs -= tookMs;
+    return waking;
   }
 }

@@ -85,10 +85,12 @@ export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) 
       construct: (_, args) =>
         args[0] === BUFFER ? viewOf(Type, args[1] ?? 0, step) : new Type(...args),
     });
+  // A thread is never busy here: what that earns it would outlast a replay.
+  const nodeTiming = { idleTime: Number.MAX_SAFE_INTEGER };
   const sync = compile(changes)({
     ...Object.fromEntries(VIEWS.map((Type) => [Type.name, fake(Type)])),
     Atomics,
-    require: () => ({ threadId: thread, performance: { nodeTiming: { idleTime: 0 } } }),
+    require: () => ({ threadId: thread, performance: { nodeTiming } }),
     process: { on() {}, hrtime: () => [0, (run.clock += msPerClockRead) * 1e6] },
     setTimeout: (callback, ms) => void (run.timer = () => ((run.clock += ms), callback())),
     clearTimeout() {},
