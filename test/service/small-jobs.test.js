@@ -42,13 +42,13 @@ test('small jobs of one turn share a task, and each has its own exact result', a
       ops: 100,
       start: at,
     }));
+  const totals = [...specs.map(({ start }) => start + 200), 5050, 55];
   specs.push({ kind: 'sum', limit: 101 }, { kind: 'sum', strategy: 'simd', limit: 11 });
   const jobs = await api.submitTogether(specs);
   expect(await tasks()).toBe(1);
   const commands = await redis.monitor();
   await startWorker(redis);
   const ended = await endsOf(api, jobs);
-  const totals = [200, 201, 202, 203, 204, 205, 206, 5050, 55];
   expect(ended.map(summaryOf)).toEqual(totals.map((total) => ['completed', 1, String(total)]));
   expect(
     ended.every(
