@@ -15,15 +15,12 @@ const COUNTED_AT_RESET = 0;
 const STANDING_AT = 8;
 
 /** A series that is not zero is shown whatever its standing, so a counter's `inc` need not set it. */
-export const UNWRITTEN = 0;
+const UNWRITTEN = 0;
 export const WRITTEN = 1;
 export const REMOVED = 2;
 
 /** A gauge is one float for all threads, so it keeps other gauges off its cache line. */
 export const CELLS_IN_A_GAUGE = Math.ceil(PADDING / CELL_BYTES);
-
-/** A thread that found every row taken asks again after this many adds. */
-const ADDS_BETWEEN_ASKS = 1024;
 
 const NO_ROW = 0;
 
@@ -40,7 +37,6 @@ export class Cells {
   readonly #sharedRow: number;
   readonly #rowBytes: number;
   #row = NO_ROW;
-  #addsUntilAsk = 0;
 
   constructor(threads: number, cells: number, place: Place) {
     this.seats = recycledSeats(threads, place);
@@ -132,12 +128,9 @@ export class Cells {
   }
 
   #addWithNoRow(cell: number, amount: number): void {
-    if (this.#addsUntilAsk-- === 0) {
-      const seat = this.seats.take();
-      if (seat !== NO_SEAT) this.#row = this.#rowOf(seat);
-      this.#addsUntilAsk = ADDS_BETWEEN_ASKS;
-    }
-    if (this.#row === NO_ROW) this.addShared(cell, amount);
-    else this.add(cell, amount);
+    const seat = this.seats.takeNowAndThen();
+    if (seat === NO_SEAT) return this.addShared(cell, amount);
+    this.#row = this.#rowOf(seat);
+    this.add(cell, amount);
   }
 }

@@ -19,9 +19,6 @@ import {
   OwnCounts,
 } from './own-count.js';
 
-/** A thread that found every cell taken asks again after this many adds. */
-const ADDS_BETWEEN_ASKS = 1024;
-
 const NO_CELL = 0;
 
 // V8 folds a module's own constants into its code, and loads imported ones every time.
@@ -46,7 +43,6 @@ export class ThreadCounter implements Recoverable {
   readonly #sharedCell: number;
   #cell = NO_CELL;
   #word: Int32Array = NO_WORD;
-  #addsUntilAsk = 0;
 
   constructor(threads = 256, place: Place = allocate(ThreadCounter.bytesFor(threads))) {
     const bytes = ThreadCounter.bytesFor(threads);
@@ -107,10 +103,9 @@ export class ThreadCounter implements Recoverable {
   #addSlowly(delta: Whole): void {
     const step = toInt64(delta, 'delta');
     if (step < 0n) throw new RangeError(`a ThreadCounter only grows, and cannot add ${step}`);
-    if (this.#cell === NO_CELL && this.#addsUntilAsk-- === 0) {
-      const seat = this.#seats.take();
+    if (this.#cell === NO_CELL) {
+      const seat = this.#seats.takeNowAndThen();
       if (seat !== NO_SEAT) this.#word = this.#counts.wordAt((this.#cell = this.#cellOf(seat)));
-      this.#addsUntilAsk = ADDS_BETWEEN_ASKS;
     }
     const small = Number(step);
     if (this.#cell !== NO_CELL && isSmallStep(small)) this.#counts.add(this.#cell, small);

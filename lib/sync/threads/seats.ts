@@ -4,11 +4,14 @@ import { markOf, OWN_MARK } from './this-thread.js';
 
 export const NO_SEAT = -1;
 
+const CALLS_BETWEEN_LOOKS = 1024;
+
 /** Gives each thread a number of its own, below `count`, so that it can have memory to itself. */
 export class Seats {
   readonly count: number;
   /** Each seat's owner, and then one more than the highest seat ever taken. */
   readonly #words: Int32Array;
+  #callsUntilLook = 0;
 
   constructor(count: number, { memory, byteOffset }: Place) {
     this.count = count;
@@ -38,6 +41,13 @@ export class Seats {
       return seat;
     }
     return NO_SEAT;
+  }
+
+  /** For a thread with no seat to call on every add. It looks the first time, and then seldom. */
+  takeNowAndThen(): number {
+    if (this.#callsUntilLook-- > 0) return NO_SEAT;
+    this.#callsUntilLook = CALLS_BETWEEN_LOOKS;
+    return this.take();
   }
 
   seatOf(threadId: number): number {

@@ -1,7 +1,7 @@
 // A thread's `exit` event reaches only its parent's event loop. On Linux, any thread can ask the kernel.
 import { readlinkSync, statSync } from 'node:fs';
 
-export const UNKNOWN_THREAD = 0;
+const UNKNOWN_THREAD = 0;
 
 let own: number | undefined;
 
