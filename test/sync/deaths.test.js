@@ -12,6 +12,7 @@ import {
   SpinLock,
   WaitGroup,
 } from '../../dist/lib/sync/index.js';
+import { HEIR, QUEUE, STATE } from '../../dist/lib/sync/locks/mutex-words.js';
 import { asleepIn, onThreads, sharedWords, startThread } from '../support/threads.js';
 import { until } from '../support/until.js';
 
@@ -68,6 +69,23 @@ describe.each(WAITS)('%o, held by %s and %s, awaited by %s', (Lock, hold, releas
     expect(Atomics.wait(words, 0, 0, LONG)).not.toBe('timed-out');
     await mine;
   });
+});
+
+test('a mutex is not kept for a waiter that died when its turn had come', async () => {
+  const mutex = new Mutex();
+  const words = new Int32Array(mutex.handle.memory.buffer, mutex.handle.byteOffset, 2);
+  mutex.lock();
+  const waiter = await asleepIn({ mutex }, ({ mutex }) => mutex.lock());
+  await until('the waiter to claim its turn', () => {
+    const hasClaimed = (Atomics.load(words, QUEUE) & HEIR) !== 0;
+    if (!hasClaimed) Atomics.notify(words, STATE);
+    return hasClaimed;
+  });
+  await waiter.terminate();
+  mutex.unlock();
+  expect(mutex.tryLock()).toBe(true);
+  mutex.unlock();
+  expect(mutex.withLock(() => 'in', LONG)).toBe('in');
 });
 
 test('a dead writer stops turning readers away, though the lock is never free', async () => {
