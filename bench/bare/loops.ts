@@ -88,7 +88,14 @@ async function kernelLoop(
   byteOffset: number,
 ): Promise<Loop> {
   const kernel = await loadKernel({ path: `counter/${strategy}` });
-  const seat = { thread, threads: 2, cell: { memory, byteOffset }, params: {}, shared: undefined };
+  const seat = {
+    thread,
+    threads: 2,
+    cell: { memory, byteOffset },
+    params: {},
+    shared: undefined,
+    steps: { work: 0, hold: 0 },
+  };
   // In an array, so that the JIT cannot treat the counter as a constant, which no job's counter is.
   const states = [kernel.open(seat)];
   return { batch: 8192, run: (count) => void kernel.run(states[0], count, 0) };

@@ -2,12 +2,13 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CustomCounter } from '../../lib/engine/custom-counter.js';
+import { checkShape } from '../../lib/jobs/check-shape.js';
 import { quote, refuse } from '../../lib/jobs/input-error.js';
 import { LIMITS } from '../../lib/jobs/limits.js';
 import { areBrief, roundMsOf } from '../../lib/jobs/parse-compare.js';
 import { parseSpec } from '../../lib/jobs/parse-spec.js';
 import { withChanges } from '../../lib/jobs/presets.js';
-import type { CompareSpec, Spec } from '../../lib/jobs/spec.js';
+import type { CompareSpec, CounterSpec, Spec } from '../../lib/jobs/spec.js';
 
 /** Two versions of a module differ by tenths, where two strategies differ by multiples. */
 const ROUNDS_AGAINST_A_MODULE = 160;
@@ -83,7 +84,8 @@ export async function customComparison(
   const request = { kind: 'compare', base: { kind: 'counter' }, variants };
   const spec = parseSpec(withChanges(request, changes)) as CompareSpec & Spec;
   for (const [index, { name, module }] of entrants.entries()) {
-    if (module) Object.assign(spec.variants[index]!, { strategy: 'custom', module });
+    const variant = spec.variants[index] as CounterSpec;
+    if (module) checkShape(Object.assign(variant, { strategy: 'custom', module }));
     else if (!spec.variants.some((variant) => variant.name === name))
       spec.variants[index]!.name = name;
   }

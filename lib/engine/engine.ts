@@ -28,7 +28,7 @@ export interface Placing {
 export interface RunOptions extends Placing {
   shard?: Shard;
   attempt?: number;
-  /** A comparison ends with a run of equal work for each variant, which is only in the activity. */
+  /** A comparison, but for a sweep of work, ends with a run of equal work for each variant. It is only in the activity. */
   addsEqualWork?: boolean;
   onProgress?: (progress: Progress) => void;
   /** Called as the run ends, well or badly, with what its threads did after warming up. */
@@ -68,7 +68,12 @@ export class Engine {
       let result: Result | undefined;
       try {
         const found = await runKind(spec, { team, host: this.host, shard, attempt, onProgress });
-        if (options.addsEqualWork && spec.kind === 'compare' && found.kind === 'compare')
+        if (
+          options.addsEqualWork &&
+          spec.kind === 'compare' &&
+          found.kind === 'compare' &&
+          !spec.workSweep
+        )
           await runEqualWork(team, spec.variants, found, endsAt - performance.now());
         return (result = found);
       } finally {

@@ -75,7 +75,7 @@ export function listOf<Item extends z.ZodType>(
   min: number,
   max: number,
 ): z.ZodArray<Item> {
-  const error = `must be a list of ${min} to ${max} entries`;
+  const error = `must be a list of ${min === max ? min : `${min} to ${max}`} entries`;
   return z.array(item, { error }).min(min, { error }).max(max, { error });
 }
 

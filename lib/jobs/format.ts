@@ -29,6 +29,15 @@ export function formatPercent(share: number): string {
 export const formatMs = (ms: number): string =>
   ms >= 1000 ? `${significant(ms / 1000)} s` : `${significant(ms)} ms`;
 
+/** 1500 → "1.5 µs" */
+export function formatNs(ns: number): string {
+  const rounded = Number(ns.toPrecision(3));
+  if (rounded < 1000) return `${Math.round(rounded)} ns`;
+  return rounded < 1e6
+    ? `${Number(significant(ns / 1000))} µs`
+    : `${Number(significant(ns / 1e6))} ms`;
+}
+
 export const coreName = (cpu: number | null): string => (cpu === null ? 'unpinned' : `core ${cpu}`);
 
 export const plural = (count: number, noun: string): string =>

@@ -8,11 +8,18 @@ export const LIMITS = {
   /** Leaves room in 64 bits for the most that a job can add. */
   counterStart: 2n ** 62n,
   stride: 4096,
+  /** Of `workNs` and of `holdNs`. A round of 20 ms still holds some operations. */
+  workNs: 1_000_000,
+  cells: 4096,
+  /** All of a job's cells, with their padding. */
+  cellBytes: 3 << 20,
   durationMs: 120_000,
   timeoutMs: 3_600_000,
   delayMs: 7 * 24 * 3_600_000,
   shards: 64,
   variants: 16,
+  /** variants × the levels of a `workSweep` */
+  sweptVariants: 64,
   rounds: 1000,
   clients: 10_000,
   keys: 1024,

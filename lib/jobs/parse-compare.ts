@@ -1,16 +1,22 @@
 import { z } from 'zod';
+import { checkCandidates, fillSweep } from './check-compare.js';
 import { fields, label, oneOf } from './fields.js';
 import { parseWith, quote, refuse, within } from './input-error.js';
 import { LIMITS } from './limits.js';
+import { candidatesFor } from './needs.js';
 import { override } from './override.js';
 import { parseWorkload } from './parse-workload.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from './spec-schemas.js';
-import { workOf, type CompareSpec, type Variant, type WorkloadSpec } from './spec.js';
+import { computedMsOf, workOf, type CompareSpec, type Variant, type WorkloadSpec } from './spec.js';
 
 /** Many short rounds, so that variants meet the same drift in the machine. */
 const DEFAULT_ROUNDS = 40;
 const DEFAULT_ROUND_MS = 20;
 const DEFAULT_MIN_DIFFERENCE = 0.05;
+
+/** Advice is due within 15 s, on a busy machine too. */
+const ADVICE_ROUNDS = 32;
+const ADVICE_ROUND_MS = 15;
 
 /** Below this a round is over before its threads have all started. */
 const LEAST_ROUND_WORK = 1000;
@@ -69,8 +75,9 @@ function nameVariants(specs: WorkloadSpec[], given: Record<string, unknown>[]): 
   });
 }
 
+/** At least. */
 export const roundMsOf = (specs: WorkloadSpec[]): number =>
-  specs.reduce((sum, { durationMs = 0 }) => sum + durationMs, 0);
+  specs.reduce((sum, spec) => sum + (spec.durationMs ?? computedMsOf(spec)), 0);
 
 /** Long rounds, or rounds of unknown length, get fewer repeats unless the user asks for more. */
 export const areBrief = (specs: WorkloadSpec[]): boolean =>
@@ -80,9 +87,19 @@ export function parseCompare(input: unknown): CompareSpec {
   const given = parseWith(SPEC_SCHEMAS.compare, input);
   const { kind } = within('base', () => parseWith(BASE_KIND, given.base));
   const parsedBase = within('base', () => parseWith(PART_SCHEMAS[kind].base, given.base));
-  const base = override({ durationMs: DEFAULT_ROUND_MS }, parsedBase as Record<string, unknown>);
+  const { needs, workSweep } = given;
+  const durationMs = needs ? ADVICE_ROUND_MS : DEFAULT_ROUND_MS;
+  const base = override({ durationMs }, parsedBase as Record<string, unknown>);
+  if (needs && kind !== 'counter') refuse('needs', `is for counters, not for the kind ${kind}`);
+  if (needs && workSweep)
+    refuse('needs', 'is for one level of work: give workNs in place of workSweep');
+  const listed =
+    given.variants ??
+    (needs
+      ? candidatesFor(needs, base).map((strategy) => ({ strategy }))
+      : refuse('variants', `must be a list of 2 to ${LIMITS.variants} entries`));
 
-  const specs = given.variants.map((variant, index) =>
+  const specs = listed.map((variant, index) =>
     within(`variants[${index}]`, () => {
       const changes = parseWith(PART_SCHEMAS[kind].variant, variant);
       delete changes.name;
@@ -97,20 +114,26 @@ export function parseCompare(input: unknown): CompareSpec {
     }),
   );
 
-  const roundMs = roundMsOf(specs);
-  const { rounds = areBrief(specs) ? DEFAULT_ROUNDS : 12, minDifference = DEFAULT_MIN_DIFFERENCE } =
+  const variants = nameVariants(specs, listed);
+  if (needs) checkCandidates(needs, variants);
+  const sweep = fillSweep(given, variants);
+
+  const roundMs = Math.ceil(roundMsOf(specs)) * (workSweep?.length ?? 1);
+  const usualRounds = needs ? ADVICE_ROUNDS : DEFAULT_ROUNDS;
+  const { rounds = areBrief(specs) ? usualRounds : 12, minDifference = DEFAULT_MIN_DIFFERENCE } =
     given;
   if (rounds * roundMs > LIMITS.durationMs) {
     refuse(
       'rounds',
-      `× the variants' durationMs must be at most ${LIMITS.durationMs} ms, not ${rounds} × ${roundMs}`,
+      `× the variants' ${specs[0]!.durationMs ? 'durationMs' : 'work'} must be at most ${LIMITS.durationMs} ms, not ${rounds} × ${roundMs}`,
     );
   }
   const seed = given.seed ?? Math.floor(Math.random() * 2 ** 32);
   return {
     ...given,
     base,
-    variants: nameVariants(specs, given.variants),
+    variants,
+    ...sweep,
     rounds,
     seed,
     minDifference,

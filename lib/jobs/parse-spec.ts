@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { oneOf } from './fields.js';
+import { formatMs } from './format.js';
 import { isRecord, parseWith, quote, refuse } from './input-error.js';
 import type { PresetInfo } from './job.js';
 import { parseCompare } from './parse-compare.js';
 import { parseWorkload } from './parse-workload.js';
 import { PRESETS, presetSpec, withChanges } from './presets.js';
 import { EVERY_HOST, SPEC_SCHEMAS } from './spec-schemas.js';
-import type { Spec } from './spec.js';
+import { computedMsOf, type Spec } from './spec.js';
 
 const DEFAULT_TIMEOUT_MS = 300_000;
 
@@ -34,6 +35,12 @@ export function parseSpec(input: unknown, cores = 2): Spec {
     refuse('host', `must name one host: only a comparison can go to "${EVERY_HOST}"`);
   }
   spec.timeoutMs ??= DEFAULT_TIMEOUT_MS;
+  if (spec.kind === 'counter' && computedMsOf(spec) > spec.timeoutMs) {
+    refuse(
+      'ops',
+      `would take ${formatMs(computedMsOf(spec))} in work alone, and timeoutMs is ${spec.timeoutMs}. Ask for fewer, or give durationMs`,
+    );
+  }
   return spec;
 }
 

@@ -1,6 +1,8 @@
 import type { z } from 'zod';
+import { checkShape } from './check-shape.js';
 import { parseWith, refuse } from './input-error.js';
 import { LIMITS } from './limits.js';
+import { computedNsOf } from './shape.js';
 import { SPEC_SCHEMAS } from './spec-schemas.js';
 import type { CounterSpec, Placement, StateSpec, SumSpec, WorkloadSpec } from './spec.js';
 import {
@@ -76,17 +78,22 @@ function checkBound(spec: CounterSpec, max: string): void {
     refuse('max', `must be start (${spec.start}) or more, not ${max}`);
 }
 
+/** A second of work, where ten million operations would take longer. */
+const defaultOps = (spec: CounterSpec): number =>
+  Math.min(10_000_000, Math.round(1e9 / computedNsOf(spec)));
+
 function fillCounter(given: Given<'counter'>): CounterSpec {
   const { strategy = 'atomic', threads = DEFAULT_THREADS, tasks = threads, start = '0' } = given;
   const chosen = { ...given, strategy, threads };
   const spec: CounterSpec = { ...chosen, ...placementFor(chosen), tasks, start };
-  if (spec.durationMs === undefined) spec.ops ??= 10_000_000;
+  if (spec.durationMs === undefined) spec.ops ??= defaultOps(spec);
   else if (spec.ops !== undefined)
     refuse('durationMs', 'takes the place of ops: give one or the other');
   if (tasks * (spec.ops ?? 0) > LIMITS.counterWork) {
     refuse('ops', `× tasks must be at most ${LIMITS.counterWork}, not ${spec.ops} × ${tasks}`);
   }
   if (spec.max !== undefined) checkBound(spec, spec.max);
+  checkShape(spec);
   return spec;
 }
 

@@ -50,6 +50,24 @@ export const PRESETS: Record<string, Preset> = {
     { kind: 'counter' },
     vary('strategy', ['mutex', 'atomic']),
   ),
+  'real-work': comparison(
+    'The same gaps with work between the adds, from none to 10 µs: where each stops mattering',
+    { kind: 'counter', durationMs: 10 },
+    [
+      { name: 'mutex', strategy: 'mutex', layout: 'shared' },
+      { name: 'atomic', strategy: 'atomic', layout: 'shared' },
+      { name: 'false-shared', strategy: 'atomic', layout: 'false-shared' },
+      { name: 'padded', strategy: 'atomic', layout: 'padded' },
+    ],
+    {
+      workSweep: [0, 30, 100, 300, 1000, 2000, 4000, 10_000],
+      gaps: [
+        ['false-shared', 'padded'],
+        ['mutex', 'atomic'],
+        ['atomic', 'padded'],
+      ],
+    },
+  ),
   hierarchy: comparison(
     'Every way to keep one shared count, cheapest first',
     { kind: 'counter' },
@@ -61,9 +79,12 @@ export const PRESETS: Record<string, Preset> = {
     vary('runtime', ['js', 'wasm']),
   ),
   sum: comparison(
-    'Adding up numbers on one thread, in false-shared slots, or in a private total for each thread',
+    'Adding up numbers on one thread, in slots that are false-shared or padded, or in private totals',
     { kind: 'sum', runtime: 'wasm' },
-    vary('strategy', ['serial', 'slots', 'local']),
+    [
+      ...['serial', 'slots', 'local'].map((strategy) => ({ name: strategy, strategy })),
+      { name: 'padded slots', strategy: 'slots', layout: 'padded' },
+    ],
   ),
   stride: comparison(
     'How far apart two counters must be before they stop slowing each other',

@@ -1,4 +1,4 @@
-// What results and load reports both hold.
+// Parts that results and load reports are made of.
 import { z } from 'zod';
 
 export const WarningSchema = z.object({ code: z.string(), message: z.string() });
@@ -14,4 +14,63 @@ export const PairSchema = z.object({
   reason: z
     .enum(['significant', 'below-min-difference', 'inconclusive', 'disturbed', 'not-significant'])
     .describe('not-significant is only in results that have no blocks.'),
+});
+
+const askedAndGot = z.object({ asked: z.number(), got: z.number() }).optional();
+
+export const ShapeSchema = z
+  .object({
+    workNs: askedAndGot,
+    holdNs: askedAndGot,
+    hotShare: askedAndGot,
+    readShare: askedAndGot,
+  })
+  .describe('For each of these that the spec set: what was asked for, and what the threads did.');
+
+export const LatencySchema = z
+  .object({
+    samples: z.int(),
+    medianNs: z.number(),
+    p99Ns: z.number().nullable().describe('Null with under 100 samples.'),
+    longestNs: z.number().describe('Of those timed. It may be an interrupt.'),
+    resolutionNs: z.number().describe('A shorter time cannot be told from none.'),
+  })
+  .describe('Single operations, with holdNs and without workNs, timed in runs that give no rate.');
+
+export const GapSchema = z.object({
+  a: z.string(),
+  b: z.string(),
+  points: z.array(PairSchema.omit({ a: true, b: true }).extend({ workNs: z.number() })),
+  closesAtNs: z
+    .number()
+    .nullable()
+    .describe(
+      'The work from which the gap stays under minDifference; null if the sweep ended first.',
+    ),
+  low: z
+    .number()
+    .nullable()
+    .describe('The most work at which it surely was over; null if at none.'),
+  high: z
+    .number()
+    .nullable()
+    .describe('The work from which it surely stayed under; null if from none.'),
+});
+
+export const AdviceSchema = z.object({
+  choice: z.string().describe('A counter strategy.'),
+  reason: z.string(),
+  tiedWith: z
+    .array(z.string())
+    .describe('Strategies that were shown to be neither faster nor slower.'),
+  runnerUp: z
+    .object({
+      strategy: z.string(),
+      ratio: z.number(),
+      low: z.number(),
+      high: z.number(),
+      cost: z.string(),
+    })
+    .describe("The fastest of the rest, with its rate over the choice's."),
+  code: z.string().describe('A whole program for counterlab/sync, to save as an .mjs file.'),
 });

@@ -1,6 +1,13 @@
 import { z } from 'zod';
 import { LoadReportSchema } from './load/report.js';
-import { PairSchema, WarningSchema } from './result-parts.js';
+import {
+  AdviceSchema,
+  GapSchema,
+  LatencySchema,
+  PairSchema,
+  ShapeSchema,
+  WarningSchema,
+} from './result-parts.js';
 import type { WorkloadSpec } from './spec.js';
 
 const version = z.literal(1);
@@ -74,6 +81,7 @@ export const RunResultSchema = z.object({
   retries: z.number().optional().describe('cas: swaps that had to be repeated.'),
   reads: z.number().optional(),
   writes: z.number().optional(),
+  shape: ShapeSchema.optional(),
   hosts: z
     .array(
       z.object({
@@ -118,6 +126,21 @@ export const VariantResultSchema = z.object({
     .array(z.int())
     .optional()
     .describe('Places in samples that had too little clean time. They hold the overall rate.'),
+  shape: ShapeSchema.optional(),
+  latency: LatencySchema.optional().describe('Absent if no operation could be timed.'),
+  threads: z
+    .array(
+      z.object({
+        thread: z.int(),
+        cpu,
+        share: z.number().describe("Its part of the variant's operations, over all rounds."),
+        leastShare: z.number().describe('The same in its worst round.'),
+        asleepShare: z.number().describe('The part of its time in which it slept on a lock.'),
+        latency: LatencySchema.optional(),
+      }),
+    )
+    .optional()
+    .describe('The threads that had operations to do.'),
 });
 
 export const CompareResultSchema = z.object({
@@ -140,7 +163,7 @@ export const CompareResultSchema = z.object({
   pairs: z.array(PairSchema),
   findings: z.array(z.string()),
   sweep: z
-    .enum(['stride', 'threads'])
+    .enum(['stride', 'threads', 'workNs'])
     .optional()
     .describe('The field that the variants step through.'),
   interferenceBytes: z
@@ -148,6 +171,8 @@ export const CompareResultSchema = z.object({
     .nullable()
     .optional()
     .describe('A stride sweep: the distance at which the slowdown ends.'),
+  gaps: z.array(GapSchema).optional().describe('A sweep of workNs: where each gap closes.'),
+  advice: AdviceSchema.optional().describe('For a comparison that has needs.'),
 });
 
 export const LatencyResultSchema = z.object({
@@ -202,6 +227,10 @@ export type CoreRate = z.infer<typeof CoreSchema>;
 export type RunResult = z.infer<typeof RunResultSchema>;
 export type VariantResult = z.infer<typeof VariantResultSchema>;
 export type Pair = z.infer<typeof PairSchema>;
+export type Latency = z.infer<typeof LatencySchema>;
+export type ShapeResult = z.infer<typeof ShapeSchema>;
+export type Gap = z.infer<typeof GapSchema>;
+export type Advice = z.infer<typeof AdviceSchema>;
 export type CompareResult = z.infer<typeof CompareResultSchema>;
 export type LatencyResult = z.infer<typeof LatencyResultSchema>;
 export type LessonResult = z.infer<typeof LessonResultSchema>;

@@ -1,4 +1,5 @@
 // Jobs too short to measure, whose way through the service costs more than their work.
+import { isShaped } from './shape.js';
 import { workOf, type CounterSpec, type Spec, type SumSpec } from './spec.js';
 import { strategyOf } from './strategies.js';
 
@@ -20,5 +21,5 @@ export function isSmall(spec: Spec): spec is SmallSpec {
   const isPlain = shards === undefined && !delayMs && timeoutMs >= SMALL.timeoutMs;
   // Each request to an owner waits for another thread, which may have no core.
   const isShort = (workOf(spec) ?? Infinity) <= SMALL.ops && !strategyOf(spec).served;
-  return isPlain && isShort && threads <= SMALL.threads;
+  return isPlain && isShort && !isShaped(spec) && threads <= SMALL.threads;
 }

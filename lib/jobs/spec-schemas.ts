@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { bigWhole, decimal, fields, label, listOf, mustBe, oneOf, whole } from './fields.js';
 import { LIMITS } from './limits.js';
 import { SHIPPED } from './load/shipped.js';
+import { NEED_NAMES } from './needs.js';
 import { LAYOUTS, RUNTIMES, strategyNames } from './strategies.js';
 
 export const LESSONS = [
@@ -20,6 +21,24 @@ const durationMs = whole(1, LIMITS.durationMs).describe(
   'Run for this long, in place of a set amount of work.',
 );
 const start = bigWhole(-LIMITS.counterStart, LIMITS.counterStart);
+
+const workNs = whole(0, LIMITS.workNs);
+
+const shape = {
+  workNs: workNs.describe('Nanoseconds of private computation before each operation. Default 0.'),
+  holdNs: workNs.describe(
+    "Nanoseconds of computation inside each add's lock, compare-and-swap attempt or owner. Default 0.",
+  ),
+  cells: whole(1, LIMITS.cells).describe(
+    'Each operation picks one of this many counters, which all threads share. The layout then says how far apart they lie.',
+  ),
+  hotShare: decimal(0, 1).describe(
+    'The share of operations that pick the first of the cells. Default: as many as pick any other.',
+  ),
+  readShare: decimal(0, 1).describe(
+    'The share of operations that read the total and add nothing. Default 0.',
+  ),
+};
 
 const placement = {
   layout: oneOf(LAYOUTS).describe(
@@ -42,10 +61,13 @@ export const WORKLOAD_FIELDS = {
     tasks: whole(1, LIMITS.tasks).describe(
       'Logical tasks that share the threads. Default: one a thread.',
     ),
-    ops: whole(0, LIMITS.counterWork).describe('Times that each task adds 1. Default 10,000,000.'),
+    ops: whole(0, LIMITS.counterWork).describe(
+      'Operations of each task. Default 10,000,000, or a second of work if that is fewer.',
+    ),
     durationMs,
     start: start.describe('Where the counter starts. Default 0.'),
     max: start.describe('A bound that the counter never passes, for cas and mutex.'),
+    ...shape,
   },
   sum: {
     kind: z.literal('sum'),
@@ -88,6 +110,15 @@ export const COMPARE_FIELDS = {
   minDifference: decimal(0, 1).describe(
     'The smallest difference worth a verdict. Default 0.05, which is 5%.',
   ),
+  workSweep: listOf(workNs, 2, LIMITS.sweptVariants / 2).describe(
+    'Measure every counter variant at each of these workNs, and find where the gaps close.',
+  ),
+  gaps: listOf(listOf(label(80), 2, 2), 1, LIMITS.variants).describe(
+    "With workSweep: the pairs of variants' names to follow. Default: the first against each other.",
+  ),
+  needs: oneOf(NEED_NAMES).describe(
+    'Ask for advice. The variants are then the counter strategies that meet this need.',
+  ),
 };
 
 const shards = whole(1, LIMITS.shards).describe(
@@ -112,9 +143,11 @@ export const SPEC_SCHEMAS = {
     base: anyFields.describe(
       'A counter, sum or state spec. Its durationMs, ops or limit is the size of one round.',
     ),
-    variants: listOf(anyFields, 2, LIMITS.variants).describe(
-      'The fields in which each variant differs from the base, and an optional name.',
-    ),
+    variants: listOf(anyFields, 2, LIMITS.variants)
+      .optional()
+      .describe(
+        'The fields in which each variant differs from the base, and an optional name. Required, unless there is needs.',
+      ),
     ...fields({ ...COMPARE_FIELDS, ...DELIVERY_FIELDS }).partial().shape,
   }),
   latency: fields({

@@ -1,7 +1,8 @@
 // Specs with every default filled in: what is stored, run and returned.
 import type { z } from 'zod';
+import { computedNsOf } from './shape.js';
 import type { SPEC_SCHEMAS } from './spec-schemas.js';
-import type { Layout, Runtime, StrategyName } from './strategies.js';
+import { strategyOf, type Layout, type Runtime, type StrategyName } from './strategies.js';
 
 type Parsed<Kind extends keyof typeof SPEC_SCHEMAS> = z.output<(typeof SPEC_SCHEMAS)[Kind]>;
 type With<T, Keys extends keyof T> = T & Required<Pick<T, Keys>>;
@@ -65,13 +66,21 @@ export function workOf(spec: WorkloadSpec): number | undefined {
   return spec.kind === 'sum' && spec.limit !== undefined ? Number(spec.limit) : undefined;
 }
 
+/** The least time that a set amount of work can take, if every thread has a core. */
+export function computedMsOf(spec: WorkloadSpec): number {
+  if (spec.kind !== 'counter') return 0;
+  const workers = Math.min(spec.threads, spec.tasks) * (spec.shards ?? 1);
+  return ((workOf(spec) ?? 0) * computedNsOf(spec)) / workers / 1e6;
+}
+
 /** 0 + 1 + … + (limit − 1) */
 export const sumBelow = (limit: bigint): bigint => (limit * (limit - 1n)) / 2n;
 
 /** The right total, where the spec alone fixes it. */
 export function exactTotalOf(spec: Spec | WorkloadSpec): bigint | undefined {
   if (spec.kind === 'sum' && spec.limit !== undefined) return sumBelow(BigInt(spec.limit));
-  if (spec.kind !== 'counter' || spec.ops === undefined) return undefined;
+  // How many operations are reads depends on how they are dealt to the threads.
+  if (spec.kind !== 'counter' || spec.ops === undefined || spec.readShare) return undefined;
   const unbounded = BigInt(spec.start) + BigInt(spec.tasks * spec.ops);
   return spec.max !== undefined && BigInt(spec.max) < unbounded ? BigInt(spec.max) : unbounded;
 }
@@ -80,4 +89,15 @@ export function exactTotalOf(spec: Spec | WorkloadSpec): bigint | undefined {
 export function layoutOf(spec: WorkloadSpec): string {
   if (spec.kind === 'state') return 'shared';
   return spec.layout ?? `stride-${spec.stride}`;
+}
+
+/** Keeps cells apart even on processors that fetch cache lines in pairs. */
+export const PADDED_BYTES = 128;
+
+/** Bytes from one cell to the next, or 0 in the shared layout. */
+export function strideOf(spec: CounterSpec | SumSpec): number {
+  const sideBySide = strategyOf(spec).locked ? 16 : 8;
+  return (
+    spec.stride ?? { shared: 0, 'false-shared': sideBySide, padded: PADDED_BYTES }[spec.layout!]
+  );
 }

@@ -19,6 +19,10 @@ export interface Strategy {
   lossy?: true;
   /** It can keep to a `max`. */
   bounded?: true;
+  /** An add has a middle, where `holdNs` can go. */
+  holds?: true;
+  /** It keeps a padded cell for each thread, in memory that it lays out itself. */
+  spread?: true;
   /** The loop touches no shared memory, so the layout cannot matter. */
   private?: true;
   /** Thread 0 serves the others and has no work of its own. */
@@ -53,21 +57,28 @@ export const STRATEGIES = {
       does: "adds to the thread's own padded cell with a plain store; a reader sums the cells",
       runtimes: ['js'],
       layouts: ['shared', 'padded'],
+      spread: true,
     },
     racy: { does: 'reads, adds and writes with no protection', lossy: true },
     striped: {
       does: "adds atomically to the thread's own padded stripe; a reader sums the stripes",
       runtimes: ['js'],
       layouts: ['shared', 'padded'],
+      spread: true,
     },
     atomic: { does: 'makes one atomic add, which needs the cache line to itself' },
-    mutex: { ...MUTEX, bounded: true },
+    mutex: { ...MUTEX, bounded: true, holds: true },
     cas: {
       does: 'reads, then compares and swaps, again if another thread got in between',
       bounded: true,
+      holds: true,
     },
-    spinlock: { does: 'takes a lock, adds and unlocks; a waiter spins on the lock', locked: true },
-    owner: OWNER,
+    spinlock: {
+      does: 'takes a lock, adds and unlocks; a waiter spins on the lock',
+      locked: true,
+      holds: true,
+    },
+    owner: { ...OWNER, holds: true },
   },
   sum: {
     serial: { does: 'adds to a private variable on one thread', private: true, loop: 'local' },

@@ -1,7 +1,7 @@
 // Sentences that the terminal and the web page both use.
-import { formatCount, formatPercent, formatRate, plural } from './format.js';
+import { formatCount, formatNs, formatPercent, formatRate, plural } from './format.js';
 import type { Job } from './job.js';
-import type { CompareResult, Host, Pair, RunResult } from './results.js';
+import type { CompareResult, Host, Latency, Pair, RunResult, ShapeResult } from './results.js';
 
 /** The line size of x86 and most ARM servers, for a host that does not tell its own. */
 export const USUAL_LINE_BYTES = 64;
@@ -51,6 +51,7 @@ export function describeTotal({
   retries,
   reads,
   writes,
+  shape,
 }: RunResult): string {
   const sentences = [
     exact
@@ -60,6 +61,7 @@ export function describeTotal({
   if (retries !== undefined) sentences.push(`${plural(retries, 'swap')} had to be repeated.`);
   if (reads !== undefined)
     sentences.push(`${plural(reads, 'read')} and ${plural(writes ?? 0, 'write')}.`);
+  if (shape) sentences.push(describeShapes([shape]));
   return sentences.join(' ');
 }
 
@@ -75,4 +77,34 @@ export function describeProgress({
   if (progress?.phase !== undefined)
     return `${progress.phase}, ${progress.done} of ${progress.total} s`;
   return progress ? `round ${progress.done + 1} of ${progress.total}` : state;
+}
+
+export const formatLatency = (ns: number, { resolutionNs }: Latency): string =>
+  ns < resolutionNs ? `under ${formatNs(resolutionNs)}` : formatNs(ns);
+
+/** Of the least and the most served thread. */
+export function describeShares(threads: { share: number }[]): string {
+  const shares = threads.map(({ share }) => share);
+  return [...new Set([Math.min(...shares), Math.max(...shares)].map(formatPercent))].join(' to ');
+}
+
+const SHAPE_WORDS = {
+  workNs: ['The work between operations took', formatNs],
+  holdNs: ['The work inside an add took', formatNs],
+  hotShare: ["The first counter's share was", formatPercent],
+  readShare: ['The share of reads was', formatPercent],
+} as const;
+
+/** Sentences on what was asked for and what was got, with no repeats. Empty if nothing was. */
+export function describeShapes(shapes: (ShapeResult | undefined)[]): string {
+  const sentences = Object.entries(SHAPE_WORDS).flatMap(([field, [what, format]]) => {
+    const all = shapes.flatMap((shape) => shape?.[field as keyof ShapeResult] ?? []);
+    const told = [...new Set(all.map(({ asked }) => asked))].map((level) => {
+      const got = all.filter(({ asked }) => asked === level).map((one) => one.got);
+      const range = new Set([Math.min(...got), Math.max(...got)].map(format));
+      return `${[...range].join(' to ')} (asked: ${format(level)})`;
+    });
+    return told.length > 0 ? `${what} ${told.join(', ')}.` : [];
+  });
+  return sentences.join(' ');
 }

@@ -1,15 +1,20 @@
 // Questions that findings ask of a comparison's numbers.
 import { formatRatio, significant } from '../../jobs/format.js';
 import type { CompareResult, Pair, VariantResult } from '../../jobs/results.js';
+import { shapeOf } from '../../jobs/shape.js';
+import type { CompareSpec } from '../../jobs/spec.js';
 import { USUAL_LINE_BYTES } from '../../jobs/wording.js';
 
 export type Measured = Pick<
   CompareResult,
   'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference'
-> & {
-  /** A cgroup's quota took time from the cores. */
-  isThrottled?: boolean;
-};
+> &
+  Pick<CompareSpec, 'workSweep' | 'gaps'> & {
+    /** The choice is made elsewhere, so the findings make none. */
+    isForAdvice?: boolean;
+    /** A cgroup's quota took time from the cores. */
+    isThrottled?: boolean;
+  };
 
 export const lineBytes = ({ host }: Measured): number => host.cacheLineBytes ?? USUAL_LINE_BYTES;
 
@@ -36,7 +41,7 @@ export function pairOf({ pairs }: Measured, a: VariantResult, b: VariantResult):
   };
 }
 
-export const tellRatio = ({ ratio, low, high }: Pair): string =>
+export const tellRatio = ({ ratio, low, high }: Pick<Pair, 'ratio' | 'low' | 'high'>): string =>
   `${formatRatio(ratio)} as fast (95%: ${significant(low)} to ${significant(high)})`;
 
 export const isInconclusive = ({ reason }: Pair): boolean => reason === 'inconclusive';
@@ -54,14 +59,19 @@ export function sharingOf(measured: Measured, { offsets }: VariantResult): Shari
   return lines.size < offsets.length ? 'one line' : 'nothing';
 }
 
+export const cellCountOf = ({ spec }: VariantResult): number => shapeOf(spec).cells ?? 1;
+
 export const ranOnOneCore = ({ host }: Measured, { spec }: VariantResult): boolean =>
   host.cores === 1 || spec.threads === 1;
 
 /** The fields in which two variants differ. A stride counts as a layout, and tasks follow threads. */
 export function differences(a: VariantResult, b: VariantResult): string[] {
   const [one, other] = [a.spec, b.spec] as Record<string, unknown>[];
+  // A shape's 0 is the same as leaving it out.
+  const valueIn = (spec: typeof one, field: string): unknown =>
+    spec![field] ?? (['workNs', 'holdNs', 'readShare'].includes(field) ? 0 : undefined);
   const differing = Object.keys({ ...one, ...other }).filter(
-    (field) => one![field] !== other![field] && field !== 'tasks',
+    (field) => valueIn(one, field) !== valueIn(other, field) && field !== 'tasks',
   );
   return [
     ...new Set(

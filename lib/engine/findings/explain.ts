@@ -1,10 +1,14 @@
 // Turns a comparison's numbers into sentences. Nothing here is said unless the numbers show it.
 import { formatPercent, formatRate } from '../../jobs/format.js';
 import type { Pair, VariantResult } from '../../jobs/results.js';
+import { SHAPE_FIELDS } from '../../jobs/shape.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { areBothModules, differences, hasWarning, pairOf, type Measured } from './evidence.js';
 import { pairFindings } from './pair-findings.js';
+import { explainSlots } from './slots.js';
 import { explainScaling, explainStrides, type Explained } from './sweeps.js';
+import { waitingFindings } from './waiting.js';
+import { explainWorkSweep } from './work-sweep.js';
 
 /** With more variants than this, the ranking stands in for a sentence on each. */
 const MOST_TOLD_IN_PAIRS = 3;
@@ -36,6 +40,10 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
   const safe = fastestFirst.filter(({ spec }) => !strategyOf(spec).lossy);
   const [best, last] = [safe[0], safe.at(-1)];
   if (!best || !last || best === last || !differences(best, last).includes('strategy')) return [];
+  const doOtherJobs = safe.some((variant) =>
+    SHAPE_FIELDS.some((field) => differences(best, variant).includes(field)),
+  );
+  if (doOtherJobs || measured.isForAdvice) return [];
   if (areBothModules(best, last) || pairOf(measured, last, best).verdict !== 'faster') return [];
   // A mutex that wins does so by making threads wait, and the finding on it says what to do.
   if (best.spec.strategy === 'mutex' && last.spec.strategy === 'atomic') return [];
@@ -48,7 +56,7 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
       .join(' or ');
   if (!strategyOf(best.spec).private)
     return [
-      `Of these, choose ${level(safe)} for work as short as this. Real work between operations narrows every gap.`,
+      `Of these, choose ${level(safe)} for this workload. Other work between operations gives other gaps, as the preset real-work shows.`,
     ];
   const readable =
     best.spec.kind === 'counter' ? safe.filter(({ spec }) => !strategyOf(spec).private) : [];
@@ -59,16 +67,23 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
   ];
 }
 
+const fastestFirstIn = ({ variants }: Measured): VariantResult[] =>
+  variants.toSorted((a, b) => b.median - a.median);
+
 function explainVariants(measured: Measured): Explained {
   const [baseline, ...others] = measured.variants;
-  const fastestFirst = measured.variants.toSorted((a, b) => b.median - a.median);
+  const fastestFirst = fastestFirstIn(measured);
   const told =
-    measured.variants.length <= MOST_TOLD_IN_PAIRS
-      ? others.flatMap((variant) => pairFindings(measured, baseline!, variant))
+    explainSlots(measured) ??
+    (measured.variants.length <= MOST_TOLD_IN_PAIRS
+      ? [
+          ...others.flatMap((variant) => pairFindings(measured, baseline!, variant)),
+          ...waitingFindings(measured),
+        ]
       : [
           ranking(measured, fastestFirst),
           ...pairFindings(measured, fastestFirst.at(-1)!, fastestFirst[0]!),
-        ];
+        ]);
   return { findings: [...new Set([...told, ...advice(measured, fastestFirst)])] };
 }
 
@@ -102,7 +117,10 @@ function whyNoVerdict(measured: Measured): string {
 
 export function explain(measured: Measured): Explained {
   const explained =
-    explainStrides(measured) ?? explainScaling(measured) ?? explainVariants(measured);
+    explainWorkSweep(measured) ??
+    explainStrides(measured) ??
+    explainScaling(measured) ??
+    explainVariants(measured);
   const spoilt = measured.pairs.filter(({ reason }) => reason === 'disturbed').length;
   const isSweepSpoilt = explained.sweep === 'stride' && spoilt > 0;
   if (spoilt < measured.pairs.length && !isSweepSpoilt)

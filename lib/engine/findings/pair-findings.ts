@@ -1,5 +1,6 @@
 import { formatPercent, formatRate } from '../../jobs/format.js';
 import type { VariantResult } from '../../jobs/results.js';
+import { isShaped, SHAPE_FIELDS } from '../../jobs/shape.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { whyInconclusive } from '../../jobs/wording.js';
 import {
@@ -14,6 +15,7 @@ import {
   tellRatio,
   type Measured,
 } from './evidence.js';
+import { whyReadsCost, whyShape, whyWorkHides } from './shapes.js';
 
 const CLOSE_RACE = 1.5;
 
@@ -31,6 +33,7 @@ function whyLineMoves(measured: Measured, slow: VariantResult): string {
 function whyMutexKeepsUp(measured: Measured, a: VariantResult, b: VariantResult): string[] {
   const [mutex, other] = a.spec.strategy === 'mutex' ? [a, b] : [b, a];
   const isRace =
+    !isShaped(mutex.spec) &&
     mutex.spec.strategy === 'mutex' &&
     other.spec.strategy === 'atomic' &&
     differences(a, b).join() === 'strategy';
@@ -53,7 +56,11 @@ function whyStrategy(measured: Measured, fast: VariantResult, slow: VariantResul
   const reasons = [
     `For each operation, ${slow.name} ${strategyOf(slow.spec).does}. ${fast.name} ${strategyOf(fast.spec).does}.`,
     ...whyMutexKeepsUp(measured, fast, slow),
+    ...whyReadsCost(slow),
   ];
+  const unlike = SHAPE_FIELDS.filter((field) => differences(fast, slow).includes(field));
+  if (unlike.length > 0)
+    reasons.push(`They also differ in ${unlike.join(' and ')}, which may be any part of the gap.`);
   if (fast.spec.runtime !== slow.spec.runtime)
     reasons.push('They also differ in runtime, which is part of the gap.');
   if (sharingOf(measured, slow) === 'one line' && isContended(measured, slow))
@@ -87,11 +94,12 @@ function why(measured: Measured, fast: VariantResult, slow: VariantResult): stri
       "Keep what each thread writes 128 bytes from the others', or count with StripedCounter from counterlab/sync.",
     ];
   }
-  return [];
+  return whyShape(measured, changed[0]!, fast, slow);
 }
 
 /** Where theory expects a gap and there is none, says what could have hidden it. */
 function whyNoGap(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+  if (isShaped(a.spec) || isShaped(b.spec)) return whyWorkHides(measured, a, b);
   const sharing = [sharingOf(measured, a), sharingOf(measured, b)];
   if (differences(a, b).join() !== 'layout') return whyMutexKeepsUp(measured, a, b);
   if (strategyOf(a.spec).private)

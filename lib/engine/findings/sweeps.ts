@@ -13,7 +13,7 @@ import {
   type Measured,
 } from './evidence.js';
 
-export type Explained = Pick<CompareResult, 'findings' | 'sweep' | 'interferenceBytes'>;
+export type Explained = Pick<CompareResult, 'findings' | 'sweep' | 'interferenceBytes' | 'gaps'>;
 
 const strideOf = ({ spec }: VariantResult): number | undefined =>
   'stride' in spec ? spec.stride : undefined;

@@ -1,7 +1,14 @@
+import type { CounterSpec } from '../../jobs/spec.js';
 import type { Place } from '../../sync/index.js';
 
 /** Returns zeroed, padded shared memory that lasts for one run. */
 export type Allocate = (bytes: number) => Place;
+
+/** A spec's `workNs` and `holdNs`, in steps of `work`. */
+export interface Steps {
+  work: number;
+  hold: number;
+}
 
 /** What one thread is given. */
 export interface Seat<Params = unknown, Shared = unknown> {
@@ -11,10 +18,13 @@ export interface Seat<Params = unknown, Shared = unknown> {
   cell: Place;
   params: Params;
   shared: Shared;
+  steps: Steps;
 }
 
 /** What a thread counted along the way, added up over all threads afterwards. */
-export type Tally = Partial<Record<'sum' | 'retries' | 'reads' | 'writes' | 'faults', bigint>> & {
+export type Tally = Partial<
+  Record<'sum' | 'retries' | 'reads' | 'writes' | 'faults' | 'hot', bigint>
+> & {
   /** Where the thread really wrote, if not at its cell. */
   byteOffset?: number;
 };
@@ -28,8 +38,10 @@ export interface Kernel<Params = unknown, State = unknown, Shared = unknown> {
   share?(allocate: Allocate, params: Params): Shared;
   /** On each thread, before the clock starts. */
   open(seat: Seat<Params, Shared>): State;
-  /** Does `count` operations; a sum's begin at the number `from`. Results are added up for `close`. */
+  /** Does `count` operations, perhaps none; a sum's begin at the number `from`. Results are added up for `close`. */
   run(state: State, count: number, from: number): bigint | number | void;
+  /** For timing an operation by itself: the work that `run` does before each, and `run` without it. */
+  apart?: { work(state: State): void; operate(state: State, count: number): number | void };
   /** What thread 0 does in place of `run`: answers `count` requests. False once the others have closed. */
   serve?(state: State, count: number): boolean;
   /** On each thread, still on the clock. */
@@ -37,6 +49,23 @@ export interface Kernel<Params = unknown, State = unknown, Shared = unknown> {
   /** On the main thread: the count, if it is not in the cells. */
   total?(shared: Shared, params: Params): bigint;
 }
+
+/** What a strategy adds to its loop, so that it can run with a shape. */
+export interface CounterKernel<State = unknown, Shared = unknown> extends Kernel<
+  CounterSpec,
+  State,
+  Shared
+> {
+  read?(state: State): bigint;
+  /** One add, with `work` done in its middle. It returns what `run` would. */
+  addHolding?(state: State, work: () => void): number | void;
+  /** In place of `share` and `open` for each of several counters, where they have one server. */
+  openAll?(seat: Seat<CounterSpec, Shared>, cells: Place[]): State[];
+}
+
+export const counterKernel = <State, Shared = undefined>(
+  kernel: CounterKernel<State, Shared>,
+): CounterKernel<State, Shared> => kernel;
 
 /** Only infers the types of the state and of what is shared. */
 export const kernelFor =

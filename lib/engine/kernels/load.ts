@@ -1,5 +1,6 @@
 import type { CustomCounter } from '../custom-counter.js';
-import type { Kernel } from './kernel.js';
+import type { CounterKernel, Kernel } from './kernel.js';
+import { shapedWasmKernel } from './shaped/wasm-loop.js';
 import { wasmKernel } from './wasm.js';
 
 /** Names a kernel in a way that can be sent to a thread. */
@@ -9,20 +10,35 @@ export interface KernelId {
   wasm?: 'with-twin' | 'alone';
   /** The URL of a custom counter, in place of a file of ours. */
   module?: string;
+  /** It is a counter, and runs inside a shaped loop. */
+  isShaped?: boolean;
 }
 
-export const kernelKey = ({ path, wasm, module }: KernelId): string => `${path} ${wasm} ${module}`;
+export const kernelKey = ({ path, wasm, module, isShaped }: KernelId): string =>
+  `${path} ${wasm} ${module} ${isShaped}`;
 
-async function importKernel({ path, wasm, module }: KernelId): Promise<Kernel> {
+/** The query makes a fresh copy of a file, so that each use has a JIT profile of its own. */
+const importFor = <Module>(id: KernelId, path: string): Promise<Module> =>
+  import(`./${path}.js?for=${encodeURIComponent(kernelKey(id))}`) as Promise<Module>;
+
+async function importJs(id: KernelId): Promise<Kernel> {
+  const { path, module, isShaped } = id;
   if (module !== undefined) {
-    // The query makes a fresh copy of the loop, so each counter gets a JIT profile of its own.
-    const copy = `./custom.js?for=${encodeURIComponent(module)}`;
-    const { customKernel } = (await import(copy)) as typeof import('./custom.js');
+    const { customKernel } = await importFor<typeof import('./custom.js')>(id, 'custom');
     return customKernel(((await import(module)) as { default: CustomCounter }).default);
   }
+  return ((await (isShaped ? importFor(id, path) : import(`./${path}.js`))) as { default: Kernel })
+    .default;
+}
+
+async function importKernel(id: KernelId): Promise<Kernel> {
+  const { path, wasm, isShaped } = id;
   if (wasm === 'alone') return wasmKernel(path, undefined);
-  const kernel = ((await import(`./${path}.js`)) as { default: Kernel }).default;
-  return wasm ? wasmKernel(path, kernel) : kernel;
+  const kernel = await importJs(id);
+  if (!isShaped) return wasm ? wasmKernel(path, kernel) : kernel;
+  if (wasm) return shapedWasmKernel(path, kernel as CounterKernel);
+  const { shapedKernel } = await importFor<typeof import('./shaped/loop.js')>(id, 'shaped/loop');
+  return shapedKernel(kernel as CounterKernel);
 }
 
 const kernels = new Map<string, Promise<Kernel>>();

@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 
 export type WasmModules = Record<string, WebAssembly.Module>;
 
-export const compile = (name: string): WebAssembly.Module =>
+const compile = (name: string): WebAssembly.Module =>
   new WebAssembly.Module(readFileSync(new URL(`${name}.wasm`, import.meta.url)));
 
 /**
@@ -12,17 +12,34 @@ export const compile = (name: string): WebAssembly.Module =>
  */
 const UNOPTIMISED = process.arch === 'x64' ? ['counter/atomic', 'sum/atomic'] : [];
 
+/** Work is calibrated, so it must not get quicker later. */
+const OPTIMISED_AT_ONCE = ['shaped/work'];
+
 const TIERING_FLAGS = ['wasm-dynamic-tiering', 'wasm-tier-up', 'wasm-lazy-compilation'];
+
+function compileWithout(flags: string[], names: string[]): WasmModules {
+  for (const flag of flags) setFlagsFromString(`--no-${flag}`);
+  try {
+    return Object.fromEntries(names.map((name) => [name, compile(name)]));
+  } finally {
+    for (const flag of flags) setFlagsFromString(`--${flag}`);
+  }
+}
 
 let precompiled: WasmModules | undefined;
 
 /** The flags are the whole process's, so the main thread calls this before any kernel can be compiled. */
 export function precompile(): WasmModules {
-  if (precompiled) return precompiled;
-  for (const flag of TIERING_FLAGS) setFlagsFromString(`--no-${flag}`);
-  try {
-    return (precompiled = Object.fromEntries(UNOPTIMISED.map((name) => [name, compile(name)])));
-  } finally {
-    for (const flag of TIERING_FLAGS) setFlagsFromString(`--${flag}`);
-  }
+  return (precompiled ??= {
+    ...compileWithout(TIERING_FLAGS, UNOPTIMISED),
+    ...compileWithout([...TIERING_FLAGS, 'liftoff'], OPTIMISED_AT_ONCE),
+  });
 }
+
+/** On a pool thread: takes what the main thread compiled. */
+export function usePrecompiled(modules: WasmModules): void {
+  precompiled = modules;
+}
+
+export const moduleNamed = (name: string): WebAssembly.Module =>
+  precompiled?.[name] ?? compile(name);

@@ -2,36 +2,38 @@ import type { CounterSpec, SumSpec } from '../../jobs/spec.js';
 import { Mutex, type SharedMemory } from '../../sync/index.js';
 import { thisThread } from '../../sync/threads/this-thread.js';
 import { boundOf, type Kernel } from './kernel.js';
-import { compile, type WasmModules } from './wasm-modules.js';
+import { ownWork } from './shaped/work.js';
+import { moduleNamed } from './wasm-modules.js';
 
 const instances = new Map<string, WebAssembly.Exports>();
-let precompiled: WasmModules = {};
 
-export function usePrecompiled(modules: WasmModules): void {
-  precompiled = modules;
-}
+/** The locks of the present run. Each keeps how far it has backed off. */
+const mutexes = new Map<number, Mutex>();
+
+export const forgetMutexes = (): void => mutexes.clear();
 
 /** A thread has one memory for life, so it needs one instance of each module. */
 export function wasmExports<Exports>(name: string, memory: SharedMemory): Exports {
   if (!instances.has(name)) {
-    let last: Mutex | undefined;
-    const mutexAt = (byteOffset: number): Mutex =>
-      last?.handle.byteOffset === byteOffset ? last : (last = new Mutex({ memory, byteOffset }));
+    const mutexAt = (byteOffset: number): Mutex => {
+      if (!mutexes.has(byteOffset)) mutexes.set(byteOffset, new Mutex({ memory, byteOffset }));
+      return mutexes.get(byteOffset)!;
+    };
     const host = {
       memory: memory as unknown as WebAssembly.Memory,
       holder: thisThread.badge,
+      work: ownWork(),
       // Waiting is the slow part in any language, so Wasm locks wait as the library's do.
       lockContended: (byteOffset: number) => mutexAt(byteOffset).lock(),
       unlockContended: (byteOffset: number) => mutexAt(byteOffset).unlock(),
     };
-    const module = precompiled[name] ?? compile(name);
-    instances.set(name, new WebAssembly.Instance(module, { host }).exports);
+    instances.set(name, new WebAssembly.Instance(moduleNamed(name), { host }).exports);
   }
   return instances.get(name) as Exports;
 }
 
 /** `operand` is a counter's bound, or a sum's first number. */
-type WasmLoop = (cell: number, count: number, operand: bigint) => bigint | undefined;
+type WasmLoop = (cell: number, count: number, operand: bigint) => bigint | number | undefined;
 
 interface WasmState {
   loop: WasmLoop;
@@ -46,12 +48,15 @@ export function wasmKernel(
   twin: Kernel | undefined,
 ): Kernel<CounterSpec | SumSpec, WasmState> {
   return {
-    open: (seat) => ({
-      loop: wasmExports<{ run: WasmLoop }>(name, seat.cell.memory).run,
-      cell: seat.cell.byteOffset,
-      bound: seat.params.kind === 'counter' ? boundOf(seat.params) : undefined,
-      twinState: twin?.open(seat),
-    }),
+    open(seat) {
+      forgetMutexes();
+      return {
+        loop: wasmExports<{ run: WasmLoop }>(name, seat.cell.memory).run,
+        cell: seat.cell.byteOffset,
+        bound: seat.params.kind === 'counter' ? boundOf(seat.params) : undefined,
+        twinState: twin?.open(seat),
+      };
+    },
     run: ({ loop, cell, bound }, count, from) => loop(cell, count, bound ?? BigInt(from)),
     close: ({ twinState }, carried) =>
       twin?.close ? twin.close(twinState, carried) : { sum: carried },

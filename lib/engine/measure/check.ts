@@ -1,3 +1,4 @@
+import { readsIn } from '../../jobs/shape.js';
 import { sumBelow, type WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { JobFailure } from '../failure.js';
@@ -27,7 +28,10 @@ function totals(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
     );
     return { total: tallied(outcome, 'sum'), expected };
   }
-  const unbounded = done.reduce((sum, { count }) => sum + count, plan.start!);
+  const unbounded = done.reduce(
+    (sum, { count }) => sum + count - readsIn(count, spec),
+    plan.start!,
+  );
   const max = spec.max === undefined ? unbounded : BigInt(spec.max);
   return { total: outcome.total, expected: unbounded < max ? unbounded : max };
 }

@@ -15,7 +15,7 @@ export interface CleanTime {
   ops: number[];
 }
 
-type Span = [from: number, to: number];
+export type Span = [from: number, to: number];
 
 const lengthOf = (spans: Span[]): number => sum(spans.map(([from, to]) => to - from));
 
@@ -68,6 +68,9 @@ function opsAt(stamps: Stamps, time: number): number {
   return ops[at - 1]! + part * (ops[at]! - ops[at - 1]!);
 }
 
+export const cleanSpansOf = (threads: Stamps[]): Span[] =>
+  threads.map((one) => spansOf(one, (mark) => mark === MARK.clean)).reduce(overlapOf);
+
 /** Null where time off the core cannot be seen. */
 export function cleanTimeOf({ reports, closesAt, windowMs }: Outcome): CleanTime | null {
   const all = reports.flatMap(({ stamps }) => stamps ?? []);
@@ -76,7 +79,7 @@ export function cleanTimeOf({ reports, closesAt, windowMs }: Outcome): CleanTime
   const endsAt = Math.min(closesAt, ...all.map(({ times }) => times.at(-1)!));
   const run: Span[] = [[Math.min(...all.map(({ times }) => times[0]!)), endsAt]];
 
-  const clean = all.map((one) => spansOf(one, (mark) => mark === MARK.clean)).reduce(overlapOf);
+  const clean = cleanSpansOf(all);
   const skipped = all.map((one) => spansOf(one, (mark) => mark === MARK.skipped));
   const seenMs = lengthOf(skipped.map(outside).reduce(overlapOf, run));
 

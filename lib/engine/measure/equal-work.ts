@@ -9,7 +9,7 @@ import { check } from './check.js';
 import { DISTURBED_SHARE, lostShare } from './conditions.js';
 import { opsIn } from './single-run.js';
 import { splitEvenly } from '../../stats/split.js';
-import { planWorkload } from './workload.js';
+import { planWorkload, timedFor } from './workload.js';
 
 /** Of the comparison's own time: enough to see beside it. */
 const SHARE = 0.25;
@@ -22,7 +22,7 @@ const LEEWAY = 1.25;
 
 async function runOps(team: Team, variant: Variant, ops: number, rate: number): Promise<void> {
   const durationMs = (PATIENCE * 1000 * ops) / rate + SLACK_MS;
-  const timed = { ...variant, durationMs, ops: undefined, limit: undefined };
+  const timed = timedFor(variant, durationMs);
   const open = planWorkload(timed);
   const workers = open.shares.filter(({ count }) => count > 0);
   const shares = open.shares.map((share) => ({

@@ -1,6 +1,12 @@
 // Puts together the results of a job that ran in parts over the fleet.
 import { formatRate } from '../../jobs/format.js';
-import type { CompareResult, FleetResult, RunResult, Warning } from '../../jobs/results.js';
+import type {
+  CompareResult,
+  FleetResult,
+  RunResult,
+  ShapeResult,
+  Warning,
+} from '../../jobs/results.js';
 import { exactTotalOf, type CounterSpec, type SumSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
@@ -54,6 +60,19 @@ function cleanShareOf(shards: RunResult[]): number | null {
   return ms > 0 ? sum(shards.map(({ cleanShare, elapsedMs }) => cleanShare! * elapsedMs)) / ms : 0;
 }
 
+/** Each shard counts for as many operations as it did. */
+function mergeShapes(shards: RunResult[]): ShapeResult {
+  const ops = sum(shards.map((shard) => shard.ops));
+  const weightOf = (shard: RunResult): number => (ops > 0 ? shard.ops / ops : 1 / shards.length);
+  const fields = Object.keys(shards[0]!.shape!) as (keyof ShapeResult)[];
+  return Object.fromEntries(
+    fields.map((field) => {
+      const got = sum(shards.map((shard) => shard.shape![field]!.got * weightOf(shard)));
+      return [field, { ...shards[0]!.shape![field], got }];
+    }),
+  );
+}
+
 function mergeWarnings(shards: RunResult[]): Warning[] {
   const all = shards.flatMap(({ warnings }) => warnings);
   return [...new Set(all.map(({ code }) => code))].map((code) => {
@@ -90,6 +109,11 @@ export function mergeShards(spec: CounterSpec | SumSpec, shards: RunResult[]): R
     ...(shards[0]!.retries !== undefined && {
       retries: sum(shards.map(({ retries = 0 }) => retries)),
     }),
+    ...(shards[0]!.reads !== undefined && {
+      reads: sum(shards.map(({ reads = 0 }) => reads)),
+      writes: sum(shards.map(({ writes = 0 }) => writes)),
+    }),
+    ...(shards[0]!.shape && { shape: mergeShapes(shards) }),
     ops,
     startedAt,
     elapsedMs,

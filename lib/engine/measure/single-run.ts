@@ -1,6 +1,7 @@
 import { formatCount, formatPercent } from '../../jobs/format.js';
 import type { Host, RunResult, Warning } from '../../jobs/results.js';
 import { LEAST_CLEAN_SHARE } from '../../jobs/samples.js';
+import { shapeOf } from '../../jobs/shape.js';
 import type { WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
@@ -21,6 +22,7 @@ import {
 } from './conditions.js';
 import type { JobContext } from './context.js';
 import { disturbedRunWarning, watchForCulprit, type Culprit } from './disturbance.js';
+import { readsOf, shapeGot, shapeWarnings } from './shape.js';
 import { planWorkload, warmUp } from './workload.js';
 
 const LOW_OVERLAP = 0.7;
@@ -35,7 +37,8 @@ export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops })
 export function cellOffsets(spec: WorkloadSpec, { offsets }: Outcome): (number | null)[] {
   const { private: isPrivate, served } = strategyOf(spec);
   const isKnown = !isPrivate && !served && spec.kind !== 'state' && spec.strategy !== 'custom';
-  return offsets.map((offset) => (isKnown ? offset : null));
+  const { cells = 1, readShare } = shapeOf(spec);
+  return offsets.map((offset) => (isKnown && cells === 1 && readShare !== 1 ? offset : null));
 }
 
 /** The times of the threads that had operations to do. */
@@ -58,10 +61,11 @@ export function timesOf({ reports }: Outcome): {
   };
 }
 
-export function boundWarnings(spec: WorkloadSpec, ops: number, { total }: Checked): Warning[] {
+export function boundWarnings(spec: WorkloadSpec, outcome: Outcome, { total }: Checked): Warning[] {
+  const ops = opsIn(outcome);
   const refused =
     spec.kind === 'counter' && spec.max !== undefined
-      ? ops - Number(total - BigInt(spec.start))
+      ? ops - readsOf(spec, outcome.reports) - Number(total - BigInt(spec.start))
       : 0;
   if (refused <= 0) return [];
   const message = `${formatCount(refused)} of ${formatCount(ops)} operations found the counter at its max and changed nothing. Those are cheaper than adds, and are in the rate.`;
@@ -107,10 +111,15 @@ function extras(
   if (spec.kind === 'state') {
     return { reads: Number(tallied(outcome, 'reads')), writes: Number(tallied(outcome, 'writes')) };
   }
-  if (strategyOf(spec).lossy) return { lost: String(expected - total) };
-  return outcome.reports[0]!.tally.retries === undefined
-    ? {}
-    : { retries: Number(tallied(outcome, 'retries')) };
+  const { reports } = outcome;
+  const reads = readsOf(spec, reports);
+  return {
+    ...(strategyOf(spec).lossy && { lost: String(expected - total) }),
+    ...(reports[0]!.tally.retries !== undefined && {
+      retries: Number(tallied(outcome, 'retries')),
+    }),
+    ...(shapeOf(spec).readShare && { reads, writes: opsIn(outcome) - reads }),
+  };
 }
 
 export async function runOnce(
@@ -154,6 +163,7 @@ function resultOf(
   const { startedAt, elapsedMs, overlap } = timesOf(outcome);
   const ops = opsIn(outcome);
   const offsets = cellOffsets(spec, outcome);
+  const { shape } = shapeGot(spec, outcome.reports);
   const { byThread, ...clean } = cleanFigures(outcome);
   return {
     version: 1,
@@ -162,6 +172,7 @@ function resultOf(
     expected: String(checked.expected),
     exact: checked.total === checked.expected,
     ...extras(spec, outcome, checked),
+    ...(shape && { shape }),
     ops,
     startedAt: toEpoch(startedAt),
     elapsedMs,
@@ -186,7 +197,8 @@ function resultOf(
     warnings: [
       ...placementWarnings(outcome, host),
       ...timingWarnings(plan, outcome, clean, culpritOf),
-      ...boundWarnings(spec, ops, checked),
+      ...boundWarnings(spec, outcome, checked),
+      ...shapeWarnings([shape]),
     ],
     host,
   };

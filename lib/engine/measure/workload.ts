@@ -1,7 +1,14 @@
 // Turns a counter, sum or state spec into a plan for the threads.
-import { layoutOf, type CounterSpec, type SumSpec, type WorkloadSpec } from '../../jobs/spec.js';
+import { override } from '../../jobs/override.js';
+import { isShaped, shapeOf } from '../../jobs/shape.js';
+import {
+  layoutOf,
+  strideOf,
+  type CounterSpec,
+  type SumSpec,
+  type WorkloadSpec,
+} from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
-import { PADDING } from '../../sync/index.js';
 import { kernelKey, type KernelId } from '../kernels/load.js';
 import type { Plan } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
@@ -22,16 +29,17 @@ const MOST_OPS_PER_MS = { js: 2e7, wasm: 1e8 };
 const EXACT_UP_TO = { js: 2 ** 53, wasm: 2 ** 62 };
 
 function kernelOf(spec: WorkloadSpec): KernelId {
-  if (spec.kind === 'counter' && spec.module) return { path: 'custom', module: spec.module };
-  const { loop = spec.strategy, runtimes } = strategyOf(spec);
-  const path = `${spec.kind}/${loop}`;
-  if (spec.runtime === 'js') return { path };
-  return { path, wasm: runtimes?.includes('js') === false ? 'alone' : 'with-twin' };
+  const shaped = isShaped(spec) && { isShaped: true };
+  if (spec.kind === 'counter' && spec.module)
+    return { path: 'custom', module: spec.module, ...shaped };
+  const { loop = spec.strategy, runtimes, served } = strategyOf(spec);
+  const path = `${shaped && served ? 'shaped' : spec.kind}/${loop}`;
+  if (spec.runtime === 'js') return { path, ...shaped };
+  return { path, wasm: runtimes?.includes('js') === false ? 'alone' : 'with-twin', ...shaped };
 }
 
-function strideOf(spec: CounterSpec | SumSpec): number {
-  const sideBySide = strategyOf(spec).locked ? 16 : 8;
-  return spec.stride ?? { shared: 0, 'false-shared': sideBySide, padded: PADDING }[spec.layout!];
+function computeOf({ workNs: work = 0, holdNs: hold = 0 }: CounterSpec): Pick<Plan, 'computeNs'> {
+  return work + hold > 0 ? { computeNs: { work, hold } } : {};
 }
 
 /** Deals tasks or clients out to the threads. A thread that serves the others gets none. */
@@ -83,7 +91,9 @@ export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
     ...common,
     params,
     shares: deal(spec, spec.tasks, ops),
-    stride: strideOf(spec),
+    // A shaped loop lays out its own cells, and all threads share a lone one.
+    stride: spec.cells ? 0 : strideOf(spec),
+    ...computeOf(spec),
     start: BigInt(params.start),
   };
 }
@@ -93,25 +103,47 @@ const WARM_UP_RUNS = 3;
 /** On a busy machine a run counts only for the part in which the threads had their cores. */
 const MOST_WARM_UP_RUNS = 8;
 const WARM_UP_MS = 15;
+const WARM_UP_WORK_NS = 30;
+/** Uneven gaps between reads take every path of the loop. */
+const WARM_UP_READ_SHARE = 0.3;
 
 /** The layout matters as well as the loop: only contention reaches a slow path. */
 export function warmUpKey(spec: WorkloadSpec): string {
   const isBounded = spec.kind === 'counter' && spec.max !== undefined;
-  return `${kernelKey(kernelOf(spec))} ${layoutOf(spec) === 'shared'} ${spec.threads > 1} ${isBounded}`;
+  const { workNs, holdNs, cells, readShare } = shapeOf(spec);
+  const paths = [
+    layoutOf(spec) === 'shared',
+    spec.threads > 1,
+    isBounded,
+    workNs,
+    holdNs,
+    cells,
+    readShare,
+  ];
+  return `${kernelKey(kernelOf(spec))} ${paths.map(Boolean).join()}`;
+}
+
+/** The same work for a time, in place of an amount. */
+export const timedFor = (spec: WorkloadSpec, durationMs: number): WorkloadSpec =>
+  override(spec, { durationMs }) as WorkloadSpec;
+
+/** Code is compiled once it has run often, which long work and rare reads would put off. */
+function hurried(spec: WorkloadSpec): WorkloadSpec {
+  if (spec.kind !== 'counter') return spec.kind === 'state' ? { ...spec, pauseMs: 0 } : spec;
+  const { workNs = 0, holdNs = 0, readShare = 0 } = spec;
+  return {
+    ...spec,
+    tasks: spec.threads,
+    workNs: Math.min(workNs, WARM_UP_WORK_NS),
+    holdNs: Math.min(holdNs, WARM_UP_WORK_NS),
+    readShare: readShare && WARM_UP_READ_SHARE,
+  };
 }
 
 /** Cold code is 2 to 3 times slower. */
 export async function warmUp(team: Team, spec: WorkloadSpec): Promise<void> {
   if (team.markWarm(warmUpKey(spec), spec.threads)) return;
-  const timed = {
-    ...spec,
-    durationMs: WARM_UP_MS,
-    ops: undefined,
-    limit: undefined,
-    pauseMs: 0,
-    tasks: spec.threads,
-  };
-  const plan = { ...planWorkload(timed), isWarmUp: true };
+  const plan = { ...planWorkload(timedFor(hurried(spec), WARM_UP_MS)), isWarmUp: true };
   for (let run = 0, had = 0; Math.round(had) < WARM_UP_RUNS && run < MOST_WARM_UP_RUNS; run++)
     had += 1 - lostShare(await team.run(plan), plan.sleeps);
 }

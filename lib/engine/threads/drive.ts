@@ -27,7 +27,7 @@ export interface Driven {
  * operations that fall in the window, when all threads are running, are counted apart.
  */
 export function drive(
-  kernel: Kernel,
+  kernel: Pick<Kernel, 'run'>,
   state: unknown,
   order: Order,
   control: Control,

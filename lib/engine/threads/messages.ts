@@ -1,9 +1,10 @@
 import type { SharedMemory } from '../../sync/index.js';
-import type { Tally } from '../kernels/kernel.js';
+import type { Steps, Tally } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import type { WasmModules } from '../kernels/wasm-modules.js';
 import type { LockWaits } from './lock-waits.js';
 import type { Stamps } from './stamps.js';
+import type { Timings } from './stopwatch.js';
 
 export interface ThreadData {
   memory: SharedMemory;
@@ -31,6 +32,8 @@ export interface Order {
   durationMs: number | undefined;
   sleeps: boolean;
   isStamped: boolean;
+  steps: Steps;
+  timesEvery: number | undefined;
 }
 
 export interface Report {
@@ -50,6 +53,9 @@ export interface Report {
   /** Null for a thread with nothing to do, and where time off the core cannot be seen. */
   stamps: Stamps | null;
   lockWaits?: LockWaits;
+  /** What its steps of work took just after the run, if it had any. */
+  computedNs?: { work: number; hold: number };
+  timings?: Timings;
   tally: Tally;
 }
 

@@ -1,6 +1,6 @@
 // One run of one kernel: how it is laid out in a job's memory, and what is read back afterwards.
 import type { WorkloadSpec } from '../../jobs/spec.js';
-import type { Allocate, Kernel } from '../kernels/kernel.js';
+import type { Allocate, Kernel, Steps } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import { Control } from './control.js';
 import { MOST_IN_A_BATCH } from './drive.js';
@@ -17,6 +17,10 @@ export interface Plan {
   start?: bigint;
   maxBatch?: number;
   durationMs?: number;
+  /** The computation to do, which the team turns into steps. */
+  computeNs?: { work: number; hold: number };
+  /** One operation in about this many is timed. */
+  timesEvery?: number;
   /** Its threads may sleep by choice. */
   sleeps?: boolean;
   /** Only for measuring what the stamps cost. */
@@ -56,6 +60,7 @@ export function layOut(
   kernel: Kernel,
   allocate: Allocate,
   teamCpus: number[],
+  steps: Steps,
 ): LaidOut {
   const { params, shares, stride, durationMs, maxBatch = MOST_IN_A_BATCH } = plan;
   const controlPlace = allocate(Control.bytesFor(shares.length));
@@ -83,6 +88,8 @@ export function layOut(
     durationMs,
     sleeps: plan.sleeps ?? false,
     isStamped: !plan.isUnstamped,
+    steps,
+    timesEvery: plan.timesEvery,
   }));
 
   const outcomeOf = (reports: Report[]): Outcome => {

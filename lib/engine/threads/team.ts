@@ -3,6 +3,7 @@ import { formatCrash } from '../../stacks/index.js';
 import { JobFailure } from '../failure.js';
 import { loadKernel } from '../kernels/load.js';
 import { ActivityLog } from './activity.js';
+import { calibrationPlan, stepNsIn, stepsFor, UNCALIBRATED_STEP_NS } from './calibration.js';
 import type { Control } from './control.js';
 import { watchForDeadlock } from './deadlock-watch.js';
 import type { Report } from './messages.js';
@@ -14,11 +15,15 @@ import type { Region } from './region.js';
 /** A running thread sees the stop flag within a batch. One that is stuck is terminated. */
 const STOP_GRACE_MS = 40;
 
+const CALIBRATIONS = 5;
+
 /** The threads, cores and memory of one job. */
 export class Team {
   readonly activity = new ActivityLog();
   readonly #threads: PoolThread[];
   readonly #region: Region;
+  /** One for all plans, so that those that ask for the same work do the same steps. */
+  #stepNs: number | undefined;
 
   constructor(
     private readonly pool: Pool,
@@ -46,6 +51,7 @@ export class Team {
     const used = [...this.#threads.keys()].filter((at) => this.#threads[at]!.cpu !== undefined);
     await Promise.all(used.map((at) => this.#threads[at]!.terminate()));
     this.signal.throwIfAborted();
+    this.#stepNs = undefined;
     for (const at of used) this.#threads[at] = this.pool.startThread();
     await Promise.all(this.#threads.map(({ ready }) => ready));
   }
@@ -63,6 +69,18 @@ export class Team {
 
   /** Plans for the same number of threads, one after another and each on memory of its own. */
   async runEach(plans: Plan[]): Promise<Outcome[]> {
+    if (plans.some(({ computeNs }) => computeNs)) this.#stepNs ??= await this.#calibrate();
+    return this.#runEach(plans, this.#stepNs ?? UNCALIBRATED_STEP_NS);
+  }
+
+  /** On all the cores at once, since a core may be slower when its neighbours are busy. */
+  async #calibrate(): Promise<number> {
+    const plan = calibrationPlan(Math.min(this.cpus.length, this.#threads.length));
+    const plans = Array.from({ length: CALIBRATIONS }, () => plan);
+    return stepNsIn(await this.#runEach(plans, UNCALIBRATED_STEP_NS));
+  }
+
+  async #runEach(plans: Plan[], stepNs: number): Promise<Outcome[]> {
     const [{ shares, isWarmUp = false }] = plans as [Plan];
     const threads = this.#threads.slice(0, shares.length);
     const [kernels] = await Promise.all([
@@ -73,7 +91,7 @@ export class Team {
 
     this.#region.clear();
     const laidOut = plans.map((plan, at) =>
-      layOut(plan, kernels[at]!, this.#region.allocate, this.cpus),
+      layOut(plan, kernels[at]!, this.#region.allocate, this.cpus, stepsFor(plan, stepNs)),
     );
     const { labels } = this;
     const runs = threads.map(async (thread, place) => {

@@ -2,7 +2,8 @@
 import { parentPort, threadId, workerData } from 'node:worker_threads';
 import { watchWaits } from '../../sync/index.js';
 import { loadKernel } from '../kernels/load.js';
-import { usePrecompiled } from '../kernels/wasm.js';
+import { timeWork } from '../kernels/shaped/work.js';
+import { usePrecompiled } from '../kernels/wasm-modules.js';
 import { now } from '../machine/clock.js';
 import { loadLibc } from '../machine/libc.js';
 import { openOffCoreWatch } from '../machine/off-core.js';
@@ -18,6 +19,7 @@ import {
   type ThreadMessage,
 } from './messages.js';
 import { StampLog } from './stamps.js';
+import { Stopwatch } from './stopwatch.js';
 
 const { memory, pin, modules } = workerData as ThreadData;
 usePrecompiled(modules);
@@ -46,7 +48,7 @@ function readProcessCpuMs(): number {
 }
 
 async function carryOut(order: Order): Promise<Report> {
-  const { thread, threads, params } = order;
+  const { thread, threads, params, steps, timesEvery } = order;
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
   const lockWaits = new LockWaitLog();
   watchWaits({
@@ -69,9 +71,11 @@ async function carryOut(order: Order): Promise<Report> {
     threads,
     cell,
     params,
+    steps,
     shared: attach(order.shared, memory),
   });
   const collectedMs = order.kernel.module ? watchCollections() : undefined;
+  const stopwatch = timesEvery ? new Stopwatch(kernel, timesEvery, thread) : undefined;
   control.start.wait();
 
   const log = order.isStamped && (order.serves || order.quota > 0) ? stampLog : undefined;
@@ -81,7 +85,7 @@ async function carryOut(order: Order): Promise<Report> {
   const startedAt = now();
   let driven: Driven = { ops: 0, windowOps: 0, carried: 0n };
   if (order.serves) serve(kernel, state, log);
-  else if (order.quota > 0) driven = drive(kernel, state, order, control, log);
+  else if (order.quota > 0) driven = drive(stopwatch ?? kernel, state, order, control, log);
   const tally = kernel.close?.(state, driven.carried) ?? {};
   const endedAt = now();
 
@@ -98,6 +102,11 @@ async function carryOut(order: Order): Promise<Report> {
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
     collectedMs: collectedMs?.() ?? 0,
+    // These take time, so they come after every clock has been read.
+    ...(stopwatch && { timings: stopwatch.end() }),
+    ...(steps.work + steps.hold > 0 && {
+      computedNs: { work: timeWork(steps.work), hold: timeWork(steps.hold) },
+    }),
   };
 }
 

@@ -1,10 +1,9 @@
 // Count in a register and publish once. Nothing is shared until the end, so nobody can read the
 // count on the way. The step is data, so the compiler cannot merge several adds into one.
-import type { CounterSpec } from '../../../jobs/spec.js';
 import { Counter } from '../../../sync/index.js';
-import { kernelFor } from '../kernel.js';
+import { counterKernel } from '../kernel.js';
 
-export default kernelFor<CounterSpec>()({
+export default counterKernel({
   open: ({ cell }) => ({ published: new Counter(undefined, cell), step: 1 }),
   run({ step }, count) {
     let mine = 0;

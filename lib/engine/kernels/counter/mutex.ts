@@ -1,10 +1,9 @@
 // Two atomic instructions around a plain add. A waiter backs off and then sleeps, so the holder
 // keeps the line for many operations: under contention the threads take long turns.
-import type { CounterSpec } from '../../../jobs/spec.js';
 import { Mutex } from '../../../sync/index.js';
-import { boundOf, int64At, kernelFor, lockBeside } from '../kernel.js';
+import { boundOf, int64At, counterKernel, lockBeside } from '../kernel.js';
 
-export default kernelFor<CounterSpec>()({
+export default counterKernel({
   open: ({ cell, params }) => ({
     cell: int64At(cell),
     mutex: new Mutex(lockBeside(cell)),
@@ -17,5 +16,18 @@ export default kernelFor<CounterSpec>()({
       if (value < max) cell[0] = value + 1n;
       mutex.unlock();
     }
+  },
+  addHolding({ cell, mutex, max }, work) {
+    mutex.lock();
+    const value = cell[0]!;
+    work();
+    if (value < max) cell[0] = value + 1n;
+    mutex.unlock();
+  },
+  read({ cell, mutex }) {
+    mutex.lock();
+    const value = cell[0]!;
+    mutex.unlock();
+    return value;
   },
 });

@@ -1,7 +1,6 @@
 // Only one thread touches the count, so it needs no lock. The sharing has moved into the mailbox:
 // each add is a request and a reply, so a cache line goes to the other core and back for it.
-import type { CounterSpec } from '../../../jobs/spec.js';
-import { int64At, kernelFor } from '../kernel.js';
+import { int64At, counterKernel } from '../kernel.js';
 import { openMailbox, shareMailbox } from '../mailbox.js';
 
 function addOne(count: BigInt64Array): number {
@@ -9,7 +8,7 @@ function addOne(count: BigInt64Array): number {
   return 1;
 }
 
-export default kernelFor<CounterSpec>()({
+export default counterKernel({
   share: (allocate, { threads }) => shareMailbox(allocate, threads),
   open: ({ shared, thread, cell }) => ({
     mailbox: openMailbox(shared, thread),

@@ -1,16 +1,21 @@
 // A cell that only one thread writes needs no atomic instruction: each add is a load and a store
 // on a line that stays with its core. Unlike `local`, the total can be read at any moment.
-import type { CounterSpec } from '../../../jobs/spec.js';
 import { ThreadCounter } from '../../../sync/index.js';
-import { kernelFor } from '../kernel.js';
+import { counterKernel } from '../kernel.js';
 
-export default kernelFor<CounterSpec>()({
+export default counterKernel({
   share: (allocate, { threads }) =>
     new ThreadCounter(threads, allocate(ThreadCounter.bytesFor(threads))).handle,
-  open: ({ shared }) => ThreadCounter.from(shared),
+  open({ shared, params }) {
+    const counter = ThreadCounter.from(shared);
+    // A first add claims the thread's cell. Thousands of those would show on the clock.
+    if (params.cells) counter.add(0n);
+    return counter;
+  },
   run(counter, count) {
     for (let op = 0; op < count; op++) counter.add(1);
   },
+  read: (counter) => counter.load(),
   close: (counter) => ({ byteOffset: counter.cellOffset }),
   total: (shared, { start }) => BigInt(start) + ThreadCounter.from(shared).load(),
 });

@@ -1,9 +1,9 @@
 // Every thread adds to a padded stripe of its own, so no line moves until somebody reads.
-import type { CounterSpec } from '../../../jobs/spec.js';
+// A read fetches every stripe, and each writer must then take its line back.
 import { StripedCounter } from '../../../sync/index.js';
-import { kernelFor } from '../kernel.js';
+import { counterKernel } from '../kernel.js';
 
-export default kernelFor<CounterSpec>()({
+export default counterKernel({
   share(allocate, { threads, start }) {
     const counter = new StripedCounter(threads, allocate(StripedCounter.bytesFor(threads)));
     counter.add(BigInt(start));
@@ -13,6 +13,7 @@ export default kernelFor<CounterSpec>()({
   run(counter, count) {
     for (let op = 0; op < count; op++) counter.add(1);
   },
+  read: (counter) => counter.load(),
   close: (counter) => ({ byteOffset: counter.stripeOffset }),
   total: (shared) => StripedCounter.from(shared).load(),
 });

@@ -2,6 +2,7 @@
 (module
   (import "host" "memory" (memory 1 65536 shared))
   (func $sum_atomic (export "run") (param $cell i32) (param $count i32) (param $number i64) (result i64)
+    (if (i32.eqz (local.get $count)) (then (return (i64.const 0))))
     (loop $next
       (drop (i64.atomic.rmw.add (local.get $cell) (local.get $number)))
       (local.set $number (i64.add (local.get $number) (i64.const 1)))

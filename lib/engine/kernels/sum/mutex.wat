@@ -7,6 +7,7 @@
   (func $sum_mutex (export "run") (param $cell i32) (param $count i32) (param $number i64) (result i64)
     (local $sum i64)
     (local $lock i32) (local $mine i32)
+    (if (i32.eqz (local.get $count)) (then (return (i64.const 0))))
     (local.set $lock (i32.add (local.get $cell) (i32.const 8)))
     (local.set $mine (i32.or (i32.shl (global.get $holder) (i32.const 2)) (i32.const 1)))
     (loop $next

@@ -2,6 +2,7 @@
 (module
   (import "host" "memory" (memory 1 65536 shared))
   (func $sum_slots (export "run") (param $cell i32) (param $count i32) (param $number i64) (result i64)
+    (if (i32.eqz (local.get $count)) (then (return (i64.const 0))))
     (i64.store (local.get $cell) (i64.const 0))
     (loop $next
       (i64.store (local.get $cell) (i64.add (i64.load (local.get $cell)) (local.get $number)))

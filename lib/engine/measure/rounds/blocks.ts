@@ -1,4 +1,4 @@
-import { inBlocks } from '../../../stats/blocks.js';
+import { cutInto, inBlocks } from '../../../stats/blocks.js';
 import { seededRandom, shuffled } from '../../../stats/random.js';
 import { DISTURBED_SHARE } from '../conditions.js';
 import type { JobContext } from '../context.js';
@@ -9,6 +9,10 @@ export interface Schedule {
   seed: number;
   /** Runs once in each block, between its warm-up and its rounds. */
   beforeRounds?: () => Promise<void>;
+  /** Runs after a block's last sample, on threads that will take no other. */
+  afterRounds?: (samples: Sample[][]) => Promise<void>;
+  /** Contenders come in groups of this many, and a group's samples are taken next to each other. */
+  groupSize?: number;
 }
 
 /**
@@ -19,10 +23,11 @@ export interface Schedule {
 export async function sampleInBlocks(
   { team, onProgress }: JobContext,
   contenders: Contender[],
-  { rounds, seed, beforeRounds }: Schedule,
+  { rounds, seed, beforeRounds, afterRounds, groupSize = contenders.length }: Schedule,
 ): Promise<Sample[][]> {
   const random = seededRandom(seed);
   const samples = contenders.map((): Sample[] => []);
+  const groups = cutInto([...contenders.keys()], contenders.length / groupSize);
   let staysBusy = false;
   for (const block of inBlocks(Array.from({ length: rounds }, (_, round) => round))) {
     await team.renewThreads();
@@ -31,12 +36,13 @@ export async function sampleInBlocks(
     await beforeRounds?.();
     for (const round of block) {
       onProgress({ done: round, total: rounds });
-      for (const index of shuffled([...contenders.keys()], random)) {
+      for (const index of shuffled(groups, random).flatMap((group) => shuffled(group, random))) {
         const sample = await takeSample(team, contenders[index]!, staysBusy);
         staysBusy = sample.lost > DISTURBED_SHARE;
         samples[index]!.push(sample);
       }
     }
+    await afterRounds?.(samples);
   }
   return samples;
 }

@@ -1,0 +1,66 @@
+// One variant's samples, as its part of the result.
+import type { CoreRate, VariantResult } from '../../../jobs/results.js';
+import type { Variant } from '../../../jobs/spec.js';
+import { estimateRate, hasEnough } from '../../../stats/level.js';
+import { median, sum } from '../../../stats/median.js';
+import { check } from '../check.js';
+import { DISTURBED_SHARE } from '../conditions.js';
+import { readsOf, shapeGot } from '../shape.js';
+import { cellOffsets, opsIn } from '../single-run.js';
+import type { Contender, Sample } from './sample.js';
+import { latencyOf, threadsIn, type TimedRun } from './waiting.js';
+import { cleanShareOf } from './warnings.js';
+
+function coreRates(samples: Sample[]): CoreRate[] {
+  const { reports } = samples[0]!.outcome;
+  return [...new Set(reports.map(({ cpu }) => cpu))].flatMap((cpu) => {
+    const threads = [...reports.keys()].filter((thread) => reports[thread]!.cpu === cpu);
+    // With no pinning there are no cores to tell apart, so each thread stands for itself.
+    return (cpu === null ? threads.map((thread) => [thread]) : [threads]).map((group) => ({
+      cpu,
+      opsPerSecond: median(samples.map(({ rates }) => sum(group.map((thread) => rates[thread]!)))),
+    }));
+  });
+}
+
+const toMicrosecond = (ms: number): number => Math.round(ms * 1000) / 1000;
+
+export function summarise(
+  { name, ...spec }: Variant,
+  { plan }: Contender,
+  samples: Sample[],
+  timedRuns: TimedRun[],
+  origin: number,
+): VariantResult {
+  const totals = samples.map(({ rates }) => sum(rates));
+  const usable = totals.map((total, round) => (samples[round]!.isUsable ? total : null));
+  const isSpoilt = !hasEnough(usable);
+  const lost = samples
+    .map(({ outcome }) => check(spec, plan, outcome))
+    .map(({ total, expected }) => Number(expected - total));
+  const used = samples.filter(({ isUsable }) => isUsable || isSpoilt);
+  const reports = samples.flatMap(({ outcome }) => outcome.reports);
+  const adds = sum(samples.map(({ outcome }) => opsIn(outcome))) - readsOf(spec, reports);
+  return {
+    name,
+    spec,
+    ...estimateRate(isSpoilt ? totals : usable),
+    samples: totals,
+    times: samples.map(({ startedAt, endedAt }) => [
+      toMicrosecond(startedAt - origin),
+      toMicrosecond(endedAt - origin),
+    ]),
+    cores: coreRates(used),
+    offsets: cellOffsets(spec, samples[0]!.outcome),
+    ops: sum(samples.map(({ ops }) => ops)),
+    lostShare: adds && sum(lost) / adds,
+    retriedRounds: samples.filter(({ retries }) => retries > 0).length,
+    disturbedRounds: samples.filter((sample) => sample.lost > DISTURBED_SHARE || !sample.hasWindow)
+      .length,
+    cleanShare: cleanShareOf(samples),
+    unusedRounds: [...usable.keys()].filter((round) => usable[round] === null),
+    ...shapeGot(spec, reports),
+    ...latencyOf(timedRuns.flat()),
+    threads: threadsIn(used, timedRuns),
+  };
+}

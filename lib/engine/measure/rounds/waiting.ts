@@ -1,0 +1,109 @@
+// Who waited, and for how long: single operations timed in runs of their own, and threads' shares.
+import type { Latency, VariantResult } from '../../../jobs/results.js';
+import type { Variant } from '../../../jobs/spec.js';
+import { ascending, median, sum } from '../../../stats/median.js';
+import type { Outcome } from '../../threads/plan.js';
+import type { Team } from '../../threads/team.js';
+import { check } from '../check.js';
+import { cleanSpansOf, type Span } from '../clean-time.js';
+import { isOversubscribed } from '../conditions.js';
+import { planWorkload, timedFor } from '../workload.js';
+import type { Sample } from './sample.js';
+
+const RUN_MS = 8;
+/** Threads that share a core take turns of several milliseconds. */
+const CROWDED_RUN_MS = 40;
+
+/** A timing is a pause of about 0.1 µs. Much closer together, they would be work between the operations. */
+const SECONDS_BETWEEN_TIMINGS = 4e-6;
+
+const LEAST_FOR_A_P99 = 100;
+
+/** One thread in one run. Nanoseconds, less what timing nothing usually took. */
+interface Timed {
+  ns: number[];
+  idleNs: number[];
+}
+
+/** For each thread. */
+export type TimedRun = Timed[];
+
+/** As for rates, only while all threads ran. Those that share a core wait for it by the spec's choice. */
+function fairSpansOf(outcome: Outcome): Span[] {
+  const { reports, closesAt, windowMs } = outcome;
+  const stamps = reports.flatMap((report) => report.stamps ?? []);
+  const spans: Span[] =
+    stamps.length > 0 && !isOversubscribed(outcome)
+      ? cleanSpansOf(stamps)
+      : [[-Infinity, Infinity]];
+  return spans.map(([from, to]) => [Math.max(from, closesAt - windowMs), to]);
+}
+
+export function timedRunOf(outcome: Outcome): TimedRun {
+  const spans = fairSpansOf(outcome);
+  return outcome.reports.map(({ timings }) => {
+    if (!timings?.idleMs.length) return { ns: [], idleNs: [] };
+    const { at, ms, idleMs } = timings;
+    const clockMs = median([...idleMs]);
+    const toNs = (took: number): number => (took - clockMs) * 1e6;
+    // One that began in the window counts whole, or the longest waits would be the ones left out.
+    const isFair = (took: number, index: number): boolean =>
+      at[index]! < outcome.closesAt &&
+      spans.some(([from, to]) => from <= at[index]! && at[index]! + took <= to);
+    return { ns: [...ms].filter(isFair).map(toNs), idleNs: [...idleMs].map(toNs) };
+  });
+}
+
+/** `rates` are its threads' in a recent round. A client's pause cannot be told from its operation. */
+export async function timeOperations(
+  team: Team,
+  variant: Variant,
+  rates: number[],
+): Promise<TimedRun> {
+  if (variant.kind === 'state' && variant.pauseMs > 0) return [];
+  const runMs = variant.threads > team.cpus.length ? CROWDED_RUN_MS : RUN_MS;
+  const spec = timedFor(variant, Math.min(variant.durationMs ?? runMs, runMs));
+  const perCore = sum(rates) / Math.min(variant.threads, team.cpus.length);
+  const timesEvery = Math.max(1, Math.round(perCore * SECONDS_BETWEEN_TIMINGS));
+  const plan = { ...planWorkload(spec), label: variant.name, timesEvery, isWarmUp: true };
+  const outcome = await team.run(plan);
+  check(spec, plan, outcome);
+  return timedRunOf(outcome);
+}
+
+const rank = (sorted: number[], share: number): number =>
+  Math.max(0, Math.round(sorted[Math.ceil(sorted.length * share) - 1]!));
+
+export function latencyOf(timed: Timed[]): { latency?: Latency } {
+  const ns = ascending(timed.flatMap((one) => one.ns));
+  if (ns.length === 0) return {};
+  // A coarse clock shows as idle timings that are a whole tick apart.
+  const jitterNs = ascending(timed.flatMap(({ idleNs }) => idleNs).map(Math.abs));
+  return {
+    latency: {
+      samples: ns.length,
+      medianNs: rank(ns, 0.5),
+      p99Ns: ns.length < LEAST_FOR_A_P99 ? null : rank(ns, 0.99),
+      longestNs: rank(ns, 1),
+      resolutionNs: Math.max(1, rank(jitterNs, 0.9)),
+    },
+  };
+}
+
+export function threadsIn(samples: Sample[], runs: TimedRun[]): VariantResult['threads'] {
+  const reportsOf = (thread: number) => samples.map(({ outcome }) => outcome.reports[thread]!);
+  return samples[0]!.outcome.reports.flatMap(({ cpu }, thread) => {
+    const reports = reportsOf(thread);
+    if (reports.every(({ ops }) => ops === 0)) return [];
+    const shares = samples.map(({ rates }) => rates[thread]! / sum(rates));
+    const asleepMs = sum(reports.map(({ lockWaits }) => lockWaits?.ms ?? 0));
+    return {
+      thread,
+      cpu,
+      share: sum(shares) / shares.length,
+      leastShare: Math.min(...shares),
+      asleepShare: asleepMs / sum(reports.map(({ startedAt, endedAt }) => endedAt - startedAt)),
+      ...latencyOf(runs.flatMap((run) => run[thread] ?? [])),
+    };
+  });
+}
