@@ -12,10 +12,12 @@ import { locks } from './groups/locks.js';
 import { method } from './groups/method.js';
 import { parser } from './groups/parser.js';
 import { service } from './groups/service.js';
+import { work } from './groups/work.js';
 import type { Bench } from './harness.js';
 
 const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   kernels,
+  work,
   locks,
   library,
   parser,

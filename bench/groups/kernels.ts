@@ -41,7 +41,7 @@ export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
     'Go channels': theirs(native('Go', 'owner', 1, cpus)),
   };
   const targets: [keyof typeof contenders, keyof typeof contenders, number][] = [
-    ['wasm atomic, padded', 'C atomic', 0.95],
+    ['wasm atomic, padded', 'C atomic', 0.97],
     ['js atomic, padded', 'bare atomic', 0.95],
     ['js atomic, padded', 'Atomics.add, padded', 0.95],
     ['js mutex', 'bare mutex', 0.95],

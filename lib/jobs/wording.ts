@@ -79,8 +79,19 @@ export function describeProgress({
   return progress ? `round ${progress.done + 1} of ${progress.total}` : state;
 }
 
-export const formatLatency = (ns: number, { resolutionNs }: Latency): string =>
-  ns < resolutionNs ? `under ${formatNs(resolutionNs)}` : formatNs(ns);
+/** A p99 that is not well clear of the clock's own says only how long operations did not take. */
+const CLEAR_OF_THE_CLOCK = 2;
+
+export function formatLatency(latency: Latency): Record<'median' | 'p99' | 'longest', string> {
+  const { medianNs, p99Ns, longestNs, resolutionNs, idleP99Ns } = latency;
+  const above = (least: number, ns: number): string =>
+    ns < least ? `under ${formatNs(least)}` : formatNs(ns);
+  return {
+    median: above(resolutionNs, medianNs),
+    p99: p99Ns === null ? 'unknown' : above(idleP99Ns * CLEAR_OF_THE_CLOCK, p99Ns),
+    longest: formatNs(longestNs),
+  };
+}
 
 /** Of the least and the most served thread. */
 export function describeShares(threads: { share: number }[]): string {

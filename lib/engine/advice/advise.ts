@@ -94,7 +94,7 @@ export function advise(need: Need, measured: Measured): Advice {
     choice === 'mutex' &&
       chosen.latency &&
       chosen.spec.threads > 1 &&
-      `A lock makes threads wait: the longest operation that was timed took ${formatNs(chosen.latency.longestNs)}.`,
+      `A lock makes threads wait: the longest operation that was seen took ${formatNs(chosen.latency.longestNs)}.`,
     hasWarning(measured, 'oversubscribed') &&
       `This machine has only ${plural(measured.host.cores, 'core')}, so ask again on the one that will run your program.`,
   ];

@@ -1,4 +1,5 @@
 // Times single operations, here and there in a run. No rate is taken from such a run.
+import { getHeapStatistics } from 'node:v8';
 import { seededRandom } from '../../stats/random.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { now } from '../machine/clock.js';
@@ -16,7 +17,6 @@ type Operate = (state: unknown, count: number, from: number) => bigint | number 
 const MOST_TIMINGS = 2 ** 14;
 const TIMED_PER_IDLE = 3;
 
-// Whatever is allocated between two readings can start a collection there, so nothing is.
 const readings = new Float64Array(2);
 
 function time(operate: Operate, state: unknown, count: number, from: number): ReturnType<Operate> {
@@ -33,6 +33,13 @@ function warmUp(): void {
   const callees: Operate[] = [() => 0, () => undefined];
   for (let call = 0; call < 30_000; call++) time(callees[call & 1]!, callees, call & 1, 0);
   isWarm = true;
+}
+
+/** A clock reading allocates, so it could start a collection that would pass for a wait. One now leaves room. */
+function collectYoungGarbage(): void {
+  const junk: unknown[] = [];
+  for (let before = 0, used; (used = getHeapStatistics().used_heap_size) >= before; before = used)
+    junk[0] = new Array(4096);
 }
 
 /** Stands in for a kernel's `run`. The gaps are random, so that they keep step with no pattern. */
@@ -54,6 +61,7 @@ export class Stopwatch {
     thread: number,
   ) {
     if (!isWarm) warmUp();
+    collectYoungGarbage();
     // eslint-disable-next-line @typescript-eslint/unbound-method -- no loop uses `this`
     this.#operate = kernel.apart?.operate ?? kernel.run;
     this.#random = seededRandom(thread);

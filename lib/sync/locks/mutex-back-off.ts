@@ -1,7 +1,7 @@
 // What a thread does about a taken Mutex before it sleeps: overtake, pause or stand aside.
 import { now } from '../waiting/clock.js';
 import { FIRST_PAUSE, LAST_PAUSE, spin } from '../waiting/spin.js';
-import { CALLED, HEIR, QUEUE } from './mutex-words.js';
+import { CALLED, FREE, HEIR, QUEUE, STATE, WAITING } from './mutex-words.js';
 
 /**
  * While a called waiter wakes, the lock need not stand idle. But one that is this late may be
@@ -17,6 +17,14 @@ const OVERTAKES_PER_CLOCK_READ = 32;
 const REPAYMENT = 0.5;
 const MOST_DEBT_MS = 0.05;
 const MOST_DEBT_BEHIND_SLEEPERS_MS = 0.002;
+
+/**
+ * A short section ends long before a pause would. Threads that only meet now and then look a few
+ * times at once, or their pauses alone would run up a debt, and leave the work to one of them.
+ */
+const GLANCES = 3;
+const FIRST_GLANCE = 32;
+const MOST_DEBT_TO_GLANCE_MS = 0.01;
 
 /** A first pause is about half the debt, so threads that hammer the lock take long turns. */
 const PAUSE_PER_DEBT_MS = 500_000;
@@ -44,6 +52,7 @@ export class BackOff {
     if (queue & CALLED && this.#hasOvertakenEnough()) return 'stand-aside';
     if (queue & CALLED && !(queue & HEIR) && lock.tryLock()) return undefined;
     this.forgetCall();
+    if (this.#debtMs < MOST_DEBT_TO_GLANCE_MS && this.#glance(lock)) return undefined;
     const startedAt = now();
     const debtMs = Math.max(this.#debtMs - (startedAt - this.#pausedUntil) * REPAYMENT, 0);
     const manner = debtMs > MOST_DEBT_MS ? 'stand-aside' : this.#look(lock, debtMs);
@@ -64,6 +73,15 @@ export class BackOff {
     if (time - this.#overtakingSince < OVERTAKE_MS) return false;
     this.forgetCall();
     return true;
+  }
+
+  #glance(lock: { tryLock(): boolean }): boolean {
+    const words = this.#words;
+    for (let glance = 0; glance < GLANCES; glance++) {
+      spin(FIRST_GLANCE << glance);
+      if (!(words[QUEUE]! & ~WAITING) && words[STATE] === FREE && lock.tryLock()) return true;
+    }
+    return false;
   }
 
   #look(lock: { tryLock(): boolean }, debtMs: number): Manner | undefined {

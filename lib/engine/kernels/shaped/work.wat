@@ -1,9 +1,8 @@
 ;; The computation behind workNs and holdNs, for both runtimes. Each step needs the last one's
 ;; result, so steps can be neither merged nor overlapped.
 ;;
-;; A core looks about 100 ns ahead, and would hide a cache miss behind such work. So the work starts
-;; with a load, which waits for an atomic instruction before it. And it returns a zero that only its
-;; last step can give, for the next operation's address to depend on.
+;; A core looks about 100 ns ahead, and would fetch the counter's line while it still works. So the
+;; work returns a zero that only its last step can give, for the counter's address to depend on.
 (module
   (global $state (export "state") (mut i32) (i32.const 1))
   (global $zero (export "zero") (mut i32) (i32.const 0))

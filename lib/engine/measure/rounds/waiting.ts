@@ -6,7 +6,7 @@ import type { Outcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
 import { check } from '../check.js';
 import { cleanSpansOf, type Span } from '../clean-time.js';
-import { isOversubscribed } from '../conditions.js';
+import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../conditions.js';
 import { planWorkload, timedFor } from '../workload.js';
 import type { Sample } from './sample.js';
 
@@ -17,12 +17,17 @@ const CROWDED_RUN_MS = 40;
 /** A timing is a pause of about 0.1 µs. Much closer together, they would be work between the operations. */
 const SECONDS_BETWEEN_TIMINGS = 4e-6;
 
+/** The first runs of a block share the cores with the compiler. */
+const MOST_TRIES = 3;
+
 const LEAST_FOR_A_P99 = 100;
 
 /** One thread in one run. Nanoseconds, less what timing nothing usually took. */
 interface Timed {
   ns: number[];
   idleNs: number[];
+  /** Every sleep on a lock is seen, where a rare long wait might not be timed. */
+  longestSleepNs: number;
 }
 
 /** For each thread. */
@@ -41,34 +46,36 @@ function fairSpansOf(outcome: Outcome): Span[] {
 
 export function timedRunOf(outcome: Outcome): TimedRun {
   const spans = fairSpansOf(outcome);
-  return outcome.reports.map(({ timings }) => {
-    if (!timings?.idleMs.length) return { ns: [], idleNs: [] };
+  // One that began in the window counts whole, or the longest waits would be the ones left out.
+  const isFair = (at: number, ms: number): boolean =>
+    at < outcome.closesAt && spans.some(([from, to]) => from <= at && at + ms <= to);
+  return outcome.reports.map(({ timings, lockWaits }) => {
+    if (!timings?.idleMs.length) return { ns: [], idleNs: [], longestSleepNs: 0 };
     const { at, ms, idleMs } = timings;
     const clockMs = median([...idleMs]);
     const toNs = (took: number): number => (took - clockMs) * 1e6;
-    // One that began in the window counts whole, or the longest waits would be the ones left out.
-    const isFair = (took: number, index: number): boolean =>
-      at[index]! < outcome.closesAt &&
-      spans.some(([from, to]) => from <= at[index]! && at[index]! + took <= to);
-    return { ns: [...ms].filter(isFair).map(toNs), idleNs: [...idleMs].map(toNs) };
+    const sleep = lockWaits?.longest.find((wait) => isFair(wait.at, wait.ms));
+    return {
+      ns: [...ms].filter((took, index) => isFair(at[index]!, took)).map(toNs),
+      idleNs: [...idleMs].map(toNs),
+      longestSleepNs: Math.round((sleep?.ms ?? 0) * 1e6),
+    };
   });
 }
 
 /** `rates` are its threads' in a recent round. A client's pause cannot be told from its operation. */
-export async function timeOperations(
-  team: Team,
-  variant: Variant,
-  rates: number[],
-): Promise<TimedRun> {
+export async function timeOperations(team: Team, variant: Variant, rates: number[]): Promise<TimedRun> {
   if (variant.kind === 'state' && variant.pauseMs > 0) return [];
   const runMs = variant.threads > team.cpus.length ? CROWDED_RUN_MS : RUN_MS;
   const spec = timedFor(variant, Math.min(variant.durationMs ?? runMs, runMs));
   const perCore = sum(rates) / Math.min(variant.threads, team.cpus.length);
   const timesEvery = Math.max(1, Math.round(perCore * SECONDS_BETWEEN_TIMINGS));
   const plan = { ...planWorkload(spec), label: variant.name, timesEvery, isWarmUp: true };
-  const outcome = await team.run(plan);
-  check(spec, plan, outcome);
-  return timedRunOf(outcome);
+  for (let tries = 1; ; tries++) {
+    const outcome = await team.run(plan);
+    check(spec, plan, outcome);
+    if (tries === MOST_TRIES || lostShare(outcome, plan.sleeps) <= DISTURBED_SHARE) return timedRunOf(outcome);
+  }
 }
 
 const rank = (sorted: number[], share: number): number =>
@@ -84,8 +91,9 @@ export function latencyOf(timed: Timed[]): { latency?: Latency } {
       samples: ns.length,
       medianNs: rank(ns, 0.5),
       p99Ns: ns.length < LEAST_FOR_A_P99 ? null : rank(ns, 0.99),
-      longestNs: rank(ns, 1),
-      resolutionNs: Math.max(1, rank(jitterNs, 0.9)),
+      longestNs: Math.max(rank(ns, 1), ...timed.map(({ longestSleepNs }) => longestSleepNs)),
+      resolutionNs: Math.max(1, rank(jitterNs, 0.75)),
+      idleP99Ns: rank(jitterNs, 0.99),
     },
   };
 }
