@@ -45,6 +45,30 @@ const run = program
   })
   .optionsGroup('Fields to change:');
 for (const [flag, description] of Object.entries(SPEC_FLAGS)) run.option(flag, description);
+run.option(
+  '--work-sweep <list>',
+  'measure a comparison at each of these workNs, as in 0,100,1000',
+  (list) => list.split(',').map((level) => level.trim()),
+);
+
+program
+  .command('advise')
+  .description('measure the counters that meet your need, and choose one')
+  .option(
+    '--needs <need>',
+    'total: only a total (default); value: each new value; limit: a limit that is never passed; several: values that change together',
+  )
+  .option('--threads <count>', 'threads that use the counter (default: 2)')
+  .option('--work-ns <ns>', "a thread's other work between two operations (default: 0)")
+  .option('--read-share <share>', 'of operations that read the total, as in 0.01 (default: 0)')
+  .option('--hold-ns <ns>', 'for a limit or several values: the work that each change takes')
+  .option('--rounds <count>', 'more may settle a tie')
+  .option('--url <url>', "measure on this service's workers")
+  .option('--json', 'print the choice, the reason and the result as JSON')
+  .addOption(tokenOption())
+  .action(async (options: Record<string, unknown>) => {
+    await (await import('./commands/advise.js')).advise(options);
+  });
 
 program
   .command('presets')

@@ -25,10 +25,19 @@ async function calibration(run: Run, { rounds, ms }: Bench): Promise<void> {
     const rates = (await interleave(rounds, { alone })).get('alone')!;
     const isNear = Math.abs(median(rates) / 250_000 - 1) <= 0.1;
     rows.push([`one thread at 4 µs, ${runtime}`, spread(rates), '250 k ± 10%', mark(isNear)]);
-    const { pairs } = await run<CompareResult>({ preset: 'false-sharing', runtime, workNs: 10_000 });
+    const { pairs } = await run<CompareResult>({
+      preset: 'false-sharing',
+      runtime,
+      workNs: 10_000,
+    });
     const { ratio, low, high } = pairs[0]!;
     const told = `${formatRatio(ratio)} (${significant(low)} to ${significant(high)})`;
-    rows.push([`false sharing at 10 µs, ${runtime}`, told, '1 ± 5%', mark(Math.abs(ratio - 1) <= 0.05)]);
+    rows.push([
+      `false sharing at 10 µs, ${runtime}`,
+      told,
+      '1 ± 5%',
+      mark(Math.abs(ratio - 1) <= 0.05),
+    ]);
   }
   show('Calibrated work', ['', 'median (95%)', 'target', ''], rows);
 }
@@ -47,9 +56,18 @@ async function curves(run: Run, { cpus, rounds, ms }: Bench, strategy: string): 
     const cellsOf = (runtime: string): string[] => {
       const { ratio } = pairedRatio(rates.get('C')!, rates.get(runtime)!);
       const isNear = Math.max(ratio, 1 / ratio) <= MOST_APART;
-      return [compact(median(rates.get(runtime)!)), formatRatio(ratio), workNs > 0 ? mark(isNear) : ''];
+      return [
+        compact(median(rates.get(runtime)!)),
+        formatRatio(ratio),
+        workNs > 0 ? mark(isNear) : '',
+      ];
     };
-    rows.push([formatNs(workNs), compact(median(rates.get('C')!)), ...cellsOf('wasm'), ...cellsOf('js')]);
+    rows.push([
+      formatNs(workNs),
+      compact(median(rates.get('C')!)),
+      ...cellsOf('wasm'),
+      ...cellsOf('js'),
+    ]);
   }
   show(
     `One shared ${strategy}, two threads, op/s. Target: within ${MOST_APART}× of C`,

@@ -1,22 +1,17 @@
-import { usableCores } from '../../lib/engine/machine/cores.js';
 import { toCsv } from '../../lib/jobs/csv.js';
 import { printable } from '../../lib/jobs/format.js';
 import { refuse } from '../../lib/jobs/input-error.js';
 import { parseSpec } from '../../lib/jobs/parse-spec.js';
-import { describeProgress } from '../../lib/jobs/wording.js';
-import { tracebackSetting } from '../../lib/platform/settings.js';
-import { dumpOnSignal } from '../../lib/stacks/index.js';
 import { comparisonInMarkdown } from '../output/comparison.js';
+import { printFailure } from '../output/failure.js';
 import { formatLoadReport } from '../output/load-report.js';
-import { markdownSummary } from '../output/markdown.js';
 import { conclusionLine, formatResult, paragraphs, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
 import { gateFor } from '../regression/against.js';
+import { runInThisProcess, runRequest } from '../run/anywhere.js';
 import { baselinesIn, customComparison, isModule } from '../run/custom.js';
-import { runHere, type Ended } from '../run/here.js';
-import { runOnService } from '../run/on-service.js';
+import type { Ended } from '../run/here.js';
 import { readTarget } from '../run/target.js';
-import { clientFor } from '../service-client.js';
 
 /** Any other option is a field of the spec. */
 export interface RunOptions extends Record<string, unknown> {
@@ -42,23 +37,9 @@ async function carryOut(
   const request = isModule(target) ? undefined : await readTarget(target, changes);
   if (markdown && request && parseSpec(request).kind !== 'compare')
     refuse('--markdown', 'is for comparisons. Use --json or --csv for this job');
-  if (url !== undefined) return runOnService(clientFor(url, token), request, progress);
-  dumpOnSignal();
-  const cpus = usableCores(process.env.WORKER_CPUS?.trim() || undefined);
-  const spec = request
-    ? parseSpec(request, cpus.length)
-    : await customComparison(target, baselinesIn(against ?? 'atomic'), changes);
-  return runHere(spec, cpus, tracebackSetting(process.env.TRACEBACK), (job) =>
-    progress.update(describeProgress(job)),
-  );
-}
-
-function printFailure({ state, error }: Ended, json?: boolean, markdown?: boolean): void {
-  if (json) console.log(JSON.stringify({ state, error }, null, 2));
-  const cause = error ? `failed (${error.code}): ${error.message}` : `was ${state}`;
-  if (markdown)
-    console.log(markdownSummary({ headline: `The job ${cause}`, tables: [], warnings: [] }));
-  console.error(printable(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)));
+  if (request) return runRequest(request, { url, token }, progress);
+  const baselines = baselinesIn(against ?? 'atomic');
+  return runInThisProcess(await customComparison(target, baselines, changes), progress);
 }
 
 export async function run(

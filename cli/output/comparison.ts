@@ -1,16 +1,26 @@
-// A comparison's table as plain cells, for the terminal and for Markdown.
+// A comparison's tables as plain cells, for the terminal and for Markdown.
 import { compact, formatMs, formatRatio, significant } from '../../lib/jobs/format.js';
 import type { CompareResult, FleetResult } from '../../lib/jobs/results.js';
+import {
+  gapCells,
+  gapTitle,
+  isWaitingWorthShowing,
+  sweptRateCells,
+  WAITING_NOTE,
+  waitingCells,
+} from '../../lib/jobs/tables.js';
 import {
   describeHost,
   describeRounds,
   describeRoundTrip,
+  describeShapesIn,
   verdictOf,
 } from '../../lib/jobs/wording.js';
 import { markdownSummary, type Table } from './markdown.js';
 
-export function comparisonTable(result: CompareResult, hasRatioIntervals = false): Required<Table> {
-  const { variants, pairs, host, elapsedMs } = result;
+const allButFirst = ([head = []]: string[][]): number[] => [...head.keys()].slice(1);
+
+function rateCells({ variants, pairs }: CompareResult, hasRatioIntervals: boolean): string[][] {
   const rows = variants.map(({ name, median, low, high }) => {
     const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
     const interval =
@@ -18,24 +28,51 @@ export function comparisonTable(result: CompareResult, hasRatioIntervals = false
     const against = pair ? [formatRatio(pair.ratio) + interval, verdictOf(pair)] : ['', ''];
     return [name, compact(median), `${compact(low)} to ${compact(high)}`, ...against];
   });
+  return [['variant', 'total op/s', '95% interval', 'vs first', ''], ...rows];
+}
+
+export function comparisonTable(result: CompareResult, hasRatioIntervals = false): Required<Table> {
+  const { host, elapsedMs, gaps } = result;
+  const cells = gaps ? sweptRateCells(result) : rateCells(result, hasRatioIntervals);
+  const sentences = [
+    `${describeRounds(result)}, ${gaps ? 'in op/s of ' : ''}all threads together, in ${formatMs(elapsedMs)} on ${describeHost(host)}.`,
+    describeRoundTrip(result),
+    describeShapesIn(result),
+  ];
   return {
     title: host.name,
-    cells: [['variant', 'total op/s', '95% interval', 'vs first', ''], ...rows],
-    alignRight: [1, 2, 3],
-    note: `${describeRounds(result)}, all threads together, in ${formatMs(elapsedMs)} on ${describeHost(host)}. ${describeRoundTrip(result)}`.trimEnd(),
+    cells,
+    alignRight: gaps ? allButFirst(cells) : [1, 2, 3],
+    note: sentences.filter(Boolean).join(' '),
   };
 }
 
+export function waitingTables(result: CompareResult): Table[] {
+  const cells = waitingCells(result);
+  return isWaitingWorthShowing(result)
+    ? [{ cells, alignRight: allButFirst(cells), note: WAITING_NOTE }]
+    : [];
+}
+
+const tablesOf = (result: CompareResult, title?: string): Table[] => [
+  { ...comparisonTable(result, true), title },
+  ...(result.gaps ?? []).map((gap) => ({
+    title: gapTitle(gap),
+    cells: gapCells(gap),
+    alignRight: [1, 2],
+  })),
+];
+
 export const comparisonInMarkdown = (
   result: CompareResult | FleetResult,
-  headline?: string,
+  headline = result.kind === 'compare' ? result.advice?.reason : undefined,
 ): string =>
   markdownSummary({
     headline,
     tables:
       result.kind === 'fleet'
-        ? result.hosts.map((one) => comparisonTable(one, true))
-        : [{ ...comparisonTable(result, true), title: undefined }],
+        ? result.hosts.flatMap((one) => tablesOf(one, one.host.name))
+        : tablesOf(result),
     warnings: result.warnings,
     findings: result.findings,
   });

@@ -9,6 +9,7 @@ import {
   significant,
 } from '../../lib/jobs/format.js';
 import type {
+  Advice,
   CompareResult,
   LatencyResult,
   LessonResult,
@@ -16,9 +17,17 @@ import type {
   RunResult,
   Warning,
 } from '../../lib/jobs/results.js';
-import { describeCleanRate, describeHost, describeTotal } from '../../lib/jobs/wording.js';
+import { gapTitle } from '../../lib/jobs/tables.js';
+import {
+  adviceHeadline,
+  describeCleanRate,
+  describeHost,
+  describeTotal,
+  HOW_TO_RUN_ADVICE,
+} from '../../lib/jobs/wording.js';
 import type { Conclusion } from '../regression/threshold.js';
-import { comparisonTable } from './comparison.js';
+import { comparisonTable, waitingTables } from './comparison.js';
+import { curveOf } from './curve.js';
 import { bar, columnsOf, paint, table, widthOf, wrap } from './terminal.js';
 
 const WIDEST_BAR = 24;
@@ -55,15 +64,46 @@ export function conclusionLine({ regressions, sentence }: Conclusion): string {
   return regressions.length > 0 ? paint('red', line) : line;
 }
 
+const painted = ([head = [], ...rows]: string[][]): string[][] => [
+  header(head.map(printable)),
+  ...rows.map((row) => row.map(printable)),
+];
+
+const withNote = (text: string, note = ''): string =>
+  `${text}\n${paint('dim', wrap(printable(note)))}`;
+
+const CURVE_NOTE =
+  'Each curve is one rate over another, by the work between operations. An upright line is a 95% interval.';
+
+function curves({ gaps }: CompareResult): string | undefined {
+  const drawn = gaps?.map((gap) => `${paint('bold', printable(gapTitle(gap)))}\n${curveOf(gap)}`);
+  return drawn && withNote(paragraphs(...drawn), CURVE_NOTE);
+}
+
 function comparison(result: CompareResult): string {
   const { cells, alignRight, note } = comparisonTable(result);
-  const [head = [], ...rows] = cells;
-  return `${tableWithBars(
-    [header(head), ...rows.map((row) => row.map(printable))],
-    result.variants.map(({ median }) => median),
-    alignRight,
-  )}\n${paint('dim', wrap(printable(note)))}`;
+  const medians = result.variants.map(({ median }) => median);
+  const rates = result.gaps
+    ? table(painted(cells), alignRight)
+    : tableWithBars(painted(cells), medians, alignRight);
+  return paragraphs(
+    withNote(rates, note),
+    curves(result),
+    ...waitingTables(result).map((one) =>
+      withNote(table(painted(one.cells), one.alignRight), one.note),
+    ),
+  );
 }
+
+/** The code is neither wrapped nor indented, so that it can be copied. */
+const adviceLines = (advice: Advice): string =>
+  paragraphs(
+    paint('bold', wrap(printable(adviceHeadline(advice)))),
+    wrap(printable(advice.reason)),
+    wrap(printable(advice.runnerUp.cost)),
+    paint('dim', wrap(HOW_TO_RUN_ADVICE)),
+    printable(advice.code).trimEnd(),
+  );
 
 function run(result: RunResult): string {
   const { threads, hosts, opsPerSecond, elapsedMs, overlap, host } = result;
@@ -149,5 +189,7 @@ export const formatResult = (result: EngineResult): string =>
   paragraphs(
     figures(result),
     warningLines(result.warnings),
-    'findings' in result && findingLines(result.findings),
+    result.kind === 'compare' && result.advice
+      ? adviceLines(result.advice)
+      : 'findings' in result && findingLines(result.findings),
   );

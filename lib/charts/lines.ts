@@ -26,6 +26,8 @@ export interface LineChart extends Chart {
   /** Labelled upright lines, such as the start of a phase. */
   markers?: { x: number; label: string }[];
   height?: number;
+  /** Ratios: a log scale around a rule at 1, in place of a scale from 0. */
+  isRatio?: boolean;
 }
 
 /** More dots than this on one line would hide it. */
@@ -50,6 +52,21 @@ function seriesMarks({ name, points }: Series, tone: number, chart: LineChart) {
   ];
 }
 
+/** A ratio too near 1 to matter should look it. */
+const LEAST_RATIO_SHOWN = 1.5;
+
+function ratioScale({ series }: LineChart) {
+  const values = series
+    .flatMap(({ points }) => points)
+    .flatMap(({ y, low, high }) => [y ?? 1, low ?? 1, high ?? 1]);
+  const [from, to] = [Math.min(1 / 1.1, ...values), Math.max(LEAST_RATIO_SHOWN, ...values)];
+  const steps = to / from > 4 ? [2, 4, 8, 16, 32, 64, 128] : [1.25, 1.5, 2, 3];
+  const ticks = [...steps.map((step) => 1 / step), 1, ...steps].filter(
+    (tick) => from <= tick && tick <= to,
+  );
+  return { type: 'log' as const, domain: [from, to], nice: false, ticks };
+}
+
 /** One line for each series, with a band where its points have intervals. */
 export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
   const { series, markers = [], height = 240 } = chart;
@@ -62,7 +79,7 @@ export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
     marginTop: 28,
     marginRight: 16,
     marginBottom: 42,
-    marginLeft: roomFor([format(top), format(top * 0.75)]) + 6,
+    marginLeft: roomFor([format(top), format(top * 0.75), chart.isRatio ? format(1 / 3) : '']) + 6,
     x: {
       type: 'linear' as const,
       domain: chart.xDomain,
@@ -80,9 +97,10 @@ export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
       grid: true,
       ticks: 4,
       tickFormat: format,
+      ...(chart.isRatio && ratioScale(chart)),
     },
     marks: [
-      ruleY([0], { strokeOpacity: 0.4 }),
+      ruleY([chart.isRatio ? 1 : 0], { strokeOpacity: 0.4 }),
       ruleX(markers, { x: 'x', strokeDasharray: '3 4', strokeOpacity: 0.6 }),
       text(markers, { x: 'x', text: 'label', frameAnchor: 'top', textAnchor: 'start', dx: 5 }),
       ...series.flatMap((one, tone) => seriesMarks(one, tone, chart)),

@@ -1,10 +1,29 @@
-import type { CompareResult, Result } from './results.js';
+import type { CompareResult, Result, ShapeResult } from './results.js';
 
 type Row = Record<string, string | number | boolean | null>;
 
+const workColumns = ({ workNs, holdNs }: ShapeResult = {}): Row => ({
+  work_ns_asked: workNs?.asked ?? 0,
+  work_ns_got: workNs?.got ?? 0,
+  hold_ns_asked: holdNs?.asked ?? 0,
+  hold_ns_got: holdNs?.got ?? 0,
+});
+
 function comparisonRows({ host, variants, pairs }: CompareResult, warnings: string): Row[] {
   return variants.map((variant) => {
-    const { name, spec, median, low, high, samples, disturbedRounds, cleanShare } = variant;
+    const {
+      name,
+      spec,
+      median,
+      low,
+      high,
+      samples,
+      disturbedRounds,
+      cleanShare,
+      shape,
+      latency,
+      threads,
+    } = variant;
     const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
     return {
       host: host.name,
@@ -23,6 +42,11 @@ function comparisonRows({ host, variants, pairs }: CompareResult, warnings: stri
       warnings,
       reason: pair?.reason ?? null,
       clean_share: cleanShare ?? null,
+      ...workColumns(shape),
+      median_ns: latency?.medianNs ?? null,
+      p99_ns: latency?.p99Ns ?? null,
+      longest_ns: latency?.longestNs ?? null,
+      least_thread_share: threads ? Math.min(...threads.map(({ share }) => share)) : null,
     };
   });
 }
@@ -71,6 +95,7 @@ function rowsOf(result: Result, warnings: string): Row[] {
         warnings,
         clean_share: result.cleanShare ?? null,
         clean_total_ops_per_s: result.cleanOpsPerSecond ?? null,
+        ...workColumns(result.shape),
       }));
   }
 }

@@ -3,7 +3,7 @@ import { checkCandidates, fillSweep } from './check-compare.js';
 import { fields, label, oneOf } from './fields.js';
 import { parseWith, quote, refuse, within } from './input-error.js';
 import { LIMITS } from './limits.js';
-import { candidatesFor } from './needs.js';
+import { candidatesFor, NEEDS } from './needs.js';
 import { override } from './override.js';
 import { parseWorkload } from './parse-workload.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from './spec-schemas.js';
@@ -93,6 +93,11 @@ export function parseCompare(input: unknown): CompareSpec {
   if (needs && kind !== 'counter') refuse('needs', `is for counters, not for the kind ${kind}`);
   if (needs && workSweep)
     refuse('needs', 'is for one level of work: give workNs in place of workSweep');
+  if (needs && base.holdNs && candidatesFor(needs, base).includes('atomic'))
+    refuse(
+      'base.holdNs',
+      `is for a limit or several values. For ${NEEDS[needs].is}, that work can be done outside: count it in workNs`,
+    );
   const listed =
     given.variants ??
     (needs

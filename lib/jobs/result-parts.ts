@@ -32,7 +32,9 @@ export const LatencySchema = z
     samples: z.int(),
     medianNs: z.number(),
     p99Ns: z.number().nullable().describe('Null with under 100 samples.'),
-    longestNs: z.number().describe('Of those timed, and of all that slept on a lock. It may be an interrupt.'),
+    longestNs: z
+      .number()
+      .describe('Of those timed, and of all that slept on a lock. It may be an interrupt.'),
     resolutionNs: z.number().describe('A shorter median cannot be told from none.'),
     idleP99Ns: z.number().describe('The p99 of timing no operation at all.'),
   })

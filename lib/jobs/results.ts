@@ -100,6 +100,7 @@ const interval = { low: z.number(), high: z.number() };
 
 export const VariantResultSchema = z.object({
   name: z.string(),
+  series: z.string().optional().describe('A sweep of workNs: its name without the level.'),
   spec: z.looseObject({
     kind: z.string(),
     strategy: z.string(),

@@ -1,4 +1,5 @@
 // A counter's shape: what makes its threads act like a program, and not only count.
+import { formatNs } from './format.js';
 import type { CounterSpec, WorkloadSpec } from './spec.js';
 
 export const SHAPE_FIELDS = ['workNs', 'holdNs', 'cells', 'hotShare', 'readShare'] as const;
@@ -11,6 +12,19 @@ export const shapeOf = (spec: WorkloadSpec): Shape => (spec.kind === 'counter' ?
 export function isShaped(spec: WorkloadSpec): boolean {
   const { workNs, holdNs, readShare, cells = 1 } = shapeOf(spec);
   return Boolean(workNs || holdNs || readShare) || cells > 1;
+}
+
+/** In few enough words for a metric's label: each amount goes to its nearest power of ten. */
+export function shapeInBrief(spec: WorkloadSpec): string {
+  const { workNs, holdNs, cells = 1, hotShare, readShare } = shapeOf(spec);
+  const about = (amount: number): number => 10 ** Math.round(Math.log10(amount));
+  const words = [
+    workNs && `work ~${formatNs(about(workNs))}`,
+    holdNs && `hold ~${formatNs(about(holdNs))}`,
+    cells > 1 && (hotShare ? 'hot cells' : 'cells'),
+    readShare && 'reads',
+  ];
+  return words.filter(Boolean).join(', ');
 }
 
 /** The least that an operation takes on average, since only adds hold. */

@@ -1,7 +1,16 @@
 // Sentences that the terminal and the web page both use.
 import { formatCount, formatNs, formatPercent, formatRate, plural } from './format.js';
 import type { Job } from './job.js';
-import type { CompareResult, Host, Latency, Pair, RunResult, ShapeResult } from './results.js';
+import { IN_THE_LIBRARY, type Candidate } from './needs.js';
+import type {
+  Advice,
+  CompareResult,
+  Host,
+  Latency,
+  Pair,
+  RunResult,
+  ShapeResult,
+} from './results.js';
 
 /** The line size of x86 and most ARM servers, for a host that does not tell its own. */
 export const USUAL_LINE_BYTES = 64;
@@ -107,7 +116,7 @@ const SHAPE_WORDS = {
 } as const;
 
 /** Sentences on what was asked for and what was got, with no repeats. Empty if nothing was. */
-export function describeShapes(shapes: (ShapeResult | undefined)[]): string {
+function describeShapes(shapes: (ShapeResult | undefined)[]): string {
   const sentences = Object.entries(SHAPE_WORDS).flatMap(([field, [what, format]]) => {
     const all = shapes.flatMap((shape) => shape?.[field as keyof ShapeResult] ?? []);
     const told = [...new Set(all.map(({ asked }) => asked))].map((level) => {
@@ -119,3 +128,13 @@ export function describeShapes(shapes: (ShapeResult | undefined)[]): string {
   });
   return sentences.join(' ');
 }
+
+/** A sweep shows its work in a column of its own. */
+export const describeShapesIn = ({ variants, gaps }: CompareResult): string =>
+  describeShapes(variants.map(({ shape }) => (gaps ? { ...shape, workNs: undefined } : shape)));
+
+export const adviceHeadline = ({ choice }: Advice): string =>
+  `Use ${choice}: ${IN_THE_LIBRARY[choice as Candidate]}.`;
+
+export const HOW_TO_RUN_ADVICE =
+  'Save this as counter.mjs where counterlab is installed, and run it with node.';

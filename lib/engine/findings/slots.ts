@@ -43,7 +43,12 @@ export function explainSlots(measured: Measured): string[] | undefined {
   const split = [
     `${crowded.name} has two costs that ${local.name} has not.`,
     costOf(measured, 'being added in memory and not in a register', padded, local),
-    costOf(measured, 'false sharing, where the cores keep taking one cache line from each other', crowded, padded),
+    costOf(
+      measured,
+      'false sharing, where the cores keep taking one cache line from each other',
+      crowded,
+      padded,
+    ),
     ...(areBothShown
       ? [
           `So the store to memory is ${formatPercent(storeShare)} of the time that ${crowded.name} loses, and false sharing is ${formatPercent(1 - storeShare)}.`,

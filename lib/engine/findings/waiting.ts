@@ -14,7 +14,10 @@ function describeWaiting({ name, latency, threads = [] }: VariantResult): string
   const { thread } = threads.find((one) => one.latency?.longestNs === latency.longestNs)!;
   const { median, longest } = formatLatency(latency);
   const asleep = sum(threads.map(({ asleepShare }) => asleepShare)) / threads.length;
-  const sleep = asleep < LEAST_ASLEEP_TOLD ? '' : `, and slept on the lock for ${formatPercent(asleep)} of their time`;
+  const sleep =
+    asleep < LEAST_ASLEEP_TOLD
+      ? ''
+      : `, and slept on the lock for ${formatPercent(asleep)} of their time`;
   return [
     `In ${name} the median operation took ${median}, and the longest that was seen kept thread ${thread} for ${longest}. The threads did ${describeShares(threads)} of the operations each${sleep}.`,
   ];
@@ -23,7 +26,8 @@ function describeWaiting({ name, latency, threads = [] }: VariantResult): string
 /** Told only where threads meet at a lock, since that is where a rate can hide a queue. */
 export function waitingFindings(measured: Measured): string[] {
   const meetAtALock = (variant: VariantResult): boolean =>
-    strategyOf(variant.spec).locked === true && ['one cell', 'unknown'].includes(sharingOf(measured, variant));
+    strategyOf(variant.spec).locked === true &&
+    ['one cell', 'unknown'].includes(sharingOf(measured, variant));
   const told = measured.variants.flatMap(describeWaiting).join(' ');
   return told && measured.variants.some(meetAtALock) ? [told] : [];
 }

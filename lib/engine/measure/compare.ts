@@ -51,9 +51,10 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const { samples, warnings: hiddenCosts } = withoutHiddenCosts(contenders, taken);
   const culprit = culpritOf(lostMsIn(samples.flat()));
 
-  const variants = specs.map((variant, index) =>
-    summarise(variant, contenders[index]!, samples[index]!, timedRuns[index]!, startedAt),
-  );
+  const variants = specs.map((variant, index) => ({
+    ...summarise(variant, contenders[index]!, samples[index]!, timedRuns[index]!, startedAt),
+    ...(workSweep && { series: spec.variants[index % spec.variants.length]!.name }),
+  }));
   const pairs = comparePairs(variants, minDifference, pairNamesOf(spec));
   const bounds = specs.flatMap((variant, index) => {
     const { outcome } = samples[index]![0]!;

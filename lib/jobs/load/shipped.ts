@@ -3,6 +3,7 @@ export const SHIPPED = [
   'smoke',
   'false-sharing',
   'mutex-vs-atomic',
+  'real-work',
   'sum',
   'mixed',
   'ramp',

@@ -1,5 +1,6 @@
 // Jaeger lists every name in a menu, so names are made of our own words and never of a user's text.
 import { coreName, plural } from '../../jobs/format.js';
+import { isShaped, shapeInBrief } from '../../jobs/shape.js';
 import type { Spec, WorkloadSpec } from '../../jobs/spec.js';
 
 /** A sweep of many cores can still make hundreds. Past this many, a process uses plainer ones. */
@@ -23,10 +24,11 @@ const TRAITS: Record<string, (spec: WorkloadSpec) => string> = {
   strategy: ({ strategy }) => strategy,
   layout: placementOf,
   threads: ({ threads }) => plural(threads, 'thread'),
+  shape: (spec) => shapeInBrief(spec) || 'bare',
 };
 
 export const workloadName = (spec: WorkloadSpec): string =>
-  `${placementOf(spec)} ${spec.strategy}${spec.runtime === 'wasm' ? ' in wasm' : ''}`.trimStart();
+  `${placementOf(spec)} ${spec.strategy}${spec.runtime === 'wasm' ? ' in wasm' : ''}${isShaped(spec) ? `, ${shapeInBrief(spec)}` : ''}`.trimStart();
 
 /** The fewest traits that tell the variants apart, or all in which they differ if none do. */
 function tellingTraits(specs: WorkloadSpec[]): string[] {
@@ -54,6 +56,7 @@ function describeSpec(spec: Spec): string {
     case 'load':
       return typeof spec.scenario === 'string' ? `load test: ${spec.scenario}` : 'load test';
     case 'compare':
+      if (spec.needs) return `advise: ${spec.needs}`;
       return `compare: ${spec.variants[0]!.kind} by ${tellingTraits(spec.variants).join(' and ') || 'variant'}`;
     case 'lesson':
       return spec.lesson;

@@ -2,6 +2,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Canvas } from '../../../lib/charts/index.js';
 import type { Job } from '../../../lib/jobs/job.js';
+import { NEEDS } from '../../../lib/jobs/needs.js';
 import { layoutOf } from '../../../lib/jobs/spec.js';
 
 /** Draws its chart again whenever its width changes. */
@@ -59,6 +60,9 @@ export const table = (label: string, head: string[], rows: unknown[][]): Templat
     </table>
   </div>`;
 
+export const tableOf = (label: string, [head = [], ...rows]: string[][]): TemplateResult =>
+  table(label, head, rows);
+
 /** A few large figures, by their names. */
 export const tiles = (figures: Record<string, string>): TemplateResult =>
   html`<dl class="tiles">
@@ -85,6 +89,7 @@ export const timeOf = (iso: string): string =>
 
 export function titleOf({ preset, spec }: Job): string {
   if (preset) return preset;
+  if (spec.kind === 'compare' && spec.needs) return `advice: ${NEEDS[spec.needs].is}`;
   if (spec.kind === 'compare') return spec.variants.map(({ name }) => name).join(' vs ');
   if (spec.kind === 'load') {
     const name = typeof spec.scenario === 'string' ? spec.scenario : spec.scenario.name;

@@ -2,6 +2,7 @@
 import type { Attributes } from '@opentelemetry/api';
 import type { CoreRate, Result } from '../../../lib/jobs/results.js';
 import { usableSamples } from '../../../lib/jobs/samples.js';
+import { isShaped, SHAPE_FIELDS, shapeInBrief, shapeOf } from '../../../lib/jobs/shape.js';
 import { layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec.js';
 import { hasEnough } from '../../../lib/stats/level.js';
 
@@ -10,7 +11,20 @@ export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({
   'counterlab.strategy': workload.strategy,
   'counterlab.layout': layoutOf(workload),
   'counterlab.runtime': workload.runtime,
+  ...(isShaped(workload) && { 'counterlab.shape': shapeInBrief(workload) }),
 });
+
+/** Too many values for a metric. */
+export const shapeAttributes = (workload: WorkloadSpec): Attributes =>
+  Object.fromEntries(
+    SHAPE_FIELDS.flatMap((field) => {
+      const [name, value] = [
+        field.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`),
+        shapeOf(workload)[field],
+      ];
+      return value === undefined ? [] : [[`counterlab.${name}`, value]];
+    }),
+  );
 
 export const coreAttribute = (cpu: number | null): Attributes =>
   cpu === null ? {} : { 'cpu.logical_number': cpu };

@@ -3,6 +3,7 @@ import { SpanKind, type Span } from '@opentelemetry/api';
 import { whyUntypical } from '../../../lib/engine/measure/equal-work.js';
 import type { Activity, ThreadActivity } from '../../../lib/engine/threads/activity.js';
 import type { CompareResult, Result } from '../../../lib/jobs/results.js';
+import { isShaped } from '../../../lib/jobs/shape.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Task } from '../../../lib/platform/store/queues.js';
 import { barName, shortNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
@@ -13,7 +14,13 @@ import {
   type AddSpan,
 } from '../../../lib/platform/telemetry/tracing.js';
 import { perSecond } from '../../../lib/stats/rate.js';
-import { cleanRatesIn, coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
+import {
+  cleanRatesIn,
+  coreAttribute,
+  resultAttributes,
+  shapeAttributes,
+  workloadAttributes,
+} from './attributes.js';
 import { comparisonVerdict } from './verdict-trace.js';
 
 const EQUAL_WORK =
@@ -70,6 +77,7 @@ function traceThreads(add: AddSpan, activity: Activity, name: string, result?: R
       workload ? workloadAttributes(workload) : {},
       coreAttribute(cpu),
     );
+    if (workload && isShaped(workload)) Object.assign(attributes, shapeAttributes(workload));
     attributes['counterlab.thread'] = thread;
     attributes['counterlab.ops'] = ops;
     attributes['counterlab.throughput'] = perSecond(ops, busyMs);

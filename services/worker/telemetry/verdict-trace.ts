@@ -42,9 +42,16 @@ export const pairAttributes = (pair: Pair): Attributes => ({
 
 /** Of more than two variants, one is the fastest only if it beat each of the others. */
 export function comparisonVerdict(
-  { variants, pairs }: CompareResult,
+  { variants, pairs, gaps, advice, findings }: CompareResult,
   short: ShortName,
 ): { name: string; attributes: Attributes } {
+  if (gaps)
+    return {
+      name: 'where the gaps close',
+      attributes: { 'counterlab.verdict': findings.join(' ') },
+    };
+  if (advice)
+    return { name: `use ${advice.choice}`, attributes: { 'counterlab.verdict': advice.reason } };
   if (variants.length === 2) {
     const name = fewNames(pairInBrief(pairs[0]!, short), 'verdict');
     return { name, attributes: pairAttributes(pairs[0]!) };

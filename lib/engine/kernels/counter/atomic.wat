@@ -5,6 +5,7 @@
   (func $counter_atomic (export "run") (param $cell i32) (param $count i32) (param $max i64) (result i32)
     (if (i32.ge_u (local.get $count) (i32.const 16))
       (then (loop $next_sixteen
+        (local.set $cell (i32.or (local.get $cell) (i32.const 0))) ;; brings it into a register
         (drop (i64.atomic.rmw.add (local.get $cell) (i64.const 1)))
         (drop (i64.atomic.rmw.add (local.get $cell) (i64.const 1)))
         (drop (i64.atomic.rmw.add (local.get $cell) (i64.const 1)))

@@ -64,7 +64,11 @@ export function timedRunOf(outcome: Outcome): TimedRun {
 }
 
 /** `rates` are its threads' in a recent round. A client's pause cannot be told from its operation. */
-export async function timeOperations(team: Team, variant: Variant, rates: number[]): Promise<TimedRun> {
+export async function timeOperations(
+  team: Team,
+  variant: Variant,
+  rates: number[],
+): Promise<TimedRun> {
   if (variant.kind === 'state' && variant.pauseMs > 0) return [];
   const runMs = variant.threads > team.cpus.length ? CROWDED_RUN_MS : RUN_MS;
   const spec = timedFor(variant, Math.min(variant.durationMs ?? runMs, runMs));
@@ -74,7 +78,8 @@ export async function timeOperations(team: Team, variant: Variant, rates: number
   for (let tries = 1; ; tries++) {
     const outcome = await team.run(plan);
     check(spec, plan, outcome);
-    if (tries === MOST_TRIES || lostShare(outcome, plan.sleeps) <= DISTURBED_SHARE) return timedRunOf(outcome);
+    if (tries === MOST_TRIES || lostShare(outcome, plan.sleeps) <= DISTURBED_SHARE)
+      return timedRunOf(outcome);
   }
 }
 

@@ -9,8 +9,21 @@ import {
 } from '../../../../lib/jobs/format.js';
 import type { CompareResult, VariantResult } from '../../../../lib/jobs/results.js';
 import { layoutOf } from '../../../../lib/jobs/spec.js';
-import { describeRounds, describeRoundTrip, verdictOf } from '../../../../lib/jobs/wording.js';
-import { badge, chart, table } from '../parts.js';
+import {
+  isWaitingWorthShowing,
+  threadCells,
+  WAITING_NOTE,
+  waitingCells,
+} from '../../../../lib/jobs/tables.js';
+import {
+  describeRounds,
+  describeRoundTrip,
+  describeShapesIn,
+  verdictOf,
+} from '../../../../lib/jobs/wording.js';
+import { badge, chart, table, tableOf } from '../parts.js';
+import { adviceView } from './advice.js';
+import { gapCurves } from './gaps.js';
 import { memoryPicture } from './memory.js';
 import { comparisonTimeline } from './timeline.js';
 
@@ -56,12 +69,21 @@ export function comparisonChart(result: CompareResult, max?: number): TemplateRe
       doubtful: (unusedRounds?.length ?? disturbedRounds) >= result.rounds / 4,
     }),
   );
-  return html`${result.sweep ? curves(result) : chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
+  const sweep = result.gaps ? gapCurves(result) : result.sweep && curves(result);
+  return html`${result.advice ? adviceView(result.advice) : nothing}
+    ${sweep ?? chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
     <p class="quiet">
       ${describeRounds(result)}, with 95% intervals. More is better. ${describeRoundTrip(result)}
-      ${result.blocks === undefined ? WITHOUT_BLOCKS : nothing}
+      ${describeShapesIn(result)} ${result.blocks === undefined ? WITHOUT_BLOCKS : nothing}
     </p>`;
 }
+
+const waitingView = (result: CompareResult): TemplateResult | typeof nothing =>
+  isWaitingWorthShowing(result)
+    ? html`<h2>Waiting</h2>
+        <p class="quiet">${WAITING_NOTE}</p>
+        ${tableOf('Waiting', waitingCells(result))}`
+    : nothing;
 
 export function comparisonDetails(result: CompareResult): TemplateResult {
   const variants = result.variants.map(
@@ -83,7 +105,11 @@ export function comparisonDetails(result: CompareResult): TemplateResult {
     pair.p.toPrecision(2),
     badge(verdictOf(pair)),
   ]);
-  return html`${memoryPicture(result.variants, result.host)}
+  // A sweep of work has the same cells at every level.
+  const placed = new Map(
+    result.variants.map(({ name, series = name, offsets }) => [series, { name: series, offsets }]),
+  );
+  return html`${waitingView(result)} ${memoryPicture([...placed.values()], result.host)}
     <h2>Timeline</h2>
     <p class="quiet">
       The variants took turns in a random order. A gap is a warm-up, or a round that was run again.
@@ -93,5 +119,6 @@ export function comparisonDetails(result: CompareResult): TemplateResult {
       <summary>All the figures</summary>
       ${table('Variants', ['variant', 'total op/s', '95% interval', 'op/s on each core', 'retried', 'disturbed', 'clean time'], variants)}
       ${table('Pairs', ['variant', 'against', 'ratio', '95% interval', 'p', 'verdict'], pairs)}
+      ${result.variants[0]!.threads ? tableOf('Threads', threadCells(result)) : nothing}
     </details>`;
 }

@@ -3,6 +3,7 @@ import type { PresetInfo } from '../../../../lib/jobs/job.js';
 import { errorNotice } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
+import { adviser } from './adviser.js';
 import { builder } from './builder.js';
 
 const SECTIONS: [string, string[]][] = [
@@ -11,11 +12,13 @@ const SECTIONS: [string, string[]][] = [
   ['Faults, on purpose', ['fault']],
 ];
 
+type Origin = 'preset' | 'adviser' | 'builder';
+
 export const run: View = async ({ show, signal }) => {
   const { presets } = await service().json<{ presets: PresetInfo[] }>('/v1/presets', { signal });
-  let refusal: { from: 'preset' | 'builder'; message: string } | undefined;
+  let refusal: { from: Origin; message: string } | undefined;
 
-  const start = (from: 'preset' | 'builder', request: object): void =>
+  const start = (from: Origin, request: object): void =>
     void service()
       .submit(request)
       .then(
@@ -54,6 +57,11 @@ export const run: View = async ({ show, signal }) => {
         <span class="quiet">They take about 5 and 20 seconds.</span>
       </section>
       ${refusalOf('preset')}
+      <h2>Which counter should I use?</h2>
+      <p class="quiet">
+        It measures the strategies that meet your need, in about 10 seconds, and chooses one.
+      </p>
+      ${adviser((request) => start('adviser', request))} ${refusalOf('adviser')}
       ${SECTIONS.map(
         ([title, kinds]) =>
           html`<h2>${title}</h2>

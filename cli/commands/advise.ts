@@ -1,0 +1,56 @@
+import { InputError } from '../../lib/jobs/input-error.js';
+import { adviceRequest } from '../../lib/jobs/needs.js';
+import { parseSpec } from '../../lib/jobs/parse-spec.js';
+import { printFailure } from '../output/failure.js';
+import { formatResult, warningLines } from '../output/result.js';
+import { ProgressLine } from '../output/terminal.js';
+import { runRequest } from '../run/anywhere.js';
+
+/** Any other option is a field of the counter. */
+interface AdviseOptions extends Record<string, unknown> {
+  needs?: string;
+  rounds?: string;
+  url?: string;
+  token?: string;
+  json?: boolean;
+}
+
+const flagFor = (field: string): string =>
+  `--${field.replace(/.*\./, '').replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** The user typed flags, and has never seen the spec that they make. */
+function checkAsFlags(request: object): void {
+  try {
+    parseSpec(request);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      error.problems.map(({ field, message }) => ({ field: flagFor(field), message })),
+    );
+  }
+}
+
+export async function advise({
+  needs = 'total',
+  rounds,
+  url,
+  token,
+  json,
+  ...answers
+}: AdviseOptions): Promise<void> {
+  const request = {
+    ...adviceRequest(needs.trim().toLowerCase(), answers),
+    ...(rounds !== undefined && { rounds }),
+  };
+  checkAsFlags(request);
+  const progress = new ProgressLine();
+  const ended = await runRequest(request, { url, token }, progress).finally(() => progress.clear());
+  const { result } = ended;
+  if (result?.kind !== 'compare') {
+    process.exitCode = 1;
+    return printFailure(ended, json);
+  }
+  if (!json) return console.log(formatResult(result));
+  console.log(JSON.stringify({ ...result.advice, result }, null, 2));
+  if (result.warnings.length > 0) console.error(warningLines(result.warnings));
+}

@@ -1,0 +1,29 @@
+import { usableCores } from '../../lib/engine/machine/cores.js';
+import { parseSpec } from '../../lib/jobs/parse-spec.js';
+import type { Spec } from '../../lib/jobs/spec.js';
+import { describeProgress } from '../../lib/jobs/wording.js';
+import { tracebackSetting } from '../../lib/platform/settings.js';
+import { dumpOnSignal } from '../../lib/stacks/index.js';
+import type { ProgressLine } from '../output/terminal.js';
+import { clientFor } from '../service-client.js';
+import { runHere, type Ended } from './here.js';
+import { runOnService } from './on-service.js';
+
+const ownCores = (): number[] => usableCores(process.env.WORKER_CPUS?.trim() || undefined);
+
+export function runInThisProcess(spec: Spec, progress: ProgressLine): Promise<Ended> {
+  dumpOnSignal();
+  return runHere(spec, ownCores(), tracebackSetting(process.env.TRACEBACK), (job) =>
+    progress.update(describeProgress(job)),
+  );
+}
+
+/** On the service at `url`, or else in this process. */
+export const runRequest = async (
+  request: unknown,
+  { url, token }: { url?: string; token?: string },
+  progress: ProgressLine,
+): Promise<Ended> =>
+  url === undefined
+    ? runInThisProcess(parseSpec(request, ownCores().length), progress)
+    : runOnService(clientFor(url, token), request, progress);

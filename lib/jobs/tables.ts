@@ -1,0 +1,65 @@
+// Tables that the terminal, Markdown and the web page all show, as plain cells. The first row is the head.
+import { compact, formatNs, formatPercent, formatRatio, significant } from './format.js';
+import type { CompareResult, Gap, Latency, VariantResult } from './results.js';
+import { shapeOf } from './shape.js';
+import { describeShares, formatLatency, verdictOf } from './wording.js';
+
+export const WAITING_NOTE =
+  'Single operations, timed in runs of their own. The longest may be an interrupt.';
+
+const latencyCells = (latency: Latency | undefined): string[] =>
+  latency ? Object.values(formatLatency(latency)) : ['–', '–', '–'];
+
+/** A sweep has too many variants, and a sum's adds are too quick for a clock. */
+export const isWaitingWorthShowing = ({ variants, sweep }: CompareResult): boolean =>
+  !sweep && variants.some(({ latency, spec }) => latency && spec.kind !== 'sum');
+
+export function waitingCells({ variants }: CompareResult): string[][] {
+  return [
+    ['one operation', 'median', 'p99', 'longest', "threads' shares"],
+    ...variants.map(({ name, latency, threads = [] }) => [
+      name,
+      ...latencyCells(latency),
+      describeShares(threads),
+    ]),
+  ];
+}
+
+export const threadCells = ({ variants }: CompareResult): string[][] => [
+  ['variant', 'thread', 'share', 'in its worst round', 'asleep', 'median', 'p99', 'longest'],
+  ...variants.flatMap(({ name, threads = [] }) =>
+    threads.map(({ thread, share, leastShare, asleepShare, latency }) => [
+      name,
+      String(thread),
+      ...[share, leastShare, asleepShare].map(formatPercent),
+      ...latencyCells(latency),
+    ]),
+  ),
+];
+
+export const gapTitle = ({ a, b }: Gap): string => `${b} against ${a}`;
+
+/** A sweep's rates: a row for each level of work, and a column for each variant. */
+export function sweptRateCells({ variants, gaps = [] }: CompareResult): string[][] {
+  const at = (workNs: number): VariantResult[] =>
+    variants.filter(({ spec }) => shapeOf(spec).workNs === workNs);
+  const levels = gaps[0]!.points.map(({ workNs }) => workNs);
+  return [
+    ['work', 'got', ...at(levels[0]!).map(({ series }) => series!)],
+    ...levels.map((workNs) => [
+      formatNs(workNs),
+      formatNs(at(workNs)[0]!.shape?.workNs?.got ?? 0),
+      ...at(workNs).map(({ median }) => compact(median)),
+    ]),
+  ];
+}
+
+export const gapCells = ({ points }: Gap): string[][] => [
+  ['work', 'ratio', '95% interval', 'verdict'],
+  ...points.map((point) => [
+    formatNs(point.workNs),
+    formatRatio(point.ratio),
+    `${significant(point.low)} to ${significant(point.high)}`,
+    verdictOf(point),
+  ]),
+];
