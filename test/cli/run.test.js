@@ -49,8 +49,45 @@ test('flags change a preset, and CSV has a row for each variant', async () => {
     { runtime: 'wasm', threads: 1, durationMs: 10 },
   ]);
   expect((await counterlab(['run', 'sum', ...QUICK, '--csv'])).stdout).toMatch(
-    /^host,variant,threads,median_total_ops_per_s.*\n(.*\n){3}$/,
+    /^host,variant,threads,median_total_ops_per_s.*\n(.*\n){4}$/,
   );
+});
+
+test('a sweep of work prints its rates and a curve, in the terminal and in Markdown', async () => {
+  const args = ['run', 'mutex-vs-atomic', ...QUICK, '--work-sweep', '0, 100,10000'];
+  const { stdout } = await counterlab(args);
+  expect(stdout).toMatch(
+    /^work +got +mutex +atomic\n0 ns .*\n100 ns .*\n10 µs .*\n[^]*^atomic against mutex\n[^]*^ +0 ns +100 ns +10 µs$/m,
+  );
+  expect(
+    stdout
+      .match(/^.{7}[┤│].*$/gm)
+      .join('')
+      .match(/[●?]/g),
+  ).toHaveLength(3);
+  expect((await counterlab([...args, '--markdown'])).stdout).toMatch(
+    /#### atomic against mutex\n\n.*\n.*\n\| 0 ns \| .*×/,
+  );
+});
+
+test('a comparison says who waited, and what work was got', async () => {
+  const { stdout } = await counterlab(['run', 'mutex-vs-atomic', ...QUICK, '--work-ns', '200']);
+  expect(stdout).toMatch(
+    /^one operation +median +p99 +longest +threads' shares\nmutex .*s .*%\natomic .*%$/m,
+  );
+  expect(stdout.replace(/\s+/g, ' ')).toMatch(
+    /operations took \d+ ns.* \(asked: 200 ns\).*In mutex the median operation took/,
+  );
+});
+
+test('a module of your own takes work between its steps, and no other shape', async () => {
+  const args = ['examples/batched-counter.mjs', ...QUICK];
+  const { variants } = await resultOf([...args, '--work-ns', '500'], { cwd: ROOT });
+  expect(variants.map(({ shape }) => shape.workNs.asked)).toEqual([500, 500]);
+  expect(await counterlab(['run', ...args, '--read-share', '0.5'], { cwd: ROOT })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('readShare cannot be set for a module'),
+  });
 });
 
 test('every flag names a real field', () => {

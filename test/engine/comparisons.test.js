@@ -1,11 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
-import { comparePairs } from '../../dist/lib/engine/measure/rounds/pairs.js';
 import { toCsv } from '../../dist/lib/jobs/csv.js';
-import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
 import { PRESETS } from '../../dist/lib/jobs/presets.js';
 import { LESSONS } from '../../dist/lib/jobs/spec-schemas.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
+import { measuredAt } from '../support/measured.js';
 
 const { run } = useEngine();
 const QUICK = { rounds: 6, durationMs: 5 };
@@ -13,12 +12,13 @@ const QUICK = { rounds: 6, durationMs: 5 };
 test.each(Object.keys(PRESETS).filter((name) => PRESETS[name].spec(2).kind === 'compare'))(
   '%s gives every variant and pair its figures',
   async (preset) => {
-    const { variants, pairs, findings } = await run({ preset, ...QUICK });
+    const { variants, pairs, findings, gaps } = await run({ preset, ...QUICK });
     for (const { samples, low, median, high } of variants) {
       expect(samples).toHaveLength(6);
       expect(0 < low && low <= median && median <= high).toBe(true);
     }
-    expect(pairs).toHaveLength((variants.length * (variants.length - 1)) / 2);
+    const everyPair = (variants.length * (variants.length - 1)) / 2;
+    expect(pairs).toHaveLength(gaps?.flatMap(({ points }) => points).length ?? everyPair);
     expect(findings.length).toBeGreaterThan(0);
     expect(findings.join(' ')).not.toMatch(/NaN|undefined|Infinity/);
   },
@@ -34,9 +34,19 @@ test('rounds are interleaved in an order that the seed fixes', async () => {
       .join('');
   };
   const order = await orderOf(5);
-  for (const round of order.match(/.../g)) expect([...round].sort().join('')).toBe('012');
+  for (const round of order.match(/..../g)) expect([...round].sort().join('')).toBe('0123');
   expect(await orderOf(5)).toBe(order);
   expect(await orderOf(6)).not.toBe(order);
+});
+
+test("the sum's released variants keep their names and places", async () => {
+  const { variants } = await run({ preset: 'sum', ...QUICK });
+  expect(variants.map(({ name, offsets }) => [name, offsets.at(-1)])).toEqual([
+    ['serial', null],
+    ['slots', 8],
+    ['local', null],
+    ['padded slots', 128],
+  ]);
 });
 
 test('too few rounds for the number of pairs is a warning', async () => {
@@ -80,32 +90,11 @@ test.each(LESSONS)(
 );
 
 describe('findings follow the numbers', () => {
-  const OFFSETS = { shared: 0, 'false-shared': 8, padded: 128 };
+  const varying = (variants) => ({ kind: 'compare', base: { kind: 'counter' }, variants });
 
-  function explained(preset, rates, { cores = 2, warnings = [] } = {}) {
-    const variants = parseSpec({ preset }).variants.map(({ name, ...spec }, index) => ({
-      name,
-      spec,
-      median: rates[index],
-      lostShare: 0,
-      disturbedRounds: 0,
-      samples: Array.from(
-        { length: 40 },
-        (_, round) => rates[index] * (1 + ((round * (index + 3)) % 7) / 1000),
-      ),
-      offsets: Array.from({ length: spec.threads }, (_, thread) =>
-        spec.kind === 'sum' && spec.strategy !== 'slots'
-          ? null
-          : thread * (spec.stride ?? OFFSETS[spec.layout]),
-      ),
-    }));
-    const result = explain({
-      variants,
-      pairs: comparePairs(variants, 0.05),
-      warnings,
-      minDifference: 0.05,
-      host: { cores, cacheLineBytes: 64 },
-    });
+  function explained(preset, rates, machine) {
+    const request = typeof preset === 'string' ? { preset } : preset;
+    const result = explain(measuredAt(request, (_, index) => rates[index], machine));
     return { ...result, text: result.findings.join(' ') };
   }
 
@@ -127,14 +116,62 @@ describe('findings follow the numbers', () => {
     ['mutex-vs-atomic', [1e7, 1e7], {}, /mutex keeps up because its waiters stand back/],
     ['mutex-vs-atomic', [1e7, 3e7], {}, /^atomic beats mutex(?!.*keeps up).*choose atomic/],
     ['mutex-vs-atomic', [1.2e7, 1e7], {}, /^mutex beats atomic(?!.*choose mutex).*long waits/],
-    ['sum', [2e9, 1e9, 4e9], {}, /serial beats slots.*false sharing.*same loop on 2 threads/],
+    [
+      'sum',
+      [2e9, 0.5e9, 4e9, 2e9],
+      {},
+      /^serial beats slots.*0.500 ns more for being added in memory.*3.00 ns more for false sharing.*store to memory is 14% .*false sharing is 86%.*same loop on 2 threads/,
+    ],
+    ['sum', [2e9, 1e9, 4e9, 1e9], {}, /No cost was shown for false sharing(?!.*So the store)/],
+    [
+      { preset: 'false-sharing', workNs: 10_000 },
+      [198e3, 198e3],
+      {},
+      /^(?!.*is absent).*work between operations takes 99%/,
+    ],
+    [
+      { preset: 'mutex-vs-atomic', workNs: 1000 },
+      [1.9e6, 1.9e6],
+      {},
+      /^(?!.*stand back).*takes 95%/,
+    ],
+    [
+      { preset: 'false-sharing', cells: 8 },
+      [1e7, 3e7],
+      {},
+      /several counters lie in each cache line/,
+    ],
+    [
+      varying([{ workNs: 100 }, { workNs: 0 }]),
+      [1e7, 3e7],
+      {},
+      /workNs 100 does more work between/,
+    ],
+    [
+      varying([{ cells: 1 }, { cells: 64 }]),
+      [1e7, 3e7],
+      {},
+      /In cells 1 the threads want the same/,
+    ],
+    [
+      varying([{ strategy: 'striped' }, { strategy: 'striped', readShare: 0.5 }]),
+      [9e7, 3e7],
+      {},
+      /each read fetches every thread's cell/,
+    ],
+    [
+      varying([{ strategy: 'atomic', workNs: 500 }, { strategy: 'mutex' }]),
+      [3e6, 3e7],
+      {},
+      /^(?!.*choose).*also differ in workNs/,
+    ],
     [
       'scaling',
       [9, 4, 4, 4, 9, 18, 18, 18],
       {},
       /More threads made it slower.*padded: going from 1 to 2 threads/,
     ],
-  ])('%s at %j %j', (preset, rates, machine, pattern) => {
+  ])('%j at %j %j', (preset, rates, machine, pattern) => {
     expect(explained(preset, rates, machine).text).toMatch(pattern);
   });
 

@@ -24,6 +24,9 @@ test('defaults are filled in', () => {
     start: '0',
     timeoutMs: 300_000,
   });
+  expect([10, 4000].map((workNs) => parseSpec({ kind: 'counter', workNs }).ops)).toEqual([
+    1e7, 250_000,
+  ]);
   expect(parseSpec({ kind: 'sum', strategy: 'slots' }).layout).toBe('false-shared');
   expect(parseSpec({ kind: 'sum', strategy: 'simd' }).runtime).toBe('wasm');
   expect(parseSpec({ kind: 'counter', threads: '3', ops: '5' })).toMatchObject({
@@ -56,6 +59,37 @@ test.each([
   [compare([{ name: 'a' }, { name: 'a' }]), /^variants\[1\].name must be unique/],
   [compare([{}, { name: 'a\u001b[2J' }]), /^variants\[1\].name must be text/],
   [compare([{}]), /^variants must be a list of 2 to 16/],
+  [{ kind: 'counter', workNs: -1 }, /^workNs must be a whole number from 0 to 1000000/],
+  [
+    { kind: 'counter', holdNs: 5 },
+    /^holdNs cannot be set for atomic, which has no lock.*mutex, cas/,
+  ],
+  [{ kind: 'counter', strategy: 'local', readShare: 0.1 }, /^readShare .*nobody can read/],
+  [{ kind: 'counter', hotShare: 0.5 }, /^hotShare needs cells/],
+  [{ kind: 'counter', strategy: 'cas', cells: 2, max: 9 }, /^max cannot be used with cells/],
+  [{ kind: 'counter', cells: 4096, stride: 4096 }, /^cells must be at most 768 for atomic/],
+  [{ kind: 'counter', workNs: 1e6, ops: 1e6 }, /^ops would take 1000 s in work alone/],
+  [{ kind: 'sum', workNs: 5 }, /^workNs is not a known field/],
+  [{ preset: 'mutex-vs-atomic', workNs: 1e6, ops: 1e6 }, /^rounds × the variants' work must be/],
+  [{ preset: 'real-work', workNs: 5 }, /^workNs is swept/],
+  [{ preset: 'real-work', ops: 5000 }, /^workSweep needs timed rounds/],
+  [{ preset: 'real-work', rounds: 1000 }, /^rounds × .* not 1000 × 320/],
+  [{ preset: 'real-work', workSweep: [5, 5] }, /^workSweep must not repeat/],
+  [
+    { preset: 'real-work', workSweep: [...Array(17).keys()] },
+    /^workSweep × variants must be at most 64/,
+  ],
+  [{ preset: 'real-work', gaps: [['mutex', 'cas']] }, /^gaps\[0\] must name variants .* not "cas"/],
+  [{ preset: 'sum', workSweep: [0, 5] }, /^workSweep is for counters/],
+  [{ preset: 'false-sharing', gaps: [['padded', 'false-shared']] }, /^gaps needs a workSweep/],
+  [compare(undefined), /^variants must be a list of 2 to 16/],
+  [
+    compare([{}, { strategy: 'racy' }], { needs: 'total' }),
+    /^variants\[1\].strategy must be one of/,
+  ],
+  [compare([{}, { strategy: 'striped' }], { needs: 'value' }), /for each new value, not striped/],
+  [compare([{}, { strategy: 'mutex', workNs: 9 }], { needs: 'value' }), /in its strategy alone/],
+  [{ preset: 'mutex-vs-atomic', needs: 'value', layout: 'padded' }, /^needs measures one shared/],
   [{ preset: 'toString' }, /^preset must be one of false-sharing/],
   [{ preset: 'false-sharing', layout: 'padded' }, /^layout is set by every variant/],
 ])('%j is refused by name', (input, message) => {

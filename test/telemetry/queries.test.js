@@ -27,6 +27,7 @@ const CLEAN = 'counterlab_core_clean_throughput_per_second';
 const ops = (instance) => `counterlab_core_ops_total{${ATOMIC},instance="${instance}"}`;
 const latest = (instance) =>
   `counterlab_core_throughput_per_second{${ATOMIC},instance="${instance}"}`;
+const shaped = latest('c').replace('{', '{counterlab_shape="reads",');
 const clean = (part, instance) => `${CLEAN}_${part}{${ATOMIC},instance="${instance}"}`;
 const waits = (le) => `counterlab_queue_wait_seconds_bucket{le="${le}",instance="a"}`;
 const depth = (instance) => `counterlab_queue_depth{instance="${instance}"}`;
@@ -103,6 +104,13 @@ test.each([
     { [latest('a')]: gone(10), [latest('b')]: firstJob(30) },
     PADDED,
     { 122: 20, 152: 30 },
+  ],
+  [
+    'Latest rate of atomic counters',
+    'a job with a shape',
+    { [latest('a')]: firstJob(30), [shaped]: firstJob(2) },
+    PADDED,
+    { 122: 30 },
   ],
   [
     'Wait for cores, p99',

@@ -64,6 +64,36 @@ test('a comparison has its verdict, and bars of equal work on which the slower i
   if (!isCutOff) expect(slow.ops).toBe(quick.ops);
 });
 
+test("a shaped job's bars say so, and its rates are kept apart from bare ones", async () => {
+  const { title, having } = await traced({
+    kind: 'counter',
+    workNs: 250,
+    readShare: 0.5,
+    durationMs: 5,
+  });
+  expect(title).toBe('counter: shared atomic, work ~100 ns, reads');
+  expect(having('counterlab.ops')[0].attributes).toMatchObject({
+    'counterlab.shape': 'work ~100 ns, reads',
+    'counterlab.work_ns': 250,
+    'counterlab.read_share': 0.5,
+  });
+});
+
+test('a sweep of work and advice name no fastest variant', async () => {
+  const quick = { kind: 'compare', base: { kind: 'counter', durationMs: 3 }, rounds: 6 };
+  const swept = await traced({
+    ...quick,
+    variants: [{}, { strategy: 'cas' }],
+    workSweep: [0, 1000],
+  });
+  expect(swept.having('counterlab.verdict')[0].name).toBe('where the gaps close');
+  const { title, having, result } = await traced({ ...quick, needs: 'limit' });
+  expect([title, having('counterlab.verdict')[0].name]).toEqual([
+    'advise: limit',
+    `use ${result.advice.choice}`,
+  ]);
+});
+
 test.each(['sum', 'state-locks', 'hierarchy', 'scaling'])(
   'every variant of %s gets its run of equal work',
   async (preset) => {

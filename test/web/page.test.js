@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { compact } from '../../dist/lib/jobs/format.js';
+import { compact, formatNs, formatRatio } from '../../dist/lib/jobs/format.js';
 import { launchBrowser } from '../support/browser.js';
 import { startCollector } from '../support/collector.js';
 import { freePort } from '../support/processes.js';
@@ -117,6 +117,8 @@ test('every view fits a phone, in the dark', async () => {
     { preset: 'stride', ...QUICK },
     { preset: 'scaling', ...QUICK },
     { preset: 'core-latency' },
+    { preset: 'real-work', ...QUICK, workSweep: [0, 100, 10_000] },
+    { kind: 'compare', base: { kind: 'counter', durationMs: 5 }, needs: 'several', rounds: 6 },
     { preset: 'torn-pair' },
     { preset: 'deadlock' },
     { kind: 'sum', shards: 2 },
@@ -128,7 +130,7 @@ test('every view fits a phone, in the dark', async () => {
   await open('', { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
   for (const hash of [
     ...ids.map((id) => `jobs/${id}`),
-    `compare/${ids[0]}/${ids[6]}`,
+    `compare/${ids[0]}/${ids[8]}`,
     'history',
     'fleet',
     'api',
@@ -142,6 +144,43 @@ test('every view fits a phone, in the dark', async () => {
       await page.locator('html').evaluate((root) => root.scrollWidth),
       hash,
     ).toBeLessThanOrEqual(360);
+  }
+});
+
+test('the page asks the questions of advise, and shows its answer and who waited', async () => {
+  await open('');
+  await page.getByLabel('I need').selectOption('limit');
+  await page.getByLabel('ns between operations').fill('250');
+  await page.getByLabel('% that are reads').fill('0.7');
+  await press('Advise me');
+  await see('The runner-up');
+  const { spec, result } = await shownJob();
+  expect(spec).toMatchObject({
+    needs: 'limit',
+    base: { threads: 2, workNs: 250, readShare: 0.007 },
+  });
+  expect(await page.locator('.lead').innerText()).toContain(`Use ${result.advice.choice}`);
+  expect(await page.locator('pre').first().textContent()).toBe(result.advice.code);
+  const waits = await page.getByRole('region', { name: 'Waiting' }).innerText();
+  for (const { latency } of result.variants) expect(waits).toContain(formatNs(latency.longestNs));
+});
+
+test('a sweep of work has a curve for each gap, with a dot for each ratio', async () => {
+  const { id, result } = await stack.run({
+    preset: 'real-work',
+    rounds: 6,
+    workSweep: [0, 300, 10_000],
+  });
+  await open(`jobs/${id}`);
+  for (const { a, b, points } of result.gaps) {
+    const curve = page.locator(`svg[aria-label="${b} against ${a}"]`);
+    await curve.waitFor();
+    const known = points.filter(({ reason }) => reason !== 'disturbed');
+    expect(await curve.locator('circle title').allTextContents()).toEqual(
+      known.map(({ workNs, ratio }) =>
+        expect.stringContaining(`${formatNs(workNs)}: ${formatRatio(ratio)}`),
+      ),
+    );
   }
 });
 

@@ -78,8 +78,8 @@ function howItGoes({ a, b, points }: Gap): string[] {
     upright(point).ratio > upright(most).ratio ? point : most,
   );
   const opposite = clear.find(({ verdict }) => verdict !== widest.verdict);
-  if (opposite)
-    return [`Their order changes with the work: ${tell(opposite)}, but ${tell(widest)}.`];
+  const inOrder = clear.filter((point) => point === opposite || point === widest);
+  if (opposite) return [`Their order changes with the work: ${inOrder.map(tell).join(', but ')}.`];
   const narrower = points.find(
     (point) =>
       point.workNs < widest.workNs &&

@@ -8,11 +8,11 @@ type Exports = { work: Work; repeat: (steps: number, calls: number) => void };
 
 let own: Exports | undefined;
 
-const exported = (): Exports =>
+/** This thread's instance of `work.wat`. */
+export const workExports = (): Exports =>
   (own ??= new WebAssembly.Instance(moduleNamed('shaped/work')).exports as Exports);
 
-/** This thread's `work.wat`. */
-export const ownWork = (): Work => exported().work;
+export const ownWork = (): Work => workExports().work;
 
 /** About 25 µs: long beside a clock reading, and too short for most bursts to meet an interrupt. */
 export const STEPS_IN_A_BURST = 16_000;
@@ -21,7 +21,7 @@ const BURSTS = 7;
 /** The nanoseconds that so many steps take here and now. */
 export function timeWork(steps: number): number {
   if (steps === 0) return 0;
-  const { repeat } = exported();
+  const { repeat } = workExports();
   const burst = Math.min(steps, STEPS_IN_A_BURST);
   const calls = Math.ceil(STEPS_IN_A_BURST / burst);
   const timeBurst = (): number => {

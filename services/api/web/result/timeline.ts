@@ -18,20 +18,22 @@ function draw(series: string[], spans: Span[]): TemplateResult {
   });
 }
 
-export const comparisonTimeline = ({ variants }: CompareResult): TemplateResult =>
-  draw(
-    variants.map(({ name }) => name),
-    variants.flatMap(({ times, cores }, series) =>
+export function comparisonTimeline({ variants }: CompareResult): TemplateResult {
+  const names = [...new Set(variants.map(({ name, series = name }) => series))];
+  return draw(
+    names,
+    variants.flatMap(({ times, cores, name, series = name }) =>
       cores.flatMap(({ cpu }, thread) =>
         times.map(([from, to]) => ({
           lane: cpu === null ? `thread ${thread}` : coreName(cpu),
           from,
           to,
-          series,
+          series: names.indexOf(series),
         })),
       ),
     ),
   );
+}
 
 export function runTimeline({ threads }: RunResult): TemplateResult {
   const nameOf = ({ shard, thread }: ThreadResult): string =>

@@ -1,0 +1,129 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { advise } from '../../dist/lib/engine/advice/advise.js';
+import { codeFor } from '../../dist/lib/engine/advice/code.js';
+import { adviceRequest, NEEDS } from '../../dist/lib/jobs/needs.js';
+import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
+import { ResultSchema } from '../../dist/lib/jobs/results.js';
+import { counterlab, ROOT } from '../support/cli.js';
+import { measuredAt } from '../support/measured.js';
+import { scratchFolder } from '../support/processes.js';
+
+/** Runs it as a project that has installed counterlab would, and gives what it prints and promises. */
+function runProgram(code) {
+  const folder = scratchFolder();
+  mkdirSync(path.join(folder, 'node_modules'));
+  symlinkSync(ROOT, path.join(folder, 'node_modules/counterlab'), 'junction');
+  writeFileSync(path.join(folder, 'counter.mjs'), code);
+  const printed = execFileSync(process.execPath, ['counter.mjs'], {
+    cwd: folder,
+    encoding: 'utf8',
+    timeout: 30_000,
+  });
+  return [printed.trim(), /console\.log\(.*\); \/\/ (.+)/.exec(code)[1]];
+}
+
+test.each(
+  Object.entries(NEEDS).flatMap(([need, { candidates }]) => candidates.map((one) => [need, one])),
+)('the code for %s by %s prints what it says', (need, choice) => {
+  for (const threads of [choice === 'owner' ? 2 : 1, 3]) {
+    const [printed, promised] = runProgram(codeFor(need, choice, threads));
+    expect(printed).toBe(promised);
+  }
+});
+
+test.each([
+  ['total', {}, 'atomic per-thread striped local mutex'],
+  ['total', { readShare: '0.01' }, 'atomic per-thread striped mutex'],
+  ['total', { readShare: '0' }, 'atomic per-thread striped local mutex'],
+  ['value', {}, 'atomic mutex cas owner'],
+  ['limit', {}, 'cas mutex'],
+  ['several', {}, 'mutex spinlock owner'],
+  ['several', { threads: '1' }, 'mutex spinlock'],
+])('%s with %j measures %s', (need, answers, strategies) => {
+  const spec = parseSpec(adviceRequest(need, answers));
+  expect(spec.variants.map(({ strategy }) => strategy).join(' ')).toBe(strategies);
+  expect(parseSpec(JSON.parse(JSON.stringify(spec)))).toEqual(spec);
+});
+
+describe('the choice follows the numbers', () => {
+  const adviceAt = (need, rates, machine) =>
+    advise(
+      need,
+      measuredAt(adviceRequest(need, {}), (_, index) => rates[index] * 1e6, machine),
+    );
+
+  test('a clear winner, and what the runner-up costs', () => {
+    const { choice, reason, tiedWith, runnerUp, code } = adviceAt('total', [1, 8, 6, 2, 1]);
+    expect([choice, tiedWith, runnerUp.strategy]).toEqual(['per-thread', [], 'striped']);
+    expect(reason).toMatch(/^(?!.*tie).*per-thread is the fastest/);
+    expect(runnerUp.cost).toMatch(/0.750× as fast.*cost you 25%/);
+    expect(code).toContain('new ThreadCounter()');
+  });
+
+  test.each([
+    [
+      'total',
+      [1, 1.02, 1.02, 1.03, 0.5],
+      {},
+      'atomic',
+      /tie: atomic is within 5% of per-thread, striped and local/,
+    ],
+    // Within 5% of its neighbour, but not of the fastest.
+    ['total', [1, 1.04, 1.04, 1.08, 0.5], {}, 'per-thread', /tie/],
+    ['limit', [1, 1.3], { noisy: ['mutex'] }, 'cas', /tie: cas could not be told apart from mutex/],
+    ['limit', [1, 1.3], {}, 'mutex', /mutex is the fastest/],
+    ['several', [1, 3, 2], { spoilt: ['mutex', 'spinlock', 'owner'] }, 'mutex', /too busy/],
+    ['several', [1, 2, 1], {}, 'spinlock', /burns its core/],
+    ['value', [2, 1, 1, 1], { warnings: [{ code: 'oversubscribed' }] }, 'atomic', /only 2 cores/],
+  ])('%s at %j %j is %s', (need, rates, machine, choice, pattern) => {
+    const advice = adviceAt(need, rates, machine);
+    expect(advice.choice).toBe(choice);
+    expect(advice.reason).toMatch(pattern);
+  });
+});
+
+test('what it prints ends with a program that runs', async () => {
+  const { code, stdout } = await counterlab([
+    'advise',
+    '--needs',
+    ' Limit',
+    '--rounds',
+    '6',
+    '--hold-ns',
+    '50',
+  ]);
+  expect(code).toBe(0);
+  expect(stdout.replaceAll('\n', ' ')).toMatch(
+    /Use (cas|mutex): .*50 ns inside each add.*The runner-up/,
+  );
+  expect(runProgram(stdout.slice(stdout.indexOf('import {')))).toEqual(
+    ['1000', '1000'].map((total) => expect.stringContaining(total)),
+  );
+});
+
+test('--json has the choice, the reason and the whole result', async () => {
+  const flags = '--threads 3 --work-ns 200 --read-share 0.1 --rounds 6 --json'.split(' ');
+  const { choice, reason, result } = JSON.parse((await counterlab(['advise', ...flags])).stdout);
+  expect(ResultSchema.parse(result).advice).toMatchObject({ choice, reason });
+  expect(result.variants.find(({ name }) => name === choice).spec).toMatchObject({
+    threads: 3,
+    workNs: 200,
+    readShare: 0.1,
+  });
+});
+
+test.each([
+  ['--needs speed', /--needs must be one of total, value, limit, several, not "speed"/],
+  ['--read-share 10', /--read-share must be a number from 0 to 1/],
+  ['--work-ns 1us', /--work-ns must be a whole number/],
+  ['--hold-ns 5', /--hold-ns is for a limit or several values/],
+])('%s is refused by its flag', async (flags, message) => {
+  expect(await counterlab(['advise', ...flags.split(' ')])).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringMatching(message),
+  });
+});

@@ -1,0 +1,153 @@
+// Timed operations and threads' shares.
+import { expect, test } from 'vitest';
+import { latencyOf, threadsIn, timedRunOf } from '../../dist/lib/engine/measure/rounds/waiting.js';
+import { MARK } from '../../dist/lib/engine/threads/stamps.js';
+import { Stopwatch } from '../../dist/lib/engine/threads/stopwatch.js';
+import { RUNTIMES } from '../../dist/lib/jobs/strategies.js';
+import { formatLatency } from '../../dist/lib/jobs/wording.js';
+import { useEngine } from '../support/engine.js';
+
+const { run } = useEngine();
+
+test('a stopwatch does each operation once, in order, and times about one in so many', () => {
+  let next = 0;
+  const kernel = {
+    run(_, count, from) {
+      expect(from).toBe(next);
+      next += count;
+      return count;
+    },
+  };
+  const stopwatch = new Stopwatch(kernel, 20, 0);
+  let carried = 0n;
+  for (const count of [1, 7, 992, 19_000]) carried += stopwatch.run(undefined, count, next);
+  const { ms, idleMs } = stopwatch.end();
+  expect([next, carried]).toEqual([20_000, 20_000n]);
+  expect(ms.length + idleMs.length).toSatisfy((timings) => timings > 900 && timings < 1100);
+  expect(idleMs.length).toBeCloseTo(ms.length / 3, -1);
+});
+
+test('work inside an operation is in its latency, and work between is not', async () => {
+  const { variants } = await run({
+    kind: 'compare',
+    base: { kind: 'counter', strategy: 'mutex', threads: 1, durationMs: 8 },
+    variants: RUNTIMES.flatMap((runtime) => [
+      { runtime, workNs: 100_000 },
+      { runtime, holdNs: 100_000 },
+    ]),
+    rounds: 6,
+  });
+  expect(variants.map(({ latency }) => latency.medianNs > 30_000)).toEqual([
+    false,
+    true,
+    false,
+    true,
+  ]);
+});
+
+test('each thread that works has a share, and a timed run is in no figure', async () => {
+  let activities;
+  const { variants } = await run(
+    {
+      kind: 'compare',
+      base: { kind: 'counter', ops: 30_000 },
+      variants: [{}, { strategy: 'owner' }],
+      rounds: 6,
+    },
+    { onEnd: (all) => (activities = all) },
+  );
+  expect(variants.map(({ threads }) => threads.map(({ thread }) => thread))).toEqual([[0, 1], [1]]);
+  for (const { name, threads, latency, ops } of variants) {
+    expect(threads.reduce((sum, { share }) => sum + share, 0)).toBeCloseTo(1, 9);
+    expect(threads.reduce((sum, one) => sum + (one.latency?.samples ?? 0), 0)).toBe(
+      latency.samples,
+    );
+    const counted = activities.find(({ label }) => label === name).threads;
+    expect([counted.reduce((sum, one) => sum + one.ops, 0), ops % 60_000]).toEqual([ops, 0]);
+  }
+});
+
+test("a client's pause is not passed off as latency", async () => {
+  const base = { kind: 'state', durationMs: 5 };
+  const { variants } = await run({
+    kind: 'compare',
+    base,
+    variants: [{ pauseMs: 1 }, { pauseMs: 0 }],
+    rounds: 6,
+  });
+  expect(variants.map(({ latency }) => latency !== undefined)).toEqual([false, true]);
+});
+
+/** The window is 1 to 9 ms, and the second thread loses its core from 4 to 6. */
+function outcomeWith(timed, sleeps = []) {
+  const stampsOf = (mark) => ({ times: [0, 4, 6, 10], marks: [0, MARK.clean, mark, MARK.clean] });
+  const timings = {
+    at: timed.map(([at]) => at),
+    ms: timed.map(([, ms]) => ms),
+    idleMs: [0.01, 0.01, 0.5],
+  };
+  const lockWaits = { longest: sleeps.map(([at, ms]) => ({ at, ms })) };
+  const reports = [
+    { stamps: stampsOf(MARK.clean), timings, lockWaits },
+    { stamps: stampsOf(MARK.lost) },
+  ];
+  return { reports, cpus: [0, 1], closesAt: 9, windowMs: 8 };
+}
+
+test("only operations in clean time count, less the clock's own", () => {
+  const timed = [
+    [0.5, 0.11],
+    [2, 0.21],
+    [3.9, 0.31],
+    [5, 0.41],
+    [8.9, 0.51],
+    [9.5, 0.11],
+  ];
+  const nsIn = (outcome) => timedRunOf(outcome)[0].ns.map(Math.round);
+  expect(nsIn(outcomeWith(timed))).toEqual([200_000, 500_000]);
+  expect(nsIn({ ...outcomeWith(timed), cpus: [0, 0] })).toEqual([
+    200_000, 300_000, 400_000, 500_000,
+  ]);
+});
+
+test('a sleep that was not timed is still the longest, unless a core was lost in it', () => {
+  const { latency } = latencyOf(
+    timedRunOf(
+      outcomeWith(
+        [[2, 0.02]],
+        [
+          [3, 2],
+          [7, 1],
+        ],
+      ),
+    ),
+  );
+  expect(latency).toMatchObject({ samples: 1, medianNs: 10_000, p99Ns: null, longestNs: 1e6 });
+});
+
+test("figures are ranks, and those near the clock's own are shown as bounds", () => {
+  const ns = Array.from({ length: 1000 }, (_, at) => 1000 - at);
+  const latencyWith = (jitter) =>
+    latencyOf([{ ns, idleNs: [-jitter, 0, jitter], longestSleepNs: 0 }]).latency;
+  expect(formatLatency(latencyWith(5))).toEqual({
+    median: '500 ns',
+    p99: '990 ns',
+    longest: '1 µs',
+  });
+  expect(formatLatency(latencyWith(600))).toMatchObject({
+    median: 'under 600 ns',
+    p99: 'under 1.2 µs',
+  });
+});
+
+test('turns that even out over the rounds still show in the worst one', () => {
+  const report = (ms) => ({ ops: 1, cpu: 0, startedAt: 0, endedAt: 10, lockWaits: { ms } });
+  const samples = [
+    [9, 1],
+    [1, 9],
+  ].map((rates) => ({ rates, outcome: { reports: [report(0), report(4)] } }));
+  expect(threadsIn(samples, [])).toEqual([
+    { thread: 0, cpu: 0, share: 0.5, leastShare: 0.1, asleepShare: 0 },
+    { thread: 1, cpu: 0, share: 0.5, leastShare: 0.1, asleepShare: 0.4 },
+  ]);
+});
