@@ -3,6 +3,7 @@ import { usableCores } from '../lib/engine/machine/cores.js';
 import { describeHost as hostOf } from '../lib/engine/machine/host.js';
 import { describeHost } from '../lib/jobs/wording.js';
 import { wholeNumber } from '../lib/platform/settings.js';
+import { advice } from './groups/advice.js';
 import { bounds } from './groups/bounds.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
@@ -18,6 +19,7 @@ import type { Bench } from './harness.js';
 const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   kernels,
   work,
+  advice,
   locks,
   library,
   parser,

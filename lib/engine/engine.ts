@@ -2,6 +2,7 @@ import type { Progress } from '../jobs/job.js';
 import type { Host, Result } from '../jobs/results.js';
 import { SMALL, type SmallSpec } from '../jobs/small-jobs.js';
 import { threadsOf, type EngineSpec } from '../jobs/spec.js';
+import { fitToCores } from './advice/fit.js';
 import { timeLimitFailure } from './failure.js';
 import { runLesson } from './lessons/run-lesson.js';
 import { describeHost } from './machine/host.js';
@@ -61,7 +62,8 @@ export class Engine {
   }
 
   /** Rejects with `JobFailure` once every thread of the job has stopped. */
-  run(spec: EngineSpec, options: RunOptions): Promise<Result> {
+  run(asked: EngineSpec, options: RunOptions): Promise<Result> {
+    const spec = fitToCores(asked, options.cpus.length);
     const { shard = WHOLE_JOB, attempt = 1, onProgress = () => undefined } = options;
     const endsAt = performance.now() + spec.timeoutMs;
     return this.#withTeam(spec, spec.timeoutMs, options, async (team) => {

@@ -15,7 +15,7 @@ const DEFAULT_ROUND_MS = 20;
 const DEFAULT_MIN_DIFFERENCE = 0.05;
 
 /** Advice is due within 15 s, on a busy machine too. */
-const ADVICE_ROUNDS = 32;
+const ADVICE_ROUNDS = 24;
 const ADVICE_ROUND_MS = 15;
 
 /** Below this a round is over before its threads have all started. */

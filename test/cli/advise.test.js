@@ -77,7 +77,7 @@ describe('the choice follows the numbers', () => {
     ['limit', [1, 1.3], {}, 'mutex', /mutex is the fastest/],
     ['several', [1, 3, 2], { spoilt: ['mutex', 'spinlock', 'owner'] }, 'mutex', /too busy/],
     ['several', [1, 2, 1], {}, 'spinlock', /burns its core/],
-    ['value', [2, 1, 1, 1], { warnings: [{ code: 'oversubscribed' }] }, 'atomic', /only 2 cores/],
+    ['several', [1, 2, 3], { cores: 1 }, 'mutex', /only one that is fit.*rules them out/],
   ])('%s at %j %j is %s', (need, rates, machine, choice, pattern) => {
     const advice = adviceAt(need, rates, machine);
     expect(advice.choice).toBe(choice);
@@ -105,11 +105,15 @@ test('what it prints ends with a program that runs', async () => {
 });
 
 test('--json has the choice, the reason and the whole result', async () => {
-  const flags = '--threads 3 --work-ns 200 --read-share 0.1 --rounds 6 --json'.split(' ');
-  const { choice, reason, result } = JSON.parse((await counterlab(['advise', ...flags])).stdout);
+  const flags = '--threads 64 --work-ns 200 --read-share 0.1 --rounds 6 --json'.split(' ');
+  const { choice, reason, result, code } = JSON.parse(
+    (await counterlab(['advise', ...flags])).stdout,
+  );
   expect(ResultSchema.parse(result).advice).toMatchObject({ choice, reason });
+  expect(reason).toMatch(/with 64 threads.*more threads only take turns/);
+  expect(code).toContain('length: 64');
   expect(result.variants.find(({ name }) => name === choice).spec).toMatchObject({
-    threads: 3,
+    threads: Math.min(64, result.host.cores),
     workNs: 200,
     readShare: 0.1,
   });

@@ -112,7 +112,8 @@ export function comparisonDetails(result: CompareResult): TemplateResult {
   return html`${waitingView(result)} ${memoryPicture([...placed.values()], result.host)}
     <h2>Timeline</h2>
     <p class="quiet">
-      The variants took turns in a random order. A gap is a warm-up, or a round that was run again.
+      The variants took turns in a random order. A gap is a warm-up, a timing of single operations,
+      or a round that was run again.
     </p>
     ${comparisonTimeline(result)}
     <details>

@@ -1,0 +1,59 @@
+// `counterlab advise` as a user runs it: how long it takes, and whether repeats agree.
+import { execFile } from 'node:child_process';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { formatMs } from '../../lib/jobs/format.js';
+import type { Advice } from '../../lib/jobs/results.js';
+import { mark, show } from '../harness.js';
+
+const MAIN = path.join(import.meta.dirname, '../../cli/main.js');
+
+const QUESTIONS = [
+  '--needs total --work-ns 200 --read-share 0.01',
+  '--needs value',
+  '--needs limit --work-ns 100',
+  '--needs several --work-ns 300 --threads 8',
+];
+const REPEATS = 10;
+const LEAST_AGREEING = 9;
+const MOST_MS = 15_000;
+
+async function ask(flags: string): Promise<Advice & { ms: number }> {
+  const startedAt = performance.now();
+  const args = [MAIN, 'advise', '--json', ...flags.split(' ')];
+  const { stdout } = await promisify(execFile)(process.execPath, args);
+  return { ...(JSON.parse(stdout) as Advice), ms: performance.now() - startedAt };
+}
+
+export async function advice(): Promise<void> {
+  const rows: string[][] = [];
+  for (const flags of QUESTIONS) {
+    const answers: Awaited<ReturnType<typeof ask>>[] = [];
+    while (answers.length < REPEATS) answers.push(await ask(flags));
+    const told = answers.map(({ choice, tiedWith }) =>
+      tiedWith.length > 0 ? `${choice} in a tie` : choice,
+    );
+    const counts = [...new Set(told)].map(
+      (one) => `${told.filter((other) => other === one).length} ${one}`,
+    );
+    const agreeing = Math.max(
+      ...answers.map(
+        ({ choice }) =>
+          answers.filter((one) => one.choice === choice || one.tiedWith.length > 0).length,
+      ),
+    );
+    const slowestMs = Math.max(...answers.map(({ ms }) => ms));
+    rows.push([
+      flags,
+      counts.join(', '),
+      mark(agreeing >= LEAST_AGREEING),
+      formatMs(slowestMs),
+      mark(slowestMs <= MOST_MS),
+    ]);
+  }
+  show(
+    `advise, ${REPEATS} times. Targets: ${LEAST_AGREEING} give one choice or name a tie, each within ${formatMs(MOST_MS)}`,
+    ['flags', 'answers', '', 'slowest', ''],
+    rows,
+  );
+}
