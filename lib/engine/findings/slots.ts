@@ -41,7 +41,7 @@ export function explainSlots(measured: Measured): string[] | undefined {
   );
   const storeShare = (nsEach(padded) - nsEach(local)) / (nsEach(crowded) - nsEach(local));
   const split = [
-    `${crowded.name} has two costs that ${local.name} has not.`,
+    `${crowded.name} can pay in two ways that ${local.name} does not.`,
     costOf(measured, 'being added in memory and not in a register', padded, local),
     costOf(
       measured,
