@@ -1,6 +1,7 @@
 // A ratio against the work between operations, drawn in characters.
-import { formatNs, formatRatio, significant } from '../../lib/jobs/format.js';
+import { formatRatio, significant } from '../../lib/jobs/format.js';
 import type { Gap } from '../../lib/jobs/results.js';
+import { formatLevel } from '../../lib/jobs/work-sweep.js';
 import { columnsOf, paint } from './terminal.js';
 
 const ROWS = 7;
@@ -61,7 +62,7 @@ export function curveOf({ points }: Gap): string {
     paint(
       'dim',
       labelLine(
-        points.map(({ workNs }) => formatNs(workNs)),
+        points.map(({ workNs }) => formatLevel(workNs)),
         columnOf,
       ),
     ),

@@ -32,7 +32,7 @@ export const IN_THE_LIBRARY: Record<Candidate, string> = {
   striped: 'StripedCounter',
   local: 'a variable in each thread, added to a Counter at the end',
   mutex: 'Mutex',
-  cas: 'a compare-and-swap loop',
+  cas: 'a compare-and-swap loop, as in BoundedCounter',
   spinlock: 'SpinLock',
   owner: 'one owning thread, behind a Channel',
 };

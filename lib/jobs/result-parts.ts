@@ -65,7 +65,7 @@ export const AdviceSchema = z.object({
   reason: z.string(),
   tiedWith: z
     .array(z.string())
-    .describe('Strategies that were shown to be neither faster nor slower.'),
+    .describe('Strategies that were measured, and shown to be neither faster nor slower.'),
   runnerUp: z
     .object({
       strategy: z.string(),

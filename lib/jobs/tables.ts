@@ -1,14 +1,24 @@
 // Tables that the terminal, Markdown and the web page all show, as plain cells. The first row is the head.
-import { compact, formatNs, formatPercent, formatRatio, significant } from './format.js';
+import {
+  compact,
+  formatCount,
+  formatNs,
+  formatPercent,
+  formatRatio,
+  significant,
+} from './format.js';
 import type { CompareResult, Gap, Latency, VariantResult } from './results.js';
 import { shapeOf } from './shape.js';
-import { describeShares, formatLatency, verdictOf } from './wording.js';
+import { describeShares, formatLatency, isWellSampled, verdictOf } from './wording.js';
+import { formatLevel } from './work-sweep.js';
 
 export const WAITING_NOTE =
-  'Single operations, timed in runs of their own. The longest may be an interrupt.';
+  'Single operations, timed in runs of their own. The longest may be an interrupt, and a busy machine hides some long waits.';
 
-const latencyCells = (latency: Latency | undefined): string[] =>
-  latency ? Object.values(formatLatency(latency)) : ['–', '–', '–'];
+const latencyCells = (latency: Latency | undefined): string[] => [
+  formatCount(latency?.samples ?? 0),
+  ...(isWellSampled(latency) ? Object.values(formatLatency(latency)) : ['–', '–', '–']),
+];
 
 /** A sweep has too many variants, and a sum's adds are too quick for a clock. */
 export const isWaitingWorthShowing = ({ variants, sweep }: CompareResult): boolean =>
@@ -16,7 +26,7 @@ export const isWaitingWorthShowing = ({ variants, sweep }: CompareResult): boole
 
 export function waitingCells({ variants }: CompareResult): string[][] {
   return [
-    ['one operation', 'median', 'p99', 'longest', "threads' shares"],
+    ['one operation', 'timed', 'median', 'p99', 'longest', "threads' shares"],
     ...variants.map(({ name, latency, threads = [] }) => [
       name,
       ...latencyCells(latency),
@@ -26,7 +36,17 @@ export function waitingCells({ variants }: CompareResult): string[][] {
 }
 
 export const threadCells = ({ variants }: CompareResult): string[][] => [
-  ['variant', 'thread', 'share', 'in its worst round', 'asleep', 'median', 'p99', 'longest'],
+  [
+    'variant',
+    'thread',
+    'share',
+    'in its worst round',
+    'asleep',
+    'timed',
+    'median',
+    'p99',
+    'longest',
+  ],
   ...variants.flatMap(({ name, threads = [] }) =>
     threads.map(({ thread, share, leastShare, asleepShare, latency }) => [
       name,
@@ -47,7 +67,7 @@ export function sweptRateCells({ variants, gaps = [] }: CompareResult): string[]
   return [
     ['work', 'got', ...at(levels[0]!).map(({ series }) => series!)],
     ...levels.map((workNs) => [
-      formatNs(workNs),
+      formatLevel(workNs),
       formatNs(at(workNs)[0]!.shape?.workNs?.got ?? 0),
       ...at(workNs).map(({ median }) => compact(median)),
     ]),
@@ -57,7 +77,7 @@ export function sweptRateCells({ variants, gaps = [] }: CompareResult): string[]
 export const gapCells = ({ points }: Gap): string[][] => [
   ['work', 'ratio', '95% interval', 'verdict'],
   ...points.map((point) => [
-    formatNs(point.workNs),
+    formatLevel(point.workNs),
     formatRatio(point.ratio),
     `${significant(point.low)} to ${significant(point.high)}`,
     verdictOf(point),

@@ -91,10 +91,14 @@ export function describeProgress({
 /** A p99 that is not well clear of the clock's own says only how long operations did not take. */
 const CLEAR_OF_THE_CLOCK = 2;
 
+/** With too few timings for a p99, the median and the longest say little either. */
+export const isWellSampled = (latency: Latency | undefined): latency is Latency =>
+  latency !== undefined && latency.p99Ns !== null;
+
 export function formatLatency(latency: Latency): Record<'median' | 'p99' | 'longest', string> {
   const { medianNs, p99Ns, longestNs, resolutionNs, idleP99Ns } = latency;
   const above = (least: number, ns: number): string =>
-    ns < least ? `under ${formatNs(least)}` : formatNs(ns);
+    ns < least ? `under ${formatNs(Math.min(least, Math.max(longestNs, 1)))}` : formatNs(ns);
   return {
     median: above(resolutionNs, medianNs),
     p99: p99Ns === null ? 'unknown' : above(idleP99Ns * CLEAR_OF_THE_CLOCK, p99Ns),

@@ -3,8 +3,11 @@ import { formatNs } from './format.js';
 import type { CompareSpec, Variant } from './spec.js';
 
 /** Exact, so that no two levels have one name. */
+export const formatLevel = (workNs: number): string =>
+  Number(workNs.toPrecision(3)) === workNs ? formatNs(workNs) : `${workNs} ns`;
+
 export const nameAtLevel = (name: string, workNs: number): string =>
-  `${name} at ${Number(workNs.toPrecision(3)) === workNs ? formatNs(workNs) : `${workNs} ns`}`;
+  `${name} at ${formatLevel(workNs)}`;
 
 /** What is measured, in groups that are compared only within themselves. */
 export const variantGroupsOf = ({ variants, workSweep }: CompareSpec): Variant[][] =>

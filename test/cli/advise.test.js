@@ -55,6 +55,39 @@ describe('the choice follows the numbers', () => {
       measuredAt(adviceRequest(need, {}), (_, index) => rates[index] * 1e6, machine),
     );
 
+  test('a strategy that could not be measured is neither chosen nor called a tie', () => {
+    const { choice, reason, tiedWith, runnerUp } = adviceAt('total', [1, 8, 6, 2, 9], {
+      spoilt: ['atomic', 'mutex'],
+    });
+    expect([choice, tiedWith, runnerUp.strategy]).toEqual(['per-thread', [], 'striped']);
+    expect(reason).toMatch(/^(?!.*tie).*leaves out atomic and mutex/);
+  });
+
+  test('a gap that too few rounds deny a verdict is no tie', () => {
+    const measured = measuredAt(adviceRequest('limit', {}), (_, index) => [1e6, 9e6][index]);
+    Object.assign(measured.pairs[0], { verdict: 'same', reason: 'inconclusive' });
+    expect(advise('limit', measured)).toMatchObject({ choice: 'mutex', tiedWith: [] });
+  });
+
+  test('one that is ruled out is not held out as a gain', () => {
+    expect(adviceAt('several', [1, 2, 3], { cores: 1 }).runnerUp.cost).toBe(
+      'There is no runner-up that you could use.',
+    );
+  });
+
+  test('work inside a swap gets a loop with room for it, and a warning', () => {
+    const request = adviceRequest('limit', { holdNs: 50 });
+    const { code, reason } = advise(
+      'limit',
+      measuredAt(request, () => 1e6),
+    );
+    expect([code, reason]).toEqual([
+      expect.stringContaining('Your work goes here'),
+      expect.stringContaining('no side effects'),
+    ]);
+    expect(runProgram(code)).toEqual(['1000n', '1000n']);
+  });
+
   test('a clear winner, and what the runner-up costs', () => {
     const { choice, reason, tiedWith, runnerUp, code } = adviceAt('total', [1, 8, 6, 2, 1]);
     expect([choice, tiedWith, runnerUp.strategy]).toEqual(['per-thread', [], 'striped']);

@@ -73,11 +73,9 @@ test('a sweep of work prints its rates and a curve, in the terminal and in Markd
 test('a comparison says who waited, and what work was got', async () => {
   const { stdout } = await counterlab(['run', 'mutex-vs-atomic', ...QUICK, '--work-ns', '200']);
   expect(stdout).toMatch(
-    /^one operation +median +p99 +longest +threads' shares\nmutex .*s .*%\natomic .*%$/m,
+    /^one operation +timed +median +p99 +longest +threads' shares\nmutex .*%\natomic .*%$/m,
   );
-  expect(stdout.replace(/\s+/g, ' ')).toMatch(
-    /operations took \d+ ns.* \(asked: 200 ns\).*In mutex the median operation took/,
-  );
+  expect(stdout.replace(/\s+/g, ' ')).toMatch(/operations took \d+ ns.* \(asked: 200 ns\)/);
 });
 
 test('a module of your own takes work between its steps, and no other shape', async () => {

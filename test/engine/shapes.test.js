@@ -160,7 +160,7 @@ test.each([
   [{ asked: 1000, got: 1090 }, []],
   [{ asked: 1000, got: 1200 }, ['work-missed']],
   [{ asked: 1000, got: 800 }, ['work-missed']],
-  [{ asked: 1, got: 3 }, []],
+  [{ asked: 1, got: 8 }, []],
 ])('work of %j warns %j', (holdNs, codes) => {
   expect(codesOf({ warnings: shapeWarnings([undefined, { holdNs }]) })).toEqual(codes);
 });

@@ -1,11 +1,14 @@
 // Timed operations and threads' shares.
 import { expect, test } from 'vitest';
+import { waitingFindings } from '../../dist/lib/engine/findings/waiting.js';
 import { latencyOf, threadsIn, timedRunOf } from '../../dist/lib/engine/measure/rounds/waiting.js';
 import { MARK } from '../../dist/lib/engine/threads/stamps.js';
 import { Stopwatch } from '../../dist/lib/engine/threads/stopwatch.js';
 import { RUNTIMES } from '../../dist/lib/jobs/strategies.js';
+import { waitingCells } from '../../dist/lib/jobs/tables.js';
 import { formatLatency } from '../../dist/lib/jobs/wording.js';
 import { useEngine } from '../support/engine.js';
+import { measuredAt } from '../support/measured.js';
 
 const { run } = useEngine();
 
@@ -68,11 +71,11 @@ test('each thread that works has a share, and a timed run is in no figure', asyn
 });
 
 test("a client's pause is not passed off as latency", async () => {
-  const base = { kind: 'state', durationMs: 5 };
+  const base = { kind: 'state', strategy: 'mutex', readers: 2, durationMs: 8 };
   const { variants } = await run({
     kind: 'compare',
     base,
-    variants: [{ pauseMs: 1 }, { pauseMs: 0 }],
+    variants: [{ pauseMs: 0.01 }, { pauseMs: 0 }],
     rounds: 6,
   });
   expect(variants.map(({ latency }) => latency !== undefined)).toEqual([false, true]);
@@ -136,7 +139,7 @@ test("figures are ranks, and those near the clock's own are shown as bounds", ()
   });
   expect(formatLatency(latencyWith(600))).toMatchObject({
     median: 'under 600 ns',
-    p99: 'under 1.2 µs',
+    p99: 'under 1 µs',
   });
 });
 
@@ -150,4 +153,17 @@ test('turns that even out over the rounds still show in the worst one', () => {
     { thread: 0, cpu: 0, share: 0.5, leastShare: 0.1, asleepShare: 0 },
     { thread: 1, cpu: 0, share: 0.5, leastShare: 0.1, asleepShare: 0.4 },
   ]);
+});
+
+test('a few timings give no figures, and a sleeper that was never timed is not named', () => {
+  const measured = measuredAt({ preset: 'mutex-vs-atomic' }, () => 1e6);
+  const threads = [0, 1].map((thread) => ({ thread, share: 0.5, asleepShare: 0 }));
+  for (const [at, count] of [100, 99].entries()) {
+    const timed = { ns: Array(count).fill(30), idleNs: [0], longestSleepNs: 300_000 };
+    Object.assign(measured.variants[at], { threads }, latencyOf([timed]));
+  }
+  expect(waitingFindings(measured)).toEqual([
+    expect.stringMatching(/^In mutex .* kept a thread for 300 µs(?!.*atomic)/),
+  ]);
+  expect(waitingCells(measured)[2]).toEqual(['atomic', '99', '–', '–', '–', '50%']);
 });

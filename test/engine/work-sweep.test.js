@@ -51,7 +51,7 @@ test.each([
   [
     [3, 1, 1, 1],
     { noisy: ['atomic at 10 µs'] },
-    /the sweep ended before it was surely under\. More rounds/,
+    /^Where the gap .* is inconclusive.*ended before it was surely under\. The medians alone/,
   ],
   [
     [3, 1, 1, 1.3],
@@ -63,4 +63,12 @@ test.each([
   const rateOf = ({ strategy, workNs }) =>
     (strategy === 'atomic' ? ratios[LEVELS.indexOf(workNs)] : 1) * 1e6;
   expect(explain(measuredAt(SWEEP, rateOf, machine)).findings.join(' ')).toMatch(pattern);
+});
+
+test('a level with no verdict is not called surely open', () => {
+  const measured = measuredAt(SWEEP, ({ strategy, workNs }) =>
+    strategy === 'atomic' && workNs < 1000 ? 2e6 : 1e6,
+  );
+  Object.assign(measured.pairs[1], { verdict: 'same', reason: 'inconclusive' });
+  expect(explain(measured).gaps[0]).toMatchObject({ low: 0, high: 1000 });
 });

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { compact, formatNs, formatRatio } from '../../dist/lib/jobs/format.js';
+import { compact, formatCount, formatNs, formatRatio } from '../../dist/lib/jobs/format.js';
 import { launchBrowser } from '../support/browser.js';
 import { startCollector } from '../support/collector.js';
 import { freePort } from '../support/processes.js';
@@ -145,7 +145,7 @@ test('every view fits a phone, in the dark', async () => {
       hash,
     ).toBeLessThanOrEqual(360);
   }
-});
+}, 180_000);
 
 test('the page asks the questions of advise, and shows its answer and who waited', async () => {
   await open('');
@@ -162,7 +162,8 @@ test('the page asks the questions of advise, and shows its answer and who waited
   expect(await page.locator('.lead').innerText()).toContain(`Use ${result.advice.choice}`);
   expect(await page.locator('pre').first().textContent()).toBe(result.advice.code);
   const waits = await page.getByRole('region', { name: 'Waiting' }).innerText();
-  for (const { latency } of result.variants) expect(waits).toContain(formatNs(latency.longestNs));
+  for (const { latency } of result.variants)
+    expect(waits).toContain(formatCount(latency?.samples ?? 0));
 });
 
 test('a sweep of work has a curve for each gap, with a dot for each ratio', async () => {

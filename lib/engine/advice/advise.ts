@@ -1,17 +1,16 @@
-// Chooses among strategies that all meet a need: the simplest that no other was shown to beat.
+// Puts a choice into words and code.
 import { formatNs, formatPercent, formatRate, plural } from '../../jobs/format.js';
 import { IN_THE_LIBRARY, NEEDS, type Candidate, type Need } from '../../jobs/needs.js';
 import type { Advice, VariantResult } from '../../jobs/results.js';
 import { shapeOf } from '../../jobs/shape.js';
 import { strategyOf } from '../../jobs/strategies.js';
+import { isWellSampled } from '../../jobs/wording.js';
 import { pairOf, tellRatio, type Measured } from '../findings/evidence.js';
+import { candidateOf, choose, type Choice } from './choose.js';
 import { codeFor } from './code.js';
 
-const candidateOf = ({ spec }: VariantResult): Candidate => spec.strategy as Candidate;
 const listOf = (variants: VariantResult[]): string =>
   new Intl.ListFormat('en-GB').format(variants.map(candidateOf));
-
-const NEED_A_CORE_EACH: Candidate[] = ['spinlock', 'owner'];
 
 /** What throughput does not show. */
 const PRICES: Partial<Record<Candidate, string>> = {
@@ -34,54 +33,59 @@ function situationOf(need: Need, { spec }: VariantResult, threads: number): stri
   return `For ${NEEDS[need].is}, with ${new Intl.ListFormat('en-GB').format(facts)}`;
 }
 
-function standingOf(
-  measured: Measured,
-  chosen: VariantResult,
-  tied: VariantResult[],
-  rivals: number,
-): string {
+function standingOf(measured: Measured, { chosen, beaten, tied, unjudged }: Choice): string {
   const name = candidateOf(chosen);
-  const withReason = (reason: string): VariantResult[] =>
-    tied.filter((other) => pairOf(measured, chosen, other).reason === reason);
-  const [level, unclear] = [withReason('below-min-difference'), withReason('inconclusive')];
-  const unmeasured = withReason('disturbed');
-  if (unmeasured.length === rivals)
-    return `the machine was too busy to tell the strategies apart, which counts as a tie. ${name} is correct and the simplest; ask again when the machine is idle.`;
-  if (tied.length === 0)
-    return `${name} is the fastest, at ${formatRate(chosen.median)}. Each operation ${strategyOf(chosen.spec).does}.`;
+  if (beaten.length + tied.length === 0) {
+    return unjudged.length === 0
+      ? `${name} is the only one that is fit.`
+      : `the machine was too busy to tell the strategies apart. ${name} is correct and the simplest; ask again when the machine is idle.`;
+  }
+  const level = tied.filter(
+    (one) => pairOf(measured, chosen, one).reason === 'below-min-difference',
+  );
+  const unclear = tied.filter((one) => !level.includes(one));
   const how = [
     level.length > 0 && `is within ${formatPercent(measured.minDifference)} of ${listOf(level)}`,
-    unclear.length + unmeasured.length > 0 &&
-      `could not be told apart from ${listOf([...unclear, ...unmeasured])} in this run`,
+    unclear.length > 0 && `could not be told apart from ${listOf(unclear)} in this run`,
   ];
-  return `it is a tie: ${name} ${how.filter(Boolean).join(', and ')}. It is the simplest that nothing was shown to beat.`;
+  const standing =
+    tied.length === 0
+      ? `${name} is the fastest, at ${formatRate(chosen.median)}. Each operation ${strategyOf(chosen.spec).does}.`
+      : `it is a tie: ${name} ${how.filter(Boolean).join(', and ')}. It is the simplest that nothing was shown to beat.`;
+  return unjudged.length === 0
+    ? standing
+    : `${standing} That leaves out ${listOf(unjudged)}, which had too little clean time to be measured.`;
 }
 
 function runnerUpOf(
   measured: Measured,
-  chosen: VariantResult,
-  among: VariantResult[],
+  { chosen, beaten, tied, unjudged, unfit }: Choice,
 ): Advice['runnerUp'] {
-  const other = among
-    .filter((variant) => variant !== chosen)
-    .reduce((a, b) => (b.median > a.median ? b : a));
+  const among = [[...tied, ...beaten], unjudged, unfit].find((some) => some.length > 0)!;
+  const other = among.reduce((a, b) => (b.median > a.median ? b : a));
   const pair = pairOf(measured, chosen, other);
-  const { ratio, low, high, verdict, reason } = pair;
+  const { ratio, low, high, reason } = pair;
   const strategy = candidateOf(other);
-  const meaning =
-    verdict === 'slower'
-      ? `, so it would cost you ${formatPercent(1 - ratio)} of your throughput`
-      : reason === 'inconclusive' && high > 1 + measured.minDifference
-        ? `, so it could gain you up to ${formatPercent(high - 1)}: more rounds may tell`
-        : '';
+  const meaning = beaten.includes(other)
+    ? `, so it would cost you ${formatPercent(1 - ratio)} of your throughput`
+    : high > 1 + measured.minDifference
+      ? `, so it could gain you up to ${formatPercent(high - 1)}: more rounds may tell`
+      : '';
   const told = reason === 'disturbed' ? 'got no verdict' : `is ${tellRatio(pair)}${meaning}`;
-  return {
-    strategy,
-    ratio,
-    low,
-    high,
-    cost: `The runner-up, ${strategy} (${IN_THE_LIBRARY[strategy]}), ${told}.`,
-  };
+  const cost =
+    among === unfit
+      ? 'There is no runner-up that you could use.'
+      : `The runner-up, ${strategy} (${IN_THE_LIBRARY[strategy]}), ${told}.`;
+  return { strategy, ratio, low, high, cost };
+}
+
+function priceOf(chosen: VariantResult): string | undefined {
+  const { spec, latency } = chosen;
+  if (spec.strategy === 'cas' && shapeOf(spec).holdNs)
+    return 'An attempt that loses does its work again, so that work must have no side effects.';
+  if (spec.strategy === 'mutex' && spec.threads > 1 && isWellSampled(latency))
+    return `A lock makes threads wait: the longest operation that was seen took ${formatNs(latency.longestNs)}.`;
+  return PRICES[candidateOf(chosen)];
 }
 
 /** `threads` are the user's, of which only as many as there are cores were measured. */
@@ -90,44 +94,22 @@ export function advise(
   measured: Measured,
   threads = measured.variants[0]!.spec.threads,
 ): Advice {
-  const order: readonly Candidate[] = NEEDS[need].candidates;
-  const isCrowded = threads > measured.host.cores;
-  const simplestFirst = measured.variants.toSorted(
-    (a, b) => order.indexOf(candidateOf(a)) - order.indexOf(candidateOf(b)),
-  );
-  const unfit = simplestFirst.filter(
-    (one, at) => at > 0 && isCrowded && NEED_A_CORE_EACH.includes(candidateOf(one)),
-  );
-  const fit = simplestFirst.filter((one) => !unfit.includes(one));
-  const othersThan = (one: VariantResult, verdict: string): VariantResult[] =>
-    fit.filter((other) => other !== one && pairOf(measured, one, other).verdict === verdict);
-  // Ratios are medians, which could in principle beat each other in a ring.
-  const chosen = fit.reduce((best, one) =>
-    othersThan(one, 'faster').length < othersThan(best, 'faster').length ? one : best,
-  );
-  const choice = candidateOf(chosen);
-  const tied = othersThan(chosen, 'same');
-  const standing =
-    fit.length === 1
-      ? `${choice} is the only one that is fit.`
-      : standingOf(measured, chosen, tied, fit.length - 1);
+  const { cores } = measured.host;
+  const found = choose(need, measured, threads > cores);
+  const { chosen, tied, unfit } = found;
   const sentences = [
-    `${situationOf(need, chosen, threads)}, ${standing}`,
-    PRICES[choice],
-    choice === 'mutex' &&
-      chosen.latency &&
-      chosen.spec.threads > 1 &&
-      `A lock makes threads wait: the longest operation that was seen took ${formatNs(chosen.latency.longestNs)}.`,
-    isCrowded &&
-      `This machine has ${plural(measured.host.cores, 'core')}, and more threads only take turns, so it measured ${chosen.spec.threads}. If your program will have more cores, ask again there.`,
+    `${situationOf(need, chosen, threads)}, ${standingOf(measured, found)}`,
+    priceOf(chosen),
+    threads > cores &&
+      `This machine has ${plural(cores, 'core')}, and more threads only take turns, so it measured ${chosen.spec.threads}. If your program will have more cores, ask again there.`,
     unfit.length > 0 &&
       `With more threads than cores, ${listOf(unfit)} would keep waiting for one that is not running, which rules ${unfit.length > 1 ? 'them' : 'it'} out.`,
   ];
   return {
-    choice,
+    choice: candidateOf(chosen),
     reason: sentences.filter(Boolean).join(' '),
     tiedWith: tied.map(candidateOf),
-    runnerUp: runnerUpOf(measured, chosen, fit.length > 1 ? fit : simplestFirst),
-    code: codeFor(need, choice, threads),
+    runnerUp: runnerUpOf(measured, found),
+    code: codeFor(need, candidateOf(chosen), threads, Boolean(shapeOf(chosen.spec).holdNs)),
   };
 }

@@ -93,7 +93,7 @@ function ownerOf(need: Need, clients: number): Recipe {
   };
 }
 
-function recipeFor(need: Need, choice: Candidate, workers: number): Recipe {
+function recipeFor(need: Need, choice: Candidate, workers: number, holds: boolean): Recipe {
   const ops = workers * OPS;
   switch (choice) {
     case 'atomic':
@@ -115,6 +115,15 @@ function recipeFor(need: Need, choice: Candidate, workers: number): Recipe {
         ops,
       );
     case 'cas':
+      if (holds) {
+        const attempt = [
+          'do {',
+          '  seen = counter.load();',
+          '  // Your work goes here. It runs again if the swap loses.',
+          `} while (seen < ${ops / 2}n && !counter.compareAndSwap(seen, seen + 1n));`,
+        ];
+        return counterOf('Counter', repeat('let seen;', ...attempt), ops / 2);
+      }
       return need === 'limit'
         ? counterOf(
             'BoundedCounter',
@@ -140,10 +149,18 @@ function recipeFor(need: Need, choice: Candidate, workers: number): Recipe {
   }
 }
 
-export function codeFor(need: Need, choice: Candidate, threads: number): string {
+/** `holds` says that each change has work inside it. */
+export function codeFor(need: Need, choice: Candidate, threads: number, holds = false): string {
   // The owner is the main thread.
   const workers = choice === 'owner' ? threads - 1 : threads;
-  const { imports, make, serve = [], prints, workerData, use } = recipeFor(need, choice, workers);
+  const {
+    imports,
+    make,
+    serve = [],
+    prints,
+    workerData,
+    use,
+  } = recipeFor(need, choice, workers, holds);
   const main = [
     ...make,
     `const exits = Array.from({ length: ${workers} }, (${serve.length > 0 ? '_, thread' : ''}) => {`,

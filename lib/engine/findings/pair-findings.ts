@@ -94,6 +94,12 @@ function why(measured: Measured, fast: VariantResult, slow: VariantResult): stri
       "Keep what each thread writes 128 bytes from the others', or count with StripedCounter from counterlab/sync.",
     ];
   }
+  if (
+    changed[0] === 'cells' &&
+    isContended(measured, slow) &&
+    sharingOf(measured, fast) === 'nothing'
+  )
+    return [whyLineMoves(measured, slow)];
   return whyShape(measured, changed[0]!, fast, slow);
 }
 

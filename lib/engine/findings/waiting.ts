@@ -2,7 +2,7 @@
 import { formatPercent } from '../../jobs/format.js';
 import type { VariantResult } from '../../jobs/results.js';
 import { strategyOf } from '../../jobs/strategies.js';
-import { describeShares, formatLatency } from '../../jobs/wording.js';
+import { describeShares, formatLatency, isWellSampled } from '../../jobs/wording.js';
 import { sum } from '../../stats/median.js';
 import { sharingOf, type Measured } from './evidence.js';
 
@@ -10,8 +10,9 @@ import { sharingOf, type Measured } from './evidence.js';
 const LEAST_ASLEEP_TOLD = 0.005;
 
 function describeWaiting({ name, latency, threads = [] }: VariantResult): string[] {
-  if (!latency || threads.length < 2) return [];
-  const { thread } = threads.find((one) => one.latency?.longestNs === latency.longestNs)!;
+  if (!isWellSampled(latency) || threads.length < 2) return [];
+  // A thread that was never timed may still have had the longest sleep.
+  const waiter = threads.find((one) => one.latency?.longestNs === latency.longestNs);
   const { median, longest } = formatLatency(latency);
   const asleep = sum(threads.map(({ asleepShare }) => asleepShare)) / threads.length;
   const sleep =
@@ -19,7 +20,7 @@ function describeWaiting({ name, latency, threads = [] }: VariantResult): string
       ? ''
       : `, and slept on the lock for ${formatPercent(asleep)} of their time`;
   return [
-    `In ${name} the median operation took ${median}, and the longest that was seen kept thread ${thread} for ${longest}. The threads did ${describeShares(threads)} of the operations each${sleep}.`,
+    `In ${name} the median operation took ${median}, and the longest that was seen kept ${waiter ? `thread ${waiter.thread}` : 'a thread'} for ${longest}. The threads did ${describeShares(threads)} of the operations each${sleep}.`,
   ];
 }
 

@@ -27,6 +27,11 @@ function gapOf({ pairs, workSweep, minDifference }: Measured, [a, b]: string[]):
   });
   const levels = points.map((point) => ({
     ...point,
+    // A level is surely open only if it has a verdict.
+    ...(point.reason === 'inconclusive' && {
+      low: Math.min(point.low, 1),
+      high: Math.max(point.high, 1),
+    }),
     at: point.workNs,
     isUnknown: point.reason === 'disturbed',
   }));
@@ -50,22 +55,20 @@ function whereItCloses(
     return `${b} and ${a} are within ${least} of each other at every level of work.`;
   if (low === last.workNs)
     return `${b} and ${a} are still over ${least} apart at ${inNs(low)}, the most work that was tried.`;
-  const bounds = [
+  const over =
     low === null
       ? `no level showed it to be surely over ${least}`
-      : `it is surely over at ${inNs(low)}`,
-    high === null
-      ? 'the sweep ended before it was surely under'
-      : `surely under from ${inNs(high)} on`,
-  ].join(', and ');
-  const narrow = high === null ? ` ${NARROW_IT}` : '';
-  if (closesAtNs === null || closesAtNs === known[0]!.workNs)
-    return `Where the gap between ${a} and ${b} closes is inconclusive: ${bounds}.${narrow}`;
+      : `it is surely over ${least} at ${inNs(low)}`;
+  const hasEstimate = closesAtNs !== null && closesAtNs !== known[0]!.workNs;
+  if (high === null) {
+    const hint = hasEstimate ? ` The medians alone would put it near ${inNs(closesAtNs)}.` : '';
+    return `Where the gap between ${a} and ${b} closes is inconclusive: ${over}, and the sweep ended before it was surely under.${hint} ${NARROW_IT}`;
+  }
+  if (!hasEstimate || low === null)
+    return `${b} and ${a} are within ${least} of each other from ${inNs(high)} of work on. With less, ${over}.`;
   const lastOpen = known.findLast(({ workNs }) => workNs < closesAtNs) ?? known[0]!;
   const [winner, loser] = lastOpen.ratio >= 1 ? [b, a] : [a, b];
-  const interval =
-    low !== null && high !== null ? ` (95%: ${formatCount(low)} to ${inNs(high)})` : `: ${bounds}`;
-  return `${winner} gains under ${least} on ${loser} once there is about ${inNs(closesAtNs)} of work between operations${interval}.${narrow}`;
+  return `${winner} gains under ${least} on ${loser} once there is about ${inNs(closesAtNs)} of work between operations (95%: ${formatCount(low)} to ${inNs(high)}).`;
 }
 
 /** Only levels with a verdict count, so that noise is not told as a shape. */

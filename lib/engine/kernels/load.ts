@@ -1,5 +1,5 @@
 import type { CustomCounter } from '../custom-counter.js';
-import type { CounterKernel, Kernel } from './kernel.js';
+import type { Kernel } from './kernel.js';
 import { shapedWasmKernel } from './shaped/wasm-loop.js';
 import { wasmKernel } from './wasm.js';
 
@@ -36,9 +36,9 @@ async function importKernel(id: KernelId): Promise<Kernel> {
   if (wasm === 'alone') return wasmKernel(path, undefined);
   const kernel = await importJs(id);
   if (!isShaped) return wasm ? wasmKernel(path, kernel) : kernel;
-  if (wasm) return shapedWasmKernel(path, kernel as CounterKernel);
+  if (wasm) return shapedWasmKernel(path, kernel);
   const { shapedKernel } = await importFor<typeof import('./shaped/loop.js')>(id, 'shaped/loop');
-  return shapedKernel(kernel as CounterKernel);
+  return shapedKernel(kernel);
 }
 
 const kernels = new Map<string, Promise<Kernel>>();

@@ -6,8 +6,8 @@ import type { WorkloadSpec } from '../../jobs/spec.js';
 import { median, sum } from '../../stats/median.js';
 import type { Report } from '../threads/messages.js';
 
-/** A step of work and its call take about this long, so nothing finer can be asked for. */
-const FINEST_NS = 4;
+/** One step of work and its call can take this long, so nothing finer can be asked for. */
+const FINEST_NS = 10;
 const MOST_MISS = 0.1;
 
 /** The total is checked against these, so the adds that were made bear them out. */

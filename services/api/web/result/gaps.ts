@@ -1,9 +1,10 @@
 // A sweep of the work between operations: a curve for each gap.
 import { html, type TemplateResult } from 'lit-html';
 import { lineChart } from '../../../../lib/charts/index.js';
-import { formatNs, formatPercent, formatRatio } from '../../../../lib/jobs/format.js';
+import { formatPercent, formatRatio } from '../../../../lib/jobs/format.js';
 import type { CompareResult, Gap } from '../../../../lib/jobs/results.js';
 import { gapTitle, sweptRateCells } from '../../../../lib/jobs/tables.js';
+import { formatLevel } from '../../../../lib/jobs/work-sweep.js';
 import { chart, tableOf } from '../parts.js';
 
 /** More labels than this would touch on a phone. */
@@ -32,15 +33,16 @@ function curve(gap: Gap, minDifference: number): TemplateResult {
       title: gapTitle(gap),
       series: [{ name: gapTitle(gap), points: drawn }],
       xAxis: 'work between operations',
-      xFormat: (x) => formatNs(levels[x] ?? 0),
+      xFormat: (x) => formatLevel(levels[x] ?? 0),
       xTicks: [...levels.keys()].filter((x) => x % every === 0),
       yAxis: 'times as fast',
       format: formatRatio,
       isRatio: true,
       height: 220,
-      markers: closesAtNs
-        ? [{ x: placeOf(levels, closesAtNs), label: `under ${formatPercent(minDifference)}` }]
-        : [],
+      markers:
+        closesAtNs && gap.high !== null
+          ? [{ x: placeOf(levels, closesAtNs), label: `under ${formatPercent(minDifference)}` }]
+          : [],
     })}`;
 }
 

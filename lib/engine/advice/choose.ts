@@ -1,0 +1,49 @@
+// The simplest strategy that no other was shown to beat, among those that could be judged.
+import { NEEDS, type Candidate, type Need } from '../../jobs/needs.js';
+import type { VariantResult } from '../../jobs/results.js';
+import { usableSamples } from '../../jobs/samples.js';
+import { hasEnough } from '../../stats/level.js';
+import { pairOf, type Measured } from '../findings/evidence.js';
+
+const NEED_A_CORE_EACH: Candidate[] = ['spinlock', 'owner'];
+
+/** Every variant but the chosen one is in one of the lists. */
+export interface Choice {
+  chosen: VariantResult;
+  beaten: VariantResult[];
+  tied: VariantResult[];
+  /** With too little clean time to set against the chosen one. */
+  unjudged: VariantResult[];
+  /** Wrong for a program with more threads than cores. */
+  unfit: VariantResult[];
+}
+
+export const candidateOf = ({ spec }: VariantResult): Candidate => spec.strategy as Candidate;
+
+/** Few rounds can deny a verdict to a gap that its whole interval shows. That is no tie. */
+function beats(measured: Measured, winner: VariantResult, loser: VariantResult): boolean {
+  const { verdict, reason, low } = pairOf(measured, loser, winner);
+  return verdict === 'faster' || (reason === 'inconclusive' && low > 1 + measured.minDifference);
+}
+
+export function choose(need: Need, measured: Measured, isCrowded: boolean): Choice {
+  const order: readonly Candidate[] = NEEDS[need].candidates;
+  const simplestFirst = measured.variants.toSorted(
+    (a, b) => order.indexOf(candidateOf(a)) - order.indexOf(candidateOf(b)),
+  );
+  const unfit = simplestFirst.filter(
+    (one, at) => at > 0 && isCrowded && NEED_A_CORE_EACH.includes(candidateOf(one)),
+  );
+  const fit = simplestFirst.filter((one) => !unfit.includes(one));
+  const clean = fit.filter((one) => hasEnough(usableSamples(one)));
+  const runners = clean.length > 1 ? clean : fit;
+  const lossesOf = (one: VariantResult): number =>
+    runners.filter((other) => other !== one && beats(measured, other, one)).length;
+  // Ratios are medians, which could in principle beat each other in a ring.
+  const chosen = runners.reduce((best, one) => (lossesOf(one) < lossesOf(best) ? one : best));
+  const rivals = fit.filter((one) => one !== chosen);
+  const unjudged = rivals.filter((one) => pairOf(measured, chosen, one).reason === 'disturbed');
+  const beaten = rivals.filter((one) => beats(measured, chosen, one));
+  const tied = rivals.filter((one) => !unjudged.includes(one) && !beaten.includes(one));
+  return { chosen, beaten, tied, unjudged, unfit };
+}
