@@ -1,5 +1,6 @@
 // Usage: baseline MODE THREADS MILLISECONDS CPU...
-// MODE is atomic, mutex or mutex-timed; or work-atomic:NS or work-mutex:NS, on one shared count.
+// MODE is atomic, atomic-value, mutex or mutex-timed; or work-atomic:NS or work-mutex:NS, on one
+// shared count.
 // Prints each thread's operations, the seconds taken and the longest wait for the lock, as JSON.
 #define _GNU_SOURCE
 #include <pthread.h>
@@ -40,6 +41,11 @@ static double seconds(void) {
 
 static void atomic_batch(struct seat *seat) {
   for (int op = 0; op < BATCH; op++) atomic_fetch_add(&seat->cell, 1);
+}
+
+// On x64 an add whose result is unused is `lock add`. This one is `lock xadd`, as Wasm's always is.
+static void atomic_value_batch(struct seat *seat) {
+  for (int op = 0; op < BATCH; op++) __asm__ volatile("" ::"r"(atomic_fetch_add(&seat->cell, 1)));
 }
 
 static void mutex_batch(struct seat *seat) {
@@ -117,6 +123,7 @@ int main(int count, char **arguments) {
   if (count < 5 || atoi(arguments[2]) > MOST_THREADS) return 2;
   int threads = atoi(arguments[2]), ms = atoi(arguments[3]);
   batch = !strcmp(arguments[1], "atomic") ? atomic_batch
+          : !strcmp(arguments[1], "atomic-value") ? atomic_value_batch
           : !strcmp(arguments[1], "mutex") ? mutex_batch
                                            : timed_mutex_batch;
   char *work_ns = strchr(arguments[1], ':');

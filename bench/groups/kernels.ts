@@ -22,6 +22,7 @@ export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
   const contenders = {
     'wasm atomic, padded': ours({ ...padded, runtime: 'wasm' }),
     'C atomic': theirs(native('C', 'atomic', 2, cpus)),
+    'C atomic, value used': theirs(native('C', 'atomic-value', 2, cpus)),
     'js atomic, padded': ours(padded),
     'bare atomic': theirs(bare('atomic-kernel', 2, cpus)),
     'Atomics.add, padded': theirs(bare('atomic-padded', 2, cpus)),
@@ -42,6 +43,7 @@ export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
   };
   const targets: [keyof typeof contenders, keyof typeof contenders, number][] = [
     ['wasm atomic, padded', 'C atomic', 0.97],
+    ['wasm atomic, padded', 'C atomic, value used', 0.97],
     ['js atomic, padded', 'bare atomic', 0.95],
     ['js atomic, padded', 'Atomics.add, padded', 0.95],
     ['js mutex', 'bare mutex', 0.95],

@@ -8,7 +8,7 @@ const compile = (name: string): WebAssembly.Module =>
 
 /**
  * On x64, V8's optimising compiler turns an atomic add into a load and a compare-and-swap loop,
- * which Intel cores run at half the speed. Its baseline compiler emits `lock xadd`, as C does.
+ * which Intel cores run at half the speed. Its baseline compiler emits one `lock xadd`.
  */
 const UNOPTIMISED = process.arch === 'x64' ? ['counter/atomic', 'sum/atomic'] : [];
 
