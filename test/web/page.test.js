@@ -89,6 +89,22 @@ test("markup in a variant's name stays text, on the page and in its commands", a
   expect(JSON.parse(body)).toEqual((await shownJob()).spec);
 });
 
+test('a built comparison takes work between its adds, which a sum does not get', async () => {
+  await open('');
+  await page.getByLabel('ns between adds').fill('120');
+  await press('Run comparison');
+  await see('asked: 120 ns');
+  expect((await shownJob()).spec.variants).toMatchObject([{ workNs: 120 }, { workNs: 120 }]);
+
+  await open('');
+  await page.getByLabel('ns between adds').fill('120');
+  await page.getByRole('combobox', { name: /^work/ }).selectOption('sum');
+  expect(await page.getByLabel('ns between adds').count()).toBe(0);
+  await press('Run comparison');
+  await bars().first().waitFor();
+  expect(JSON.stringify((await shownJob()).spec)).not.toContain('workNs');
+});
+
 test('a running job can be cancelled, and shows in the grouped dump until then', async () => {
   const { id } = await stack.start(LONG);
   await open('fleet');

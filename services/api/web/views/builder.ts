@@ -34,6 +34,7 @@ export function builder(
   redraw: () => void,
 ): () => TemplateResult {
   let kind: Kind = 'counter';
+  let workNs = '';
   const starters = (): Draft[] => STARTERS[kind].map((strategy) => fitted(kind, { strategy }));
   let drafts = starters();
   const update = (next: Draft[]): void => {
@@ -84,6 +85,17 @@ export function builder(
     </fieldset>`;
   }
 
+  const workField = (): TemplateResult =>
+    html`<label
+      >ns between adds<input
+        type="number"
+        min="0"
+        max=${LIMITS.workNs}
+        placeholder="none"
+        .value=${workNs}
+        @input=${(event: Event) => (workNs = valueOf(event))}
+    /></label>`;
+
   const onKind = (event: Event): void => {
     kind = valueOf(event) as Kind;
     update(starters());
@@ -92,7 +104,7 @@ export function builder(
     event.preventDefault();
     submit({
       kind: 'compare',
-      base: { kind },
+      base: { kind, workNs: (kind === 'counter' && Number(workNs)) || undefined },
       variants: drafts.map((draft) => ({ ...draft, name: draft.name.trim() || undefined })),
     });
   };
@@ -104,6 +116,7 @@ export function builder(
             ${options(Object.keys(STARTERS), kind)}
           </select></label
         >
+        ${kind === 'counter' ? workField() : ''}
       </div>
       ${drafts.map(row)}
       <div class="actions">
