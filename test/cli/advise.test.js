@@ -69,6 +69,18 @@ describe('the choice follows the numbers', () => {
     expect(advise('limit', measured)).toMatchObject({ choice: 'mutex', tiedWith: [] });
   });
 
+  test('a tie for want of evidence gives the medians, its cause and both sides of the doubt', () => {
+    const { reason, runnerUp } = adviceAt('value', [1, 0.7, 0.5, 0.4], {
+      noisy: ['mutex', 'cas', 'owner'],
+      warnings: [{ code: 'unstable' }],
+    });
+    expect(reason).toMatch(/mutex \(0.698×\), cas \(0.499×\) and owner \(0.399×\)/);
+    expect(reason).toContain('The machine changed during the run');
+    expect(runnerUp.cost).toMatch(/could cost you up to \d+% or gain you up to/);
+    const level = adviceAt('limit', [1, 1], { warnings: [{ code: 'unstable' }] });
+    expect(level.reason).not.toContain('The machine changed');
+  });
+
   test('one that is ruled out is not held out as a gain', () => {
     expect(adviceAt('several', [1, 2, 3], { cores: 1 }).runnerUp.cost).toBe(
       'There is no runner-up that you could use.',

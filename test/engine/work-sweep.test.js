@@ -65,6 +65,19 @@ test.each([
   expect(explain(measuredAt(SWEEP, rateOf, machine)).findings.join(' ')).toMatch(pattern);
 });
 
+test.each([
+  [[1], /widest with no work.* It looks wider at 100 ns, where atomic is 2.00× as fast.*4 ratios/],
+  [[0, 1], /surely over 5%\. It looks widest at 100 ns, where atomic is 2.00× as fast.*4 ratios/],
+  [[0], /^(?!.*It looks)/],
+])('a peak that the curve shows is told, when levels %j have no verdict', (levels, pattern) => {
+  const measured = measuredAt(SWEEP, ({ strategy, workNs }) =>
+    strategy === 'atomic' ? ({ 0: 1.3e6, 100: 2e6 }[workNs] ?? 1e6) : 1e6,
+  );
+  for (const level of levels)
+    Object.assign(measured.pairs[level], { verdict: 'same', reason: 'inconclusive' });
+  expect(explain(measured).findings[0]).toMatch(pattern);
+});
+
 test('a level with no verdict is not called surely open', () => {
   const measured = measuredAt(SWEEP, ({ strategy, workNs }) =>
     strategy === 'atomic' && workNs < 1000 ? 2e6 : 1e6,

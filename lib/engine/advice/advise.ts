@@ -1,16 +1,18 @@
 // Puts a choice into words and code.
-import { formatNs, formatPercent, formatRate, plural } from '../../jobs/format.js';
+import { formatNs, formatPercent, formatRate, formatRatio, plural } from '../../jobs/format.js';
 import { IN_THE_LIBRARY, NEEDS, type Candidate, type Need } from '../../jobs/needs.js';
 import type { Advice, VariantResult } from '../../jobs/results.js';
 import { shapeOf } from '../../jobs/shape.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { isWellSampled } from '../../jobs/wording.js';
-import { pairOf, tellRatio, type Measured } from '../findings/evidence.js';
+import { hasWarning, pairOf, tellRatio, type Measured } from '../findings/evidence.js';
 import { candidateOf, choose, type Choice } from './choose.js';
 import { codeFor } from './code.js';
 
-const listOf = (variants: VariantResult[]): string =>
-  new Intl.ListFormat('en-GB').format(variants.map(candidateOf));
+const listOf = (
+  variants: VariantResult[],
+  tell: (variant: VariantResult) => string = candidateOf,
+): string => new Intl.ListFormat('en-GB').format(variants.map(tell));
 
 /** What throughput does not show. */
 const PRICES: Partial<Record<Candidate, string>> = {
@@ -44,17 +46,25 @@ function standingOf(measured: Measured, { chosen, beaten, tied, unjudged }: Choi
     (one) => pairOf(measured, chosen, one).reason === 'below-min-difference',
   );
   const unclear = tied.filter((one) => !level.includes(one));
+  const withRatio = (one: VariantResult): string =>
+    `${candidateOf(one)} (${formatRatio(pairOf(measured, chosen, one).ratio)})`;
   const how = [
     level.length > 0 && `is within ${formatPercent(measured.minDifference)} of ${listOf(level)}`,
-    unclear.length > 0 && `could not be told apart from ${listOf(unclear)} in this run`,
+    unclear.length > 0 && `could not be told apart from ${listOf(unclear, withRatio)} in this run`,
   ];
   const standing =
     tied.length === 0
       ? `${name} is the fastest, at ${formatRate(chosen.median)}. Each operation ${strategyOf(chosen.spec).does}.`
       : `it is a tie: ${name} ${how.filter(Boolean).join(', and ')}. It is the simplest that nothing was shown to beat.`;
-  return unjudged.length === 0
-    ? standing
-    : `${standing} That leaves out ${listOf(unjudged)}, which had too little clean time to be measured.`;
+  const sentences = [
+    standing,
+    unjudged.length > 0 &&
+      `That leaves out ${listOf(unjudged)}, which had too little clean time to be measured.`,
+    unclear.length > 0 &&
+      hasWarning(measured, 'unstable') &&
+      'The machine changed during the run, which can hide even a wide gap, so asking again may break the tie.',
+  ];
+  return sentences.filter(Boolean).join(' ');
 }
 
 function runnerUpOf(
@@ -66,10 +76,14 @@ function runnerUpOf(
   const pair = pairOf(measured, chosen, other);
   const { ratio, low, high, reason } = pair;
   const strategy = candidateOf(other);
+  const doubts = [
+    low < 1 / (1 + measured.minDifference) && `cost you up to ${formatPercent(1 - low)}`,
+    high > 1 + measured.minDifference && `gain you up to ${formatPercent(high - 1)}`,
+  ].filter(Boolean);
   const meaning = beaten.includes(other)
     ? `, so it would cost you ${formatPercent(1 - ratio)} of your throughput`
-    : high > 1 + measured.minDifference
-      ? `, so it could gain you up to ${formatPercent(high - 1)}: more rounds may tell`
+    : doubts.length > 0
+      ? `, so it could ${doubts.join(' or ')}: more rounds may tell`
       : '';
   const told = reason === 'disturbed' ? 'got no verdict' : `is ${tellRatio(pair)}${meaning}`;
   const cost =

@@ -71,15 +71,16 @@ function whereItCloses(
   return `${winner} gains under ${least} on ${loser} once there is about ${inNs(closesAtNs)} of work between operations (95%: ${formatCount(low)} to ${inNs(high)}).`;
 }
 
+const widestOf = (points: Point[]): Point =>
+  points.reduce((most, point) => (upright(point).ratio > upright(most).ratio ? point : most));
+
 /** Only levels with a verdict count, so that noise is not told as a shape. */
 function howItGoes({ a, b, points }: Gap): string[] {
   const clear = points.filter(({ reason }) => reason === 'significant');
   if (clear.length === 0) return [];
   const tell = (point: Point): string =>
     `${withWork(point)} ${point.ratio > 1 ? b : a} is ${tellRatio(upright(point))}`;
-  const widest = clear.reduce((most, point) =>
-    upright(point).ratio > upright(most).ratio ? point : most,
-  );
+  const widest = widestOf(clear);
   const opposite = clear.find(({ verdict }) => verdict !== widest.verdict);
   const inOrder = clear.filter((point) => point === opposite || point === widest);
   if (opposite) return [`Their order changes with the work: ${inOrder.map(tell).join(', but ')}.`];
@@ -96,6 +97,22 @@ function howItGoes({ a, b, points }: Gap): string[] {
   ];
 }
 
+/** The curve draws each interval alone. Left unsaid, a peak with no verdict would belie the words. */
+function unprovenPeak({ a, b, points }: Gap, { minDifference, pairs }: Measured): string[] {
+  const apart = points.filter(
+    (point) =>
+      point.reason === 'significant' ||
+      (point.reason === 'inconclusive' && upright(point).low > 1 + minDifference),
+  );
+  if (apart.length === 0) return [];
+  const peak = widestOf(apart);
+  if (peak.reason === 'significant') return [];
+  const how = apart.some(({ reason }) => reason === 'significant') ? 'wider' : 'widest';
+  return [
+    `It looks ${how} ${withWork(peak)}, where ${peak.ratio > 1 ? b : a} is ${tellRatio(upright(peak))}, but as one of ${pairs.length} ratios in a run that is too little for a verdict.`,
+  ];
+}
+
 export function explainWorkSweep(measured: Measured): Explained | undefined {
   const gaps = measured.gaps?.map((names) => gapOf(measured, names));
   return (
@@ -103,7 +120,11 @@ export function explainWorkSweep(measured: Measured): Explained | undefined {
       sweep: 'workNs',
       gaps,
       findings: gaps.map((gap) =>
-        [whereItCloses(gap, measured.minDifference), ...howItGoes(gap)].join(' '),
+        [
+          whereItCloses(gap, measured.minDifference),
+          ...howItGoes(gap),
+          ...unprovenPeak(gap, measured),
+        ].join(' '),
       ),
     }
   );
