@@ -10,7 +10,9 @@ const MAIN = path.join(import.meta.dirname, '../../cli/main.js');
 
 const QUESTIONS = [
   '--needs total --work-ns 200 --read-share 0.01',
+  '--needs total --read-share 0.05',
   '--needs value',
+  '--needs limit',
   '--needs limit --work-ns 100',
   '--needs several --work-ns 300 --threads 8',
 ];

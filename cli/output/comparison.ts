@@ -1,6 +1,6 @@
 // A comparison's tables as plain cells, for the terminal and for Markdown.
 import { compact, formatMs, formatRatio, significant } from '../../lib/jobs/format.js';
-import type { CompareResult, FleetResult } from '../../lib/jobs/results.js';
+import type { Advice, CompareResult, FleetResult } from '../../lib/jobs/results.js';
 import {
   gapCells,
   gapTitle,
@@ -10,10 +10,12 @@ import {
   waitingCells,
 } from '../../lib/jobs/tables.js';
 import {
+  adviceHeadline,
   describeHost,
   describeRounds,
   describeRoundTrip,
   describeShapesIn,
+  HOW_TO_RUN_ADVICE,
   verdictOf,
 } from '../../lib/jobs/wording.js';
 import { markdownSummary, type Table } from './markdown.js';
@@ -56,6 +58,7 @@ export function waitingTables(result: CompareResult): Table[] {
 
 const tablesOf = (result: CompareResult, title?: string): Table[] => [
   { ...comparisonTable(result, true), title },
+  ...waitingTables(result),
   ...(result.gaps ?? []).map((gap) => ({
     title: gapTitle(gap),
     cells: gapCells(gap),
@@ -63,12 +66,19 @@ const tablesOf = (result: CompareResult, title?: string): Table[] => [
   })),
 ];
 
+const adviceInMarkdown = (advice: Advice): object => ({
+  headline: adviceHeadline(advice),
+  paragraphs: [advice.reason, advice.runnerUp.cost, HOW_TO_RUN_ADVICE],
+  code: advice.code,
+});
+
 export const comparisonInMarkdown = (
   result: CompareResult | FleetResult,
-  headline = result.kind === 'compare' ? result.advice?.reason : undefined,
+  headline?: string,
 ): string =>
   markdownSummary({
     headline,
+    ...(result.kind === 'compare' && result.advice && adviceInMarkdown(result.advice)),
     tables:
       result.kind === 'fleet'
         ? result.hosts.flatMap((one) => tablesOf(one, one.host.name))

@@ -12,6 +12,8 @@ export interface Table {
 
 interface Summary {
   headline?: string;
+  paragraphs?: string[];
+  code?: string;
   tables: Table[];
   warnings: Warning[];
   findings?: string[];
@@ -47,9 +49,26 @@ function tableOf({ title, cells: [head = [], ...rows], alignRight, note }: Table
   return [title ? `#### ${escape(title)}` : '', lines.join('\n'), escape(note ?? '')];
 }
 
-export const markdownSummary = ({ headline, tables, warnings, findings = [] }: Summary): string =>
+/** Indented, since nothing in it can end such a block early, as it could a fence. */
+const codeBlock = (code: string): string =>
+  code
+    .trimEnd()
+    .split('\n')
+    .map((line) => `    ${printable(line)}`.trimEnd())
+    .join('\n');
+
+export const markdownSummary = ({
+  headline,
+  paragraphs = [],
+  code,
+  tables,
+  warnings,
+  findings = [],
+}: Summary): string =>
   [
     headline && `**${escape(headline)}**`,
+    ...paragraphs.map(escape),
+    code && codeBlock(code),
     ...tables.flatMap(tableOf),
     ...warnings.map(({ code, message }) => `> **Warning (${escape(code)}):** ${escape(message)}`),
     findings.map((finding) => `- ${escape(finding)}`).join('\n'),

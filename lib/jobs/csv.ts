@@ -1,55 +1,5 @@
-import type { CompareResult, Result, ShapeResult } from './results.js';
-
-type Row = Record<string, string | number | boolean | null>;
-
-const workColumns = ({ workNs, holdNs }: ShapeResult = {}): Row => ({
-  work_ns_asked: workNs?.asked ?? 0,
-  work_ns_got: workNs?.got ?? 0,
-  hold_ns_asked: holdNs?.asked ?? 0,
-  hold_ns_got: holdNs?.got ?? 0,
-});
-
-function comparisonRows({ host, variants, pairs }: CompareResult, warnings: string): Row[] {
-  return variants.map((variant) => {
-    const {
-      name,
-      spec,
-      median,
-      low,
-      high,
-      samples,
-      disturbedRounds,
-      cleanShare,
-      shape,
-      latency,
-      threads,
-    } = variant;
-    const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === name);
-    return {
-      host: host.name,
-      variant: name,
-      threads: spec.threads,
-      median_total_ops_per_s: median,
-      low_total_ops_per_s: low,
-      high_total_ops_per_s: high,
-      ratio_to_first: pair?.ratio ?? null,
-      ratio_low: pair?.low ?? null,
-      ratio_high: pair?.high ?? null,
-      p: pair?.p ?? null,
-      verdict: pair?.verdict ?? null,
-      rounds: samples.length,
-      disturbed_rounds: disturbedRounds,
-      warnings,
-      reason: pair?.reason ?? null,
-      clean_share: cleanShare ?? null,
-      ...workColumns(shape),
-      median_ns: latency?.medianNs ?? null,
-      p99_ns: latency?.p99Ns ?? null,
-      longest_ns: latency?.longestNs ?? null,
-      least_thread_share: threads ? Math.min(...threads.map(({ share }) => share)) : null,
-    };
-  });
-}
+import { comparisonRows, shapeColumns, type Row } from './csv-rows.js';
+import type { Result } from './results.js';
 
 /** New columns go last, so that a reader who counts them keeps its place. */
 function rowsOf(result: Result, warnings: string): Row[] {
@@ -95,7 +45,7 @@ function rowsOf(result: Result, warnings: string): Row[] {
         warnings,
         clean_share: result.cleanShare ?? null,
         clean_total_ops_per_s: result.cleanOpsPerSecond ?? null,
-        ...workColumns(result.shape),
+        ...shapeColumns(result.shape),
       }));
   }
 }

@@ -34,7 +34,7 @@ export const IN_THE_LIBRARY: Record<Candidate, string> = {
   mutex: 'Mutex',
   cas: 'a compare-and-swap loop, as in BoundedCounter',
   spinlock: 'SpinLock',
-  owner: 'one owning thread, behind a Channel',
+  owner: 'one owning thread, behind a Baton or a Channel',
 };
 
 export function candidatesFor(

@@ -48,7 +48,7 @@ export const GapSchema = z.object({
     .number()
     .nullable()
     .describe(
-      'The work from which the gap stays under minDifference; null if the sweep ended first.',
+      'The work from which the gap stays under minDifference; null if the sweep ended first, or its levels were too far apart to say.',
     ),
   low: z
     .number()

@@ -14,18 +14,20 @@ export function isShaped(spec: WorkloadSpec): boolean {
   return Boolean(workNs || holdNs || readShare) || cells > 1;
 }
 
-/** In few enough words for a metric's label: each amount goes to its nearest power of ten. */
-export function shapeInBrief(spec: WorkloadSpec): string {
+export function shapeInWords(spec: WorkloadSpec, tellNs = formatNs): string {
   const { workNs, holdNs, cells = 1, hotShare, readShare } = shapeOf(spec);
-  const about = (amount: number): number => 10 ** Math.round(Math.log10(amount));
   const words = [
-    workNs && `work ~${formatNs(about(workNs))}`,
-    holdNs && `hold ~${formatNs(about(holdNs))}`,
+    workNs && `work ${tellNs(workNs)}`,
+    holdNs && `hold ${tellNs(holdNs)}`,
     cells > 1 && (hotShare ? 'hot cells' : 'cells'),
     readShare && 'reads',
   ];
   return words.filter(Boolean).join(', ');
 }
+
+/** In few enough words for a metric's label: each amount goes to its nearest power of ten. */
+export const shapeInBrief = (spec: WorkloadSpec): string =>
+  shapeInWords(spec, (ns) => `~${formatNs(10 ** Math.round(Math.log10(ns)))}`);
 
 /** The least that an operation takes on average, since only adds hold. */
 export function computedNsOf(spec: WorkloadSpec): number {

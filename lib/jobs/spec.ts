@@ -15,6 +15,8 @@ export type CounterSpec = With<
   strategy: StrategyName<'counter'> | 'custom';
   /** The URL of a custom counter. No request can set it. */
   module?: string;
+  /** For advice on more threads than are run: each has a cell for reads to add up. No request can set it. */
+  sizedFor?: number;
 };
 
 /** It has `layout` or `stride`, and `limit` or `durationMs`. */

@@ -95,13 +95,25 @@ const CLEAR_OF_THE_CLOCK = 2;
 export const isWellSampled = (latency: Latency | undefined): latency is Latency =>
   latency !== undefined && latency.p99Ns !== null;
 
-export function formatLatency(latency: Latency): Record<'median' | 'p99' | 'longest', string> {
+/** For a figure that the clock cannot resolve, what it is known to be under. Otherwise null. */
+export function latencyBounds(latency: Latency): Record<'median' | 'p99', number | null> {
   const { medianNs, p99Ns, longestNs, resolutionNs, idleP99Ns } = latency;
-  const above = (least: number, ns: number): string =>
-    ns < least ? `under ${formatNs(Math.min(least, Math.max(longestNs, 1)))}` : formatNs(ns);
+  const boundOf = (least: number, ns: number | null): number | null =>
+    ns !== null && ns < least ? Math.min(least, Math.max(longestNs, 1)) : null;
   return {
-    median: above(resolutionNs, medianNs),
-    p99: p99Ns === null ? 'unknown' : above(idleP99Ns * CLEAR_OF_THE_CLOCK, p99Ns),
+    median: boundOf(resolutionNs, medianNs),
+    p99: boundOf(idleP99Ns * CLEAR_OF_THE_CLOCK, p99Ns),
+  };
+}
+
+export function formatLatency(latency: Latency): Record<'median' | 'p99' | 'longest', string> {
+  const { medianNs, p99Ns, longestNs } = latency;
+  const bounds = latencyBounds(latency);
+  const tell = (bound: number | null, ns: number): string =>
+    bound === null ? formatNs(ns) : `under ${formatNs(bound)}`;
+  return {
+    median: tell(bounds.median, medianNs),
+    p99: p99Ns === null ? 'unknown' : tell(bounds.p99, p99Ns),
     longest: formatNs(longestNs),
   };
 }

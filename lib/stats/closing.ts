@@ -10,7 +10,7 @@ export interface Level {
 }
 
 export interface Closing {
-  /** Read off the line between the last open level and the next. Null if the last level is open. */
+  /** Read off the line between the last open level and the next. Null if there is no near next one. */
   at: number | null;
   /** The last level whose whole interval is open. */
   low: number | null;
@@ -20,16 +20,17 @@ export interface Closing {
 
 const sizeOf = (ratio: number): number => Math.abs(Math.log(ratio));
 
-/** Levels are drawn on a log scale, which has no place for 0. */
-const between = (from: number, to: number, part: number): number =>
-  from === 0 ? to * part : from * (to / from) ** part;
+/** Across a wider step, a straight line says more about the levels than about the gap. */
+const WIDEST_STEP = 4;
 
 function crossing(known: Level[], limit: number): number | null {
   const lastOpen = known.findLastIndex(({ ratio }) => sizeOf(ratio) >= limit);
   const [open, next] = [known[lastOpen], known[lastOpen + 1]];
   if (!open || !next) return next?.at ?? null;
+  if (next.at > open.at * WIDEST_STEP) return null;
   const [from, to] = [Math.log(open.ratio), Math.log(next.ratio)];
-  return between(open.at, next.at, (from - Math.sign(from) * limit) / (from - to || 1));
+  const part = (from - Math.sign(from) * limit) / (from - to || 1);
+  return open.at * (next.at / open.at) ** part;
 }
 
 /** `levels` rise. A gap is open while the ratio, either way up, is `minDifference` or more past 1. */

@@ -14,6 +14,12 @@ export const usableInBoth = (a: Rounds, b: Rounds): Rounds =>
 
 export const hasEnough = (rounds: Rounds): boolean => present(rounds).length > rounds.length / 2;
 
+export const levelsByStretch = (rounds: Rounds): number[] =>
+  cutInto(rounds, LEAST_BLOCKS)
+    .map(present)
+    .filter((stretch) => stretch.length > 0)
+    .map(median);
+
 /**
  * Standard errors per mean deviation. Independent stretches would need 0.44. At 1.25 a run counts
  * as one observation, and the rest is for drift that is slower than a run.
@@ -29,10 +35,7 @@ const DEPENDENCE = 1.5;
  */
 export function estimateLevel(logs: Rounds): Estimate & { p: number } {
   const centre = median(present(logs));
-  const stretches = cutInto(logs, LEAST_BLOCKS)
-    .map(present)
-    .filter((stretch) => stretch.length > 0)
-    .map(median);
+  const stretches = levelsByStretch(logs);
   const freedom = Math.max(1, stretches.length - 1);
   const error = (DEPENDENCE * sum(stretches.map((level) => Math.abs(level - centre)))) / freedom;
   const half = studentLimit(ALPHA, freedom) * error;

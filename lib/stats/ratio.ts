@@ -1,4 +1,5 @@
-import { estimateLevel, present, type Rounds } from './level.js';
+import { LEAST_BLOCKS } from './blocks.js';
+import { estimateLevel, levelsByStretch, present, type Rounds } from './level.js';
 import { ALPHA } from './median.js';
 import { holm, signedRankTest } from './rank-tests.js';
 
@@ -15,12 +16,15 @@ export interface Verdict {
   reason: 'significant' | 'below-min-difference' | 'inconclusive';
 }
 
-/** For samples taken round by round: drift that hits both in a round cancels out of their ratio. */
-export function pairedRatio(a: Rounds, b: Rounds): Ratio {
-  const logs = a.map((value, round) => {
+const logRatios = (a: Rounds, b: Rounds): Rounds =>
+  a.map((value, round) => {
     const other = b[round] ?? null;
     return value === null || other === null ? null : Math.log(other) - Math.log(value);
   });
+
+/** For samples taken round by round: drift that hits both in a round cancels out of their ratio. */
+export function pairedRatio(a: Rounds, b: Rounds): Ratio {
+  const logs = logRatios(a, b);
   const { median: centre, low, high, p } = estimateLevel(logs);
   return {
     ratio: Math.exp(centre),
@@ -29,6 +33,15 @@ export function pairedRatio(a: Rounds, b: Rounds): Ratio {
     // A few rounds that happen to agree closely would satisfy the blocks' test alone.
     p: Math.max(p, signedRankTest(present(logs))),
   };
+}
+
+/**
+ * Whether `b` was `minDifference` ahead in all the stretches, or all but one. A machine that changes
+ * can leave a lead's size in doubt, and so its interval wide, while never changing who leads.
+ */
+export function leadsThroughout(a: Rounds, b: Rounds, minDifference: number): boolean {
+  const leads = levelsByStretch(logRatios(a, b)).filter((log) => log > Math.log1p(minDifference));
+  return leads.length >= LEAST_BLOCKS - 1;
 }
 
 /** The same ratios, with each `p` corrected for how many there are. */

@@ -4,9 +4,12 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { advise } from '../../dist/lib/engine/advice/advise.js';
 import { codeFor } from '../../dist/lib/engine/advice/code.js';
+import { fitToCores } from '../../dist/lib/engine/advice/fit.js';
 import { adviceRequest, NEEDS } from '../../dist/lib/jobs/needs.js';
 import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
 import { ResultSchema } from '../../dist/lib/jobs/results.js';
+import { Arena } from '../../dist/lib/sync/index.js';
+import { recycledSeats } from '../../dist/lib/sync/threads/seats.js';
 import { counterlab, ROOT } from '../support/cli.js';
 import { measuredAt } from '../support/measured.js';
 import { scratchFolder } from '../support/processes.js';
@@ -32,6 +35,39 @@ test.each(
     const [printed, promised] = runProgram(codeFor(need, choice, threads));
     expect(printed).toBe(promised);
   }
+});
+
+test('an owner is printed as it was measured: with a Baton for one client', () => {
+  expect(
+    [2, 3].map(
+      (threads) => /import { (\w+) } from 'counterlab/.exec(codeFor('value', 'owner', threads))[1],
+    ),
+  ).toEqual(['Baton', 'Channel']);
+});
+
+test.each([
+  ['striped', (handle) => handle.stripes],
+  ['per-thread', (handle) => recycledSeats(handle.threads, handle).used],
+])(
+  'a read of %s pays for the threads that were asked, though fewer run',
+  async (name, cellsRead) => {
+    const spec = fitToCores(parseSpec(adviceRequest('total', { threads: 64, readShare: 0.1 })), 2);
+    const variant = spec.variants.find(({ strategy }) => strategy === name);
+    const { default: kernel } = await import(`../../dist/lib/engine/kernels/counter/${name}.js`);
+    const arena = new Arena(2 ** 16);
+    const handle = kernel.share((bytes) => arena.allocate(bytes), variant);
+    expect([variant.threads, cellsRead(handle)]).toEqual([2, 64]);
+  },
+);
+
+test('in Markdown, advice has its runner-up, a program that runs, and the waits', async () => {
+  const spec = JSON.stringify({ ...adviceRequest('limit', { durationMs: 5 }), rounds: 6 });
+  const { stdout } = await counterlab(['run', spec, '--markdown']);
+  expect(stdout).toMatch(
+    /^\*\*Use .*\*\*\n\nFor a limit.*\n\nThe runner-up[^]*\| one operation \|/,
+  );
+  const [printed, promised] = runProgram(stdout.match(/^ {4}.*$/gm).join('\n'));
+  expect(printed).toBe(promised);
 });
 
 test.each([
@@ -60,7 +96,7 @@ describe('the choice follows the numbers', () => {
       spoilt: ['atomic', 'mutex'],
     });
     expect([choice, tiedWith, runnerUp.strategy]).toEqual(['per-thread', [], 'striped']);
-    expect(reason).toMatch(/^(?!.*tie).*leaves out atomic and mutex/);
+    expect(reason).toMatch(/^(?!.*tie).*of those that can be advised.*leaves out atomic and mutex/);
   });
 
   test('a gap that too few rounds deny a verdict is no tie', () => {
@@ -70,15 +106,21 @@ describe('the choice follows the numbers', () => {
   });
 
   test('a tie for want of evidence gives the medians, its cause and both sides of the doubt', () => {
-    const { reason, runnerUp } = adviceAt('value', [1, 0.7, 0.5, 0.4], {
+    const { reason, runnerUp } = adviceAt('value', [1, 0.9, 0.8, 0.7], {
       noisy: ['mutex', 'cas', 'owner'],
       warnings: [{ code: 'unstable' }],
     });
-    expect(reason).toMatch(/mutex \(0.698×\), cas \(0.499×\) and owner \(0.399×\)/);
-    expect(reason).toContain('The machine changed during the run');
+    expect(reason).toMatch(
+      /no winner was shown.*mutex \(0.897×\), cas \(0.798×\) and owner \(0.698×\)/,
+    );
+    expect(reason).toContain('shown to beat. The machine changed during the run');
     expect(runnerUp.cost).toMatch(/could cost you up to \d+% or gain you up to/);
     const level = adviceAt('limit', [1, 1], { warnings: [{ code: 'unstable' }] });
     expect(level.reason).not.toContain('The machine changed');
+  });
+
+  test('the slowest runner-up still does something', () => {
+    expect(adviceAt('limit', [300, 1]).runnerUp.cost).toContain('about 99%');
   });
 
   test('one that is ruled out is not held out as a gain', () => {
@@ -104,7 +146,7 @@ describe('the choice follows the numbers', () => {
     const { choice, reason, tiedWith, runnerUp, code } = adviceAt('total', [1, 8, 6, 2, 1]);
     expect([choice, tiedWith, runnerUp.strategy]).toEqual(['per-thread', [], 'striped']);
     expect(reason).toMatch(/^(?!.*tie).*per-thread is the fastest/);
-    expect(runnerUp.cost).toMatch(/0.750× as fast.*cost you 25%/);
+    expect(runnerUp.cost).toMatch(/0.750× as fast.*cost you about 25%/);
     expect(code).toContain('new ThreadCounter()');
   });
 
@@ -117,8 +159,10 @@ describe('the choice follows the numbers', () => {
       /tie: atomic is within 5% of per-thread, striped and local/,
     ],
     // Within 5% of its neighbour, but not of the fastest.
-    ['total', [1, 1.04, 1.04, 1.08, 0.5], {}, 'per-thread', /tie/],
+    ['total', [1, 1.04, 1.04, 1.08, 0.5], {}, 'per-thread', /tie.*\(local beat atomic\)/],
     ['limit', [1, 1.3], { noisy: ['mutex'] }, 'cas', /tie: cas could not be told apart from mutex/],
+    // Between 1.5 and 6 times as fast, as the machine changes.
+    ['limit', [1, 3], { noisy: ['mutex'] }, 'mutex', /^(?!.*tie).*lead over cas has no verdict/],
     ['limit', [1, 1.3], {}, 'mutex', /mutex is the fastest/],
     ['several', [1, 3, 2], { spoilt: ['mutex', 'spinlock', 'owner'] }, 'mutex', /too busy/],
     ['several', [1, 2, 1], {}, 'spinlock', /burns its core/],

@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
+import { toCsv } from '../../dist/lib/jobs/csv.js';
 import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
 
 const { run } = useEngine();
-const LEVELS = [0, 100, 1000, 10_000];
+const LEVELS = [0, 100, 400, 1000];
 const SWEEP = { preset: 'mutex-vs-atomic', workSweep: LEVELS };
 
 test("a level's variants run next to each other, on the same steps of work", async () => {
@@ -29,16 +30,25 @@ test("a level's variants run next to each other, on the same steps of work", asy
   expect(levels.filter((_, at) => at % 2 === 0)).toEqual(levels.filter((_, at) => at % 2 === 1));
 });
 
+const sweptAt = (ratios, machine) =>
+  measuredAt(
+    SWEEP,
+    ({ strategy, workNs }) => (strategy === 'atomic' ? ratios[LEVELS.indexOf(workNs)] : 1) * 1e6,
+    machine,
+  );
+
+const LAST = ['atomic at 1 µs'];
+
 test.each([
   [
     [3, 1.05 ** 2, 1, 1],
     {},
-    /^atomic gains under 5% on mutex once there is about 3[123]0 ns of work between operations \(95%: 100 to 1,000 ns\).*widest with no work/,
+    /^atomic gains under 5% on mutex once there is about 200 ns of work between operations \(95%: 100 to 400 ns\).*widest gap that is clear: with no work/,
   ],
   [
     [1.2, 1, 1.4, 1],
     {},
-    /about 7,[23]00 ns.*1,000 to 10,000 ns.*Work first widens that gap: at 1,000 ns atomic is 1.40×/,
+    /about 8[789]0 ns.*400 to 1,000 ns.*Work first widens that gap: at 400 ns atomic is 1.40×/,
   ],
   [
     [0.4, 2, 1, 1],
@@ -46,42 +56,70 @@ test.each([
     /order changes with the work: with no work mutex is 2.50×.*but at 100 ns atomic is 2.00×/,
   ],
   [[0.5, 0.5, 1, 1], {}, /^mutex gains under 5% on atomic/],
-  [[3, 2, 2, 1.5], {}, /still over 5% apart at 10,000 ns/],
+  [[3, 2, 0.7, 1], { noisy: ['atomic at 400 ns'] }, /^atomic gains under 5% on mutex/],
+  [[3, 1, 1, 1], {}, /^(?!.*about).*from 100 ns of work on.*Closer levels would say/],
+  [[3, 2, 2, 1.5], {}, /still over 5% apart at 1,000 ns/],
+  [[1, 1, 1, 2], {}, /still over 5% apart.* Work widens that gap/],
   [[1, 1, 1, 1], {}, /within 5% of each other at every level of work\.$/],
   [
-    [3, 1, 1, 1],
-    { noisy: ['atomic at 10 µs'] },
+    [3, 2, 1, 1],
+    { noisy: LAST },
     /^Where the gap .* is inconclusive.*ended before it was surely under\. The medians alone/,
   ],
   [
     [3, 1, 1, 1.3],
-    { noisy: ['atomic at 10 µs'] },
+    { noisy: LAST },
     /^Where the gap between mutex and atomic closes is inconclusive/,
   ],
-  [[3, 1, 1, 9], { spoilt: ['atomic at 10 µs'] }, /^(?!.*9.00×).*before it was surely under/],
+  [
+    [3, 1, 1, 9],
+    { spoilt: LAST },
+    /^(?!.*9.00×).*the last level, 1,000 ns, had too little clean time/,
+  ],
+  [
+    [1.3, 2, 1, 1],
+    { noisy: ['atomic at 100 ns'] },
+    /clear: with no work.*peak is in doubt: at 100 ns atomic is 1.99×/,
+  ],
+  [[2, 1.3, 1, 1], { noisy: ['atomic at 100 ns'] }, /^(?!.*peak)/],
 ])('ratios of %j %j', (ratios, machine, pattern) => {
-  const rateOf = ({ strategy, workNs }) =>
-    (strategy === 'atomic' ? ratios[LEVELS.indexOf(workNs)] : 1) * 1e6;
-  expect(explain(measuredAt(SWEEP, rateOf, machine)).findings.join(' ')).toMatch(pattern);
+  expect(explain(sweptAt(ratios, machine)).findings[0]).toMatch(pattern);
 });
 
 test.each([
-  [[1], /widest with no work.* It looks wider at 100 ns, where atomic is 2.00× as fast.*4 ratios/],
-  [[0, 1], /surely over 5%\. It looks widest at 100 ns, where atomic is 2.00× as fast.*4 ratios/],
-  [[0], /^(?!.*It looks)/],
-])('a peak that the curve shows is told, when levels %j have no verdict', (levels, pattern) => {
-  const measured = measuredAt(SWEEP, ({ strategy, workNs }) =>
-    strategy === 'atomic' ? ({ 0: 1.3e6, 100: 2e6 }[workNs] ?? 1e6) : 1e6,
-  );
-  for (const level of levels)
-    Object.assign(measured.pairs[level], { verdict: 'same', reason: 'inconclusive' });
-  expect(explain(measured).findings[0]).toMatch(pattern);
+  [[], 100],
+  [[{ code: 'too-few-rounds' }], 0],
+])('a clear interval with no verdict, given the warnings %j, is open up to %i', (warnings, low) => {
+  const measured = sweptAt([2, 2, 1, 1], { warnings });
+  Object.assign(measured.pairs[1], { verdict: 'same', reason: 'inconclusive' });
+  expect(explain(measured).gaps[0]).toMatchObject({ low, high: 400 });
 });
 
-test('a level with no verdict is not called surely open', () => {
-  const measured = measuredAt(SWEEP, ({ strategy, workNs }) =>
-    strategy === 'atomic' && workNs < 1000 ? 2e6 : 1e6,
-  );
-  Object.assign(measured.pairs[1], { verdict: 'same', reason: 'inconclusive' });
-  expect(explain(measured).gaps[0]).toMatchObject({ low: 0, high: 1000 });
+test("a sweep's CSV has every ratio, and where each gap closes", async () => {
+  const result = await run({ preset: 'real-work', workSweep: [0, 100], rounds: 6, durationMs: 3 });
+  const [head, ...lines] = toCsv(result)
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+  const rows = lines.map((cells) => Object.fromEntries(cells.map((cell, at) => [head[at], cell])));
+  expect(new Set(rows.map(({ variant }) => variant)).size).toBe(result.variants.length);
+  for (const { a, b, points, high } of result.gaps)
+    expect(rows.filter(({ against, series }) => against === a && series === b)).toMatchObject(
+      points.map(({ workNs, ratio }) => ({
+        work_ns_asked: String(workNs),
+        ratio: String(ratio),
+        closes_high_ns: String(high ?? ''),
+      })),
+    );
+});
+
+test.each([
+  [{}, ',900,50,,400,,9000,'],
+  [{ resolutionNs: 60, idleP99Ns: 300 }, ',900,,60,,600,9000,'],
+  [{ p99Ns: null }, ',900,,,,,,'],
+])('the CSV states no latency that the clock did not resolve: %j', (change, cells) => {
+  const measured = measuredAt({ preset: 'mutex-vs-atomic' }, () => 1e6);
+  const sure = { medianNs: 50, p99Ns: 400, longestNs: 9000, resolutionNs: 10, idleP99Ns: 40 };
+  measured.variants[0].latency = { samples: 900, ...sure, ...change };
+  expect(toCsv({ kind: 'compare', ...measured }).split('\n')[1]).toContain(cells);
 });

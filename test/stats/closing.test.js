@@ -2,25 +2,26 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { findClosing } from '../../dist/lib/stats/closing.js';
 
-const WORK = [0, 10, 100, 1000, 10_000];
+const WORK = [0, 10, 40, 160, 640];
 
 const levelsOf = (ratios, width = 1.01) =>
   ratios.map((ratio, at) => ({ at: WORK[at], ratio, low: ratio / width, high: ratio * width }));
 
 test.each([
-  ['falls steadily', [3, 2, 1.05 ** 2, 1, 1], { at: 316, low: 100, high: 1000 }],
-  [
-    'closes and opens again',
-    [1.22, 1.01, 1.36, 1.05 ** 2, 1],
-    { at: 3162, low: 1000, high: 10_000 },
-  ],
-  ['turns over', [2, 1, 1.05 ** -2, 1, 1], { at: 316, low: 100, high: 1000 }],
-  ['closes before the first work', [1.05 ** 2, 1, 1, 1, 1], { at: 5, low: 0, high: 10 }],
-  ['never closes', [3, 1, 1, 1, 1.2], { at: null, low: 10_000, high: null }],
+  ['falls steadily', [3, 2, 1.05 ** 2, 1, 1], { at: 80, low: 40, high: 160 }],
+  ['closes and opens again', [1.22, 1.01, 1.36, 1.05 ** 2, 1], { at: 320, low: 160, high: 640 }],
+  ['turns over', [2, 1, 1.05 ** -2, 1, 1], { at: 80, low: 40, high: 160 }],
+  ['closes before the first work', [1.05 ** 2, 1, 1, 1, 1], { at: null, low: 0, high: 10 }],
+  ['never closes', [3, 1, 1, 1, 1.2], { at: null, low: 640, high: null }],
   ['never opens', [1, 1, 1, 1, 1], { at: 0, low: null, high: 0 }],
 ])('a gap that %s', (_, ratios, expected) => {
   const { at, ...bounds } = findClosing(levelsOf(ratios), 0.05);
   expect({ at: at && Math.round(at), ...bounds }).toEqual(expected);
+});
+
+test('levels that are far apart give bounds and no estimate', () => {
+  const levels = levelsOf([3, 2, 1]).with(2, { ...levelsOf([1])[0], at: 41 });
+  expect(findClosing(levels, 0.05)).toEqual({ at: null, low: 10, high: 41 });
 });
 
 test('wide intervals and unknown levels are not taken for closed', () => {
@@ -29,7 +30,7 @@ test('wide intervals and unknown levels are not taken for closed', () => {
     ...levelsOf([0, 0, 0, 9])[3],
     isUnknown: true,
   });
-  expect(findClosing(levels, 0.05)).toMatchObject({ low: 0, high: 10_000 });
+  expect(findClosing(levels, 0.05)).toMatchObject({ low: 0, high: 640 });
 });
 
 test('the estimate lies within its bounds, and nothing past them is open', () => {
@@ -40,7 +41,7 @@ test('the estimate lies within its bounds, and nothing past them is open', () =>
       const levels = levelsOf(ratios, wide);
       const { at, low, high } = findClosing(levels, 0.05);
       expect(at ?? Infinity).toBeGreaterThanOrEqual(low ?? 0);
-      expect(at ?? Infinity).toBeLessThanOrEqual(high ?? Infinity);
+      expect(at ?? 0).toBeLessThanOrEqual(high ?? Infinity);
       for (const level of levels.filter((one) => one.at > (at ?? Infinity)))
         expect(Math.max(level.ratio, 1 / level.ratio)).toBeLessThan(1.05);
     }),

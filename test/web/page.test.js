@@ -95,6 +95,7 @@ test('a built comparison takes work between its adds, which a sum does not get',
   await press('Run comparison');
   await see('asked: 120 ns');
   expect((await shownJob()).spec.variants).toMatchObject([{ workNs: 120 }, { workNs: 120 }]);
+  expect(await page.locator('h1').innerText()).toContain(', work 120 ns');
 
   await open('');
   await page.getByLabel('ns between adds').fill('120');
@@ -180,6 +181,8 @@ test('the page asks the questions of advise, and shows its answer and who waited
   const waits = await page.getByRole('region', { name: 'Waiting' }).innerText();
   for (const { latency } of result.variants)
     expect(waits).toContain(formatCount(latency?.samples ?? 0));
+  await open('history');
+  await see(`use ${result.advice.choice}`);
 });
 
 test('a sweep of work has a curve for each gap, with a dot for each ratio', async () => {

@@ -5,8 +5,15 @@ import type { Advice, VariantResult } from '../../jobs/results.js';
 import { shapeOf } from '../../jobs/shape.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { isWellSampled } from '../../jobs/wording.js';
-import { hasWarning, pairOf, tellRatio, type Measured } from '../findings/evidence.js';
-import { candidateOf, choose, type Choice } from './choose.js';
+import {
+  hasWarning,
+  isInconclusive,
+  pairOf,
+  tellRatio,
+  type Measured,
+} from '../findings/evidence.js';
+import { hiddenWaits } from '../findings/waiting.js';
+import { beats, candidateOf, choose, type Choice } from './choose.js';
 import { codeFor } from './code.js';
 
 const listOf = (
@@ -35,37 +42,53 @@ function situationOf(need: Need, { spec }: VariantResult, threads: number): stri
   return `For ${NEEDS[need].is}, with ${new Intl.ListFormat('en-GB').format(facts)}`;
 }
 
-function standingOf(measured: Measured, { chosen, beaten, tied, unjudged }: Choice): string {
-  const name = candidateOf(chosen);
-  if (beaten.length + tied.length === 0) {
-    return unjudged.length === 0
-      ? `${name} is the only one that is fit.`
-      : `the machine was too busy to tell the strategies apart. ${name} is correct and the simplest; ask again when the machine is idle.`;
-  }
-  const level = tied.filter(
-    (one) => pairOf(measured, chosen, one).reason === 'below-min-difference',
-  );
-  const unclear = tied.filter((one) => !level.includes(one));
+function tellTie(measured: Measured, { chosen, tied, passedOver }: Choice): string[] {
+  const isLevel = (one: VariantResult): boolean =>
+    pairOf(measured, chosen, one).reason === 'below-min-difference';
+  const [level, unclear] = [tied.filter(isLevel), tied.filter((one) => !isLevel(one))];
   const withRatio = (one: VariantResult): string =>
     `${candidateOf(one)} (${formatRatio(pairOf(measured, chosen, one).ratio)})`;
   const how = [
     level.length > 0 && `is within ${formatPercent(measured.minDifference)} of ${listOf(level)}`,
     unclear.length > 0 && `could not be told apart from ${listOf(unclear, withRatio)} in this run`,
   ];
-  const standing =
-    tied.length === 0
-      ? `${name} is the fastest, at ${formatRate(chosen.median)}. Each operation ${strategyOf(chosen.spec).does}.`
-      : `it is a tie: ${name} ${how.filter(Boolean).join(', and ')}. It is the simplest that nothing was shown to beat.`;
+  const what = unclear.length > 0 ? 'no winner was shown, which counts as a tie' : 'it is a tie';
+  const outdone = passedOver.flatMap((one) => {
+    const better = tied.find((other) => other !== one && beats(measured, other, one));
+    return better ? `${candidateOf(better)} beat ${candidateOf(one)}` : [];
+  });
+  return [
+    `${what}: ${candidateOf(chosen)} ${how.filter(Boolean).join(', and ')}.`,
+    `It is the simplest that nothing was shown to beat${outdone.length > 0 ? ` (${outdone.join('; ')})` : ''}.`,
+    ...(unclear.length > 0 && hasWarning(measured, 'unstable')
+      ? ['The machine changed during the run, so asking again may break the tie.']
+      : []),
+  ];
+}
+
+function standingOf(measured: Measured, found: Choice): string {
+  const { chosen, beaten, tied, unjudged, unfit } = found;
+  const name = candidateOf(chosen);
+  if (beaten.length + tied.length === 0) {
+    return unjudged.length === 0
+      ? `${name} is the only one that is fit.`
+      : `the machine was too busy to tell the strategies apart. ${name} is correct and the simplest; ask again when the machine is idle.`;
+  }
+  const among = unjudged.length + unfit.length > 0 ? ' of those that can be advised' : '';
+  const win = `${name} is the fastest${among}, at ${formatRate(chosen.median)}. Each operation ${strategyOf(chosen.spec).does}.`;
+  const unsized = beaten.filter((one) => isInconclusive(pairOf(measured, chosen, one)));
   const sentences = [
-    standing,
+    ...(tied.length > 0 ? tellTie(measured, found) : [win]),
+    unsized.length > 0 &&
+      `Its lead over ${listOf(unsized)} has no verdict, but held through all or nearly all of the run.`,
     unjudged.length > 0 &&
       `That leaves out ${listOf(unjudged)}, which had too little clean time to be measured.`,
-    unclear.length > 0 &&
-      hasWarning(measured, 'unstable') &&
-      'The machine changed during the run, which can hide even a wide gap, so asking again may break the tie.',
   ];
   return sentences.filter(Boolean).join(' ');
 }
+
+/** Rounding must not make a slow strategy sound as if it did nothing. */
+const lossAt = (ratio: number): string => formatPercent(Math.min(1 - ratio, 0.99));
 
 function runnerUpOf(
   measured: Measured,
@@ -77,11 +100,11 @@ function runnerUpOf(
   const { ratio, low, high, reason } = pair;
   const strategy = candidateOf(other);
   const doubts = [
-    low < 1 / (1 + measured.minDifference) && `cost you up to ${formatPercent(1 - low)}`,
+    low < 1 / (1 + measured.minDifference) && `cost you up to ${lossAt(low)}`,
     high > 1 + measured.minDifference && `gain you up to ${formatPercent(high - 1)}`,
   ].filter(Boolean);
   const meaning = beaten.includes(other)
-    ? `, so it would cost you ${formatPercent(1 - ratio)} of your throughput`
+    ? `, so it would cost you about ${lossAt(ratio)} of your throughput`
     : doubts.length > 0
       ? `, so it could ${doubts.join(' or ')}: more rounds may tell`
       : '';
@@ -93,12 +116,12 @@ function runnerUpOf(
   return { strategy, ratio, low, high, cost };
 }
 
-function priceOf(chosen: VariantResult): string | undefined {
+function priceOf(measured: Measured, chosen: VariantResult): string | undefined {
   const { spec, latency } = chosen;
   if (spec.strategy === 'cas' && shapeOf(spec).holdNs)
     return 'An attempt that loses does its work again, so that work must have no side effects.';
   if (spec.strategy === 'mutex' && spec.threads > 1 && isWellSampled(latency))
-    return `A lock makes threads wait: the longest operation that was seen took ${formatNs(latency.longestNs)}.`;
+    return `A lock makes threads wait: the longest operation that was seen took ${formatNs(latency.longestNs)}.${hiddenWaits(measured)}`;
   return PRICES[candidateOf(chosen)];
 }
 
@@ -111,11 +134,15 @@ export function advise(
   const { cores } = measured.host;
   const found = choose(need, measured, threads > cores);
   const { chosen, tied, unfit } = found;
+  const reads =
+    need === 'total' && shapeOf(chosen.spec).readShare
+      ? `, with reads that pay for all ${threads}`
+      : '';
   const sentences = [
     `${situationOf(need, chosen, threads)}, ${standingOf(measured, found)}`,
-    priceOf(chosen),
+    priceOf(measured, chosen),
     threads > cores &&
-      `This machine has ${plural(cores, 'core')}, and more threads only take turns, so it measured ${chosen.spec.threads}. If your program will have more cores, ask again there.`,
+      `This machine has ${plural(cores, 'core')}, and more threads only take turns, so it measured ${chosen.spec.threads}${reads}. If your program will have more cores, ask again there.`,
     unfit.length > 0 &&
       `With more threads than cores, ${listOf(unfit)} would keep waiting for one that is not running, which rules ${unfit.length > 1 ? 'them' : 'it'} out.`,
   ];

@@ -3,15 +3,18 @@ import { NEEDS, type Candidate, type Need } from '../../jobs/needs.js';
 import type { VariantResult } from '../../jobs/results.js';
 import { usableSamples } from '../../jobs/samples.js';
 import { hasEnough } from '../../stats/level.js';
+import { leadsThroughout } from '../../stats/ratio.js';
 import { pairOf, type Measured } from '../findings/evidence.js';
 
 const NEED_A_CORE_EACH: Candidate[] = ['spinlock', 'owner'];
 
-/** Every variant but the chosen one is in one of the lists. */
+/** Every variant but the chosen one is `beaten`, `tied`, `unjudged` or `unfit`. */
 export interface Choice {
   chosen: VariantResult;
   beaten: VariantResult[];
   tied: VariantResult[];
+  /** Those of the tied that are simpler, and lost to another. */
+  passedOver: VariantResult[];
   /** With too little clean time to set against the chosen one. */
   unjudged: VariantResult[];
   /** Wrong for a program with more threads than cores. */
@@ -20,10 +23,15 @@ export interface Choice {
 
 export const candidateOf = ({ spec }: VariantResult): Candidate => spec.strategy as Candidate;
 
-/** Few rounds can deny a verdict to a gap that its whole interval shows. That is no tie. */
-function beats(measured: Measured, winner: VariantResult, loser: VariantResult): boolean {
+/** A choice needs to know who leads, and not by how much, so it asks for less than a verdict does. */
+export function beats(measured: Measured, winner: VariantResult, loser: VariantResult): boolean {
+  const { minDifference } = measured;
   const { verdict, reason, low } = pairOf(measured, loser, winner);
-  return verdict === 'faster' || (reason === 'inconclusive' && low > 1 + measured.minDifference);
+  if (reason !== 'inconclusive') return verdict === 'faster';
+  return (
+    low > 1 + minDifference ||
+    leadsThroughout(usableSamples(loser), usableSamples(winner), minDifference)
+  );
 }
 
 export function choose(need: Need, measured: Measured, isCrowded: boolean): Choice {
@@ -45,5 +53,6 @@ export function choose(need: Need, measured: Measured, isCrowded: boolean): Choi
   const unjudged = rivals.filter((one) => pairOf(measured, chosen, one).reason === 'disturbed');
   const beaten = rivals.filter((one) => beats(measured, chosen, one));
   const tied = rivals.filter((one) => !unjudged.includes(one) && !beaten.includes(one));
-  return { chosen, beaten, tied, unjudged, unfit };
+  const passedOver = tied.filter((one) => fit.indexOf(one) < fit.indexOf(chosen));
+  return { chosen, beaten, tied, passedOver, unjudged, unfit };
 }

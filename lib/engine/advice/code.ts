@@ -68,6 +68,24 @@ function lockOf(name: string, need: Need, ops: number): Recipe {
 
 function ownerOf(need: Need, clients: number): Recipe {
   const { lines, result } = sectionFor(need === 'value' ? 'total' : need, clients * OPS);
+  const serving = (take: string, reply: string): string[] => [
+    `const values = [${need === 'several' ? '0, 0' : '0'}];`,
+    `for (let served = 0; served < ${clients * OPS}; served++) {`,
+    ...indent([take, ...lines, reply]),
+    '}',
+  ];
+  if (clients === 1)
+    return {
+      imports: 'Baton',
+      make: ['const client = new Baton();', 'const baton = client.otherEnd;'],
+      workerData: 'client.handle',
+      serve: serving('baton.take();', 'baton.pass(values[0]);'),
+      prints: result,
+      use: [
+        'const baton = Baton.from(workerData);',
+        ...repeat('baton.pass(0); // the request', 'const count = baton.take();'),
+      ],
+    };
   return {
     imports: 'Channel',
     make: [
@@ -75,16 +93,7 @@ function ownerOf(need: Need, clients: number): Recipe {
       `const replies = Array.from({ length: ${clients} }, () => Channel.oneSender(1));`,
     ],
     workerData: '{ thread, requests: requests.handle, replies: replies[thread].handle }',
-    serve: [
-      `const values = [${need === 'several' ? '0, 0' : '0'}];`,
-      `for (let served = 0; served < ${clients * OPS}; served++) {`,
-      ...indent([
-        'const thread = requests.receive();',
-        ...lines,
-        'replies[thread].send(values[0]);',
-      ]),
-      '}',
-    ],
+    serve: serving('const thread = requests.receive();', 'replies[thread].send(values[0]);'),
     prints: result,
     use: [
       'const [requests, replies] = [Channel.from(workerData.requests), Channel.from(workerData.replies)];',
@@ -163,7 +172,7 @@ export function codeFor(need: Need, choice: Candidate, threads: number, holds = 
   } = recipeFor(need, choice, workers, holds);
   const main = [
     ...make,
-    `const exits = Array.from({ length: ${workers} }, (${serve.length > 0 ? '_, thread' : ''}) => {`,
+    `const exits = Array.from({ length: ${workers} }, (${workerData.includes('thread') ? '_, thread' : ''}) => {`,
     `  const workerData = ${workerData};`,
     "  return once(new Worker(new URL(import.meta.url), { workerData }), 'exit');",
     '});',

@@ -4,10 +4,14 @@ import type { VariantResult } from '../../jobs/results.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { describeShares, formatLatency, isWellSampled } from '../../jobs/wording.js';
 import { sum } from '../../stats/median.js';
-import { sharingOf, type Measured } from './evidence.js';
+import { hasWarning, sharingOf, type Measured } from './evidence.js';
 
 /** Less than this is a stray sleep or two. */
 const LEAST_ASLEEP_TOLD = 0.005;
+
+/** A sentence to follow a longest wait, with its space, or nothing. */
+export const hiddenWaits = (measured: Measured): string =>
+  hasWarning(measured, 'disturbed') ? ' The machine was busy, which can hide longer waits.' : '';
 
 function describeWaiting({ name, latency, threads = [] }: VariantResult): string[] {
   if (!isWellSampled(latency) || threads.length < 2) return [];
@@ -30,5 +34,5 @@ export function waitingFindings(measured: Measured): string[] {
     strategyOf(variant.spec).locked === true &&
     ['one cell', 'unknown'].includes(sharingOf(measured, variant));
   const told = measured.variants.flatMap(describeWaiting).join(' ');
-  return told && measured.variants.some(meetAtALock) ? [told] : [];
+  return told && measured.variants.some(meetAtALock) ? [told + hiddenWaits(measured)] : [];
 }

@@ -3,7 +3,7 @@ import { formatCount, formatPercent } from '../../jobs/format.js';
 import type { Gap } from '../../jobs/results.js';
 import { nameAtLevel } from '../../jobs/work-sweep.js';
 import { findClosing } from '../../stats/closing.js';
-import { NARROW_IT, tellRatio, type Measured } from './evidence.js';
+import { hasWarning, NARROW_IT, tellRatio, type Measured } from './evidence.js';
 import type { Explained } from './sweeps.js';
 
 type Point = Gap['points'][number];
@@ -18,7 +18,15 @@ const upright = (point: Point): Point =>
     ? point
     : { ...point, ratio: 1 / point.ratio, low: 1 / point.high, high: 1 / point.low };
 
-function gapOf({ pairs, workSweep, minDifference }: Measured, [a, b]: string[]): Gap {
+/** A sweep goes by each level's interval, as its curve does, once it has rounds enough to trust them. */
+const isClear = (point: Point, measured: Measured): boolean =>
+  point.reason === 'significant' ||
+  (point.reason === 'inconclusive' &&
+    upright(point).low > 1 + measured.minDifference &&
+    !hasWarning(measured, 'too-few-rounds'));
+
+function gapOf(measured: Measured, [a, b]: string[]): Gap {
+  const { pairs, workSweep, minDifference } = measured;
   const points = workSweep!.map((workNs): Point => {
     const { ratio, low, high, p, verdict, reason } = pairs.find(
       (pair) => pair.a === nameAtLevel(a!, workNs) && pair.b === nameAtLevel(b!, workNs),
@@ -27,11 +35,11 @@ function gapOf({ pairs, workSweep, minDifference }: Measured, [a, b]: string[]):
   });
   const levels = points.map((point) => ({
     ...point,
-    // A level is surely open only if it has a verdict.
-    ...(point.reason === 'inconclusive' && {
-      low: Math.min(point.low, 1),
-      high: Math.max(point.high, 1),
-    }),
+    ...(point.reason === 'inconclusive' &&
+      !isClear(point, measured) && {
+        low: Math.min(point.low, 1),
+        high: Math.max(point.high, 1),
+      }),
     at: point.workNs,
     isUnknown: point.reason === 'disturbed',
   }));
@@ -62,11 +70,19 @@ function whereItCloses(
   const hasEstimate = closesAtNs !== null && closesAtNs !== known[0]!.workNs;
   if (high === null) {
     const hint = hasEstimate ? ` The medians alone would put it near ${inNs(closesAtNs)}.` : '';
-    return `Where the gap between ${a} and ${b} closes is inconclusive: ${over}, and the sweep ended before it was surely under.${hint} ${NARROW_IT}`;
+    const [why, remedy] =
+      last.reason === 'disturbed'
+        ? [
+            `the last level, ${inNs(last.workNs)}, had too little clean time`,
+            'Run it again when the machine is idle.',
+          ]
+        : ['the sweep ended before it was surely under', NARROW_IT];
+    return `Where the gap between ${a} and ${b} closes is inconclusive: ${over}, and ${why}.${hint} ${remedy}`;
   }
-  if (!hasEstimate || low === null)
-    return `${b} and ${a} are within ${least} of each other from ${inNs(high)} of work on. With less, ${over}.`;
-  const lastOpen = known.findLast(({ workNs }) => workNs < closesAtNs) ?? known[0]!;
+  const within = `${b} and ${a} are within ${least} of each other from ${inNs(high)} of work on.`;
+  if (low === null) return `${within} With less, ${over}.`;
+  if (!hasEstimate) return `${within} With less, ${over}. Closer levels would say where it closes.`;
+  const lastOpen = points.find(({ workNs }) => workNs === low)!;
   const [winner, loser] = lastOpen.ratio >= 1 ? [b, a] : [a, b];
   return `${winner} gains under ${least} on ${loser} once there is about ${inNs(closesAtNs)} of work between operations (95%: ${formatCount(low)} to ${inNs(high)}).`;
 }
@@ -74,58 +90,50 @@ function whereItCloses(
 const widestOf = (points: Point[]): Point =>
   points.reduce((most, point) => (upright(point).ratio > upright(most).ratio ? point : most));
 
-/** Only levels with a verdict count, so that noise is not told as a shape. */
-function howItGoes({ a, b, points }: Gap): string[] {
-  const clear = points.filter(({ reason }) => reason === 'significant');
+const tellPoint = ({ a, b }: Gap, point: Point): string =>
+  `${withWork(point)} ${point.ratio > 1 ? b : a} is ${tellRatio(upright(point))}`;
+
+/** Only `clear` levels count, so that noise is not told as a shape. */
+function howItGoes(gap: Gap, clear: Point[]): string[] {
   if (clear.length === 0) return [];
-  const tell = (point: Point): string =>
-    `${withWork(point)} ${point.ratio > 1 ? b : a} is ${tellRatio(upright(point))}`;
   const widest = widestOf(clear);
-  const opposite = clear.find(({ verdict }) => verdict !== widest.verdict);
+  const opposite = clear.find(({ ratio }) => ratio > 1 !== widest.ratio > 1);
   const inOrder = clear.filter((point) => point === opposite || point === widest);
-  if (opposite) return [`Their order changes with the work: ${inOrder.map(tell).join(', but ')}.`];
-  const narrower = points.find(
+  const told = inOrder.map((point) => tellPoint(gap, point)).join(', but ');
+  if (opposite) return [`Their order changes with the work: ${told}.`];
+  const narrower = gap.points.find(
     (point) =>
       point.workNs < widest.workNs &&
       point.reason !== 'disturbed' &&
       (widest.ratio > 1 ? point.high < widest.low : point.low > widest.high),
   );
+  const widens = widest === gap.points.at(-1) ? 'widens' : 'first widens';
   return [
     narrower
-      ? `Work first widens that gap: ${tell(widest)}, which is more than ${withWork(narrower)}.`
-      : `Among the clear results, the gap is widest ${withWork(widest)}, where ${widest.ratio > 1 ? b : a} is ${tellRatio(upright(widest))}.`,
+      ? `Work ${widens} that gap: ${told}, which is more than ${withWork(narrower)}.`
+      : `The widest gap that is clear: ${told}.`,
   ];
 }
 
-/** The curve draws each interval alone. Left unsaid, a peak with no verdict would belie the words. */
-function unprovenPeak({ a, b, points }: Gap, { minDifference, pairs }: Measured): string[] {
-  const apart = points.filter(
-    (point) =>
-      point.reason === 'significant' ||
-      (point.reason === 'inconclusive' && upright(point).low > 1 + minDifference),
-  );
-  if (apart.length === 0) return [];
-  const peak = widestOf(apart);
-  if (peak.reason === 'significant') return [];
-  const how = apart.some(({ reason }) => reason === 'significant') ? 'wider' : 'widest';
+/** Left unsaid, a peak with a wide interval would seem to belie the words. */
+function unsurePeak(gap: Gap, clear: Point[], minDifference: number): string[] {
+  const known = gap.points.filter(({ reason }) => reason !== 'disturbed');
+  const peak = known.length > 0 && widestOf(known);
+  return peak && !clear.includes(peak) && upright(peak).ratio > 1 + minDifference
+    ? [`The curve's peak is in doubt: ${tellPoint(gap, peak)}.`]
+    : [];
+}
+
+function tellGap(gap: Gap, measured: Measured): string {
+  const clear = gap.points.filter((point) => isClear(point, measured));
   return [
-    `It looks ${how} ${withWork(peak)}, where ${peak.ratio > 1 ? b : a} is ${tellRatio(upright(peak))}, but as one of ${pairs.length} ratios in a run that is too little for a verdict.`,
-  ];
+    whereItCloses(gap, measured.minDifference),
+    ...howItGoes(gap, clear),
+    ...unsurePeak(gap, clear, measured.minDifference),
+  ].join(' ');
 }
 
 export function explainWorkSweep(measured: Measured): Explained | undefined {
   const gaps = measured.gaps?.map((names) => gapOf(measured, names));
-  return (
-    gaps && {
-      sweep: 'workNs',
-      gaps,
-      findings: gaps.map((gap) =>
-        [
-          whereItCloses(gap, measured.minDifference),
-          ...howItGoes(gap),
-          ...unprovenPeak(gap, measured),
-        ].join(' '),
-      ),
-    }
-  );
+  return gaps && { sweep: 'workNs', gaps, findings: gaps.map((gap) => tellGap(gap, measured)) };
 }

@@ -27,6 +27,10 @@ export class Seats {
     return Atomics.load(this.#words, this.count);
   }
 
+  markAllUsed(): void {
+    Atomics.store(this.#words, this.count, this.count);
+  }
+
   /** This thread's seat, the same for every copy, or `NO_SEAT` if others have them all. */
   take(): number {
     const words = this.#words;

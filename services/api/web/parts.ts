@@ -3,7 +3,8 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Canvas } from '../../../lib/charts/index.js';
 import type { Job } from '../../../lib/jobs/job.js';
 import { NEEDS } from '../../../lib/jobs/needs.js';
-import { layoutOf } from '../../../lib/jobs/spec.js';
+import { shapeInWords } from '../../../lib/jobs/shape.js';
+import { layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec.js';
 
 /** Draws its chart again whenever its width changes. */
 class ChartBox extends HTMLElement {
@@ -87,10 +88,17 @@ export const badge = (word: string): TemplateResult =>
 export const timeOf = (iso: string): string =>
   new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 
+/** Only a shape that they all have. */
+function shapeSuffix(specs: WorkloadSpec[]): string {
+  const [shape, ...others] = new Set(specs.map((spec) => shapeInWords(spec)));
+  return shape && others.length === 0 ? `, ${shape}` : '';
+}
+
 export function titleOf({ preset, spec }: Job): string {
   if (preset) return preset;
   if (spec.kind === 'compare' && spec.needs) return `advice: ${NEEDS[spec.needs].is}`;
-  if (spec.kind === 'compare') return spec.variants.map(({ name }) => name).join(' vs ');
+  if (spec.kind === 'compare')
+    return spec.variants.map(({ name }) => name).join(' vs ') + shapeSuffix(spec.variants);
   if (spec.kind === 'load') {
     const name = typeof spec.scenario === 'string' ? spec.scenario : spec.scenario.name;
     return typeof name === 'string' ? `load test: ${name}` : 'load test';
@@ -99,5 +107,5 @@ export function titleOf({ preset, spec }: Job): string {
   if (spec.kind === 'fault') return spec.fault;
   return spec.kind === 'latency'
     ? 'core latency'
-    : `${spec.kind}: ${spec.strategy}, ${layoutOf(spec)}`;
+    : `${spec.kind}: ${spec.strategy}, ${layoutOf(spec)}${shapeSuffix([spec])}`;
 }

@@ -1,11 +1,17 @@
 // A cell that only one thread writes needs no atomic instruction: each add is a load and a store
 // on a line that stays with its core. Unlike `local`, the total can be read at any moment.
 import { ThreadCounter } from '../../../sync/index.js';
+import { recycledSeats } from '../../../sync/threads/seats.js';
 import { counterKernel } from '../kernel.js';
 
 export default counterKernel({
-  share: (allocate, { threads }) =>
-    new ThreadCounter(threads, allocate(ThreadCounter.bytesFor(threads))).handle,
+  share(allocate, { threads, sizedFor = threads }) {
+    const place = allocate(ThreadCounter.bytesFor(sizedFor));
+    const { handle } = new ThreadCounter(sizedFor, place);
+    // A read skips the cells that no thread has had.
+    if (sizedFor > threads) recycledSeats(sizedFor, place).markAllUsed();
+    return handle;
+  },
   open({ shared, params }) {
     const counter = ThreadCounter.from(shared);
     // A first add claims the thread's cell. Thousands of those would show on the clock.

@@ -4,8 +4,8 @@ import { StripedCounter } from '../../../sync/index.js';
 import { counterKernel } from '../kernel.js';
 
 export default counterKernel({
-  share(allocate, { threads, start }) {
-    const counter = new StripedCounter(threads, allocate(StripedCounter.bytesFor(threads)));
+  share(allocate, { threads, sizedFor = threads, start }) {
+    const counter = new StripedCounter(sizedFor, allocate(StripedCounter.bytesFor(sizedFor)));
     counter.add(BigInt(start));
     return counter.handle;
   },

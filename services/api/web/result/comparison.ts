@@ -73,8 +73,9 @@ export function comparisonChart(result: CompareResult, max?: number): TemplateRe
   return html`${result.advice ? adviceView(result.advice) : nothing}
     ${sweep ?? chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
     <p class="quiet">
-      ${describeRounds(result)}, with 95% intervals. More is better. ${describeRoundTrip(result)}
-      ${describeShapesIn(result)} ${result.blocks === undefined ? WITHOUT_BLOCKS : nothing}
+      ${describeRounds(result)}${result.gaps ? '' : ', with 95% intervals'}. More is better.
+      ${describeRoundTrip(result)} ${describeShapesIn(result)}
+      ${result.blocks === undefined ? WITHOUT_BLOCKS : nothing}
     </p>`;
 }
 

@@ -40,7 +40,7 @@ function curve(gap: Gap, minDifference: number): TemplateResult {
       isRatio: true,
       height: 220,
       markers:
-        closesAtNs && gap.high !== null
+        closesAtNs && gap.low !== null && gap.high !== null
           ? [{ x: placeOf(levels, closesAtNs), label: `under ${formatPercent(minDifference)}` }]
           : [],
     })}`;
@@ -48,5 +48,6 @@ function curve(gap: Gap, minDifference: number): TemplateResult {
 
 export const gapCurves = (result: CompareResult): TemplateResult =>
   html`${result.gaps!.map((gap) => curve(gap, result.minDifference))}
+    <p class="quiet">An upright line is a 95% interval.</p>
     <h2>Operations a second, all threads together</h2>
     ${tableOf('Rates by work', sweptRateCells(result))}`;

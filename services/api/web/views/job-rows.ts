@@ -1,13 +1,18 @@
 // Jobs as the rows of a table.
 import { html } from 'lit-html';
-import { formatRate, formatRatio } from '../../../../lib/jobs/format.js';
+import { formatPercent, formatRate, formatRatio } from '../../../../lib/jobs/format.js';
 import type { Job } from '../../../../lib/jobs/job.js';
-import type { Pair } from '../../../../lib/jobs/results.js';
+import type { Gap, Pair } from '../../../../lib/jobs/results.js';
+import { gapTitle } from '../../../../lib/jobs/tables.js';
 import { verdictOf } from '../../../../lib/jobs/wording.js';
+import { formatLevel } from '../../../../lib/jobs/work-sweep.js';
 import { badge, timeOf, titleOf } from '../parts.js';
 
 const pairGist = (pair: Pair): string =>
   `${pair.b}: ${formatRatio(pair.ratio)}, ${verdictOf(pair)}`;
+
+const gapGist = (gap: Gap, minDifference: number): string =>
+  `${gapTitle(gap)}: ${gap.high === null ? 'not shown to close' : `surely under ${formatPercent(minDifference)} from ${formatLevel(gap.high)}`}`;
 
 function gistOf({ result, error }: Job): string {
   if (!result) return error?.code ?? '';
@@ -20,6 +25,12 @@ function gistOf({ result, error }: Job): string {
     const verdicts = result.pairs.map(pairGist);
     return [result.passed ? 'passed' : 'broke a threshold', ...verdicts].join('; ') + doubt;
   }
+  if (result.kind === 'compare' && result.advice) {
+    const { choice, tiedWith } = result.advice;
+    return `use ${choice}${tiedWith.length > 0 ? ', in a tie' : ''}${doubt}`;
+  }
+  if (result.kind === 'compare' && result.gaps)
+    return result.gaps.map((gap) => gapGist(gap, result.minDifference)).join('; ') + doubt;
   const [pair] = result.kind === 'compare' && result.pairs.length === 1 ? result.pairs : [];
   return (pair ? pairGist(pair) : '') + doubt;
 }

@@ -16,7 +16,7 @@ export const sideBySide: View = async ({ params: [left = '', right = ''], show, 
   const barMax = Math.max(
     0,
     ...jobs.flatMap(({ result }) =>
-      result?.kind === 'compare' ? result.variants.map(({ high }) => high) : [],
+      result?.kind === 'compare' && !result.sweep ? result.variants.map(({ high }) => high) : [],
     ),
   );
   const column = (one: Job) =>
