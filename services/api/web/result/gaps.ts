@@ -48,6 +48,6 @@ function curve(gap: Gap, minDifference: number): TemplateResult {
 
 export const gapCurves = (result: CompareResult): TemplateResult =>
   html`${result.gaps!.map((gap) => curve(gap, result.minDifference))}
-    <p class="quiet">An upright line is a 95% interval.</p>
+    <p class="quiet">A band joins the levels' 95% intervals.</p>
     <h2>Operations a second, all threads together</h2>
     ${tableOf('Rates by work', sweptRateCells(result))}`;
