@@ -1,12 +1,10 @@
 // `counterlab advise` as a user runs it: how long it takes, and whether repeats agree.
 import { execFile } from 'node:child_process';
-import path from 'node:path';
 import { promisify } from 'node:util';
 import { formatMs } from '../../lib/jobs/format.js';
 import type { Advice } from '../../lib/jobs/results.js';
 import { mark, show } from '../harness.js';
-
-const MAIN = path.join(import.meta.dirname, '../../cli/main.js');
+import { MAIN } from '../processes.js';
 
 const QUESTIONS = [
   '--needs total --work-ns 200 --read-share 0.01',

@@ -35,8 +35,6 @@ export type CompareSpec = With<
   'rounds' | 'seed' | 'minDifference'
 > & {
   variants: Variant[];
-  /** For advice, if it is measured on fewer. No request can set it. */
-  askedThreads?: number;
 };
 
 export type LatencySpec = Parsed<'latency'>;

@@ -125,12 +125,12 @@ function priceOf(measured: Measured, chosen: VariantResult): string | undefined 
   return PRICES[candidateOf(chosen)];
 }
 
-/** `threads` are the user's, of which only as many as there are cores were measured. */
-export function advise(
-  need: Need,
-  measured: Measured,
-  threads = measured.variants[0]!.spec.threads,
-): Advice {
+/** The user's, of which only as many as there are cores were measured. */
+const threadsAskedIn = ({ spec }: VariantResult): number =>
+  (spec.kind === 'counter' && spec.sizedFor) || spec.threads;
+
+export function advise(need: Need, measured: Measured): Advice {
+  const threads = threadsAskedIn(measured.variants[0]!);
   const { cores } = measured.host;
   const found = choose(need, measured, threads > cores);
   const { chosen, tied, unfit } = found;

@@ -13,5 +13,5 @@ export function fitToCores(spec: EngineSpec, cores: number): EngineSpec {
   const variants: CompareSpec['variants'] = spec.variants
     .filter((variant) => threads > 1 || !strategyOf(variant).served)
     .map((variant) => ({ ...variant, threads, tasks: threads, ...sizing }));
-  return variants.length < 2 ? spec : { ...spec, variants, askedThreads };
+  return variants.length < 2 ? spec : { ...spec, variants };
 }

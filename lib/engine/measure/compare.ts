@@ -78,6 +78,6 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
     roundTripNs,
     ...measured,
     ...explain({ ...measured, ...asked, isThrottled: culprit.isQuota }),
-    ...(needs && { advice: advise(needs, measured, spec.askedThreads) }),
+    ...(needs && { advice: advise(needs, measured) }),
   };
 }
