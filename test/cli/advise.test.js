@@ -102,6 +102,8 @@ describe('the choice follows the numbers', () => {
   test('a gap that too few rounds deny a verdict is no tie', () => {
     const measured = measuredAt(adviceRequest('limit', {}), (_, index) => [1e6, 9e6][index]);
     Object.assign(measured.pairs[0], { verdict: 'same', reason: 'inconclusive' });
+    // Too few for a lead to hold through the stretches, so only the interval can decide.
+    for (const { samples } of measured.variants) samples.length = 5;
     expect(advise('limit', measured)).toMatchObject({ choice: 'mutex', tiedWith: [] });
   });
 
