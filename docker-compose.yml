@@ -57,6 +57,7 @@ services:
       <<: *settings
       WORKER_PROCESSES: ${WORKER_PROCESSES:-}
       WORKER_CPUS: ${WORKER_CPUS:-}
+      COUNTER_REDIS_URL: ${COUNTER_REDIS_URL:-}
       WORKER_HEALTH_FILE: /tmp/healthy
     # So that it stops first, and waiting clients get the results of its last jobs.
     depends_on: [api]

@@ -24,7 +24,7 @@ const BANNED_PACKAGES = {
   'lib/sync': /^(?!node:)/,
   'lib/metrics': /^(?!node:)/,
   'lib/stacks': /^(?!node:)/,
-  'lib/engine': /^(express|bullmq|ioredis|@opentelemetry|node:https?$)/,
+  'lib/engine': /^(express|bullmq|@opentelemetry|node:https?$)/,
   loadtest: /^(bullmq|ioredis)/,
 };
 

@@ -58,7 +58,8 @@ program
     '--needs <need>',
     'total: only a total (default); value: each new value; limit: a limit that is never passed; several: values that change together',
   )
-  .option('--threads <count>', 'threads that use the counter (default: 2)')
+  .option('--across <what>', 'what shares the counter: threads (default), processes or hosts')
+  .option('--threads <count>', 'how many of those use the counter (default: 2)')
   .option('--work-ns <ns>', "a thread's other work between two operations (default: 0)")
   .option('--read-share <share>', 'of operations that read the total, as in 0.01 (default: 0)')
   .option('--hold-ns <ns>', 'for a limit or several values: the work that each change takes')

@@ -9,6 +9,7 @@ import { runRequest } from '../run/anywhere.js';
 /** Any other option is a field of the counter. */
 interface AdviseOptions extends Record<string, unknown> {
   needs?: string;
+  across?: string;
   rounds?: string;
   url?: string;
   token?: string;
@@ -32,6 +33,7 @@ function checkAsFlags(request: object): void {
 
 export async function advise({
   needs = 'total',
+  across,
   rounds,
   url,
   token,
@@ -39,7 +41,7 @@ export async function advise({
   ...answers
 }: AdviseOptions): Promise<void> {
   const request = {
-    ...adviceRequest(needs.trim().toLowerCase(), answers),
+    ...adviceRequest(needs.trim().toLowerCase(), answers, across?.trim().toLowerCase()),
     ...(rounds !== undefined && { rounds }),
   };
   checkAsFlags(request);

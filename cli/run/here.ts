@@ -1,9 +1,9 @@
-import { Engine } from '../../lib/engine/engine.js';
+import { Engine, type Placing } from '../../lib/engine/engine.js';
 import { JobFailure } from '../../lib/engine/failure.js';
 import { refuse } from '../../lib/jobs/input-error.js';
 import type { Job } from '../../lib/jobs/job.js';
 import { LIMITS } from '../../lib/jobs/limits.js';
-import type { Spec } from '../../lib/jobs/spec.js';
+import { usesRedis, type EngineSpec, type Spec } from '../../lib/jobs/spec.js';
 import { formatCrash, type Traceback } from '../../lib/stacks/index.js';
 
 export type Ended = Pick<Job, 'state' | 'result' | 'error' | 'retriedAfter' | 'traceUrl'>;
@@ -21,8 +21,19 @@ export async function runHere(
   for (const field of ['shards', 'host', 'delayMs']) {
     if (field in spec) refuse(field, 'needs a service: add --url');
   }
+  if (!usesRedis(spec)) return runAttempts(spec, { cpus }, traceback, onUpdate);
+  const { withRedis } = await import('./with-redis.js');
+  return withRedis((placing) => runAttempts(spec, { cpus, ...placing }, traceback, onUpdate));
+}
+
+async function runAttempts(
+  spec: EngineSpec,
+  placing: Placing,
+  traceback: Traceback,
+  onUpdate: OnUpdate,
+): Promise<Ended> {
   const engine = new Engine({
-    cores: cpus.length,
+    cores: placing.cpus.length,
     onThreadFailure: (error, threadId) =>
       process.stderr.write(formatCrash(error, traceback, { threadId })),
   });
@@ -32,7 +43,7 @@ export async function runHere(
       try {
         onUpdate({ state: 'running', spec });
         const result = await engine.run(spec, {
-          cpus,
+          ...placing,
           attempt,
           onProgress: (progress) => onUpdate({ state: 'running', spec, progress }),
         });

@@ -4,6 +4,7 @@ import { SMALL, type SmallSpec } from '../jobs/small-jobs.js';
 import { threadsOf, type EngineSpec } from '../jobs/spec.js';
 import { fitToCores } from './advice/fit.js';
 import { timeLimitFailure } from './failure.js';
+import type { RedisJob } from './keepers/redis/target.js';
 import { runLesson } from './lessons/run-lesson.js';
 import { describeHost } from './machine/host.js';
 import { compare } from './measure/compare.js';
@@ -24,6 +25,8 @@ export interface Placing {
   signal?: AbortSignal;
   /** Shown beside the job's threads in a dump. */
   labels?: Record<string, string>;
+  /** Needed by a job that `usesRedis`. */
+  redis?: Omit<RedisJob, 'timeoutMs'>;
 }
 
 export interface RunOptions extends Placing {
@@ -96,13 +99,14 @@ export class Engine {
   async #withTeam<T>(
     spec: EngineSpec,
     timeoutMs: number,
-    { cpus, signal, labels = {} }: Placing,
+    { cpus, signal, labels = {}, redis }: Placing,
     work: (team: Team) => Promise<T>,
   ): Promise<T> {
     signal?.throwIfAborted();
     const stop = new AbortController();
     const size = spec.kind === 'latency' ? 2 : threadsOf(spec);
-    const team = new Team(this.pool, size, cpus.slice(0, threadsOf(spec)), stop.signal, labels);
+    const own = cpus.slice(0, threadsOf(spec));
+    const team = new Team(this.pool, size, own, stop.signal, labels, redis && { ...redis, timeoutMs });
     const passOn = (): void => stop.abort(signal?.reason);
     signal?.addEventListener('abort', passOn);
     const timer = setTimeout(() => stop.abort(timeLimitFailure(timeoutMs)), timeoutMs);

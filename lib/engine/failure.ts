@@ -18,3 +18,6 @@ export const timeLimitFailure = (timeoutMs: number): JobFailure =>
     code: 'time-limit',
     message: `stopped at its time limit (timeoutMs) of ${timeoutMs} ms`,
   });
+
+/** Why a shard did not run: its heat has lost one, and must be run again on a new key. */
+export const HEAT_SPOILT = new Error('a shard was lost, so all of them start again');

@@ -3,7 +3,7 @@ import { formatCount } from './format.js';
 import { refuse } from './input-error.js';
 import { LIMITS } from './limits.js';
 import { PADDED_BYTES, type CounterSpec } from './spec.js';
-import { strategyNames, strategyOf } from './strategies.js';
+import { strategiesThat, strategyOf } from './strategies.js';
 
 /** At most. Past its threads' cells, a spread counter has a spare cell and a list of their owners. */
 function bytesInACounter(spec: CounterSpec): number {
@@ -35,9 +35,7 @@ export function checkShape(spec: CounterSpec): void {
     if (field) refuse(field, 'cannot be set for a module, whose step is all that we can call');
   }
   if (holdNs && !strategyOf(spec).holds) {
-    const holders = strategyNames('counter').filter(
-      (other) => strategyOf({ kind: 'counter', strategy: other }).holds,
-    );
+    const holders = strategiesThat('counter', 'holds');
     refuse(
       'holdNs',
       `cannot be set for ${strategy}, which has no lock or swap to hold. Use workNs, or one of ${holders.join(', ')}`,
@@ -45,5 +43,7 @@ export function checkShape(spec: CounterSpec): void {
   }
   if (readShare && strategyOf(spec).private)
     refuse('readShare', `cannot be set for ${strategy}, whose total nobody can read until the end`);
+  if (cells && cells > 1 && strategyOf(spec).asks)
+    refuse('cells', `cannot be set for ${strategy}, whose one owner answers for them all alike`);
   checkCells(spec);
 }

@@ -22,6 +22,13 @@ export const LIMITS = {
   sweptVariants: 64,
   rounds: 1000,
   clients: 10_000,
+  /** Connections to Redis or to an owner, all shards together. */
+  askingClients: 256,
+  batch: 10_000,
+  /** A pipeline's clients × batch. Redis does this many in about 10 ms, which the queue may wait for. */
+  redisInFlight: 10_000,
+  /** The adds that a job with `ops` sends to Redis. A flush is one. */
+  redisAdds: 10_000_000,
   keys: 1024,
   pauseMs: 100,
   lessonThreads: 8,

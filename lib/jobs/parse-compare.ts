@@ -1,13 +1,16 @@
 import { z } from 'zod';
-import { checkCandidates, fillSweep } from './check-compare.js';
+import { checkCandidates, checkLadder, fillSweep } from './check-compare.js';
 import { fields, label, oneOf } from './fields.js';
 import { parseWith, quote, refuse, within } from './input-error.js';
 import { LIMITS } from './limits.js';
-import { candidatesFor, NEEDS } from './needs.js';
+import { candidatesFor, NEEDS, type Need, type Reach } from './needs.js';
 import { override } from './override.js';
 import { parseWorkload } from './parse-workload.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from './spec-schemas.js';
 import { computedMsOf, workOf, type CompareSpec, type Variant, type WorkloadSpec } from './spec.js';
+import { strategyOf, type WorkloadKind } from './strategies.js';
+
+type Fields = Record<string, unknown>;
 
 /** Many short rounds, so that variants meet the same drift in the machine. */
 const DEFAULT_ROUNDS = 40;
@@ -20,8 +23,16 @@ const ADVICE_ROUND_MS = 15;
 
 /** Below this a round is over before its threads have all started. */
 const LEAST_ROUND_WORK = 1000;
+const LEAST_ROUND_ASKS = 10;
 
-const BASE_KIND = z.looseObject({ kind: oneOf(['counter', 'sum', 'state']) });
+/** The slowest of Redis's strategies does only some dozens of adds in 20 ms. */
+const REDIS_ROUND_MS = 40;
+const REDIS_ROUNDS = 24;
+
+const BASE_KIND = z.looseObject({ kind: oneOf(['counter', 'sum', 'state', 'redis']) });
+
+/** An operation is an add in both, so they can be set against each other. */
+const ADDING_KINDS: unknown[] = ['counter', 'redis'];
 
 const schemasFor = (
   shape: z.ZodRawShape,
@@ -34,13 +45,14 @@ const PART_SCHEMAS = {
   counter: schemasFor(WORKLOAD_FIELDS.counter),
   sum: schemasFor(WORKLOAD_FIELDS.sum),
   state: schemasFor(WORKLOAD_FIELDS.state),
+  redis: schemasFor(WORKLOAD_FIELDS.redis),
 };
 
-const NAME_ORDER = ['runtime', 'strategy', 'layout', 'stride', 'threads'];
+const NAME_ORDER = ['kind', 'runtime', 'strategy', 'layout', 'stride', 'threads'];
 
 function describeField(field: string, value: string | number): string {
   if (field === 'threads') return `${value} ${value === 1 ? 'thread' : 'threads'}`;
-  return ['runtime', 'strategy', 'layout'].includes(field) ? String(value) : `${field} ${value}`;
+  return ['kind', 'runtime', 'strategy', 'layout'].includes(field) ? String(value) : `${field} ${value}`;
 }
 
 /** A name from the fields that the variants set and disagree on. */
@@ -56,7 +68,7 @@ function autoName(spec: WorkloadSpec, all: WorkloadSpec[], setFields: string[]):
   return words.join(' ').slice(0, 72) || spec.strategy;
 }
 
-function nameVariants(specs: WorkloadSpec[], given: Record<string, unknown>[]): Variant[] {
+function nameVariants(specs: WorkloadSpec[], given: Fields[]): Variant[] {
   const setFields = given.flatMap((variant) => Object.keys(variant));
   const chosen = given.map(({ name }) => name as string | undefined);
   const taken = new Set(chosen);
@@ -83,48 +95,68 @@ export const roundMsOf = (specs: WorkloadSpec[]): number =>
 export const areBrief = (specs: WorkloadSpec[]): boolean =>
   specs.every(({ durationMs = Infinity }) => durationMs <= 50);
 
+/** A variant of the other adding kind takes only those of the base's fields that it has too. */
+function parseVariant(baseKind: WorkloadKind, base: Fields, variant: Fields): WorkloadSpec {
+  const isMixed = ADDING_KINDS.includes(baseKind) && ADDING_KINDS.includes(variant.kind);
+  const kind = isMixed ? (variant.kind as WorkloadKind) : baseKind;
+  const changes = parseWith(PART_SCHEMAS[kind].variant, variant);
+  delete changes.name;
+  const inherited = Object.entries(base).filter(
+    ([field]) => kind === baseKind || (field !== 'strategy' && field in WORKLOAD_FIELDS[kind]),
+  );
+  const spec = parseWorkload(kind, override(Object.fromEntries(inherited), changes));
+  const least = strategyOf(spec).asks ? LEAST_ROUND_ASKS : LEAST_ROUND_WORK;
+  if ((workOf(spec) ?? Infinity) < least) {
+    refuse(
+      kind === 'sum' ? 'limit' : 'ops',
+      `must give a round ${least} operations or more; leave it out for timed rounds`,
+    );
+  }
+  return spec;
+}
+
+function variantsToAdviseOn(need: Need, across: Reach | undefined, base: Fields): Fields[] {
+  const candidates = candidatesFor(need, across, base);
+  const noHolding = (why: string): never => refuse('base.holdNs', `${why}: count it in workNs`);
+  if (base.holdNs && across && across !== 'threads')
+    noHolding(`is for threads. Across ${across}, work is measured in the caller`);
+  if (base.holdNs && candidates.some(({ strategy }) => strategy === 'atomic'))
+    noHolding(
+      `is for a limit or several values. For ${NEEDS[need].is}, that work can be done outside`,
+    );
+  return candidates.map((candidate) => ({ name: candidate.strategy, ...candidate }));
+}
+
 export function parseCompare(input: unknown): CompareSpec {
   const given = parseWith(SPEC_SCHEMAS.compare, input);
   const { kind } = within('base', () => parseWith(BASE_KIND, given.base));
   const parsedBase = within('base', () => parseWith(PART_SCHEMAS[kind].base, given.base));
-  const { needs, workSweep } = given;
-  const durationMs = needs ? ADVICE_ROUND_MS : DEFAULT_ROUND_MS;
-  const base = override({ durationMs }, parsedBase as Record<string, unknown>);
+  const { needs, across, workSweep } = given;
+  const hasRedis =
+    [given.base, ...(given.variants ?? [])].some((part) => part.kind === 'redis') ||
+    (across ?? 'threads') !== 'threads';
+  const durationMs = hasRedis ? REDIS_ROUND_MS : needs ? ADVICE_ROUND_MS : DEFAULT_ROUND_MS;
+  const base = override({ durationMs }, parsedBase as Fields);
+  if (across && !needs) refuse('across', 'is for advice: give needs as well');
   if (needs && kind !== 'counter') refuse('needs', `is for counters, not for the kind ${kind}`);
   if (needs && workSweep)
     refuse('needs', 'is for one level of work: give workNs in place of workSweep');
-  if (needs && base.holdNs && candidatesFor(needs, base).includes('atomic'))
-    refuse(
-      'base.holdNs',
-      `is for a limit or several values. For ${NEEDS[needs].is}, that work can be done outside: count it in workNs`,
-    );
+  const candidates = needs && variantsToAdviseOn(needs, across, base);
   const listed =
     given.variants ??
-    (needs
-      ? candidatesFor(needs, base).map((strategy) => ({ strategy }))
-      : refuse('variants', `must be a list of 2 to ${LIMITS.variants} entries`));
-
+    candidates ??
+    refuse('variants', `must be a list of 2 to ${LIMITS.variants} entries`);
   const specs = listed.map((variant, index) =>
-    within(`variants[${index}]`, () => {
-      const changes = parseWith(PART_SCHEMAS[kind].variant, variant);
-      delete changes.name;
-      const spec = parseWorkload(kind, override(base, changes));
-      if ((workOf(spec) ?? Infinity) < LEAST_ROUND_WORK) {
-        refuse(
-          kind === 'sum' ? 'limit' : 'ops',
-          `must give a round ${LEAST_ROUND_WORK} operations or more; leave it out for timed rounds`,
-        );
-      }
-      return spec;
-    }),
+    within(`variants[${index}]`, () => parseVariant(kind, base, variant)),
   );
 
   const variants = nameVariants(specs, listed);
-  if (needs) checkCandidates(needs, variants);
+  if (needs) checkCandidates(needs, variants, across);
+  if (given.ladder) checkLadder(given, variants);
   const sweep = fillSweep(given, variants);
 
   const roundMs = Math.ceil(roundMsOf(specs)) * (workSweep?.length ?? 1);
-  const usualRounds = needs ? ADVICE_ROUNDS : DEFAULT_ROUNDS;
+  const usualRounds = needs ? ADVICE_ROUNDS : hasRedis ? REDIS_ROUNDS : DEFAULT_ROUNDS;
   const { rounds = areBrief(specs) ? usualRounds : 12, minDifference = DEFAULT_MIN_DIFFERENCE } =
     given;
   if (rounds * roundMs > LIMITS.durationMs) {

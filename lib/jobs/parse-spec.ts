@@ -7,7 +7,8 @@ import { parseCompare } from './parse-compare.js';
 import { parseWorkload } from './parse-workload.js';
 import { PRESETS, presetSpec, withChanges } from './presets.js';
 import { EVERY_HOST, SPEC_SCHEMAS } from './spec-schemas.js';
-import { computedMsOf, type Spec } from './spec.js';
+import { computedMsOf, usesRedis, type Spec } from './spec.js';
+import { STRATEGIES, type WorkloadKind } from './strategies.js';
 
 const DEFAULT_TIMEOUT_MS = 300_000;
 
@@ -16,8 +17,8 @@ const KIND = z.object({ kind: oneOf(Object.keys(SPEC_SCHEMAS) as (keyof typeof S
 function parseKind(input: unknown): Omit<Spec, 'timeoutMs'> {
   const { kind } = parseWith(KIND, input);
   if (kind === 'compare') return parseCompare(input);
-  if (kind === 'counter' || kind === 'sum' || kind === 'state') return parseWorkload(kind, input);
-  return parseWith(SPEC_SCHEMAS[kind], input);
+  if (Object.hasOwn(STRATEGIES, kind)) return parseWorkload(kind as WorkloadKind, input);
+  return parseWith(SPEC_SCHEMAS[kind as Exclude<typeof kind, WorkloadKind>], input);
 }
 
 /**
@@ -34,8 +35,10 @@ export function parseSpec(input: unknown, cores = 2): Spec {
   if (spec.host === EVERY_HOST && spec.kind !== 'compare') {
     refuse('host', `must name one host: only a comparison can go to "${EVERY_HOST}"`);
   }
+  if (spec.host === EVERY_HOST && usesRedis(spec))
+    refuse('host', 'must name one host: all at once would compete for the one Redis');
   spec.timeoutMs ??= DEFAULT_TIMEOUT_MS;
-  if (spec.kind === 'counter' && computedMsOf(spec) > spec.timeoutMs) {
+  if ('ops' in spec && computedMsOf(spec) > spec.timeoutMs) {
     refuse(
       'ops',
       `would take ${formatMs(computedMsOf(spec))} in work alone, and timeoutMs is ${spec.timeoutMs}. Ask for fewer, or give durationMs`,

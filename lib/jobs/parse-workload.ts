@@ -1,14 +1,15 @@
 import type { z } from 'zod';
+import { checkCounterClients, checkRedisClients, mostRedisOps } from './check-clients.js';
 import { checkShape } from './check-shape.js';
 import { parseWith, refuse } from './input-error.js';
 import { LIMITS } from './limits.js';
 import { computedNsOf } from './shape.js';
 import { SPEC_SCHEMAS } from './spec-schemas.js';
-import type { CounterSpec, Placement, StateSpec, SumSpec, WorkloadSpec } from './spec.js';
+import type { CounterSpec, Placement, RedisSpec, StateSpec, SumSpec, WorkloadSpec } from './spec.js';
 import {
   LAYOUTS,
   RUNTIMES,
-  strategyNames,
+  strategiesThat,
   strategyOf,
   type Runtime,
   type WorkloadKind,
@@ -18,6 +19,8 @@ type Given<Kind extends WorkloadKind> = z.output<(typeof SPEC_SCHEMAS)[Kind]>;
 type Chosen = { kind: WorkloadKind; strategy: string; threads: number } & Partial<Placement>;
 
 const DEFAULT_THREADS = 2;
+const DEFAULT_CLIENTS = 8;
+const DEFAULT_BATCH = 100;
 
 /** A cell and its lock. */
 const LOCKED_SLOT_BYTES = 16;
@@ -63,13 +66,14 @@ function placementFor(spec: Chosen): Placement {
   return { stride, runtime };
 }
 
+function checkKeepsABound(spec: CounterSpec | RedisSpec): void {
+  if (strategyOf(spec).bounded) return;
+  const bounded = strategiesThat(spec.kind, 'bounded');
+  refuse('max', `needs the strategy ${bounded.join(' or ')}, not ${spec.strategy}`);
+}
+
 function checkBound(spec: CounterSpec, max: string): void {
-  if (!strategyOf(spec).bounded) {
-    const bounded = strategyNames('counter').filter(
-      (strategy) => strategyOf({ ...spec, strategy }).bounded,
-    );
-    refuse('max', `needs the strategy ${bounded.join(' or ')}, not ${spec.strategy}`);
-  }
+  checkKeepsABound(spec);
   if (spec.layout !== 'shared')
     refuse('max', 'needs the shared layout, since a bound is kept on one cell');
   if ((spec.shards ?? 1) > 1)
@@ -78,22 +82,41 @@ function checkBound(spec: CounterSpec, max: string): void {
     refuse('max', `must be start (${spec.start}) or more, not ${max}`);
 }
 
-/** A second of work, where ten million operations would take longer. */
-const defaultOps = (spec: CounterSpec): number =>
-  Math.min(10_000_000, Math.round(1e9 / computedNsOf(spec)));
+/** The default is a second of work, where the usual number of operations would take longer. */
+function fillOps(spec: CounterSpec | RedisSpec, most = Infinity): void {
+  const { usualOps = 10_000_000 } = strategyOf(spec);
+  if (spec.durationMs === undefined)
+    spec.ops ??= Math.min(usualOps, most, Math.round(1e9 / computedNsOf(spec)));
+  else if (spec.ops !== undefined)
+    refuse('durationMs', 'takes the place of ops: give one or the other');
+}
 
 function fillCounter(given: Given<'counter'>): CounterSpec {
   const { strategy = 'atomic', threads = DEFAULT_THREADS, tasks = threads, start = '0' } = given;
   const chosen = { ...given, strategy, threads };
   const spec: CounterSpec = { ...chosen, ...placementFor(chosen), tasks, start };
-  if (spec.durationMs === undefined) spec.ops ??= defaultOps(spec);
-  else if (spec.ops !== undefined)
-    refuse('durationMs', 'takes the place of ops: give one or the other');
+  fillOps(spec);
   if (tasks * (spec.ops ?? 0) > LIMITS.counterWork) {
     refuse('ops', `× tasks must be at most ${LIMITS.counterWork}, not ${spec.ops} × ${tasks}`);
   }
   if (spec.max !== undefined) checkBound(spec, spec.max);
   checkShape(spec);
+  checkCounterClients(spec);
+  return spec;
+}
+
+function fillRedis(given: Given<'redis'>): RedisSpec {
+  const { strategy = 'incr', threads = 1, shards = 1 } = given;
+  const least = Math.min(threads * shards, LIMITS.askingClients);
+  const { clients = Math.max(DEFAULT_CLIENTS, least) } = given;
+  const chosen = { ...given, strategy, threads, clients };
+  const spec: RedisSpec = { ...chosen, runtime: runtimeFor(chosen) };
+  if (strategyOf(spec).batches)
+    spec.batch ??= Math.min(DEFAULT_BATCH, Math.floor(LIMITS.redisInFlight / clients));
+  const usualInAll = strategyOf(spec).usualOps! * DEFAULT_CLIENTS;
+  fillOps(spec, Math.min(mostRedisOps(spec), Math.ceil(usualInAll / clients)));
+  if (spec.max !== undefined) checkKeepsABound(spec);
+  checkRedisClients(spec);
   return spec;
 }
 
@@ -119,5 +142,6 @@ function fillState(given: Given<'state'>): StateSpec {
 export function parseWorkload(kind: WorkloadKind, input: unknown): WorkloadSpec {
   if (kind === 'counter') return fillCounter(parseWith(SPEC_SCHEMAS.counter, input));
   if (kind === 'sum') return fillSum(parseWith(SPEC_SCHEMAS.sum, input));
+  if (kind === 'redis') return fillRedis(parseWith(SPEC_SCHEMAS.redis, input));
   return fillState(parseWith(SPEC_SCHEMAS.state, input));
 }

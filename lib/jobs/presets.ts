@@ -2,7 +2,7 @@ import { quote, refuse } from './input-error.js';
 import { LIMITS } from './limits.js';
 import { alternativesTo, override } from './override.js';
 import { COMPARE_FIELDS, DELIVERY_FIELDS, type LESSONS } from './spec-schemas.js';
-import { strategyNames } from './strategies.js';
+import { strategiesThat, strategyNames } from './strategies.js';
 
 type Fields = Record<string, unknown>;
 
@@ -38,7 +38,25 @@ function threadCounts(cores: number): number[] {
   );
 }
 
+const IN_SHARED_MEMORY = strategyNames('counter').filter(
+  (strategy) => !strategiesThat('counter', 'asks').includes(strategy),
+);
+
 export const PRESETS: Record<string, Preset> = {
+  ladder: comparison(
+    'The cost of one add, from a register to Redis, and what each rung buys',
+    { kind: 'counter', durationMs: 25 },
+    [
+      { name: 'register', strategy: 'local' },
+      { name: 'private line', strategy: 'per-thread' },
+      { name: 'contended line', strategy: 'atomic' },
+      { name: 'lock', strategy: 'mutex' },
+      { name: 'message', strategy: 'message' },
+      { name: 'process', strategy: 'ipc' },
+      { name: 'Redis', kind: 'redis', strategy: 'incr', threads: 1, clients: 1 },
+    ],
+    { ladder: true },
+  ),
   'false-sharing': comparison(
     'A counter for each thread: side by side on one cache line, or padded apart',
     { kind: 'counter', strategy: 'atomic' },
@@ -69,9 +87,14 @@ export const PRESETS: Record<string, Preset> = {
     },
   ),
   hierarchy: comparison(
-    'Every way to keep one shared count, cheapest first',
+    'Every way to keep one count in shared memory, cheapest first',
     { kind: 'counter' },
-    vary('strategy', strategyNames('counter')),
+    vary('strategy', IN_SHARED_MEMORY),
+  ),
+  redis: comparison(
+    'Eight clients on one Redis key: read then write, a lock, a transaction, INCR, batches and a script',
+    { kind: 'redis' },
+    vary('strategy', strategyNames('redis')),
   ),
   runtimes: comparison(
     "The same padded atomic add through JavaScript's Atomics and in WebAssembly",

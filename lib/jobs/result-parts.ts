@@ -60,8 +60,40 @@ export const GapSchema = z.object({
     .describe('The work from which it surely stayed under; null if from none.'),
 });
 
+export const RedisServerSchema = z
+  .object({
+    from: z
+      .enum(['COUNTER_REDIS_URL', 'REDIS_URL', 'private'])
+      .describe('The setting that named it, unless it was started for this run.'),
+    sharedWithQueue: z.boolean(),
+    version: z.string().nullable().describe('Null if it does not answer INFO.'),
+    transport: z.enum(['socket', 'tcp', 'tls']),
+    appendOnly: z.boolean().nullable().describe('Whether it logs each write to disk.'),
+    roundTripNs: z.number().describe('The quickest of some PINGs before the run.'),
+  })
+  .describe('The Redis that held the count.');
+
+export const StalenessSchema = z
+  .object({
+    meanMs: z.number().describe("From a batch's first add until Redis had answered its flush."),
+    longestMs: z.number(),
+    atRisk: z.number().describe('The most adds that one process held at once, and a crash would lose.'),
+  })
+  .describe("batched: how far a reader's view lagged.");
+
+export const RungSchema = z.object({
+  name: z.string(),
+  ns: z.number().describe("A caller's mean time for one add: the callers over their total rate."),
+  low: z.number(),
+  high: z.number(),
+  callers: z.int(),
+  readers: z.string().describe('Who can read the value.'),
+  survives: z.string().describe('What can crash without losing it.'),
+  isSpoilt: z.boolean().describe('Too few of its rounds were undisturbed.'),
+});
+
 export const AdviceSchema = z.object({
-  choice: z.string().describe('A counter strategy.'),
+  choice: z.string().describe('A counter or redis strategy.'),
   reason: z.string(),
   tiedWith: z
     .array(z.string())
@@ -75,5 +107,5 @@ export const AdviceSchema = z.object({
       cost: z.string(),
     })
     .describe("The fastest of the rest, with its rate over the choice's."),
-  code: z.string().describe('A whole program for counterlab/sync, to save as an .mjs file.'),
+  code: z.string().describe('A whole program, to save as an .mjs file.'),
 });

@@ -5,7 +5,10 @@ import {
   GapSchema,
   LatencySchema,
   PairSchema,
+  RedisServerSchema,
+  RungSchema,
   ShapeSchema,
+  StalenessSchema,
   WarningSchema,
 } from './result-parts.js';
 import type { WorkloadSpec } from './spec.js';
@@ -77,8 +80,13 @@ export const RunResultSchema = z.object({
     .number()
     .describe('The part of elapsedMs in which every thread had started and none had ended.'),
   threads: z.array(ThreadSchema),
-  lost: total.optional().describe('racy: updates that were overwritten.'),
-  retries: z.number().optional().describe('cas: swaps that had to be repeated.'),
+  lost: total.optional().describe('racy and get-set: updates that were overwritten.'),
+  retries: z.number().optional().describe('cas, watch and lock: tries that had to be repeated.'),
+  staleness: StalenessSchema.optional(),
+  redis: RedisServerSchema.extend({
+    strategy: z.string(),
+    clients: z.int(),
+  }).optional(),
   reads: z.number().optional(),
   writes: z.number().optional(),
   shape: ShapeSchema.optional(),
@@ -117,7 +125,13 @@ export const VariantResultSchema = z.object({
     .array(z.int().nullable())
     .describe("Each thread's cell, in bytes from a 128-byte boundary."),
   ops: z.number().describe('In all its rounds, those that were retried included.'),
-  lostShare: z.number().describe('The part of its updates that was lost; 0 but for racy.'),
+  lostShare: z.number().describe('The part of its updates that was lost; 0 but for racy and get-set.'),
+  retriesPerOp: z.number().optional().describe('cas, watch and lock: repeated tries for each add.'),
+  staleness: StalenessSchema.optional(),
+  cpuShare: z
+    .number()
+    .optional()
+    .describe('Where clients ask: the part of its time in which the busiest of their threads ran.'),
   retriedRounds: z.int(),
   disturbedRounds: z
     .int()
@@ -174,6 +188,8 @@ export const CompareResultSchema = z.object({
     .describe('A stride sweep: the distance at which the slowdown ends.'),
   gaps: z.array(GapSchema).optional().describe('A sweep of workNs: where each gap closes.'),
   advice: AdviceSchema.optional().describe('For a comparison that has needs.'),
+  ladder: z.array(RungSchema).optional().describe("For a ladder, in the variants' order."),
+  redis: RedisServerSchema.optional(),
 });
 
 export const LatencyResultSchema = z.object({
@@ -232,6 +248,9 @@ export type Latency = z.infer<typeof LatencySchema>;
 export type ShapeResult = z.infer<typeof ShapeSchema>;
 export type Gap = z.infer<typeof GapSchema>;
 export type Advice = z.infer<typeof AdviceSchema>;
+export type RedisServer = z.infer<typeof RedisServerSchema>;
+export type Staleness = z.infer<typeof StalenessSchema>;
+export type Rung = z.infer<typeof RungSchema>;
 export type CompareResult = z.infer<typeof CompareResultSchema>;
 export type LatencyResult = z.infer<typeof LatencyResultSchema>;
 export type LessonResult = z.infer<typeof LessonResultSchema>;

@@ -6,7 +6,8 @@ export const SHAPE_FIELDS = ['workNs', 'holdNs', 'cells', 'hotShare', 'readShare
 
 export type Shape = Pick<CounterSpec, (typeof SHAPE_FIELDS)[number]>;
 
-export const shapeOf = (spec: WorkloadSpec): Shape => (spec.kind === 'counter' ? spec : {});
+export const shapeOf = (spec: WorkloadSpec): Shape =>
+  spec.kind === 'counter' || spec.kind === 'redis' ? spec : {};
 
 /** A spec that is not runs its strategy's bare loop. */
 export function isShaped(spec: WorkloadSpec): boolean {

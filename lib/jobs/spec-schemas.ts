@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { bigWhole, decimal, fields, label, listOf, mustBe, oneOf, whole } from './fields.js';
 import { LIMITS } from './limits.js';
 import { SHIPPED } from './load/shipped.js';
-import { NEED_NAMES } from './needs.js';
+import { NEED_NAMES, REACHES } from './needs.js';
 import { LAYOUTS, RUNTIMES, strategyNames } from './strategies.js';
 
 export const LESSONS = [
@@ -40,6 +40,8 @@ const shape = {
   ),
 };
 
+const clients = whole(1, LIMITS.askingClients);
+
 const placement = {
   layout: oneOf(LAYOUTS).describe(
     'One cell for all threads, a cell each side by side, or 128 bytes apart.',
@@ -68,6 +70,9 @@ export const WORKLOAD_FIELDS = {
     start: start.describe('Where the counter starts. Default 0.'),
     max: start.describe('A bound that the counter never passes, for cas and mutex.'),
     ...shape,
+    clients: clients.describe(
+      'For message and ipc: callers that each wait for their own answer. Default: one on each thread but the owner.',
+    ),
   },
   sum: {
     kind: z.literal('sum'),
@@ -88,6 +93,25 @@ export const WORKLOAD_FIELDS = {
       "Each client's pause between operations. Default 1.",
     ),
     durationMs,
+  },
+  redis: {
+    kind: z.literal('redis'),
+    strategy: oneOf(strategyNames('redis')).describe('Default incr.'),
+    clients: clients.describe('Connections that add to the one key, over all shards. Default 8.'),
+    ops: whole(0, LIMITS.counterWork).describe(
+      "Operations of each client. Default: about a second's worth for the strategy.",
+    ),
+    durationMs,
+    max: bigWhole(0, Number.MAX_SAFE_INTEGER).describe(
+      'A bound that the count never passes, for bounded, watch and lock.',
+    ),
+    batch: whole(1, LIMITS.batch).describe(
+      'For pipeline and batched: the adds that a client gathers before it asks. Default 100.',
+    ),
+    runtime: placement.runtime,
+    threads: threads.describe("Threads that the clients share, in each shard. Default 1."),
+    workNs: shape.workNs,
+    readShare: shape.readShare,
   },
 };
 
@@ -117,8 +141,14 @@ export const COMPARE_FIELDS = {
     "With workSweep: the pairs of variants' names to follow. Default: the first against each other.",
   ),
   needs: oneOf(NEED_NAMES).describe(
-    'Ask for advice. The variants are then the counter strategies that meet this need.',
+    'Ask for advice. The variants are then the strategies that meet this need.',
   ),
+  across: oneOf(REACHES).describe(
+    "With needs: what shares the counter. The base's threads is how many of them. Default threads.",
+  ),
+  ladder: z
+    .boolean({ error: mustBe('true or false') })
+    .describe("Give each variant's cost for one add, with who can read it and what it survives."),
 };
 
 const shards = whole(1, LIMITS.shards).describe(
@@ -138,15 +168,18 @@ export const SPEC_SCHEMAS = {
   state: fields({ ...WORKLOAD_FIELDS.state, ...DELIVERY_FIELDS })
     .partial()
     .required({ kind: true }),
+  redis: fields({ ...WORKLOAD_FIELDS.redis, shards, ...DELIVERY_FIELDS })
+    .partial()
+    .required({ kind: true }),
   compare: fields({
     kind: z.literal('compare'),
     base: anyFields.describe(
-      'A counter, sum or state spec. Its durationMs, ops or limit is the size of one round.',
+      'A counter, sum, state or redis spec. Its durationMs, ops or limit is the size of one round.',
     ),
     variants: listOf(anyFields, 2, LIMITS.variants)
       .optional()
       .describe(
-        'The fields in which each variant differs from the base, and an optional name. Required, unless there is needs.',
+        'The fields in which each variant differs from the base, and an optional name. Counters and redis may be mixed, by giving a kind. Required, unless there is needs.',
       ),
     ...fields({ ...COMPARE_FIELDS, ...DELIVERY_FIELDS }).partial().shape,
   }),

@@ -27,7 +27,10 @@ export type StateSpec = With<
   'strategy' | 'runtime' | 'threads' | 'readers' | 'writers' | 'keys' | 'pauseMs' | 'durationMs'
 >;
 
-export type WorkloadSpec = CounterSpec | SumSpec | StateSpec;
+/** It has `ops` or `durationMs`, and `batch` if its strategy batches. */
+export type RedisSpec = With<Parsed<'redis'>, 'strategy' | 'runtime' | 'threads' | 'clients'>;
+
+export type WorkloadSpec = CounterSpec | SumSpec | StateSpec | RedisSpec;
 export type Variant = WorkloadSpec & { name: string };
 
 export type CompareSpec = With<
@@ -62,16 +65,41 @@ export function threadsOf(spec: EngineSpec): number {
   return spec.kind === 'fault' ? 2 : spec.threads;
 }
 
+export const usesRedis = (spec: Spec | WorkloadSpec): boolean =>
+  spec.kind === 'compare' ? spec.variants.some(usesRedis) : spec.kind === 'redis';
+
+/** A Redis on this machine needs a core as well. Shards leave it none, since they must all run at once. */
+export function coresOf(spec: EngineSpec): number {
+  if (spec.kind === 'compare')
+    return Math.max(...spec.variants.map((one) => one.threads + Number(usesRedis(one))));
+  return threadsOf(spec) + Number(spec.kind === 'redis' && spec.shards === undefined);
+}
+
+/** How many operations can be under way at once. */
+export function callersOf(spec: WorkloadSpec): number {
+  if (spec.kind === 'redis') return spec.clients;
+  const working = spec.threads - (strategyOf(spec).served ? 1 : 0);
+  return spec.kind === 'counter' ? (spec.clients ?? Math.min(working, spec.tasks)) : working;
+}
+
+/** Its first value and its bound, for the kinds that count. */
+export const rangeOf = (spec: WorkloadSpec): { start: bigint; max?: bigint } => ({
+  start: BigInt(spec.kind === 'counter' ? spec.start : 0),
+  ...('max' in spec && spec.max !== undefined && { max: BigInt(spec.max) }),
+});
+
 /** The operations that a spec asks for, or undefined if it runs for a time. */
 export function workOf(spec: WorkloadSpec): number | undefined {
-  if (spec.kind === 'counter') return spec.ops === undefined ? undefined : spec.tasks * spec.ops;
+  if (spec.kind === 'counter' || spec.kind === 'redis')
+    return spec.ops && spec.ops * (spec.kind === 'redis' ? spec.clients : spec.tasks);
   return spec.kind === 'sum' && spec.limit !== undefined ? Number(spec.limit) : undefined;
 }
 
 /** The least time that a set amount of work can take, if every thread has a core. */
 export function computedMsOf(spec: WorkloadSpec): number {
-  if (spec.kind !== 'counter') return 0;
-  const workers = Math.min(spec.threads, spec.tasks) * (spec.shards ?? 1);
+  if (spec.kind !== 'counter' && spec.kind !== 'redis') return 0;
+  const busy = spec.kind === 'counter' ? Math.min(spec.threads, spec.tasks) : spec.threads;
+  const workers = busy * (spec.shards ?? 1);
   return ((workOf(spec) ?? 0) * computedNsOf(spec)) / workers / 1e6;
 }
 
@@ -81,15 +109,20 @@ export const sumBelow = (limit: bigint): bigint => (limit * (limit - 1n)) / 2n;
 /** The right total, where the spec alone fixes it. */
 export function exactTotalOf(spec: Spec | WorkloadSpec): bigint | undefined {
   if (spec.kind === 'sum' && spec.limit !== undefined) return sumBelow(BigInt(spec.limit));
+  if (spec.kind !== 'counter' && spec.kind !== 'redis') return undefined;
   // How many operations are reads depends on how they are dealt to the threads.
-  if (spec.kind !== 'counter' || spec.ops === undefined || spec.readShare) return undefined;
-  const unbounded = BigInt(spec.start) + BigInt(spec.tasks * spec.ops);
-  return spec.max !== undefined && BigInt(spec.max) < unbounded ? BigInt(spec.max) : unbounded;
+  if (spec.ops === undefined || spec.readShare) return undefined;
+  return keptToBound(spec, rangeOf(spec).start + BigInt(workOf(spec)!));
+}
+
+export function keptToBound(spec: WorkloadSpec, unbounded: bigint): bigint {
+  const { max = unbounded } = rangeOf(spec);
+  return max < unbounded ? max : unbounded;
 }
 
 /** The layout, or the stride in its place, as one word for labels. */
 export function layoutOf(spec: WorkloadSpec): string {
-  if (spec.kind === 'state') return 'shared';
+  if (spec.kind === 'state' || spec.kind === 'redis') return 'shared';
   return spec.layout ?? `stride-${spec.stride}`;
 }
 

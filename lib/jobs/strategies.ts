@@ -4,6 +4,9 @@ export const LAYOUTS = ['shared', 'false-shared', 'padded'] as const;
 export type Runtime = (typeof RUNTIMES)[number];
 export type Layout = (typeof LAYOUTS)[number];
 
+/** What keeps a count that is not in shared memory. */
+export type KeeperName = 'thread' | 'process' | 'redis';
+
 export interface Strategy {
   /** What one operation does, as findings and the web page tell it. */
   does: string;
@@ -29,6 +32,16 @@ export interface Strategy {
   served?: true;
   /** It runs another strategy's loop. */
   loop?: string;
+  /** Its clients ask this for each add, and wait for the answer in an event loop. */
+  asks?: KeeperName;
+  /** It gathers `batch` adds before it asks. */
+  batches?: true;
+  /** Its adds wait in the client, where no reader sees them. */
+  defers?: true;
+  /** What its `retries` count, where that is not a swap. */
+  repeats?: string;
+  /** The default `ops`: about a second's worth, where ten million would take minutes. */
+  usualOps?: number;
 }
 
 const OWNER = {
@@ -44,6 +57,8 @@ const MUTEX = {
   locked: true,
   sleeps: true,
 } as const;
+
+const REDIS = { runtimes: ['js'], layouts: ['shared'], sleeps: true, asks: 'redis' } as const;
 
 /** Each entry has its loop in `lib/engine/kernels/<kind>/<strategy>.ts`, and `.wat` for Wasm. */
 export const STRATEGIES = {
@@ -79,6 +94,18 @@ export const STRATEGIES = {
       holds: true,
     },
     owner: { ...OWNER, holds: true },
+    message: {
+      ...OWNER,
+      does: "posts a message to the thread that owns the count, and waits for that thread's event loop to reply",
+      asks: 'thread',
+      usualOps: 20_000,
+    },
+    ipc: {
+      ...OWNER,
+      does: 'writes a line of JSON to the process that owns the count, and waits for its reply',
+      asks: 'process',
+      usualOps: 10_000,
+    },
   },
   sum: {
     serial: { does: 'adds to a private variable on one thread', private: true, loop: 'local' },
@@ -104,6 +131,48 @@ export const STRATEGIES = {
       sleeps: true,
     },
   },
+  redis: {
+    incr: { ...REDIS, does: 'sends one INCR, and waits for the answer', usualOps: 5000 },
+    'get-set': {
+      ...REDIS,
+      does: 'sends GET and then SET, with no protection between them',
+      lossy: true,
+      usualOps: 2500,
+    },
+    watch: {
+      ...REDIS,
+      does: 'watches the key, reads it and writes in a transaction, again if another client got in between',
+      bounded: true,
+      repeats: 'transaction',
+      usualOps: 250,
+    },
+    lock: {
+      ...REDIS,
+      does: 'takes a lock key, reads, then writes and unlocks; a waiter asks again after a millisecond',
+      bounded: true,
+      repeats: 'request for the lock',
+      usualOps: 500,
+    },
+    pipeline: {
+      ...REDIS,
+      does: 'joins a batch of INCRs that travel together and share one wait',
+      batches: true,
+      usualOps: 25_000,
+    },
+    batched: {
+      ...REDIS,
+      does: 'adds to a private variable, which one INCRBY flushes after each batch',
+      batches: true,
+      defers: true,
+      usualOps: 500_000,
+    },
+    bounded: {
+      ...REDIS,
+      does: 'runs a script that reads and adds in one step, unless the count is at its max',
+      bounded: true,
+      usualOps: 5000,
+    },
+  },
 } as const satisfies Record<string, Record<string, Strategy>>;
 
 export type WorkloadKind = keyof typeof STRATEGIES;
@@ -120,6 +189,10 @@ const CUSTOM: Strategy = {
 export function strategyNames<Kind extends WorkloadKind>(kind: Kind): StrategyName<Kind>[] {
   return Object.keys(STRATEGIES[kind]) as StrategyName<Kind>[];
 }
+
+/** Those of a kind that have a trait. */
+export const strategiesThat = (kind: WorkloadKind, trait: keyof Strategy): string[] =>
+  strategyNames(kind).filter((strategy) => strategyOf({ kind, strategy })[trait]);
 
 export function strategyOf({ kind, strategy }: { kind: WorkloadKind; strategy: string }): Strategy {
   const table: Record<string, Strategy> = STRATEGIES[kind];

@@ -1,7 +1,7 @@
 // Sentences that the terminal and the web page both use.
 import { formatCount, formatNs, formatPercent, formatRate, plural } from './format.js';
 import type { Job } from './job.js';
-import { IN_THE_LIBRARY, type Candidate } from './needs.js';
+import { IN_A_PROGRAM, type Candidate } from './needs.js';
 import type {
   Advice,
   CompareResult,
@@ -150,7 +150,7 @@ export const describeShapesIn = ({ variants, gaps }: CompareResult): string =>
   describeShapes(variants.map(({ shape }) => (gaps ? { ...shape, workNs: undefined } : shape)));
 
 export const adviceHeadline = ({ choice }: Advice): string =>
-  `Use ${choice}: ${IN_THE_LIBRARY[choice as Candidate]}.`;
+  `Use ${choice}: ${IN_A_PROGRAM[choice as Candidate]}.`;
 
 export const HOW_TO_RUN_ADVICE =
   'Save this as counter.mjs where counterlab is installed, and run it with node.';

@@ -13,6 +13,7 @@ export const NO_LIMIT_MB = 1e9;
 
 export interface Settings {
   redisUrl: string | undefined;
+  counterRedisUrl: string | undefined;
   host: string;
   port: number;
   apiToken: string | undefined;
@@ -65,11 +66,14 @@ export function readSettings(environment: Environment = process.env): Settings {
     matching(name, pattern, `an http:// or https:// URL${more}`)?.replace(/\/+$/, '');
   const redisUrl = text('REDIS_URL');
   redisAddress(redisUrl);
+  const counterRedisUrl = text('COUNTER_REDIS_URL');
+  redisAddress(counterRedisUrl, 'COUNTER_REDIS_URL');
   const keepCount = whole('JOB_KEEP_COUNT', KEEP_COUNT, 1, 1e7);
   const levels = new RegExp(`^(${LOG_LEVELS.join('|')})$`, 'i');
 
   return {
     redisUrl,
+    counterRedisUrl,
     host: text('HOST') ?? '127.0.0.1',
     port: whole('PORT', 3000, 0, 65_535),
     apiToken: matching(

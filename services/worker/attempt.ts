@@ -1,17 +1,19 @@
 // The whole of a worker's job path. docs/architecture.md draws its states.
 import type { Job as QueueJob } from 'bullmq';
 import type { Engine } from '../../lib/engine/engine.js';
-import { JobFailure } from '../../lib/engine/failure.js';
+import { HEAT_SPOILT, JobFailure } from '../../lib/engine/failure.js';
 import type { JobError, Progress } from '../../lib/jobs/job.js';
 import { LIMITS } from '../../lib/jobs/limits.js';
-import type { Result, Warning } from '../../lib/jobs/results.js';
+import type { Result } from '../../lib/jobs/results.js';
 import { isSmall, type SmallSpec } from '../../lib/jobs/small-jobs.js';
-import { threadsOf, type EngineSpec, type LoadSpec } from '../../lib/jobs/spec.js';
+import { coresOf, type EngineSpec, type LoadSpec } from '../../lib/jobs/spec.js';
 import { causeOf } from '../../lib/platform/log.js';
 import { LOCK_LOST, type AttemptStore } from '../../lib/platform/store/attempt-store.js';
 import type { Ending } from '../../lib/platform/store/endings.js';
 import type { Task } from '../../lib/platform/store/queues.js';
 import type { Lock } from '../../lib/platform/store/task-locks.js';
+import type { CounterRedis } from './counter-redis.js';
+import type { Heartbeat } from './heartbeat.js';
 import type { LoadShard, LoadTools } from './load/run-generator.js';
 import { mergeResults, resultsOfParts, type PartResult } from './parts.js';
 import { ALL_CORES, type Grant, type PrimaryLink } from './primary-link.js';
@@ -19,9 +21,11 @@ import { JobLog, type Instruments } from './telemetry/job-log.js';
 
 type State = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
 
-/** Why an attempt stops, besides `LOCK_LOST`. */
+/** Why an attempt stops, besides `LOCK_LOST` and `HEAT_SPOILT`. */
 const ENDED = new Error('the job has ended');
 export const HANDED_BACK = new Error('the job went back to the queue');
+
+const STOPS: unknown[] = [ENDED, HANDED_BACK, LOCK_LOST, HEAT_SPOILT];
 
 const WORKER_LOST: JobError = {
   code: 'worker-lost',
@@ -50,8 +54,8 @@ export interface Workshop {
   engine: Engine;
   load: LoadTools;
   instruments: Instruments;
-  /** What this machine's results must say, whatever was run. */
-  hostWarnings(): Warning[];
+  counterRedis: CounterRedis;
+  heartbeat: Pick<Heartbeat, 'host' | 'warnings' | 'countHosts'>;
   /** Every attempt that is not over. */
   attempts: Set<Attempt>;
   isTakingWork: boolean;
@@ -91,8 +95,10 @@ export class Attempt {
       outcome = await this.#proceed();
     } catch (reason) {
       for (const job of this.#jobs) job.stopped(causeOf(reason));
-      if (reason === HANDED_BACK) await this.#counted?.then(() => this.#setCount('queued'));
-      if (reason !== ENDED) throw reason;
+      if (reason === HANDED_BACK || reason === HEAT_SPOILT)
+        await this.#counted?.then(() => this.#setCount('queued'));
+      if (reason === ENDED) await this.shop.counterRedis.removeKeys(this.task);
+      else if (reason !== HEAT_SPOILT) throw reason;
     } finally {
       this.state = 'over';
       this.shop.attempts.delete(this);
@@ -129,9 +135,10 @@ export class Attempt {
       const { spec, attempt } = this.#job;
       if (spec.kind === 'load') return await this.#generate(spec);
       if (attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
+      if (this.task.heat && spec.host === undefined) await this.#takeSeat();
       return await this.#complete(await this.#runOn(spec, await this.#waitForCores(spec)));
     } catch (error) {
-      if (error === ENDED || error === HANDED_BACK || error === LOCK_LOST) throw error;
+      if (STOPS.includes(error)) throw error;
       return this.#fail(error);
     }
   }
@@ -145,12 +152,19 @@ export class Attempt {
     return this.queueJob.stalledCounter;
   }
 
+  /** Shards that contend for one key are meant to do so from every host. */
+  async #takeSeat(): Promise<void> {
+    const { store, heartbeat } = this.shop;
+    const share = Math.ceil(this.task.part!.count / (await heartbeat.countHosts()));
+    if (!(await store.seat(this.lock, this.task, heartbeat.host, share))) throw HANDED_BACK;
+  }
+
   async #waitForCores(spec: EngineSpec): Promise<Grant> {
     this.state = 'waiting';
     const { attempt } = this.#job;
     // With the host to itself, no other job can bring its process down again.
     const isAtRisk = (isSmall(spec) && !this.#isShared) || attempt === LIMITS.attempts;
-    const count = isAtRisk && this.#lostWorkers > 0 ? ALL_CORES : threadsOf(spec);
+    const count = isAtRisk && this.#lostWorkers > 0 ? ALL_CORES : coresOf(spec);
     let grant: Grant | undefined;
     try {
       return (grant = await this.shop.primary.lease(count, this.#stop.signal));
@@ -197,6 +211,7 @@ export class Attempt {
       signal,
       shard: spec.kind === 'compare' ? undefined : part,
       attempt: job.attempt,
+      redis: this.shop.counterRedis.placingOf(this.task),
       labels: job.labels,
       onProgress,
       addsEqualWork: job.isTraced,
@@ -211,7 +226,7 @@ export class Attempt {
 
   /** Before the result is traced, so that the trace has them too. */
   #withHostWarnings(result: Result): Result {
-    result.warnings.push(...this.shop.hostWarnings());
+    result.warnings.push(...this.shop.heartbeat.warnings());
     return result;
   }
 
@@ -261,7 +276,8 @@ export class Attempt {
 
   async #merge(): Promise<Result> {
     this.state = 'ending';
-    // A part is missing if a failover lost the ending that stopped it. The sweeper starts again.
+    // A part is missing if its heat was spoilt, or a failover lost the ending that stopped it.
+    // The sweeper then starts again.
     const results = await resultsOfParts(this.queueJob);
     if (!results) throw ENDED;
     const { spec } = this.#job;
@@ -269,8 +285,13 @@ export class Attempt {
     return this.#job.merged(mergeResults(spec, results));
   }
 
-  #complete(results: Result[]): Promise<PartResult> {
+  async #complete(results: Result[]): Promise<PartResult> {
     if (this.task.part) return this.#passOn(results[0]!);
+    // Shards and lost tries leave keys, which only the lock's holder may remove.
+    if (this.task.usesRedis) {
+      await this.shop.store.confirm(this.lock);
+      await this.shop.counterRedis.removeKeys(this.task);
+    }
     return this.#end(results.map((result) => ({ state: 'completed', result })));
   }
 
@@ -292,7 +313,11 @@ export class Attempt {
     const isRetried =
       error instanceof JobFailure && error.isRetryable && this.#job.attempt < LIMITS.attempts;
     this.#job.failed(failure, isRetried);
-    if (!isRetried) return this.#end([{ state: 'failed', error: failure }]);
+    if (!isRetried) {
+      await this.#end([{ state: 'failed', error: failure }]);
+      await this.shop.counterRedis.removeKeys(this.task);
+      return null;
+    }
     await this.#counted;
     return [this.#next(this.#job.id, failure)];
   }

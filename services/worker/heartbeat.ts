@@ -56,6 +56,13 @@ export class Heartbeat {
     this.#neighbours = [...new Set(others.map(({ host }) => host))];
   }
 
+  /** The hosts that take work, this one included. */
+  async countHosts(): Promise<number> {
+    const { live } = await this.fleet.roll().catch(() => ({ live: [] }));
+    const taking = live.filter(({ worker }) => worker && worker.state !== 'draining');
+    return new Set([this.host, ...taking.map(({ host }) => host)]).size;
+  }
+
   leave(): Promise<void> {
     return this.fleet.leave(this.seat);
   }

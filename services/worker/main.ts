@@ -20,6 +20,7 @@ import { LoadStore } from '../../lib/platform/store/load-store.js';
 import { startTelemetry } from '../../lib/platform/telemetry/start.js';
 import { formatCrash } from '../../lib/stacks/index.js';
 import type { Attempt, Workshop } from './attempt.js';
+import { CounterRedis } from './counter-redis.js';
 import { Heartbeat } from './heartbeat.js';
 import { Intake } from './intake.js';
 import { JobMetrics } from './telemetry/job-metrics.js';
@@ -66,7 +67,8 @@ const shop: Workshop = {
   engine,
   load: { store: new LoadStore(link), settings, workerId: heartbeat.id },
   instruments: { log, metrics: new JobMetrics() },
-  hostWarnings: () => heartbeat.warnings(),
+  counterRedis: new CounterRedis(settings, link),
+  heartbeat,
   attempts,
   isTakingWork: true,
 };

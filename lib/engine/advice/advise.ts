@@ -1,8 +1,9 @@
 // Puts a choice into words and code.
 import { formatNs, formatPercent, formatRate, formatRatio, plural } from '../../jobs/format.js';
-import { IN_THE_LIBRARY, NEEDS, type Candidate, type Need } from '../../jobs/needs.js';
+import { IN_A_PROGRAM, NEEDS, type Candidate, type MemoryCandidate, type Need, type Reach, type RedisCandidate } from '../../jobs/needs.js';
 import type { Advice, VariantResult } from '../../jobs/results.js';
 import { shapeOf } from '../../jobs/shape.js';
+import { callersOf } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { isWellSampled } from '../../jobs/wording.js';
 import {
@@ -12,8 +13,10 @@ import {
   tellRatio,
   type Measured,
 } from '../findings/evidence.js';
+import { describeStaleness } from '../findings/asking.js';
 import { hiddenWaits } from '../findings/waiting.js';
 import { beats, candidateOf, choose, type Choice } from './choose.js';
+import { codeAcross } from './code-across.js';
 import { codeFor } from './code.js';
 
 const listOf = (
@@ -29,12 +32,19 @@ const PRICES: Partial<Record<Candidate, string>> = {
   spinlock:
     'A waiter burns its core, so if your threads can outnumber the cores or lose them, take Mutex.',
   owner: 'One of your threads does nothing but serve the others.',
+  ipc: 'The count ends with the process that owns it, and no other host can reach it.',
+  pipeline: 'An add counts only once its batch is sent, and a crash of the caller loses the batch.',
+  bounded: 'Redis does nothing else while a script runs, so keep it short.',
+  watch: 'A try that loses does its work again, and each client needs a connection to itself.',
+  lock: "A client that dies with the lock stops the others until it expires.",
 };
 
-function situationOf(need: Need, { spec }: VariantResult, threads: number): string {
+const SHARERS = { threads: ['thread', 'threads'], processes: ['process', 'processes'], hosts: ['host', 'hosts'] };
+
+function situationOf(need: Need, { spec }: VariantResult, count: number, across: Reach): string {
   const { workNs, holdNs, readShare } = shapeOf(spec);
   const facts = [
-    plural(threads, 'thread'),
+    `${count} ${SHARERS[across][count === 1 ? 0 : 1]}`,
     `${workNs ? formatNs(workNs) + ' of' : 'no'} work between operations`,
     ...(holdNs ? [`${formatNs(holdNs)} inside each add`] : []),
     `${readShare ? formatPercent(readShare) : 'no'} reads`,
@@ -112,7 +122,7 @@ function runnerUpOf(
   const cost =
     among === unfit
       ? 'There is no runner-up that you could use.'
-      : `The runner-up, ${strategy} (${IN_THE_LIBRARY[strategy]}), ${told}.`;
+      : `The runner-up, ${strategy} (${IN_A_PROGRAM[strategy]}), ${told}.`;
   return { strategy, ratio, low, high, cost };
 }
 
@@ -122,6 +132,8 @@ function priceOf(measured: Measured, chosen: VariantResult): string | undefined 
     return 'An attempt that loses does its work again, so that work must have no side effects.';
   if (spec.strategy === 'mutex' && spec.threads > 1 && isWellSampled(latency))
     return `A lock makes threads wait: the longest operation that was seen took ${formatNs(latency.longestNs)}.${hiddenWaits(measured)}`;
+  if (chosen.staleness)
+    return `${describeStaleness(chosen.staleness)} If readers need every add, ask again with a share of reads.`;
   return PRICES[candidateOf(chosen)];
 }
 
@@ -129,28 +141,61 @@ function priceOf(measured: Measured, chosen: VariantResult): string | undefined 
 const threadsAskedIn = ({ spec }: VariantResult): number =>
   (spec.kind === 'counter' && spec.sizedFor) || spec.threads;
 
-export function advise(need: Need, measured: Measured): Advice {
+/** `caveats` say how the measurement may differ from the user's case. */
+type Told = Pick<Advice, 'code'> & { found: Choice; count: number; caveats: (string | false)[] };
+
+function forThreads(need: Need, measured: Measured): Told {
   const threads = threadsAskedIn(measured.variants[0]!);
   const { cores } = measured.host;
   const found = choose(need, measured, threads > cores);
-  const { chosen, tied, unfit } = found;
+  const { chosen, unfit } = found;
   const reads =
     need === 'total' && shapeOf(chosen.spec).readShare
       ? `, with reads that pay for all ${threads}`
       : '';
-  const sentences = [
-    `${situationOf(need, chosen, threads)}, ${standingOf(measured, found)}`,
-    priceOf(measured, chosen),
+  const caveats = [
     threads > cores &&
       `This machine has ${plural(cores, 'core')}, and more threads only take turns, so it measured ${chosen.spec.threads}${reads}. If your program will have more cores, ask again there.`,
     unfit.length > 0 &&
       `With more threads than cores, ${listOf(unfit)} would keep waiting for one that is not running, which rules ${unfit.length > 1 ? 'them' : 'it'} out.`,
+  ];
+  const [choice, holds] = [candidateOf(chosen) as MemoryCandidate, shapeOf(chosen.spec).holdNs];
+  return { found, count: threads, caveats, code: codeFor(need, choice, threads, Boolean(holds)) };
+}
+
+/** A quicker round trip than this has not left the machine. */
+const LOCAL_TRIP_NS = 100_000;
+
+function forClients(need: Need, measured: Measured, across: Reach): Told {
+  const found = choose(need, measured, false, across);
+  const { spec, threads = [] } = found.chosen;
+  const [count, { roundTripNs }] = [callersOf(spec), measured.redis!];
+  const caveats = [
+    threads.length < count &&
+      `The ${count} callers were measured on ${plural(threads.length, 'thread')} here, so with a core each they may all be faster.`,
+    across === 'hosts' &&
+      roundTripNs < LOCAL_TRIP_NS &&
+      `This Redis answered in ${formatNs(roundTripNs)}, and a network adds its own time to each round trip: set COUNTER_REDIS_URL to the one that you will use.`,
+    need === 'several' && 'One value was measured, since the round trips are the same for several.',
+  ];
+  const choice = spec.strategy as RedisCandidate | 'ipc';
+  return { found, count, caveats, code: codeAcross(need, choice, count) };
+}
+
+export function advise(need: Need, measured: Measured, across: Reach = 'threads'): Advice {
+  const { found, count, caveats, code } =
+    across === 'threads' ? forThreads(need, measured) : forClients(need, measured, across);
+  const { chosen, tied } = found;
+  const sentences = [
+    `${situationOf(need, chosen, count, across)}, ${standingOf(measured, found)}`,
+    priceOf(measured, chosen),
+    ...caveats,
   ];
   return {
     choice: candidateOf(chosen),
     reason: sentences.filter(Boolean).join(' '),
     tiedWith: tied.map(candidateOf),
     runnerUp: runnerUpOf(measured, found),
-    code: codeFor(need, candidateOf(chosen), threads, Boolean(shapeOf(chosen.spec).holdNs)),
+    code,
   };
 }

@@ -1,5 +1,5 @@
 // The simplest strategy that no other was shown to beat, among those that could be judged.
-import { NEEDS, type Candidate, type Need } from '../../jobs/needs.js';
+import { candidatesOf, type Candidate, type Need, type Reach } from '../../jobs/needs.js';
 import type { VariantResult } from '../../jobs/results.js';
 import { usableSamples } from '../../jobs/samples.js';
 import { hasEnough } from '../../stats/level.js';
@@ -34,8 +34,8 @@ export function beats(measured: Measured, winner: VariantResult, loser: VariantR
   );
 }
 
-export function choose(need: Need, measured: Measured, isCrowded: boolean): Choice {
-  const order: readonly Candidate[] = NEEDS[need].candidates;
+export function choose(need: Need, measured: Measured, isCrowded: boolean, across?: Reach): Choice {
+  const order = candidatesOf(need, across);
   const simplestFirst = measured.variants.toSorted(
     (a, b) => order.indexOf(candidateOf(a)) - order.indexOf(candidateOf(b)),
   );

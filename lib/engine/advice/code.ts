@@ -1,7 +1,7 @@
 // A whole small program for each strategy and need. Its last comment says what it prints.
-import type { Candidate, Need } from '../../jobs/needs.js';
+import type { MemoryCandidate, Need } from '../../jobs/needs.js';
 
-const OPS = 1000;
+export const OPS = 1000;
 
 interface Recipe {
   imports: string;
@@ -15,12 +15,12 @@ interface Recipe {
   use: string[];
 }
 
-const repeat = (...lines: string[]): string[] =>
+export const repeat = (...lines: string[]): string[] =>
   lines.length === 1
     ? [`for (let op = 0; op < ${OPS}; op++) ${lines[0]}`]
     : [`for (let op = 0; op < ${OPS}; op++) {`, ...indent(lines), '}'];
 
-const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+export const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 
 const counterOf = (name: string, use: string[], total: number, argument = ''): Recipe => ({
   imports: name,
@@ -31,7 +31,7 @@ const counterOf = (name: string, use: string[], total: number, argument = ''): R
 });
 
 /** What an add does to `values`, and what they then come to. */
-function sectionFor(need: Need, ops: number): { lines: string[]; result: string } {
+export function sectionFor(need: Need, ops: number): { lines: string[]; result: string } {
   if (need === 'several')
     return {
       lines: ['values[0] += 1; // requests', 'values[1] += 512; // their bytes'],
@@ -102,7 +102,7 @@ function ownerOf(need: Need, clients: number): Recipe {
   };
 }
 
-function recipeFor(need: Need, choice: Candidate, workers: number, holds: boolean): Recipe {
+function recipeFor(need: Need, choice: MemoryCandidate, workers: number, holds: boolean): Recipe {
   const ops = workers * OPS;
   switch (choice) {
     case 'atomic':
@@ -159,7 +159,7 @@ function recipeFor(need: Need, choice: Candidate, workers: number, holds: boolea
 }
 
 /** `holds` says that each change has work inside it. */
-export function codeFor(need: Need, choice: Candidate, threads: number, holds = false): string {
+export function codeFor(need: Need, choice: MemoryCandidate, threads: number, holds = false): string {
   // The owner is the main thread.
   const workers = choice === 'owner' ? threads - 1 : threads;
   const {

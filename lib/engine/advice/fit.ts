@@ -1,5 +1,12 @@
-import type { CompareSpec, EngineSpec } from '../../jobs/spec.js';
+import { callersOf, type CompareSpec, type EngineSpec, type Variant } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
+
+/** The keeper of the count has a core to itself, and the callers share the others. */
+function fitClients(variant: Variant, cores: number): Variant {
+  const asking = Math.min(callersOf(variant), Math.max(1, cores - 1));
+  const threads = asking + (strategyOf(variant).served ? 1 : 0);
+  return { ...variant, threads, ...(variant.kind === 'counter' && { tasks: asking }) };
+}
 
 /**
  * Advice is measured with a thread to a core at most. More only take turns: they add no contention,
@@ -7,6 +14,8 @@ import { strategyOf } from '../../jobs/strategies.js';
  */
 export function fitToCores(spec: EngineSpec, cores: number): EngineSpec {
   if (spec.kind !== 'compare' || !spec.needs) return spec;
+  if ((spec.across ?? 'threads') !== 'threads')
+    return { ...spec, variants: spec.variants.map((variant) => fitClients(variant, cores)) };
   const askedThreads = spec.variants[0]!.threads;
   const threads = Math.min(askedThreads, cores);
   const sizing = askedThreads > threads && { sizedFor: askedThreads };

@@ -7,7 +7,7 @@ import { USUAL_LINE_BYTES } from '../../jobs/wording.js';
 
 export type Measured = Pick<
   CompareResult,
-  'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference'
+  'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference' | 'ladder' | 'redis'
 > &
   Pick<CompareSpec, 'workSweep' | 'gaps'> & {
     /** The choice is made elsewhere, so the findings make none. */

@@ -1,4 +1,5 @@
 import type { CustomCounter } from '../custom-counter.js';
+import type { AskingKernel } from './asking.js';
 import type { Kernel } from './kernel.js';
 import { shapedWasmKernel } from './shaped/wasm-loop.js';
 import { wasmKernel } from './wasm.js';
@@ -48,3 +49,6 @@ export function loadKernel(id: KernelId): Promise<Kernel> {
   if (!kernels.has(key)) kernels.set(key, importKernel(id));
   return kernels.get(key)!;
 }
+
+export const loadAskingKernel = async ({ path }: KernelId): Promise<AskingKernel> =>
+  ((await import(`./${path}.js`)) as { default: AskingKernel }).default;

@@ -1,5 +1,5 @@
 import { readsIn } from '../../jobs/shape.js';
-import { sumBelow, type WorkloadSpec } from '../../jobs/spec.js';
+import { keptToBound, sumBelow, type WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { JobFailure } from '../failure.js';
 import type { Tally } from '../kernels/kernel.js';
@@ -30,10 +30,11 @@ function totals(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
   }
   const unbounded = done.reduce(
     (sum, { count }) => sum + count - readsIn(count, spec),
-    plan.start!,
+    plan.start ?? 0n,
   );
-  const max = spec.max === undefined ? unbounded : BigInt(spec.max);
-  return { total: outcome.total, expected: unbounded < max ? unbounded : max };
+  const expected = keptToBound(spec, unbounded);
+  // Shards on one key have no totals of their own. The merge checks the key.
+  return { total: outcome.heat ? expected : outcome.total, expected };
 }
 
 /** Compares a run with the exact answer. Only a lossy strategy may fall short of it. */

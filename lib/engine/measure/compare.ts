@@ -5,9 +5,11 @@ import { blockCount } from '../../stats/blocks.js';
 import { advise } from '../advice/advise.js';
 import { explain } from '../findings/explain.js';
 import { now } from '../machine/clock.js';
+import { redisWarnings } from './asking.js';
 import { check } from './check.js';
 import type { JobContext } from './context.js';
 import { watchForCulprit } from './disturbance.js';
+import { rungsOf } from './ladder.js';
 import { sampleInBlocks } from './rounds/blocks.js';
 import { withoutHiddenCosts } from './rounds/hidden-costs.js';
 import { comparePairs } from './rounds/pairs.js';
@@ -18,7 +20,7 @@ import { summarise } from './rounds/summary.js';
 import { timeOperations, type TimedRun } from './rounds/waiting.js';
 import { lostMsIn, roundWarnings } from './rounds/warnings.js';
 import { shapeWarnings } from './shape.js';
-import { boundWarnings } from './single-run.js';
+import { boundWarningsIn } from './single-run.js';
 import { planWorkload, warmUp } from './workload.js';
 
 /** A sweep follows its gaps through its levels. Any other comparison has every pair. */
@@ -58,16 +60,22 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const pairs = comparePairs(variants, minDifference, pairNamesOf(spec));
   const bounds = specs.flatMap((variant, index) => {
     const { outcome } = samples[index]![0]!;
-    return boundWarnings(variant, outcome, check(variant, contenders[index]!.plan, outcome));
+    return boundWarningsIn(variant, outcome, check(variant, contenders[index]!.plan, outcome));
   });
+  const redis = team.keepers.redisServer;
   const warnings = [
     ...roundWarnings(samples, pairs.length, culprit, host),
     ...hiddenCosts,
     ...stabilityWarnings({ variants, roundTripNs }),
     ...bounds.slice(0, 1),
     ...shapeWarnings(variants.map(({ shape }) => shape)),
+    ...redisWarnings(redis),
   ];
-  const measured = { rounds, seed, minDifference, variants, pairs, warnings, host };
+  const measured = {
+    ...{ rounds, seed, minDifference, variants, pairs, warnings, host },
+    ...(redis && { redis }),
+    ...(spec.ladder && { ladder: rungsOf(variants, redis) }),
+  };
   const asked = { workSweep, gaps, isForAdvice: needs !== undefined };
   return {
     version: 1,
@@ -78,6 +86,6 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
     roundTripNs,
     ...measured,
     ...explain({ ...measured, ...asked, isThrottled: culprit.isQuota }),
-    ...(needs && { advice: advise(needs, measured) }),
+    ...(needs && { advice: advise(needs, measured, spec.across) }),
   };
 }

@@ -5,9 +5,10 @@ import type {
   FleetResult,
   RunResult,
   ShapeResult,
+  Staleness,
   Warning,
 } from '../../jobs/results.js';
-import { exactTotalOf, type CounterSpec, type SumSpec } from '../../jobs/spec.js';
+import { exactTotalOf, keptToBound, type CounterSpec, type RedisSpec, type SumSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
@@ -73,6 +74,18 @@ function mergeShapes(shards: RunResult[]): ShapeResult {
   );
 }
 
+function mergeStaleness(shards: RunResult[]): { staleness?: Staleness } {
+  const some = shards.flatMap(({ ops, staleness }) => (staleness ? { ops, ...staleness } : []));
+  if (some.length === 0) return {};
+  return {
+    staleness: {
+      meanMs: sum(some.map(({ ops, meanMs }) => ops * meanMs)) / sum(some.map(({ ops }) => ops)),
+      longestMs: Math.max(...some.map(({ longestMs }) => longestMs)),
+      atRisk: Math.max(...some.map(({ atRisk }) => atRisk)),
+    },
+  };
+}
+
 function mergeWarnings(shards: RunResult[]): Warning[] {
   const all = shards.flatMap(({ warnings }) => warnings);
   return [...new Set(all.map(({ code }) => code))].map((code) => {
@@ -85,11 +98,15 @@ function mergeWarnings(shards: RunResult[]): Warning[] {
 }
 
 /** The whole is checked against the spec again, so a lost or doubled shard cannot pass. */
-export function mergeShards(spec: CounterSpec | SumSpec, shards: RunResult[]): RunResult {
-  const total = bigSum(shards.map((shard) => shard.total));
-  const expected = exactTotalOf(spec) ?? bigSum(shards.map((shard) => shard.expected));
+export function mergeShards(
+  spec: CounterSpec | SumSpec | RedisSpec,
+  shards: RunResult[],
+  total = bigSum(shards.map((shard) => shard.total)),
+): RunResult {
+  const expected =
+    exactTotalOf(spec) ?? keptToBound(spec, bigSum(shards.map((shard) => shard.expected)));
   const { lossy } = strategyOf(spec);
-  if (shards.length !== spec.shards || (total !== expected && !lossy)) {
+  if (shards.length !== spec.shards || total > expected || (total < expected && !lossy)) {
     throw new JobFailure({
       code: 'inexact',
       message: `${shards.length} shards gave the total ${total}, and the exact answer is ${expected}`,
@@ -113,6 +130,7 @@ export function mergeShards(spec: CounterSpec | SumSpec, shards: RunResult[]): R
       reads: sum(shards.map(({ reads = 0 }) => reads)),
       writes: sum(shards.map(({ writes = 0 }) => writes)),
     }),
+    ...mergeStaleness(shards),
     ...(shards[0]!.shape && { shape: mergeShapes(shards) }),
     ops,
     startedAt,

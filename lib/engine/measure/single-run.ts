@@ -1,4 +1,4 @@
-import { formatCount, formatPercent } from '../../jobs/format.js';
+import { formatPercent } from '../../jobs/format.js';
 import type { Host, RunResult, Warning } from '../../jobs/results.js';
 import { LEAST_CLEAN_SHARE } from '../../jobs/samples.js';
 import { shapeOf } from '../../jobs/shape.js';
@@ -8,8 +8,10 @@ import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
 import { ActivityLog, type Activity } from '../threads/activity.js';
-import type { Outcome, Plan } from '../threads/plan.js';
+import type { HeatPlace, Outcome, Plan } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
+import { redisWarnings, stalenessIn } from './asking.js';
+import { boundWarnings } from './bound.js';
 import { check, tallied, type Checked } from './check.js';
 import { cleanTimeOf, LEAST_CLEAN_MS } from './clean-time.js';
 import {
@@ -25,7 +27,7 @@ import { disturbedRunWarning, watchForCulprit, type Culprit } from './disturbanc
 import { readsOf, shapeGot, shapeWarnings } from './shape.js';
 import { planWorkload, warmUp } from './workload.js';
 
-const LOW_OVERLAP = 0.7;
+export const LOW_OVERLAP = 0.7;
 
 type CleanFigures = Required<Pick<RunResult, 'cleanShare' | 'cleanOpsPerSecond'>> & {
   byThread?: number[];
@@ -35,8 +37,8 @@ export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops })
 
 /** Where a thread wrote on every operation, if it did and we know. */
 export function cellOffsets(spec: WorkloadSpec, { offsets }: Outcome): (number | null)[] {
-  const { private: isPrivate, served } = strategyOf(spec);
-  const isKnown = !isPrivate && !served && spec.kind !== 'state' && spec.strategy !== 'custom';
+  const { private: isPrivate, served, asks } = strategyOf(spec);
+  const isKnown = !isPrivate && !served && !asks && spec.kind !== 'state' && spec.strategy !== 'custom';
   const { cells = 1, readShare } = shapeOf(spec);
   return offsets.map((offset) => (isKnown && cells === 1 && readShare !== 1 ? offset : null));
 }
@@ -61,16 +63,8 @@ export function timesOf({ reports }: Outcome): {
   };
 }
 
-export function boundWarnings(spec: WorkloadSpec, outcome: Outcome, { total }: Checked): Warning[] {
-  const ops = opsIn(outcome);
-  const refused =
-    spec.kind === 'counter' && spec.max !== undefined
-      ? ops - readsOf(spec, outcome.reports) - Number(total - BigInt(spec.start))
-      : 0;
-  if (refused <= 0) return [];
-  const message = `${formatCount(refused)} of ${formatCount(ops)} operations found the counter at its max and changed nothing. Those are cheaper than adds, and are in the rate.`;
-  return [{ code: 'bound-reached', message }];
-}
+export const boundWarningsIn = (spec: WorkloadSpec, outcome: Outcome, { total }: Checked): Warning[] =>
+  boundWarnings(spec, { ops: opsIn(outcome), reads: readsOf(spec, outcome.reports), total });
 
 function cleanFigures(outcome: Outcome): CleanFigures {
   const clean = cleanTimeOf(outcome);
@@ -118,19 +112,29 @@ function extras(
     ...(reports[0]!.tally.retries !== undefined && {
       retries: Number(tallied(outcome, 'retries')),
     }),
+    ...stalenessIn([outcome]),
     ...(shapeOf(spec).readShare && { reads, writes: opsIn(outcome) - reads }),
   };
 }
 
+/** A shard of a redis job says how it finished, for the merge alone. */
+export type ShardResult = RunResult & { heat?: HeatPlace };
+
 export async function runOnce(
   spec: WorkloadSpec,
   { team, host, shard }: JobContext,
-): Promise<RunResult> {
+): Promise<ShardResult> {
   team.moveMemory();
-  await warmUp(team, spec);
+  await warmUp(team, spec, shard);
   const plan = planWorkload(spec, shard);
   const culpritOf = watchForCulprit(host);
-  return resultOf(spec, plan, await team.run(plan), host, culpritOf);
+  const outcome = await team.run(plan);
+  const result = resultOf(spec, plan, outcome, host, culpritOf);
+  if (spec.kind !== 'redis') return result;
+  const [server, { heat }] = [team.keepers.redisServer!, outcome];
+  result.warnings.push(...redisWarnings(server));
+  const { strategy, clients } = spec;
+  return { ...result, redis: { ...server, strategy, clients }, ...(heat && { heat }) };
 }
 
 export interface SmallRun {
@@ -197,7 +201,7 @@ function resultOf(
     warnings: [
       ...placementWarnings(outcome, host),
       ...timingWarnings(plan, outcome, clean, culpritOf),
-      ...boundWarnings(spec, outcome, checked),
+      ...boundWarningsIn(spec, outcome, checked),
       ...shapeWarnings([shape]),
     ],
     host,

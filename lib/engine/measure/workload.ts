@@ -1,10 +1,12 @@
-// Turns a counter, sum or state spec into a plan for the threads.
+// Turns a counter, sum, state or redis spec into a plan for the threads.
 import { override } from '../../jobs/override.js';
-import { isShaped, shapeOf } from '../../jobs/shape.js';
+import { isShaped, shapeOf, type Shape } from '../../jobs/shape.js';
 import {
+  callersOf,
   layoutOf,
+  rangeOf,
   strideOf,
-  type CounterSpec,
+  type RedisSpec,
   type SumSpec,
   type WorkloadSpec,
 } from '../../jobs/spec.js';
@@ -29,6 +31,7 @@ const MOST_OPS_PER_MS = { js: 2e7, wasm: 1e8 };
 const EXACT_UP_TO = { js: 2 ** 53, wasm: 2 ** 62 };
 
 function kernelOf(spec: WorkloadSpec): KernelId {
+  if (strategyOf(spec).asks) return { path: `${spec.kind}/${spec.strategy}` };
   const shaped = isShaped(spec) && { isShaped: true };
   if (spec.kind === 'counter' && spec.module)
     return { path: 'custom', module: spec.module, ...shaped };
@@ -38,7 +41,7 @@ function kernelOf(spec: WorkloadSpec): KernelId {
   return { path, wasm: runtimes?.includes('js') === false ? 'alone' : 'with-twin', ...shaped };
 }
 
-function computeOf({ workNs: work = 0, holdNs: hold = 0 }: CounterSpec): Pick<Plan, 'computeNs'> {
+function computeOf({ workNs: work = 0, holdNs: hold = 0 }: Shape): Pick<Plan, 'computeNs'> {
   return work + hold > 0 ? { computeNs: { work, hold } } : {};
 }
 
@@ -73,6 +76,25 @@ function planSum(spec: SumSpec, shard: Shard): Pick<Plan, 'shares' | 'stride' | 
   };
 }
 
+/** A shard has some of the clients, each with all of its operations. */
+function planRedis(spec: RedisSpec, shard: Shard): Pick<Plan, 'shares' | 'asking'> {
+  const own = splitEvenly(spec.clients, shard.count, shard.index).count;
+  const clients = deal(spec, own, 1).map(({ count }) => count);
+  return { shares: deal(spec, own, spec.ops ?? Infinity), asking: { keeper: 'redis', clients } };
+}
+
+/** The callers go to the threads that have tasks. */
+function askingOf(spec: WorkloadSpec, shares: Range[]): Pick<Plan, 'asking'> {
+  const { asks: keeper } = strategyOf(spec);
+  if (!keeper) return {};
+  const busy = shares.filter(({ count }) => count > 0);
+  const callers = Math.max(callersOf(spec), busy.length);
+  const clients = shares.map((share) =>
+    share.count > 0 ? splitEvenly(callers, busy.length, busy.indexOf(share)).count : 0,
+  );
+  return { asking: { keeper, clients } };
+}
+
 export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
   const common = {
     kernel: kernelOf(spec),
@@ -84,13 +106,17 @@ export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
   if (spec.kind === 'sum') return { ...common, ...planSum(spec, shard) };
   if (spec.kind === 'state')
     return { ...common, shares: deal(spec, spec.readers + spec.writers, Infinity), stride: 0 };
+  if (spec.kind === 'redis')
+    return { ...common, ...planRedis(spec, shard), stride: 0, ...computeOf(spec) };
   const ops =
     spec.ops === undefined ? Infinity : splitEvenly(spec.ops, shard.count, shard.index).count;
   const params = shard.index === 0 ? spec : { ...spec, start: '0' };
+  const shares = deal(spec, spec.tasks, ops);
   return {
     ...common,
     params,
-    shares: deal(spec, spec.tasks, ops),
+    shares,
+    ...askingOf(spec, shares),
     // A shaped loop lays out its own cells, and all threads share a lone one.
     stride: spec.cells ? 0 : strideOf(spec),
     ...computeOf(spec),
@@ -109,7 +135,7 @@ const WARM_UP_READ_SHARE = 0.3;
 
 /** The layout matters as well as the loop: only contention reaches a slow path. */
 export function warmUpKey(spec: WorkloadSpec): string {
-  const isBounded = spec.kind === 'counter' && spec.max !== undefined;
+  const isBounded = rangeOf(spec).max !== undefined;
   const { workNs, holdNs, cells, readShare } = shapeOf(spec);
   const paths = [
     layoutOf(spec) === 'shared',
@@ -129,21 +155,24 @@ export const timedFor = (spec: WorkloadSpec, durationMs: number): WorkloadSpec =
 
 /** Code is compiled once it has run often, which long work and rare reads would put off. */
 function hurried(spec: WorkloadSpec): WorkloadSpec {
-  if (spec.kind !== 'counter') return spec.kind === 'state' ? { ...spec, pauseMs: 0 } : spec;
-  const { workNs = 0, holdNs = 0, readShare = 0 } = spec;
+  if (spec.kind === 'sum') return spec;
+  if (spec.kind === 'state') return { ...spec, pauseMs: 0 };
+  const { workNs = 0, holdNs = 0, readShare = 0 } = shapeOf(spec);
   return {
     ...spec,
-    tasks: spec.threads,
+    ...(spec.kind === 'counter' && { tasks: spec.threads, holdNs: Math.min(holdNs, WARM_UP_WORK_NS) }),
     workNs: Math.min(workNs, WARM_UP_WORK_NS),
-    holdNs: Math.min(holdNs, WARM_UP_WORK_NS),
     readShare: readShare && WARM_UP_READ_SHARE,
   };
 }
 
 /** Cold code is 2 to 3 times slower. */
-export async function warmUp(team: Team, spec: WorkloadSpec): Promise<void> {
-  if (team.markWarm(warmUpKey(spec), spec.threads)) return;
-  const plan = { ...planWorkload(timedFor(hurried(spec), WARM_UP_MS)), isWarmUp: true };
+export async function warmUp(team: Team, spec: WorkloadSpec, shard = WHOLE_JOB): Promise<void> {
+  const { asks } = strategyOf(spec);
+  // An owning process is new in each job.
+  if (team.markWarm(warmUpKey(spec), spec.threads) && asks !== 'process') return;
+  const timed = timedFor(hurried(spec), asks ? Number(process.env.WU ?? 60) : WARM_UP_MS);
+  const plan = { ...planWorkload(timed, asks === 'redis' ? shard : WHOLE_JOB), isWarmUp: true };
   for (let run = 0, had = 0; Math.round(had) < WARM_UP_RUNS && run < MOST_WARM_UP_RUNS; run++)
     had += 1 - lostShare(await team.run(plan), plan.sleeps);
 }

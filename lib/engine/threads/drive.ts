@@ -2,10 +2,11 @@ import type { Kernel } from '../kernels/kernel.js';
 import { now } from '../machine/clock.js';
 import type { Control } from './control.js';
 import type { Order } from './messages.js';
+import { Odometer } from './odometer.js';
 import type { StampLog } from './stamps.js';
 
 /** The bookkeeping between batches takes about 0.2 µs, so batches are kept to 100–400 µs. */
-const SHORT_BATCH_MS = 0.1;
+export const SHORT_BATCH_MS = 0.1;
 const LONG_BATCH_MS = 0.4;
 
 export const MOST_IN_A_BATCH = 2 ** 24;
@@ -21,11 +22,7 @@ export interface Driven {
   carried: bigint;
 }
 
-/**
- * Runs a kernel in batches until its quota is done or its time is up. A start barrier is not
- * enough for a fair rate, since a thread that is early or late runs with no contention. So the
- * operations that fall in the window, when all threads are running, are counted apart.
- */
+/** Runs a kernel in batches until its quota is done or its time is up. */
 export function drive(
   kernel: Pick<Kernel, 'run'>,
   state: unknown,
@@ -33,35 +30,22 @@ export function drive(
   control: Control,
   log: StampLog | undefined,
 ): Driven {
-  const { thread, from, quota, maxBatch, durationMs = Infinity } = order;
-  let ops = 0;
-  let windowOps = 0;
+  const { from, quota, maxBatch } = order;
+  const odometer = new Odometer(order, control);
   let carried = 0n;
   let batch = 1;
-  let before = now();
-  control.announceRunning(before, order.workers);
-  while (ops < quota && !control.isStopped) {
-    const count = Math.min(batch, quota - ops);
-    const partial = kernel.run(state, count, from + ops);
+  for (let before = odometer.startedAt; odometer.ops < quota && !odometer.isOverAt(before); ) {
+    const count = Math.min(batch, quota - odometer.ops);
+    const partial = kernel.run(state, count, from + odometer.ops);
     if (partial) carried += BigInt(partial);
-    ops += count;
-    control.setOps(thread, ops);
-
     const after = now();
-    log?.stamp(after, ops);
-    const { opensAt } = control;
-    const timeIsUpAt = opensAt + durationMs;
-    const insideMs = Math.min(after, timeIsUpAt, control.cutAt) - Math.max(before, opensAt);
-    // A batch that straddles an edge of the window counts in proportion.
-    if (insideMs > 0) windowOps += (count * insideMs) / (after - before);
-    else if (after === before && after > opensAt && after < control.cutAt) windowOps += count;
-    if (after >= timeIsUpAt) break;
-
+    odometer.add(count, before, after);
+    log?.stamp(after, odometer.ops);
     batch = nextBatch(batch, after - before, maxBatch);
     before = after;
   }
-  control.announceFinished(now());
-  return { ops, windowOps, carried };
+  odometer.end();
+  return { ops: odometer.ops, windowOps: odometer.windowOps, carried };
 }
 
 /** A thread that serves the others has no operations to count, but they need it on its core too. */

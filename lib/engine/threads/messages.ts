@@ -1,7 +1,9 @@
+import type { JobError } from '../../jobs/job.js';
 import type { SharedMemory } from '../../sync/index.js';
 import type { Steps, Tally } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import type { WasmModules } from '../kernels/wasm-modules.js';
+import type { Flushes } from './answer-log.js';
 import type { LockWaits } from './lock-waits.js';
 import type { Stamps } from './stamps.js';
 import type { Timings } from './stopwatch.js';
@@ -34,7 +36,12 @@ export interface Order {
   isStamped: boolean;
   steps: Steps;
   timesEvery: number | undefined;
+  /** Its clients, and their route to the count, if they ask for each add. */
+  asking?: { clients: number; route: unknown };
 }
+
+/** In place of orders: the job is over, so close what was kept open for it. */
+export const HANG_UP = 'hang up';
 
 export interface Report {
   cpu: number | null;
@@ -56,13 +63,14 @@ export interface Report {
   /** What its steps of work took just after the run, if it had any. */
   computedNs?: { work: number; hold: number };
   timings?: Timings;
+  flushes?: Flushes;
   tally: Tally;
 }
 
 export type ThreadMessage =
   | { type: 'ready'; canPin: boolean }
   | { type: 'reports'; reports: Report[] }
-  | { type: 'error'; name: string; message: string; stack: string | undefined };
+  | { type: 'error'; name: string; message: string; stack: string | undefined; detail?: JobError };
 
 const THE_MEMORY = '\0the memory of the pool';
 

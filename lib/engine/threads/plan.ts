@@ -1,5 +1,6 @@
 // One run of one kernel: how it is laid out in a job's memory, and what is read back afterwards.
 import type { WorkloadSpec } from '../../jobs/spec.js';
+import type { KeeperName } from '../../jobs/strategies.js';
 import type { Allocate, Kernel, Steps } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import { Control } from './control.js';
@@ -32,6 +33,19 @@ export interface Plan {
   workload?: WorkloadSpec;
   /** In place of the team's own cores. */
   cpus?: number[];
+  /** For a count that is kept elsewhere: what keeps it, and how many clients each thread has. */
+  asking?: { keeper: KeeperName; clients: number[] };
+}
+
+/** How one shard finished, among those that added to one key together. */
+export interface HeatPlace {
+  name: string;
+  /** From 1. */
+  place: number;
+  /** The key at that moment, which for the last place is the job's total. */
+  total: string;
+  /** The clock of the Redis that they share, less this host's. */
+  aheadMs: number;
 }
 
 export interface Outcome {
@@ -46,6 +60,7 @@ export interface Outcome {
   closesAt: number;
   /** What the kernel's `total` says, or else the sum of the cells. */
   total: bigint;
+  heat?: HeatPlace;
 }
 
 export interface LaidOut {
@@ -57,10 +72,11 @@ export interface LaidOut {
 
 export function layOut(
   plan: Plan,
-  kernel: Kernel,
+  kernel: Pick<Kernel, 'share' | 'serve' | 'total'>,
   allocate: Allocate,
   teamCpus: number[],
   steps: Steps,
+  routes?: unknown[],
 ): LaidOut {
   const { params, shares, stride, durationMs, maxBatch = MOST_IN_A_BATCH } = plan;
   const controlPlace = allocate(Control.bytesFor(shares.length));
@@ -90,6 +106,7 @@ export function layOut(
     isStamped: !plan.isUnstamped,
     steps,
     timesEvery: plan.timesEvery,
+    asking: plan.asking && { clients: plan.asking.clients[thread]!, route: routes![thread] },
   }));
 
   const outcomeOf = (reports: Report[]): Outcome => {

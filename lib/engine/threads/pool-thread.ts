@@ -1,8 +1,8 @@
-import { Worker } from 'node:worker_threads';
+import { MessagePort, Worker } from 'node:worker_threads';
 import { callerFrame, type Frame } from '../../stacks/index.js';
 import { now } from '../machine/clock.js';
 import type { Control } from './control.js';
-import type { Order, Report, ThreadData, ThreadMessage } from './messages.js';
+import { HANG_UP, type Order, type Report, type ThreadData, type ThreadMessage } from './messages.js';
 
 /** What a thread is doing, for dumps, the live view and the deadlock watch. */
 export interface Assignment {
@@ -25,6 +25,7 @@ export class PoolThread {
   assignment: Assignment | undefined;
   idleSince = now();
   readonly #worker: Worker;
+  #mayHaveConnections = false;
   #pending: { resolve(message: ThreadMessage): void; reject(error: Error): void } | undefined;
 
   constructor(workerData: ThreadData) {
@@ -48,7 +49,13 @@ export class PoolThread {
   /** One after another. Several are over so soon that the first stands for them all in a dump. */
   async run(assignments: Assignment[]): Promise<Report[]> {
     if (!this.isAlive) throw new Error('the thread has exited');
-    this.#worker.postMessage(assignments.map(({ order }) => order));
+    const orders = assignments.map(({ order }) => order);
+    const routes = orders.flatMap(({ asking }) => asking?.route);
+    this.#mayHaveConnections ||= routes.some(Boolean);
+    this.#worker.postMessage(
+      orders,
+      routes.filter((route) => route instanceof MessagePort),
+    );
     this.assignment = assignments[0]!;
     this.cpu = this.assignment.order.cpu;
     try {
@@ -57,6 +64,11 @@ export class PoolThread {
       this.assignment = undefined;
       this.idleSince = now();
     }
+  }
+
+  hangUp(): void {
+    if (this.#mayHaveConnections && this.isAlive) this.#worker.postMessage(HANG_UP);
+    this.#mayHaveConnections = false;
   }
 
   /** Ends the thread even while it spins, loops in Wasm or waits on a lock. */

@@ -14,7 +14,7 @@ export interface Timings {
 
 type Operate = (state: unknown, count: number, from: number) => bigint | number | void;
 
-const MOST_TIMINGS = 2 ** 14;
+export const MOST_TIMINGS = 2 ** 14;
 const TIMED_PER_IDLE = 3;
 
 const readings = new Float64Array(2);

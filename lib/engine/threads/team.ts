@@ -1,6 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import type { JobError } from '../../jobs/job.js';
 import { formatCrash } from '../../stacks/index.js';
 import { JobFailure } from '../failure.js';
+import { Keepers } from '../keepers/keepers.js';
+import type { RedisJob } from '../keepers/redis/target.js';
 import { loadKernel } from '../kernels/load.js';
 import { ActivityLog } from './activity.js';
 import { calibrationPlan, stepNsIn, stepsFor, UNCALIBRATED_STEP_NS } from './calibration.js';
@@ -20,10 +23,12 @@ const CALIBRATIONS = 5;
 /** The threads, cores and memory of one job. */
 export class Team {
   readonly activity = new ActivityLog();
+  readonly keepers: Keepers;
   readonly #threads: PoolThread[];
   readonly #region: Region;
   /** One for all plans, so that those that ask for the same work do the same steps. */
   #stepNs: number | undefined;
+  #wasCutShort = false;
 
   constructor(
     private readonly pool: Pool,
@@ -31,7 +36,9 @@ export class Team {
     readonly cpus: number[],
     private readonly signal: AbortSignal,
     private readonly labels: Record<string, string>,
+    redis?: RedisJob,
   ) {
+    this.keepers = new Keepers(pool.options.pin === false ? undefined : cpus[0], signal, redis);
     const taken = pool.take(
       Array.from({ length: size }, (_, thread) => cpus[thread % cpus.length]!),
     );
@@ -50,6 +57,7 @@ export class Team {
   async renewThreads(): Promise<void> {
     const used = [...this.#threads.keys()].filter((at) => this.#threads[at]!.cpu !== undefined);
     await Promise.all(used.map((at) => this.#threads[at]!.terminate()));
+    await this.keepers.dismissOwner();
     this.signal.throwIfAborted();
     this.#stepNs = undefined;
     for (const at of used) this.#threads[at] = this.pool.startThread();
@@ -63,11 +71,13 @@ export class Team {
 
   async run(plan: Plan): Promise<Outcome> {
     const [outcome] = (await this.runEach([plan])) as [Outcome];
+    if (plan.asking)
+      Object.assign(outcome, await (await this.keepers.named(plan.asking.keeper)).collect?.(plan));
     if (!plan.isWarmUp) this.activity.add(plan, outcome.reports);
     return outcome;
   }
 
-  /** Plans for the same number of threads, one after another and each on memory of its own. */
+  /** Plans for the same number of threads, one after another and each on memory of its own. None may ask. */
   async runEach(plans: Plan[]): Promise<Outcome[]> {
     if (plans.some(({ computeNs }) => computeNs)) this.#stepNs ??= await this.#calibrate();
     return this.#runEach(plans, this.#stepNs ?? UNCALIBRATED_STEP_NS);
@@ -81,17 +91,18 @@ export class Team {
   }
 
   async #runEach(plans: Plan[], stepNs: number): Promise<Outcome[]> {
-    const [{ shares, isWarmUp = false }] = plans as [Plan];
+    const [{ shares, asking, isWarmUp = false }] = plans as [Plan];
     const threads = this.#threads.slice(0, shares.length);
     const [kernels] = await Promise.all([
-      Promise.all(plans.map(({ kernel }) => loadKernel(kernel))),
+      Promise.all(plans.map(async ({ kernel }) => (asking ? {} : loadKernel(kernel)))),
       ...threads.map(({ ready }) => ready),
     ]);
+    const routes = asking && (await (await this.keepers.named(asking.keeper)).prepare(plans[0]!));
     this.signal.throwIfAborted();
 
     this.#region.clear();
     const laidOut = plans.map((plan, at) =>
-      layOut(plan, kernels[at]!, this.#region.allocate, this.cpus, stepsFor(plan, stepNs)),
+      layOut(plan, kernels[at]!, this.#region.allocate, this.cpus, stepsFor(plan, stepNs), routes),
     );
     const { labels } = this;
     const runs = threads.map(async (thread, place) => {
@@ -113,6 +124,8 @@ export class Team {
 
   /** Replaces threads that were lost while the job still has its cores, so as to disturb no other. */
   async disband(): Promise<void> {
+    for (const thread of this.#threads) thread.hangUp();
+    await this.keepers.close(this.#wasCutShort);
     this.pool.giveBack(this.#threads, this.#region);
     if (this.#threads.some(({ isAlive }) => !isAlive)) await this.pool.replenish();
   }
@@ -129,8 +142,9 @@ export class Team {
         hasFailed = true;
         reject(reason);
       };
-      const blame = (error: Error, thread: number): void => {
+      const blame = (error: Error & { detail?: JobError }, thread: number): void => {
         if (hasFailed) return;
+        if (error.detail) return fail(new JobFailure(error.detail));
         this.pool.options.onThreadFailure?.(error, threads[thread]!.id);
         fail(
           new JobFailure({
@@ -149,6 +163,7 @@ export class Team {
     try {
       return await outcome;
     } catch (reason) {
+      this.#wasCutShort = true;
       for (const control of controls) control.stop();
       const stoppedCleanly =
         this.signal.aborted &&

@@ -1,7 +1,7 @@
 // The program of a pool thread: for each order, pin, run the kernel and report.
 import { parentPort, threadId, workerData } from 'node:worker_threads';
 import { watchWaits } from '../../sync/index.js';
-import { loadKernel } from '../kernels/load.js';
+import { JobFailure } from '../failure.js';
 import { timeWork } from '../kernels/shaped/work.js';
 import { usePrecompiled } from '../kernels/wasm-modules.js';
 import { now } from '../machine/clock.js';
@@ -9,17 +9,10 @@ import { loadLibc } from '../machine/libc.js';
 import { openOffCoreWatch } from '../machine/off-core.js';
 import { watchCollections } from './collections.js';
 import { Control } from './control.js';
-import { drive, serve, type Driven } from './drive.js';
 import { LockWaitLog } from './lock-waits.js';
-import {
-  attach,
-  type Order,
-  type Report,
-  type ThreadData,
-  type ThreadMessage,
-} from './messages.js';
+import { HANG_UP, type Order, type Report, type ThreadData, type ThreadMessage } from './messages.js';
+import { hangUp, openPart } from './parts.js';
 import { StampLog } from './stamps.js';
-import { Stopwatch } from './stopwatch.js';
 
 const { memory, pin, modules } = workerData as ThreadData;
 usePrecompiled(modules);
@@ -48,7 +41,7 @@ function readProcessCpuMs(): number {
 }
 
 async function carryOut(order: Order): Promise<Report> {
-  const { thread, threads, params, steps, timesEvery } = order;
+  const { thread, threads, steps } = order;
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
   const lockWaits = new LockWaitLog();
   watchWaits({
@@ -64,32 +57,18 @@ async function carryOut(order: Order): Promise<Report> {
     },
   });
   const isPinned = pinTo(order.cpu);
-  const kernel = await loadKernel(order.kernel);
-  const cell = { memory, byteOffset: order.cellOffset };
-  const state = kernel.open({
-    thread,
-    threads,
-    cell,
-    params,
-    steps,
-    shared: attach(order.shared, memory),
-  });
+  const part = await openPart(order, { memory, byteOffset: order.cellOffset }, control);
   const collectedMs = order.kernel.module ? watchCollections() : undefined;
-  const stopwatch = timesEvery ? new Stopwatch(kernel, timesEvery, thread) : undefined;
   control.start.wait();
 
-  const log = order.isStamped && (order.serves || order.quota > 0) ? stampLog : undefined;
+  const log = order.isStamped && part.isBusy ? stampLog : undefined;
   const processCpuMsBefore = readProcessCpuMs();
   log?.begin(order.sleeps);
   const cpuMs = since(libc?.threadCpuMs);
   const startedAt = now();
-  let driven: Driven = { ops: 0, windowOps: 0, carried: 0n };
-  if (order.serves) serve(kernel, state, log);
-  else if (order.quota > 0) driven = drive(stopwatch ?? kernel, state, order, control, log);
-  const tally = kernel.close?.(state, driven.carried) ?? {};
+  const { ops, windowOps, tally } = await part.run(log);
   const endedAt = now();
 
-  const { ops, windowOps } = driven;
   return {
     ops,
     windowOps,
@@ -99,11 +78,13 @@ async function carryOut(order: Order): Promise<Report> {
     lockWaits: lockWaits.waits,
     cpuMs: cpuMs(),
     ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
+    // Clients sleep between answers, so the moments that look clean are no fair sample of a run.
+    ...(order.asking && { stamps: null }),
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
     collectedMs: collectedMs?.() ?? 0,
     // These take time, so they come after every clock has been read.
-    ...(stopwatch && { timings: stopwatch.end() }),
+    ...part.afterwards(),
     ...(steps.work + steps.hold > 0 && {
       computedNs: { work: timeWork(steps.work), hold: timeWork(steps.hold) },
     }),
@@ -116,12 +97,14 @@ async function carryOutEach(orders: Order[]): Promise<Report[]> {
   return reports;
 }
 
-parentPort!.on('message', (orders: Order[]) => {
+parentPort!.on('message', (orders: Order[] | typeof HANG_UP) => {
+  if (orders === HANG_UP) return hangUp();
   carryOutEach(orders).then(
     (reports) => send({ type: 'reports', reports }),
     (thrown: unknown) => {
       const { name, message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
-      send({ type: 'error', name, message, stack });
+      const detail = thrown instanceof JobFailure ? thrown.detail : undefined;
+      send({ type: 'error', name, message, stack, detail });
     },
   );
 });

@@ -1,6 +1,6 @@
-// What REDIS_URL says. No message repeats any of it, since it may hold a password.
+// What a setting such as REDIS_URL says. No message repeats any of it, since it may hold a password.
 import type { RedisOptions } from 'ioredis';
-import { refuse } from '../../jobs/input-error.js';
+import { refuse, within } from '../../jobs/input-error.js';
 
 export interface RedisAddress {
   /** For ioredis to read. Undefined where sentinels name the server. */
@@ -12,7 +12,7 @@ const SENTINEL_URL = /^redis(s?)\+sentinel:\/\/(?:([^/?#]*)@)?([^/?#]+)(.*)$/i;
 const SENTINEL_FORM = 'redis+sentinel://HOST:PORT,HOST:PORT/NAME, and then /DATABASE if not 0';
 const SENTINEL_PORT = 26379;
 
-const mustBe = (what: string): never => refuse('REDIS_URL', `must be ${what}`);
+const mustBe = (what: string): never => refuse('', `must be ${what}`);
 
 /** ioredis would take anything else for database 0. */
 const databaseIn = (text: string): number =>
@@ -53,8 +53,7 @@ function throughSentinels([, secure, login = '', places, rest]: string[]): Redis
   };
 }
 
-/** Throws `InputError`. */
-export function redisAddress(url = 'redis://127.0.0.1:6379'): RedisAddress {
+function addressIn(url: string): RedisAddress {
   const sentinels = SENTINEL_URL.exec(url);
   if (sentinels) return throughSentinels(sentinels);
   const isSocket = /^\/(?!\/)/.test(url);
@@ -68,4 +67,17 @@ export function redisAddress(url = 'redis://127.0.0.1:6379'): RedisAddress {
     url: url.replace(/^rediss?:/i, (scheme) => scheme.toLowerCase()),
     options: { db: databaseIn(inPath || (searchParams.get('db') ?? '')) },
   };
+}
+
+/** Throws `InputError`. */
+export const redisAddress = (url = 'redis://127.0.0.1:6379', setting = 'REDIS_URL'): RedisAddress =>
+  within(setting, () => addressIn(url));
+
+/** Where redis jobs count: COUNTER_REDIS_URL, or else the service's own. */
+export function counterTarget(
+  counterRedisUrl: string | undefined,
+  redisUrl: string | undefined,
+): RedisAddress & { from: 'COUNTER_REDIS_URL' | 'REDIS_URL' } {
+  const from = (counterRedisUrl ?? redisUrl) === redisUrl ? 'REDIS_URL' : 'COUNTER_REDIS_URL';
+  return { ...redisAddress(counterRedisUrl ?? redisUrl, from), from };
 }

@@ -52,6 +52,11 @@ export class RedisLink {
     return this.#unfitness ?? (this.#msSince(DENIED) < DENIAL_LASTS_MS ? DENIED : undefined);
   }
 
+  /** The server's `run_id`, once it has been reached. */
+  get serverId(): string | undefined {
+    return this.#serverId;
+  }
+
   /** Pub/sub ignores the database, so outside database 0 a channel's name has its number. */
   channel(name: string): string {
     const { db } = this.#address.options;

@@ -10,6 +10,9 @@ import type { Lock } from './task-locks.js';
 
 const RETRY_MS = 500;
 
+/** For another host to take a shard. It is well within the time that shards wait for each other. */
+const SEAT_PATIENCE_MS = 2000;
+
 /** Rejects a call whose lock has been taken away. */
 export const LOCK_LOST = new Error("the task is another worker's");
 
@@ -28,6 +31,7 @@ const countName = ({ part, merges }: Task): string | number =>
 export class AttemptStore {
   readonly #take: Script<[string, number, number][] | null>;
   readonly #count: Script<1 | null>;
+  readonly #seat: Script<0 | 1 | null>;
   readonly #progress: Script<null>;
   readonly #confirm: Script<1 | null>;
   readonly #end: WriteEndings;
@@ -35,6 +39,7 @@ export class AttemptStore {
   constructor(private readonly link: RedisLink) {
     this.#take = defineScript(link.redis, 'takeJobs', lua.TAKE);
     this.#count = defineScript(link.redis, 'countAttempt', lua.COUNT);
+    this.#seat = defineScript(link.redis, 'seatShard', lua.SEAT);
     this.#progress = defineScript(link.redis, 'showProgress', lua.PROGRESS);
     this.#confirm = defineScript(link.redis, 'confirmLock', lua.CONFIRM);
     this.#end = endingsOn(link);
@@ -64,6 +69,13 @@ export class AttemptStore {
     state: 'running' | 'queued',
   ): Promise<void> {
     await this.#persist(() => this.#count(key, token, id, countName(task), count, state));
+  }
+
+  /** False if `host` has its `share` of this heat's shards, and another host should take this one. */
+  async seat({ key, token }: Lock, task: Task, host: string, share: number): Promise<boolean> {
+    const { id, heat, part } = task;
+    const seat = [id, heat!, part!.index, host, share, SEAT_PATIENCE_MS];
+    return (await this.#persist(() => this.#seat(key, token, seat))) === 1;
   }
 
   /** The one call that is not worth repeating. */

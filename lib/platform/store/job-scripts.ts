@@ -158,6 +158,23 @@ if state == 'running' then redis.call('HSETNX', key, 'startedAt', now) end
 return 1
 `;
 
+/** Says whether a host may run one more of a heat's shards: up to its share, or any after a wait. */
+export const SEAT = `${AS_OWNER}
+local id, heat, part, host, share, patienceMs = unpack(ARGV, 3)
+if not isOpen(id) then return 1 end
+local seats = cjson.decode(redis.call('HGET', keyOf(id), 'seats') or '{}')
+if seats.heat ~= heat then seats = {heat = heat, since = now, hosts = {}} end
+local seated = 0
+for other, its in pairs(seats.hosts) do
+  if its == host and other ~= part then seated = seated + 1 end
+end
+if seated >= tonumber(share) and now - seats.since < tonumber(patienceMs) then return 0 end
+seats.hosts[part] = host
+redis.call('HDEL', keyOf(id), 'seats')
+redis.call('HSET', keyOf(id), 'seats', cjson.encode(seats))
+return 1
+`;
+
 export const PROGRESS = `${AS_OWNER}
 if isOpen(ARGV[3]) then redis.call('HSET', keyOf(ARGV[3]), 'progress', ARGV[4]) end
 `;
@@ -182,7 +199,7 @@ for at = 5, #ARGV, 6 do
     if field ~= '' then set(field, value) end
     if field == '${PACKED_FIELD}' then set('v', '${RECORD_VERSIONS.packed}') end
     if attempts ~= '' then set('attempts', attempts) end
-    redis.call('HDEL', key, 'progress', 'carrier', 'attempts:')
+    redis.call('HDEL', key, 'progress', 'carrier', 'attempts:', 'seats')
     redis.call('HSET', key, unpack(fields))
     if sinceStart ~= '' then redis.call('HSETNX', key, 'startedAt', now - sinceStart) end
 

@@ -17,6 +17,10 @@ export interface Task {
   companions?: string[];
   /** It generates load, and so needs no cores. */
   isLoad?: true;
+  /** Its job has keys in the Redis that it counts in, to be removed once it has ended. */
+  usesRedis?: true;
+  /** Such a job's shards share a key by this name, which is new each time that they are sent. */
+  heat?: string;
   /** A shard, or one host's run of a comparison. Without it, the whole job. */
   part?: { index: number; count: number };
   /** The parent of those parts, which puts their results together. */

@@ -1,7 +1,8 @@
 // Jaeger lists every name in a menu, so names are made of our own words and never of a user's text.
 import { coreName, plural } from '../../jobs/format.js';
 import { isShaped, shapeInBrief } from '../../jobs/shape.js';
-import type { Spec, WorkloadSpec } from '../../jobs/spec.js';
+import { callersOf, type Spec, type WorkloadSpec } from '../../jobs/spec.js';
+import { strategyOf } from '../../jobs/strategies.js';
 
 /** A sweep of many cores can still make hundreds. Past this many, a process uses plainer ones. */
 const MOST_NAMES = 200;
@@ -14,7 +15,7 @@ export function fewNames(name: string, plainer: string): string {
 }
 
 function placementOf(spec: WorkloadSpec): string {
-  if (spec.kind === 'state') return '';
+  if (spec.kind === 'state' || spec.kind === 'redis') return '';
   const { layout, stride = 0 } = spec;
   return layout ?? (Number.isInteger(Math.log2(stride)) ? `stride ${stride}` : 'strided');
 }
@@ -24,6 +25,7 @@ const TRAITS: Record<string, (spec: WorkloadSpec) => string> = {
   strategy: ({ strategy }) => strategy,
   layout: placementOf,
   threads: ({ threads }) => plural(threads, 'thread'),
+  clients: (spec) => (strategyOf(spec).asks ? plural(callersOf(spec), 'client') : ''),
   shape: (spec) => shapeInBrief(spec) || 'bare',
 };
 
@@ -56,7 +58,8 @@ function describeSpec(spec: Spec): string {
     case 'load':
       return typeof spec.scenario === 'string' ? `load test: ${spec.scenario}` : 'load test';
     case 'compare':
-      if (spec.needs) return `advise: ${spec.needs}`;
+      if (spec.needs) return `advise: ${spec.needs}${spec.across ? ` across ${spec.across}` : ''}`;
+      if (spec.ladder) return 'ladder';
       return `compare: ${spec.variants[0]!.kind} by ${tellingTraits(spec.variants).join(' and ') || 'variant'}`;
     case 'lesson':
       return spec.lesson;

@@ -1,7 +1,9 @@
+import { randomUUID } from 'node:crypto';
 import { FlowProducer, Queue, type JobsOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
 import { isSmall, SMALL } from '../../../lib/jobs/small-jobs.js';
+import { usesRedis } from '../../../lib/jobs/spec.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Carried } from '../../../lib/platform/store/job-store.js';
 import {
@@ -97,7 +99,9 @@ export class Dispatcher {
     const [request, ...others] = requests as [JobRequest, ...JobRequest[]];
     const { id, spec } = request;
     const queues = partQueues(request);
-    const own: Task = spec.kind === 'load' ? { id, isLoad: true } : { id };
+    const whole: Task = usesRedis(spec) ? { id, usesRedis: true } : { id };
+    if (queues && whole.usesRedis) whole.heat = randomUUID();
+    const own: Task = spec.kind === 'load' ? { id, isLoad: true } : whole;
     if (!queues) {
       const companions = others.map((other) => other.id);
       const task: Task = isSmall(spec) ? { id, isSmall: true, companions } : own;
@@ -110,7 +114,7 @@ export class Dispatcher {
     await this.#flows.add({
       name: 'merge',
       queueName: SHARED_QUEUE,
-      data: { id, merges: true } satisfies Task,
+      data: { ...whole, merges: true } satisfies Task,
       opts: { jobId: id, ...LEAVE_NOTHING },
       children: queues.map((queueName, index) => ({
         name: 'part',
@@ -124,6 +128,7 @@ export class Dispatcher {
   /** Removes what no worker has taken. One that has finds the job ended, and drops it. */
   async recall(request: JobRequest): Promise<void> {
     await Promise.all(this.#tasksOf(request, request.id).map(([queue, id]) => queue.remove(id)));
+    await this.#sendTidier(request, request.spec.host);
   }
 
   /** Removes a job's tasks though they are locked or shared, since their host will not. */
@@ -132,6 +137,13 @@ export class Dispatcher {
       await this.redis.del(queue.toKey(`${id}:lock`));
       await queue.remove(id);
     }
+    await this.#sendTidier(request, undefined);
+  }
+
+  /** A task that finds its job ended removes the job's keys, such as those of a lost worker. */
+  async #sendTidier({ id, spec }: JobRequest, host: string | undefined): Promise<void> {
+    const task: Task = { id, usesRedis: true };
+    if (usesRedis(spec)) await this.queue(queueOf(host)).add('tidy', task, LEAVE_NOTHING);
   }
 
   #tasksOf(request: JobRequest, ownId: string): [Queue, string][] {

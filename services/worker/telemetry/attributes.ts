@@ -3,7 +3,8 @@ import type { Attributes } from '@opentelemetry/api';
 import type { CoreRate, Result } from '../../../lib/jobs/results.js';
 import { usableSamples } from '../../../lib/jobs/samples.js';
 import { isShaped, SHAPE_FIELDS, shapeInBrief, shapeOf } from '../../../lib/jobs/shape.js';
-import { layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec.js';
+import { callersOf, layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec.js';
+import { strategyOf } from '../../../lib/jobs/strategies.js';
 import { hasEnough } from '../../../lib/stats/level.js';
 
 export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({
@@ -25,6 +26,12 @@ export const shapeAttributes = (workload: WorkloadSpec): Attributes =>
       return value === undefined ? [] : [[`counterlab.${name}`, value]];
     }),
   );
+
+/** As are these, which are of all the job's threads and shards. */
+export const clientAttributes = (workload: WorkloadSpec): Attributes => ({
+  ...(strategyOf(workload).asks && { 'counterlab.clients': callersOf(workload) }),
+  ...(workload.kind === 'redis' && workload.batch && { 'counterlab.batch': workload.batch }),
+});
 
 export const coreAttribute = (cpu: number | null): Attributes =>
   cpu === null ? {} : { 'cpu.logical_number': cpu };

@@ -16,6 +16,7 @@ import {
 import { perSecond } from '../../../lib/stats/rate.js';
 import {
   cleanRatesIn,
+  clientAttributes,
   coreAttribute,
   resultAttributes,
   shapeAttributes,
@@ -78,6 +79,7 @@ function traceThreads(add: AddSpan, activity: Activity, name: string, result?: R
       coreAttribute(cpu),
     );
     if (workload && isShaped(workload)) Object.assign(attributes, shapeAttributes(workload));
+    if (workload) Object.assign(attributes, clientAttributes(workload));
     attributes['counterlab.thread'] = thread;
     attributes['counterlab.ops'] = ops;
     attributes['counterlab.throughput'] = perSecond(ops, busyMs);

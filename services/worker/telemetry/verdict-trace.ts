@@ -42,12 +42,12 @@ export const pairAttributes = (pair: Pair): Attributes => ({
 
 /** Of more than two variants, one is the fastest only if it beat each of the others. */
 export function comparisonVerdict(
-  { variants, pairs, gaps, advice, findings }: CompareResult,
+  { variants, pairs, gaps, ladder, advice, findings }: CompareResult,
   short: ShortName,
 ): { name: string; attributes: Attributes } {
-  if (gaps)
+  if (gaps ?? ladder)
     return {
-      name: 'where the gaps close',
+      name: gaps ? 'where the gaps close' : 'the cost of one add',
       attributes: { 'counterlab.verdict': findings.join(' ') },
     };
   if (advice)

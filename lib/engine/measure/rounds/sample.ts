@@ -78,11 +78,14 @@ function cleanRates(tries: Try[]): number[] | undefined {
   return sum(rates) > 0 ? rates : undefined;
 }
 
-function toSample(tries: Try[]): Sample {
+/** Threads that take turns or sleep have no clean time to fall back on, so their bar is lower. */
+const mostLostIn = ({ asking }: Plan, outcome: Outcome): number =>
+  asking || isOversubscribed(outcome) ? DISTURBED_SHARE : UNDISTURBED_SHARE;
+
+function toSample(plan: Plan, tries: Try[]): Sample {
   const best = tries.reduce((a, b) => (b.lost < a.lost ? b : a));
   const { outcome, lost } = best;
   const clean = cleanRates(tries);
-  const mostLost = isOversubscribed(outcome) ? DISTURBED_SHARE : UNDISTURBED_SHARE;
   const used = clean ? tries : [best];
   const last = timesOf(used.at(-1)!.outcome);
   return {
@@ -90,7 +93,7 @@ function toSample(tries: Try[]): Sample {
     lost,
     hasWindow: hasWindow(outcome),
     rates: clean ?? wholeRates(outcome),
-    isUsable: clean !== undefined || (hasWindow(outcome) && lost <= mostLost),
+    isUsable: clean !== undefined || (hasWindow(outcome) && lost <= mostLostIn(plan, outcome)),
     cleanShare: best.clean && sum(tries.map((one) => one.clean?.share ?? 0)) / tries.length,
     startedAt: timesOf(used[0]!.outcome).startedAt,
     endedAt: last.startedAt + last.elapsedMs,
@@ -115,7 +118,7 @@ export async function takeSample(
     tries.push(tryOf(plan, outcome));
     const { lost } = tries.at(-1)!;
     const willDo =
-      lost <= UNDISTURBED_SHARE || (cleanRates(tries) && (staysBusy || lost <= DISTURBED_SHARE));
-    if (willDo || tries.length > MOST_RETRIES) return toSample(tries);
+      lost <= (plan.asking ? DISTURBED_SHARE : UNDISTURBED_SHARE) || (cleanRates(tries) && (staysBusy || lost <= DISTURBED_SHARE));
+    if (willDo || tries.length > MOST_RETRIES) return toSample(plan, tries);
   }
 }

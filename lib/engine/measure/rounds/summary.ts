@@ -3,7 +3,8 @@ import type { CoreRate, VariantResult } from '../../../jobs/results.js';
 import type { Variant } from '../../../jobs/spec.js';
 import { estimateRate, hasEnough } from '../../../stats/level.js';
 import { median, sum } from '../../../stats/median.js';
-import { check } from '../check.js';
+import { clientCpuShareIn, stalenessIn } from '../asking.js';
+import { check, tallied } from '../check.js';
 import { DISTURBED_SHARE } from '../conditions.js';
 import { readsOf, shapeGot } from '../shape.js';
 import { cellOffsets, opsIn } from '../single-run.js';
@@ -39,8 +40,10 @@ export function summarise(
     .map(({ outcome }) => check(spec, plan, outcome))
     .map(({ total, expected }) => Number(expected - total));
   const used = samples.filter(({ isUsable }) => isUsable || isSpoilt);
-  const reports = samples.flatMap(({ outcome }) => outcome.reports);
-  const adds = sum(samples.map(({ outcome }) => opsIn(outcome))) - readsOf(spec, reports);
+  const outcomes = samples.map(({ outcome }) => outcome);
+  const reports = outcomes.flatMap((outcome) => outcome.reports);
+  const adds = sum(outcomes.map(opsIn)) - readsOf(spec, reports);
+  const retries = sum(outcomes.map((outcome) => Number(tallied(outcome, 'retries'))));
   return {
     name,
     spec,
@@ -54,6 +57,9 @@ export function summarise(
     offsets: cellOffsets(spec, samples[0]!.outcome),
     ops: sum(samples.map(({ ops }) => ops)),
     lostShare: adds && sum(lost) / adds,
+    ...(reports[0]!.tally.retries !== undefined && { retriesPerOp: adds && retries / adds }),
+    ...stalenessIn(outcomes),
+    ...(plan.asking && clientCpuShareIn(outcomes)),
     retriedRounds: samples.filter(({ retries }) => retries > 0).length,
     disturbedRounds: samples.filter((sample) => sample.lost > DISTURBED_SHARE || !sample.hasWindow)
       .length,

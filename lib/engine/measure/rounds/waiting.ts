@@ -1,6 +1,7 @@
 // Who waited, and for how long: single operations timed in runs of their own, and threads' shares.
 import type { Latency, VariantResult } from '../../../jobs/results.js';
 import type { Variant } from '../../../jobs/spec.js';
+import { strategyOf } from '../../../jobs/strategies.js';
 import { ascending, median, sum } from '../../../stats/median.js';
 import type { Outcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
@@ -11,8 +12,8 @@ import { planWorkload, timedFor } from '../workload.js';
 import type { Sample } from './sample.js';
 
 const RUN_MS = 8;
-/** Threads that share a core take turns of several milliseconds. */
-const CROWDED_RUN_MS = 40;
+/** Threads that share a core take turns of several milliseconds, and a client may wait as long. */
+const LONG_RUN_MS = 40;
 
 /** A timing is a pause of about 0.1 µs. Much closer together, they would be work between the operations. */
 const SECONDS_BETWEEN_TIMINGS = 4e-6;
@@ -70,7 +71,8 @@ export async function timeOperations(
   rates: number[],
 ): Promise<TimedRun> {
   if (variant.kind === 'state' && variant.pauseMs > 0) return [];
-  const runMs = variant.threads > team.cpus.length ? CROWDED_RUN_MS : RUN_MS;
+  const hasLongWaits = variant.threads > team.cpus.length || strategyOf(variant).asks === 'redis';
+  const runMs = hasLongWaits ? LONG_RUN_MS : RUN_MS;
   const spec = timedFor(variant, Math.min(variant.durationMs ?? runMs, runMs));
   const perCore = sum(rates) / Math.min(variant.threads, team.cpus.length);
   const timesEvery = Math.max(1, Math.round(perCore * SECONDS_BETWEEN_TIMINGS));

@@ -1,0 +1,26 @@
+import { randomUUID } from 'node:crypto';
+import type { Placing } from '../../lib/engine/engine.js';
+import type { RedisTarget } from '../../lib/engine/keepers/redis/target.js';
+import { stopRequested } from '../../lib/platform/lifecycle.js';
+import { counterTarget, redisAddress } from '../../lib/platform/redis/address.js';
+import { withTemporaryRedis } from '../local/temporary-redis.js';
+
+type Use<T> = (placing: Pick<Placing, 'redis' | 'signal'>) => Promise<T>;
+
+/** Gives a job in this process its Redis. On Ctrl-C the job first removes its keys. */
+export async function withRedis<T>(use: Use<T>): Promise<T> {
+  const [counterUrl, serviceUrl] = [process.env.COUNTER_REDIS_URL, process.env.REDIS_URL].map(
+    (url) => url?.trim() || undefined,
+  );
+  const stop = new AbortController();
+  void stopRequested().then(() => stop.abort());
+  const useOn = (target: RedisTarget): Promise<T> =>
+    use({ redis: { target, id: randomUUID() }, signal: stop.signal });
+  try {
+    return await ((counterUrl ?? serviceUrl)
+      ? useOn(counterTarget(counterUrl, serviceUrl))
+      : withTemporaryRedis((socket) => useOn({ ...redisAddress(socket), from: 'private' })));
+  } finally {
+    if (stop.signal.aborted) process.exit(130);
+  }
+}

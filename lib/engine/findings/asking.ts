@@ -1,0 +1,1 @@
+export const describeStaleness = (x: unknown): string => String(x);

@@ -1,0 +1,56 @@
+import { MessageChannel } from 'node:worker_threads';
+import type { RedisServer } from '../../jobs/results.js';
+import type { KeeperName } from '../../jobs/strategies.js';
+import type { Keeper } from './keeper.js';
+import { OwnerProcess } from './owner-process.js';
+import type { RedisKeeper } from './redis/keeper.js';
+import type { RedisJob } from './redis/target.js';
+
+/** A channel for each client, whose other end goes to thread 0. */
+const OWNER_THREAD: Keeper = {
+  prepare({ asking }) {
+    const channels = asking!.clients.map((length) =>
+      Array.from({ length }, () => new MessageChannel()),
+    );
+    const [, ...clientEnds] = channels.map((own) => own.map(({ port1 }) => port1));
+    return Promise.resolve([channels.flat().map(({ port2 }) => port2), ...clientEnds]);
+  },
+};
+
+/** One job's keepers, each started when it is first needed. */
+export class Keepers {
+  #owner: OwnerProcess | undefined;
+  #redis: RedisKeeper | undefined;
+
+  /** `ownerCpu` is where an owning process pins itself, if it should. */
+  constructor(
+    private readonly ownerCpu: number | undefined,
+    private readonly signal: AbortSignal,
+    private readonly redisJob: RedisJob | undefined,
+  ) {}
+
+  /** Known once a run has used it. */
+  get redisServer(): RedisServer | undefined {
+    return this.#redis?.server;
+  }
+
+  async named(name: KeeperName): Promise<Keeper> {
+    if (name === 'thread') return OWNER_THREAD;
+    if (name === 'process') return (this.#owner ??= new OwnerProcess(this.ownerCpu));
+    if (!this.redisJob) throw new Error('a redis job needs to be given a Redis');
+    // Most jobs have no use for ioredis.
+    const { RedisKeeper } = await import('./redis/keeper.js');
+    return (this.#redis ??= new RedisKeeper(this.redisJob, this.signal));
+  }
+
+  /** The next run gets a new one, as it gets new threads. */
+  async dismissOwner(): Promise<void> {
+    await this.#owner?.close();
+    this.#owner = undefined;
+  }
+
+  /** Once the threads have stopped. `mayStraggle` if they were stopped with commands on their way. */
+  async close(mayStraggle: boolean): Promise<void> {
+    await Promise.all([this.dismissOwner(), this.#redis?.close(mayStraggle)]);
+  }
+}

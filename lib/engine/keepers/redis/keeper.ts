@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto';
+import type { Redis } from 'ioredis';
+import type { RedisServer } from '../../../jobs/results.js';
+import { HEAT_SPOILT } from '../../failure.js';
+import type { Outcome, Plan } from '../../threads/plan.js';
+import type { Keeper } from '../keeper.js';
+import { connectTo } from './connect.js';
+import { keyLostFailure, redisFailure } from './failures.js';
+import { Heat } from './heat.js';
+import { keysOf, removeTries, type Keys } from './keys.js';
+import { describeServer } from './server.js';
+import type { RedisJob, RedisRoute } from './target.js';
+
+/** A key outlives its job's time limit by this much. */
+const SPARE_LIFE_MS = 60_000;
+
+/** In one step, so that the set is never without an expiry. */
+const ENLIST = `
+redis.call('SADD', KEYS[1], ARGV[1])
+redis.call('PEXPIRE', KEYS[1], ARGV[2])`;
+
+/** Sets a run's key to 0, reads it afterwards, and removes it when the job's threads have stopped. */
+export class RedisKeeper implements Keeper {
+  server: RedisServer | undefined;
+  readonly #attempt = randomUUID();
+  readonly #keys: Keys;
+  readonly #heat: Heat | undefined;
+  readonly #lifeMs: number;
+  #redis: Redis | undefined;
+
+  constructor(
+    private readonly job: RedisJob,
+    private readonly signal: AbortSignal,
+  ) {
+    this.#keys = keysOf(job.id, this.#attempt);
+    this.#heat = job.heat && new Heat(keysOf(job.id, job.heat.name), job.heat);
+    this.#lifeMs = job.timeoutMs + SPARE_LIFE_MS;
+  }
+
+  prepare(plan: Plan): Promise<RedisRoute[]> {
+    return this.#withRedis(async (redis) => {
+      const heat = this.#heatOf(plan);
+      const { tries, count, lock } = heat?.keys ?? this.#keys;
+      if (heat || !this.server)
+        await redis.eval(ENLIST, 1, tries, heat ? this.job.heat!.name : this.#attempt, this.#lifeMs);
+      this.server ??= await describeServer(redis, this.job);
+      const startsAt = await heat?.join(redis, this.#lifeMs, this.signal);
+      if (!heat) await redis.set(count, 0, 'PX', this.#lifeMs);
+      return plan.shares.map(() => ({ target: this.job.target, key: count, lockKey: lock, startsAt }));
+    });
+  }
+
+  collect(plan: Plan): Promise<Pick<Outcome, 'total' | 'heat'>> {
+    return this.#withRedis(async (redis) => {
+      const heat = this.#heatOf(plan);
+      const { count } = heat?.keys ?? this.#keys;
+      const finish = await heat?.finish(redis);
+      const [text, lifeMs] = await Promise.all([redis.get(count), redis.pttl(count)]);
+      // A key that was lost and made again by an add has no expiry.
+      if (text === null || lifeMs < 0 || finish?.place === 0) throw keyLostFailure();
+      return { total: BigInt(text), ...(finish && { heat: { ...finish, total: text } }) };
+    });
+  }
+
+  /** A heat's keys are its other shards' too, and are left to `removeJobKeys`. */
+  async close(mayStraggle: boolean): Promise<void> {
+    if (!this.#redis) return;
+    // If Redis is away, the job has failed for that already, and its keys expire.
+    await this.#withRedis((redis) =>
+      removeTries(redis, this.job.id, [this.#attempt], mayStraggle),
+    ).catch(() => undefined);
+    this.#redis.disconnect();
+  }
+
+  /** A shard warms up on a key of its own. */
+  #heatOf({ isWarmUp }: Plan): Heat | undefined {
+    return isWarmUp ? undefined : this.#heat;
+  }
+
+  /** A server may close this connection for being idle during a long run. */
+  async #withRedis<T>(use: (redis: Redis) => Promise<T>): Promise<T> {
+    if (this.#redis?.status !== 'ready') this.#redis = await connectTo(this.job.target);
+    try {
+      return await use(this.#redis);
+    } catch (error) {
+      this.signal.throwIfAborted();
+      throw error === HEAT_SPOILT ? error : redisFailure(error as Error);
+    }
+  }
+}

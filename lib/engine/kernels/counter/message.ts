@@ -1,0 +1,40 @@
+// What most programs with worker threads do: one thread owns the count, and the others post to it.
+// Nothing is shared, so nothing needs a lock. But each add is copied twice and passes through two
+// event loops, and a thread that has gone to sleep must first be woken by the kernel.
+import { once } from 'node:events';
+import type { MessagePort } from 'node:worker_threads';
+import { askingKernel, type AskingSeat } from '../asking.js';
+import { int64At } from '../kernel.js';
+
+interface Client {
+  port: MessagePort;
+  onAnswer?: (count: number) => void;
+}
+
+function ask(client: Client, amount: number): Promise<number> {
+  client.port.postMessage(amount);
+  return new Promise((resolve) => (client.onAnswer = resolve));
+}
+
+export default askingKernel({
+  async serve({ route: ports, cell }: AskingSeat<MessagePort[]>, onAnswer) {
+    let count = 0;
+    for (const port of ports) {
+      port.on('message', (amount: number) => {
+        port.postMessage((count += amount));
+        onAnswer();
+      });
+    }
+    await Promise.all(ports.map((port) => once(port, 'close')));
+    int64At(cell)[0]! += BigInt(count);
+  },
+  connect: ({ route: ports }) =>
+    ports.map((port) => {
+      const client: Client = { port };
+      port.on('message', (count: number) => client.onAnswer!(count));
+      return client;
+    }),
+  add: (client) => ask(client, 1),
+  read: (client) => ask(client, 0),
+  close: (clients) => clients.forEach(({ port }) => port.close()),
+});
