@@ -34,6 +34,10 @@ export class Keepers {
     return this.#redis?.server;
   }
 
+  get hasOwner(): boolean {
+    return this.#owner !== undefined;
+  }
+
   async named(name: KeeperName): Promise<Keeper> {
     if (name === 'thread') return OWNER_THREAD;
     if (name === 'process') return (this.#owner ??= new OwnerProcess(this.ownerCpu));
@@ -43,14 +47,8 @@ export class Keepers {
     return (this.#redis ??= new RedisKeeper(this.redisJob, this.signal));
   }
 
-  /** The next run gets a new one, as it gets new threads. */
-  async dismissOwner(): Promise<void> {
-    await this.#owner?.close();
-    this.#owner = undefined;
-  }
-
   /** Once the threads have stopped. `mayStraggle` if they were stopped with commands on their way. */
   async close(mayStraggle: boolean): Promise<void> {
-    await Promise.all([this.dismissOwner(), this.#redis?.close(mayStraggle)]);
+    await Promise.all([this.#owner?.close(), this.#redis?.close(mayStraggle)]);
   }
 }

@@ -21,7 +21,8 @@ import { timeOperations, type TimedRun } from './rounds/waiting.js';
 import { lostMsIn, roundWarnings } from './rounds/warnings.js';
 import { shapeWarnings } from './shape.js';
 import { boundWarningsIn } from './single-run.js';
-import { planWorkload, warmUp } from './workload.js';
+import { warmUp } from './warm-up.js';
+import { planWorkload } from './workload.js';
 
 /** A sweep follows its gaps through its levels. Any other comparison has every pair. */
 const pairNamesOf = ({ gaps, workSweep }: CompareSpec): string[][] | undefined =>

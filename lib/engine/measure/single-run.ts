@@ -25,7 +25,8 @@ import {
 import type { JobContext } from './context.js';
 import { disturbedRunWarning, watchForCulprit, type Culprit } from './disturbance.js';
 import { readsOf, shapeGot, shapeWarnings } from './shape.js';
-import { planWorkload, warmUp } from './workload.js';
+import { warmUp } from './warm-up.js';
+import { planWorkload } from './workload.js';
 
 export const LOW_OVERLAP = 0.7;
 
@@ -184,6 +185,8 @@ function resultOf(
     ...clean,
     overlap,
     threads: outcome.reports.map((report, thread) => {
+      // Thread 0 only keeps a core for the owning process.
+      const cpuMs = thread === 0 && plan.asking?.keeper === 'process' ? null : report.cpuMs;
       const ownMs = report.endedAt - report.startedAt;
       return {
         thread,
@@ -192,7 +195,7 @@ function resultOf(
         opsPerSecond: perSecond(report.ops, ownMs),
         ...(byThread && { cleanOpsPerSecond: byThread[thread] }),
         // The CPU clock is read just outside the wall clock, so it can exceed it by a hair.
-        cpuShare: report.cpuMs === null ? null : Math.min(1, report.cpuMs / ownMs || 0),
+        cpuShare: cpuMs === null ? null : Math.min(1, cpuMs / ownMs || 0),
         startMs: report.startedAt - startedAt,
         endMs: report.endedAt - startedAt,
         offset: offsets[thread] ?? null,

@@ -1,20 +1,16 @@
 // Turns a counter, sum, state or redis spec into a plan for the threads.
 import { override } from '../../jobs/override.js';
-import { isShaped, shapeOf, type Shape } from '../../jobs/shape.js';
+import { isShaped, type Shape } from '../../jobs/shape.js';
 import {
   callersOf,
-  layoutOf,
-  rangeOf,
   strideOf,
   type RedisSpec,
   type SumSpec,
   type WorkloadSpec,
 } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
-import { kernelKey, type KernelId } from '../kernels/load.js';
+import type { KernelId } from '../kernels/load.js';
 import type { Plan } from '../threads/plan.js';
-import type { Team } from '../threads/team.js';
-import { lostShare } from './conditions.js';
 import { splitEvenly, type Range } from '../../stats/split.js';
 
 export interface Shard {
@@ -30,7 +26,7 @@ const MOST_OPS_PER_MS = { js: 2e7, wasm: 1e8 };
 /** JavaScript sums in doubles, and Wasm in signed 64-bit integers. */
 const EXACT_UP_TO = { js: 2 ** 53, wasm: 2 ** 62 };
 
-function kernelOf(spec: WorkloadSpec): KernelId {
+export function kernelOf(spec: WorkloadSpec): KernelId {
   if (strategyOf(spec).asks) return { path: `${spec.kind}/${spec.strategy}` };
   const shaped = isShaped(spec) && { isShaped: true };
   if (spec.kind === 'counter' && spec.module)
@@ -124,55 +120,6 @@ export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
   };
 }
 
-/** Several runs, since code is compiled in the background and again when it meets a new state. */
-const WARM_UP_RUNS = 3;
-/** On a busy machine a run counts only for the part in which the threads had their cores. */
-const MOST_WARM_UP_RUNS = 8;
-const WARM_UP_MS = 15;
-const WARM_UP_WORK_NS = 30;
-/** Uneven gaps between reads take every path of the loop. */
-const WARM_UP_READ_SHARE = 0.3;
-
-/** The layout matters as well as the loop: only contention reaches a slow path. */
-export function warmUpKey(spec: WorkloadSpec): string {
-  const isBounded = rangeOf(spec).max !== undefined;
-  const { workNs, holdNs, cells, readShare } = shapeOf(spec);
-  const paths = [
-    layoutOf(spec) === 'shared',
-    spec.threads > 1,
-    isBounded,
-    workNs,
-    holdNs,
-    cells,
-    readShare,
-  ];
-  return `${kernelKey(kernelOf(spec))} ${paths.map(Boolean).join()}`;
-}
-
 /** The same work for a time, in place of an amount. */
 export const timedFor = (spec: WorkloadSpec, durationMs: number): WorkloadSpec =>
   override(spec, { durationMs }) as WorkloadSpec;
-
-/** Code is compiled once it has run often, which long work and rare reads would put off. */
-function hurried(spec: WorkloadSpec): WorkloadSpec {
-  if (spec.kind === 'sum') return spec;
-  if (spec.kind === 'state') return { ...spec, pauseMs: 0 };
-  const { workNs = 0, holdNs = 0, readShare = 0 } = shapeOf(spec);
-  return {
-    ...spec,
-    ...(spec.kind === 'counter' && { tasks: spec.threads, holdNs: Math.min(holdNs, WARM_UP_WORK_NS) }),
-    workNs: Math.min(workNs, WARM_UP_WORK_NS),
-    readShare: readShare && WARM_UP_READ_SHARE,
-  };
-}
-
-/** Cold code is 2 to 3 times slower. */
-export async function warmUp(team: Team, spec: WorkloadSpec, shard = WHOLE_JOB): Promise<void> {
-  const { asks } = strategyOf(spec);
-  // An owning process is new in each job.
-  if (team.markWarm(warmUpKey(spec), spec.threads) && asks !== 'process') return;
-  const timed = timedFor(hurried(spec), asks ? Number(process.env.WU ?? 60) : WARM_UP_MS);
-  const plan = { ...planWorkload(timed, asks === 'redis' ? shard : WHOLE_JOB), isWarmUp: true };
-  for (let run = 0, had = 0; Math.round(had) < WARM_UP_RUNS && run < MOST_WARM_UP_RUNS; run++)
-    had += 1 - lostShare(await team.run(plan), plan.sleeps);
-}

@@ -25,7 +25,6 @@ export class PoolThread {
   assignment: Assignment | undefined;
   idleSince = now();
   readonly #worker: Worker;
-  #mayHaveConnections = false;
   #pending: { resolve(message: ThreadMessage): void; reject(error: Error): void } | undefined;
 
   constructor(workerData: ThreadData) {
@@ -51,7 +50,6 @@ export class PoolThread {
     if (!this.isAlive) throw new Error('the thread has exited');
     const orders = assignments.map(({ order }) => order);
     const routes = orders.flatMap(({ asking }) => asking?.route);
-    this.#mayHaveConnections ||= routes.some(Boolean);
     this.#worker.postMessage(
       orders,
       routes.filter((route) => route instanceof MessagePort),
@@ -67,8 +65,7 @@ export class PoolThread {
   }
 
   hangUp(): void {
-    if (this.#mayHaveConnections && this.isAlive) this.#worker.postMessage(HANG_UP);
-    this.#mayHaveConnections = false;
+    if (this.isAlive) this.#worker.postMessage(HANG_UP);
   }
 
   /** Ends the thread even while it spins, loops in Wasm or waits on a lock. */

@@ -20,11 +20,16 @@ const STOP_GRACE_MS = 40;
 
 const CALIBRATIONS = 5;
 
+const terminateAll = (threads: PoolThread[], but: PoolThread[]): Promise<unknown> =>
+  Promise.all(threads.filter((one) => !but.includes(one)).map((one) => one.terminate()));
+
 /** The threads, cores and memory of one job. */
 export class Team {
   readonly activity = new ActivityLog();
   readonly keepers: Keepers;
   readonly #threads: PoolThread[];
+  /** Those that have had clients. Their code takes most of a second to warm up, so they are not renewed. */
+  readonly #lasting: PoolThread[] = [];
   readonly #region: Region;
   /** One for all plans, so that those that ask for the same work do the same steps. */
   #stepNs: number | undefined;
@@ -47,8 +52,8 @@ export class Team {
   }
 
   /** Says whether the first `size` threads had all been marked with `key`, and marks them. */
-  markWarm(key: string, size: number): boolean {
-    const cold = this.#threads.slice(0, size).filter(({ warm }) => !warm.has(key));
+  markWarm(key: string, size: number, asks = false): boolean {
+    const cold = this.#firstThreads(size, asks).filter(({ warm }) => !warm.has(key));
     for (const { warm } of cold) warm.add(key);
     return cold.length === 0;
   }
@@ -56,8 +61,7 @@ export class Team {
   /** Replaces each thread that has run anything, and with it all that it had compiled. */
   async renewThreads(): Promise<void> {
     const used = [...this.#threads.keys()].filter((at) => this.#threads[at]!.cpu !== undefined);
-    await Promise.all(used.map((at) => this.#threads[at]!.terminate()));
-    await this.keepers.dismissOwner();
+    await terminateAll(used.map((at) => this.#threads[at]!), this.#lasting);
     this.signal.throwIfAborted();
     this.#stepNs = undefined;
     for (const at of used) this.#threads[at] = this.pool.startThread();
@@ -83,6 +87,11 @@ export class Team {
     return this.#runEach(plans, this.#stepNs ?? UNCALIBRATED_STEP_NS);
   }
 
+  #firstThreads(count: number, asks: boolean): PoolThread[] {
+    const threads = this.#threads.slice(0, count);
+    return asks ? threads.map((thread, at) => (this.#lasting[at] ??= thread)) : threads;
+  }
+
   /** On all the cores at once, since a core may be slower when its neighbours are busy. */
   async #calibrate(): Promise<number> {
     const plan = calibrationPlan(Math.min(this.cpus.length, this.#threads.length));
@@ -92,7 +101,7 @@ export class Team {
 
   async #runEach(plans: Plan[], stepNs: number): Promise<Outcome[]> {
     const [{ shares, asking, isWarmUp = false }] = plans as [Plan];
-    const threads = this.#threads.slice(0, shares.length);
+    const threads = this.#firstThreads(shares.length, asking !== undefined);
     const [kernels] = await Promise.all([
       Promise.all(plans.map(async ({ kernel }) => (asking ? {} : loadKernel(kernel)))),
       ...threads.map(({ ready }) => ready),
@@ -124,7 +133,8 @@ export class Team {
 
   /** Replaces threads that were lost while the job still has its cores, so as to disturb no other. */
   async disband(): Promise<void> {
-    for (const thread of this.#threads) thread.hangUp();
+    await terminateAll(this.#lasting, this.#threads);
+    for (const thread of this.#lasting) thread.hangUp();
     await this.keepers.close(this.#wasCutShort);
     this.pool.giveBack(this.#threads, this.#region);
     if (this.#threads.some(({ isAlive }) => !isAlive)) await this.pool.replenish();
