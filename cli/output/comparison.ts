@@ -2,20 +2,24 @@
 import { compact, formatMs, formatRatio, significant } from '../../lib/jobs/format.js';
 import type { Advice, CompareResult, FleetResult } from '../../lib/jobs/results.js';
 import {
+  boughtCells,
   gapCells,
   gapTitle,
   isWaitingWorthShowing,
+  LADDER_NOTE,
+  ladderCells,
   sweptRateCells,
-  WAITING_NOTE,
   waitingCells,
+  waitingNote,
 } from '../../lib/jobs/tables.js';
 import {
   adviceHeadline,
   describeHost,
+  describeRedis,
   describeRounds,
   describeRoundTrip,
   describeShapesIn,
-  HOW_TO_RUN_ADVICE,
+  howToRun,
   verdictOf,
 } from '../../lib/jobs/wording.js';
 import { markdownSummary, type Table } from './markdown.js';
@@ -34,11 +38,15 @@ function rateCells({ variants, pairs }: CompareResult, hasRatioIntervals: boolea
 }
 
 export function comparisonTable(result: CompareResult, hasRatioIntervals = false): Required<Table> {
-  const { host, elapsedMs, gaps } = result;
-  const cells = gaps ? sweptRateCells(result) : rateCells(result, hasRatioIntervals);
+  const { host, elapsedMs, gaps, ladder } = result;
+  const rates = gaps ? sweptRateCells(result) : rateCells(result, hasRatioIntervals);
+  const cells = ladder ? ladderCells(ladder) : rates;
+  const unit = ladder ? '' : `${gaps ? 'in op/s of ' : ''}all threads together, `;
   const sentences = [
-    `${describeRounds(result)}, ${gaps ? 'in op/s of ' : ''}all threads together, in ${formatMs(elapsedMs)} on ${describeHost(host)}.`,
+    ladder && LADDER_NOTE,
+    `${describeRounds(result)}, ${unit}in ${formatMs(elapsedMs)} on ${describeHost(host)}.`,
     describeRoundTrip(result),
+    describeRedis(result.redis),
     describeShapesIn(result),
   ];
   return {
@@ -49,16 +57,18 @@ export function comparisonTable(result: CompareResult, hasRatioIntervals = false
   };
 }
 
-export function waitingTables(result: CompareResult): Table[] {
+/** Those that follow the first. */
+export function furtherTables(result: CompareResult): Table[] {
+  if (result.ladder) return [{ cells: boughtCells(result.ladder), alignRight: [] }];
   const cells = waitingCells(result);
   return isWaitingWorthShowing(result)
-    ? [{ cells, alignRight: allButFirst(cells), note: WAITING_NOTE }]
+    ? [{ cells, alignRight: allButFirst(cells), note: waitingNote(result) }]
     : [];
 }
 
 const tablesOf = (result: CompareResult, title?: string): Table[] => [
   { ...comparisonTable(result, true), title },
-  ...waitingTables(result),
+  ...furtherTables(result),
   ...(result.gaps ?? []).map((gap) => ({
     title: gapTitle(gap),
     cells: gapCells(gap),
@@ -68,7 +78,7 @@ const tablesOf = (result: CompareResult, title?: string): Table[] => [
 
 const adviceInMarkdown = (advice: Advice): object => ({
   headline: adviceHeadline(advice),
-  paragraphs: [advice.reason, advice.runnerUp.cost, HOW_TO_RUN_ADVICE],
+  paragraphs: [advice.reason, advice.runnerUp.cost, howToRun(advice)],
   code: advice.code,
 });
 

@@ -1,5 +1,6 @@
 import {
   compact,
+  formatCost,
   formatCount,
   formatMs,
   formatPercent,
@@ -14,19 +15,20 @@ import type {
   LatencyResult,
   LessonResult,
   EngineResult,
+  Rung,
   RunResult,
   Warning,
 } from '../../lib/jobs/results.js';
-import { gapTitle } from '../../lib/jobs/tables.js';
+import { gapTitle, ladderFloor } from '../../lib/jobs/tables.js';
 import {
   adviceHeadline,
   describeCleanRate,
   describeHost,
   describeTotal,
-  HOW_TO_RUN_ADVICE,
+  howToRun,
 } from '../../lib/jobs/wording.js';
 import type { Conclusion } from '../regression/threshold.js';
-import { comparisonTable, waitingTables } from './comparison.js';
+import { comparisonTable, furtherTables } from './comparison.js';
 import { curveOf } from './curve.js';
 import { bar, columnsOf, paint, table, widthOf, wrap } from './terminal.js';
 
@@ -35,11 +37,16 @@ const WIDEST_BAR = 24;
 export const header = (cells: string[]): string[] => cells.map((cell) => paint('dim', cell));
 
 /** Adds a column of bars in whatever room the table leaves. */
-export function tableWithBars(rows: string[][], values: number[], alignRight: number[]): string {
+export function tableWithBars(
+  rows: string[][],
+  values: number[],
+  alignRight: number[],
+  title = '',
+): string {
   const used = Math.max(...table(rows, alignRight).split('\n').map(widthOf));
   const width = Math.min(WIDEST_BAR, Math.max(8, columnsOf() - used - 2));
   const bars = [
-    '',
+    paint('dim', title),
     ...values.map((value) => paint('cyan', bar(value, Math.max(...values), width))),
   ];
   return table(
@@ -70,7 +77,7 @@ const painted = ([head = [], ...rows]: string[][]): string[][] => [
 ];
 
 const withNote = (text: string, note = ''): string =>
-  `${text}\n${paint('dim', wrap(printable(note)))}`;
+  note ? `${text}\n${paint('dim', wrap(printable(note)))}` : text;
 
 const CURVE_NOTE =
   'Each curve is one rate over another, by the work between operations. An upright line is a 95% interval.';
@@ -80,16 +87,26 @@ function curves({ gaps }: CompareResult): string | undefined {
   return drawn && withNote(paragraphs(...drawn), CURVE_NOTE);
 }
 
+/** Each equal length of bar is ten times the cost. */
+function ladderTable(ladder: Rung[], cells: string[][], alignRight: number[]): string {
+  const floor = ladderFloor(ladder);
+  const decades = ladder.map(({ ns }) => Math.log10(ns / floor));
+  const title = `log scale, from ${formatCost(floor)}`;
+  return tableWithBars(painted(cells), decades, alignRight, title);
+}
+
 function comparison(result: CompareResult): string {
   const { cells, alignRight, note } = comparisonTable(result);
   const medians = result.variants.map(({ median }) => median);
   const rates = result.gaps
     ? table(painted(cells), alignRight)
-    : tableWithBars(painted(cells), medians, alignRight);
+    : result.ladder
+      ? ladderTable(result.ladder, cells, alignRight)
+      : tableWithBars(painted(cells), medians, alignRight);
   return paragraphs(
     withNote(rates, note),
     curves(result),
-    ...waitingTables(result).map((one) =>
+    ...furtherTables(result).map((one) =>
       withNote(table(painted(one.cells), one.alignRight), one.note),
     ),
   );
@@ -101,7 +118,7 @@ const adviceLines = (advice: Advice): string =>
     paint('bold', wrap(printable(adviceHeadline(advice)))),
     wrap(printable(advice.reason)),
     wrap(printable(advice.runnerUp.cost)),
-    paint('dim', wrap(HOW_TO_RUN_ADVICE)),
+    paint('dim', wrap(howToRun(advice))),
     printable(advice.code).trimEnd(),
   );
 

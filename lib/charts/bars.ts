@@ -27,21 +27,31 @@ export interface BarChart extends Chart {
   format: Format;
   /** The axis reaches at least this far, so that two charts can share a scale. */
   max?: number;
+  /** Makes the scale logarithmic, with bars that start at this power of ten. */
+  logFrom?: number;
 }
 
 const ROW = 50;
 const LABEL_ROOM = 22;
 const AXIS_ROOM = 42;
 
-/** Horizontal bars from zero. Each label is above its bar, where a phone has room for it. */
+/** Every power of ten, or as many of them as have room. */
+function decadesOf(from: number, to: number, most: number): number[] {
+  const count = Math.floor(Math.log10(to / from)) + 1;
+  const every = Math.ceil(count / most);
+  return Array.from({ length: Math.ceil(count / every) }, (_, at) => from * 10 ** (at * every));
+}
+
+/** Horizontal bars, as a rule from zero. Each label is above its bar, where a phone has room for it. */
 export function barChart(chart: BarChart, canvas: Canvas): HTMLElement {
-  const { format } = chart;
+  const { format, logFrom } = chart;
   const bars = chart.bars.map((bar, row) => ({ ...bar, row, tone: bar.tone ?? row }));
   type Row = (typeof bars)[number];
   const ranged = bars.filter(({ low, high }) => low !== undefined && high !== undefined);
   const endOf = ({ value, high = value }: Row): number => Math.max(value, high);
   const describe = ({ label, value, low, high }: Row): string =>
     `${label}: ${format(value)}${low === undefined || high === undefined ? '' : ` (${format(low)} to ${format(high)})`}`;
+  const end = Math.max(chart.max ?? 0, ...bars.map(endOf)) || 1;
   const cap = { y: 'row', insetTop: LABEL_ROOM + 7, insetBottom: 11, strokeWidth: 1.5 };
 
   return figure(chart, canvas, {
@@ -51,18 +61,23 @@ export function barChart(chart: BarChart, canvas: Canvas): HTMLElement {
     marginRight: roomFor(bars.map(({ value }) => format(value))) + 6,
     marginBottom: AXIS_ROOM,
     x: {
-      domain: [0, Math.max(chart.max ?? 0, ...bars.map(endOf)) || 1],
+      domain: [logFrom ?? 0, end],
       label: chart.axis,
       labelAnchor: 'left',
       labelArrow: 'none',
       grid: true,
       ticks: Math.max(2, Math.floor(canvas.width / 130)),
       tickFormat: tickFormat(format),
+      ...(logFrom && {
+        type: 'log',
+        ticks: decadesOf(logFrom, end, Math.max(2, canvas.width / 70)),
+      }),
     },
     y: { type: 'band', axis: null, padding: 0, domain: bars.map(({ row }) => row) },
     marks: [
       barX(bars, {
-        x: 'value',
+        x1: logFrom ?? 0,
+        x2: 'value',
         y: 'row',
         fill: ({ tone }: Row) => toneColor(tone),
         fillOpacity: { value: ({ doubtful }: Row) => (doubtful ? 0.35 : 1), scale: null },

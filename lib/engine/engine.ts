@@ -107,7 +107,14 @@ export class Engine {
     const stop = new AbortController();
     const size = spec.kind === 'latency' ? 2 : threadsOf(spec);
     const own = cpus.slice(0, threadsOf(spec));
-    const team = new Team(this.pool, size, own, stop.signal, labels, redis && { ...redis, timeoutMs });
+    const team = new Team(
+      this.pool,
+      size,
+      own,
+      stop.signal,
+      labels,
+      redis && { ...redis, timeoutMs },
+    );
     const passOn = (): void => stop.abort(signal?.reason);
     signal?.addEventListener('abort', passOn);
     const timer = setTimeout(() => stop.abort(timeLimitFailure(timeoutMs)), timeoutMs);

@@ -75,7 +75,10 @@ export function checkCandidates(need: Need, variants: Variant[], across: Reach =
 }
 
 /** A rung's figure is the cost of an add, so nothing else may be in it. */
-export function checkLadder({ needs, workSweep }: Pick<CompareSpec, 'needs' | 'workSweep'>, variants: Variant[]): void {
+export function checkLadder(
+  { needs, workSweep }: Pick<CompareSpec, 'needs' | 'workSweep'>,
+  variants: Variant[],
+): void {
   if (needs ?? workSweep) refuse('ladder', 'cannot be used with needs or workSweep');
   if (variants.some(({ kind }) => kind !== 'counter' && kind !== 'redis'))
     refuse('ladder', 'is for the kinds counter and redis, whose operation is an add');

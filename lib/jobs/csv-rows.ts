@@ -1,6 +1,16 @@
 // A comparison as the rows of a CSV table.
-import type { CompareResult, Latency, Pair, ShapeResult, VariantResult } from './results.js';
+import type {
+  CompareResult,
+  Latency,
+  Pair,
+  Rung,
+  ShapeResult,
+  Staleness,
+  VariantResult,
+} from './results.js';
 import { shapeOf } from './shape.js';
+import { callersOf } from './spec.js';
+import { strategyOf } from './strategies.js';
 import { isWellSampled, latencyBounds } from './wording.js';
 
 export type Row = Record<string, string | number | boolean | null>;
@@ -12,6 +22,27 @@ export const shapeColumns = ({ workNs, holdNs, hotShare, readShare }: ShapeResul
   hold_ns_got: holdNs?.got ?? 0,
   hot_share_got: hotShare?.got ?? null,
   read_share_got: readShare?.got ?? 0,
+});
+
+export const stalenessColumns = (staleness: Staleness | undefined): Row => ({
+  stale_mean_ms: staleness?.meanMs ?? null,
+  stale_longest_ms: staleness?.longestMs ?? null,
+  adds_at_risk: staleness?.atRisk ?? null,
+});
+
+const askingColumns = ({ spec, lostShare, retriesPerOp, staleness }: VariantResult): Row => ({
+  callers: callersOf(spec),
+  lost_share: lostShare,
+  retries_per_add: retriesPerOp ?? null,
+  ...stalenessColumns(staleness),
+});
+
+const rungColumns = ({ ns, low, high, readers, survives }: Rung): Row => ({
+  ns_per_add: ns,
+  low_ns_per_add: low,
+  high_ns_per_add: high,
+  readers,
+  survives,
 });
 
 /** A figure that the terminal would not state is left empty here too. */
@@ -77,13 +108,16 @@ function sweptRows(result: CompareResult, variant: VariantResult, warnings: stri
 }
 
 export function comparisonRows(result: CompareResult, warnings: string): Row[] {
-  const { variants, pairs, gaps, advice } = result;
+  const { variants, pairs, gaps, advice, ladder } = result;
   if (gaps) return variants.flatMap((variant) => sweptRows(result, variant, warnings));
-  return variants.map((variant) => {
+  const hasClients = variants.some(({ spec }) => strategyOf(spec).asks);
+  return variants.map((variant, at) => {
     const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === variant.name);
     return {
       ...rowOf(result, variant, pair, warnings),
       ...(advice && { advised: advice.choice === variant.spec.strategy }),
+      ...(hasClients && askingColumns(variant)),
+      ...(ladder && rungColumns(ladder[at]!)),
     };
   });
 }

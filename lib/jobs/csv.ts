@@ -1,4 +1,4 @@
-import { comparisonRows, shapeColumns, type Row } from './csv-rows.js';
+import { comparisonRows, shapeColumns, stalenessColumns, type Row } from './csv-rows.js';
 import type { Result } from './results.js';
 
 /** New columns go last, so that a reader who counts them keeps its place. */
@@ -46,6 +46,12 @@ function rowsOf(result: Result, warnings: string): Row[] {
         clean_share: result.cleanShare ?? null,
         clean_total_ops_per_s: result.cleanOpsPerSecond ?? null,
         ...shapeColumns(result.shape),
+        ...(result.redis && {
+          clients: result.redis.clients,
+          lost: result.lost ?? '0',
+          retries: result.retries ?? null,
+          ...stalenessColumns(result.staleness),
+        }),
       }));
   }
 }

@@ -38,6 +38,10 @@ export function formatNs(ns: number): string {
     : `${Number(significant(ns / 1e6))} ms`;
 }
 
+/** As `formatNs`, for a mean, which can be finer than a nanosecond. */
+export const formatCost = (ns: number): string =>
+  ns < 9.95 ? `${Number(ns.toPrecision(2))} ns` : formatNs(ns);
+
 export const coreName = (cpu: number | null): string => (cpu === null ? 'unpinned' : `core ${cpu}`);
 
 export const plural = (count: number, noun: string): string =>

@@ -52,7 +52,9 @@ const NAME_ORDER = ['kind', 'runtime', 'strategy', 'layout', 'stride', 'threads'
 
 function describeField(field: string, value: string | number): string {
   if (field === 'threads') return `${value} ${value === 1 ? 'thread' : 'threads'}`;
-  return ['kind', 'runtime', 'strategy', 'layout'].includes(field) ? String(value) : `${field} ${value}`;
+  return ['kind', 'runtime', 'strategy', 'layout'].includes(field)
+    ? String(value)
+    : `${field} ${value}`;
 }
 
 /** A name from the fields that the variants set and disagree on. */

@@ -5,7 +5,14 @@ import { parseWith, refuse } from './input-error.js';
 import { LIMITS } from './limits.js';
 import { computedNsOf } from './shape.js';
 import { SPEC_SCHEMAS } from './spec-schemas.js';
-import type { CounterSpec, Placement, RedisSpec, StateSpec, SumSpec, WorkloadSpec } from './spec.js';
+import type {
+  CounterSpec,
+  Placement,
+  RedisSpec,
+  StateSpec,
+  SumSpec,
+  WorkloadSpec,
+} from './spec.js';
 import {
   LAYOUTS,
   RUNTIMES,

@@ -125,7 +125,9 @@ export const VariantResultSchema = z.object({
     .array(z.int().nullable())
     .describe("Each thread's cell, in bytes from a 128-byte boundary."),
   ops: z.number().describe('In all its rounds, those that were retried included.'),
-  lostShare: z.number().describe('The part of its updates that was lost; 0 but for racy and get-set.'),
+  lostShare: z
+    .number()
+    .describe('The part of its updates that was lost; 0 but for racy and get-set.'),
   retriesPerOp: z.number().optional().describe('cas, watch and lock: repeated tries for each add.'),
   staleness: StalenessSchema.optional(),
   cpuShare: z

@@ -109,7 +109,7 @@ export const WORKLOAD_FIELDS = {
       'For pipeline and batched: the adds that a client gathers before it asks. Default 100.',
     ),
     runtime: placement.runtime,
-    threads: threads.describe("Threads that the clients share, in each shard. Default 1."),
+    threads: threads.describe('Threads that the clients share, in each shard. Default 1.'),
     workNs: shape.workNs,
     readShare: shape.readShare,
   },

@@ -150,7 +150,7 @@ export const STRATEGIES = {
       ...REDIS,
       does: 'takes a lock key, reads, then writes and unlocks; a waiter asks again after a millisecond',
       bounded: true,
-      repeats: 'request for the lock',
+      repeats: 'lock request',
       usualOps: 500,
     },
     pipeline: {

@@ -1,28 +1,32 @@
 // Tables that the terminal, Markdown and the web page all show, as plain cells. The first row is the head.
 import {
   compact,
+  formatCost,
   formatCount,
   formatNs,
   formatPercent,
   formatRatio,
   significant,
 } from './format.js';
-import type { CompareResult, Gap, Latency, VariantResult } from './results.js';
+import type { CompareResult, Gap, Latency, Rung, VariantResult } from './results.js';
 import { shapeOf } from './shape.js';
+import { strategyOf } from './strategies.js';
 import { describeShares, formatLatency, isWellSampled, verdictOf } from './wording.js';
 import { formatLevel } from './work-sweep.js';
 
-export const WAITING_NOTE =
-  'Single operations, timed in runs of their own. The longest may be an interrupt, and a busy machine hides some long waits.';
+export function waitingNote({ variants }: CompareResult): string {
+  const hasBatches = variants.some(({ spec }) => strategyOf(spec).batches);
+  return `Single operations${hasBatches ? ', or whole batches where there are any' : ''}, timed in runs of their own. The longest may be an interrupt, and a busy machine hides some long waits.`;
+}
 
 const latencyCells = (latency: Latency | undefined): string[] => [
   formatCount(latency?.samples ?? 0),
   ...(isWellSampled(latency) ? Object.values(formatLatency(latency)) : ['–', '–', '–']),
 ];
 
-/** A sweep has too many variants, and a sum's adds are too quick for a clock. */
-export const isWaitingWorthShowing = ({ variants, sweep }: CompareResult): boolean =>
-  !sweep && variants.some(({ latency, spec }) => latency && spec.kind !== 'sum');
+/** A sweep has too many variants, a sum's adds are too quick for a clock, and a ladder has its own times. */
+export const isWaitingWorthShowing = ({ variants, sweep, ladder }: CompareResult): boolean =>
+  !sweep && !ladder && variants.some(({ latency, spec }) => latency && spec.kind !== 'sum');
 
 export function waitingCells({ variants }: CompareResult): string[][] {
   return [
@@ -56,6 +60,28 @@ export const threadCells = ({ variants }: CompareResult): string[][] => [
     ]),
   ),
 ];
+
+export const LADDER_NOTE =
+  "Each figure is a caller's mean time for one add, while all of the rung's callers add without pause.";
+
+export const ladderCells = (ladder: Rung[]): string[][] => [
+  ['rung', 'one add', '95% interval', 'callers'],
+  ...ladder.map(({ name, ns, low, high, callers, isSpoilt }) => [
+    name,
+    formatCost(ns),
+    isSpoilt ? 'disturbed' : `${formatCost(low)} to ${formatCost(high)}`,
+    String(callers),
+  ]),
+];
+
+export const boughtCells = (ladder: Rung[]): string[][] => [
+  ['rung', 'who can read it', 'what it survives'],
+  ...ladder.map(({ name, readers, survives }) => [name, readers, survives]),
+];
+
+/** Where a ladder's bars start: the power of ten that leaves the shortest some length. */
+export const ladderFloor = (ladder: Rung[]): number =>
+  10 ** Math.floor(Math.log10(Math.min(...ladder.map(({ low }) => low)) / 1.5));
 
 export const gapTitle = ({ a, b }: Gap): string => `${b} against ${a}`;
 

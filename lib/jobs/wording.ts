@@ -1,16 +1,19 @@
 // Sentences that the terminal and the web page both use.
 import { formatCount, formatNs, formatPercent, formatRate, plural } from './format.js';
 import type { Job } from './job.js';
-import { IN_A_PROGRAM, type Candidate } from './needs.js';
+import { IN_A_PROGRAM, kindOf, type Candidate } from './needs.js';
 import type {
   Advice,
   CompareResult,
   Host,
   Latency,
   Pair,
+  RedisServer,
   RunResult,
   ShapeResult,
+  Staleness,
 } from './results.js';
+import { strategyOf } from './strategies.js';
 
 /** The line size of x86 and most ARM servers, for a host that does not tell its own. */
 export const USUAL_LINE_BYTES = 64;
@@ -52,6 +55,21 @@ export const describeCleanRate = ({ cleanShare, cleanOpsPerSecond }: RunResult):
     ? `The clean rate is ${formatRate(cleanOpsPerSecond)}, from the ${formatPercent(cleanShare)} of the time in which every thread had its core. `
     : '';
 
+const WAYS = { socket: 'a Unix socket', tcp: 'TCP', tls: 'TLS' };
+
+/** Empty if there was none. */
+export function describeRedis(server: RedisServer | undefined): string {
+  if (!server) return '';
+  const { from, version, transport, appendOnly, roundTripNs } = server;
+  const which = from === 'private' ? 'started for this run' : `from ${from}`;
+  const log = appendOnly ? ', with an append-only file' : '';
+  return `Redis${version ? ` ${version}` : ''} (${which}${log}) answered a PING over ${WAYS[transport]} in ${formatNs(roundTripNs)}.`;
+}
+
+/** A clause and a sentence. */
+export const describeStaleness = ({ meanMs, longestMs, atRisk }: Staleness): string =>
+  `a batch's first add stayed unseen by readers for ${formatNs(meanMs * 1e6)} on average and ${formatNs(longestMs * 1e6)} at most, and a crash of the process would have lost up to ${plural(atRisk, 'add')}. With slower adds, a batch takes longer to fill.`;
+
 export function describeTotal({
   total,
   expected,
@@ -61,16 +79,22 @@ export function describeTotal({
   reads,
   writes,
   shape,
+  staleness,
+  redis,
 }: RunResult): string {
   const sentences = [
     exact
       ? `Total ${total}, which is exact.`
       : `Total ${total}, and it should be ${expected}: ${formatCount(BigInt(lost ?? 0))} updates were lost.`,
   ];
-  if (retries !== undefined) sentences.push(`${plural(retries, 'swap')} had to be repeated.`);
+  const repeats = redis && strategyOf({ kind: 'redis', strategy: redis.strategy }).repeats;
+  if (retries !== undefined)
+    sentences.push(`${plural(retries, repeats ?? 'swap')} had to be repeated.`);
+  if (staleness) sentences.push(`Here ${describeStaleness(staleness)}`);
   if (reads !== undefined)
     sentences.push(`${plural(reads, 'read')} and ${plural(writes ?? 0, 'write')}.`);
   if (shape) sentences.push(describeShapes([shape]));
+  if (redis) sentences.push(`It had ${plural(redis.clients, 'client')}. ${describeRedis(redis)}`);
   return sentences.join(' ');
 }
 
@@ -152,5 +176,9 @@ export const describeShapesIn = ({ variants, gaps }: CompareResult): string =>
 export const adviceHeadline = ({ choice }: Advice): string =>
   `Use ${choice}: ${IN_A_PROGRAM[choice as Candidate]}.`;
 
-export const HOW_TO_RUN_ADVICE =
-  'Save this as counter.mjs where counterlab is installed, and run it with node.';
+export function howToRun({ choice }: Advice): string {
+  if (choice === 'ipc') return 'Save this as counter.mjs, and run it with node.';
+  return kindOf(choice) === 'redis'
+    ? 'Save this as counter.mjs where ioredis is installed, set REDIS_URL, and run it with node.'
+    : 'Save this as counter.mjs where counterlab is installed, and run it with node.';
+}

@@ -1,11 +1,19 @@
 // Puts a choice into words and code.
 import { formatNs, formatPercent, formatRate, formatRatio, plural } from '../../jobs/format.js';
-import { IN_A_PROGRAM, NEEDS, type Candidate, type MemoryCandidate, type Need, type Reach, type RedisCandidate } from '../../jobs/needs.js';
+import {
+  IN_A_PROGRAM,
+  NEEDS,
+  type Candidate,
+  type MemoryCandidate,
+  type Need,
+  type Reach,
+  type RedisCandidate,
+} from '../../jobs/needs.js';
 import type { Advice, VariantResult } from '../../jobs/results.js';
 import { shapeOf } from '../../jobs/shape.js';
 import { callersOf } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
-import { isWellSampled } from '../../jobs/wording.js';
+import { describeStaleness, isWellSampled } from '../../jobs/wording.js';
 import {
   hasWarning,
   isInconclusive,
@@ -13,7 +21,6 @@ import {
   tellRatio,
   type Measured,
 } from '../findings/evidence.js';
-import { describeStaleness } from '../findings/asking.js';
 import { hiddenWaits } from '../findings/waiting.js';
 import { beats, candidateOf, choose, type Choice } from './choose.js';
 import { codeAcross } from './code-across.js';
@@ -36,10 +43,14 @@ const PRICES: Partial<Record<Candidate, string>> = {
   pipeline: 'An add counts only once its batch is sent, and a crash of the caller loses the batch.',
   bounded: 'Redis does nothing else while a script runs, so keep it short.',
   watch: 'A try that loses does its work again, and each client needs a connection to itself.',
-  lock: "A client that dies with the lock stops the others until it expires.",
+  lock: 'A client that dies with the lock stops the others until it expires.',
 };
 
-const SHARERS = { threads: ['thread', 'threads'], processes: ['process', 'processes'], hosts: ['host', 'hosts'] };
+const SHARERS = {
+  threads: ['thread', 'threads'],
+  processes: ['process', 'processes'],
+  hosts: ['host', 'hosts'],
+};
 
 function situationOf(need: Need, { spec }: VariantResult, count: number, across: Reach): string {
   const { workNs, holdNs, readShare } = shapeOf(spec);
@@ -133,7 +144,7 @@ function priceOf(measured: Measured, chosen: VariantResult): string | undefined 
   if (spec.strategy === 'mutex' && spec.threads > 1 && isWellSampled(latency))
     return `A lock makes threads wait: the longest operation that was seen took ${formatNs(latency.longestNs)}.${hiddenWaits(measured)}`;
   if (chosen.staleness)
-    return `${describeStaleness(chosen.staleness)} If readers need every add, ask again with a share of reads.`;
+    return `Its price: ${describeStaleness(chosen.staleness)} If readers need every add, ask again with a share of reads.`;
   return PRICES[candidateOf(chosen)];
 }
 

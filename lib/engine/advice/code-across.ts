@@ -151,5 +151,9 @@ function redisProgram(need: Need, choice: RedisCandidate, processes: number): st
   );
 }
 
-export const codeAcross = (need: Need, choice: RedisCandidate | 'ipc', processes: number): string =>
+export const codeAcross = (
+  need: Need,
+  choice: RedisCandidate | 'ipc',
+  processes: number,
+): string =>
   choice === 'ipc' ? ownerProgram(need, processes) : redisProgram(need, choice, processes);

@@ -159,7 +159,12 @@ function recipeFor(need: Need, choice: MemoryCandidate, workers: number, holds: 
 }
 
 /** `holds` says that each change has work inside it. */
-export function codeFor(need: Need, choice: MemoryCandidate, threads: number, holds = false): string {
+export function codeFor(
+  need: Need,
+  choice: MemoryCandidate,
+  threads: number,
+  holds = false,
+): string {
   // The owner is the main thread.
   const workers = choice === 'owner' ? threads - 1 : threads;
   const {

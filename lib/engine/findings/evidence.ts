@@ -16,6 +16,8 @@ export type Measured = Pick<
     isThrottled?: boolean;
   };
 
+export const listOf = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
+
 export const lineBytes = ({ host }: Measured): number => host.cacheLineBytes ?? USUAL_LINE_BYTES;
 
 export const hasWarning = ({ warnings }: Measured, code: string): boolean =>

@@ -3,7 +3,9 @@ import { formatPercent, formatRate } from '../../jobs/format.js';
 import type { Pair, VariantResult } from '../../jobs/results.js';
 import { SHAPE_FIELDS } from '../../jobs/shape.js';
 import { strategyOf } from '../../jobs/strategies.js';
+import { askingFindings } from './asking.js';
 import { areBothModules, differences, hasWarning, pairOf, type Measured } from './evidence.js';
+import { explainLadder } from './ladder.js';
 import { pairFindings } from './pair-findings.js';
 import { explainSlots } from './slots.js';
 import { explainScaling, explainStrides, type Explained } from './sweeps.js';
@@ -43,7 +45,9 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
   const doOtherJobs = safe.some((variant) =>
     SHAPE_FIELDS.some((field) => differences(best, variant).includes(field)),
   );
-  if (doOtherJobs || measured.isForAdvice) return [];
+  // Counts that are kept in different places have different readers.
+  const keepers = new Set(safe.map(({ spec }) => strategyOf(spec).asks ?? 'thread'));
+  if (doOtherJobs || keepers.size > 1 || measured.isForAdvice) return [];
   if (areBothModules(best, last) || pairOf(measured, last, best).verdict !== 'faster') return [];
   // A mutex that wins does so by making threads wait, and the finding on it says what to do.
   if (best.spec.strategy === 'mutex' && last.spec.strategy === 'atomic') return [];
@@ -54,6 +58,15 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
       )
       .map(({ name }) => name)
       .join(' or ');
+  if (best.spec.kind === 'redis') {
+    const prompt = safe.filter(({ spec }) => !strategyOf(spec).batches);
+    if (!strategyOf(best.spec).batches) return [`Of these, choose ${level(safe)}.`];
+    const otherwise =
+      prompt.length > 0
+        ? ` If each must count before its caller goes on, choose ${level(prompt)}.`
+        : '';
+    return [`If adds may wait for a batch, choose ${level(safe)}.${otherwise}`];
+  }
   if (!strategyOf(best.spec).private)
     return [
       `Of these, choose ${level(safe)} for this workload. Other work between operations gives other gaps, as the preset real-work shows.`,
@@ -84,15 +97,19 @@ function explainVariants(measured: Measured): Explained {
           ranking(measured, fastestFirst),
           ...pairFindings(measured, fastestFirst.at(-1)!, fastestFirst[0]!),
         ]);
-  return { findings: [...new Set([...told, ...advice(measured, fastestFirst)])] };
+  return {
+    findings: [
+      ...new Set([...told, ...askingFindings(measured), ...advice(measured, fastestFirst)]),
+    ],
+  };
 }
 
 function caveats(measured: Measured): string[] {
   const lossy = measured.variants.filter(({ spec }) => strategyOf(spec).lossy);
-  const losses = lossy.map(({ name, lostShare }) =>
+  const losses = lossy.map(({ name, spec, lostShare }) =>
     lostShare > 0
       ? `${name} lost ${formatPercent(lostShare)} of its updates, so its speed is that of a wrong answer.`
-      : `${name} lost no updates in this run, but it is safe only while no two threads share a cell.`,
+      : `${name} lost no updates in this run, but it is safe only while ${spec.kind === 'redis' ? 'one client alone adds' : 'no two threads share a cell'}.`,
   );
   const isOneCore =
     measured.host.cores === 1 && measured.variants.some(({ spec }) => spec.threads > 1);
@@ -117,6 +134,7 @@ function whyNoVerdict(measured: Measured): string {
 
 export function explain(measured: Measured): Explained {
   const explained =
+    explainLadder(measured) ??
     explainWorkSweep(measured) ??
     explainStrides(measured) ??
     explainScaling(measured) ??

@@ -1,8 +1,10 @@
 import { formatPercent, formatRate } from '../../jobs/format.js';
 import type { VariantResult } from '../../jobs/results.js';
 import { isShaped, SHAPE_FIELDS } from '../../jobs/shape.js';
+import { callersOf } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { whyInconclusive } from '../../jobs/wording.js';
+import { whyClients } from './asking.js';
 import {
   areBothModules,
   differences,
@@ -58,7 +60,9 @@ function whyStrategy(measured: Measured, fast: VariantResult, slow: VariantResul
     ...whyMutexKeepsUp(measured, fast, slow),
     ...whyReadsCost(slow),
   ];
-  const unlike = SHAPE_FIELDS.filter((field) => differences(fast, slow).includes(field));
+  const unlike: string[] = SHAPE_FIELDS.filter((field) => differences(fast, slow).includes(field));
+  if (strategyOf(slow.spec).asks && callersOf(fast.spec) !== callersOf(slow.spec))
+    unlike.push('how many callers they have');
   if (unlike.length > 0)
     reasons.push(`They also differ in ${unlike.join(' and ')}, which may be any part of the gap.`);
   if (fast.spec.runtime !== slow.spec.runtime)
@@ -100,7 +104,7 @@ function why(measured: Measured, fast: VariantResult, slow: VariantResult): stri
     sharingOf(measured, fast) === 'nothing'
   )
     return [whyLineMoves(measured, slow)];
-  return whyShape(measured, changed[0]!, fast, slow);
+  return [...whyShape(measured, changed[0]!, fast, slow), ...whyClients(changed[0]!, fast, slow)];
 }
 
 /** Where theory expects a gap and there is none, says what could have hidden it. */

@@ -6,13 +6,17 @@ import { strategyOf } from '../../jobs/strategies.js';
 import { hasEnough } from '../../stats/level.js';
 
 function boughtBy(spec: WorkloadSpec, redis?: RedisServer): Pick<Rung, 'readers' | 'survives'> {
-  const { private: isPrivate, asks, defers } = strategyOf(spec);
-  if (isPrivate) return { readers: 'only its thread', survives: 'nothing' };
+  const { private: isPrivate, asks, batches } = strategyOf(spec);
+  if (isPrivate) return { readers: 'its own thread', survives: 'nothing' };
   if (!asks) return { readers: 'any thread', survives: "a thread's crash" };
-  if (asks === 'thread') return { readers: 'any thread, by asking', survives: "a caller's crash" };
-  if (asks === 'process') return { readers: 'any process', survives: "a caller's process" };
-  const survives = redis?.appendOnly ? "a caller's host; Redis's restart" : "a caller's host";
-  return { readers: defers ? 'any host, late' : 'any host', survives: defers ? 'only what was flushed' : survives };
+  if (asks === 'thread')
+    return { readers: 'any thread that asks', survives: "a calling thread's crash" };
+  if (asks === 'process')
+    return { readers: 'any process on the host', survives: "a calling process's crash" };
+  const survives = `a calling host's crash${redis?.appendOnly ? ", and Redis's" : ''}`;
+  return batches
+    ? { readers: 'any host, once sent', survives: `${survives}, once sent` }
+    : { readers: 'any host', survives };
 }
 
 export function rungsOf(variants: VariantResult[], redis: RedisServer | undefined): Rung[] {

@@ -8,7 +8,13 @@ import type {
   Staleness,
   Warning,
 } from '../../jobs/results.js';
-import { exactTotalOf, keptToBound, type CounterSpec, type RedisSpec, type SumSpec } from '../../jobs/spec.js';
+import {
+  exactTotalOf,
+  keptToBound,
+  type CounterSpec,
+  type RedisSpec,
+  type SumSpec,
+} from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';

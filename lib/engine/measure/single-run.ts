@@ -39,7 +39,8 @@ export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops })
 /** Where a thread wrote on every operation, if it did and we know. */
 export function cellOffsets(spec: WorkloadSpec, { offsets }: Outcome): (number | null)[] {
   const { private: isPrivate, served, asks } = strategyOf(spec);
-  const isKnown = !isPrivate && !served && !asks && spec.kind !== 'state' && spec.strategy !== 'custom';
+  const isKnown =
+    !isPrivate && !served && !asks && spec.kind !== 'state' && spec.strategy !== 'custom';
   const { cells = 1, readShare } = shapeOf(spec);
   return offsets.map((offset) => (isKnown && cells === 1 && readShare !== 1 ? offset : null));
 }
@@ -64,7 +65,11 @@ export function timesOf({ reports }: Outcome): {
   };
 }
 
-export const boundWarningsIn = (spec: WorkloadSpec, outcome: Outcome, { total }: Checked): Warning[] =>
+export const boundWarningsIn = (
+  spec: WorkloadSpec,
+  outcome: Outcome,
+  { total }: Checked,
+): Warning[] =>
   boundWarnings(spec, { ops: opsIn(outcome), reads: readsOf(spec, outcome.reports), total });
 
 function cleanFigures(outcome: Outcome): CleanFigures {

@@ -41,7 +41,10 @@ function hurried(spec: WorkloadSpec): WorkloadSpec {
   const { workNs = 0, holdNs = 0, readShare = 0 } = shapeOf(spec);
   return {
     ...spec,
-    ...(spec.kind === 'counter' && { tasks: spec.threads, holdNs: Math.min(holdNs, WARM_UP_WORK_NS) }),
+    ...(spec.kind === 'counter' && {
+      tasks: spec.threads,
+      holdNs: Math.min(holdNs, WARM_UP_WORK_NS),
+    }),
     workNs: Math.min(workNs, WARM_UP_WORK_NS),
     readShare: readShare && WARM_UP_READ_SHARE,
   };
@@ -55,7 +58,8 @@ async function warmUpClients(team: Team, spec: WorkloadSpec, shard: Shard): Prom
   const [long, short] = [planOf(ASKING_WARM_UP_MS.first), planOf(ASKING_WARM_UP_MS.later)];
   const { keeper } = long.asking!;
   // An owning process is new in each job.
-  const isKeeperWarm = team.markWarm(keeper, spec.threads, true) && (keeper !== 'process' || team.keepers.hasOwner);
+  const isKeeperWarm =
+    team.markWarm(keeper, spec.threads, true) && (keeper !== 'process' || team.keepers.hasOwner);
   if (team.markWarm(warmUpKey(spec), spec.threads, true) && isKeeperWarm) return;
   for (let run = 0; run < WARM_UP_RUNS; run++) await team.run(isKeeperWarm ? short : long);
 }

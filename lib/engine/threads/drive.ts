@@ -34,7 +34,7 @@ export function drive(
   const odometer = new Odometer(order, control);
   let carried = 0n;
   let batch = 1;
-  for (let before = odometer.startedAt; odometer.ops < quota && !odometer.isOverAt(before); ) {
+  for (let before = odometer.startedAt; odometer.ops < quota && !odometer.isOverAt(before);) {
     const count = Math.min(batch, quota - odometer.ops);
     const partial = kernel.run(state, count, from + odometer.ops);
     if (partial) carried += BigInt(partial);

@@ -2,7 +2,13 @@ import { MessagePort, Worker } from 'node:worker_threads';
 import { callerFrame, type Frame } from '../../stacks/index.js';
 import { now } from '../machine/clock.js';
 import type { Control } from './control.js';
-import { HANG_UP, type Order, type Report, type ThreadData, type ThreadMessage } from './messages.js';
+import {
+  HANG_UP,
+  type Order,
+  type Report,
+  type ThreadData,
+  type ThreadMessage,
+} from './messages.js';
 
 /** What a thread is doing, for dumps, the live view and the deadlock watch. */
 export interface Assignment {

@@ -61,7 +61,10 @@ export class Team {
   /** Replaces each thread that has run anything, and with it all that it had compiled. */
   async renewThreads(): Promise<void> {
     const used = [...this.#threads.keys()].filter((at) => this.#threads[at]!.cpu !== undefined);
-    await terminateAll(used.map((at) => this.#threads[at]!), this.#lasting);
+    await terminateAll(
+      used.map((at) => this.#threads[at]!),
+      this.#lasting,
+    );
     this.signal.throwIfAborted();
     this.#stepNs = undefined;
     for (const at of used) this.#threads[at] = this.pool.startThread();

@@ -10,7 +10,13 @@ import { openOffCoreWatch } from '../machine/off-core.js';
 import { watchCollections } from './collections.js';
 import { Control } from './control.js';
 import { LockWaitLog } from './lock-waits.js';
-import { HANG_UP, type Order, type Report, type ThreadData, type ThreadMessage } from './messages.js';
+import {
+  HANG_UP,
+  type Order,
+  type Report,
+  type ThreadData,
+  type ThreadMessage,
+} from './messages.js';
 import { hangUp, openPart } from './parts.js';
 import { StampLog } from './stamps.js';
 

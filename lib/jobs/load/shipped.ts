@@ -5,6 +5,7 @@ export const SHIPPED = [
   'mutex-vs-atomic',
   'real-work',
   'sum',
+  'redis',
   'mixed',
   'ramp',
   'spike',

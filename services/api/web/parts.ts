@@ -1,6 +1,7 @@
 // Small pieces that several views use.
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Canvas } from '../../../lib/charts/index.js';
+import { plural } from '../../../lib/jobs/format.js';
 import type { Job } from '../../../lib/jobs/job.js';
 import { NEEDS } from '../../../lib/jobs/needs.js';
 import { shapeInWords } from '../../../lib/jobs/shape.js';
@@ -96,7 +97,8 @@ function shapeSuffix(specs: WorkloadSpec[]): string {
 
 export function titleOf({ preset, spec }: Job): string {
   if (preset) return preset;
-  if (spec.kind === 'compare' && spec.needs) return `advice: ${NEEDS[spec.needs].is}`;
+  if (spec.kind === 'compare' && spec.needs)
+    return `advice: ${NEEDS[spec.needs].is}${spec.across ? `, across ${spec.across}` : ''}`;
   if (spec.kind === 'compare')
     return spec.variants.map(({ name }) => name).join(' vs ') + shapeSuffix(spec.variants);
   if (spec.kind === 'load') {
@@ -107,5 +109,5 @@ export function titleOf({ preset, spec }: Job): string {
   if (spec.kind === 'fault') return spec.fault;
   return spec.kind === 'latency'
     ? 'core latency'
-    : `${spec.kind}: ${spec.strategy}, ${layoutOf(spec)}${shapeSuffix([spec])}`;
+    : `${spec.kind}: ${spec.strategy}, ${spec.kind === 'redis' ? plural(spec.clients, 'client') : layoutOf(spec)}${shapeSuffix([spec])}`;
 }

@@ -37,7 +37,8 @@ export function redisFailure(error: RedisError, when?: 'connecting'): JobFailure
       'redis-lost',
       `closed a connection, or was silent for ${SILENCE_MS / 1000} s. An add with no answer may or may not have counted, so there is no total`,
     );
-  const why = error.code ?? (/sentinel/i.test(error.message) ? 'no sentinel names it' : 'no answer');
+  const why =
+    error.code ?? (/sentinel/i.test(error.message) ? 'no sentinel names it' : 'no answer');
   return fail(
     'redis-unreachable',
     `cannot be reached (${why}). It is COUNTER_REDIS_URL, or else REDIS_URL`,

@@ -42,11 +42,22 @@ export class RedisKeeper implements Keeper {
       const heat = this.#heatOf(plan);
       const { tries, count, lock } = heat?.keys ?? this.#keys;
       if (heat || !this.server)
-        await redis.eval(ENLIST, 1, tries, heat ? this.job.heat!.name : this.#attempt, this.#lifeMs);
+        await redis.eval(
+          ENLIST,
+          1,
+          tries,
+          heat ? this.job.heat!.name : this.#attempt,
+          this.#lifeMs,
+        );
       this.server ??= await describeServer(redis, this.job);
       const startsAt = await heat?.join(redis, this.#lifeMs, this.signal);
       if (!heat) await redis.set(count, 0, 'PX', this.#lifeMs);
-      return plan.shares.map(() => ({ target: this.job.target, key: count, lockKey: lock, startsAt }));
+      return plan.shares.map(() => ({
+        target: this.job.target,
+        key: count,
+        lockKey: lock,
+        startsAt,
+      }));
     });
   }
 

@@ -46,7 +46,11 @@ export async function removeTries(
 }
 
 /** For a job of which nothing may run on. Rejects if Redis is away, and the keys then expire. */
-export async function removeJobKeys(target: RedisTarget, job: string, heat?: string): Promise<void> {
+export async function removeJobKeys(
+  target: RedisTarget,
+  job: string,
+  heat?: string,
+): Promise<void> {
   const redis = await connectTo(target);
   try {
     const tries = await redis.smembers(keysOf(job, '').tries);

@@ -118,7 +118,8 @@ export async function takeSample(
     tries.push(tryOf(plan, outcome));
     const { lost } = tries.at(-1)!;
     const willDo =
-      lost <= (plan.asking ? DISTURBED_SHARE : UNDISTURBED_SHARE) || (cleanRates(tries) && (staysBusy || lost <= DISTURBED_SHARE));
+      lost <= (plan.asking ? DISTURBED_SHARE : UNDISTURBED_SHARE) ||
+      (cleanRates(tries) && (staysBusy || lost <= DISTURBED_SHARE));
     if (willDo || tries.length > MOST_RETRIES) return toSample(plan, tries);
   }
 }

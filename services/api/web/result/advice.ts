@@ -1,10 +1,10 @@
 import { html, type TemplateResult } from 'lit-html';
 import type { Advice } from '../../../../lib/jobs/results.js';
-import { adviceHeadline, HOW_TO_RUN_ADVICE } from '../../../../lib/jobs/wording.js';
+import { adviceHeadline, howToRun } from '../../../../lib/jobs/wording.js';
 
 export const adviceView = (advice: Advice): TemplateResult =>
   html`<p class="lead">${adviceHeadline(advice)}</p>
     <p>${advice.reason}</p>
     <p>${advice.runnerUp.cost}</p>
-    <p class="quiet">${HOW_TO_RUN_ADVICE}</p>
+    <p class="quiet">${howToRun(advice)}</p>
     <pre class="command" tabindex="0">${advice.code}</pre>`;

@@ -12,10 +12,11 @@ import { layoutOf } from '../../../../lib/jobs/spec.js';
 import {
   isWaitingWorthShowing,
   threadCells,
-  WAITING_NOTE,
   waitingCells,
+  waitingNote,
 } from '../../../../lib/jobs/tables.js';
 import {
+  describeRedis,
   describeRounds,
   describeRoundTrip,
   describeShapesIn,
@@ -24,6 +25,7 @@ import {
 import { badge, chart, table, tableOf } from '../parts.js';
 import { adviceView } from './advice.js';
 import { gapCurves } from './gaps.js';
+import { ladderChart, ladderTable } from './ladder.js';
 import { memoryPicture } from './memory.js';
 import { comparisonTimeline } from './timeline.js';
 
@@ -70,11 +72,13 @@ export function comparisonChart(result: CompareResult, max?: number): TemplateRe
     }),
   );
   const sweep = result.gaps ? gapCurves(result) : result.sweep && curves(result);
+  const ladder = result.ladder && ladderChart(result.ladder);
   return html`${result.advice ? adviceView(result.advice) : nothing}
-    ${sweep ?? chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
+    ${ladder ?? sweep ?? chart(barChart, { title: 'Throughput', axis: AXIS, format: compact, bars, max })}
     <p class="quiet">
-      ${describeRounds(result)}${result.gaps ? '' : ', with 95% intervals'}. More is better.
-      ${describeRoundTrip(result)} ${describeShapesIn(result)}
+      ${describeRounds(result)}${result.gaps ? '' : ', with 95% intervals'}.
+      ${ladder ? 'Less' : 'More'} is better. ${describeRoundTrip(result)}
+      ${describeRedis(result.redis)} ${describeShapesIn(result)}
       ${result.blocks === undefined ? WITHOUT_BLOCKS : nothing}
     </p>`;
 }
@@ -82,7 +86,7 @@ export function comparisonChart(result: CompareResult, max?: number): TemplateRe
 const waitingView = (result: CompareResult): TemplateResult | typeof nothing =>
   isWaitingWorthShowing(result)
     ? html`<h2>Waiting</h2>
-        <p class="quiet">${WAITING_NOTE}</p>
+        <p class="quiet">${waitingNote(result)}</p>
         ${tableOf('Waiting', waitingCells(result))}`
     : nothing;
 
@@ -110,7 +114,8 @@ export function comparisonDetails(result: CompareResult): TemplateResult {
   const placed = new Map(
     result.variants.map(({ name, series = name, offsets }) => [series, { name: series, offsets }]),
   );
-  return html`${waitingView(result)} ${memoryPicture([...placed.values()], result.host)}
+  return html`${result.ladder ? ladderTable(result.ladder) : nothing} ${waitingView(result)}
+    ${memoryPicture([...placed.values()], result.host)}
     <h2>Timeline</h2>
     <p class="quiet">
       The variants took turns in a random order. A gap is a warm-up, a timing of single operations,

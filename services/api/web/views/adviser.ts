@@ -1,7 +1,7 @@
 // The questions of `counterlab advise`.
 import { html, type TemplateResult } from 'lit-html';
 import { LIMITS } from '../../../../lib/jobs/limits.js';
-import { adviceRequest, NEED_NAMES, NEEDS } from '../../../../lib/jobs/needs.js';
+import { adviceRequest, NEED_NAMES, NEEDS, REACHES } from '../../../../lib/jobs/needs.js';
 
 export function adviser(submit: (request: object) => void): TemplateResult {
   const onSubmit = (event: Event): void => {
@@ -10,12 +10,17 @@ export function adviser(submit: (request: object) => void): TemplateResult {
     const [threads, workNs, percent] = ['threads', 'workNs', 'reads'].map((name) =>
       Number(form.get(name)),
     );
+    const across = form.get('across');
     submit(
-      adviceRequest(form.get('needs'), {
-        threads,
-        workNs,
-        readShare: Number((percent! / 100).toPrecision(12)),
-      }),
+      adviceRequest(
+        form.get('needs'),
+        {
+          threads,
+          workNs,
+          readShare: Number((percent! / 100).toPrecision(12)),
+        },
+        across === 'threads' ? undefined : across,
+      ),
     );
   };
   return html`<form @submit=${onSubmit}>
@@ -26,7 +31,12 @@ export function adviser(submit: (request: object) => void): TemplateResult {
         </select></label
       >
       <label
-        >my threads<input
+        >shared between<select name="across">
+          ${REACHES.map((reach) => html`<option>${reach}</option>`)}
+        </select></label
+      >
+      <label
+        >how many<input
           name="threads"
           type="number"
           min="1"

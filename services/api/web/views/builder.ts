@@ -3,13 +3,25 @@ import { live } from 'lit-html/directives/live.js';
 import { LIMITS } from '../../../../lib/jobs/limits.js';
 import { LAYOUTS, RUNTIMES, strategyNames, strategyOf } from '../../../../lib/jobs/strategies.js';
 
-type Kind = 'counter' | 'sum';
-type Draft = Record<'name' | 'strategy' | 'layout' | 'runtime' | 'threads', string>;
+type Kind = 'counter' | 'sum' | 'redis';
+type Draft = Record<'name' | 'strategy' | 'layout' | 'runtime' | 'threads' | 'clients', string>;
 
 const STARTERS: Record<Kind, string[]> = {
   counter: ['atomic', 'striped'],
   sum: ['slots', 'local'],
+  redis: ['lock', 'incr'],
 };
+
+const PLACED = {
+  choices: ['strategy', 'layout', 'runtime'],
+  count: 'threads',
+  most: LIMITS.threads,
+} as const;
+const FIELDS = {
+  counter: PLACED,
+  sum: PLACED,
+  redis: { choices: ['strategy'], count: 'clients', most: LIMITS.askingClients },
+} as const;
 
 function choicesFor(
   kind: Kind,
@@ -25,7 +37,14 @@ function fitted(kind: Kind, draft: Partial<Draft> & { strategy: string }): Draft
   const keep = (field: 'layout' | 'runtime'): string =>
     choices[field].find((one) => one === draft[field]) ?? choices[field][0]!;
   const threads = draft.strategy === 'serial' ? '1' : (draft.threads ?? '2');
-  return { name: '', ...draft, threads, layout: keep('layout'), runtime: keep('runtime') };
+  return {
+    name: '',
+    clients: '8',
+    ...draft,
+    threads,
+    layout: keep('layout'),
+    runtime: keep('runtime'),
+  };
 }
 
 /** Returns a function that gives the form as it now stands. */
@@ -49,9 +68,10 @@ export function builder(
     const set = (field: keyof Draft) => (event: Event) =>
       update(drafts.with(index, fitted(kind, { ...draft, [field]: valueOf(event) })));
     const choices = choicesFor(kind, draft.strategy);
+    const { count, most } = FIELDS[kind];
     return html`<fieldset class="fields">
       <legend>Variant ${index + 1}</legend>
-      ${(['strategy', 'layout', 'runtime'] as const).map(
+      ${FIELDS[kind].choices.map(
         (field) =>
           html`<label
             >${field}<select @change=${set(field)}>
@@ -60,13 +80,13 @@ export function builder(
           >`,
       )}
       <label
-        >threads<input
+        >${count}<input
           type="number"
           min="1"
-          max=${LIMITS.threads}
+          max=${most}
           required
-          .value=${live(draft.threads)}
-          @input=${set('threads')}
+          .value=${live(draft[count])}
+          @input=${set(count)}
       /></label>
       <label
         >name<input
@@ -102,10 +122,14 @@ export function builder(
   };
   const onSubmit = (event: Event): void => {
     event.preventDefault();
+    const shown = [...FIELDS[kind].choices, FIELDS[kind].count];
     submit({
       kind: 'compare',
-      base: { kind, workNs: (kind === 'counter' && Number(workNs)) || undefined },
-      variants: drafts.map((draft) => ({ ...draft, name: draft.name.trim() || undefined })),
+      base: { kind, workNs: (kind !== 'sum' && Number(workNs)) || undefined },
+      variants: drafts.map((draft) => ({
+        ...Object.fromEntries(shown.map((field) => [field, draft[field]])),
+        name: draft.name.trim() || undefined,
+      })),
     });
   };
   return () =>
@@ -116,7 +140,7 @@ export function builder(
             ${options(Object.keys(STARTERS), kind)}
           </select></label
         >
-        ${kind === 'counter' ? workField() : ''}
+        ${kind === 'sum' ? '' : workField()}
       </div>
       ${drafts.map(row)}
       <div class="actions">

@@ -1,6 +1,6 @@
 // Jobs as the rows of a table.
 import { html } from 'lit-html';
-import { formatPercent, formatRate, formatRatio } from '../../../../lib/jobs/format.js';
+import { formatCost, formatPercent, formatRate, formatRatio } from '../../../../lib/jobs/format.js';
 import type { Job } from '../../../../lib/jobs/job.js';
 import type { Gap, Pair } from '../../../../lib/jobs/results.js';
 import { gapTitle } from '../../../../lib/jobs/tables.js';
@@ -28,6 +28,10 @@ function gistOf({ result, error }: Job): string {
   if (result.kind === 'compare' && result.advice) {
     const { choice, tiedWith } = result.advice;
     return `use ${choice}${tiedWith.length > 0 ? ', in a tie' : ''}${doubt}`;
+  }
+  if (result.kind === 'compare' && result.ladder) {
+    const costs = result.ladder.map(({ ns }) => ns);
+    return `${formatCost(Math.min(...costs))} to ${formatCost(Math.max(...costs))} an add${doubt}`;
   }
   if (result.kind === 'compare' && result.gaps)
     return result.gaps.map((gap) => gapGist(gap, result.minDifference)).join('; ') + doubt;

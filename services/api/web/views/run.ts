@@ -54,7 +54,10 @@ export const run: View = async ({ show, signal }) => {
         <button @click=${() => start('preset', { kind: 'load', scenario: 'false-sharing' })}>
           Run it as a load test
         </button>
-        <span class="quiet">They take about 5 and 20 seconds.</span>
+        <button @click=${() => start('preset', { preset: 'ladder' })}>
+          From a register to Redis
+        </button>
+        <span class="quiet">They take about 5, 20 and 15 seconds.</span>
       </section>
       ${refusalOf('preset')}
       <h2>Which counter should I use?</h2>
