@@ -12,6 +12,7 @@ import { load } from './groups/load.js';
 import { locks } from './groups/locks.js';
 import { method } from './groups/method.js';
 import { parser } from './groups/parser.js';
+import { redis } from './groups/redis.js';
 import { service } from './groups/service.js';
 import { work } from './groups/work.js';
 import type { Bench } from './harness.js';
@@ -20,6 +21,7 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   kernels,
   work,
   advice,
+  redis,
   locks,
   library,
   parser,

@@ -67,9 +67,8 @@ export const RedisServerSchema = z
       .describe('The setting that named it, unless it was started for this run.'),
     sharedWithQueue: z.boolean(),
     version: z.string().nullable().describe('Null if it does not answer INFO.'),
-    transport: z.enum(['socket', 'tcp', 'tls']),
+    transport: z.enum(['socket', 'loopback', 'tcp', 'tls']),
     appendOnly: z.boolean().nullable().describe('Whether it logs each write to disk.'),
-    roundTripNs: z.number().describe('The quickest of some PINGs before the run.'),
   })
   .describe('The Redis that held the count.');
 

@@ -55,16 +55,19 @@ export const describeCleanRate = ({ cleanShare, cleanOpsPerSecond }: RunResult):
     ? `The clean rate is ${formatRate(cleanOpsPerSecond)}, from the ${formatPercent(cleanShare)} of the time in which every thread had its core. `
     : '';
 
-const WAYS = { socket: 'a Unix socket', tcp: 'TCP', tls: 'TLS' };
+const WAYS = { socket: 'a Unix socket', loopback: 'TCP on this machine', tcp: 'TCP', tls: 'TLS' };
 
 /** Empty if there was none. */
 export function describeRedis(server: RedisServer | undefined): string {
   if (!server) return '';
-  const { from, version, transport, appendOnly, roundTripNs } = server;
+  const { from, version, transport, appendOnly } = server;
   const which = from === 'private' ? 'started for this run' : `from ${from}`;
   const log = appendOnly ? ', with an append-only file' : '';
-  return `Redis${version ? ` ${version}` : ''} (${which}${log}) answered a PING over ${WAYS[transport]} in ${formatNs(roundTripNs)}.`;
+  return `Redis${version ? ` ${version}` : ''} (${which}${log}) was reached over ${WAYS[transport]}.`;
 }
+
+export const isOnThisMachine = ({ transport }: RedisServer): boolean =>
+  transport === 'socket' || transport === 'loopback';
 
 /** A clause and a sentence. */
 export const describeStaleness = ({ meanMs, longestMs, atRisk }: Staleness): string =>

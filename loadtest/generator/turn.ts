@@ -1,5 +1,7 @@
 import type { Job } from '../../lib/jobs/job.js';
 import type { RunResult } from '../../lib/jobs/results.js';
+import type { Spec } from '../../lib/jobs/spec.js';
+import { strategyOf } from '../../lib/jobs/strategies.js';
 import { addClean, cleanTallyOf, NO_CLEAN_TIME, type CleanTally } from './clean-tally.js';
 import type { Observation } from './tally.js';
 
@@ -17,6 +19,14 @@ export interface TurnTotals {
 export type SeenRun = Pick<RunResult, 'startedAt' | 'elapsedMs' | 'threads'> &
   Pick<Job, 'spec' | 'traceId'> & { host: string };
 
+/** Clients that ask have no clean time, so their job counts whole if it was undisturbed. */
+function verdictTallyOf(result: RunResult, spec: Spec): CleanTally {
+  if (!('strategy' in spec) || !strategyOf(spec).asks)
+    return cleanTallyOf(result, result.cleanOpsPerSecond);
+  const isClean = !result.warnings.some(({ code }) => code === 'disturbed' || code === 'too-short');
+  return cleanTallyOf({ ...result, cleanShare: Number(isClean) }, result.opsPerSecond);
+}
+
 /** One phase in one round, at one generator. */
 export class Turn {
   readonly totals: TurnTotals = { ok: 0, seconds: 0, clean: NO_CLEAN_TIME };
@@ -32,7 +42,7 @@ export class Turn {
     if (this.totals.ok++ < MOST_ANSWERS) this.answeredMs.push(performance.now() - this.startsAt);
     const { result, spec, traceId } = job!;
     if (result?.kind !== 'run') return;
-    this.totals.clean = addClean(this.totals.clean, cleanTallyOf(result, result.cleanOpsPerSecond));
+    this.totals.clean = addClean(this.totals.clean, verdictTallyOf(result, spec));
     const { startedAt, elapsedMs, threads, host, hosts } = result;
     if (!hosts && this.runs.length < MOST_RUNS)
       this.runs.push({ startedAt, elapsedMs, threads, spec, traceId, host: host?.name });

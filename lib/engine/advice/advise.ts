@@ -13,7 +13,7 @@ import type { Advice, VariantResult } from '../../jobs/results.js';
 import { shapeOf } from '../../jobs/shape.js';
 import { callersOf } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
-import { describeStaleness, isWellSampled } from '../../jobs/wording.js';
+import { describeStaleness, isOnThisMachine, isWellSampled } from '../../jobs/wording.js';
 import {
   hasWarning,
   isInconclusive,
@@ -174,19 +174,16 @@ function forThreads(need: Need, measured: Measured): Told {
   return { found, count: threads, caveats, code: codeFor(need, choice, threads, Boolean(holds)) };
 }
 
-/** A quicker round trip than this has not left the machine. */
-const LOCAL_TRIP_NS = 100_000;
-
 function forClients(need: Need, measured: Measured, across: Reach): Told {
   const found = choose(need, measured, false, across);
   const { spec, threads = [] } = found.chosen;
-  const [count, { roundTripNs }] = [callersOf(spec), measured.redis!];
+  const count = callersOf(spec);
   const caveats = [
     threads.length < count &&
       `The ${count} callers were measured on ${plural(threads.length, 'thread')} here, so with a core each they may all be faster.`,
     across === 'hosts' &&
-      roundTripNs < LOCAL_TRIP_NS &&
-      `This Redis answered in ${formatNs(roundTripNs)}, and a network adds its own time to each round trip: set COUNTER_REDIS_URL to the one that you will use.`,
+      isOnThisMachine(measured.redis!) &&
+      'This Redis is on the same machine, and a network adds to each round trip: set COUNTER_REDIS_URL to the one that you will use.',
     need === 'several' && 'One value was measured, since the round trips are the same for several.',
   ];
   const choice = spec.strategy as RedisCandidate | 'ipc';

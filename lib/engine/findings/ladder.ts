@@ -1,7 +1,8 @@
 // Reads a ladder: how far it reaches, its largest step, and where its order is not as listed.
-import { formatCost, formatCount, formatNs, significant } from '../../jobs/format.js';
+import { formatCost, formatCount, significant } from '../../jobs/format.js';
 import type { Rung, VariantResult } from '../../jobs/results.js';
 import { strategyOf } from '../../jobs/strategies.js';
+import { isOnThisMachine } from '../../jobs/wording.js';
 import { listOf, pairOf, type Measured } from './evidence.js';
 import type { Explained } from './sweeps.js';
 
@@ -74,9 +75,13 @@ export function explainLadder(measured: Measured): Explained | undefined {
     findings.push(
       `The machine was too busy to measure ${listOf(spoilt)}. Run it again when it is idle.`,
     );
-  if (redis)
+  if (redis) {
+    const way = isOnThisMachine(redis)
+      ? 'This one is on the same machine, so a network would add its own round trip to each add.'
+      : 'Another way to it gives another cost.';
     findings.push(
-      `Redis's cost is mostly its round trip, which was ${formatNs(redis.roundTripNs)} at best. A longer way to it adds to each add, and a batch shares one trip among many: the preset redis shows by how much.`,
+      `An add in Redis is a round trip. ${way} A batch shares one trip among many adds, as the preset redis shows.`,
     );
+  }
   return { findings };
 }

@@ -13,7 +13,7 @@ const WARM_UP_RUNS = 3;
 const MOST_WARM_UP_RUNS = 8;
 const WARM_UP_MS = 15;
 /** A client makes a thousand times fewer calls. Later strategies share most of the first one's code. */
-const ASKING_WARM_UP_MS = { first: 300, later: 120 };
+const ASKING_WARM_UP_MS = { first: 300, later: 150 };
 const WARM_UP_WORK_NS = 30;
 /** Uneven gaps between reads take every path of the loop. */
 const WARM_UP_READ_SHARE = 0.3;

@@ -46,6 +46,17 @@ function readProcessCpuMs(): number {
   return (user + system) / 1000;
 }
 
+/**
+ * Clients sleep between answers, so the moments that look clean are no fair sample, and their run
+ * counts whole. So does their garbage: time that the collector's helpers took is not a loss.
+ */
+const asWhole = ({ lostMs, collectedMs, ...report }: Report): Report => ({
+  ...report,
+  stamps: null,
+  lostMs: lostMs && Math.max(0, lostMs - collectedMs),
+  collectedMs: 0,
+});
+
 async function carryOut(order: Order): Promise<Report> {
   const { thread, threads, steps } = order;
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
@@ -64,7 +75,7 @@ async function carryOut(order: Order): Promise<Report> {
   });
   const isPinned = pinTo(order.cpu);
   const part = await openPart(order, { memory, byteOffset: order.cellOffset }, control);
-  const collectedMs = order.kernel.module ? watchCollections() : undefined;
+  const collectedMs = order.kernel.module || order.asking ? watchCollections() : undefined;
   control.start.wait();
 
   const log = order.isStamped && part.isBusy ? stampLog : undefined;
@@ -75,7 +86,7 @@ async function carryOut(order: Order): Promise<Report> {
   const { ops, windowOps, tally } = await part.run(log);
   const endedAt = now();
 
-  return {
+  const report: Report = {
     ops,
     windowOps,
     startedAt,
@@ -84,8 +95,6 @@ async function carryOut(order: Order): Promise<Report> {
     lockWaits: lockWaits.waits,
     cpuMs: cpuMs(),
     ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
-    // Clients sleep between answers, so the moments that look clean are no fair sample of a run.
-    ...(order.asking && { stamps: null }),
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
     collectedMs: collectedMs?.() ?? 0,
@@ -95,6 +104,7 @@ async function carryOut(order: Order): Promise<Report> {
       computedNs: { work: timeWork(steps.work), hold: timeWork(steps.hold) },
     }),
   };
+  return order.asking ? asWhole(report) : report;
 }
 
 async function carryOutEach(orders: Order[]): Promise<Report[]> {
