@@ -50,8 +50,12 @@ const MOST_LADDER_MS = 30_000;
 const CROWDING_MS = 5000;
 const PING_EVERY_MS = 5;
 
+/** They would go on trying to reach a Redis that has gone. */
+const bareThreads: Worker[] = [];
+
 async function bareClients(workerData: BareClients, ms: number): Promise<Rate> {
   const worker = new Worker(new URL('../bare/clients.js', import.meta.url), { workerData });
+  bareThreads.push(worker);
   const rateFor = async (length: number): Promise<number> => {
     worker.postMessage(length);
     return ((await once(worker, 'message')) as [number])[0];
@@ -127,6 +131,7 @@ async function againstBare(
     if ('limit' in contenders)
       rows.push(['', '', 'redis-benchmark', limit ? spread(limit) : 'skipped']);
   }
+  await Promise.all(bareThreads.map((worker) => worker.terminate()));
   showTargets('Adds a second, from one thread', rows);
 }
 

@@ -6,9 +6,9 @@ phases:
   - name: lock
     seconds: 1
     connections: 1
-    jobs: [{ spec: { kind: redis, strategy: lock, clients: 8, ops: 50 } }]
+    jobs: [{ spec: { kind: redis, strategy: lock, clients: 8, ops: 80 } }]
   - name: incr
     against: lock
     seconds: 1
     connections: 1
-    jobs: [{ spec: { kind: redis, strategy: incr, clients: 8, ops: 50 } }]
+    jobs: [{ spec: { kind: redis, strategy: incr, clients: 8, ops: 80 } }]
