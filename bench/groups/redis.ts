@@ -41,8 +41,8 @@ const LEAST_RATIO = 0.9;
 const CLIENTS = 8;
 const BATCH = 100;
 /** Several collections of garbage fall in a sample this many times a loop's. */
-const LONGER = 4;
-const ROUNDS_EACH = 3;
+const LONGER = 2;
+const ROUNDS_EACH = 10;
 const BARE_WARM_UP_MS = 1000;
 
 const LADDER_RUNS = 3;
@@ -69,7 +69,7 @@ async function redisBenchmark(socket: string, batch: number): Promise<Rate | und
   const { command, env } = await findRedis(tmpdir());
   const args = ['-s', socket, '-t', 'incr', '-c', CLIENTS, '-P', batch, '--csv'].map(String);
   const rate: Rate = async () => {
-    const requests = ['-n', String(batch > 1 ? 500_000 : 50_000)];
+    const requests = ['-n', String(batch > 1 ? 100_000 : 10_000)];
     const program = command.replace(/server$/, 'benchmark');
     const { stdout } = await run(program, [...args, ...requests], { env });
     return Number(/"INCR","([\d.]+)"/.exec(stdout)![1]);

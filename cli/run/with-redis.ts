@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import type { Placing } from '../../lib/engine/engine.js';
 import type { RedisTarget } from '../../lib/engine/keepers/redis/target.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
@@ -15,7 +15,7 @@ export async function withRedis<T>(use: Use<T>): Promise<T> {
   const stop = new AbortController();
   void stopRequested().then(() => stop.abort());
   const useOn = (target: RedisTarget): Promise<T> =>
-    use({ redis: { target, id: randomUUID() }, signal: stop.signal });
+    use({ redis: { target, id: randomBytes(8).toString('hex') }, signal: stop.signal });
   try {
     return await ((counterUrl ?? serviceUrl)
       ? useOn(counterTarget(counterUrl, serviceUrl))

@@ -29,7 +29,7 @@ function runProgram(code) {
 }
 
 test.each(
-  Object.entries(NEEDS).flatMap(([need, { candidates }]) => candidates.map((one) => [need, one])),
+  Object.entries(NEEDS).flatMap(([need, { inMemory }]) => inMemory.map((one) => [need, one])),
 )('the code for %s by %s prints what it says', (need, choice) => {
   for (const threads of [choice === 'owner' ? 2 : 1, 3]) {
     const [printed, promised] = runProgram(codeFor(need, choice, threads));

@@ -34,8 +34,9 @@ export class Keepers {
     return this.#redis?.server;
   }
 
-  get hasOwner(): boolean {
-    return this.#owner !== undefined;
+  /** An owning process, and connections to Redis, are new in each job. */
+  isNew(name: KeeperName): boolean {
+    return name !== 'thread' && !(name === 'process' ? this.#owner : this.#redis);
   }
 
   async named(name: KeeperName): Promise<Keeper> {

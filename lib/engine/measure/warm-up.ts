@@ -12,8 +12,8 @@ const WARM_UP_RUNS = 3;
 /** On a busy machine a run counts only for the part in which the threads had their cores. */
 const MOST_WARM_UP_RUNS = 8;
 const WARM_UP_MS = 15;
-/** A client makes a thousand times fewer calls. Later strategies share most of the first one's code. */
-const ASKING_WARM_UP_MS = { first: 300, later: 150 };
+/** A client makes a thousand times fewer calls. Strategies share most of their code. By what is cold: */
+const ASKING_WARM_UP_MS = { all: 300, loop: 150, connections: 20 };
 const WARM_UP_WORK_NS = 30;
 /** Uneven gaps between reads take every path of the loop. */
 const WARM_UP_READ_SHARE = 0.3;
@@ -51,17 +51,15 @@ function hurried(spec: WorkloadSpec): WorkloadSpec {
 }
 
 async function warmUpClients(team: Team, spec: WorkloadSpec, shard: Shard): Promise<void> {
-  const planOf = (ms: number): Plan => ({
-    ...planWorkload(timedFor(hurried(spec), ms), spec.kind === 'redis' ? shard : WHOLE_JOB),
-    isWarmUp: true,
-  });
-  const [long, short] = [planOf(ASKING_WARM_UP_MS.first), planOf(ASKING_WARM_UP_MS.later)];
-  const { keeper } = long.asking!;
-  // An owning process is new in each job.
-  const isKeeperWarm =
-    team.markWarm(keeper, spec.threads, true) && (keeper !== 'process' || team.keepers.hasOwner);
-  if (team.markWarm(warmUpKey(spec), spec.threads, true) && isKeeperWarm) return;
-  for (let run = 0; run < WARM_UP_RUNS; run++) await team.run(isKeeperWarm ? short : long);
+  const keeper = strategyOf(spec).asks!;
+  const isNew = team.keepers.isNew(keeper);
+  const knowsKeeper = team.markWarm(keeper, spec.threads, true) && !(isNew && keeper === 'process');
+  const knowsLoop = team.markWarm(warmUpKey(spec), spec.threads, true);
+  if (knowsKeeper && knowsLoop && !isNew) return;
+  const ms = ASKING_WARM_UP_MS[knowsKeeper ? (knowsLoop ? 'connections' : 'loop') : 'all'];
+  const own = keeper === 'redis' ? shard : WHOLE_JOB;
+  const plan = { ...planWorkload(timedFor(hurried(spec), ms), own), isWarmUp: true };
+  for (let run = 0; run < WARM_UP_RUNS; run++) await team.run(plan);
 }
 
 /** Cold code is 2 to 3 times slower. */

@@ -29,6 +29,7 @@ export class ClientDriver {
   /** As `readsIn` counts them, over all of the thread's clients. */
   #readCredit: number;
   #held = 0;
+  readonly #origin = now() - performance.now();
 
   constructor(
     private readonly kernel: AskingKernel,
@@ -51,7 +52,7 @@ export class ClientDriver {
   async #runClient(client: unknown, quota: number): Promise<void> {
     const { kernel, odometer } = this;
     const steps = this.order.steps.work;
-    let time = now();
+    let time = this.#now();
     let open: Question | undefined;
     let unseenSteps = 0;
     for (let op = 0, isOver = odometer.isOverAt(time); op < quota && !isOver; op++) {
@@ -69,7 +70,7 @@ export class ClientDriver {
           [time, open] = [this.#answered(open), undefined];
         } else {
           if ((unseenSteps += steps) < STEPS_BETWEEN_LOOKS) continue;
-          [time, unseenSteps] = [now(), 0];
+          [time, unseenSteps] = [this.#now(), 0];
         }
       }
       isOver = odometer.isOverAt(time);
@@ -80,7 +81,12 @@ export class ClientDriver {
   }
 
   #question(since: number): Question {
-    return { since, askedAt: this.order.steps.work > 0 ? now() : since, adds: 0 };
+    return { since, askedAt: this.order.steps.work > 0 ? this.#now() : since, adds: 0 };
+  }
+
+  /** As `now`, with no BigInt to make at each answer. */
+  #now(): number {
+    return this.#origin + performance.now();
   }
 
   #isRead(): boolean {
@@ -90,7 +96,7 @@ export class ClientDriver {
   }
 
   #answered(question: Question): number {
-    const time = now();
+    const time = this.#now();
     this.odometer.add(question.adds || 1, question.since, time);
     this.onAnswer(question, time, this.#held);
     this.#held -= question.adds;

@@ -11,6 +11,7 @@ export class Odometer {
   ops = 0;
   windowOps = 0;
   readonly startedAt = now();
+  #opensAt = Infinity;
   readonly #thread: number;
   readonly #durationMs: number;
 
@@ -27,7 +28,8 @@ export class Odometer {
   add(count: number, before: number, after: number): void {
     const { control } = this;
     control.setOps(this.#thread, (this.ops += count));
-    const { opensAt, cutAt } = control;
+    const opensAt = this.#opening();
+    const { cutAt } = control;
     const insideMs = Math.min(after, opensAt + this.#durationMs, cutAt) - Math.max(before, opensAt);
     // What straddles an edge of the window counts in proportion.
     if (insideMs > 0) this.windowOps += (count * insideMs) / (after - before);
@@ -35,10 +37,15 @@ export class Odometer {
   }
 
   isOverAt(time: number): boolean {
-    return time >= this.control.opensAt + this.#durationMs || this.control.isStopped;
+    return time >= this.#opening() + this.#durationMs || this.control.isStopped;
   }
 
   end(): void {
     this.control.announceFinished(now());
+  }
+
+  /** It is set once. */
+  #opening(): number {
+    return this.#opensAt < Infinity ? this.#opensAt : (this.#opensAt = this.control.opensAt);
   }
 }

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { FlowProducer, Queue, type JobsOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
@@ -100,7 +100,7 @@ export class Dispatcher {
     const { id, spec } = request;
     const queues = partQueues(request);
     const whole: Task = usesRedis(spec) ? { id, usesRedis: true } : { id };
-    if (queues && whole.usesRedis) whole.heat = randomUUID();
+    if (queues && whole.usesRedis) whole.heat = randomBytes(4).toString('hex');
     const own: Task = spec.kind === 'load' ? { id, isLoad: true } : whole;
     if (!queues) {
       const companions = others.map((other) => other.id);

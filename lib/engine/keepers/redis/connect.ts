@@ -12,13 +12,29 @@ const NEVER_AGAIN: RedisOptions = {
   enableOfflineQueue: false,
   autoResendUnfulfilledCommands: false,
   connectTimeout: SILENCE_MS,
-  socketTimeout: SILENCE_MS,
   sentinelCommandTimeout: SILENCE_MS,
   disconnectTimeout: 100,
   // It would wait for a server that is loading. The first command is refused instead.
   enableReadyCheck: false,
   connectionName: 'counterlab-counter',
 };
+
+const LOOKS = 5;
+
+/**
+ * Ends a connection that waits for an answer and gets none. ioredis's own `socketTimeout` sets a
+ * timer for each command, which costs about a tenth of the rate.
+ */
+function watchForSilence(redis: Redis): void {
+  let [heard, silentLooks] = [0, 0];
+  const timer = setInterval(() => {
+    const { stream, commandQueue } = redis as Partial<Redis>;
+    const isSilent = commandQueue?.length && stream?.bytesRead === heard;
+    [heard, silentLooks] = [stream?.bytesRead ?? 0, isSilent ? silentLooks + 1 : 0];
+    if (silentLooks === LOOKS) stream!.destroy();
+  }, SILENCE_MS / LOOKS).unref();
+  redis.once('end', () => clearInterval(timer));
+}
 
 /** Rejects with `JobFailure`. */
 export async function connectTo({ url, options }: RedisTarget): Promise<Redis> {
@@ -27,6 +43,7 @@ export async function connectTo({ url, options }: RedisTarget): Promise<Redis> {
   // The cause comes as an event. After a failed SELECT that is all, and it goes on in database 0.
   let cause: Error | undefined;
   redis.on('error', (error) => (cause ??= error));
+  watchForSilence(redis);
   await redis.connect().catch((error: Error) => (cause ??= error));
   if (!cause) return redis;
   redis.disconnect();

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import type { RedisServer } from '../../../jobs/results.js';
 import { HEAT_SPOILT } from '../../failure.js';
@@ -22,7 +22,8 @@ redis.call('PEXPIRE', KEYS[1], ARGV[2])`;
 /** Sets a run's key to 0, reads it afterwards, and removes it when the job's threads have stopped. */
 export class RedisKeeper implements Keeper {
   server: RedisServer | undefined;
-  readonly #attempt = randomUUID();
+  /** Short, since each add carries it. */
+  readonly #attempt = randomBytes(4).toString('hex');
   readonly #keys: Keys;
   readonly #heat: Heat | undefined;
   readonly #lifeMs: number;
