@@ -21,11 +21,14 @@ export function measuredAt(
       const wobble = (round) =>
         noisy.includes(name) ? 2 ** (round < 20 ? 1 : -1) : 1 + ((round * (index + 3)) % 7) / 1000;
       const samples = Array.from({ length: 40 }, (_, round) => median * wobble(round));
-      const isUnplaced = STRATEGIES[spec.kind][spec.strategy].private || spec.cells > 1;
+      const strategy = STRATEGIES[spec.kind][spec.strategy];
+      const isUnplaced = strategy.private || strategy.asks || spec.cells > 1;
       return {
         name,
         spec,
         median,
+        low: median,
+        high: median,
         samples,
         lostShare: 0,
         disturbedRounds: 0,

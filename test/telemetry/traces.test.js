@@ -79,6 +79,25 @@ test("a shaped job's bars say so, and its rates are kept apart from bare ones", 
   });
 });
 
+test('Redis jobs have the same bars, with their clients, and a ladder names no winner', async () => {
+  const single = await traced({ kind: 'redis', strategy: 'pipeline', clients: 3, ops: 500 });
+  expect(single.title).toBe('redis: pipeline');
+  expect(single.having('counterlab.ops').map(({ attributes }) => attributes)).toMatchObject([
+    {
+      'counterlab.kind': 'redis',
+      'counterlab.ops': 1500,
+      'counterlab.clients': 3,
+      'counterlab.batch': 100,
+    },
+  ]);
+  const ladder = await traced({ preset: 'ladder', rounds: 6, durationMs: 5 });
+  expect(ladder.having('counterlab.verdict')[0].name).toBe('the cost of one add');
+  const strategies = ladder.having('counterlab.variant').map(({ name }) => name.split(': ')[1]);
+  expect([...new Set(strategies)].sort()).toEqual(
+    ladder.spec.variants.map(({ strategy }) => strategy).sort(),
+  );
+});
+
 test('a sweep of work and advice name no fastest variant', async () => {
   const quick = { kind: 'compare', base: { kind: 'counter', durationMs: 3 }, rounds: 6 };
   const swept = await traced({

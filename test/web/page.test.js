@@ -106,6 +106,42 @@ test('a built comparison takes work between its adds, which a sum does not get',
   expect(JSON.stringify((await shownJob()).spec)).not.toContain('workNs');
 });
 
+test("the ladder's bars are on a log scale, and say what each rung buys", async () => {
+  const { id, result } = await stack.run({ preset: 'ladder', ...QUICK });
+  await open(`jobs/${id}`);
+  const rungs = page.locator('svg[aria-label="The cost of one add"] [aria-label*=": "]');
+  await rungs.first().waitFor();
+  const drawn = await rungs.evaluateAll((all) =>
+    all.map((bar) => [bar.ariaLabel, bar.getBBox().width]),
+  );
+  const decadesTo = (at) => Math.log10(result.ladder[at].ns / result.ladder[0].ns);
+  const perDecade = (drawn[6][1] - drawn[0][1]) / decadesTo(6);
+  for (const [at, { readers, survives }] of result.ladder.entries()) {
+    expect(drawn[at][0]).toContain(`read by ${readers}  ·  survives ${survives}`);
+    expect(drawn[at][1] - drawn[0][1]).toBeCloseTo(decadesTo(at) * perDecade, 0);
+  }
+  await see('Warning (shared-redis)');
+});
+
+test('the forms build a comparison on Redis, and ask for advice across hosts', async () => {
+  const submitted = async (button) => {
+    await press(button);
+    await press('Cancel');
+    await see('cancelled');
+    return (await shownJob()).spec;
+  };
+  await open('run');
+  await page.getByRole('combobox', { name: /^work/ }).selectOption('redis');
+  await page.getByLabel('clients').first().fill('3');
+  expect((await submitted('Run comparison')).variants).toMatchObject([
+    { kind: 'redis', strategy: 'lock', clients: 3, threads: 1 },
+    { kind: 'redis', strategy: 'incr', clients: 8, threads: 1 },
+  ]);
+  await page.getByRole('link', { name: 'Run', exact: true }).click();
+  await page.getByLabel('shared between').selectOption('hosts');
+  expect(await submitted('Advise me')).toMatchObject({ needs: 'total', across: 'hosts' });
+});
+
 test('a running job can be cancelled, and shows in the grouped dump until then', async () => {
   const { id } = await stack.start(LONG);
   await open('fleet');

@@ -20,7 +20,7 @@ export function mergeHeat(spec: RedisSpec, results: ShardResult[]): RunResult {
   const last = results.find(({ heat }) => heat!.place === spec.shards);
   if (!last) {
     const message =
-      'the shards counted in different Redis servers. Give every worker host the same COUNTER_REDIS_URL';
+      'the shards counted in different Redis servers, or so far apart in time that their key expired. Give every worker host the same COUNTER_REDIS_URL';
     throw new JobFailure({ code: 'inexact', message });
   }
   const [shards, total] = [results.map(onRedisClock), BigInt(last.heat!.total)];
