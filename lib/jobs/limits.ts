@@ -25,7 +25,7 @@ export const LIMITS = {
   /** Connections to Redis or to an owner, all shards together. */
   askingClients: 256,
   batch: 10_000,
-  /** A pipeline's clients × batch. Redis does this many in about 10 ms, which the queue may wait for. */
+  /** A pipeline's clients × batch. Redis does this many in about 20 ms, which the queue may wait for. */
   redisInFlight: 10_000,
   /** The adds that a job with `ops` sends to Redis. A flush is one. */
   redisAdds: 10_000_000,

@@ -43,20 +43,6 @@ const IN_SHARED_MEMORY = strategyNames('counter').filter(
 );
 
 export const PRESETS: Record<string, Preset> = {
-  ladder: comparison(
-    'The cost of one add, from a register to Redis, and what each rung buys',
-    { kind: 'counter', durationMs: 25 },
-    [
-      { name: 'register', strategy: 'local' },
-      { name: 'private line', strategy: 'per-thread' },
-      { name: 'contended line', strategy: 'atomic' },
-      { name: 'lock', strategy: 'mutex' },
-      { name: 'message', strategy: 'message' },
-      { name: 'process', strategy: 'ipc' },
-      { name: 'Redis', kind: 'redis', strategy: 'incr', threads: 1, clients: 1 },
-    ],
-    { ladder: true },
-  ),
   'false-sharing': comparison(
     'A counter for each thread: side by side on one cache line, or padded apart',
     { kind: 'counter', strategy: 'atomic' },
@@ -90,6 +76,20 @@ export const PRESETS: Record<string, Preset> = {
     'Every way to keep one count in shared memory, cheapest first',
     { kind: 'counter' },
     vary('strategy', IN_SHARED_MEMORY),
+  ),
+  ladder: comparison(
+    'The cost of one add, from a register to Redis, and what each rung buys',
+    { kind: 'counter', durationMs: 25 },
+    [
+      { name: 'register', strategy: 'local' },
+      { name: 'private line', strategy: 'per-thread' },
+      { name: 'contended line', strategy: 'atomic' },
+      { name: 'lock', strategy: 'mutex' },
+      { name: 'message', strategy: 'message' },
+      { name: 'process', strategy: 'ipc' },
+      { name: 'Redis', kind: 'redis', strategy: 'incr', threads: 1, clients: 1 },
+    ],
+    { ladder: true },
   ),
   redis: comparison(
     'Eight clients on one Redis key: read then write, a lock, a transaction, INCR, batches and a script',

@@ -130,7 +130,7 @@ test('the forms build a comparison on Redis, and ask for advice across hosts', a
     await see('cancelled');
     return (await shownJob()).spec;
   };
-  await open('run');
+  await open('');
   await page.getByRole('combobox', { name: /^work/ }).selectOption('redis');
   await page.getByLabel('clients').first().fill('3');
   expect((await submitted('Run comparison')).variants).toMatchObject([

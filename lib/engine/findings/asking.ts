@@ -16,10 +16,11 @@ function retriesIn({ name, spec, retriesPerOp }: VariantResult): string[] {
     : [];
 }
 
+/** Where tries fail, more clients would only make more of them fail. */
 function clientLimit({ variants }: Measured): string[] {
   const busy = variants.filter(
     ({ spec, cpuShare = 0, shape }) =>
-      spec.kind === 'redis' && cpuShare >= SATURATED && !shape?.workNs,
+      spec.kind === 'redis' && !strategyOf(spec).repeats && cpuShare >= SATURATED && !shape?.workNs,
   );
   if (busy.length === 0) return [];
   const least = formatPercent(Math.min(...busy.map(({ cpuShare }) => cpuShare!)));
