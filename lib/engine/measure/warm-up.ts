@@ -2,7 +2,6 @@ import { shapeOf } from '../../jobs/shape.js';
 import { layoutOf, rangeOf, type WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import { kernelKey } from '../kernels/load.js';
-import type { Plan } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
 import { lostShare } from './conditions.js';
 import { kernelOf, planWorkload, timedFor, WHOLE_JOB, type Shard } from './workload.js';

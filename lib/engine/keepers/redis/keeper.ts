@@ -96,7 +96,7 @@ export class RedisKeeper implements Keeper {
       return await use(this.#redis);
     } catch (error) {
       this.signal.throwIfAborted();
-      throw error === HEAT_SPOILT ? error : redisFailure(error as Error);
+      throw error === HEAT_SPOILT ? HEAT_SPOILT : redisFailure(error as Error);
     }
   }
 }
