@@ -10,15 +10,29 @@ import type { Side } from './saved.js';
 const withoutModule = (spec: unknown): unknown =>
   typeof spec === 'object' ? { ...spec, module: undefined } : spec;
 
-function hostWarnings(readings: Reading[]): Warning[] {
-  const [first, ...others] = readings.map(({ host }) => host) as [Host, ...Host[]];
-  const changes = (Object.keys(first) as (keyof Host)[]).flatMap((field) => {
-    const other = others.findLast((host) => host[field] !== first[field]);
-    return other ? `${field} was ${first[field]} and is ${other[field]}` : [];
+function changesIn<Thing extends object>(things: Thing[], fields: (keyof Thing)[]): string {
+  const [first, ...others] = things;
+  const changes = fields.flatMap((field) => {
+    const other = others.findLast((thing) => thing[field] !== first![field]);
+    return other
+      ? `${String(field)} was ${String(first![field])} and is ${String(other[field])}`
+      : [];
   });
-  if (changes.length === 0) return [];
-  const message = `The hosts differ, which alone can explain a change: ${changes.join('; ')}.`;
-  return [{ code: 'hosts-differ', message }];
+  return changes.join('; ');
+}
+
+function hostWarnings(readings: Reading[]): Warning[] {
+  const hosts = readings.map(({ host }) => host);
+  const changes = changesIn(hosts, Object.keys(hosts[0]!) as (keyof Host)[]);
+  const message = `The hosts differ, which alone can explain a change: ${changes}.`;
+  return changes ? [{ code: 'hosts-differ', message }] : [];
+}
+
+function redisWarnings(readings: Reading[]): Warning[] {
+  const servers = readings.flatMap(({ redis }) => redis ?? []);
+  const changes = changesIn(servers, ['version', 'transport', 'appendOnly', 'sharedWithQueue']);
+  const message = `The Redis servers differ, which alone can explain a change: ${changes}.`;
+  return changes ? [{ code: 'redis-differs', message }] : [];
 }
 
 function specWarnings([first, ...others]: Reading[]): Warning[] {
@@ -33,7 +47,7 @@ function specWarnings([first, ...others]: Reading[]): Warning[] {
 
 export function variantWarnings(before: Reading[], after: Reading[]): Warning[] {
   const all = [...before, ...after];
-  const warnings = [...hostWarnings(all), ...specWarnings(all)];
+  const warnings = [...hostWarnings(all), ...redisWarnings(all), ...specWarnings(all)];
   const step = probeStepBetween(before, after)?.map(Math.round);
   if (step) {
     const message = `The machine changed between the two sides, which alone can explain a change: a cache line's round trip between the cores took ${step[0]} ns, and then ${step[1]} ns.`;

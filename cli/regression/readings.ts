@@ -1,6 +1,12 @@
 // What each saved run says of each variant's rate.
 import { refuse } from '../../lib/jobs/input-error.js';
-import type { CompareResult, Host, RunResult, Warning } from '../../lib/jobs/results.js';
+import type {
+  CompareResult,
+  Host,
+  RedisServer,
+  RunResult,
+  Warning,
+} from '../../lib/jobs/results.js';
 import { usableSamples } from '../../lib/jobs/samples.js';
 import { stabilityWarnings } from '../../lib/engine/measure/rounds/stability.js';
 import { inBlocks } from '../../lib/stats/blocks.js';
@@ -24,6 +30,8 @@ export interface Reading {
   blocks: Block[];
   host: Host;
   spec: unknown;
+  /** Where it counted, if in Redis. */
+  redis?: RedisServer;
 }
 
 const probedBlocks = (rounds: Rounds, probes: Rounds = []): Block[] =>
@@ -48,11 +56,13 @@ function ofComparison(result: CompareResult, prefix = ''): Reading[] {
       blocks: probedBlocks(usable, result.roundTripNs),
       host: result.host,
       spec,
+      redis: spec.kind === 'redis' ? result.redis : undefined,
     };
   });
 }
 
-function ofRun({ opsPerSecond, cleanOpsPerSecond, warnings, host, threads }: RunResult): Reading {
+function ofRun(result: RunResult): Reading {
+  const { opsPerSecond, cleanOpsPerSecond, warnings, host, threads, redis } = result;
   const isDisturbed = warnings.some(({ code }) => code === 'disturbed');
   const rate = (isDisturbed && cleanOpsPerSecond) || opsPerSecond;
   return {
@@ -62,7 +72,8 @@ function ofRun({ opsPerSecond, cleanOpsPerSecond, warnings, host, threads }: Run
     isSpoilt: isDisturbed && !cleanOpsPerSecond,
     blocks: [],
     host,
-    spec: threads.length,
+    spec: [threads.length, redis?.strategy, redis?.clients].join(),
+    redis,
   };
 }
 

@@ -27,7 +27,7 @@ export interface Placing {
   /** Shown beside the job's threads in a dump. */
   labels?: Record<string, string>;
   /** Needed by a job that `usesRedis`. */
-  redis?: Omit<RedisJob, 'timeoutMs'>;
+  redis?: Omit<RedisJob, 'timeoutMs' | 'fail'>;
 }
 
 export interface RunOptions extends Placing {
@@ -113,7 +113,7 @@ export class Engine {
       own,
       stop.signal,
       labels,
-      redis && { ...redis, timeoutMs },
+      redis && { ...redis, timeoutMs, fail: (reason) => stop.abort(reason) },
     );
     const passOn = (): void => stop.abort(signal?.reason);
     signal?.addEventListener('abort', passOn);

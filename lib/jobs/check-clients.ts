@@ -1,12 +1,9 @@
 // Rules for strategies whose clients ask: Redis's, message and ipc.
-import { formatCount, formatMs } from './format.js';
+import { formatCount } from './format.js';
 import { refuse } from './input-error.js';
 import { LIMITS } from './limits.js';
-import type { CounterSpec, RedisSpec } from './spec.js';
+import type { CounterSpec, RedisSpec, WorkloadSpec } from './spec.js';
 import { strategiesThat, strategyOf } from './strategies.js';
-
-/** A thread that works for longer would take a server's answer for silence. */
-const MOST_WORK_BETWEEN_ANSWERS_MS = 1000;
 
 const SPARES_THE_QUEUE = 'so that a Redis which also holds the queue keeps serving it';
 
@@ -46,17 +43,24 @@ export function checkRedisClients(spec: RedisSpec): void {
       `× clients must be at most ${formatCount(LIMITS.redisInFlight)} for ${strategy}, ${SPARES_THE_QUEUE}, not ${batch} × ${clients}`,
     );
   }
-  const workMs = (clients * (batch ?? 1) * (spec.workNs ?? 0)) / 1e6;
-  if (workMs > MOST_WORK_BETWEEN_ANSWERS_MS) {
-    refuse(
-      'batch',
-      `× clients × workNs must be at most ${formatMs(MOST_WORK_BETWEEN_ANSWERS_MS)}, not ${formatMs(workMs)}: answers would go unread for that long`,
-    );
-  }
   if (ops > mostRedisOps(spec)) {
     refuse(
       'ops',
       `must be at most ${formatCount(mostRedisOps(spec))} for ${strategy} with these clients, ${SPARES_THE_QUEUE}, not ${ops}`,
+    );
+  }
+}
+
+/** The same limit, for all of a comparison's rounds together. */
+export function checkRedisRounds(variants: WorkloadSpec[], rounds: number): void {
+  const share = variants.reduce(
+    (all, spec) => all + (spec.kind === 'redis' ? (spec.ops ?? 0) / mostRedisOps(spec) : 0),
+    0,
+  );
+  if (share * rounds > 1) {
+    refuse(
+      'rounds',
+      `× all variants' adds must be at most ${formatCount(LIMITS.redisAdds)}, ${SPARES_THE_QUEUE}, not ${formatCount(Math.round(share * rounds * LIMITS.redisAdds))}`,
     );
   }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { checkRedisRounds } from './check-clients.js';
 import { checkCandidates, checkLadder, fillSweep } from './check-compare.js';
 import { fields, label, oneOf } from './fields.js';
 import { parseWith, quote, refuse, within } from './input-error.js';
@@ -97,15 +98,18 @@ export const roundMsOf = (specs: WorkloadSpec[]): number =>
 export const areBrief = (specs: WorkloadSpec[]): boolean =>
   specs.every(({ durationMs = Infinity }) => durationMs <= 50);
 
-/** A variant of the other adding kind takes only those of the base's fields that it has too. */
+/** A variant of the other adding kind takes only those of the base's fields that it has too. So with `batch`. */
 function parseVariant(baseKind: WorkloadKind, base: Fields, variant: Fields): WorkloadSpec {
   const isMixed = ADDING_KINDS.includes(baseKind) && ADDING_KINDS.includes(variant.kind);
   const kind = isMixed ? (variant.kind as WorkloadKind) : baseKind;
   const changes = parseWith(PART_SCHEMAS[kind].variant, variant);
   delete changes.name;
-  const inherited = Object.entries(base).filter(
-    ([field]) => kind === baseKind || (field !== 'strategy' && field in WORKLOAD_FIELDS[kind]),
-  );
+  const strategy = String((changes as Fields).strategy ?? base.strategy);
+  const inherited = Object.entries(base)
+    .filter(
+      ([field]) => kind === baseKind || (field !== 'strategy' && field in WORKLOAD_FIELDS[kind]),
+    )
+    .filter(([field]) => field !== 'batch' || strategyOf({ kind, strategy }).batches);
   const spec = parseWorkload(kind, override(Object.fromEntries(inherited), changes));
   const least = strategyOf(spec).asks ? LEAST_ROUND_ASKS : LEAST_ROUND_WORK;
   if ((workOf(spec) ?? Infinity) < least) {
@@ -152,6 +156,8 @@ export function parseCompare(input: unknown): CompareSpec {
     within(`variants[${index}]`, () => parseVariant(kind, base, variant)),
   );
 
+  if (base.batch && !specs.some((spec) => 'batch' in spec))
+    refuse('base.batch', 'needs a variant with the strategy pipeline or batched');
   const variants = nameVariants(specs, listed);
   if (needs) checkCandidates(needs, variants, across);
   if (given.ladder) checkLadder(given, variants);
@@ -161,6 +167,7 @@ export function parseCompare(input: unknown): CompareSpec {
   const usualRounds = needs ? ADVICE_ROUNDS : hasRedis ? REDIS_ROUNDS : DEFAULT_ROUNDS;
   const { rounds = areBrief(specs) ? usualRounds : 12, minDifference = DEFAULT_MIN_DIFFERENCE } =
     given;
+  checkRedisRounds(specs, rounds);
   if (rounds * roundMs > LIMITS.durationMs) {
     refuse(
       'rounds',

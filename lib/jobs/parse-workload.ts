@@ -76,7 +76,10 @@ function placementFor(spec: Chosen): Placement {
 function checkKeepsABound(spec: CounterSpec | RedisSpec): void {
   if (strategyOf(spec).bounded) return;
   const bounded = strategiesThat(spec.kind, 'bounded');
-  refuse('max', `needs the strategy ${bounded.join(' or ')}, not ${spec.strategy}`);
+  refuse(
+    'max',
+    `needs the strategy ${new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(bounded)}, not ${spec.strategy}`,
+  );
 }
 
 function checkBound(spec: CounterSpec, max: string): void {
@@ -118,8 +121,7 @@ function fillRedis(given: Given<'redis'>): RedisSpec {
   const { clients = Math.max(DEFAULT_CLIENTS, least) } = given;
   const chosen = { ...given, strategy, threads, clients };
   const spec: RedisSpec = { ...chosen, runtime: runtimeFor(chosen) };
-  if (strategyOf(spec).batches)
-    spec.batch ??= Math.min(DEFAULT_BATCH, Math.floor(LIMITS.redisInFlight / clients));
+  if (strategyOf(spec).batches) spec.batch ??= DEFAULT_BATCH;
   const usualInAll = strategyOf(spec).usualOps! * DEFAULT_CLIENTS;
   fillOps(spec, Math.min(mostRedisOps(spec), Math.ceil(usualInAll / clients)));
   if (spec.max !== undefined) checkKeepsABound(spec);

@@ -74,11 +74,9 @@ export const RedisServerSchema = z
 
 export const StalenessSchema = z
   .object({
-    meanMs: z.number().describe("From a batch's first add until Redis had answered its flush."),
+    meanMs: z.number().describe("From a batch's first add until its flush was sent."),
     longestMs: z.number(),
-    atRisk: z
-      .number()
-      .describe('The most adds that one process held at once, and a crash would lose.'),
+    atRisk: z.number().describe('The most adds that one client held, and its crash would lose.'),
   })
   .describe("batched: how far a reader's view lagged.");
 

@@ -69,9 +69,9 @@ export function describeRedis(server: RedisServer | undefined): string {
 export const isOnThisMachine = ({ transport }: RedisServer): boolean =>
   transport === 'socket' || transport === 'loopback';
 
-/** A clause and a sentence. */
+/** It starts with a clause. */
 export const describeStaleness = ({ meanMs, longestMs, atRisk }: Staleness): string =>
-  `a batch's first add stayed unseen by readers for ${formatNs(meanMs * 1e6)} on average and ${formatNs(longestMs * 1e6)} at most, and a crash of the process would have lost up to ${plural(atRisk, 'add')}. With slower adds, a batch takes longer to fill.`;
+  `a batch's first add waited in its client, unseen by readers, for ${formatNs(meanMs * 1e6)} on average and ${formatNs(longestMs * 1e6)} at most, and then had the trip to make. A client that crashed would have lost up to ${plural(atRisk, 'add')}. With slower adds, a batch takes longer to fill.`;
 
 export function describeTotal({
   total,

@@ -6,7 +6,7 @@ import type { JobError, Progress } from '../../lib/jobs/job.js';
 import { LIMITS } from '../../lib/jobs/limits.js';
 import type { Result } from '../../lib/jobs/results.js';
 import { isSmall, type SmallSpec } from '../../lib/jobs/small-jobs.js';
-import { coresOf, type EngineSpec, type LoadSpec } from '../../lib/jobs/spec.js';
+import { coresOf, type EngineSpec, type LoadSpec, type Spec } from '../../lib/jobs/spec.js';
 import { causeOf } from '../../lib/platform/log.js';
 import { LOCK_LOST, type AttemptStore } from '../../lib/platform/store/attempt-store.js';
 import type { Ending } from '../../lib/platform/store/endings.js';
@@ -24,6 +24,7 @@ type State = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
 /** Why an attempt stops, besides `LOCK_LOST` and `HEAT_SPOILT`. */
 const ENDED = new Error('the job has ended');
 export const HANDED_BACK = new Error('the job went back to the queue');
+export const PUT_OFF = new Error('the job waits for its turn');
 
 const STOPS: unknown[] = [ENDED, HANDED_BACK, LOCK_LOST, HEAT_SPOILT];
 
@@ -85,7 +86,7 @@ export class Attempt {
     this.ids = new Set(follows ? [follows.id] : [id, ...companions]);
   }
 
-  /** Resolves when the task is done with. Rejects with `HANDED_BACK` or `LOCK_LOST`. */
+  /** Resolves when the task is done with. Rejects with `HANDED_BACK`, `PUT_OFF` or `LOCK_LOST`. */
   async run(): Promise<PartResult> {
     // Listed before Redis is asked, so that a cancel in between is not missed.
     this.shop.attempts.add(this);
@@ -122,6 +123,7 @@ export class Attempt {
     const open = await store.take(this.lock, this.task, [...this.ids], this.follows?.failure);
     this.#stop.signal.throwIfAborted();
     if (open.length === 0) throw ENDED;
+    if (this.task.heat && this.task.part) await this.#takeSeat(open[0]!.request.spec);
 
     const mayShare = !this.follows && this.#lostWorkers < LOSSES_BEFORE_PARTING;
     this.#isShared =
@@ -135,7 +137,6 @@ export class Attempt {
       const { spec, attempt } = this.#job;
       if (spec.kind === 'load') return await this.#generate(spec);
       if (attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
-      if (this.task.heat && spec.host === undefined) await this.#takeSeat();
       return await this.#complete(await this.#runOn(spec, await this.#waitForCores(spec)));
     } catch (error) {
       if (STOPS.includes(error)) throw error;
@@ -152,11 +153,13 @@ export class Attempt {
     return this.queueJob.stalledCounter;
   }
 
-  /** Shards that contend for one key are meant to do so from every host. */
-  async #takeSeat(): Promise<void> {
+  /** Shards that contend for one key are meant to do so together, and from every host. */
+  async #takeSeat({ host }: Spec): Promise<void> {
     const { store, heartbeat } = this.shop;
-    const share = Math.ceil(this.task.part!.count / (await heartbeat.countHosts()));
-    if (!(await store.seat(this.lock, this.task, heartbeat.host, share))) throw HANDED_BACK;
+    const hosts = host === undefined ? await heartbeat.countHosts() : 1;
+    const share = Math.ceil(this.task.part!.count / hosts);
+    const seating = await store.seat(this.lock, this.task, heartbeat.host, share);
+    if (seating !== 'seated') throw seating === 'later' ? PUT_OFF : HANDED_BACK;
   }
 
   async #waitForCores(spec: EngineSpec): Promise<Grant> {

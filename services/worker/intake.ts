@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { WaitingError, type Job as QueueJob } from 'bullmq';
+import { DelayedError, WaitingError, type Job as QueueJob } from 'bullmq';
 import type { RedisLink } from '../../lib/platform/redis/link.js';
 import { LOCK_LOST } from '../../lib/platform/store/attempt-store.js';
 import { closedAmong } from '../../lib/platform/store/endings.js';
@@ -7,12 +7,13 @@ import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
 import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queues.js';
 import { LOCK_LIFE_MS, TaskLocks, type Lock } from '../../lib/platform/store/task-locks.js';
 import { Appetite } from './appetite.js';
-import { Attempt, HANDED_BACK, type Workshop } from './attempt.js';
+import { Attempt, HANDED_BACK, PUT_OFF, type Workshop } from './attempt.js';
 import type { Heartbeat } from './heartbeat.js';
 import type { PartResult } from './parts.js';
 
 const DRAIN_POLL_MS = 20;
 const HEAD_START_MS = 500;
+const PUT_OFF_MS = 300;
 /** Time for another process to take a load test's next shard. */
 const SPREAD_MS = 100;
 
@@ -118,6 +119,11 @@ export class Intake {
     try {
       return await new Attempt(this.shop, job, lock).run();
     } catch (reason) {
+      if (reason === PUT_OFF) {
+        // Out of the line, where it would stand before the shards that it waits for.
+        await job.moveToDelayed(Date.now() + PUT_OFF_MS, lock.token).catch(() => undefined);
+        throw new DelayedError();
+      }
       if (reason !== HANDED_BACK && reason !== LOCK_LOST) throw reason;
       // If this fails, the lock is no longer renewed, and the task goes back a little later.
       if (reason === HANDED_BACK) await job.moveToWait(lock.token).catch(() => undefined);

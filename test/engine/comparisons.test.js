@@ -1,18 +1,23 @@
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
 import { toCsv } from '../../dist/lib/jobs/csv.js';
 import { PRESETS } from '../../dist/lib/jobs/presets.js';
 import { LESSONS } from '../../dist/lib/jobs/spec-schemas.js';
+import { placedOn } from '../support/counting.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
+import { startRedis } from '../support/redis.js';
 
 const { run } = useEngine();
 const QUICK = { rounds: 6, durationMs: 5 };
 
+let redis;
+beforeAll(async () => void (redis = await startRedis()));
+
 test.each(Object.keys(PRESETS).filter((name) => PRESETS[name].spec(2).kind === 'compare'))(
   '%s gives every variant and pair its figures',
   async (preset) => {
-    const { variants, pairs, findings, gaps } = await run({ preset, ...QUICK });
+    const { variants, pairs, findings, gaps } = await run({ preset, ...QUICK }, placedOn(redis));
     for (const { samples, low, median, high } of variants) {
       expect(samples).toHaveLength(6);
       expect(0 < low && low <= median && median <= high).toBe(true);

@@ -22,9 +22,10 @@ const WAYS = Object.entries(STRATEGIES.counter).flatMap(([strategy, { runtimes =
 const traitsOf = ({ strategy }) => STRATEGIES.counter[strategy];
 
 /** Leaves out what the strategy refuses. */
-const fitted = (way, { holdNs, readShare, ...shape }) => ({
+const fitted = (way, { holdNs, readShare, cells, hotShare, ...shape }) => ({
   ...way,
   ...shape,
+  ...(!traitsOf(way).asks && { cells, hotShare }),
   ...(traitsOf(way).holds && { holdNs }),
   ...(!traitsOf(way).private && { readShare }),
 });
@@ -37,7 +38,7 @@ test.each(WAYS)('every shape at once keeps the total: $strategy $runtime', async
     const reads = spec.readShare ? 6000 : 0;
     expect(Number(result.total) + Number(result.lost ?? 0)).toBe(24_000 - reads - 7);
     expect([result.ops, result.reads ?? 0]).toEqual([24_000, reads]);
-    expect(result.shape.hotShare.got).toBeCloseTo(0.75, 1);
+    if (spec.cells) expect(result.shape.hotShare.got).toBeCloseTo(0.75, 1);
     expect(result.shape.workNs).toEqual({ asked: 20, got: expect.toSatisfy((ns) => ns > 0) });
     expect('holdNs' in result.shape).toBe('holdNs' in spec);
     expect(result.threads.map(({ offset }) => offset)).toEqual([null, null, null]);

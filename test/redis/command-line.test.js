@@ -78,6 +78,23 @@ test("it counts in COUNTER_REDIS_URL before REDIS_URL, and says when that is the
   expect(codesOf(await resultOf(spec, { REDIS_URL: redis.url }))).toContain('shared-redis');
 });
 
+test('diff warns of another Redis, and of other clients', async () => {
+  const folder = scratchFolder();
+  const saved = async (name, clients, env) => {
+    const result = await resultOf(['{kind: redis, ops: 50}', '--clients', clients], env);
+    writeFileSync(path.join(folder, name), JSON.stringify(result));
+    return path.join(folder, name);
+  };
+  const [old, other] = [
+    await saved('a.json', '2'),
+    await saved('b.json', '3', { COUNTER_REDIS_URL: redis.url }),
+  ];
+  const { stdout } = await counterlab(['diff', old, other]);
+  expect(stdout).toMatch(/redis-differs:[^!]*transport\s+was\s+socket\s+and\s+is\s+loopback/);
+  expect(stdout).toContain('specs-differ');
+  expect((await counterlab(['diff', old, old])).stdout).not.toContain('differ');
+});
+
 test('Ctrl-C removes the keys before it exits', async () => {
   const command = startCommand(['run', '{kind: redis, durationMs: 100000}'], {
     COUNTER_REDIS_URL: redis.url,

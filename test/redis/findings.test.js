@@ -45,7 +45,8 @@ test('a ladder says where its order is not as drawn, or is unknown', () => {
   );
   const spoilt = ladderFindings({}, { spoilt: ['Redis'] });
   expect(spoilt).toContain('too busy to measure Redis');
-  expect(spoilt).toContain('to 50 µs (process)');
+  expect(spoilt).toMatch(/^On the rungs that were measured, .* to 50 µs \(process\)/);
+  expect(spoilt).not.toContain('largest step');
 });
 
 function findingsOf(request, figures) {
@@ -68,7 +69,9 @@ test("Redis's strategies are told with what their speed costs", () => {
     },
   );
   expect(told).toContain('watch repeated its transaction 6.50 times');
-  expect(told).toMatch(/unseen by readers for 200 µs on average and 3 ms at most.* up to 800 adds/);
+  expect(told).toMatch(
+    /unseen by readers, for 200 µs on average and 3 ms at most.* up to 800 adds/,
+  );
   expect(told).toMatch(/In incr a thread of clients ran for 95%/);
   expect(told).toContain(
     'choose batched. If each must count before its caller goes on, choose incr.',

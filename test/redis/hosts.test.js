@@ -54,6 +54,17 @@ describe('with a Redis to count in', () => {
     expect([await ourKeysIn(target), await ourKeysIn(queue)]).toEqual([[], []]);
   });
 
+  test('jobs that are sent together take turns, each with its shards on both hosts at once', async () => {
+    const spec = sharded({ strategy: 'get-set', clients: 2, durationMs: 400 });
+    const sent = await api.submitTogether(Array(5).fill(spec));
+    const jobs = await Promise.all(sent.map(({ id }) => api.job(id, 55)));
+    jobs.sort((a, b) => a.startedAt.localeCompare(b.startedAt));
+    for (const [at, { result, startedAt, attempts }] of jobs.entries()) {
+      expect([attempts, result.hosts.length, result.overlap > 0]).toEqual([1, 2, true]);
+      expect(startedAt >= (jobs[at - 1]?.endedAt ?? '')).toBe(true);
+    }
+  });
+
   test.each([
     ['incr', 6000],
     ['watch', 250],

@@ -84,6 +84,24 @@ test.each(['incr', 'pipeline', 'watch'])(
   },
 );
 
+test('a job whose key is flushed stops, and does not leave it to last for ever', async () => {
+  const redis = await startRedis();
+  const job = failureOf(run(redis, { durationMs: 100_000 }));
+  await measuringIn(redis, engine);
+  await redis.ask('FLUSHALL');
+  expect((await job).message).toContain("lost the job's key");
+  expect(await redis.ask('DBSIZE')).toBe(0);
+});
+
+test('a Redis with too few connections to spare says so', async () => {
+  const redis = await startRedis('--maxclients', 20);
+  expect(await failureOf(run(redis, { clients: 50 }))).toMatchObject({
+    code: 'redis-refused',
+    message: expect.stringMatching(/maxclients|max number of clients/),
+  });
+  await until('the keys to go', async () => (await ourKeysIn(redis)).length === 0, 5000);
+});
+
 test('a Redis that falls silent fails the job, and its keys still expire', async () => {
   const redis = await startRedis();
   const job = failureOf(run(redis, LONG));
@@ -144,10 +162,18 @@ test.each([
   [{ clients: 257 }, /^clients must be .* 256/],
   [{ strategy: 'pipeline', clients: 101, batch: 100 }, /^batch × clients must be at most 10,000/],
   [{ clients: 10, ops: 1_000_001 }, /^ops must be at most 1,000,000/],
-  [{ strategy: 'batched', batch: 1000, workNs: 1e6 }, /^batch × clients × workNs/],
+  [{ strategy: 'pipeline', clients: 256 }, /^batch × clients .* not 100 × 256/],
+  [
+    { kind: 'compare', base: { kind: 'redis', ops: 60_000 }, variants: [{}, { strategy: 'lock' }] },
+    /^rounds × all variants' adds must be at most 10,000,000/,
+  ],
+  [
+    { kind: 'compare', base: { kind: 'redis', batch: 5 }, variants: [{}, { strategy: 'lock' }] },
+    /^base.batch needs a variant/,
+  ],
   [{ clients: 3, shards: 4 }, /^clients must be 4 or more/],
   [{ batch: 5 }, /^batch needs the strategy pipeline or batched/],
-  [{ max: 5 }, /^max needs the strategy watch or lock or bounded/],
+  [{ max: 5 }, /^max needs the strategy watch, lock or bounded/],
   [{ kind: 'counter', clients: 2 }, /^clients needs the kind redis/],
 ])('%o is refused', (fields, message) => {
   expect(() => parseSpec({ kind: 'redis', ...fields })).toThrow(message);
@@ -155,4 +181,13 @@ test.each([
 
 test('every host may not measure the one Redis at once', () => {
   expect(() => parseSpec({ preset: 'ladder', host: '*' })).toThrow(/^host must name one host/);
+});
+
+test('a batch is the same for any number of clients, and goes to the variants that have one', () => {
+  expect(parseSpec({ kind: 'redis', strategy: 'batched', clients: 256 }).batch).toBe(100);
+  const { variants } = parseSpec({ preset: 'redis', batch: 10 });
+  expect(variants.filter(({ batch }) => batch === 10).map(({ name }) => name)).toEqual([
+    'pipeline',
+    'batched',
+  ]);
 });

@@ -121,11 +121,13 @@ test('batched says what a crash would lose, and how long a reader went without i
     ops: 60,
     workNs: 100_000,
   });
-  expect(result.staleness.atRisk).toBe(60);
+  expect(result.staleness.atRisk).toBe(20);
   // Nineteen more adds, each with its work, come before a flush.
   expect(result.staleness.meanMs).toBeGreaterThan((19 * result.shape.workNs.got) / 2e6);
+  // The nine batches were filled one after another, so none may count another's time.
+  expect(result.staleness.meanMs * 9).toBeLessThanOrEqual(result.elapsedMs);
   expect(result.staleness.longestMs).toBeGreaterThanOrEqual(result.staleness.meanMs);
-  expect(describeTotal(result)).toContain('would have lost up to 60 adds');
+  expect(describeTotal(result)).toContain('would have lost up to 20 adds');
   expect((await run({ strategy: 'pipeline', ops: 10 })).staleness).toBeUndefined();
 });
 
@@ -161,7 +163,7 @@ test('a comparison gives Redis and shared memory the same treatment', async () =
   }
   expect(result.pairs).toHaveLength(3);
   expect(watch.retriesPerOp).toBeGreaterThan(0);
-  expect(batched.staleness.atRisk).toBe(800);
+  expect(batched.staleness.atRisk).toBe(100);
   expect([watch.cleanShare, atomic.cpuShare]).toEqual([null, undefined]);
   expect(result.redis.version).toMatch(/^\d+\.\d+/);
 });

@@ -76,7 +76,7 @@ test("markup in a variant's name stays text, on the page and in its commands", a
   const name = `<img src=x onerror=alert(1)>'$(echo no)`;
   await open('');
   await page.getByLabel('name').first().fill(name);
-  await page.getByLabel('threads').first().fill('1');
+  await page.getByLabel('threads', { exact: true }).first().fill('1');
   await press('Run comparison');
   await bars().first().waitFor();
   expect(await bars().first().getAttribute('aria-label')).toContain(name);

@@ -66,8 +66,8 @@ export function explainLadder(measured: Measured): Explained | undefined {
     const [cheapest, dearest] = [byCost[0]!, byCost.at(-1)!];
     const steps = rungs.slice(1).map((rung, at) => stepOf(measured, rungs[at]!, rung));
     findings.push(
-      `An add costs from ${formatCost(cheapest.ns)} (${cheapest.name}) to ${formatCost(dearest.ns)} (${dearest.name}), which is ${tell(stepOf(measured, cheapest, dearest))}. Take the cheapest rung that has the readers that you need, and survives what it must.`,
-      ...largestStep(steps),
+      `${spoilt.length > 0 ? 'On the rungs that were measured, an' : 'An'} add costs from ${formatCost(cheapest.ns)} (${cheapest.name}) to ${formatCost(dearest.ns)} (${dearest.name}), which is ${tell(stepOf(measured, cheapest, dearest))}. Take the cheapest rung that has the readers that you need, and survives what it must.`,
+      ...(spoilt.length > 0 ? [] : largestStep(steps)),
       ...steps.flatMap(outOfOrder),
     );
   }

@@ -5,15 +5,14 @@ import type { Outcome } from '../threads/plan.js';
 
 /** Nothing, unless the strategy defers its adds and made some. */
 export function stalenessIn(outcomes: Outcome[]): { staleness?: Staleness } {
-  const byRun = outcomes.map(({ reports }) => reports.flatMap(({ flushes }) => flushes ?? []));
-  const all = byRun.flat();
+  const all = outcomes.flatMap(({ reports }) => reports.flatMap(({ flushes }) => flushes ?? []));
   const count = sum(all.map((flushes) => flushes.count));
   if (count === 0) return {};
   return {
     staleness: {
       meanMs: sum(all.map(({ ms }) => ms)) / count,
       longestMs: all.reduce((most, { longestMs }) => Math.max(most, longestMs), 0),
-      atRisk: Math.max(...byRun.map((threads) => sum(threads.map(({ mostHeld }) => mostHeld)))),
+      atRisk: all.reduce((most, { mostAdds }) => Math.max(most, mostAdds), 0),
     },
   };
 }

@@ -6,9 +6,13 @@ import { strategyOf } from '../../jobs/strategies.js';
 import { hasEnough } from '../../stats/level.js';
 
 function boughtBy(spec: WorkloadSpec, redis?: RedisServer): Pick<Rung, 'readers' | 'survives'> {
-  const { private: isPrivate, asks, batches } = strategyOf(spec);
+  const { private: isPrivate, asks, batches, locked } = strategyOf(spec);
   if (isPrivate) return { readers: 'its own thread', survives: 'nothing' };
-  if (!asks) return { readers: 'any thread', survives: "a thread's crash" };
+  if (!asks)
+    return {
+      readers: 'any thread',
+      survives: `a thread's crash${locked ? ', if the lock is recovered' : ''}`,
+    };
   if (asks === 'thread')
     return { readers: 'any thread that asks', survives: "a calling thread's crash" };
   if (asks === 'process')

@@ -31,7 +31,11 @@ export function mergeHeat(spec: RedisSpec, results: ShardResult[]): RunResult {
     Math.max(...shards.map((shard) => shard.startedAt));
   const overlap = Math.min(merged.overlap, Math.max(0, togetherMs / elapsedMs || 0));
   if (overlap < LOW_OVERLAP && !warnings.some(({ code }) => code === 'low-overlap')) {
-    const message = `The shards ran together for only ${formatPercent(overlap)} of the time, and the rest had less contention. Use durationMs, and no more shards than have cores free at once.`;
+    const remedy =
+      togetherMs > 0 && spec.ops !== undefined
+        ? 'Use durationMs, which keeps them all running.'
+        : 'Use fewer shards, or run it when no other job has the cores that they need.';
+    const message = `The shards ran together for only ${formatPercent(overlap)} of the time, and the rest had less contention. ${remedy}`;
     warnings.push({ code: 'low-overlap', message });
   }
   warnings.push(...boundWarnings(spec, { ops, reads, total }), ...redisWarnings(merged.redis));

@@ -6,11 +6,10 @@ import { MOST_TIMINGS } from './stopwatch.js';
 /** The batches of a strategy that defers its adds. */
 export interface Flushes {
   count: number;
-  /** From each one's first add until its answer. */
+  /** From each one's first add until it was sent. Its answer may lie unread while other clients work. */
   ms: number;
   longestMs: number;
-  /** The most adds that the thread's clients had made and not had answered. */
-  mostHeld: number;
+  mostAdds: number;
 }
 
 const IDLE_TIMINGS = 64;
@@ -19,25 +18,24 @@ const IDLE_TIMINGS = 64;
 export class AnswerLog {
   readonly #at: number[] = [];
   readonly #ms: number[] = [];
-  readonly #flushes: Flushes = { count: 0, ms: 0, longestMs: 0, mostHeld: 0 };
+  readonly #flushes: Flushes = { count: 0, ms: 0, longestMs: 0, mostAdds: 0 };
 
   constructor(
     private readonly isTimed: boolean,
     private readonly defers = false,
   ) {}
 
-  note({ askedAt, adds }: Question, time: number, held: number): void {
-    const ms = time - askedAt;
+  note({ askedAt, adds, sentAt }: Question, time: number): void {
     if (this.isTimed && this.#ms.length < MOST_TIMINGS) {
       this.#at.push(askedAt);
-      this.#ms.push(ms);
+      this.#ms.push(time - askedAt);
     }
-    if (!this.defers || adds === 0) return;
-    const flushes = this.#flushes;
+    if (!this.defers || sentAt === undefined) return;
+    const [flushes, ms] = [this.#flushes, sentAt - askedAt];
     flushes.count++;
     flushes.ms += ms;
     flushes.longestMs = Math.max(flushes.longestMs, ms);
-    flushes.mostHeld = Math.max(flushes.mostHeld, held);
+    flushes.mostAdds = Math.max(flushes.mostAdds, adds);
   }
 
   end(): Pick<Report, 'timings' | 'flushes'> {

@@ -17,10 +17,11 @@ export interface Question {
   askedAt: number;
   /** 0 for a read. */
   adds: number;
+  /** For a batch: when it was on its way. */
+  sentAt?: number;
 }
 
-/** `held` is how many adds the thread's clients had made and not had answered, until `time`. */
-export type OnAnswer = (question: Question, time: number, held: number) => void;
+type OnAnswer = (question: Question, time: number) => void;
 
 /** Runs a thread's clients side by side, each with one question open at a time. */
 export class ClientDriver {
@@ -28,7 +29,6 @@ export class ClientDriver {
   readonly #readParts: number;
   /** As `readsIn` counts them, over all of the thread's clients. */
   #readCredit: number;
-  #held = 0;
   readonly #origin = now() - performance.now();
 
   constructor(
@@ -63,9 +63,9 @@ export class ClientDriver {
         time = this.#answered(read);
       } else {
         (open ??= this.#question(time)).adds++;
-        this.#held++;
         const answer = kernel.add(client);
         if (answer) {
+          if (kernel.flush) open.sentAt = this.#now();
           await answer;
           [time, open] = [this.#answered(open), undefined];
         } else {
@@ -76,7 +76,9 @@ export class ClientDriver {
       isOver = odometer.isOverAt(time);
     }
     if (!open) return;
-    await kernel.flush!(client);
+    const answer = kernel.flush!(client);
+    open.sentAt = this.#now();
+    await answer;
     this.#answered(open);
   }
 
@@ -98,8 +100,7 @@ export class ClientDriver {
   #answered(question: Question): number {
     const time = this.#now();
     this.odometer.add(question.adds || 1, question.since, time);
-    this.onAnswer(question, time, this.#held);
-    this.#held -= question.adds;
+    this.onAnswer(question, time);
     return time;
   }
 }

@@ -17,7 +17,7 @@ import {
   type ThreadData,
   type ThreadMessage,
 } from './messages.js';
-import { hangUp, openPart } from './parts.js';
+import { hangUp, openDuty } from './duties.js';
 import { StampLog } from './stamps.js';
 
 const { memory, pin, modules } = workerData as ThreadData;
@@ -74,16 +74,16 @@ async function carryOut(order: Order): Promise<Report> {
     },
   });
   const isPinned = pinTo(order.cpu);
-  const part = await openPart(order, { memory, byteOffset: order.cellOffset }, control);
+  const duty = await openDuty(order, { memory, byteOffset: order.cellOffset }, control);
   const collectedMs = order.kernel.module || order.asking ? watchCollections() : undefined;
   control.start.wait();
 
-  const log = order.isStamped && part.isBusy ? stampLog : undefined;
+  const log = order.isStamped && duty.isBusy ? stampLog : undefined;
   const processCpuMsBefore = readProcessCpuMs();
   log?.begin(order.sleeps);
   const cpuMs = since(libc?.threadCpuMs);
   const startedAt = now();
-  const { ops, windowOps, tally } = await part.run(log);
+  const { ops, windowOps, tally } = await duty.run(log);
   const endedAt = now();
 
   const report: Report = {
@@ -99,7 +99,7 @@ async function carryOut(order: Order): Promise<Report> {
     cpu: isPinned ? libc!.currentCpu() : null,
     collectedMs: collectedMs?.() ?? 0,
     // These take time, so they come after every clock has been read.
-    ...part.afterwards(),
+    ...duty.afterwards(),
     ...(steps.work + steps.hold > 0 && {
       computedNs: { work: timeWork(steps.work), hold: timeWork(steps.hold) },
     }),

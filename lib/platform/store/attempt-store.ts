@@ -16,6 +16,9 @@ const SEAT_PATIENCE_MS = 2000;
 /** Rejects a call whose lock has been taken away. */
 export const LOCK_LOST = new Error("the task is another worker's");
 
+/** `later` while another job has the turn, and `elsewhere` if another host should take it. */
+type Seating = 'seated' | 'later' | 'elsewhere';
+
 export interface OpenJob {
   request: JobRequest;
   /** Those of this task that have had cores. */
@@ -31,7 +34,7 @@ const countName = ({ part, merges }: Task): string | number =>
 export class AttemptStore {
   readonly #take: Script<[string, number, number][] | null>;
   readonly #count: Script<1 | null>;
-  readonly #seat: Script<0 | 1 | null>;
+  readonly #seat: Script<Seating | null>;
   readonly #progress: Script<null>;
   readonly #confirm: Script<1 | null>;
   readonly #end: WriteEndings;
@@ -71,11 +74,15 @@ export class AttemptStore {
     await this.#persist(() => this.#count(key, token, id, countName(task), count, state));
   }
 
-  /** False if `host` has its `share` of this heat's shards, and another host should take this one. */
-  async seat({ key, token }: Lock, task: Task, host: string, share: number): Promise<boolean> {
-    const { id, heat, part } = task;
+  /** For a shard of a heat, of which `host` should have `share`. */
+  seat(
+    { key, token }: Lock,
+    { id, heat, part }: Task,
+    host: string,
+    share: number,
+  ): Promise<Seating> {
     const seat = [id, heat!, part!.index, host, share, SEAT_PATIENCE_MS];
-    return (await this.#persist(() => this.#seat(key, token, seat))) === 1;
+    return this.#persist(() => this.#seat(key, token, seat));
   }
 
   /** The one call that is not worth repeating. */

@@ -25,6 +25,8 @@ export const KEYS = {
   openLoads: `${PREFIX}:open-loads`,
   /** From then on, in place of `ended`, where a test's own requests would crowd them out. */
   endedLoads: `${PREFIX}:ended-loads`,
+  /** Redis jobs whose shards have asked to run, in the order in which they first did. */
+  heats: `${PREFIX}:heats`,
   /** Followed by a load job's id: what its generators have told each other. */
   meetings: `${PREFIX}:meetings:`,
 };
@@ -158,21 +160,31 @@ if state == 'running' then redis.call('HSETNX', key, 'startedAt', now) end
 return 1
 `;
 
-/** Says whether a host may run one more of a heat's shards: up to its share, or any after a wait. */
+/**
+ * May a host run one of a heat's shards? Jobs take turns, or two could each hold a core that the
+ * other waits for. A host gets its share of the shards, or any number after a wait.
+ */
 export const SEAT = `${AS_OWNER}
 local id, heat, part, host, share, patienceMs = unpack(ARGV, 3)
-if not isOpen(id) then return 1 end
+if not isOpen(id) then return 'seated' end
+redis.call('ZREM', '${KEYS.heats}', '')
+local last = redis.call('ZRANGE', '${KEYS.heats}', -1, -1, 'WITHSCORES')[2]
+redis.call('ZADD', '${KEYS.heats}', 'NX', (last or 0) + 1, id)
+while true do
+  local first = redis.call('ZRANGE', '${KEYS.heats}', 0, 0)[1]
+  if first == id then break elseif isOpen(first) then return 'later' end
+  redis.call('ZREM', '${KEYS.heats}', first)
+end
 local seats = cjson.decode(redis.call('HGET', keyOf(id), 'seats') or '{}')
 if seats.heat ~= heat then seats = {heat = heat, since = now, hosts = {}} end
 local seated = 0
 for other, its in pairs(seats.hosts) do
   if its == host and other ~= part then seated = seated + 1 end
 end
-if seated >= tonumber(share) and now - seats.since < tonumber(patienceMs) then return 0 end
+if seated >= tonumber(share) and now - seats.since < tonumber(patienceMs) then return 'elsewhere' end
 seats.hosts[part] = host
-redis.call('HDEL', keyOf(id), 'seats')
 redis.call('HSET', keyOf(id), 'seats', cjson.encode(seats))
-return 1
+return 'seated'
 `;
 
 export const PROGRESS = `${AS_OWNER}

@@ -31,7 +31,7 @@ function watchForSilence(redis: Redis): void {
     const { stream, commandQueue } = redis as Partial<Redis>;
     const isSilent = commandQueue?.length && stream?.bytesRead === heard;
     [heard, silentLooks] = [stream?.bytesRead ?? 0, isSilent ? silentLooks + 1 : 0];
-    if (silentLooks === LOOKS) stream!.destroy();
+    if (silentLooks === LOOKS) stream!.destroy(new Error('silent'));
   }, SILENCE_MS / LOOKS).unref();
   redis.once('end', () => clearInterval(timer));
 }

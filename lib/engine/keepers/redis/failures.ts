@@ -17,6 +17,9 @@ const REFUSALS: Record<string, string> = {
   CROSSSLOT: 'it is a cluster, and a single server is needed',
 };
 
+const HUNG_UP =
+  'closed a new connection at once, as it may at its maxclients, or if it needs TLS (rediss://)';
+
 type RedisError = Error & { code?: string; command?: { name: string }; previousErrors?: Error[] };
 
 function refusalIn({ message, command, previousErrors }: RedisError): string {
@@ -37,8 +40,10 @@ export function redisFailure(error: RedisError, when?: 'connecting'): JobFailure
       'redis-lost',
       `closed a connection, or was silent for ${SILENCE_MS / 1000} s. An add with no answer may or may not have counted, so there is no total`,
     );
-  const why =
-    error.code ?? (/sentinel/i.test(error.message) ? 'no sentinel names it' : 'no answer');
+  const known = /sentinel/i.test(error.message) ? 'no sentinel names it' : error.code;
+  if (known === 'EPIPE' || known === 'ECONNRESET' || (!known && /is closed/.test(error.message)))
+    return fail('redis-refused', HUNG_UP);
+  const why = known ?? 'no answer';
   return fail(
     'redis-unreachable',
     `cannot be reached (${why}). It is COUNTER_REDIS_URL, or else REDIS_URL`,

@@ -14,6 +14,8 @@ import type { RedisJob, RedisRoute } from './target.js';
 /** A key outlives its job's time limit by this much. */
 const SPARE_LIFE_MS = 60_000;
 
+const CHECK_KEY_EVERY_MS = 1000;
+
 /** In one step, so that the set is never without an expiry. */
 const ENLIST = `
 redis.call('SADD', KEYS[1], ARGV[1])
@@ -28,6 +30,7 @@ export class RedisKeeper implements Keeper {
   readonly #heat: Heat | undefined;
   readonly #lifeMs: number;
   #redis: Redis | undefined;
+  #keyWatch: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly job: RedisJob,
@@ -53,6 +56,7 @@ export class RedisKeeper implements Keeper {
       this.server ??= await describeServer(redis, this.job);
       const startsAt = await heat?.join(redis, this.#lifeMs, this.signal);
       if (!heat) await redis.set(count, 0, 'PX', this.#lifeMs);
+      this.#watchKey(redis, count);
       return plan.shares.map(() => ({
         target: this.job.target,
         key: count,
@@ -63,12 +67,12 @@ export class RedisKeeper implements Keeper {
   }
 
   collect(plan: Plan): Promise<Pick<Outcome, 'total' | 'heat'>> {
+    clearInterval(this.#keyWatch);
     return this.#withRedis(async (redis) => {
       const heat = this.#heatOf(plan);
       const { count } = heat?.keys ?? this.#keys;
       const finish = await heat?.finish(redis);
       const [text, lifeMs] = await Promise.all([redis.get(count), redis.pttl(count)]);
-      // A key that was lost and made again by an add has no expiry.
       if (text === null || lifeMs < 0 || finish?.place === 0) throw keyLostFailure();
       return { total: BigInt(text), ...(finish && { heat: { ...finish, total: text } }) };
     });
@@ -76,12 +80,21 @@ export class RedisKeeper implements Keeper {
 
   /** A heat's keys are its other shards' too, and are left to `removeJobKeys`. */
   async close(mayStraggle: boolean): Promise<void> {
+    clearInterval(this.#keyWatch);
     if (!this.#redis) return;
     // If Redis is away, the job has failed for that already, and its keys expire.
     await this.#withRedis((redis) =>
       removeTries(redis, this.job.id, [this.#attempt], mayStraggle),
     ).catch(() => undefined);
     this.#redis.disconnect();
+  }
+
+  /** A key that is lost is made again by the next add, with no expiry, and should not stay so for long. */
+  #watchKey(redis: Redis, key: string): void {
+    const check = async (): Promise<void> => {
+      if ((await redis.pttl(key).catch(() => 0)) < 0) this.job.fail(keyLostFailure());
+    };
+    this.#keyWatch = setInterval(() => void check(), CHECK_KEY_EVERY_MS);
   }
 
   /** A shard warms up on a key of its own. */

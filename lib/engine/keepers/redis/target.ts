@@ -15,6 +15,8 @@ export interface RedisJob {
   id: string;
   /** The keys outlive this by a little, and then expire. */
   timeoutMs: number;
+  /** Stops the job in the middle of a run. */
+  fail: (reason: Error) => void;
   /** For a shard: the name that it shares with those that it runs beside, and its place among them. */
   heat?: { name: string; index: number; count: number };
   /** The `run_id` of the Redis that holds the queue. */

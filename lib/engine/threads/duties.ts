@@ -1,4 +1,4 @@
-// A thread's part in a run, made ready before the clock starts: a loop, or clients that ask.
+// A thread's duty in a run, made ready before the clock starts: a loop, or clients that ask.
 import type { WorkloadSpec } from '../../jobs/spec.js';
 import { strategyOf } from '../../jobs/strategies.js';
 import type { Place } from '../../sync/index.js';
@@ -16,7 +16,7 @@ import { Stopwatch } from './stopwatch.js';
 
 type Done = Pick<Report, 'ops' | 'windowOps' | 'tally'>;
 
-export interface Part {
+export interface Duty {
   isBusy: boolean;
   run(log: StampLog | undefined): Done | Promise<Done>;
   /** What takes time to put together, and so waits until every clock has been read. */
@@ -25,7 +25,7 @@ export interface Part {
 
 const NOTHING: Done = { ops: 0, windowOps: 0, tally: {} };
 
-async function openLoop(order: Order, cell: Place, control: Control): Promise<Part> {
+async function openLoop(order: Order, cell: Place, control: Control): Promise<Duty> {
   const { thread, threads, params, steps, timesEvery } = order;
   const kernel = await loadKernel(order.kernel);
   const shared = attach(order.shared, cell.memory);
@@ -61,7 +61,7 @@ export function hangUp(): void {
   for (const kernel of usedKernels) kernel.hangUp?.();
 }
 
-async function openClients(order: Order, cell: Place, control: Control): Promise<Part> {
+async function openClients(order: Order, cell: Place, control: Control): Promise<Duty> {
   const kernel = await loadAskingKernel(order.kernel);
   usedKernels.add(kernel);
   const seat = { ...order.asking!, cell, params: order.params as WorkloadSpec };
@@ -75,9 +75,9 @@ async function openClients(order: Order, cell: Place, control: Control): Promise
       if (isServer) await kernel.serve!(seat, () => stamp(now()));
       const odometer = order.quota > 0 ? new Odometer(order, control) : undefined;
       if (odometer) {
-        await new ClientDriver(kernel, order, odometer, (question, time, held) => {
+        await new ClientDriver(kernel, order, odometer, (question, time) => {
           stamp(time);
-          answers.note(question, time, held);
+          answers.note(question, time);
         })
           .run(clients)
           .catch((error: Error) => Promise.reject(kernel.failureFor?.(error) ?? error));
@@ -89,5 +89,5 @@ async function openClients(order: Order, cell: Place, control: Control): Promise
   };
 }
 
-export const openPart = (order: Order, cell: Place, control: Control): Promise<Part> =>
+export const openDuty = (order: Order, cell: Place, control: Control): Promise<Duty> =>
   (order.asking ? openClients : openLoop)(order, cell, control);
