@@ -3,7 +3,13 @@ import { afterEach, expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
 import { strategyNames } from '../../dist/lib/jobs/strategies.js';
 import { readSettings } from '../../dist/lib/platform/settings.js';
-import { measuringIn, ourKeysIn, placedOn, plantStrangers } from '../support/counting.js';
+import {
+  countingIn,
+  measuringIn,
+  ourKeysIn,
+  placedOn,
+  plantStrangers,
+} from '../support/counting.js';
 import { useEngine } from '../support/engine.js';
 import { freePort, freeze, stopAll } from '../support/processes.js';
 import { createRedis, startRedis } from '../support/redis.js';
@@ -91,6 +97,16 @@ test('a job whose key is flushed stops, and does not leave it to last for ever',
   await redis.ask('FLUSHALL');
   expect((await job).message).toContain("lost the job's key");
   expect(await redis.ask('DBSIZE')).toBe(0);
+});
+
+test('a shard that runs on after its heat was cleared away removes the key that it made again', async () => {
+  const redis = await startRedis();
+  const heat = { name: 'first', index: 0, count: 1 };
+  const job = failureOf(run(redis, { shards: 1, ...LONG }, placedOn(redis, { heat })));
+  await countingIn(redis, true);
+  await redis.ask('DEL', ...(await ourKeysIn(redis)));
+  expect((await job).code).toBe('redis-lost');
+  expect(await ourKeysIn(redis)).toEqual([]);
 });
 
 test('a Redis with too few connections to spare says so', async () => {

@@ -21,6 +21,10 @@ const ENLIST = `
 redis.call('SADD', KEYS[1], ARGV[1])
 redis.call('PEXPIRE', KEYS[1], ARGV[2])`;
 
+/** A shard that was frozen may wake after its heat's keys were removed, and make one again. */
+const REMOVE_IF_STRAY = `
+if redis.call('PTTL', KEYS[1]) == -1 then redis.call('DEL', KEYS[1]) end`;
+
 /** Sets a run's key to 0, reads it afterwards, and removes it when the job's threads have stopped. */
 export class RedisKeeper implements Keeper {
   server: RedisServer | undefined;
@@ -83,9 +87,10 @@ export class RedisKeeper implements Keeper {
     clearInterval(this.#keyWatch);
     if (!this.#redis) return;
     // If Redis is away, the job has failed for that already, and its keys expire.
-    await this.#withRedis((redis) =>
-      removeTries(redis, this.job.id, [this.#attempt], mayStraggle),
-    ).catch(() => undefined);
+    await this.#withRedis(async (redis) => {
+      await removeTries(redis, this.job.id, [this.#attempt], mayStraggle);
+      if (this.#heat) await redis.eval(REMOVE_IF_STRAY, 1, this.#heat.keys.count);
+    }).catch(() => undefined);
     this.#redis.disconnect();
   }
 
