@@ -56,7 +56,7 @@ function ofComparison(result: CompareResult, prefix = ''): Reading[] {
       blocks: probedBlocks(usable, result.roundTripNs),
       host: result.host,
       spec,
-      redis: spec.kind === 'redis' ? result.redis : undefined,
+      redis: result.redis && spec.kind === 'redis' ? result.redis : undefined,
     };
   });
 }

@@ -20,8 +20,8 @@ export type SeenRun = Pick<RunResult, 'startedAt' | 'elapsedMs' | 'threads'> &
   Pick<Job, 'spec' | 'traceId'> & { host: string };
 
 /** Clients that ask have no clean time, so their job counts whole if it was undisturbed. */
-function verdictTallyOf(result: RunResult, spec: Spec): CleanTally {
-  if (!('strategy' in spec) || !strategyOf(spec).asks)
+function verdictTallyOf(result: RunResult, spec: Spec | undefined): CleanTally {
+  if (!spec || !('strategy' in spec) || !strategyOf(spec).asks)
     return cleanTallyOf(result, result.cleanOpsPerSecond);
   const isClean = !result.warnings.some(({ code }) => code === 'disturbed' || code === 'too-short');
   return cleanTallyOf({ ...result, cleanShare: Number(isClean) }, result.opsPerSecond);
