@@ -17,6 +17,7 @@ import { describeStaleness, isOnThisMachine, isWellSampled } from '../../jobs/wo
 import {
   hasWarning,
   isInconclusive,
+  listOf,
   pairOf,
   tellRatio,
   type Measured,
@@ -26,10 +27,10 @@ import { beats, candidateOf, choose, type Choice } from './choose.js';
 import { codeAcross } from './code-across.js';
 import { codeFor } from './code.js';
 
-const listOf = (
+const namesOf = (
   variants: VariantResult[],
   tell: (variant: VariantResult) => string = candidateOf,
-): string => new Intl.ListFormat('en-GB').format(variants.map(tell));
+): string => listOf(variants.map(tell));
 
 /** What throughput does not show. */
 const PRICES: Partial<Record<Candidate, string>> = {
@@ -60,7 +61,7 @@ function situationOf(need: Need, { spec }: VariantResult, count: number, across:
     ...(holdNs ? [`${formatNs(holdNs)} inside each add`] : []),
     `${readShare ? formatPercent(readShare) : 'no'} reads`,
   ];
-  return `For ${NEEDS[need].is}, with ${new Intl.ListFormat('en-GB').format(facts)}`;
+  return `For ${NEEDS[need].is}, with ${listOf(facts)}`;
 }
 
 function tellTie(measured: Measured, { chosen, tied, passedOver }: Choice): string[] {
@@ -70,8 +71,8 @@ function tellTie(measured: Measured, { chosen, tied, passedOver }: Choice): stri
   const withRatio = (one: VariantResult): string =>
     `${candidateOf(one)} (${formatRatio(pairOf(measured, chosen, one).ratio)})`;
   const how = [
-    level.length > 0 && `is within ${formatPercent(measured.minDifference)} of ${listOf(level)}`,
-    unclear.length > 0 && `could not be told apart from ${listOf(unclear, withRatio)} in this run`,
+    level.length > 0 && `is within ${formatPercent(measured.minDifference)} of ${namesOf(level)}`,
+    unclear.length > 0 && `could not be told apart from ${namesOf(unclear, withRatio)} in this run`,
   ];
   const what = unclear.length > 0 ? 'no winner was shown, which counts as a tie' : 'it is a tie';
   const outdone = passedOver.flatMap((one) => {
@@ -101,9 +102,9 @@ function standingOf(measured: Measured, found: Choice): string {
   const sentences = [
     ...(tied.length > 0 ? tellTie(measured, found) : [win]),
     unsized.length > 0 &&
-      `Its lead over ${listOf(unsized)} has no verdict, but held through all or nearly all of the run.`,
+      `Its lead over ${namesOf(unsized)} has no verdict, but held through all or nearly all of the run.`,
     unjudged.length > 0 &&
-      `That leaves out ${listOf(unjudged)}, which had too little clean time to be measured.`,
+      `That leaves out ${namesOf(unjudged)}, which had too little clean time to be measured.`,
   ];
   return sentences.filter(Boolean).join(' ');
 }
@@ -168,7 +169,7 @@ function forThreads(need: Need, measured: Measured): Told {
     threads > cores &&
       `This machine has ${plural(cores, 'core')}, and more threads only take turns, so it measured ${chosen.spec.threads}${reads}. If your program will have more cores, ask again there.`,
     unfit.length > 0 &&
-      `With more threads than cores, ${listOf(unfit)} would keep waiting for one that is not running, which rules ${unfit.length > 1 ? 'them' : 'it'} out.`,
+      `With more threads than cores, ${namesOf(unfit)} would keep waiting for one that is not running, which rules ${unfit.length > 1 ? 'them' : 'it'} out.`,
   ];
   const [choice, holds] = [candidateOf(chosen) as MemoryCandidate, shapeOf(chosen.spec).holdNs];
   return { found, count: threads, caveats, code: codeFor(need, choice, threads, Boolean(holds)) };

@@ -73,7 +73,13 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
     ...redisWarnings(redis),
   ];
   const measured = {
-    ...{ rounds, seed, minDifference, variants, pairs, warnings, host },
+    rounds,
+    seed,
+    minDifference,
+    variants,
+    pairs,
+    warnings,
+    host,
     ...(redis && { redis }),
     ...(spec.ladder && { ladder: rungsOf(variants, redis) }),
   };

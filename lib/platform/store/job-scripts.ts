@@ -167,6 +167,7 @@ return 1
 export const SEAT = `${AS_OWNER}
 local id, heat, part, host, share, patienceMs = unpack(ARGV, 3)
 if not isOpen(id) then return 'seated' end
+-- It removes nothing, and lets the script through a full Redis.
 redis.call('ZREM', '${KEYS.heats}', '')
 local last = redis.call('ZRANGE', '${KEYS.heats}', -1, -1, 'WITHSCORES')[2]
 redis.call('ZADD', '${KEYS.heats}', 'NX', (last or 0) + 1, id)
