@@ -1,6 +1,6 @@
 import { header } from '../cli/output/result.js';
 import { paint, table } from '../cli/output/terminal.js';
-import { compact, formatRatio, significant } from '../lib/jobs/format.js';
+import { compact, formatRatio, significant } from '../lib/jobs/output/format.js';
 import { estimateMedian } from '../lib/stats/median.js';
 import { seededRandom, shuffled } from '../lib/stats/random.js';
 import { pairedRatio } from '../lib/stats/ratio.js';

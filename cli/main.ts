@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Each command loads its own code, so that `--help` is quick and no process holds what it never uses.
 import { Command, CommanderError, Option } from 'commander';
-import { printable } from '../lib/jobs/format.js';
+import { printable } from '../lib/jobs/output/format.js';
 import { VERSION } from '../lib/platform/version.js';
 import { SPEC_FLAGS } from './spec-flags.js';
 

@@ -1,5 +1,5 @@
 import { Client } from '../lib/jobs/client.js';
-import { quote, refuse } from '../lib/jobs/input-error.js';
+import { quote, refuse } from '../lib/jobs/input/input-error.js';
 
 /** From `--url` and `--token`. A bare `host:port` means HTTP. */
 export function clientFor(url: string, token: string | undefined): Client {

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
-import { readDocument } from '../lib/jobs/document.js';
-import { isRecord, quote, refuse } from '../lib/jobs/input-error.js';
+import { readDocument } from '../lib/jobs/input/document.js';
+import { isRecord, quote, refuse } from '../lib/jobs/input/input-error.js';
 import type { ScenarioInfo } from '../lib/jobs/job.js';
 import { isShipped, SHIPPED, type ShippedName } from '../lib/jobs/load/shipped.js';
-import type { LoadSpec } from '../lib/jobs/spec.js';
+import type { LoadSpec } from '../lib/jobs/spec/spec.js';
 import { parseScenario, plannedSeconds, SCENARIO, type Scenario } from './scenario.js';
 
 export { SHIPPED };

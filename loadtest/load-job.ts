@@ -1,8 +1,8 @@
 // What the service will run as a job, which is less than a terminal of one's own may.
-import { formatCount } from '../lib/jobs/format.js';
-import { refuse, within } from '../lib/jobs/input-error.js';
+import { formatCount } from '../lib/jobs/output/format.js';
+import { refuse, within } from '../lib/jobs/input/input-error.js';
 import { LIMITS } from '../lib/jobs/limits.js';
-import type { LoadSpec } from '../lib/jobs/spec.js';
+import type { LoadSpec } from '../lib/jobs/spec/spec.js';
 import { scenarioFrom } from './library.js';
 import { plannedSeconds, type Scenario } from './scenario.js';
 

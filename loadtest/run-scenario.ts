@@ -2,9 +2,9 @@ import type { Client } from '../lib/jobs/client.js';
 import type { LoadReport, Moment } from '../lib/jobs/load/report.js';
 import { ALONE } from './generator/crew.js';
 import { generate } from './generator/generate.js';
-import { buildReport } from './report.js';
+import { buildReport } from './report/report.js';
 import type { Scenario } from './scenario.js';
-import { momentOf } from './timeline.js';
+import { momentOf } from './report/timeline.js';
 
 export interface RunHooks {
   /** Ends the test early, with a report of what it had done. */

@@ -1,11 +1,11 @@
 // What a scenario file may hold.
 import type { z } from 'zod';
-import { decimal, fields, label, listOf, whole } from '../lib/jobs/fields.js';
-import { parseWith, quote, refuse, within } from '../lib/jobs/input-error.js';
+import { decimal, fields, label, listOf, whole } from '../lib/jobs/input/fields.js';
+import { parseWith, quote, refuse, within } from '../lib/jobs/input/input-error.js';
 import { LIMITS } from '../lib/jobs/limits.js';
-import { parseSpec } from '../lib/jobs/parse-spec.js';
-import { anyFields } from '../lib/jobs/spec-schemas.js';
-import type { Spec } from '../lib/jobs/spec.js';
+import { parseSpec } from '../lib/jobs/check/parse-spec.js';
+import { anyFields } from '../lib/jobs/spec/schemas.js';
+import type { Spec } from '../lib/jobs/spec/spec.js';
 import { sum } from '../lib/stats/median.js';
 import { mostSteps } from './ramp.js';
 

@@ -1,8 +1,8 @@
 // `counterlab advise` as a user runs it: how long it takes, and whether repeats agree.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { formatMs } from '../../lib/jobs/format.js';
-import type { Advice } from '../../lib/jobs/results.js';
+import { formatMs } from '../../lib/jobs/output/format.js';
+import type { Advice } from '../../lib/jobs/result/results.js';
 import { mark, show } from '../harness.js';
 import { MAIN } from '../processes.js';
 

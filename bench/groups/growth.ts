@@ -1,5 +1,5 @@
 import { Client } from '../../lib/jobs/client.js';
-import { formatRatio, significant } from '../../lib/jobs/format.js';
+import { formatRatio, significant } from '../../lib/jobs/output/format.js';
 import { median } from '../../lib/stats/median.js';
 import { show, timeOf } from '../harness.js';
 import { startOurs, usageOf } from '../processes.js';

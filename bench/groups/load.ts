@@ -1,10 +1,10 @@
 // Does a load job measure what an idle machine, or a single generator, would?
 import { setTimeout as delay } from 'node:timers/promises';
 import { Client } from '../../lib/jobs/client.js';
-import { compact, formatRatio, significant } from '../../lib/jobs/format.js';
+import { compact, formatRatio, significant } from '../../lib/jobs/output/format.js';
 import type { LoadReport } from '../../lib/jobs/load/report.js';
 import type { ShippedName } from '../../lib/jobs/load/shipped.js';
-import type { Result, RunResult } from '../../lib/jobs/results.js';
+import type { Result, RunResult } from '../../lib/jobs/result/results.js';
 import { estimateMedian, median } from '../../lib/stats/median.js';
 import { scenarioFrom } from '../../loadtest/library.js';
 import { startCollector } from '../collector.js';

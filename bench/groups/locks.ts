@@ -1,4 +1,4 @@
-import { formatMs, formatPercent, formatRatio, significant } from '../../lib/jobs/format.js';
+import { formatMs, formatPercent, formatRatio, significant } from '../../lib/jobs/output/format.js';
 import { median, sum } from '../../lib/stats/median.js';
 import { pairedRatio } from '../../lib/stats/ratio.js';
 import { bare } from '../bare/team.js';

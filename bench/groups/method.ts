@@ -1,6 +1,6 @@
 // Does a comparison tell the truth about things whose truth is known?
 import path from 'node:path';
-import { formatRatio, significant } from '../../lib/jobs/format.js';
+import { formatRatio, significant } from '../../lib/jobs/output/format.js';
 import { median } from '../../lib/stats/median.js';
 import { mark, show, type Bench } from '../harness.js';
 import { showBusy } from '../method/busy.js';

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { formatRatio, significant } from '../../lib/jobs/format.js';
+import { formatRatio, significant } from '../../lib/jobs/output/format.js';
 import { median } from '../../lib/stats/median.js';
 import { pairedRatio } from '../../lib/stats/ratio.js';
 import { startCollector } from '../collector.js';

@@ -1,9 +1,9 @@
 // Shaped counters: is the work what was asked for, and do the curves follow a C program's?
 import { Engine } from '../../lib/engine/engine.js';
-import { compact, formatNs, formatRatio, significant } from '../../lib/jobs/format.js';
-import { parseSpec } from '../../lib/jobs/parse-spec.js';
-import type { CompareResult, RunResult } from '../../lib/jobs/results.js';
-import type { CompareSpec, EngineSpec } from '../../lib/jobs/spec.js';
+import { compact, formatNs, formatRatio, significant } from '../../lib/jobs/output/format.js';
+import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
+import type { CompareResult, RunResult } from '../../lib/jobs/result/results.js';
+import type { CompareSpec, EngineSpec } from '../../lib/jobs/spec/spec.js';
 import { median } from '../../lib/stats/median.js';
 import { pairedRatio } from '../../lib/stats/ratio.js';
 import { interleave, mark, show, spread, type Bench } from '../harness.js';

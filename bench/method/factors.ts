@@ -4,9 +4,9 @@ import { takeSample } from '../../lib/engine/measure/rounds/sample.js';
 import { planWorkload } from '../../lib/engine/measure/workload.js';
 import type { Plan } from '../../lib/engine/threads/plan.js';
 import { Team } from '../../lib/engine/threads/team.js';
-import { formatPercent } from '../../lib/jobs/format.js';
-import { parseSpec } from '../../lib/jobs/parse-spec.js';
-import type { CompareSpec, WorkloadSpec } from '../../lib/jobs/spec.js';
+import { formatPercent } from '../../lib/jobs/output/format.js';
+import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
+import type { CompareSpec, WorkloadSpec } from '../../lib/jobs/spec/spec.js';
 import { estimateMedian, median, sum } from '../../lib/stats/median.js';
 import { interleave, mark, show } from '../harness.js';
 

@@ -3,7 +3,7 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
 import { ProgressLine } from '../../cli/output/terminal.js';
-import type { CompareResult } from '../../lib/jobs/results.js';
+import type { CompareResult } from '../../lib/jobs/result/results.js';
 import { MAIN } from '../processes.js';
 
 export interface Trial<Output = CompareResult> {

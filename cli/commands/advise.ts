@@ -1,6 +1,6 @@
-import { InputError } from '../../lib/jobs/input-error.js';
-import { adviceRequest } from '../../lib/jobs/needs.js';
-import { parseSpec } from '../../lib/jobs/parse-spec.js';
+import { InputError } from '../../lib/jobs/input/input-error.js';
+import { adviceRequest } from '../../lib/jobs/spec/needs.js';
+import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
 import { printFailure } from '../output/failure.js';
 import { formatResult, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';

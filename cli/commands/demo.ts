@@ -1,7 +1,7 @@
 import { Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/format.js';
-import { PRESETS } from '../../lib/jobs/presets.js';
-import { describeProgress } from '../../lib/jobs/wording.js';
+import { printable } from '../../lib/jobs/output/format.js';
+import { PRESETS } from '../../lib/jobs/spec/presets.js';
+import { describeProgress } from '../../lib/jobs/output/wording.js';
 import { formatResult } from '../output/result.js';
 import { paint, ProgressLine, wrap } from '../output/terminal.js';
 

@@ -1,7 +1,7 @@
 import type { Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/format.js';
-import { parseNamed, refuse } from '../../lib/jobs/input-error.js';
-import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/jobs/spec-schemas.js';
+import { printable } from '../../lib/jobs/output/format.js';
+import { parseNamed, refuse } from '../../lib/jobs/input/input-error.js';
+import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/jobs/spec/schemas.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
 import { findScenario, listScenarios, scenarioFrom } from '../../loadtest/library.js';
 import { saveHtml, saveJunit } from '../load/files.js';

@@ -1,7 +1,7 @@
-import { toCsv } from '../../lib/jobs/csv.js';
-import { printable } from '../../lib/jobs/format.js';
-import { refuse } from '../../lib/jobs/input-error.js';
-import { parseSpec } from '../../lib/jobs/parse-spec.js';
+import { toCsv } from '../../lib/jobs/output/csv.js';
+import { printable } from '../../lib/jobs/output/format.js';
+import { refuse } from '../../lib/jobs/input/input-error.js';
+import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
 import { comparisonInMarkdown } from '../output/comparison.js';
 import { printFailure } from '../output/failure.js';
 import { formatLoadReport } from '../output/load-report.js';

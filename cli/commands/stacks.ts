@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
 import { ServiceError } from '../../lib/jobs/client.js';
-import { isRecord, refuse } from '../../lib/jobs/input-error.js';
+import { isRecord, refuse } from '../../lib/jobs/input/input-error.js';
 import {
   formatDump,
   formatUnanswered,

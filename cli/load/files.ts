@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { printable } from '../../lib/jobs/format.js';
-import { refuse } from '../../lib/jobs/input-error.js';
+import { printable } from '../../lib/jobs/output/format.js';
+import { refuse } from '../../lib/jobs/input/input-error.js';
 import type { LoadReport } from '../../lib/jobs/load/report.js';
-import { junitReport, type Unfinished } from '../../loadtest/junit.js';
+import { junitReport, type Unfinished } from '../../loadtest/report/junit.js';
 
 function save(flag: string, file: string, text: string): void {
   try {
@@ -17,7 +17,7 @@ function save(flag: string, file: string, text: string): void {
 export async function saveHtml(report: LoadReport, chosen: string | undefined): Promise<void> {
   const stem = `${report.scenario}-${report.startedAt.slice(0, 19)}`.replace(/[^\w-]+/g, '-');
   const file = chosen ?? path.join('reports', `${stem}.html`);
-  save('--report', file, (await import('../../loadtest/html-report.js')).htmlReport(report));
+  save('--report', file, (await import('../../loadtest/report/html.js')).htmlReport(report));
   console.error(printable(`Report: ${file}`));
 }
 

@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { hasEnded, ServiceError, type Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/format.js';
+import { printable } from '../../lib/jobs/output/format.js';
 import type { Job } from '../../lib/jobs/job.js';
-import { describeProgress } from '../../lib/jobs/wording.js';
+import { describeProgress } from '../../lib/jobs/output/wording.js';
 import { describeMoment, type Tester } from './tester.js';
 
 const POLL_SECONDS = 1;

@@ -1,6 +1,6 @@
-import { formatMs, significant } from '../../lib/jobs/format.js';
+import { formatMs, significant } from '../../lib/jobs/output/format.js';
 import type { LoadReport, Moment } from '../../lib/jobs/load/report.js';
-import type { Unfinished } from '../../loadtest/junit.js';
+import type { Unfinished } from '../../loadtest/report/junit.js';
 import type { ScenarioSource } from '../../loadtest/library.js';
 import type { Scenario } from '../../loadtest/scenario.js';
 

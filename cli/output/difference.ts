@@ -1,5 +1,5 @@
-import { compact, formatRatio, printable, significant } from '../../lib/jobs/format.js';
-import { verdictOf } from '../../lib/jobs/wording.js';
+import { compact, formatRatio, printable, significant } from '../../lib/jobs/output/format.js';
+import { verdictOf } from '../../lib/jobs/output/wording.js';
 import type { Difference } from '../regression/difference.js';
 import type { Conclusion } from '../regression/threshold.js';
 import { markdownSummary } from './markdown.js';

@@ -1,4 +1,4 @@
-import { printable } from '../../lib/jobs/format.js';
+import { printable } from '../../lib/jobs/output/format.js';
 import type { Ended } from '../run/here.js';
 import { markdownSummary } from './markdown.js';
 import { paragraphs } from './result.js';

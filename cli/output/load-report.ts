@@ -1,4 +1,4 @@
-import { printable } from '../../lib/jobs/format.js';
+import { printable } from '../../lib/jobs/output/format.js';
 import type { LoadReport } from '../../lib/jobs/load/report.js';
 import {
   checkTable,
@@ -7,7 +7,7 @@ import {
   generatorTable,
   outcomeTable,
   phaseTable,
-} from '../../loadtest/tables.js';
+} from '../../loadtest/report/tables.js';
 import { findingLines, header, paragraphs, warningLines } from './result.js';
 import { paint, table, wrap } from './terminal.js';
 

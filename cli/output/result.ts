@@ -8,7 +8,7 @@ import {
   plural,
   printable,
   significant,
-} from '../../lib/jobs/format.js';
+} from '../../lib/jobs/output/format.js';
 import type {
   Advice,
   CompareResult,
@@ -18,15 +18,15 @@ import type {
   Rung,
   RunResult,
   Warning,
-} from '../../lib/jobs/results.js';
-import { gapTitle, ladderFloor } from '../../lib/jobs/tables.js';
+} from '../../lib/jobs/result/results.js';
+import { gapTitle, ladderFloor } from '../../lib/jobs/output/tables.js';
 import {
   adviceHeadline,
   describeCleanRate,
   describeHost,
   describeTotal,
   howToRun,
-} from '../../lib/jobs/wording.js';
+} from '../../lib/jobs/output/wording.js';
 import type { Conclusion } from '../regression/threshold.js';
 import { comparisonTable, furtherTables } from './comparison.js';
 import { curveOf } from './curve.js';

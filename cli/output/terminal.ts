@@ -2,7 +2,7 @@
 import { styleText } from 'node:util';
 import stringWidth from 'string-width';
 import wrapAnsi from 'wrap-ansi';
-import { printable } from '../../lib/jobs/format.js';
+import { printable } from '../../lib/jobs/output/format.js';
 
 export type Style = Parameters<typeof styleText>[0];
 

@@ -1,6 +1,6 @@
 // Whether a user's counter lost to what it was run against.
-import { refuse } from '../../lib/jobs/input-error.js';
-import type { CompareResult } from '../../lib/jobs/results.js';
+import { refuse } from '../../lib/jobs/input/input-error.js';
+import type { CompareResult } from '../../lib/jobs/result/results.js';
 import { isModule } from '../run/custom.js';
 import { conclude, parseThreshold, type Conclusion } from './threshold.js';
 

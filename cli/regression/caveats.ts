@@ -1,7 +1,7 @@
 // What, besides the code, could explain a change between saved runs.
 import { isDeepStrictEqual } from 'node:util';
-import { plural } from '../../lib/jobs/format.js';
-import type { Host, Warning } from '../../lib/jobs/results.js';
+import { plural } from '../../lib/jobs/output/format.js';
+import type { Host, Warning } from '../../lib/jobs/result/results.js';
 import { probeStepBetween } from './machine-change.js';
 import { warningsOf, type Reading } from './readings.js';
 import type { Side } from './saved.js';

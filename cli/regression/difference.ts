@@ -1,7 +1,7 @@
 // What changed between two sets of saved runs.
-import { formatPercent } from '../../lib/jobs/format.js';
-import { refuse } from '../../lib/jobs/input-error.js';
-import type { Pair, Warning } from '../../lib/jobs/results.js';
+import { formatPercent } from '../../lib/jobs/output/format.js';
+import { refuse } from '../../lib/jobs/input/input-error.js';
+import type { Pair, Warning } from '../../lib/jobs/result/results.js';
 import { correctTogether, judge, type Ratio } from '../../lib/stats/ratio.js';
 import { levelOfRuns, ratioOfRuns, showsDrift } from '../../lib/stats/runs.js';
 import { sideWarnings, variantWarnings } from './caveats.js';

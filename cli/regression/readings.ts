@@ -1,13 +1,13 @@
 // What each saved run says of each variant's rate.
-import { refuse } from '../../lib/jobs/input-error.js';
+import { refuse } from '../../lib/jobs/input/input-error.js';
 import type {
   CompareResult,
   Host,
   RedisServer,
   RunResult,
   Warning,
-} from '../../lib/jobs/results.js';
-import { usableSamples } from '../../lib/jobs/samples.js';
+} from '../../lib/jobs/result/results.js';
+import { usableSamples } from '../../lib/jobs/result/samples.js';
 import { stabilityWarnings } from '../../lib/engine/measure/rounds/stability.js';
 import { inBlocks } from '../../lib/stats/blocks.js';
 import { estimateRate, hasEnough, present, type Rounds } from '../../lib/stats/level.js';

@@ -1,9 +1,9 @@
 // Reads one side of a diff: a saved result, or a folder of them.
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { readDocument } from '../../lib/jobs/document.js';
-import { isRecord, refuse } from '../../lib/jobs/input-error.js';
-import { ResultSchema, type Result } from '../../lib/jobs/results.js';
+import { readDocument } from '../../lib/jobs/input/document.js';
+import { isRecord, refuse } from '../../lib/jobs/input/input-error.js';
+import { ResultSchema, type Result } from '../../lib/jobs/result/results.js';
 
 const MAX_RESULT_BYTES = 16 << 20;
 const MOST_RUNS = 200;

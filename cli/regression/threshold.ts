@@ -1,7 +1,7 @@
 // The rule that fails a build, for `diff` and `run --against` alike.
-import { decimal } from '../../lib/jobs/fields.js';
-import { formatPercent } from '../../lib/jobs/format.js';
-import { parseNamed } from '../../lib/jobs/input-error.js';
+import { decimal } from '../../lib/jobs/input/fields.js';
+import { formatPercent } from '../../lib/jobs/output/format.js';
+import { parseNamed } from '../../lib/jobs/input/input-error.js';
 
 /** What is known of one new rate over an old one. */
 export interface Checked {

@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CustomCounter } from '../../lib/engine/custom-counter.js';
-import { checkShape } from '../../lib/jobs/check-shape.js';
-import { quote, refuse } from '../../lib/jobs/input-error.js';
+import { checkShape } from '../../lib/jobs/check/shape.js';
+import { quote, refuse } from '../../lib/jobs/input/input-error.js';
 import { LIMITS } from '../../lib/jobs/limits.js';
-import { areBrief, roundMsOf } from '../../lib/jobs/parse-compare.js';
-import { parseSpec } from '../../lib/jobs/parse-spec.js';
-import { withChanges } from '../../lib/jobs/presets.js';
-import type { CompareSpec, CounterSpec, Spec } from '../../lib/jobs/spec.js';
+import { areBrief, roundMsOf } from '../../lib/jobs/check/parse-compare.js';
+import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
+import { withChanges } from '../../lib/jobs/spec/presets.js';
+import type { CompareSpec, CounterSpec, Spec } from '../../lib/jobs/spec/spec.js';
 
 /** Two versions of a module differ by tenths, where two strategies differ by multiples. */
 const ROUNDS_AGAINST_A_MODULE = 160;

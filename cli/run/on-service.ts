@@ -1,7 +1,7 @@
 import type { Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/format.js';
+import { printable } from '../../lib/jobs/output/format.js';
 import type { Job } from '../../lib/jobs/job.js';
-import { describeProgress } from '../../lib/jobs/wording.js';
+import { describeProgress } from '../../lib/jobs/output/wording.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
 import type { ProgressLine } from '../output/terminal.js';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { parseText, readDocument } from '../../lib/jobs/document.js';
-import { isRecord, quote, refuse } from '../../lib/jobs/input-error.js';
-import { PRESETS, withChanges } from '../../lib/jobs/presets.js';
+import { parseText, readDocument } from '../../lib/jobs/input/document.js';
+import { isRecord, quote, refuse } from '../../lib/jobs/input/input-error.js';
+import { PRESETS, withChanges } from '../../lib/jobs/spec/presets.js';
 import { SCENARIO } from '../../loadtest/scenario.js';
 
 type Fields = Record<string, unknown>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { MomentSchema } from './load/report.js';
-import { ResultSchema } from './results.js';
-import type { Spec } from './spec.js';
+import { ResultSchema } from './result/results.js';
+import type { Spec } from './spec/spec.js';
 
 export const JOB_STATES = [
   'delayed',

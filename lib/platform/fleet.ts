@@ -1,6 +1,6 @@
 import type { Redis } from 'ioredis';
 import type { WorkerInfo } from '../jobs/job.js';
-import type { CoreRate } from '../jobs/results.js';
+import type { CoreRate } from '../jobs/result/results.js';
 import type { Role } from './log.js';
 import { defineScript, LUA_NOW, PREFIX, type Script } from './redis/script.js';
 

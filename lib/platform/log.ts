@@ -1,7 +1,7 @@
 import { Writable } from 'node:stream';
 import { threadId } from 'node:worker_threads';
 import { destination, pino, type DestinationStream, type Logger } from 'pino';
-import { dumpId } from '../stacks/notes.js';
+import { dumpId } from '../stacks/capture/notes.js';
 import type { Settings } from './settings.js';
 
 export type Log = Logger;

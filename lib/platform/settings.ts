@@ -1,7 +1,7 @@
 // Every setting, read once at start. No schema library: the launcher should stay small.
 import { hostname } from 'node:os';
-import { quote, refuse } from '../jobs/input-error.js';
-import { parseTraceback, type Traceback } from '../stacks/traceback.js';
+import { quote, refuse } from '../jobs/input/input-error.js';
+import { parseTraceback, type Traceback } from '../stacks/capture/traceback.js';
 import { redisAddress } from './redis/address.js';
 
 type Environment = Record<string, string | undefined>;

@@ -5,9 +5,9 @@ import { findHighestRate } from '../ramp.js';
 import type { Phase, Scenario } from '../scenario.js';
 import type { Crew } from './crew.js';
 import type { Driver } from './driver.js';
-import { Recorder, type Stretch } from './recorder.js';
-import { Tally, type PackedTally } from './tally.js';
-import { Turn, type TurnTotals } from './turn.js';
+import { Recorder, type Stretch } from './tally/recorder.js';
+import { Tally, type PackedTally } from './tally/tally.js';
+import { Turn, type TurnTotals } from './tally/turn.js';
 
 /** What one generator saw, as plain data. */
 export interface Recording {

@@ -2,10 +2,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { sum } from '../../lib/stats/median.js';
 import type { Random } from '../../lib/stats/random.js';
 import type { LoadJob, Phase } from '../scenario.js';
-import type { ConnectionPool } from './connection-pool.js';
+import type { ConnectionPool } from './http/connection-pool.js';
 import { connectionsAt, type CrewPlace } from './crew.js';
-import { classify } from './outcome.js';
-import type { Observation } from './tally.js';
+import { classify } from './http/outcome.js';
+import type { Observation } from './tally/tally.js';
 
 /** Keeps a closed loop from spinning against a service that refuses at once. */
 const PAUSE_AFTER_REFUSAL_MS = 10;

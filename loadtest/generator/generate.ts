@@ -2,12 +2,12 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import type { Client } from '../../lib/jobs/client.js';
 import { seededRandom } from '../../lib/stats/random.js';
 import { plannedSeconds, type Scenario } from '../scenario.js';
-import { ConnectionPool } from './connection-pool.js';
+import { ConnectionPool } from './http/connection-pool.js';
 import { Course, type Recording } from './course.js';
 import { connectionsAt, type Crew } from './crew.js';
 import { Driver } from './driver.js';
-import { exhibitsOf, type Exhibit } from './exhibits.js';
-import type { Stretch } from './recorder.js';
+import { exhibitsOf, type Exhibit } from './tally/exhibits.js';
+import type { Stretch } from './tally/recorder.js';
 
 const WARM_UP_CONNECTIONS = 4;
 /** A fixed rate may need many more, and opens them as it does. */

@@ -1,6 +1,6 @@
 import { perSecond } from '../../lib/stats/rate.js';
 import type { Pool } from '../../lib/engine/threads/pool.js';
-import type { Warning } from '../../lib/jobs/results.js';
+import type { Warning } from '../../lib/jobs/result/results.js';
 import { sharesCores, type Fleet, type WorkerBeat } from '../../lib/platform/fleet.js';
 import { bootId } from '../../lib/platform/machine.js';
 import type { Membership } from './messages.js';

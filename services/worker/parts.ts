@@ -1,9 +1,9 @@
 import type { Job as QueueJob } from 'bullmq';
-import { mergeHosts, mergeShards } from '../../lib/engine/measure/merge.js';
-import { mergeHeat } from '../../lib/engine/measure/merge-heat.js';
+import { mergeHosts, mergeShards } from '../../lib/engine/measure/shards/merge.js';
+import { mergeHeat } from '../../lib/engine/measure/shards/merge-heat.js';
 import type { ShardResult } from '../../lib/engine/measure/single-run.js';
-import type { CompareResult, Result, RunResult } from '../../lib/jobs/results.js';
-import type { CounterSpec, EngineSpec, SumSpec } from '../../lib/jobs/spec.js';
+import type { CompareResult, Result, RunResult } from '../../lib/jobs/result/results.js';
+import type { CounterSpec, EngineSpec, SumSpec } from '../../lib/jobs/spec/spec.js';
 import type { LoadShard } from './load/run-generator.js';
 
 /** What a task leaves in its flow for the parent: nothing, unless it is a part that has run. */

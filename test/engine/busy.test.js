@@ -3,7 +3,7 @@ import { pbkdf2Sync } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
+import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { keepCoresBusy } from '../support/busy.js';
 import { counterlab } from '../support/cli.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';

@@ -7,11 +7,11 @@ import { now } from '../../dist/lib/engine/machine/clock.js';
 import { LookPace } from '../../dist/lib/engine/machine/look-pace.js';
 import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
 import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.js';
-import { cleanTimeOf } from '../../dist/lib/engine/measure/clean-time.js';
-import { placementWarnings } from '../../dist/lib/engine/measure/conditions.js';
-import { watchForCulprit } from '../../dist/lib/engine/measure/disturbance.js';
-import { workMsOf } from '../../dist/lib/engine/threads/collections.js';
-import { StampLog } from '../../dist/lib/engine/threads/stamps.js';
+import { cleanTimeOf } from '../../dist/lib/engine/measure/trust/clean-time.js';
+import { placementWarnings } from '../../dist/lib/engine/measure/trust/conditions.js';
+import { watchForCulprit } from '../../dist/lib/engine/measure/trust/disturbance.js';
+import { workMsOf } from '../../dist/lib/engine/threads/inside/collections.js';
+import { StampLog } from '../../dist/lib/engine/threads/records/stamps.js';
 import { scratchFolder } from '../support/processes.js';
 
 /** Each entry is a millisecond: the operations done in it, or null if the core was lost. */

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
-import { toCsv } from '../../dist/lib/jobs/csv.js';
-import { PRESETS } from '../../dist/lib/jobs/presets.js';
-import { LESSONS } from '../../dist/lib/jobs/spec-schemas.js';
+import { toCsv } from '../../dist/lib/jobs/output/csv.js';
+import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
+import { LESSONS } from '../../dist/lib/jobs/spec/schemas.js';
 import { placedOn } from '../support/counting.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';

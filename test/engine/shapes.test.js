@@ -3,14 +3,14 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { loadKernel } from '../../dist/lib/engine/kernels/load.js';
 import { workExports } from '../../dist/lib/engine/kernels/shaped/work.js';
-import { mergeShards } from '../../dist/lib/engine/measure/merge.js';
+import { mergeShards } from '../../dist/lib/engine/measure/shards/merge.js';
 import { shapeWarnings } from '../../dist/lib/engine/measure/shape.js';
 import { planWorkload } from '../../dist/lib/engine/measure/workload.js';
 import { stepsFor } from '../../dist/lib/engine/threads/calibration.js';
 import { Region } from '../../dist/lib/engine/threads/region.js';
-import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
-import { isSmall } from '../../dist/lib/jobs/small-jobs.js';
-import { LAYOUTS, RUNTIMES, STRATEGIES } from '../../dist/lib/jobs/strategies.js';
+import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
+import { isSmall } from '../../dist/lib/jobs/spec/small-jobs.js';
+import { LAYOUTS, RUNTIMES, STRATEGIES } from '../../dist/lib/jobs/spec/strategies.js';
 import { Arena } from '../../dist/lib/sync/index.js';
 import { codesOf, useEngine } from '../support/engine.js';
 

@@ -2,11 +2,11 @@
 import { expect, test } from 'vitest';
 import { waitingFindings } from '../../dist/lib/engine/findings/waiting.js';
 import { latencyOf, threadsIn, timedRunOf } from '../../dist/lib/engine/measure/rounds/waiting.js';
-import { MARK } from '../../dist/lib/engine/threads/stamps.js';
-import { Stopwatch } from '../../dist/lib/engine/threads/stopwatch.js';
-import { RUNTIMES } from '../../dist/lib/jobs/strategies.js';
-import { waitingCells } from '../../dist/lib/jobs/tables.js';
-import { formatLatency } from '../../dist/lib/jobs/wording.js';
+import { MARK } from '../../dist/lib/engine/threads/records/stamps.js';
+import { Stopwatch } from '../../dist/lib/engine/threads/records/stopwatch.js';
+import { RUNTIMES } from '../../dist/lib/jobs/spec/strategies.js';
+import { waitingCells } from '../../dist/lib/jobs/output/tables.js';
+import { formatLatency } from '../../dist/lib/jobs/output/wording.js';
 import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
 

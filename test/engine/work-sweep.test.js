@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
-import { toCsv } from '../../dist/lib/jobs/csv.js';
+import { toCsv } from '../../dist/lib/jobs/output/csv.js';
 import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError } from '../../dist/lib/jobs/input-error.js';
-import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
-import { PRESETS } from '../../dist/lib/jobs/presets.js';
-import { SPEC_SCHEMAS } from '../../dist/lib/jobs/spec-schemas.js';
+import { InputError } from '../../dist/lib/jobs/input/input-error.js';
+import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
+import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
+import { SPEC_SCHEMAS } from '../../dist/lib/jobs/spec/schemas.js';
 
 const compare = (variants, more) => ({
   kind: 'compare',

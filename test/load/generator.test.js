@@ -2,9 +2,14 @@
 // machine can make a request late, but never early.
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { cleanRateIn } from '../../dist/loadtest/generator/clean-tally.js';
-import { htmlReport } from '../../dist/loadtest/html-report.js';
-import { coreFinding, pairFinding, pairsOf, stepWarnings } from '../../dist/loadtest/pairs.js';
+import { cleanRateIn } from '../../dist/loadtest/generator/tally/clean-tally.js';
+import { htmlReport } from '../../dist/loadtest/report/html.js';
+import {
+  coreFinding,
+  pairFinding,
+  pairsOf,
+  stepWarnings,
+} from '../../dist/loadtest/report/pairs.js';
 import { findHighestRate } from '../../dist/loadtest/ramp.js';
 import { after, GOOD, jobWith, loadOn, SPEC, startMock } from '../support/mock-service.js';
 

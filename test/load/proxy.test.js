@@ -6,7 +6,7 @@ import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { Client } from '../../dist/lib/jobs/client.js';
-import { ConnectionPool } from '../../dist/loadtest/generator/connection-pool.js';
+import { ConnectionPool } from '../../dist/loadtest/generator/http/connection-pool.js';
 import { counterlab } from '../support/cli.js';
 import { after, GOOD, loadOn, scenarioWith, SPEC, startMock } from '../support/mock-service.js';
 import { startNginx } from '../support/nginx.js';

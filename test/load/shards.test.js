@@ -3,11 +3,11 @@ import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Client } from '../../dist/lib/jobs/client.js';
-import { Durations } from '../../dist/loadtest/generator/durations.js';
+import { Durations } from '../../dist/loadtest/generator/tally/durations.js';
 import { generate } from '../../dist/loadtest/generator/generate.js';
-import { Tally } from '../../dist/loadtest/generator/tally.js';
-import { buildReport } from '../../dist/loadtest/report.js';
-import { timelineOf } from '../../dist/loadtest/timeline.js';
+import { Tally } from '../../dist/loadtest/generator/tally/tally.js';
+import { buildReport } from '../../dist/loadtest/report/report.js';
+import { timelineOf } from '../../dist/loadtest/report/timeline.js';
 import { after, scenarioWith, SPEC, startMock } from '../support/mock-service.js';
 
 /** One generator for each address. */

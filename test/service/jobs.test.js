@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { JobSchema, ProblemSchema, WorkerSchema } from '../../dist/lib/jobs/job.js';
-import { PRESETS } from '../../dist/lib/jobs/presets.js';
-import { LESSONS } from '../../dist/lib/jobs/spec-schemas.js';
+import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
+import { LESSONS } from '../../dist/lib/jobs/spec/schemas.js';
 import { ENDLESS, startUp, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
 

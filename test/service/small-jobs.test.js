@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
-import { isSmall } from '../../dist/lib/jobs/small-jobs.js';
-import { STRATEGIES } from '../../dist/lib/jobs/strategies.js';
+import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
+import { isSmall } from '../../dist/lib/jobs/spec/small-jobs.js';
+import { STRATEGIES } from '../../dist/lib/jobs/spec/strategies.js';
 import { parcelsOf } from '../../dist/services/api/admission/dispatcher.js';
 import { savedCounter } from '../support/modules.js';
 import { signal, stopAll } from '../support/processes.js';

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { ResultSchema } from '../../dist/lib/jobs/results.js';
-import { htmlReport } from '../../dist/loadtest/html-report.js';
+import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
+import { htmlReport } from '../../dist/loadtest/report/html.js';
 import { counterlab } from '../support/cli.js';
 import { startRedis } from '../support/redis.js';
 import { startApi, startWorker } from '../support/stack.js';

@@ -1,8 +1,8 @@
 // What a trace tells someone who has opened nothing in it.
 import { beforeAll, expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/parse-spec.js';
+import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { barName, shortNames } from '../../dist/lib/platform/telemetry/span-names.js';
-import { whyUntypical } from '../../dist/lib/engine/measure/equal-work.js';
+import { whyUntypical } from '../../dist/lib/engine/measure/rounds/equal-work.js';
 import { comparisonVerdict } from '../../dist/services/worker/telemetry/verdict-trace.js';
 import { startCollector } from '../support/collector.js';
 import { startRedis } from '../support/redis.js';
@@ -128,7 +128,7 @@ test.each(['sum', 'state-locks', 'hierarchy', 'scaling'])(
 );
 
 test('equal work never takes a job past its time limit', async () => {
-  const { runEqualWork } = await import('../../dist/lib/engine/measure/equal-work.js');
+  const { runEqualWork } = await import('../../dist/lib/engine/measure/rounds/equal-work.js');
   const { variants } = parseSpec(FAR_APART);
   const result = { elapsedMs: 4000, variants: [{ median: 1e7 }, { median: 1e9 }] };
   const team = { run: () => Promise.reject(new Error('it ran')) };

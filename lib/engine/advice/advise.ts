@@ -1,5 +1,11 @@
 // Puts a choice into words and code.
-import { formatNs, formatPercent, formatRate, formatRatio, plural } from '../../jobs/format.js';
+import {
+  formatNs,
+  formatPercent,
+  formatRate,
+  formatRatio,
+  plural,
+} from '../../jobs/output/format.js';
 import {
   IN_A_PROGRAM,
   NEEDS,
@@ -8,12 +14,12 @@ import {
   type Need,
   type Reach,
   type RedisCandidate,
-} from '../../jobs/needs.js';
-import type { Advice, VariantResult } from '../../jobs/results.js';
-import { shapeOf } from '../../jobs/shape.js';
-import { callersOf } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
-import { describeStaleness, isOnThisMachine, isWellSampled } from '../../jobs/wording.js';
+} from '../../jobs/spec/needs.js';
+import type { Advice, VariantResult } from '../../jobs/result/results.js';
+import { shapeOf } from '../../jobs/spec/shape.js';
+import { callersOf } from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
+import { describeStaleness, isOnThisMachine, isWellSampled } from '../../jobs/output/wording.js';
 import {
   hasWarning,
   isInconclusive,

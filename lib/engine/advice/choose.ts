@@ -1,7 +1,7 @@
 // The simplest strategy that no other was shown to beat, among those that could be judged.
-import { candidatesOf, type Candidate, type Need, type Reach } from '../../jobs/needs.js';
-import type { VariantResult } from '../../jobs/results.js';
-import { usableSamples } from '../../jobs/samples.js';
+import { candidatesOf, type Candidate, type Need, type Reach } from '../../jobs/spec/needs.js';
+import type { VariantResult } from '../../jobs/result/results.js';
+import { usableSamples } from '../../jobs/result/samples.js';
 import { hasEnough } from '../../stats/level.js';
 import { leadsThroughout } from '../../stats/ratio.js';
 import { pairOf, type Measured } from '../findings/evidence.js';

@@ -1,5 +1,5 @@
 // The same for processes: a whole small program, whose last comment says what it prints.
-import type { Need, RedisCandidate } from '../../jobs/needs.js';
+import type { Need, RedisCandidate } from '../../jobs/spec/needs.js';
 import { indent, OPS, repeat, sectionFor } from './code.js';
 
 const BATCH = 100;

@@ -1,5 +1,5 @@
 // A whole small program for each strategy and need. Its last comment says what it prints.
-import type { MemoryCandidate, Need } from '../../jobs/needs.js';
+import type { MemoryCandidate, Need } from '../../jobs/spec/needs.js';
 
 export const OPS = 1000;
 

@@ -1,5 +1,10 @@
-import { callersOf, type CompareSpec, type EngineSpec, type Variant } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
+import {
+  callersOf,
+  type CompareSpec,
+  type EngineSpec,
+  type Variant,
+} from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
 
 /** The keeper of the count has a core to itself, and the callers share the others. */
 function fitClients(variant: Variant, cores: number): Variant {

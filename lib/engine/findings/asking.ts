@@ -1,9 +1,9 @@
 // What a rate does not show of clients that ask: their retries, their staleness, and their own limit.
-import { formatPercent, significant } from '../../jobs/format.js';
-import type { VariantResult } from '../../jobs/results.js';
-import { callersOf, type RedisSpec } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
-import { describeStaleness } from '../../jobs/wording.js';
+import { formatPercent, significant } from '../../jobs/output/format.js';
+import type { VariantResult } from '../../jobs/result/results.js';
+import { callersOf, type RedisSpec } from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
+import { describeStaleness } from '../../jobs/output/wording.js';
 import { listOf, type Measured } from './evidence.js';
 
 /** A thread that ran for this much of its time had next to none left to wait in. */

@@ -1,9 +1,9 @@
 // Questions that findings ask of a comparison's numbers.
-import { formatRatio, significant } from '../../jobs/format.js';
-import type { CompareResult, Pair, VariantResult } from '../../jobs/results.js';
-import { shapeOf } from '../../jobs/shape.js';
-import type { CompareSpec } from '../../jobs/spec.js';
-import { USUAL_LINE_BYTES } from '../../jobs/wording.js';
+import { formatRatio, significant } from '../../jobs/output/format.js';
+import type { CompareResult, Pair, VariantResult } from '../../jobs/result/results.js';
+import { shapeOf } from '../../jobs/spec/shape.js';
+import type { CompareSpec } from '../../jobs/spec/spec.js';
+import { USUAL_LINE_BYTES } from '../../jobs/output/wording.js';
 
 export type Measured = Pick<
   CompareResult,

@@ -1,8 +1,8 @@
 // Turns a comparison's numbers into sentences. Nothing here is said unless the numbers show it.
-import { formatPercent, formatRate } from '../../jobs/format.js';
-import type { Pair, VariantResult } from '../../jobs/results.js';
-import { SHAPE_FIELDS } from '../../jobs/shape.js';
-import { strategyOf } from '../../jobs/strategies.js';
+import { formatPercent, formatRate } from '../../jobs/output/format.js';
+import type { Pair, VariantResult } from '../../jobs/result/results.js';
+import { SHAPE_FIELDS } from '../../jobs/spec/shape.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
 import { askingFindings } from './asking.js';
 import { areBothModules, differences, hasWarning, pairOf, type Measured } from './evidence.js';
 import { explainLadder } from './ladder.js';

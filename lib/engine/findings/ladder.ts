@@ -1,8 +1,8 @@
 // Reads a ladder: how far it reaches, its largest step, and where its order is not as listed.
-import { formatCost, formatCount, significant } from '../../jobs/format.js';
-import type { Rung, VariantResult } from '../../jobs/results.js';
-import { strategyOf } from '../../jobs/strategies.js';
-import { isOnThisMachine } from '../../jobs/wording.js';
+import { formatCost, formatCount, significant } from '../../jobs/output/format.js';
+import type { Rung, VariantResult } from '../../jobs/result/results.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
+import { isOnThisMachine } from '../../jobs/output/wording.js';
 import { listOf, pairOf, type Measured } from './evidence.js';
 import type { Explained } from './sweeps.js';
 

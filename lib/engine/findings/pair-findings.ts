@@ -1,9 +1,9 @@
-import { formatPercent, formatRate } from '../../jobs/format.js';
-import type { VariantResult } from '../../jobs/results.js';
-import { isShaped, SHAPE_FIELDS } from '../../jobs/shape.js';
-import { callersOf } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
-import { whyInconclusive } from '../../jobs/wording.js';
+import { formatPercent, formatRate } from '../../jobs/output/format.js';
+import type { VariantResult } from '../../jobs/result/results.js';
+import { isShaped, SHAPE_FIELDS } from '../../jobs/spec/shape.js';
+import { callersOf } from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
+import { whyInconclusive } from '../../jobs/output/wording.js';
 import { whyClients } from './asking.js';
 import {
   areBothModules,

@@ -1,9 +1,9 @@
 // Causes that lie in a counter's shape: its work, its cells and its reads.
-import { formatPercent } from '../../jobs/format.js';
-import type { VariantResult } from '../../jobs/results.js';
-import { shapeOf } from '../../jobs/shape.js';
-import { strideOf, type CounterSpec } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
+import { formatPercent } from '../../jobs/output/format.js';
+import type { VariantResult } from '../../jobs/result/results.js';
+import { shapeOf } from '../../jobs/spec/shape.js';
+import { strideOf, type CounterSpec } from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
 import { cellCountOf, lineBytes, ranOnOneCore, type Measured } from './evidence.js';
 
 /** From here on the work is the better part of an operation. */

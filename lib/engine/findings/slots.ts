@@ -1,6 +1,6 @@
 // A sum in slots pays twice: for a store to memory at each add, and for false sharing.
-import { formatPercent, significant } from '../../jobs/format.js';
-import type { VariantResult } from '../../jobs/results.js';
+import { formatPercent, significant } from '../../jobs/output/format.js';
+import type { VariantResult } from '../../jobs/result/results.js';
 import { differences, pairOf, sharingOf, tellRatio, type Measured } from './evidence.js';
 import { pairFindings } from './pair-findings.js';
 

@@ -1,6 +1,6 @@
-import { formatPercent, formatRate, formatRatio, plural } from '../../jobs/format.js';
-import type { CompareResult, VariantResult } from '../../jobs/results.js';
-import { layoutOf } from '../../jobs/spec.js';
+import { formatPercent, formatRate, formatRatio, plural } from '../../jobs/output/format.js';
+import type { CompareResult, VariantResult } from '../../jobs/result/results.js';
+import { layoutOf } from '../../jobs/spec/spec.js';
 import {
   differences,
   isInconclusive,

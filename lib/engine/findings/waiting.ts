@@ -1,8 +1,8 @@
 // What throughput hides: who waited, and for how long.
-import { formatPercent } from '../../jobs/format.js';
-import type { VariantResult } from '../../jobs/results.js';
-import { strategyOf } from '../../jobs/strategies.js';
-import { describeShares, formatLatency, isWellSampled } from '../../jobs/wording.js';
+import { formatPercent } from '../../jobs/output/format.js';
+import type { VariantResult } from '../../jobs/result/results.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
+import { describeShares, formatLatency, isWellSampled } from '../../jobs/output/wording.js';
 import { sum } from '../../stats/median.js';
 import { hasWarning, sharingOf, type Measured } from './evidence.js';
 

@@ -1,7 +1,7 @@
 // Where each gap stops mattering as the work between operations grows.
-import { formatCount, formatPercent } from '../../jobs/format.js';
-import type { Gap } from '../../jobs/results.js';
-import { nameAtLevel } from '../../jobs/work-sweep.js';
+import { formatCount, formatPercent } from '../../jobs/output/format.js';
+import type { Gap } from '../../jobs/result/results.js';
+import { nameAtLevel } from '../../jobs/spec/work-sweep.js';
 import { findClosing } from '../../stats/closing.js';
 import { hasWarning, NARROW_IT, tellRatio, type Measured } from './evidence.js';
 import type { Explained } from './sweeps.js';

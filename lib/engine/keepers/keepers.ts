@@ -1,6 +1,6 @@
 import { MessageChannel } from 'node:worker_threads';
-import type { RedisServer } from '../../jobs/results.js';
-import type { KeeperName } from '../../jobs/strategies.js';
+import type { RedisServer } from '../../jobs/result/results.js';
+import type { KeeperName } from '../../jobs/spec/strategies.js';
 import type { Keeper } from './keeper.js';
 import { OwnerProcess } from './owner-process.js';
 import type { RedisKeeper } from './redis/keeper.js';

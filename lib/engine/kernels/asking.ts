@@ -1,5 +1,5 @@
 // A strategy whose count is kept elsewhere: each client asks for an add, and waits for the answer.
-import type { WorkloadSpec } from '../../jobs/spec.js';
+import type { WorkloadSpec } from '../../jobs/spec/spec.js';
 import type { JobFailure } from '../failure.js';
 import type { Seat, Tally } from './kernel.js';
 

@@ -1,4 +1,4 @@
-import type { CounterSpec } from '../../jobs/spec.js';
+import type { CounterSpec } from '../../jobs/spec/spec.js';
 import type { CustomCounter } from '../custom-counter.js';
 import { JobFailure } from '../failure.js';
 import type { Kernel } from './kernel.js';

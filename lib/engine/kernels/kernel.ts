@@ -1,4 +1,4 @@
-import type { CounterSpec } from '../../jobs/spec.js';
+import type { CounterSpec } from '../../jobs/spec/spec.js';
 import type { Place } from '../../sync/index.js';
 
 /** Returns zeroed, padded shared memory that lasts for one run. */

@@ -1,4 +1,4 @@
-import type { CounterSpec, SumSpec } from '../../jobs/spec.js';
+import type { CounterSpec, SumSpec } from '../../jobs/spec/spec.js';
 import { Mutex, type SharedMemory } from '../../sync/index.js';
 import { thisThread } from '../../sync/threads/this-thread.js';
 import { boundOf, type Kernel } from './kernel.js';

@@ -1,11 +1,11 @@
-import { formatCount, plural } from '../../jobs/format.js';
-import type { LessonResult } from '../../jobs/results.js';
-import type { LessonSpec } from '../../jobs/spec.js';
+import { formatCount, plural } from '../../jobs/output/format.js';
+import type { LessonResult } from '../../jobs/result/results.js';
+import type { LessonSpec } from '../../jobs/spec/spec.js';
 import { sum } from '../../stats/median.js';
 import { JobFailure } from '../failure.js';
 import type { LessonParams } from '../kernels/lessons/lesson-kernel.js';
 import { tallied } from '../measure/check.js';
-import { placementWarnings } from '../measure/conditions.js';
+import { placementWarnings } from '../measure/trust/conditions.js';
 import type { JobContext } from '../measure/context.js';
 import type { Outcome } from '../threads/plan.js';
 import { LESSONS } from './catalogue.js';

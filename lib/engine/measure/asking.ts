@@ -1,5 +1,5 @@
 // What a result says of clients that ask, and of the Redis that they asked.
-import type { RedisServer, Staleness, Warning } from '../../jobs/results.js';
+import type { RedisServer, Staleness, Warning } from '../../jobs/result/results.js';
 import { sum } from '../../stats/median.js';
 import type { Outcome } from '../threads/plan.js';
 

@@ -1,6 +1,6 @@
-import { formatCount } from '../../jobs/format.js';
-import type { Warning } from '../../jobs/results.js';
-import { rangeOf, type WorkloadSpec } from '../../jobs/spec.js';
+import { formatCount } from '../../jobs/output/format.js';
+import type { Warning } from '../../jobs/result/results.js';
+import { rangeOf, type WorkloadSpec } from '../../jobs/spec/spec.js';
 
 /** `reads` are among the `ops`. */
 export function boundWarnings(

@@ -1,6 +1,6 @@
-import { readsIn } from '../../jobs/shape.js';
-import { keptToBound, sumBelow, type WorkloadSpec } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
+import { readsIn } from '../../jobs/spec/shape.js';
+import { keptToBound, sumBelow, type WorkloadSpec } from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
 import { JobFailure } from '../failure.js';
 import type { Tally } from '../kernels/kernel.js';
 import type { Outcome, Plan } from '../threads/plan.js';

@@ -1,11 +1,11 @@
-import { significant } from '../../jobs/format.js';
-import type { LatencyResult, Warning } from '../../jobs/results.js';
-import type { LatencySpec } from '../../jobs/spec.js';
+import { significant } from '../../jobs/output/format.js';
+import type { LatencyResult, Warning } from '../../jobs/result/results.js';
+import type { LatencySpec } from '../../jobs/spec/spec.js';
 import { estimateRate, hasEnough } from '../../stats/level.js';
 import type { Outcome } from '../threads/plan.js';
-import { placementWarnings } from './conditions.js';
+import { placementWarnings } from './trust/conditions.js';
 import type { JobContext } from './context.js';
-import { watchForCulprit } from './disturbance.js';
+import { watchForCulprit } from './trust/disturbance.js';
 import { sampleInBlocks } from './rounds/blocks.js';
 import { pingPong, roundTripNsOf } from './rounds/probe.js';
 import { latencyWarnings } from './rounds/stability.js';

@@ -1,6 +1,6 @@
-import { parseWorkload } from '../../jobs/parse-workload.js';
-import type { RunResult } from '../../jobs/results.js';
-import type { FaultSpec } from '../../jobs/spec.js';
+import { parseWorkload } from '../../jobs/check/parse-workload.js';
+import type { RunResult } from '../../jobs/result/results.js';
+import type { FaultSpec } from '../../jobs/spec/spec.js';
 import type { JobContext } from './context.js';
 import { runOnce } from './single-run.js';
 

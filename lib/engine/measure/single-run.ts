@@ -1,9 +1,9 @@
-import { formatPercent } from '../../jobs/format.js';
-import type { Host, RunResult, Warning } from '../../jobs/results.js';
-import { LEAST_CLEAN_SHARE } from '../../jobs/samples.js';
-import { shapeOf } from '../../jobs/shape.js';
-import type { WorkloadSpec } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
+import { formatPercent } from '../../jobs/output/format.js';
+import type { Host, RunResult, Warning } from '../../jobs/result/results.js';
+import { LEAST_CLEAN_SHARE } from '../../jobs/result/samples.js';
+import { shapeOf } from '../../jobs/spec/shape.js';
+import type { WorkloadSpec } from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
 import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
@@ -13,7 +13,7 @@ import type { Team } from '../threads/team.js';
 import { redisWarnings, stalenessIn } from './asking.js';
 import { boundWarnings } from './bound.js';
 import { check, tallied, type Checked } from './check.js';
-import { cleanTimeOf, LEAST_CLEAN_MS } from './clean-time.js';
+import { cleanTimeOf, LEAST_CLEAN_MS } from './trust/clean-time.js';
 import {
   isOversubscribed,
   DISTURBED_SHARE,
@@ -21,9 +21,9 @@ import {
   MEANINGFUL_MS,
   placementWarnings,
   tooShortWarning,
-} from './conditions.js';
+} from './trust/conditions.js';
 import type { JobContext } from './context.js';
-import { disturbedRunWarning, watchForCulprit, type Culprit } from './disturbance.js';
+import { disturbedRunWarning, watchForCulprit, type Culprit } from './trust/disturbance.js';
 import { readsOf, shapeGot, shapeWarnings } from './shape.js';
 import { warmUp } from './warm-up.js';
 import { planWorkload } from './workload.js';

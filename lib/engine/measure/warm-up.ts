@@ -1,9 +1,9 @@
-import { shapeOf } from '../../jobs/shape.js';
-import { layoutOf, rangeOf, type WorkloadSpec } from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
+import { shapeOf } from '../../jobs/spec/shape.js';
+import { layoutOf, rangeOf, type WorkloadSpec } from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
 import { kernelKey } from '../kernels/load.js';
 import type { Team } from '../threads/team.js';
-import { lostShare } from './conditions.js';
+import { lostShare } from './trust/conditions.js';
 import { kernelOf, planWorkload, timedFor, WHOLE_JOB, type Shard } from './workload.js';
 
 /** Several runs, since code is compiled in the background and again when it meets a new state. */

@@ -1,14 +1,14 @@
 // Turns a counter, sum, state or redis spec into a plan for the threads.
-import { override } from '../../jobs/override.js';
-import { isShaped, type Shape } from '../../jobs/shape.js';
+import { override } from '../../jobs/spec/override.js';
+import { isShaped, type Shape } from '../../jobs/spec/shape.js';
 import {
   callersOf,
   strideOf,
   type RedisSpec,
   type SumSpec,
   type WorkloadSpec,
-} from '../../jobs/spec.js';
-import { strategyOf } from '../../jobs/strategies.js';
+} from '../../jobs/spec/spec.js';
+import { strategyOf } from '../../jobs/spec/strategies.js';
 import type { KernelId } from '../kernels/load.js';
 import type { Plan } from '../threads/plan.js';
 import { splitEvenly, type Range } from '../../stats/split.js';

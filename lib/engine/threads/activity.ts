@@ -1,6 +1,6 @@
-import type { WorkloadSpec } from '../../jobs/spec.js';
+import type { WorkloadSpec } from '../../jobs/spec/spec.js';
 import { toEpoch } from '../machine/clock.js';
-import { addWaits, type LockWaits } from './lock-waits.js';
+import { addWaits, type LockWaits } from './records/lock-waits.js';
 import type { Report } from './messages.js';
 
 export interface ThreadActivity {

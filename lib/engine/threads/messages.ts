@@ -3,10 +3,10 @@ import type { SharedMemory } from '../../sync/index.js';
 import type { Steps, Tally } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import type { WasmModules } from '../kernels/wasm-modules.js';
-import type { Flushes } from './answer-log.js';
-import type { LockWaits } from './lock-waits.js';
-import type { Stamps } from './stamps.js';
-import type { Timings } from './stopwatch.js';
+import type { Flushes } from './records/answer-log.js';
+import type { LockWaits } from './records/lock-waits.js';
+import type { Stamps } from './records/stamps.js';
+import type { Timings } from './records/stopwatch.js';
 
 export interface ThreadData {
   memory: SharedMemory;

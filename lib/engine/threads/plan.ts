@@ -1,10 +1,10 @@
 // One run of one kernel: how it is laid out in a job's memory, and what is read back afterwards.
-import type { WorkloadSpec } from '../../jobs/spec.js';
-import type { KeeperName } from '../../jobs/strategies.js';
+import type { WorkloadSpec } from '../../jobs/spec/spec.js';
+import type { KeeperName } from '../../jobs/spec/strategies.js';
 import type { Allocate, Kernel, Steps } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import { Control } from './control.js';
-import { MOST_IN_A_BATCH } from './drive.js';
+import { MOST_IN_A_BATCH } from './inside/drive.js';
 import { detach, type Order, type Report } from './messages.js';
 
 export interface Plan {

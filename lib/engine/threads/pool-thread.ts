@@ -35,7 +35,7 @@ export class PoolThread {
 
   constructor(workerData: ThreadData) {
     // A preload meant for the process, such as a telemetry hook, would run in every thread too.
-    this.#worker = new Worker(new URL('./thread-main.js', import.meta.url), {
+    this.#worker = new Worker(new URL('./inside/thread-main.js', import.meta.url), {
       workerData,
       execArgv: [],
     });

@@ -1,6 +1,6 @@
 // A load test's report. This is a stored format: later releases must go on reading it.
 import { z } from 'zod';
-import { PairSchema, WarningSchema } from '../result-parts.js';
+import { PairSchema, WarningSchema } from '../result/parts.js';
 import { OUTCOMES, type Outcome } from './outcomes.js';
 
 const outcome = z.enum(Object.keys(OUTCOMES) as Outcome[]);

@@ -1,6 +1,6 @@
 // What a setting such as REDIS_URL says. No message repeats any of it, since it may hold a password.
 import type { RedisOptions } from 'ioredis';
-import { refuse, within } from '../../jobs/input-error.js';
+import { refuse, within } from '../../jobs/input/input-error.js';
 
 export interface RedisAddress {
   /** For ioredis to read. Undefined where sentinels name the server. */

@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isSpanContextValid, SpanKind, type Span } from '@opentelemetry/api';
-import { isRecord, quote, refuse } from '../../../lib/jobs/input-error.js';
+import { isRecord, quote, refuse } from '../../../lib/jobs/input/input-error.js';
 import { LIMITS } from '../../../lib/jobs/limits.js';
-import { parseSpec } from '../../../lib/jobs/parse-spec.js';
-import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
-import type { LoadSpec, Spec } from '../../../lib/jobs/spec.js';
+import { parseSpec } from '../../../lib/jobs/check/parse-spec.js';
+import { EVERY_HOST } from '../../../lib/jobs/spec/schemas.js';
+import type { LoadSpec, Spec } from '../../../lib/jobs/spec/spec.js';
 import { urlOf } from '../../../lib/platform/listen.js';
 import { loopbackId } from '../../../lib/platform/machine.js';
 import type { ApiAddress, JobRecord, JobRequest } from '../../../lib/platform/store/job-record.js';

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { FlowProducer, Queue, type JobsOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { EVERY_HOST } from '../../../lib/jobs/spec-schemas.js';
-import { isSmall, SMALL } from '../../../lib/jobs/small-jobs.js';
-import { usesRedis } from '../../../lib/jobs/spec.js';
+import { EVERY_HOST } from '../../../lib/jobs/spec/schemas.js';
+import { isSmall, SMALL } from '../../../lib/jobs/spec/small-jobs.js';
+import { usesRedis } from '../../../lib/jobs/spec/spec.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Carried } from '../../../lib/platform/store/job-store.js';
 import {

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import type { Queue } from 'bullmq';
-import { refuse, within } from '../../../lib/jobs/input-error.js';
+import { refuse, within } from '../../../lib/jobs/input/input-error.js';
 import type { Schedule } from '../../../lib/jobs/job.js';
 import { LIMITS } from '../../../lib/jobs/limits.js';
-import { parseSpec } from '../../../lib/jobs/parse-spec.js';
-import type { Spec } from '../../../lib/jobs/spec.js';
+import { parseSpec } from '../../../lib/jobs/check/parse-spec.js';
+import type { Spec } from '../../../lib/jobs/spec/spec.js';
 import { causeOf, type Log } from '../../../lib/platform/log.js';
 import { endSpan, startSpan } from '../../../lib/platform/telemetry/tracing.js';
 import type { Admission } from './admission.js';

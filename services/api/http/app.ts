@@ -1,5 +1,5 @@
 import express from 'express';
-import { quote } from '../../../lib/jobs/input-error.js';
+import { quote } from '../../../lib/jobs/input/input-error.js';
 import { guard } from './access.js';
 import { openApiDocument } from './openapi.js';
 import { OPERATIONS } from './operations.js';

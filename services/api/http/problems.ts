@@ -1,7 +1,7 @@
 // Every refusal is an RFC 9457 problem document.
 import { STATUS_CODES } from 'node:http';
 import type { ErrorRequestHandler, Response } from 'express';
-import { InputError, type FieldProblem } from '../../../lib/jobs/input-error.js';
+import { InputError, type FieldProblem } from '../../../lib/jobs/input/input-error.js';
 import type { Problem } from '../../../lib/jobs/job.js';
 import { LIMITS } from '../../../lib/jobs/limits.js';
 import { causeOf, type Log } from '../../../lib/platform/log.js';

@@ -1,10 +1,10 @@
 // What a request may hold besides a job's spec. The OpenAPI document is made from these too.
 import express, { type Request } from 'express';
 import { z } from 'zod';
-import { decimal, fields, label, oneOf, whole } from '../../../lib/jobs/fields.js';
-import { parseNamed, refuse } from '../../../lib/jobs/input-error.js';
+import { decimal, fields, label, oneOf, whole } from '../../../lib/jobs/input/fields.js';
+import { parseNamed, refuse } from '../../../lib/jobs/input/input-error.js';
 import { LIMITS } from '../../../lib/jobs/limits.js';
-import { decodeText } from '../../../lib/jobs/text.js';
+import { decodeText } from '../../../lib/jobs/input/text.js';
 
 export const WAIT_QUERY = fields({
   wait: decimal(0, LIMITS.waitSeconds).optional().describe('Seconds to wait for the job to end.'),

@@ -1,8 +1,8 @@
 import type { Progress } from '../../../lib/jobs/job.js';
 import type { Moment } from '../../../lib/jobs/load/report.js';
 import type { Attendee, LoadStore } from '../../../lib/platform/store/load-store.js';
-import type { Stretch } from '../../../loadtest/generator/recorder.js';
-import { momentOf } from '../../../loadtest/timeline.js';
+import type { Stretch } from '../../../loadtest/generator/tally/recorder.js';
+import { momentOf } from '../../../loadtest/report/timeline.js';
 
 /** Every poll of the job carries them. */
 const MOST_MOMENTS = 120;

@@ -1,8 +1,8 @@
 // What a generator's thread and its worker process say to each other.
-import type { LoadSpec } from '../../../lib/jobs/spec.js';
+import type { LoadSpec } from '../../../lib/jobs/spec/spec.js';
 import type { CrewPlace } from '../../../loadtest/generator/crew.js';
 import type { Generated } from '../../../loadtest/generator/generate.js';
-import type { Stretch } from '../../../loadtest/generator/recorder.js';
+import type { Stretch } from '../../../loadtest/generator/tally/recorder.js';
 
 export interface GeneratorData {
   spec: LoadSpec;

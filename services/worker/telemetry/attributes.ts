@@ -1,10 +1,10 @@
 // What spans and metrics say of a job.
 import type { Attributes } from '@opentelemetry/api';
-import type { CoreRate, Result } from '../../../lib/jobs/results.js';
-import { usableSamples } from '../../../lib/jobs/samples.js';
-import { isShaped, SHAPE_FIELDS, shapeInBrief, shapeOf } from '../../../lib/jobs/shape.js';
-import { callersOf, layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec.js';
-import { strategyOf } from '../../../lib/jobs/strategies.js';
+import type { CoreRate, Result } from '../../../lib/jobs/result/results.js';
+import { usableSamples } from '../../../lib/jobs/result/samples.js';
+import { isShaped, SHAPE_FIELDS, shapeInBrief, shapeOf } from '../../../lib/jobs/spec/shape.js';
+import { callersOf, layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec/spec.js';
+import { strategyOf } from '../../../lib/jobs/spec/strategies.js';
 import { hasEnough } from '../../../lib/stats/level.js';
 
 export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({

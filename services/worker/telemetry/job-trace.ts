@@ -1,9 +1,9 @@
 // Spans are made afterwards from the threads' own clock readings, so that tracing adds nothing to a loop.
 import { SpanKind, type Span } from '@opentelemetry/api';
-import { whyUntypical } from '../../../lib/engine/measure/equal-work.js';
+import { whyUntypical } from '../../../lib/engine/measure/rounds/equal-work.js';
 import type { Activity, ThreadActivity } from '../../../lib/engine/threads/activity.js';
-import type { CompareResult, Result } from '../../../lib/jobs/results.js';
-import { isShaped } from '../../../lib/jobs/shape.js';
+import type { CompareResult, Result } from '../../../lib/jobs/result/results.js';
+import { isShaped } from '../../../lib/jobs/spec/shape.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Task } from '../../../lib/platform/store/queues.js';
 import { barName, shortNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';

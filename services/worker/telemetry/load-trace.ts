@@ -1,11 +1,11 @@
 // A load test's own trace: its verdicts, and real stretches of its phases to show them.
 import type { Attributes, Span } from '@opentelemetry/api';
-import { coreName, formatRate } from '../../../lib/jobs/format.js';
+import { coreName, formatRate } from '../../../lib/jobs/output/format.js';
 import type { LoadReport, Summary } from '../../../lib/jobs/load/report.js';
-import type { LoadSpec, WorkloadSpec } from '../../../lib/jobs/spec.js';
+import type { LoadSpec, WorkloadSpec } from '../../../lib/jobs/spec/spec.js';
 import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
 import { spansOf, type AddSpan } from '../../../lib/platform/telemetry/tracing.js';
-import type { Exhibit } from '../../../loadtest/generator/exhibits.js';
+import type { Exhibit } from '../../../loadtest/generator/tally/exhibits.js';
 import { coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
 import { describePair, pairAttributes, pairInBrief, type ShortName } from './verdict-trace.js';
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Redis } from 'ioredis';
-import type { RedisServer } from '../../../jobs/results.js';
+import type { RedisServer } from '../../../jobs/result/results.js';
 import { HEAT_SPOILT } from '../../failure.js';
 import type { Outcome, Plan } from '../../threads/plan.js';
 import type { Keeper } from '../keeper.js';

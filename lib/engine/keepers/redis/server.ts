@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis';
-import type { RedisServer } from '../../../jobs/results.js';
+import type { RedisServer } from '../../../jobs/result/results.js';
 import type { RedisJob } from './target.js';
 
 function transportOf({ options, stream }: Redis): RedisServer['transport'] {

@@ -1,5 +1,5 @@
 import type { RedisOptions } from 'ioredis';
-import type { RedisServer } from '../../../jobs/results.js';
+import type { RedisServer } from '../../../jobs/result/results.js';
 
 /** The Redis to count in, from the settings. It may hold a password, so no result or error has it. */
 export interface RedisTarget {

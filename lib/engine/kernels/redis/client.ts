@@ -1,8 +1,8 @@
 // What every Redis strategy is given: a connection of its own, and the key.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
-import type { RedisSpec } from '../../../jobs/spec.js';
-import { strategyOf } from '../../../jobs/strategies.js';
+import type { RedisSpec } from '../../../jobs/spec/spec.js';
+import { strategyOf } from '../../../jobs/spec/strategies.js';
 import { connectTo } from '../../keepers/redis/connect.js';
 import { redisFailure } from '../../keepers/redis/failures.js';
 import type { RedisRoute } from '../../keepers/redis/target.js';

@@ -1,7 +1,7 @@
 // What the shaped loops of both runtimes share: where the counters lie, and how a run begins and ends.
-import { READ_WHOLE, readPartsOf } from '../../../jobs/shape.js';
-import { strideOf, type CounterSpec } from '../../../jobs/spec.js';
-import { strategyOf } from '../../../jobs/strategies.js';
+import { READ_WHOLE, readPartsOf } from '../../../jobs/spec/shape.js';
+import { strideOf, type CounterSpec } from '../../../jobs/spec/spec.js';
+import { strategyOf } from '../../../jobs/spec/strategies.js';
 import { PADDING, type Place } from '../../../sync/index.js';
 import {
   float64At,

@@ -1,6 +1,6 @@
 // A strategy's operations as a program would make them: with work between, on many counters, and
 // with reads among the adds.
-import type { CounterSpec } from '../../../jobs/spec.js';
+import type { CounterSpec } from '../../../jobs/spec/spec.js';
 import type { CounterKernel, Kernel } from '../kernel.js';
 import {
   carriedOf,

@@ -1,5 +1,5 @@
 // Runs loop.wat around a strategy's module, and leaves what comes after it to the JavaScript twin.
-import type { CounterSpec } from '../../../jobs/spec.js';
+import type { CounterSpec } from '../../../jobs/spec/spec.js';
 import type { SharedMemory } from '../../../sync/index.js';
 import { boundOf, type CounterKernel, type Kernel } from '../kernel.js';
 import { moduleNamed } from '../wasm-modules.js';

@@ -1,5 +1,5 @@
 // Reads and writes all take one lock. The section is a few nanoseconds, so little is lost by that.
-import type { StateSpec } from '../../../jobs/spec.js';
+import type { StateSpec } from '../../../jobs/spec/spec.js';
 import { Mutex } from '../../../sync/index.js';
 import { kernelFor, throughAtomics } from '../kernel.js';
 import { Clients } from './clients.js';

@@ -1,6 +1,6 @@
 import { cutInto, inBlocks } from '../../../stats/blocks.js';
 import { seededRandom, shuffled } from '../../../stats/random.js';
-import { DISTURBED_SHARE } from '../conditions.js';
+import { DISTURBED_SHARE } from '../trust/conditions.js';
 import type { JobContext } from '../context.js';
 import { takeSample, type Contender, type Sample } from './sample.js';
 

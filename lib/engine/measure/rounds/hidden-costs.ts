@@ -1,7 +1,7 @@
 // Modules that make so much garbage that clean time is not their true rate.
-import type { Warning } from '../../../jobs/results.js';
-import { DISTURBED_SHARE } from '../conditions.js';
-import { keepsCollectorBusy } from '../garbage.js';
+import type { Warning } from '../../../jobs/result/results.js';
+import { DISTURBED_SHARE } from '../trust/conditions.js';
+import { keepsCollectorBusy } from '../trust/garbage.js';
 import { UNDISTURBED_SHARE, wholeRates, type Contender, type Sample } from './sample.js';
 
 /** Low, since on a busy machine many of a heavy module's losses still pass for its own cost. */

@@ -1,5 +1,5 @@
-import type { Pair, VariantResult } from '../../../jobs/results.js';
-import { usableSamples } from '../../../jobs/samples.js';
+import type { Pair, VariantResult } from '../../../jobs/result/results.js';
+import { usableSamples } from '../../../jobs/result/samples.js';
 import { hasEnough, usableInBoth } from '../../../stats/level.js';
 import { correctTogether, judge, pairedRatio } from '../../../stats/ratio.js';
 

@@ -2,9 +2,9 @@ import { sum } from '../../../stats/median.js';
 import { perSecond } from '../../../stats/rate.js';
 import type { Outcome, Plan } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
-import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../clean-time.js';
-import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../conditions.js';
-import { lostToCollector } from '../garbage.js';
+import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../trust/clean-time.js';
+import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../trust/conditions.js';
+import { lostToCollector } from '../trust/garbage.js';
 import { opsIn, timesOf } from '../single-run.js';
 
 /** While one false-sharing thread is off its core the other runs 4× faster, so the bar is strict. */

@@ -1,7 +1,7 @@
 // Did the machine change under a comparison?
-import { compact, plural } from '../../../jobs/format.js';
-import type { CompareResult, Warning } from '../../../jobs/results.js';
-import { usableSamples } from '../../../jobs/samples.js';
+import { compact, plural } from '../../../jobs/output/format.js';
+import type { CompareResult, Warning } from '../../../jobs/result/results.js';
+import { usableSamples } from '../../../jobs/result/samples.js';
 import { inBlocks } from '../../../stats/blocks.js';
 import { present, type Rounds } from '../../../stats/level.js';
 import { median } from '../../../stats/median.js';

@@ -1,11 +1,11 @@
 // One variant's samples, as its part of the result.
-import type { CoreRate, VariantResult } from '../../../jobs/results.js';
-import type { Variant } from '../../../jobs/spec.js';
+import type { CoreRate, VariantResult } from '../../../jobs/result/results.js';
+import type { Variant } from '../../../jobs/spec/spec.js';
 import { estimateRate, hasEnough } from '../../../stats/level.js';
 import { median, sum } from '../../../stats/median.js';
 import { clientCpuShareIn, stalenessIn } from '../asking.js';
 import { check, tallied } from '../check.js';
-import { DISTURBED_SHARE } from '../conditions.js';
+import { DISTURBED_SHARE } from '../trust/conditions.js';
 import { readsOf, shapeGot } from '../shape.js';
 import { cellOffsets, opsIn } from '../single-run.js';
 import type { Contender, Sample } from './sample.js';

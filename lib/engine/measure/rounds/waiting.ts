@@ -1,13 +1,13 @@
 // Who waited, and for how long: single operations timed in runs of their own, and threads' shares.
-import type { Latency, VariantResult } from '../../../jobs/results.js';
-import type { Variant } from '../../../jobs/spec.js';
-import { strategyOf } from '../../../jobs/strategies.js';
+import type { Latency, VariantResult } from '../../../jobs/result/results.js';
+import type { Variant } from '../../../jobs/spec/spec.js';
+import { strategyOf } from '../../../jobs/spec/strategies.js';
 import { ascending, median, sum } from '../../../stats/median.js';
 import type { Outcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
 import { check } from '../check.js';
-import { cleanSpansOf, type Span } from '../clean-time.js';
-import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../conditions.js';
+import { cleanSpansOf, type Span } from '../trust/clean-time.js';
+import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../trust/conditions.js';
 import { planWorkload, timedFor } from '../workload.js';
 import type { Sample } from './sample.js';
 

@@ -1,6 +1,6 @@
 // What a reader of a comparison should know about its rounds.
-import { formatPercent, plural } from '../../../jobs/format.js';
-import type { Host, Warning } from '../../../jobs/results.js';
+import { formatPercent, plural } from '../../../jobs/output/format.js';
+import type { Host, Warning } from '../../../jobs/result/results.js';
 import { ALPHA, median, sum } from '../../../stats/median.js';
 import {
   DISTURBED_SHARE,
@@ -8,8 +8,8 @@ import {
   MEANINGFUL_MS,
   placementWarnings,
   tooShortWarning,
-} from '../conditions.js';
-import type { Culprit } from '../disturbance.js';
+} from '../trust/conditions.js';
+import type { Culprit } from '../trust/disturbance.js';
 import type { Sample } from './sample.js';
 
 const isDisturbed = ({ lost }: Sample): boolean => lost > DISTURBED_SHARE;

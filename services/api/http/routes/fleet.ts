@@ -1,6 +1,6 @@
 import type { IRouter } from 'express';
-import { parseWith } from '../../../../lib/jobs/input-error.js';
-import { listPresets } from '../../../../lib/jobs/parse-spec.js';
+import { parseWith } from '../../../../lib/jobs/input/input-error.js';
+import { listPresets } from '../../../../lib/jobs/check/parse-spec.js';
 import {
   formatDump,
   formatUnanswered,

@@ -1,7 +1,7 @@
 import { SpanKind, type Span } from '@opentelemetry/api';
 import type { IRouter, Request, Response } from 'express';
 import { hasEnded } from '../../../../lib/jobs/client.js';
-import { parseWith, quote } from '../../../../lib/jobs/input-error.js';
+import { parseWith, quote } from '../../../../lib/jobs/input/input-error.js';
 import type { Job, JobPage } from '../../../../lib/jobs/job.js';
 import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
 import { NO_LIMIT_MB } from '../../../../lib/platform/settings.js';

@@ -6,22 +6,22 @@ import {
   formatPercent,
   formatRatio,
   significant,
-} from '../../../../lib/jobs/format.js';
-import type { CompareResult, VariantResult } from '../../../../lib/jobs/results.js';
-import { layoutOf } from '../../../../lib/jobs/spec.js';
+} from '../../../../lib/jobs/output/format.js';
+import type { CompareResult, VariantResult } from '../../../../lib/jobs/result/results.js';
+import { layoutOf } from '../../../../lib/jobs/spec/spec.js';
 import {
   isWaitingWorthShowing,
   threadCells,
   waitingCells,
   waitingNote,
-} from '../../../../lib/jobs/tables.js';
+} from '../../../../lib/jobs/output/tables.js';
 import {
   describeRedis,
   describeRounds,
   describeRoundTrip,
   describeShapesIn,
   verdictOf,
-} from '../../../../lib/jobs/wording.js';
+} from '../../../../lib/jobs/output/wording.js';
 import { badge, chart, table, tableOf } from '../parts.js';
 import { adviceView } from './advice.js';
 import { gapCurves } from './gaps.js';

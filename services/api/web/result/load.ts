@@ -1,9 +1,9 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { barChart, lineChart, type LineChart } from '../../../../lib/charts/index.js';
-import { formatMs, significant } from '../../../../lib/jobs/format.js';
+import { formatMs, significant } from '../../../../lib/jobs/output/format.js';
 import type { Progress } from '../../../../lib/jobs/job.js';
 import type { LoadReport } from '../../../../lib/jobs/load/report.js';
-import { markersOf, phaseBars, timePlots } from '../../../../loadtest/plots.js';
+import { markersOf, phaseBars, timePlots } from '../../../../loadtest/report/plots.js';
 import {
   checkTable,
   cleanTable,
@@ -12,7 +12,7 @@ import {
   outcomeTable,
   phaseTable,
   slowestTable,
-} from '../../../../loadtest/tables.js';
+} from '../../../../loadtest/report/tables.js';
 import { badge, chart, table, tiles } from '../parts.js';
 
 const WINDOW_SECONDS = 120;

@@ -8,14 +8,18 @@ import {
   formatPercent,
   formatRate,
   significant,
-} from '../../../../lib/jobs/format.js';
+} from '../../../../lib/jobs/output/format.js';
 import type {
   LatencyResult,
   LessonResult,
   Result,
   RunResult,
-} from '../../../../lib/jobs/results.js';
-import { describeCleanRate, describeHost, describeTotal } from '../../../../lib/jobs/wording.js';
+} from '../../../../lib/jobs/result/results.js';
+import {
+  describeCleanRate,
+  describeHost,
+  describeTotal,
+} from '../../../../lib/jobs/output/wording.js';
 import { badge, chart, notice, table } from '../parts.js';
 import { comparisonChart, comparisonDetails } from './comparison.js';
 import { loadDetails, loadSummary } from './load.js';

@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { toCsv } from '../../../../lib/jobs/csv.js';
+import { toCsv } from '../../../../lib/jobs/output/csv.js';
 import type { Job } from '../../../../lib/jobs/job.js';
 import { savedToken, serviceUrl } from '../service.js';
 

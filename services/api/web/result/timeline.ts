@@ -1,7 +1,11 @@
 import type { TemplateResult } from 'lit-html';
 import { timeline, type Span } from '../../../../lib/charts/index.js';
-import { coreName, formatMs } from '../../../../lib/jobs/format.js';
-import type { CompareResult, RunResult, ThreadResult } from '../../../../lib/jobs/results.js';
+import { coreName, formatMs } from '../../../../lib/jobs/output/format.js';
+import type {
+  CompareResult,
+  RunResult,
+  ThreadResult,
+} from '../../../../lib/jobs/result/results.js';
 import { chart } from '../parts.js';
 
 function draw(series: string[], spans: Span[]): TemplateResult {

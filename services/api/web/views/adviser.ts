@@ -1,7 +1,7 @@
 // The questions of `counterlab advise`.
 import { html, type TemplateResult } from 'lit-html';
 import { LIMITS } from '../../../../lib/jobs/limits.js';
-import { adviceRequest, NEED_NAMES, NEEDS, REACHES } from '../../../../lib/jobs/needs.js';
+import { adviceRequest, NEED_NAMES, NEEDS, REACHES } from '../../../../lib/jobs/spec/needs.js';
 
 export function adviser(submit: (request: object) => void): TemplateResult {
   const onSubmit = (event: Event): void => {

@@ -1,7 +1,12 @@
 import { html, type TemplateResult } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
 import { LIMITS } from '../../../../lib/jobs/limits.js';
-import { LAYOUTS, RUNTIMES, strategyNames, strategyOf } from '../../../../lib/jobs/strategies.js';
+import {
+  LAYOUTS,
+  RUNTIMES,
+  strategyNames,
+  strategyOf,
+} from '../../../../lib/jobs/spec/strategies.js';
 
 type Kind = 'counter' | 'sum' | 'redis';
 type Draft = Record<'name' | 'strategy' | 'layout' | 'runtime' | 'threads' | 'clients', string>;

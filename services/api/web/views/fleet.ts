@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { plural } from '../../../../lib/jobs/format.js';
+import { plural } from '../../../../lib/jobs/output/format.js';
 import type { WorkerInfo } from '../../../../lib/jobs/job.js';
 import {
   groupThreads,

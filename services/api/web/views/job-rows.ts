@@ -1,11 +1,16 @@
 // Jobs as the rows of a table.
 import { html } from 'lit-html';
-import { formatCost, formatPercent, formatRate, formatRatio } from '../../../../lib/jobs/format.js';
+import {
+  formatCost,
+  formatPercent,
+  formatRate,
+  formatRatio,
+} from '../../../../lib/jobs/output/format.js';
 import type { Job } from '../../../../lib/jobs/job.js';
-import type { Gap, Pair } from '../../../../lib/jobs/results.js';
-import { gapTitle } from '../../../../lib/jobs/tables.js';
-import { verdictOf } from '../../../../lib/jobs/wording.js';
-import { formatLevel } from '../../../../lib/jobs/work-sweep.js';
+import type { Gap, Pair } from '../../../../lib/jobs/result/results.js';
+import { gapTitle } from '../../../../lib/jobs/output/tables.js';
+import { verdictOf } from '../../../../lib/jobs/output/wording.js';
+import { formatLevel } from '../../../../lib/jobs/spec/work-sweep.js';
 import { badge, timeOf, titleOf } from '../parts.js';
 
 const pairGist = (pair: Pair): string =>

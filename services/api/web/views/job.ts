@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { hasEnded } from '../../../../lib/jobs/client.js';
 import type { Job } from '../../../../lib/jobs/job.js';
-import { describeProgress } from '../../../../lib/jobs/wording.js';
+import { describeProgress } from '../../../../lib/jobs/output/wording.js';
 import { badge, errorNotice, notice, timeOf, titleOf } from '../parts.js';
 import { liveLoadView } from '../result/load.js';
 import { resultView } from '../result/result.js';

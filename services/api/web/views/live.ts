@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { lineChart, type Series } from '../../../../lib/charts/index.js';
 import { ServiceError } from '../../../../lib/jobs/client.js';
-import { compact, coreName, formatCount, formatRate } from '../../../../lib/jobs/format.js';
+import { compact, coreName, formatCount, formatRate } from '../../../../lib/jobs/output/format.js';
 import type { LiveSample } from '../../../../lib/jobs/job.js';
 import { chart, notice, tiles } from '../parts.js';
 import { service } from '../service.js';

@@ -1,0 +1,107 @@
+// The moments of a run in which every thread was on its core, and what was done in them.
+import { sum } from '../../../stats/median.js';
+import { MARK, type Stamps } from '../../threads/records/stamps.js';
+import type { Outcome } from '../../threads/plan.js';
+
+/** Less than this is a few batches, too few for a rate. */
+export const LEAST_CLEAN_MS = 2;
+
+export interface CleanTime {
+  /** Of the time from the first thread's start until the first thread's end. */
+  share: number;
+  /** The time that `ops` were counted in. */
+  ms: number;
+  /** For each thread. */
+  ops: number[];
+}
+
+export type Span = [from: number, to: number];
+
+const lengthOf = (spans: Span[]): number => sum(spans.map(([from, to]) => to - from));
+
+function spansOf({ times, marks }: Stamps, isWanted: (mark: number) => boolean): Span[] {
+  const spans: Span[] = [];
+  for (let at = 1; at < times.length; at++) {
+    if (!isWanted(marks[at]!)) continue;
+    const last = spans.at(-1);
+    if (last?.[1] === times[at - 1]!) last[1] = times[at]!;
+    else spans.push([times[at - 1]!, times[at]!]);
+  }
+  return spans;
+}
+
+function overlapOf(some: Span[], others: Span[]): Span[] {
+  const shared: Span[] = [];
+  for (let one = 0, other = 0; one < some.length && other < others.length;) {
+    const [a, b] = [some[one]!, others[other]!];
+    const [from, to] = [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
+    if (from < to) shared.push([from, to]);
+    if (a[1] < b[1]) one++;
+    else other++;
+  }
+  return shared;
+}
+
+/** The first stamp at or after `time`, or else the last. */
+function indexAt({ times }: Stamps, time: number): number {
+  let [low, high] = [0, times.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (times[middle]! < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const stampFrom = (stamps: Stamps, time: number): number => stamps.times[indexAt(stamps, time)]!;
+
+function stampUntil(stamps: Stamps, time: number): number {
+  const at = indexAt(stamps, time);
+  return stamps.times[stamps.times[at]! > time ? at - 1 : at]!;
+}
+
+function opsAt(stamps: Stamps, time: number): number {
+  const { times, ops } = stamps;
+  const at = indexAt(stamps, time);
+  if (times[at]! <= time) return ops[at]!;
+  const part = (time - times[at - 1]!) / (times[at]! - times[at - 1]!);
+  return ops[at - 1]! + part * (ops[at]! - ops[at - 1]!);
+}
+
+export const cleanSpansOf = (threads: Stamps[]): Span[] =>
+  threads.map((one) => spansOf(one, (mark) => mark === MARK.clean)).reduce(overlapOf);
+
+/** Null where time off the core cannot be seen. */
+export function cleanTimeOf({ reports, closesAt, windowMs }: Outcome): CleanTime | null {
+  const all = reports.flatMap(({ stamps }) => stamps ?? []);
+  const working = all.filter(({ ops }) => ops.at(-1)! > 0);
+  if (working.length === 0) return null;
+  const endsAt = Math.min(closesAt, ...all.map(({ times }) => times.at(-1)!));
+  const run: Span[] = [[Math.min(...all.map(({ times }) => times[0]!)), endsAt]];
+
+  const clean = cleanSpansOf(all);
+  const skipped = all.map((one) => spansOf(one, (mark) => mark === MARK.skipped));
+  const seenMs = lengthOf(skipped.map(outside).reduce(overlapOf, run));
+
+  // A batch that reaches out of a span ran partly with no contention, so it is left out whole.
+  const wholeBatches = clean.map(([from, to]): Span => [
+    Math.max(...working.map((one) => stampFrom(one, from))),
+    to >= endsAt ? endsAt : Math.min(...working.map((one) => stampUntil(one, to))),
+  ]);
+  const counted = overlapOf(
+    wholeBatches.filter(([from, to]) => from < to),
+    [[closesAt - windowMs, endsAt]],
+  );
+  return {
+    share: seenMs > 0 ? Math.min(1, lengthOf(overlapOf(clean, run)) / seenMs) : 0,
+    ms: lengthOf(counted),
+    ops: reports.map(({ stamps }) =>
+      stamps ? sum(counted.map(([from, to]) => opsAt(stamps, to) - opsAt(stamps, from))) : 0,
+    ),
+  };
+}
+
+function outside(spans: Span[]): Span[] {
+  const starts = [-Infinity, ...spans.map(([, to]) => to)];
+  return starts.map((from, at) => [from, spans[at]?.[0] ?? Infinity]);
+}

@@ -1,0 +1,93 @@
+// A thread's duty in a run, made ready before the clock starts: a loop, or clients that ask.
+import type { WorkloadSpec } from '../../../jobs/spec/spec.js';
+import { strategyOf } from '../../../jobs/spec/strategies.js';
+import type { Place } from '../../../sync/index.js';
+import type { AskingKernel } from '../../kernels/asking.js';
+import { loadAskingKernel, loadKernel } from '../../kernels/load.js';
+import { now } from '../../machine/clock.js';
+import { AnswerLog } from '../records/answer-log.js';
+import { ClientDriver } from './client-driver.js';
+import type { Control } from '../control.js';
+import { drive, serve, SHORT_BATCH_MS } from './drive.js';
+import { attach, type Order, type Report } from '../messages.js';
+import { Odometer } from '../records/odometer.js';
+import type { StampLog } from '../records/stamps.js';
+import { Stopwatch } from '../records/stopwatch.js';
+
+type Done = Pick<Report, 'ops' | 'windowOps' | 'tally'>;
+
+export interface Duty {
+  isBusy: boolean;
+  run(log: StampLog | undefined): Done | Promise<Done>;
+  /** What takes time to put together, and so waits until every clock has been read. */
+  afterwards(): Pick<Report, 'timings' | 'flushes'>;
+}
+
+const NOTHING: Done = { ops: 0, windowOps: 0, tally: {} };
+
+async function openLoop(order: Order, cell: Place, control: Control): Promise<Duty> {
+  const { thread, threads, params, steps, timesEvery } = order;
+  const kernel = await loadKernel(order.kernel);
+  const shared = attach(order.shared, cell.memory);
+  const state = kernel.open({ thread, threads, cell, params, steps, shared });
+  const stopwatch = timesEvery ? new Stopwatch(kernel, timesEvery, thread) : undefined;
+  return {
+    isBusy: order.serves || order.quota > 0,
+    run(log) {
+      if (order.serves) serve(kernel, state, log);
+      const { ops, windowOps, carried } =
+        order.quota > 0
+          ? drive(stopwatch ?? kernel, state, order, control, log)
+          : { ...NOTHING, carried: 0n };
+      return { ops, windowOps, tally: kernel.close?.(state, carried) ?? {} };
+    },
+    afterwards: () => (stopwatch ? { timings: stopwatch.end() } : {}),
+  };
+}
+
+/** Answers can come far closer together than batches do. */
+function stamperFor(log: StampLog | undefined): (time: number) => void {
+  let dueAt = 0;
+  return (time) => {
+    if (time < dueAt) return;
+    log?.stamp(time, 0);
+    dueAt = time + SHORT_BATCH_MS;
+  };
+}
+
+const usedKernels = new Set<AskingKernel>();
+
+export function hangUp(): void {
+  for (const kernel of usedKernels) kernel.hangUp?.();
+}
+
+async function openClients(order: Order, cell: Place, control: Control): Promise<Duty> {
+  const kernel = await loadAskingKernel(order.kernel);
+  usedKernels.add(kernel);
+  const seat = { ...order.asking!, cell, params: order.params as WorkloadSpec };
+  const answers = new AnswerLog(order.timesEvery !== undefined, strategyOf(seat.params).defers);
+  const isServer = order.thread === 0 && kernel.serve !== undefined;
+  const clients = isServer ? [] : await kernel.connect(seat);
+  return {
+    isBusy: isServer || order.quota > 0,
+    async run(log) {
+      const stamp = stamperFor(log);
+      if (isServer) await kernel.serve!(seat, () => stamp(now()));
+      const odometer = order.quota > 0 ? new Odometer(order, control) : undefined;
+      if (odometer) {
+        await new ClientDriver(kernel, order, odometer, (question, time) => {
+          stamp(time);
+          answers.note(question, time);
+        })
+          .run(clients)
+          .catch((error: Error) => Promise.reject(kernel.failureFor?.(error) ?? error));
+      }
+      const { ops, windowOps } = odometer ?? NOTHING;
+      return { ops, windowOps, tally: kernel.close(clients) ?? {} };
+    },
+    afterwards: () => answers.end(),
+  };
+}
+
+export const openDuty = (order: Order, cell: Place, control: Control): Promise<Duty> =>
+  (order.asking ? openClients : openLoop)(order, cell, control);

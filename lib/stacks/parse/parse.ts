@@ -1,0 +1,77 @@
+import { ComposeLogRouter } from '../unwrap/compose-log.js';
+import { ChunkDecoder } from './decode.js';
+import { LineSplitter } from './lines.js';
+import { isDumpError, type DumpError, type DumpItem, type Thread } from '../thread.js';
+
+/** Input is taken in pieces, so that a huge chunk is never decoded or parsed all at once. */
+const PIECE_LENGTH = 64 * 1024;
+
+export interface Dump {
+  threads: Thread[];
+  errors: DumpError[];
+}
+
+/** Reads every record in a dump, or in a log that holds some. No input makes it throw. */
+export function parseDump(input: string | Uint8Array): Dump {
+  const dump: Dump = { threads: [], errors: [] };
+  const parser = new DumpParser();
+  const collect = (items: DumpItem[]) => {
+    for (const item of items) {
+      if (isDumpError(item)) dump.errors.push(item);
+      else dump.threads.push(item);
+    }
+  };
+  for (const piece of pieces(input)) collect(parser.write(piece));
+  collect(parser.end());
+  return dump;
+}
+
+/**
+ * Yields each thread and error when its record ends, in memory bounded by one record.
+ * `isDumpError` tells them apart. It throws only what `source` itself throws.
+ */
+export async function* parseDumpStream(
+  source: AsyncIterable<Uint8Array | string>,
+): AsyncGenerator<DumpItem, void> {
+  for await (const batch of parseDumpBatches(source)) {
+    for (const item of batch) yield item;
+  }
+}
+
+/** The same as `parseDumpStream`, with one promise for a piece of input rather than for each item. */
+export async function* parseDumpBatches(
+  source: AsyncIterable<Uint8Array | string>,
+): AsyncGenerator<DumpItem[], void> {
+  const parser = new DumpParser();
+  for await (const chunk of source) {
+    for (const piece of pieces(chunk)) yield parser.write(piece);
+  }
+  yield parser.end();
+}
+
+function* pieces(input: string | Uint8Array): Generator<string | Uint8Array> {
+  for (let at = 0; at < input.length; at += PIECE_LENGTH) {
+    const end = at + PIECE_LENGTH;
+    yield typeof input === 'string' ? input.slice(at, end) : input.subarray(at, end);
+  }
+}
+
+/** Bytes → text → lines → one program's lines → records. Each call returns what it completed. */
+class DumpParser {
+  readonly #items: DumpItem[] = [];
+  readonly #decoder = new ChunkDecoder();
+  readonly #router = new ComposeLogRouter(this.#items);
+  readonly #lines = new LineSplitter(this.#router);
+
+  write(piece: string | Uint8Array): DumpItem[] {
+    this.#lines.write(typeof piece === 'string' ? piece : this.#decoder.decode(piece));
+    return this.#items.splice(0);
+  }
+
+  end(): DumpItem[] {
+    this.#lines.write(this.#decoder.flush());
+    this.#lines.end();
+    this.#router.end();
+    return this.#items.splice(0);
+  }
+}

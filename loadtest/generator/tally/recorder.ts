@@ -1,0 +1,74 @@
+import type { LoadReport, SlowRequest } from '../../../lib/jobs/load/report.js';
+import { Durations } from './durations.js';
+import { HAS_LATENCY } from '../http/outcome.js';
+import { Tally, type Observation } from './tally.js';
+
+const SLOWEST_KEPT = 10;
+
+/** The requests that ended in one stretch of the test, at one generator. */
+export interface Stretch {
+  /** The same at every generator. */
+  slot: number;
+  from: number;
+  second: number;
+  ok: number;
+  notOk: number;
+  latency: string;
+}
+
+export const slowestOf = (requests: SlowRequest[]): SlowRequest[] =>
+  requests.sort((a, b) => b.latencyMs - a.latencyMs).slice(0, SLOWEST_KEPT);
+
+const freshStretch = () => ({ ok: 0, notOk: 0, latency: new Durations(2) });
+
+/** Keeps one generator's tallies, its course over time and its slowest requests. */
+export class Recorder {
+  readonly stretches: Stretch[] = [];
+  slowest: SlowRequest[] = [];
+  /** When each phase first began. */
+  readonly starts: LoadReport['starts'] = [];
+  readonly #byPhase = new Map<string, Tally>();
+  #recent = freshStretch();
+
+  constructor(private readonly startsAt: number) {}
+
+  get seconds(): number {
+    return Math.max(0, performance.now() - this.startsAt) / 1000;
+  }
+
+  get phases(): Tally[] {
+    return [...this.#byPhase.values()];
+  }
+
+  /** Rounds of one phase share a tally. */
+  begin(name: string): Tally {
+    if (!this.#byPhase.has(name)) {
+      this.#byPhase.set(name, new Tally(name));
+      this.starts.push({ second: this.seconds, name });
+    }
+    return this.#byPhase.get(name)!;
+  }
+
+  add(phase: Tally, observation: Observation): void {
+    const { outcome, latencyMs, job } = observation;
+    phase.add(observation);
+    this.#recent[outcome === 'ok' ? 'ok' : 'notOk']++;
+    if (!HAS_LATENCY.has(outcome)) return;
+    this.#recent.latency.add(latencyMs);
+    if (latencyMs <= (this.slowest[SLOWEST_KEPT - 1]?.latencyMs ?? 0)) return;
+    this.slowest = slowestOf([
+      ...this.slowest,
+      { phase: phase.name, outcome, latencyMs, jobId: job?.id, traceUrl: job?.traceUrl },
+    ]);
+  }
+
+  /** Closes the current stretch. */
+  tick(slot: number): Stretch {
+    const { ok, notOk, latency } = this.#recent;
+    this.#recent = freshStretch();
+    const from = this.stretches.at(-1)?.second ?? 0;
+    const stretch = { slot, from, second: this.seconds, ok, notOk, latency: latency.encode() };
+    this.stretches.push(stretch);
+    return stretch;
+  }
+}
