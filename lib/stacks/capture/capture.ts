@@ -1,10 +1,8 @@
 import { threadId } from 'node:worker_threads';
 import { describedThread, dumpId } from './notes.js';
-import { sampleWorkers } from './report.js';
-import { currentSites, toFrames, type Boundary } from './sites.js';
+import { sampleWorkers, stateAt } from './report.js';
+import { currentSites, MAX_FRAMES, toFrames, type Boundary } from './sites.js';
 import type { Thread } from '../thread.js';
-
-const MAX_OWN_FRAMES = 100;
 
 /**
  * The stack of the calling thread and of every worker below it, running or not: call it on the
@@ -25,13 +23,13 @@ export function captureThreadsWhenIdle(): Promise<Thread[]> {
 
 /** Captures as if from the caller of `boundary`, so that a dump does not show its own making. */
 export function captureOutside(boundary: Boundary, system: boolean): Thread[] {
-  const sites = currentSites(boundary, MAX_OWN_FRAMES + 1);
+  const sites = currentSites(boundary, MAX_FRAMES + 2);
   // With none of the program's frames, the event loop called us: it had nothing else to do.
-  const state = toFrames(sites, false).length > 0 ? 'running' : 'idle';
+  const state = toFrames(sites, false).length > 0 ? stateAt(sites) : 'idle';
   const self = {
     ...describedThread(threadId, state),
-    frames: toFrames(sites.slice(0, MAX_OWN_FRAMES), system),
-    elided: sites.length > MAX_OWN_FRAMES,
+    frames: toFrames(sites.slice(0, MAX_FRAMES), system),
+    elided: sites.length > MAX_FRAMES,
   };
   const workers = sampleWorkers().map((sample) => {
     const thread = describedThread(sample.threadId, sample.state);

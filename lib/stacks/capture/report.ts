@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { parseSites } from './sites.js';
+import { deepStacks } from './deep-stacks.js';
+import { MAX_FRAMES, parseSites } from './sites.js';
 import type { Site } from './source-map.js';
 
 /** The only parts of Node's diagnostic report that are read. The rest holds the environment. */
@@ -19,11 +20,37 @@ export interface WorkerSample {
   elided: boolean;
 }
 
+/** Threads of this library's own. */
+export const unlistedThreads = new Set<number>();
+
 /** Node reports no more of a worker's stack than this. */
 const REPORTED_FRAMES = 10;
 
 /** Interrupts every worker below this thread for its stack, and waits until all have answered. */
 export function sampleWorkers(): WorkerSample[] {
+  const samples = reportedWorkers().filter(({ threadId }) => !unlistedThreads.has(threadId));
+  const cut = samples.filter(({ elided }) => elided).map(({ threadId }) => threadId);
+  const deeper = deepStacks(cut, MAX_FRAMES + 1);
+  return samples.map((sample) => {
+    const sites = deeper.get(sample.threadId);
+    if (!sites) return sample;
+    const state = stateAt(sites);
+    return {
+      ...sample,
+      state,
+      sites: sites.slice(0, MAX_FRAMES),
+      elided: sites.length > MAX_FRAMES,
+    };
+  });
+}
+
+/** For a stack that was taken in an interrupt, which shows the built-in function too. */
+export function stateAt([innermost]: Site[]): WorkerSample['state'] {
+  if (!innermost) return 'idle';
+  return innermost.func === 'Atomics.wait' ? 'Atomics.wait' : 'running';
+}
+
+function reportedWorkers(): WorkerSample[] {
   const settings = process.report as typeof process.report & { excludeNetwork: boolean };
   const { excludeNetwork } = settings;
   // Otherwise Node looks up the name of every open socket's peer, and blocks meanwhile.

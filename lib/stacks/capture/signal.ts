@@ -1,22 +1,49 @@
-import { captureOutside } from './capture.js';
 import { formatDump } from '../print/format.js';
+import { captureOutside } from './capture.js';
+import type { Boundary } from './sites.js';
 import { writeToStderr } from './stderr.js';
+import { startWatchdog } from './watchdog.js';
 
 export interface SignalOptions {
   /** Default: SIGQUIT. */
   signal?: NodeJS.Signals;
-  /** Gets each dump in one call. Default: standard error. */
+  /**
+   * Gets each dump in one call. Default: standard error. If the main thread is stuck, it is called
+   * in the middle of the stuck code, and must write before it returns.
+   */
   write?: (dump: string) => void;
   system?: boolean;
 }
 
-/** Prints every thread's stack on a signal and carries on, until the returned function is called. */
+/**
+ * Prints every thread's stack on a signal and carries on, until the returned function is called.
+ * A thread of its own hears the signal too, and interrupts a main thread that spins or waits.
+ */
 export function dumpOnSignal(options: SignalOptions = {}): () => void {
   const { signal = 'SIGQUIT', write = writeToStderr, system = false } = options;
-  const dump = () => {
-    const threads = captureOutside(dump, system);
+  let heard = 0;
+  let answered = 0;
+
+  /** The event loop and the watchdog each tell of every signal, and the first of them is answered. */
+  const answer = (signalCount: number, boundary: Boundary, labels?: Record<string, string>) => {
+    if (answered >= signalCount) return;
+    answered = signalCount;
+    watchdog?.noteAnswered(answered);
+    const threads = captureOutside(boundary, system);
+    Object.assign(threads[0]!.labels!, labels);
     write(`${signal}: threads of process ${process.pid}\n\n${formatDump(threads)}\n`);
   };
-  process.on(signal, dump);
-  return () => void process.off(signal, dump);
+  const onSignal = (): void => {
+    watchdog?.noteHeard(heard + 1);
+    answer(++heard, onSignal);
+  };
+  const onStuck = (signalCount: number): void =>
+    answer(signalCount, onStuck, { eventLoop: 'blocked' });
+
+  process.on(signal, onSignal);
+  const watchdog = startWatchdog(signal, onStuck, options.write === undefined);
+  return () => {
+    process.off(signal, onSignal);
+    watchdog?.stop();
+  };
 }

@@ -1,9 +1,13 @@
 import { toPath, toSourceFrame, type Site } from './source-map.js';
 import { UNKNOWN_FILE } from '../syntax.js';
+import { INTERRUPT } from './inspector.js';
 import type { Frame } from '../thread.js';
 
 /** Frames from this function's call inward are left out of a stack. */
 export type Boundary = (...parameters: never[]) => unknown;
+
+/** Of one thread's stack. */
+export const MAX_FRAMES = 100;
 
 const ANONYMOUS = '<anonymous>';
 const NATIVE = '<native>';
@@ -34,7 +38,7 @@ export function currentSites(boundary: Boundary, limit: number): Site[] {
 export function parseSites(lines: string[]): Site[] {
   return lines.flatMap((line) => {
     const text = /^\s*at (?:async )?(.*)$/.exec(line)?.[1];
-    if (text === undefined) return [];
+    if (text === undefined || text.includes(INTERRUPT)) return [];
     const open = text.endsWith(')') ? text.indexOf(' (') : -1;
     if (open < 0) return { func: ANONYMOUS, ...parsePlace(text) };
     const func = text.slice(0, open).replace(/ \[as .*\]$/, '');
