@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Each command loads its own code, so that `--help` is quick and no process holds what it never uses.
-import { Command, CommanderError, Option } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
 import { printable } from '../lib/jobs/output/format.js';
 import { VERSION } from '../lib/platform/version.js';
 import { SPEC_FLAGS } from './spec-flags.js';
@@ -25,7 +25,7 @@ const run = program
   .description('run one job, in this process or on a service')
   .argument(
     '<target>',
-    'a preset, a JSON or YAML spec (a file, - or inline), or a counter of your own (.mjs)',
+    'a preset, a kind, a JSON or YAML spec (a file, - or inline), or a counter of your own (.mjs)',
   )
   .option('--url <url>', 'run it on this service')
   .option('--json', 'print the result as JSON')
@@ -45,11 +45,7 @@ const run = program
   })
   .optionsGroup('Fields to change:');
 for (const [flag, description] of Object.entries(SPEC_FLAGS)) run.option(flag, description);
-run.option(
-  '--work-sweep <list>',
-  'measure a comparison at each of these workNs, as in 0,100,1000',
-  (list) => list.split(',').map((level) => level.trim()),
-);
+run.option('--work-sweep <list>', 'measure a comparison at each of these workNs, as in 0,100,1000');
 
 program
   .command('advise')
@@ -76,6 +72,15 @@ program
   .description('list the presets and lessons')
   .option('--json', 'with their specs, as JSON')
   .action(async (options: object) => (await import('./commands/presets.js')).presets(options));
+
+program
+  .command('schema')
+  .description('print a JSON Schema, with which an editor completes and checks your files')
+  .addArgument(new Argument('<name>', 'what the files hold').choices(['spec', 'scenario']))
+  .action(async (name: 'spec' | 'scenario') => {
+    const { jsonSchemaOf } = await import('../loadtest/json-schemas.js');
+    console.log(JSON.stringify(jsonSchemaOf(name), null, 2));
+  });
 
 program
   .command('diff')

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/spec.json
 # counterlab run examples/locks.yaml
 kind: compare
 base: { kind: counter, threads: 2 }

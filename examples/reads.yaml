@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/spec.json
 # What reading the total costs the counters that keep a cell for each thread.
 kind: compare
 base: { kind: counter }

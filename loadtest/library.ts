@@ -1,12 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
-import { readDocument } from '../lib/jobs/input/document.js';
 import { isRecord, quote, refuse } from '../lib/jobs/input/input-error.js';
 import type { ScenarioInfo } from '../lib/jobs/job.js';
 import { isShipped, SHIPPED, type ShippedName } from '../lib/jobs/load/shipped.js';
 import type { LoadSpec } from '../lib/jobs/spec/spec.js';
-import { parseScenario, plannedSeconds, SCENARIO, type Scenario } from './scenario.js';
+import { requestReader } from './requests.js';
+import { parseScenario, plannedSeconds, type Scenario } from './scenario.js';
 
 export { SHIPPED };
 
@@ -41,7 +41,7 @@ export async function findScenario(target: string): Promise<ScenarioSource> {
       `${quote(target)} is neither a file nor a scenario. The scenarios are ${SHIPPED.join(', ')}`,
     );
   }
-  const document = await readDocument(target, { schemas: [SCENARIO] });
+  const document = await requestReader.file(target);
   if (!isRecord(document)) refuse(target, `must hold an object, not ${quote(document)}`);
   const stem = path.parse(target).name.replace(/\p{Cc}/gu, ' ');
   return { name: stem.slice(0, 80), ...document };

@@ -1,6 +1,6 @@
 // What a scenario file may hold.
 import type { z } from 'zod';
-import { decimal, fields, label, listOf, whole } from '../lib/jobs/input/fields.js';
+import { decimal, fields, label, list, whole } from '../lib/jobs/input/fields.js';
 import { parseWith, quote, refuse, within } from '../lib/jobs/input/input-error.js';
 import { LIMITS } from '../lib/jobs/limits.js';
 import { parseSpec } from '../lib/jobs/check/parse-spec.js';
@@ -15,8 +15,8 @@ const MOST_SECONDS = 86_400;
 /** Leaves room in a listen backlog, and under the usual limit of 1,024 open files. */
 const DEFAULT_MOST_CONNECTIONS = 500;
 
-const ms = decimal(0, 3_600_000);
-const seconds = decimal(0.1, MOST_SECONDS);
+const ms = decimal(0, 3_600_000, 'ms');
+const seconds = decimal(0.1, MOST_SECONDS, 's');
 const rate = decimal(0.1, 100_000);
 
 const THRESHOLDS = fields({
@@ -25,11 +25,11 @@ const THRESHOLDS = fields({
   p99Ms: ms,
   maxMs: ms,
   minRate: decimal(0, 1e6),
-  errorRate: decimal(0, 1),
+  errorRate: decimal(0, 1, 'share'),
   inexact: whole(0, 1e9),
 }).partial();
 
-const JOBS = listOf(fields({ weight: decimal(0.001, 1e6).default(1), spec: anyFields }), 1, 64);
+const JOBS = list(fields({ weight: decimal(0.001, 1e6).default(1), spec: anyFields }), 1, 64);
 
 const PHASE = fields({
   name: label(80).optional(),
@@ -47,12 +47,12 @@ export const SCENARIO = fields({
   name: label(80).optional(),
   description: label(400).optional(),
   jobs: JOBS.optional(),
-  phases: listOf(PHASE, 1, 100).optional(),
+  phases: list(PHASE, 1, 100).optional(),
   ramp: RAMP.optional(),
   rounds: whole(1, 100).default(1),
-  warmUpSeconds: decimal(0, 600).default(0),
-  waitSeconds: decimal(0.01, LIMITS.waitSeconds).default(10),
-  timeoutSeconds: decimal(1, 2 * LIMITS.waitSeconds).optional(),
+  warmUpSeconds: decimal(0, 600, 's').default(0),
+  waitSeconds: decimal(0.01, LIMITS.waitSeconds, 's').default(10),
+  timeoutSeconds: decimal(1, 2 * LIMITS.waitSeconds, 's').optional(),
   seed: whole(0, 2 ** 32 - 1).default(1),
   thresholds: THRESHOLDS.optional(),
 });

@@ -1,4 +1,5 @@
 // Builds dist/: TypeScript with tsc, WebAssembly text with wabt, and the web page with esbuild.
+// Also writes schemas/.
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
@@ -36,6 +37,11 @@ for (const name of readdirSync('lib', { recursive: true })) {
 }
 
 await bundlePage();
+
+const { JSON_SCHEMA_NAMES, jsonSchemaOf } = await import('../dist/loadtest/json-schemas.js');
+mkdirSync('schemas', { recursive: true });
+for (const name of JSON_SCHEMA_NAMES)
+  writeFileSync(`schemas/${name}.json`, JSON.stringify(jsonSchemaOf(name), null, 2));
 
 // The light package is the same built code, with none of the service's dependencies.
 rmSync('packages/lib/dist', { recursive: true, force: true });

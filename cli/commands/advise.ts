@@ -1,6 +1,7 @@
 import { InputError } from '../../lib/jobs/input/input-error.js';
 import { adviceRequest } from '../../lib/jobs/spec/needs.js';
 import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
+import { requestReader } from '../../loadtest/requests.js';
 import { printFailure } from '../output/failure.js';
 import { formatResult, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
@@ -40,10 +41,10 @@ export async function advise({
   json,
   ...answers
 }: AdviseOptions): Promise<void> {
-  const request = {
-    ...adviceRequest(needs.trim().toLowerCase(), answers, across?.trim().toLowerCase()),
+  const request = requestReader.fields({
+    ...adviceRequest(needs, answers, across),
     ...(rounds !== undefined && { rounds }),
-  };
+  });
   checkAsFlags(request);
   const progress = new ProgressLine();
   const ended = await runRequest(request, { url, token }, progress).finally(() => progress.clear());

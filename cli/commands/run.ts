@@ -2,6 +2,7 @@ import { toCsv } from '../../lib/jobs/output/csv.js';
 import { printable } from '../../lib/jobs/output/format.js';
 import { refuse } from '../../lib/jobs/input/input-error.js';
 import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
+import { requestReader } from '../../loadtest/requests.js';
 import { comparisonInMarkdown } from '../output/comparison.js';
 import { printFailure } from '../output/failure.js';
 import { formatLoadReport } from '../output/load-report.js';
@@ -22,15 +23,22 @@ export interface RunOptions extends Record<string, unknown> {
   markdown?: boolean;
   against?: string;
   threshold?: string;
+  workSweep?: string;
 }
 
 const ONLY_FOR_MODULES = 'is for a module of your own, such as ./my-counter.mjs';
 
+/** Read as a list in a file is, with or without its brackets. */
+const levelsIn = (list: string): unknown =>
+  requestReader.text(list.trimStart().startsWith('[') ? list : `[${list}]`, '--work-sweep');
+
 async function carryOut(
   target: string,
-  { url, token, against, markdown, ...changes }: RunOptions,
+  { url, token, against, markdown, workSweep, ...flags }: RunOptions,
   progress: ProgressLine,
 ): Promise<Ended> {
+  const changes = requestReader.fields(flags);
+  if (workSweep !== undefined) changes.workSweep = levelsIn(workSweep);
   if (against !== undefined && !isModule(target)) refuse('--against', ONLY_FOR_MODULES);
   if (url !== undefined && isModule(target))
     refuse('--url', 'cannot run a module: the service never loads code');

@@ -1,5 +1,6 @@
 // Whether a user's counter lost to what it was run against.
-import { refuse } from '../../lib/jobs/input/input-error.js';
+import { parseNamed, refuse } from '../../lib/jobs/input/input-error.js';
+import { COMPARE_FIELDS } from '../../lib/jobs/spec/schemas.js';
 import type { CompareResult } from '../../lib/jobs/result/results.js';
 import { isModule } from '../run/custom.js';
 import { conclude, parseThreshold, type Conclusion } from './threshold.js';
@@ -18,12 +19,13 @@ export function gateFor(baselines: string[], threshold?: string): Gate | undefin
   const percent = parseThreshold(threshold ?? DEFAULT_PERCENT);
   return {
     minDifference(given) {
-      if (Number(given) > percent / 100)
+      if (given === undefined) return percent / 100;
+      if (parseNamed('--min-difference', COMPARE_FIELDS.minDifference, given) > percent / 100)
         refuse(
           '--min-difference',
           `would hide a loss that the threshold of ${percent}% forbids. Raise --threshold instead`,
         );
-      return given ?? percent / 100;
+      return given;
     },
     conclude({ variants, pairs }) {
       const modules = variants.slice(0, -1).filter(({ spec }) => spec.strategy === 'custom');

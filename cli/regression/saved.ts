@@ -1,12 +1,15 @@
 // Reads one side of a diff: a saved result, or a folder of them.
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { readDocument } from '../../lib/jobs/input/document.js';
+import { z } from 'zod';
 import { isRecord, refuse } from '../../lib/jobs/input/input-error.js';
+import { Reader } from '../../lib/jobs/input/reader.js';
 import { ResultSchema, type Result } from '../../lib/jobs/result/results.js';
 
 const MAX_RESULT_BYTES = 16 << 20;
 const MOST_RUNS = 200;
+
+const resultReader = new Reader([ResultSchema, z.object({ result: z.unknown() })]);
 
 export interface Saved {
   file: string;
@@ -21,10 +24,7 @@ export interface Side {
 
 /** A result as `run --json` saves it, or a whole job from the API. */
 async function readSaved(file: string): Promise<Saved> {
-  const document = await readDocument(file, {
-    schemas: [ResultSchema],
-    maxBytes: MAX_RESULT_BYTES,
-  });
+  const document = await resultReader.file(file, MAX_RESULT_BYTES);
   const saved = isRecord(document) && 'result' in document ? document.result : document;
   if (isRecord(saved) && Number(saved.version) > 1)
     refuse(file, 'was saved by a later counterlab: upgrade to read it');

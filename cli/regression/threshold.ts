@@ -19,7 +19,7 @@ export interface Conclusion {
 }
 
 export const parseThreshold = (given: string): number =>
-  parseNamed('--threshold', decimal(0, 99), given.trim().replace(/\s*%$/, ''));
+  parseNamed('--threshold', decimal(0, 99, 'percent'), given);
 
 /** Only a loss that was shown is a regression, so that noise seldom fails a build. */
 export function conclude(checks: Checked[], percent: number): Conclusion {

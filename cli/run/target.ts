@@ -1,24 +1,26 @@
-import { existsSync } from 'node:fs';
-import { parseText, readDocument } from '../../lib/jobs/input/document.js';
+import { existsSync, statSync } from 'node:fs';
 import { isRecord, quote, refuse } from '../../lib/jobs/input/input-error.js';
-import { PRESETS, withChanges } from '../../lib/jobs/spec/presets.js';
-import { SCENARIO } from '../../loadtest/scenario.js';
+import { KINDS, PRESETS, withChanges } from '../../lib/jobs/spec/presets.js';
+import { requestReader } from '../../loadtest/requests.js';
 
 type Fields = Record<string, unknown>;
 
 async function readSpec(target: string): Promise<unknown> {
-  const preset = target.trim().toLowerCase();
-  if (Object.hasOwn(PRESETS, preset)) return { preset };
-  if (target.trimStart().startsWith('{')) return parseText(target, 'the spec', [SCENARIO]);
+  const named = requestReader.fields({ preset: target });
+  if (Object.hasOwn(PRESETS, target.trim().toLowerCase())) return named;
+  if (/^\s*(\{|\/\*|\/\/.*\n)/.test(target)) return requestReader.text(target, 'the spec');
+  if (existsSync(target) && !statSync(target).isDirectory()) return requestReader.file(target);
+  if (Object.hasOwn(PRESETS, String(named.preset))) return named;
+  if (KINDS.some((kind) => kind === named.preset)) return { kind: named.preset };
   if (target === '-' || existsSync(target) || /[./]/.test(target))
-    return readDocument(target, { schemas: [SCENARIO] });
+    return requestReader.file(target);
   return refuse(
     '',
-    `${quote(target)} is neither a file nor a preset. The presets are ${Object.keys(PRESETS).join(', ')}`,
+    `${quote(target)} is neither a file nor a preset. The presets are ${Object.keys(PRESETS).join(', ')}. A kind will do too: ${KINDS.join(', ')}`,
   );
 }
 
-/** The request that a preset's name, a file, `-` or inline JSON stands for, with the flags on top. */
+/** The request that a preset, a kind, a file, `-` or inline JSON stands for, with the flags on top. */
 export async function readTarget(target: string, changes: Fields): Promise<Fields> {
   const spec = await readSpec(target);
   if (!isRecord(spec))

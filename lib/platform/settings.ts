@@ -1,6 +1,7 @@
 // Every setting, read once at start. No schema library: the launcher should stay small.
 import { hostname } from 'node:os';
-import { quote, refuse } from '../jobs/input/input-error.js';
+import { isAmbiguous, quote, refuse } from '../jobs/input/input-error.js';
+import { Ambiguity, readWhole } from '../jobs/input/numbers.js';
 import { parseTraceback, type Traceback } from '../stacks/capture/traceback.js';
 import { redisAddress } from './redis/address.js';
 
@@ -38,7 +39,9 @@ export interface Settings {
 }
 
 export function wholeNumber(name: string, text: string, min: number, max: number): number {
-  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  const value = readWhole(text, name.endsWith('_SECONDS') ? 's' : 'count');
+  if (value instanceof Ambiguity) refuse(name, isAmbiguous(text, value));
+  if (value !== undefined && value >= min && value <= max) return Number(value);
   return refuse(name, `must be a whole number from ${min} to ${max}, not ${quote(text)}`);
 }
 

@@ -111,6 +111,16 @@ test.each([
   expect((await resultOf([saved('spec.txt', content)])).total).toBe('5050');
 });
 
+test('a kind stands in for a preset, and flags are read as a file is', async () => {
+  const flags = ['--threads', '1', '--ops', '2,000k', '--strategy', 'Per_Thread'];
+  expect((await resultOf(['Counter', ...flags])).total).toBe('2000000');
+});
+
+test('a file that is named like a kind is still that file', async () => {
+  const cwd = path.dirname(saved('counter', YAML));
+  expect((await resultOf(['counter'], { cwd })).total).toBe('5050');
+});
+
 test('a spec can come from standard input, or inline', async () => {
   expect((await resultOf(['-'], { input: YAML })).total).toBe('5050');
   expect((await resultOf(['{"kind":"sum"}', '--limit', '5'])).total).toBe('10');
@@ -122,7 +132,12 @@ test.each([
   [() => [saved('a.yaml', '')], /is empty/],
   [() => [saved('a.yaml', 'kind: [sum')], /not valid JSON or YAML.*line 1/],
   [() => [saved('a.yaml', 'kind: sum\nlimit: 1\nLIMIT: 2')], /"limit" is given twice/],
-  [() => [saved('a.yaml', Buffer.from('kind: s\xfcm', 'latin1'))], /save it as UTF-8/],
+  [
+    () => [saved('a.yaml', Buffer.from('kind: s\xfcm', 'latin1'))],
+    /kind must be one of .* not "süm"/,
+  ],
+  [() => ['counter', '--ops', '1,5'], /ops is ambiguous as "1,5"/],
+  [() => ['real-work', '--work-sweep', '100,2,000'], /--work-sweep is ambiguous at "2,000"/],
   [() => [saved('a.yaml', '#'.repeat(2 << 20))], /larger than the limit/],
   [() => ['sum', '--threads', 'many'], /threads must be a whole number/],
   [() => ['sum', '--host', 'east'], /host needs a service/],

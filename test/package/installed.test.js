@@ -85,6 +85,11 @@ test('each primitive counts exactly across its workers', async () => {
   );
 });
 
+test('the JSON Schemas come with it', async () => {
+  const source = "console.log(require('counterlab/schemas/scenario.json').title)";
+  expect(await runSource('schema.cjs', source)).toBe('counterlab scenario\n');
+});
+
 test('the types come with it', async () => {
   const source =
     "import { Counter } from 'counterlab/sync';\nexport const count: string = new Counter().load();";

@@ -36,13 +36,34 @@ test.each(['utf8', 'utf16le'])(
   },
 );
 
+test.each([
+  '{"kind":"sum", /* to 100 */ "limit":"0.101k",}',
+  'Kind: Sum # caf\xe9\nlimit: 101',
+  '{"kind":"sum","limit":5,"limit":101}',
+])('the body %j is read as a file is, but that a repeated key may stand', async (body) => {
+  expect((await api.run(Buffer.from(body, 'latin1'))).result.total).toBe('5050');
+});
+
+test('a number past 2^53 keeps every digit', async () => {
+  const body = '{"kind":"counter","threads":1,"ops":1,"start":9007199254740993}';
+  expect((await api.run(Buffer.from(body))).result.total).toBe('9007199254740994');
+});
+
+test('the JSON Schemas are served', async () => {
+  for (const name of ['spec', 'scenario'])
+    expect((await api.get(`/schemas/${name}.json`)).body.title).toBe(`counterlab ${name}`);
+});
+
 test.each(
   [
     ['{"kind":"counter","thraeds":2}', '', 400, /^thraeds is not a known field/],
     ['{"kind":"counter","threads":1e9}', '', 400, /^threads must be a whole number from 1 to 64/],
     ['{"kind":', '', 400, /^body is not valid JSON/],
     ['', '', 400, /^body is empty/],
-    ['['.repeat(30_000) + ']'.repeat(30_000), '', 400, /^spec must be an object/],
+    ['['.repeat(30_000) + ']'.repeat(30_000), '', 400, /^body is nested more than 32 deep/],
+    ['{a:' + '['.repeat(60_000), '', 400, /^body is nested/],
+    ['- '.repeat(30_000), '', 400, /^body is nested/],
+    ['kind=sum', '', 400, /^spec must be an object/],
     [' '.repeat(70_000), '', 413, /^body must be at most 65536 bytes/],
     ['{"kind":"sum"}', '?wait=soon', 400, /^wait must be a number from 0 to 300/],
     ['{"kind":"sum"}', '?wiat=1', 400, /^wiat is not a known field/],

@@ -91,7 +91,10 @@ test("markup in a variant's name stays text, on the page and in its commands", a
 
 test('a built comparison takes work between its adds, which a sum does not get', async () => {
   await open('');
-  await page.getByLabel('ns between adds').fill('120');
+  await page.getByLabel('ns between adds').pressSequentially('1,5');
+  await press('Run comparison');
+  await see('is ambiguous as "1,5"');
+  await page.getByLabel('ns between adds').fill('0.12k');
   await press('Run comparison');
   await see('asked: 120 ns');
   expect((await shownJob()).spec.variants).toMatchObject([{ workNs: 120 }, { workNs: 120 }]);

@@ -5,14 +5,14 @@ import { isRecord, parseWith, quote, refuse } from '../input/input-error.js';
 import type { PresetInfo } from '../job.js';
 import { parseCompare } from './parse-compare.js';
 import { parseWorkload } from './parse-workload.js';
-import { PRESETS, presetSpec, withChanges } from '../spec/presets.js';
+import { KINDS, PRESETS, specNamed } from '../spec/presets.js';
 import { EVERY_HOST, SPEC_SCHEMAS } from '../spec/schemas.js';
 import { computedMsOf, usesRedis, type Spec } from '../spec/spec.js';
 import { STRATEGIES, type WorkloadKind } from '../spec/strategies.js';
 
 const DEFAULT_TIMEOUT_MS = 300_000;
 
-const KIND = z.object({ kind: oneOf(Object.keys(SPEC_SCHEMAS) as (keyof typeof SPEC_SCHEMAS)[]) });
+const KIND = z.object({ kind: oneOf(KINDS) });
 
 function parseKind(input: unknown): Omit<Spec, 'timeoutMs'> {
   const { kind } = parseWith(KIND, input);
@@ -30,7 +30,7 @@ export function parseSpec(input: unknown, cores = 2): Spec {
     refuse('spec', `must be an object such as {"kind":"counter"}, not ${quote(input)}`);
   const { preset, ...changes } = input;
   const spec = parseKind(
-    preset === undefined ? changes : withChanges(presetSpec(preset, cores), changes),
+    preset === undefined ? changes : specNamed(preset, changes, cores),
   ) as Spec;
   if (spec.host === EVERY_HOST && spec.kind !== 'compare') {
     refuse('host', `must name one host: only a comparison can go to "${EVERY_HOST}"`);

@@ -1,81 +1,147 @@
-// Reads JSON and YAML as people really save and type them.
-import { parseDocument } from 'yaml';
-import { z } from 'zod';
-import { isRecord, quote, refuse } from './input-error.js';
-import { PRESETS } from '../spec/presets.js';
-import { SPEC_SCHEMAS } from '../spec/schemas.js';
-import { readText } from './text.js';
+// Turns JSON or YAML, as people save and paste it, into plain values.
+import stripJsonComments from 'strip-json-comments';
+import {
+  isScalar,
+  Lexer,
+  LineCounter,
+  Parser,
+  parseDocument,
+  Scalar,
+  visit,
+  type Document,
+  type YAMLMap,
+  type YAMLSeq,
+} from 'yaml';
+import { printable } from '../output/format.js';
+import { quote, refuse } from './input-error.js';
 
-/** Field names and fixed values, by their lower-case spelling. */
-function vocabularyOf(schemas: z.ZodType[]): Map<string, string> {
-  const words = ['preset', 'name', ...Object.keys(PRESETS)];
-  for (const schema of schemas) {
-    z.toJSONSchema(schema, {
-      io: 'input',
-      unrepresentable: 'any',
-      override: ({ jsonSchema }) => {
-        const found = [
-          ...Object.keys(jsonSchema.properties ?? {}),
-          ...(jsonSchema.enum ?? []),
-          jsonSchema.const,
-        ];
-        words.push(...found.filter((word) => typeof word === 'string'));
-      },
-    });
-  }
-  return new Map(words.map((word) => [word.toLowerCase(), word]));
+export const MAX_DEPTH = 32;
+
+const LIKE_JSON = /^\s*([{[]|\/[/*])/;
+/** JSON.parse would round a whole number this long. */
+const LONG_NUMBER = /(?<![.\d])\d{16}/;
+
+export interface DocumentOptions {
+  /** Let the last of two equal keys win, as JSON.parse does, and not refuse them. */
+  lastKeyWins?: boolean;
 }
 
-const FREE_TEXT = new Set(['name', 'description', 'host']);
-
-function tidy(value: unknown, vocabulary: Map<string, string>, field: string): unknown {
-  const spell = (word: string): string => vocabulary.get(word.trim().toLowerCase()) ?? word.trim();
-  if (typeof value === 'bigint')
-    return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-  if (typeof value === 'string') return FREE_TEXT.has(field) ? value.trim() : spell(value);
-  if (Array.isArray(value)) return value.map((item) => tidy(item, vocabulary, field));
-  if (!isRecord(value)) return value;
-  const tidied = new Map<string, unknown>();
-  for (const [key, item] of Object.entries(value)) {
-    const name = spell(key);
-    if (tidied.has(name)) refuse(quote(name), `is given twice, once as ${quote(key)}`);
-    tidied.set(name, tidy(item, vocabulary, name));
+/** Whole numbers come as bigints, unless the quick way read them. */
+export function parseText(text: string, source: string, options: DocumentOptions = {}): unknown {
+  if (options.lastKeyWins && !LONG_NUMBER.test(text)) {
+    try {
+      return JSON.parse(text);
+    } catch {
+      // It may still be YAML, or JSON with comments.
+    }
   }
-  return Object.fromEntries(tidied);
-}
-
-const MAX_DOCUMENT_BYTES = 1 << 20;
-
-/**
- * Parses JSON or YAML. Letter case and stray spaces are mended in the field names and fixed values
- * of job specs and of `schemas`; checking the content is left to the caller.
- */
-export function parseText(text: string, source: string, schemas: z.ZodType[] = []): unknown {
-  // Text that was pasted from a web page has no-break spaces.
-  const plain = text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
-  const document = parseDocument(plain, {
-    intAsBigInt: true,
-    logLevel: 'silent',
-  });
-  const [error] = document.errors;
-  if (error)
-    refuse(source, `is not valid JSON or YAML: ${error.message.split('\n')[0]!.replace(/:$/, '')}`);
+  const document = firstValid(readingsOf(text), source);
   if (document.contents === null) refuse(source, 'is empty');
   try {
-    return tidy(document.toJS(), vocabularyOf([...Object.values(SPEC_SCHEMAS), ...schemas]), '');
+    visit(document, {
+      Map(_, map) {
+        joinThousands(map);
+        if (!options.lastKeyWins) refuseRepeats(map, source);
+      },
+      Pair: (_, { key, value }) => void (isBare(key) && keepIfThousands(value)),
+      Seq: (_, list) => refuseCutNumbers(list, source),
+    });
+    return document.toJS();
   } catch (cause) {
     if (!(cause instanceof ReferenceError || cause instanceof RangeError)) throw cause;
     return refuse(source, `has aliases that cannot be expanded: ${cause.message}`);
   }
 }
 
-/** `-` is standard input. */
-export async function readDocument(
-  path: string,
-  {
-    schemas = [],
-    maxBytes = MAX_DOCUMENT_BYTES,
-  }: { schemas?: z.ZodType[]; maxBytes?: number } = {},
-): Promise<unknown> {
-  return parseText(await readText(path, maxBytes), path === '-' ? 'standard input' : path, schemas);
+/** YAML reads JSON and trailing commas. In YAML between braces, `//` may be part of a value. */
+function readingsOf(text: string): string[] {
+  // Text that was pasted from a web page has no-break spaces, and from a chat, curly quotes.
+  const plain = text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
+  if (!LIKE_JSON.test(plain)) return [plain];
+  const quoted = /^\s*\{\s*[“„]/.test(plain) ? plain.replace(/[“”„]/g, '"') : plain;
+  return [...new Set([stripJsonComments(quoted), quoted])];
+}
+
+/** The library builds values by recursion, and V8 can end the process when its stack runs out. */
+function checkNesting(text: string, source: string): void {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    Array.from(parser.next(lexeme));
+    if (parser.stack.length > 2 * MAX_DEPTH) refuseNesting(source);
+  }
+}
+
+export const refuseNesting = (source: string): never =>
+  refuse(source, `is nested more than ${MAX_DEPTH} deep`);
+
+function firstValid(readings: string[], source: string): Document {
+  const problems: string[] = [];
+  for (const reading of readings) {
+    checkNesting(reading, source);
+    const lineCounter = new LineCounter();
+    const document = parseDocument(reading, {
+      lineCounter,
+      prettyErrors: false,
+      intAsBigInt: true,
+      logLevel: 'silent',
+      uniqueKeys: false,
+    });
+    const [error] = document.errors;
+    if (!error) return document;
+    const { line, col } = lineCounter.linePos(error.pos[0]);
+    problems.push(`${printable(error.message.slice(0, 200))} at line ${line}, column ${col}`);
+  }
+  return refuse(source, `is not valid JSON or YAML: ${problems[0]}`);
+}
+
+const isBare = (node: unknown): node is Scalar.Parsed =>
+  isScalar(node) && node.type === Scalar.PLAIN;
+
+/** Both are digits, with nothing but a comma between them. */
+const runsOn = (before: Scalar.Parsed, after: Scalar.Parsed): boolean =>
+  before.range[1] + 1 === after.range[0] && /\d$/.test(before.source) && /^\d/.test(after.source);
+
+function append(before: Scalar.Parsed, after: Scalar.Parsed): void {
+  before.value = before.source = `${before.source},${after.source}`;
+  before.range[1] = after.range[1];
+}
+
+/** Between braces, `ops: 2,000` is a field and then a key with no value. It can only be one number. */
+function joinThousands(map: YAMLMap): void {
+  let last: unknown;
+  map.items = map.items.filter(({ key, value }) => {
+    if (value !== null || !isBare(last) || !isBare(key) || !runsOn(last, key)) {
+      last = value;
+      return true;
+    }
+    append(last, key);
+    return false;
+  });
+}
+
+/** Nobody writes an entry as `000`, so in `[100, 2,000]` a comma may not part two entries. */
+function refuseCutNumbers({ items }: YAMLSeq, source: string): void {
+  for (const [index, item] of items.entries()) {
+    const before = items[index - 1];
+    if (!isBare(before) || !isBare(item) || !runsOn(before, item)) continue;
+    if (/^0\d\d/.test(item.source))
+      refuse(
+        source,
+        `is ambiguous at ${quote(`${before.source},${item.source}`)}: commas part a list, so write thousands as 2000 or 2k`,
+      );
+  }
+}
+
+function refuseRepeats({ items }: YAMLMap, source: string): void {
+  const keys = new Set<string>();
+  for (const { key } of items) {
+    if (!isScalar(key)) continue;
+    if (keys.has(String(key.value))) refuse(source, `gives ${quote(String(key.value))} twice`);
+    keys.add(String(key.value));
+  }
+}
+
+/** To YAML `100.000` is a hundred, and to much of the world it is not. The field's reader decides. */
+function keepIfThousands(scalar: unknown): void {
+  if (isBare(scalar) && /^[1-9]\d{0,2}\.000$/.test(scalar.source)) scalar.value = scalar.source;
 }

@@ -1,42 +1,53 @@
 // Field schemas whose messages say what the field accepts.
 import { z } from 'zod';
-import { quote } from './input-error.js';
+import { isAmbiguous, quote } from './input-error.js';
+import { Ambiguity, readDecimal, readWhole, type Unit } from './numbers.js';
 
 type Numeric<Output> = z.ZodType<Output, number | string>;
+
+const NUMBER_START = '^ *[+−-]?[.]?[0-9]';
 
 export const mustBe =
   (what: string) =>
   ({ input }: { input?: unknown }): string =>
     input === undefined ? `is required: ${what}` : `must be ${what}, not ${quote(input)}`;
 
+/** `read` gives undefined for what the field does not accept. */
 function numeric<Output>(
   what: string,
-  read: (input: number | string) => Output | undefined,
+  published: { type: 'integer' | 'number'; minimum: number; maximum: number },
+  read: (input: number | string) => Output | Ambiguity | undefined,
 ): Numeric<Output> {
-  return z.union([z.number(), z.string()], { error: mustBe(what) }).transform((input, context) => {
+  // Any number and any text must reach `read`, so these limits are for JSON Schemas alone.
+  const forms = [z.number().meta(published), z.string().meta({ pattern: NUMBER_START })] as const;
+  return z.union(forms, { error: mustBe(what) }).transform((input, context) => {
     const value = read(input);
-    if (value !== undefined) return value;
-    context.addIssue({ code: 'custom', message: mustBe(what)({ input }) });
+    if (value !== undefined && !(value instanceof Ambiguity)) return value;
+    const message =
+      value instanceof Ambiguity ? isAmbiguous(input, value) : mustBe(what)({ input });
+    context.addIssue({ code: 'custom', message });
     return z.NEVER;
   });
 }
 
-function readWhole(
+function wholeWithin(
   input: number | string,
   min: bigint | number,
   max: bigint | number,
-): bigint | undefined {
-  // A JSON number past 2^53 has been rounded by the time that it gets here.
-  const isWhole =
-    typeof input === 'number' ? Number.isSafeInteger(input) : /^-?\d{1,30}$/.test(input);
-  return isWhole && BigInt(input) >= min && BigInt(input) <= max ? BigInt(input) : undefined;
+  unit?: Unit,
+): bigint | Ambiguity | undefined {
+  // A number past 2^53 has been rounded by the time that it gets here.
+  if (typeof input === 'number' && !Number.isSafeInteger(input)) return undefined;
+  const value = typeof input === 'number' ? BigInt(input) : readWhole(input, unit);
+  return typeof value === 'bigint' && (value < min || value > max) ? undefined : value;
 }
 
-/** A whole number, given as a JSON number or a decimal string. */
-export function whole(minimum: number, maximum: number): Numeric<number> {
-  return numeric(`a whole number from ${minimum} to ${maximum}`, (input) => {
-    const value = readWhole(input, minimum, maximum);
-    return value === undefined ? undefined : Number(value);
+/** A whole number, given as a number or as text such as `2M`. */
+export function whole(minimum: number, maximum: number, unit?: Unit): Numeric<number> {
+  const what = `a whole number from ${minimum} to ${maximum}`;
+  return numeric(what, { type: 'integer', minimum, maximum }, (input) => {
+    const value = wholeWithin(input, minimum, maximum, unit);
+    return typeof value === 'bigint' ? Number(value) : value;
   }).meta({ minimum, maximum });
 }
 
@@ -44,13 +55,17 @@ export function whole(minimum: number, maximum: number): Numeric<number> {
 export function bigWhole(min: bigint | number, max: bigint | number): Numeric<string> {
   const hint = max > Number.MAX_SAFE_INTEGER ? ' (as a string, past 2^53)' : '';
   const what = `a whole number from ${min} to ${max}${hint}`;
-  return numeric(what, (input) => readWhole(input, min, max)?.toString());
+  return numeric(what, { type: 'integer', minimum: Number(min), maximum: Number(max) }, (input) => {
+    const value = wholeWithin(input, min, max);
+    return typeof value === 'bigint' ? String(value) : value;
+  });
 }
 
-export function decimal(minimum: number, maximum: number): Numeric<number> {
-  return numeric(`a number from ${minimum} to ${maximum}`, (input) => {
-    const value = typeof input === 'number' || /^-?\d*\.?\d+$/.test(input) ? Number(input) : NaN;
-    return value >= minimum && value <= maximum ? value : undefined;
+export function decimal(minimum: number, maximum: number, unit?: Unit): Numeric<number> {
+  const what = `a number from ${minimum} to ${maximum}`;
+  return numeric(what, { type: 'number', minimum, maximum }, (input) => {
+    const value = typeof input === 'number' ? input : readDecimal(input, unit);
+    return typeof value === 'number' && !(value >= minimum && value <= maximum) ? undefined : value;
   }).meta({ minimum, maximum });
 }
 
@@ -70,7 +85,7 @@ export function label(maxLength: number): z.ZodString {
     .regex(/^\P{Cc}*$/u, { error });
 }
 
-export function listOf<Item extends z.ZodType>(
+export function list<Item extends z.ZodType>(
   item: Item,
   min: number,
   max: number,

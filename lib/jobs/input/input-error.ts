@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Ambiguity } from './numbers.js';
 
 export interface FieldProblem {
   field: string;
@@ -25,6 +26,9 @@ export function quote(value: unknown): string {
   const text = typeof value === 'string' ? JSON.stringify(value) : String(value);
   return text.length > 60 ? `${text.slice(0, 60)}…` : text;
 }
+
+export const isAmbiguous = (input: unknown, { advice }: Ambiguity): string =>
+  `is ambiguous as ${quote(input)}: ${advice}`;
 
 const MOST_PROBLEMS = 10;
 

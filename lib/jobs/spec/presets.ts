@@ -1,7 +1,7 @@
 import { quote, refuse } from '../input/input-error.js';
 import { LIMITS } from '../limits.js';
 import { alternativesTo, override } from './override.js';
-import { COMPARE_FIELDS, DELIVERY_FIELDS, type LESSONS } from './schemas.js';
+import { COMPARE_FIELDS, DELIVERY_FIELDS, SPEC_SCHEMAS, type LESSONS } from './schemas.js';
 import { strategiesThat, strategyNames } from './strategies.js';
 
 type Fields = Record<string, unknown>;
@@ -157,9 +157,19 @@ export const PRESETS: Record<string, Preset> = {
   },
 };
 
-export function presetSpec(name: unknown, cores: number): Fields {
-  if (typeof name === 'string' && Object.hasOwn(PRESETS, name)) return PRESETS[name]!.spec(cores);
-  return refuse('preset', `must be one of ${Object.keys(PRESETS).join(', ')}, not ${quote(name)}`);
+export const KINDS = Object.keys(SPEC_SCHEMAS) as (keyof typeof SPEC_SCHEMAS)[];
+export const PRESET_OR_KIND = [...new Set([...Object.keys(PRESETS), ...KINDS])];
+
+/** `sum` and `redis` name both. Those presets set every strategy, so to give one means the kind. */
+export function specNamed(name: unknown, changes: Fields, cores: number): Fields {
+  const kind = KINDS.find((one) => one === name);
+  if (typeof name === 'string' && Object.hasOwn(PRESETS, name) && !(kind && 'strategy' in changes))
+    return withChanges(PRESETS[name]!.spec(cores), changes);
+  if (kind) return { kind, ...changes };
+  return refuse(
+    'preset',
+    `must be one of ${Object.keys(PRESETS).join(', ')}, or a kind, not ${quote(name)}`,
+  );
 }
 
 /** Changes fields of a spec. In a comparison, a workload's fields change its base. */

@@ -1,6 +1,6 @@
-// What a request may hold, field by field. Defaults and rules across fields are in parse-spec.ts.
+// What a request may hold, field by field. Defaults and rules across fields are in ../check.
 import { z } from 'zod';
-import { bigWhole, decimal, fields, label, listOf, mustBe, oneOf, whole } from '../input/fields.js';
+import { bigWhole, decimal, fields, label, list, mustBe, oneOf, whole } from '../input/fields.js';
 import { LIMITS } from '../limits.js';
 import { SHIPPED } from '../load/shipped.js';
 import { NEED_NAMES, REACHES } from './needs.js';
@@ -17,12 +17,12 @@ export const LESSONS = [
 export const EVERY_HOST = '*';
 
 const threads = whole(1, LIMITS.threads).describe('Threads to run, one to a core. Default 2.');
-const durationMs = whole(1, LIMITS.durationMs).describe(
+const durationMs = whole(1, LIMITS.durationMs, 'ms').describe(
   'Run for this long, in place of a set amount of work.',
 );
 const start = bigWhole(-LIMITS.counterStart, LIMITS.counterStart);
 
-const workNs = whole(0, LIMITS.workNs);
+const workNs = whole(0, LIMITS.workNs, 'ns');
 
 const shape = {
   workNs: workNs.describe('Nanoseconds of private computation before each operation. Default 0.'),
@@ -32,10 +32,10 @@ const shape = {
   cells: whole(1, LIMITS.cells).describe(
     'Each operation picks one of this many counters, which all threads share. The layout then says how far apart they lie.',
   ),
-  hotShare: decimal(0, 1).describe(
+  hotShare: decimal(0, 1, 'share').describe(
     'The share of operations that pick the first of the cells. Default: as many as pick any other.',
   ),
-  readShare: decimal(0, 1).describe(
+  readShare: decimal(0, 1, 'share').describe(
     'The share of operations that read the total and add nothing. Default 0.',
   ),
 };
@@ -46,7 +46,7 @@ const placement = {
   layout: oneOf(LAYOUTS).describe(
     'One cell for all threads, a cell each side by side, or 128 bytes apart.',
   ),
-  stride: whole(8, LIMITS.stride).describe(
+  stride: whole(8, LIMITS.stride, 'bytes').describe(
     "Bytes between threads' cells, in place of a layout. A multiple of 8.",
   ),
   runtime: oneOf(RUNTIMES).describe(
@@ -89,7 +89,7 @@ export const WORKLOAD_FIELDS = {
     readers: whole(0, LIMITS.clients).describe('Logical clients that read a key. Default 100.'),
     writers: whole(0, LIMITS.clients).describe('Logical clients that write a key. Default 10.'),
     keys: whole(1, LIMITS.keys).describe('Default 5.'),
-    pauseMs: decimal(0, LIMITS.pauseMs).describe(
+    pauseMs: decimal(0, LIMITS.pauseMs, 'ms').describe(
       "Each client's pause between operations. Default 1.",
     ),
     durationMs,
@@ -120,8 +120,8 @@ export const DELIVERY_FIELDS = {
   host: label(200).describe(
     `Run on the worker host of this name. A comparison may name "${EVERY_HOST}", for each host.`,
   ),
-  delayMs: whole(0, LIMITS.delayMs).describe('Wait this long before queueing.'),
-  timeoutMs: whole(1, LIMITS.timeoutMs).describe(
+  delayMs: whole(0, LIMITS.delayMs, 'ms').describe('Wait this long before queueing.'),
+  timeoutMs: whole(1, LIMITS.timeoutMs, 'ms').describe(
     'Stop the job this long after it gets its cores. Default 300,000.',
   ),
 };
@@ -131,13 +131,13 @@ export const COMPARE_FIELDS = {
     'Samples of each variant. More give a narrower interval, and fewer than 6 have none.',
   ),
   seed: whole(0, 2 ** 32 - 1).describe('Fixes the order of the rounds. Default: random.'),
-  minDifference: decimal(0, 1).describe(
+  minDifference: decimal(0, 1, 'share').describe(
     'The smallest difference worth a verdict. Default 0.05, which is 5%.',
   ),
-  workSweep: listOf(workNs, 2, LIMITS.sweptVariants / 2).describe(
+  workSweep: list(workNs, 2, LIMITS.sweptVariants / 2).describe(
     'Measure every counter variant at each of these workNs, and find where the gaps close.',
   ),
-  gaps: listOf(listOf(label(80), 2, 2), 1, LIMITS.variants).describe(
+  gaps: list(list(label(80), 2, 2), 1, LIMITS.variants).describe(
     "With workSweep: the pairs of variants' names to follow. Default: the first against each other.",
   ),
   needs: oneOf(NEED_NAMES).describe(
@@ -176,7 +176,7 @@ export const SPEC_SCHEMAS = {
     base: anyFields.describe(
       'A counter, sum, state or redis spec. Its durationMs, ops or limit is the size of one round.',
     ),
-    variants: listOf(anyFields, 2, LIMITS.variants)
+    variants: list(anyFields, 2, LIMITS.variants)
       .optional()
       .describe(
         'The fields in which each variant differs from the base, and an optional name. Counters and redis may be mixed, by giving a kind. Required, unless there is needs.',

@@ -1,5 +1,6 @@
 import express from 'express';
 import { quote } from '../../../lib/jobs/input/input-error.js';
+import { JSON_SCHEMA_NAMES, jsonSchemaOf } from '../../../loadtest/json-schemas.js';
 import { guard } from './access.js';
 import { openApiDocument } from './openapi.js';
 import { OPERATIONS } from './operations.js';
@@ -39,5 +40,11 @@ export function createApp(services: Services): express.Express {
   app.get('/openapi.json', (_, response) =>
     sendJson(response, 200, (document ??= openApiDocument())),
   );
+  for (const name of JSON_SCHEMA_NAMES) {
+    let schema: object | undefined;
+    app.get(`/schemas/${name}.json`, (_, response) =>
+      sendJson(response, 200, (schema ??= jsonSchemaOf(name))),
+    );
+  }
   return app.use(pageRouter(), refuseTheRest, problemHandler(services.log));
 }

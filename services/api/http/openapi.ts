@@ -81,7 +81,7 @@ export function openApiDocument(): object {
       title: 'counterlab',
       version: VERSION,
       description:
-        'Whole numbers come in as JSON numbers or decimal strings. Totals go out as decimal strings.',
+        'Numbers come in as JSON numbers, or as text such as "2M". Totals go out as decimal strings.',
     },
     paths,
     components: {

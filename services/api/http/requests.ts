@@ -4,10 +4,14 @@ import { z } from 'zod';
 import { decimal, fields, label, oneOf, whole } from '../../../lib/jobs/input/fields.js';
 import { parseNamed, refuse } from '../../../lib/jobs/input/input-error.js';
 import { LIMITS } from '../../../lib/jobs/limits.js';
+import { Reader } from '../../../lib/jobs/input/reader.js';
 import { decodeText } from '../../../lib/jobs/input/text.js';
+import { REQUEST_LANGUAGE } from '../../../loadtest/requests.js';
 
 export const WAIT_QUERY = fields({
-  wait: decimal(0, LIMITS.waitSeconds).optional().describe('Seconds to wait for the job to end.'),
+  wait: decimal(0, LIMITS.waitSeconds, 's')
+    .optional()
+    .describe('Seconds to wait for the job to end.'),
 });
 
 export const LIST_QUERY = fields({
@@ -22,7 +26,7 @@ export const DUMP_QUERY = fields({
 });
 
 export const SCHEDULE_BODY = fields({
-  everyMs: whole(LIMITS.leastEveryMs, LIMITS.delayMs).describe('The interval.'),
+  everyMs: whole(LIMITS.leastEveryMs, LIMITS.delayMs, 'ms').describe('The interval.'),
   spec: z
     .record(z.string(), z.unknown(), { error: 'must be a job spec' })
     .describe('What POST /v1/jobs takes.'),
@@ -36,12 +40,10 @@ export const idempotencyKeyOf = ({ headers }: Request): string | undefined =>
 /** Whatever type the body claims, since `curl -d` calls it a form. */
 export const readBody = express.raw({ type: () => true, limit: LIMITS.bodyBytes });
 
-export function jsonOf({ body }: Request): unknown {
+const bodyReader = new Reader([...REQUEST_LANGUAGE, SCHEDULE_BODY]);
+
+export function documentOf({ body }: Request): unknown {
   const text = body instanceof Buffer ? decodeText(body, 'body') : '';
   if (!text.trim()) refuse('body', 'is empty: send JSON such as {"preset":"false-sharing"}');
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    return refuse('body', `is not valid JSON: ${(error as Error).message}`);
-  }
+  return bodyReader.text(text, 'body', { lastKeyWins: true });
 }

@@ -13,7 +13,7 @@ import {
 } from '../../../../lib/platform/telemetry/tracing.js';
 import { fingerprintOf } from '../../admission/admission.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
-import { idempotencyKeyOf, jsonOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
+import { idempotencyKeyOf, documentOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
 import type { Services } from '../../services.js';
 import type { Waiter } from '../../admission/waiters.js';
 
@@ -72,7 +72,7 @@ export function addJobRoutes(
   async function submit(request: Request, response: Response, span: Span): Promise<void> {
     const { wait: seconds = 0 } = parseWith(WAIT_QUERY, request.query);
     const key = idempotencyKeyOf(request);
-    const body = jsonOf(request);
+    const body = documentOf(request);
     const draft = await admission.draft(body);
     let wait: Waiter | undefined;
     const { id, record } = await admission.submit(draft, span, {

@@ -1,12 +1,12 @@
 import type { IRouter } from 'express';
 import { parseWith, quote } from '../../../../lib/jobs/input/input-error.js';
 import { Refused, sendJson } from '../problems.js';
-import { jsonOf, readBody, SCHEDULE_BODY } from '../requests.js';
+import { documentOf, readBody, SCHEDULE_BODY } from '../requests.js';
 import type { Services } from '../../services.js';
 
 export function addScheduleRoutes(app: IRouter, { gate, schedules }: Services): void {
   app.post('/v1/schedules', readBody, async (request, response) => {
-    const { everyMs, spec } = parseWith(SCHEDULE_BODY, jsonOf(request));
+    const { everyMs, spec } = parseWith(SCHEDULE_BODY, documentOf(request));
     sendJson(response, 201, await gate.through(() => schedules.create(everyMs, spec)));
   });
 

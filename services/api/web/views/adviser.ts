@@ -1,14 +1,14 @@
 // The questions of `counterlab advise`.
 import { html, type TemplateResult } from 'lit-html';
-import { LIMITS } from '../../../../lib/jobs/limits.js';
 import { adviceRequest, NEED_NAMES, NEEDS, REACHES } from '../../../../lib/jobs/spec/needs.js';
 
 export function adviser(submit: (request: object) => void): TemplateResult {
   const onSubmit = (event: Event): void => {
     event.preventDefault();
     const form = new FormData(event.target as HTMLFormElement);
-    const [threads, workNs, percent] = ['threads', 'workNs', 'reads'].map((name) =>
-      Number(form.get(name)),
+    // The service reads the text. A browser's number field would turn 1,5 into 15.
+    const [threads, workNs, percent] = ['threads', 'workNs', 'reads'].map(
+      (name) => form.get(name) as string,
     );
     const across = form.get('across');
     submit(
@@ -17,7 +17,7 @@ export function adviser(submit: (request: object) => void): TemplateResult {
         {
           threads,
           workNs,
-          readShare: Number((percent! / 100).toPrecision(12)),
+          readShare: percent!.includes('%') ? percent : `${percent}%`,
         },
         across === 'threads' ? undefined : across,
       ),
@@ -35,34 +35,9 @@ export function adviser(submit: (request: object) => void): TemplateResult {
           ${REACHES.map((reach) => html`<option>${reach}</option>`)}
         </select></label
       >
-      <label
-        >how many<input
-          name="threads"
-          type="number"
-          min="1"
-          max=${LIMITS.threads}
-          value="2"
-          required
-      /></label>
-      <label
-        >ns between operations<input
-          name="workNs"
-          type="number"
-          min="0"
-          max=${LIMITS.workNs}
-          value="0"
-          required
-      /></label>
-      <label
-        >% that are reads<input
-          name="reads"
-          type="number"
-          min="0"
-          max="100"
-          step="any"
-          value="0"
-          required
-      /></label>
+      <label>how many<input name="threads" value="2" required /></label>
+      <label>ns between operations<input name="workNs" value="0" required /></label>
+      <label>% that are reads<input name="reads" value="0" required /></label>
       <button class="primary">Advise me</button>
     </div>
   </form>`;

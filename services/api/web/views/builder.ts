@@ -20,12 +20,11 @@ const STARTERS: Record<Kind, string[]> = {
 const PLACED = {
   choices: ['strategy', 'layout', 'runtime'],
   count: 'threads',
-  most: LIMITS.threads,
 } as const;
 const FIELDS = {
   counter: PLACED,
   sum: PLACED,
-  redis: { choices: ['strategy'], count: 'clients', most: LIMITS.askingClients },
+  redis: { choices: ['strategy'], count: 'clients' },
 } as const;
 
 function choicesFor(
@@ -73,7 +72,7 @@ export function builder(
     const set = (field: keyof Draft) => (event: Event) =>
       update(drafts.with(index, fitted(kind, { ...draft, [field]: valueOf(event) })));
     const choices = choicesFor(kind, draft.strategy);
-    const { count, most } = FIELDS[kind];
+    const { count } = FIELDS[kind];
     return html`<fieldset class="fields">
       <legend>Variant ${index + 1}</legend>
       ${FIELDS[kind].choices.map(
@@ -86,9 +85,7 @@ export function builder(
       )}
       <label
         >${count}<input
-          type="number"
-          min="1"
-          max=${most}
+          inputmode="numeric"
           required
           .value=${live(draft[count])}
           @input=${set(count)}
@@ -113,9 +110,6 @@ export function builder(
   const workField = (): TemplateResult =>
     html`<label
       >ns between adds<input
-        type="number"
-        min="0"
-        max=${LIMITS.workNs}
         placeholder="none"
         .value=${workNs}
         @input=${(event: Event) => (workNs = valueOf(event))}
@@ -130,7 +124,7 @@ export function builder(
     const shown = [...FIELDS[kind].choices, FIELDS[kind].count];
     submit({
       kind: 'compare',
-      base: { kind, workNs: (kind !== 'sum' && Number(workNs)) || undefined },
+      base: { kind, workNs: (kind !== 'sum' && workNs.trim()) || undefined },
       variants: drafts.map((draft) => ({
         ...Object.fromEntries(shown.map((field) => [field, draft[field]])),
         name: draft.name.trim() || undefined,
