@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
 import { ServiceError } from '../../lib/jobs/client.js';
@@ -35,7 +35,8 @@ export async function stacks(
 ): Promise<void> {
   const { url, json = false, group = false, token } = options;
   if (url !== undefined && file !== undefined) refuse('', 'give a FILE or --url, not both');
-  const source = url === undefined ? readInput(file) : await askService(url, token);
+  const source =
+    url === undefined ? readInput(file, { json, group }) : await askService(url, token);
   if (group) source.batches = [await gather(source)];
   const output = json ? asJson(source, group) : asText(source, group);
   await pipeline(output, process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
@@ -44,7 +45,7 @@ export async function stacks(
   });
 }
 
-function readInput(file = '-'): Source {
+function readInput(file = '-', { json, group }: { json: boolean; group: boolean }): Source {
   const isStdin = file === '-';
   if (isStdin && process.stdin.isTTY) refuse('', 'give a FILE or --url, or pipe a dump in');
   const name = isStdin ? 'standard input' : printable(file);
@@ -53,17 +54,20 @@ function readInput(file = '-'): Source {
   async function* batches(): AsyncGenerator<Thread[]> {
     let errorCount = 0;
     try {
-      for await (const items of parseDumpBatches(
-        isStdin ? process.stdin : createReadStream(file),
-      )) {
-        for (const item of items) {
-          if (isDumpError(item) && ++errorCount <= MAX_LISTED_ERRORS) errors.push(item);
-        }
+      // Groups are printed only at the end, and a file's end is sure to come.
+      const waitsForEnd = group || (isStdin ? fstatSync(0) : statSync(file)).isFile();
+      const input = isStdin ? process.stdin : createReadStream(file);
+      for await (const items of parseDumpBatches(input, waitsForEnd ? { idleMs: Infinity } : {})) {
         yield items.filter((item): item is Thread => !isDumpError(item));
+        for (const error of items.filter(isDumpError)) {
+          if (++errorCount > MAX_LISTED_ERRORS) continue;
+          if (json) errors.push(error);
+          else warn(`${name}, line ${error.line}: ${error.message}`);
+        }
       }
     } catch (error) {
       const { errno = 0, syscall, message } = error as NodeJS.ErrnoException;
-      if (syscall !== 'open' && syscall !== 'read') throw error;
+      if (!['stat', 'open', 'read'].includes(syscall ?? '')) throw error;
       refuse('', `cannot read ${name}: ${getSystemErrorMap().get(errno)?.[1] ?? message}`);
     }
     if (errorCount > errors.length)
@@ -101,7 +105,6 @@ async function* asText({ name, batches, notes }: Source, group: boolean): AsyncG
     separator = '\n';
   }
   yield* (notes.unanswered ?? []).map(formatUnanswered);
-  for (const { line, message } of notes.errors) warn(`${name}, line ${line}: ${message}`);
   if (separator === '') refuse('', noThreadsIn(name));
 }
 

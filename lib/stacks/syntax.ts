@@ -8,6 +8,17 @@ export const ANCESTOR = '[originating from goroutine ';
 export const ELIDED = '...additional frames elided...';
 export const UNKNOWN_FILE = '??';
 
+/** Heads the stack of Go's scheduler, which belongs to no goroutine. */
+export const RUNTIME_STACK = 'runtime stack:';
+
+/** The headings of Go's race detector. */
+export const RACE_ACCESS =
+  /((?:Previous )?(?:[Aa]tomic )?(?:[Rr]ead|[Ww]rite)) at (0x[\da-f]+) by (?:main goroutine|goroutine (\d{1,15})):/;
+export const RACE_CREATION = /Goroutine (\d{1,15}) \((\w+)\) created at:/;
+
+/** What pipelines make of the tab before a location. */
+export const ESCAPED_TAB = /^\s*(?:#011|\\+(?:t|011|x09|u0009)|\^I|&#(?:9|x9);|%09)/;
+
 /** Goes above the header: Go's parsers skip lines between records, but refuse extra fields. */
 export const LABELS = '# labels: ';
 

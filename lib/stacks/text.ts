@@ -1,7 +1,13 @@
 // The half of the library that only handles text. It imports nothing from Node, for browsers.
 export { formatDump, formatUnanswered, type SilentProcess } from './print/format.js';
 export { groupThreads, summarizeGroup, type ThreadGroup } from './print/group.js';
-export { parseDump, parseDumpBatches, parseDumpStream, type Dump } from './parse/parse.js';
+export {
+  parseDump,
+  parseDumpBatches,
+  parseDumpStream,
+  type Dump,
+  type StreamOptions,
+} from './read/read.js';
 export { printable } from './syntax.js';
 export {
   emptyThread,

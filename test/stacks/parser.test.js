@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -11,10 +10,9 @@ import {
   parseDumpStream,
 } from '../../dist/lib/stacks/index.js';
 import { counterlab } from '../support/cli.js';
+import { fixture } from './fixture.js';
 
-const fixture = (name) =>
-  readFileSync(new URL(`fixtures/go/${name}/dump.txt`, import.meta.url), 'utf8');
-const FIXTURES = ['states', 'deep', 'ancestors', 'sigquit', 'cgo', 'deadlock'];
+const FIXTURES = ['states', 'deep', 'ancestors', 'sigquit', 'cgo', 'deadlock', 'labels'];
 const STATES = fixture('states');
 
 describe('what Go prints', () => {
@@ -22,7 +20,9 @@ describe('what Go prints', () => {
     const { threads, errors } = parseDump(fixture(name));
     expect(errors).toEqual([]);
     expect(threads.map(({ id }) => id)).toEqual(
-      [...fixture(name).matchAll(/^goroutine (\d+) /gm)].map(([, id]) => Number(id)),
+      [...fixture(name).matchAll(/^goroutine (\d+) |^runtime stack:/gm)].map(([, id = 0]) =>
+        Number(id),
+      ),
     );
     expect(parseDump(formatDump(threads)).threads).toEqual(threads);
   });
@@ -64,6 +64,80 @@ describe('what Go prints', () => {
 
   test('a profile, which has no goroutine records, is named as such', () => {
     expect(parseDump(fixture('profile'))).toMatchObject({ threads: [], errors: [{ line: 1 }] });
+  });
+
+  test('labels, inside the brackets and after them', () => {
+    const labels = { route: 'checkout', user: 'a, "b"]: é\x01' };
+    const inside = fixture('labels');
+    const after = inside.replace(
+      / labels:\{"route": "checkout", "user"(.*)\]:/,
+      '] {route: checkout, user$1:',
+    );
+    expect(after).not.toBe(inside);
+    for (const text of [inside, after])
+      expect(parseDump(text)).toMatchObject({
+        errors: [],
+        threads: [{ state: 'running', labels }],
+      });
+  });
+
+  test("the runtime's own stack", () => {
+    expect(parseDump(fixture('cgo')).threads[0]).toMatchObject({
+      state: 'runtime stack',
+      frames: [{ func: 'runtime.throw' }, { func: 'runtime.sigpanic' }],
+    });
+  });
+
+  test('race reports, one after another', () => {
+    const threads = [
+      { id: 1, labels: { access: 'read' }, frames: [{ line: 8 }, { line: 16 }], createdBy: null },
+      {
+        id: 6,
+        state: 'finished',
+        labels: { access: 'previous write' },
+        frames: [{ func: 'main.count' }],
+        createdBy: { func: 'main.start', line: 11 },
+        ancestor: { frames: [{ func: 'main.start' }, { func: 'main.main' }] },
+      },
+    ];
+    expect(parseDump(fixture('race').repeat(2))).toMatchObject({
+      errors: [],
+      threads: [...threads, ...threads],
+    });
+  });
+
+  test.each([true, false])(
+    "goleak's report, with the header below its heading: %s",
+    (hasHeader) => {
+      const records = STATES.split('\n\n').slice(2, 5);
+      const heading = (header, id, state) =>
+        `Goroutine ${id} in state ${state}, with main.f on top of the stack:${hasHeader ? `\n${header}` : ''}`;
+      const list = records
+        .map((one) => one.replace(/^goroutine (\d+) \[(.*)\]:/, heading))
+        .join('\n ');
+      const report = `    a_test.go:3: found unexpected goroutines:\n[${list}\n]\n`.replaceAll(
+        '\n',
+        '\n        ',
+      );
+      expect(parseDump(report)).toEqual({
+        errors: [],
+        threads: parseDump(STATES).threads.slice(1, 4),
+      });
+    },
+  );
+
+  test("go test -json, and the standard library's loggers", () => {
+    const topsOf = (name) => {
+      const { threads, errors } = parseDump(fixture(name));
+      return [errors, ...threads.map(({ frames }) => frames[0].func)];
+    };
+    expect(topsOf('timeout')).toEqual([
+      [],
+      'testing.(*M).startAlarm.func1',
+      'testing.(*T).Run',
+      'fixtures/timeout.TestCart',
+    ]);
+    expect(topsOf('slog')).toEqual([[], ...Array(3).fill('runtime/debug.Stack')]);
   });
 
   test("a newer Go's header, counted elision and creator, with Windows paths", () => {
@@ -112,6 +186,40 @@ describe('what people paste', () => {
   ])('%s changes nothing', (_, change) => {
     expect(parseDump(change(STATES))).toEqual(parseDump(STATES));
   });
+
+  const RECORD = 'goroutine 1 [running]:\nmain.main()\n\tmain.go:6 +0x9f\n';
+
+  test.each([
+    '10:15:09 retrying charge(order 17)\n10:15:09 cart.go:88',
+    'INFO retrying charge(17)\n\tcart.go:88',
+    'INFO loading(...)\n\tcart.go:88',
+    'INFO\tcharge(17)\n\tcart.go:88',
+    'charge(order 17)\ncart.go:88',
+    'connect()\nlocalhost:6379',
+    'fault at\nsomething pc=0x45',
+    'created by main.f\n\tmain.go:2 +0x1\nconnect()\n\tdb.go:3',
+  ])('%j after a record is no frame of it', (log) => {
+    expect(parseDump(`${RECORD}${log}\n`).threads[0].frames).toEqual(
+      parseDump(RECORD).threads[0].frames,
+    );
+  });
+
+  test.each(['10:15:09 charge(order 17)', 'charge(order 17)'])(
+    '%j inside a frame does not rename it',
+    (log) => {
+      expect(parseDump(RECORD.replace('\t', `${log}\n\t`))).toMatchObject({
+        threads: [{ frames: [{ func: 'main.main' }] }],
+        errors: [{ line: 3 }],
+      });
+    },
+  );
+
+  test.each(['main.F[struct { a int }]', 'struct { io.Reader }.Read', 'main.é'])(
+    '%s is a name',
+    (func) => {
+      expect(parseDump(RECORD.replace('main.main', func)).threads[0].frames[0].func).toBe(func);
+    },
+  );
 
   test('a bad line is located, and costs no other record', () => {
     const { threads, errors } = parseDump(STATES.replace('\tsync/mutex.go:171 +0x165', '???'));
@@ -172,7 +280,7 @@ describe('properties', () => {
     );
     await fc.assert(
       fc.asyncProperty(
-        fc.constantFrom(...FIXTURES),
+        fc.constantFrom(...FIXTURES, 'race', 'slog', 'timeout'),
         fc.array(edit, { maxLength: 8 }),
         fc.integer({ min: 1, max: 300 }),
         async (name, edits, size) => {

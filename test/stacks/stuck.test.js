@@ -3,7 +3,8 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { parseDump } from '../../dist/lib/stacks/index.js';
 import { MAIN } from '../support/cli.js';
-import { scratchFolder, startProcess } from '../support/processes.js';
+import { isAlive, scratchFolder, signal, startProcess } from '../support/processes.js';
+import { startUp } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 const LIBRARY = new URL('../../dist/lib/stacks/index.js', import.meta.url).href;
@@ -128,6 +129,35 @@ test('the watchdog keeps no program alive, and once stopped leaves the signal as
   const stopped = run("stop(); setInterval(() => process.kill(process.pid, 'SIGQUIT'), 500);");
   expect([await ending.exited, await stopped.exited]).toEqual([0, 'SIGQUIT']);
   expect(ending.stderr + stopped.stderr).toBe('');
+});
+
+test('each role of the service shows its spinning frame, and serves again', async () => {
+  const folder = scratchFolder();
+  const preload = path.join(folder, 'spin.cjs');
+  writeFileSync(
+    preload,
+    `const { existsSync, writeSync } = require('node:fs');
+     process.on('SIGUSR2', function hog() {
+       writeSync(2, 'stuck ' + process.pid + '\\n');
+       while (!existsSync(${JSON.stringify(folder)} + '/' + process.pid));
+     });`,
+  );
+  const stack = await startUp({ NODE_OPTIONS: `--require ${preload}` });
+  const dump = (await stack.get('/v1/debug/threads?format=json')).body.threads;
+  const pids = new Map(dump.map(({ labels }) => [labels.role, labels.pid]));
+  expect([...pids.keys()].sort()).toEqual(['api', 'primary', 'worker']);
+  for (const [role, pid] of pids) {
+    signal(Number(pid), 'SIGUSR2');
+    await until('it to stick', () => stack.stderr.includes(`stuck ${pid}`));
+    signal(Number(pid), 'SIGQUIT');
+    const { frames } = await until('its dump', () =>
+      threadsIn(stack.stderr).find(({ labels }) => labels.role === role && labels.eventLoop),
+    );
+    expect(frames[0].file).toBe(preload);
+    writeFileSync(path.join(folder, pid), '');
+  }
+  expect((await stack.run({ kind: 'sum', limit: 101 })).result.total).toBe('5050');
+  expect([...pids.values()].map(Number).filter(isAlive)).toHaveLength(3);
 });
 
 test('our own command shows a module that spins on the main thread', async () => {

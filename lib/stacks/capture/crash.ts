@@ -1,5 +1,6 @@
 import { inspect, types } from 'node:util';
 import { threadId as currentThreadId } from 'node:worker_threads';
+import { mentionsOpening } from '../unwrap/openings.js';
 import { captureOutside } from './capture.js';
 import { formatDump } from '../print/format.js';
 import { describedThread } from './notes.js';
@@ -93,7 +94,9 @@ function formatCause(error: unknown): string {
     link = link.cause ?? (link instanceof AggregateError ? link.errors[0] : undefined);
     if (link !== undefined) causes.push(describeError(link));
   }
-  return `panic: ${printable(causes.join('; caused by '))}\n`;
+  const text = printable(causes.join('; caused by '));
+  // The reader finds a dump even with its line ends escaped, so the words that open one are parted.
+  return `panic: ${mentionsOpening(text) ? text.replace(/(?<=oroutine|runtime|labels:|by) /g, '\\u0020') : text}\n`;
 }
 
 /** Leaves out an error's other properties: clients put their settings and passwords there. */

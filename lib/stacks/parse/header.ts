@@ -1,54 +1,58 @@
-import { scanNumber } from './scan.js';
-import { HEADER, LOCKED } from '../syntax.js';
+import { parseLabels } from './labels.js';
+import { dropBlanks, scanNumber, skipBlanks } from './scan.js';
+import { HEADER, LOCKED, RUNTIME_STACK } from '../syntax.js';
 import { emptyThread, type Thread } from '../thread.js';
 
 const INLINE_LABELS = ' labels:{';
 const MINUTES = ' minutes';
 
-/** Reads `goroutine 7 gp=0x1 m=nil [select, 3 minutes, locked to thread]:`, from its first word. */
+const LEAK = /^\[?Goroutine (\d{1,15}) in state (.+?), with \S.* on top of the stack:$/;
+
+/** Reads `goroutine 7 gp=0x1 m=nil [select, 3 minutes, locked to thread] {a: b}:`, from its first word. */
 export function parseHeader(line: string): Thread | undefined {
   const id = scanNumber(line, HEADER.length, line.indexOf(' ', HEADER.length));
   const open = line.indexOf('[');
-  if (id < 0 || open < 0 || !line.endsWith(':')) return undefined;
+  if (id < 0 || open < 0 || line[line.length - 1] !== ':') return undefined;
 
-  const labelsAt = line.indexOf(INLINE_LABELS, open);
-  const hasLabels = labelsAt >= 0 && line.endsWith('}]:');
-  const close = hasLabels ? labelsAt : line.indexOf(']', open);
-  if (close <= open + 1) return undefined;
-  if (!hasLabels && close !== line.length - 2 && !line.endsWith('}:')) return undefined;
-
-  const thread = emptyThread(id, line.slice(open + 1, close));
-  if (thread.state.includes(',') && !readFields(thread)) return undefined;
-  if (hasLabels) {
-    const labels = parseLabels(line.slice(labelsAt + INLINE_LABELS.length - 1, -2));
-    if (labels) thread.labels = labels;
+  let close = line.indexOf(']', open);
+  let labels: Record<string, string> | undefined;
+  if (close !== line.length - 2 || (line[close - 1] === '}' && line.includes(INLINE_LABELS))) {
+    const inside = line.indexOf(INLINE_LABELS, open);
+    const isInside = inside >= 0 && inside < close;
+    if (isInside ? !line.endsWith(']:') : line[close + 1] !== ' ') return undefined;
+    labels = parseLabels(
+      isInside ? line.slice(inside + INLINE_LABELS.length - 1, -2) : line.slice(close + 2, -1),
+    );
+    if (!labels) return undefined;
+    if (isInside) close = inside;
   }
+  const thread = close > open + 1 ? withState(id, line.slice(open + 1, close)) : undefined;
+  if (thread && labels) thread.labels = labels;
   return thread;
 }
 
-/** Moves what follows the state into its own fields. Go adds fields over time: skip new ones. */
-function readFields(thread: Thread): boolean {
-  const [state = '', ...fields] = thread.state.split(',');
-  thread.state = state;
-  for (const padded of fields) {
-    const field = padded.trim();
-    if (field === LOCKED) thread.locked = true;
-    else if (field.endsWith(MINUTES)) {
-      thread.waitMinutes = scanNumber(field, 0, field.length - MINUTES.length);
-    }
-  }
-  return state !== '' && thread.waitMinutes >= 0;
+/** The headings that stand in for a header: goleak's, and that of the runtime's own stack. */
+export function parseOtherHeader(line: string): Thread | undefined {
+  if (line === RUNTIME_STACK) return emptyThread(0, RUNTIME_STACK.slice(0, -1));
+  const [, id, state] = (line.length < 1000 && LEAK.exec(line)) || [];
+  return state === undefined ? undefined : withState(Number(id), state);
 }
 
-/** Reads `{"name": "value", …}`. */
-export function parseLabels(json: string): Record<string, string> | undefined {
-  if (!json.startsWith('{')) return undefined;
-  try {
-    const labels = JSON.parse(json) as Record<string, string>;
-    return Object.values(labels).every((value) => typeof value === 'string') ? labels : undefined;
-  } catch {
-    return undefined;
+/** Reads `select, 3 minutes, locked to thread`. Go adds fields over time: new ones are skipped. */
+function withState(id: number, fields: string): Thread | undefined {
+  let comma = fields.indexOf(',');
+  const thread = emptyThread(id, comma < 0 ? fields : fields.slice(0, comma));
+  while (comma > 0) {
+    const start = skipBlanks(fields, comma + 1, fields.length);
+    comma = fields.indexOf(',', start);
+    const end = dropBlanks(fields, start, comma < 0 ? fields.length : comma);
+    const space = fields.indexOf(' ', start);
+    if (end - space === MINUTES.length && fields.startsWith(MINUTES, space))
+      thread.waitMinutes = scanNumber(fields, start, space);
+    else if (end - start === LOCKED.length && fields.startsWith(LOCKED, start))
+      thread.locked = true;
   }
+  return thread.state !== '' && thread.waitMinutes >= 0 ? thread : undefined;
 }
 
 /** Why a line that begins like a header is refused; nothing if it is only prose in a log. */

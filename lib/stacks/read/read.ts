@@ -1,10 +1,23 @@
-import { ComposeLogRouter } from '../unwrap/compose-log.js';
+import { RecordFinder } from '../parse/finder.js';
+import { Unwrapper } from '../unwrap/unwrapper.js';
 import { ChunkDecoder } from './decode.js';
 import { LineSplitter } from './lines.js';
+import { Waited, withPauses } from './pauses.js';
 import { isDumpError, type DumpError, type DumpItem, type Thread } from '../thread.js';
 
 /** Input is taken in pieces, so that a huge chunk is never decoded or parsed all at once. */
 const PIECE_LENGTH = 64 * 1024;
+
+const IDLE_MS = 500;
+
+export interface StreamOptions {
+  /**
+   * Nothing marks the end of a dump's last record, so one that looks whole is yielded once the
+   * source has added nothing to it for this long. Should it go on after all, it is yielded again,
+   * with an error that says so. Default 500; `Infinity` waits for the record's end.
+   */
+  idleMs?: number;
+}
 
 export interface Dump {
   threads: Thread[];
@@ -27,13 +40,14 @@ export function parseDump(input: string | Uint8Array): Dump {
 }
 
 /**
- * Yields each thread and error when its record ends, in memory bounded by one record.
+ * Yields each thread and error when its record ends, in memory bounded by the open records.
  * `isDumpError` tells them apart. It throws only what `source` itself throws.
  */
 export async function* parseDumpStream(
   source: AsyncIterable<Uint8Array | string>,
+  options?: StreamOptions,
 ): AsyncGenerator<DumpItem, void> {
-  for await (const batch of parseDumpBatches(source)) {
+  for await (const batch of parseDumpBatches(source, options)) {
     for (const item of batch) yield item;
   }
 }
@@ -41,10 +55,14 @@ export async function* parseDumpStream(
 /** The same as `parseDumpStream`, with one promise for a piece of input rather than for each item. */
 export async function* parseDumpBatches(
   source: AsyncIterable<Uint8Array | string>,
+  { idleMs = IDLE_MS }: StreamOptions = {},
 ): AsyncGenerator<DumpItem[], void> {
   const parser = new DumpParser();
-  for await (const chunk of source) {
-    for (const piece of pieces(chunk)) yield parser.write(piece);
+  for await (const chunk of idleMs === Infinity ? source : withPauses(source, idleMs)) {
+    if (chunk instanceof Waited) {
+      const items = parser.pause(chunk.ms, idleMs);
+      if (items.length > 0) yield items;
+    } else for (const piece of pieces(chunk)) yield parser.write(piece);
   }
   yield parser.end();
 }
@@ -56,22 +74,31 @@ function* pieces(input: string | Uint8Array): Generator<string | Uint8Array> {
   }
 }
 
-/** Bytes → text → lines → one program's lines → records. Each call returns what it completed. */
+/** Bytes → text → lines → each program's own lines → records. Each call returns what it completed. */
 class DumpParser {
   readonly #items: DumpItem[] = [];
   readonly #decoder = new ChunkDecoder();
-  readonly #router = new ComposeLogRouter(this.#items);
-  readonly #lines = new LineSplitter(this.#router);
+  readonly #unwrapper = new Unwrapper(() => new RecordFinder(this.#items));
+  readonly #lines = new LineSplitter(this.#unwrapper);
+  #hasNewInput = false;
 
   write(piece: string | Uint8Array): DumpItem[] {
+    this.#hasNewInput = true;
     this.#lines.write(typeof piece === 'string' ? piece : this.#decoder.decode(piece));
+    return this.#items.splice(0);
+  }
+
+  pause(waitedMs: number, idleMs: number): DumpItem[] {
+    const isMidLine = this.#lines.isMidLine && !this.#hasNewInput;
+    this.#hasNewInput = false;
+    this.#unwrapper.pause({ waitedMs, idleMs, isMidLine });
     return this.#items.splice(0);
   }
 
   end(): DumpItem[] {
     this.#lines.write(this.#decoder.flush());
     this.#lines.end();
-    this.#router.end();
+    this.#unwrapper.end();
     return this.#items.splice(0);
   }
 }
