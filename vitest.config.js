@@ -1,8 +1,22 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+/** Something of every part, and one whole service, in under a minute. */
+const QUICK = [
+  'jobs/*',
+  'stats/{statistics,closing}',
+  'stacks/{parser,wrapped,open-pipe}',
+  'sync/{async,counters,wasm,back-off}',
+  'metrics/{removal,meter}',
+  'engine/{clean-time,lessons}',
+  'redis/findings',
+  'service/{jobs,core-leases,appetite}',
+  'web/charts',
+  'package/names',
+];
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.js'],
+    include: (mode === 'quick' ? QUICK : ['**/*']).map((name) => `test/${name}.test.js`),
     setupFiles: ['test/support/seed.js'],
     // Tests start real threads and processes, and would take each other's cores.
     fileParallelism: false,
@@ -11,4 +25,4 @@ export default defineConfig({
     // Tests import the built code as Node loads it, which is also what worker threads run.
     server: { deps: { external: [/\/dist\//] } },
   },
-});
+}));

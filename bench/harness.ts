@@ -1,5 +1,5 @@
 import { header } from '../cli/output/result.js';
-import { paint, table } from '../cli/output/terminal.js';
+import { paint, textTable } from '../cli/output/terminal.js';
 import { compact, formatRatio, significant } from '../lib/jobs/output/format.js';
 import { estimateMedian } from '../lib/stats/median.js';
 import { seededRandom, shuffled } from '../lib/stats/random.js';
@@ -42,7 +42,7 @@ export const mark = (isMet: boolean): string =>
   isMet ? paint('green', 'met') : paint('red', 'MISSED');
 
 export function show(title: string, head: string[], rows: string[][]): void {
-  console.log(`\n${paint('bold', title)}\n${table([header(head), ...rows])}`);
+  console.log(`\n${paint('bold', title)}\n${textTable([header(head), ...rows])}`);
 }
 
 /** `least` is the target for the ratio. */

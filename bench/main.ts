@@ -1,6 +1,6 @@
 import { Argument, Command } from 'commander';
 import { usableCores } from '../lib/engine/machine/cores.js';
-import { describeHost as hostOf } from '../lib/engine/machine/host.js';
+import { inspectHost } from '../lib/engine/machine/host.js';
 import { describeHost } from '../lib/jobs/output/wording.js';
 import { wholeNumber } from '../lib/platform/settings.js';
 import { advice } from './groups/advice.js';
@@ -8,12 +8,12 @@ import { bounds } from './groups/bounds.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
 import { library } from './groups/library.js';
-import { load } from './groups/load.js';
+import { benchLoad } from './groups/load.js';
 import { locks } from './groups/locks.js';
 import { method } from './groups/method.js';
 import { parser } from './groups/parser.js';
 import { redis } from './groups/redis.js';
-import { service } from './groups/service.js';
+import { benchService } from './groups/service.js';
 import { work } from './groups/work.js';
 import type { Bench } from './harness.js';
 
@@ -25,8 +25,8 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   locks,
   library,
   parser,
-  service,
-  load,
+  service: benchService,
+  load: benchLoad,
   bounds,
   growth,
   method,
@@ -46,7 +46,7 @@ const bench: Bench = {
   rounds: wholeNumber('--rounds', options.rounds, 1, 1000),
   ms: wholeNumber('--ms', options.ms, 1, 10_000),
 };
-console.log(`${describeHost(hostOf(cores.length))}; ${bench.rounds} interleaved rounds`);
+console.log(`${describeHost(inspectHost(cores.length))}; ${bench.rounds} interleaved rounds`);
 for (const name of program.args.length > 0 ? program.args : Object.keys(GROUPS))
   await GROUPS[name]!(bench);
 // The bare loops' threads are still waiting for work.

@@ -1,7 +1,7 @@
 import { execFile, spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import type { Sample, Sampler } from './sample.js';
+import type { LoopSample, Sampler } from './sample.js';
 
 const SOURCES = path.join(import.meta.dirname, '../../bench/baselines');
 
@@ -35,6 +35,6 @@ export function native(
   if (program === undefined) return undefined;
   return async (ms) => {
     const { stdout } = await promisify(execFile)(program, [mode, threads, ms, ...cpus].map(String));
-    return JSON.parse(stdout) as Sample;
+    return JSON.parse(stdout) as LoopSample;
   };
 }

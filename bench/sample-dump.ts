@@ -29,9 +29,9 @@ export function sampleDump(bytes: number): { dump: Buffer; threads: number } {
   return { dump: Buffer.from(records.join('')), threads: records.length };
 }
 
-type Random = (limit: number) => number;
+type RandomBelow = (limit: number) => number;
 
-function sampleRecord(id: number, below: Random): string {
+function sampleRecord(id: number, below: RandomBelow): string {
   const hex = (limit: number) => `0x${below(limit).toString(16)}`;
   const pointer = () => `0x${(0xc000000000 + 8 * below(1 << 24)).toString(16)}`;
   const argument = () =>

@@ -1,12 +1,12 @@
 import autocannon from 'autocannon';
-import { Client } from '../lib/jobs/client.js';
+import { ServiceClient } from '../lib/jobs/client.js';
 import { timeOf } from './harness.js';
 
 export const TINY_JOB = { kind: 'counter', threads: 1, ops: 1 };
 
 /** The milliseconds that each of `count` tiny jobs takes, sent one after another. */
 export async function timeTrips(url: string, count: number): Promise<number[]> {
-  const client = new Client(url);
+  const client = new ServiceClient(url);
   const trips: number[] = [];
   while (trips.length < count) trips.push(await timeOf(() => client.submit(TINY_JOB, 10)));
   return trips;

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Each command loads its own code, so that `--help` is quick and no process holds what it never uses.
 import { Argument, Command, CommanderError, Option } from 'commander';
-import { printable } from '../lib/jobs/output/format.js';
+import { withoutControls } from '../lib/jobs/output/format.js';
 import { VERSION } from '../lib/platform/version.js';
 import { SPEC_FLAGS } from './spec-flags.js';
 
@@ -64,7 +64,7 @@ program
   .option('--json', 'print the choice, the reason and the result as JSON')
   .addOption(tokenOption())
   .action(async (options: Record<string, unknown>) => {
-    await (await import('./commands/advise.js')).advise(options);
+    await (await import('./commands/advise.js')).adviseCommand(options);
   });
 
 program
@@ -169,7 +169,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_CODES.InputError;
   } else if (error instanceof Error && Object.hasOwn(EXIT_CODES, error.name)) {
-    console.error(`counterlab: ${printable(error.message)}`);
+    console.error(`counterlab: ${withoutControls(error.message)}`);
     process.exitCode = EXIT_CODES[error.name];
     // A service that could not start may have connections that would retry for ever.
     if (error.name === 'StartError') process.exit();

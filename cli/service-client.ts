@@ -1,12 +1,12 @@
-import { Client } from '../lib/jobs/client.js';
+import { ServiceClient } from '../lib/jobs/client.js';
 import { quote, refuse } from '../lib/jobs/input/input-error.js';
 
 /** From `--url` and `--token`. A bare `host:port` means HTTP. */
-export function clientFor(url: string, token: string | undefined): Client {
+export function clientFor(url: string, token: string | undefined): ServiceClient {
   const full = url.includes('://') ? url.trim() : `http://${url.trim()}`;
   if (!/^https?:/i.test(full) || !URL.canParse(full))
     refuse('--url', `must be like http://127.0.0.1:3000, not ${quote(url)}`);
   if (new URL(full).username) refuse('--url', 'must not hold a user or password: use --token');
   if (!/^[!-~]*$/.test(token?.trim() ?? '')) refuse('--token', 'must be ASCII with no spaces');
-  return new Client(full, token?.trim());
+  return new ServiceClient(full, token?.trim());
 }

@@ -1,4 +1,4 @@
-import type { Client } from '../lib/jobs/client.js';
+import type { ServiceClient } from '../lib/jobs/client.js';
 import type { LoadReport, Moment } from '../lib/jobs/load/report.js';
 import { ALONE } from './generator/crew.js';
 import { generate } from './generator/generate.js';
@@ -15,7 +15,7 @@ export interface RunHooks {
 /** With this process as the only generator. */
 export async function runScenario(
   scenario: Scenario,
-  client: Client,
+  client: ServiceClient,
   { signal, onMoment }: RunHooks,
 ): Promise<LoadReport> {
   const generated = await generate(scenario, client, {

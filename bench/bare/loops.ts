@@ -10,14 +10,14 @@ import {
   type SharedMemory,
 } from '../../lib/sync/index.js';
 
-export interface Seat {
+export interface BareSeat {
   thread: number;
   memory: SharedMemory;
   /** npm's lock and ring each need a buffer to themselves. */
   spare: SharedArrayBuffer;
 }
 
-export interface Loop {
+export interface BareLoop {
   batch: number;
   run(count: number): void;
   longestWaitMs?: () => number;
@@ -30,28 +30,28 @@ export const COUNT_AT = 2 * PADDING;
 const LOCK_AT = COUNT_AT + 8;
 
 /** Past all the cells, for an object with a layout of its own. */
-export const ownPlace = ({ memory }: Seat): Place => ({ memory, byteOffset: 64 * PADDING });
+export const ownPlace = ({ memory }: BareSeat): Place => ({ memory, byteOffset: 64 * PADDING });
 
-const cellAt = ({ memory }: Seat, byteOffset: number): BigInt64Array =>
+const cellAt = ({ memory }: BareSeat, byteOffset: number): BigInt64Array =>
   new BigInt64Array(memory.buffer, byteOffset, 1);
 
-function atomicLoop(cell: BigInt64Array): Loop {
+function atomicLoop(cell: BigInt64Array): BareLoop {
   const add = (own: BigInt64Array, count: number): void => {
     for (let op = 0; op < count; op++) Atomics.add(own, 0, 1n);
   };
   return { batch: 8192, run: (count) => add(cell, count) };
 }
 
-interface Lock {
+interface Lockable {
   lock(): void;
   unlock(): void;
 }
 
 const LOCKS = {
-  Mutex: ({ memory }: Seat): Lock => new Mutex({ memory, byteOffset: LOCK_AT }),
-  SpinLock: ({ memory }: Seat): Lock => new SpinLock({ memory, byteOffset: LOCK_AT }),
+  Mutex: ({ memory }: BareSeat): Lockable => new Mutex({ memory, byteOffset: LOCK_AT }),
+  SpinLock: ({ memory }: BareSeat): Lockable => new SpinLock({ memory, byteOffset: LOCK_AT }),
   /** The design that npm's locks share, with none of their wrapping: every unlock sends a wake-up. */
-  naive({ memory }: Seat): Lock {
+  naive({ memory }: BareSeat): Lockable {
     const word = new Int32Array(memory.buffer, LOCK_AT, 1);
     return {
       lock() {
@@ -63,7 +63,7 @@ const LOCKS = {
       },
     };
   },
-  async multithreading({ spare }: Seat): Promise<Lock> {
+  async multithreading({ spare }: BareSeat): Promise<Lockable> {
     // It reads this as it loads, and Node 20 has none.
     globalThis.navigator ??= { hardwareConcurrency: 2 } as Navigator;
     const mutex = new (await import('multithreading')).Mutex(undefined, spare);
@@ -73,7 +73,7 @@ const LOCKS = {
 };
 
 /** As in the C and Go baselines. */
-function countUnder(lock: Lock, cell: BigInt64Array, count: number): void {
+function countUnder(lock: Lockable, cell: BigInt64Array, count: number): void {
   for (let op = 0; op < count; op++) {
     lock.lock();
     cell[0]! += 1n;
@@ -84,9 +84,9 @@ function countUnder(lock: Lock, cell: BigInt64Array, count: number): void {
 /** A counter strategy's own loop, with no batch timing, no bookkeeping and no messages. */
 async function kernelLoop(
   strategy: string,
-  { thread, memory }: Seat,
+  { thread, memory }: BareSeat,
   byteOffset: number,
-): Promise<Loop> {
+): Promise<BareLoop> {
   const kernel = await loadKernel({ path: `counter/${strategy}` });
   const seat = {
     thread,
@@ -102,7 +102,7 @@ async function kernelLoop(
 }
 
 /** Reading the clock slows a lock down, so waits are timed in runs of their own. */
-function timed(lock: Lock): Lock & { takeLongest: () => number } {
+function timed(lock: Lockable): Lockable & { takeLongest: () => number } {
   let longest = 0;
   return {
     lock() {
@@ -121,7 +121,7 @@ function sumFrom(first: number, count: number): number {
   return total;
 }
 
-export async function openLoop(name: string, seat: Seat): Promise<Loop> {
+export async function openLoop(name: string, seat: BareSeat): Promise<BareLoop> {
   const count = cellAt(seat, COUNT_AT);
   if (name === 'atomic-shared') return atomicLoop(count);
   if (name === 'atomic-padded') return atomicLoop(cellAt(seat, COUNT_AT + seat.thread * PADDING));

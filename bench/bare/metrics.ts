@@ -2,18 +2,18 @@
 import * as prom from 'prom-client';
 import { Registry } from '../../lib/metrics/index.js';
 import { sum } from '../../lib/stats/median.js';
-import type { Loop } from './loops.js';
+import type { BareLoop } from './loops.js';
 
-interface Labels extends Record<string, string> {
+interface RouteLabels extends Record<string, string> {
   method: string;
   route: string;
 }
 
 interface Labelled<Series> {
-  labels(labels: Labels): Series;
+  labels(labels: RouteLabels): Series;
 }
 
-interface Contender {
+interface MetricsLibrary {
   counter: Labelled<{ inc(): void }>;
   histogram: Labelled<{ observe(value: number): void }>;
   samples(): Promise<{ metricName?: string; value: number }[]>;
@@ -27,7 +27,7 @@ const labelNames = ['method', 'route'];
 const REQUESTS = { name: 'requests_total', help: 'Requests', labelNames };
 const DURATIONS = { name: 'request_seconds', help: 'Durations', labelNames };
 
-const CONTENDERS: Record<string, () => Contender> = {
+const CONTENDERS: Record<string, () => MetricsLibrary> = {
   ours() {
     const registry = new Registry();
     return {
@@ -43,7 +43,7 @@ const CONTENDERS: Record<string, () => Contender> = {
   }),
 };
 
-const labelsAt = (op: number): Labels => ({
+const labelsAt = (op: number): RouteLabels => ({
   method: METHODS[op & 1]!,
   route: ROUTES[(op >> 1) & 3]!,
 });
@@ -52,7 +52,7 @@ const keep = <Series>(metric: Labelled<Series>): Series[] =>
   Array.from({ length: 8 }, (_, op) => metric.labels(labelsAt(op)));
 
 /** `labels` looks the series up in every call; `kept` looks each up once. */
-const CALLS: Record<string, (contender: Contender) => Loop['run']> = {
+const CALLS: Record<string, (contender: MetricsLibrary) => BareLoop['run']> = {
   'inc labels':
     ({ counter }) =>
     (count) => {
@@ -77,7 +77,7 @@ const CALLS: Record<string, (contender: Contender) => Loop['run']> = {
   },
 };
 
-export function metricsLoop(library: string, call: string): Loop {
+export function metricsLoop(library: string, call: string): BareLoop {
   const contender = CONTENDERS[library]!();
   const isCount = (name: string | undefined): boolean => name?.endsWith('_count') ?? true;
   return {

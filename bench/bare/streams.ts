@@ -8,13 +8,13 @@ const CAPACITY = 4096;
 /** ringbuf.js keeps two indexes and one slot spare. */
 export const RINGBUF_BYTES = 8 + (CAPACITY + 1) * 8;
 
-export interface Stream {
+export interface NumberStream {
   /** Sends what there is room for, and returns how many. */
   send(values: Float64Array): number;
   receive(into: Float64Array): number;
 }
 
-function overChannel(channel: Channel, batch: number): Stream {
+function overChannel(channel: Channel, batch: number): NumberStream {
   if (batch > 1) {
     return {
       send: (values) => channel.sendMany(values),
@@ -38,7 +38,7 @@ export function openStream(
   batch: number,
   place: Place,
   spare: SharedArrayBuffer,
-): Stream {
+): NumberStream {
   if (kind === 'Channel') return overChannel(new Channel(CAPACITY, place), batch);
   if (kind === 'oneSender') return overChannel(Channel.oneSender(CAPACITY, place), batch);
   const ring = new RingBuffer(spare, Float64Array);
@@ -51,18 +51,18 @@ export function openStream(
 const END = 2 ** 52;
 const BATCHES_IN_A_CALL = 256;
 
-function sendAll(stream: Stream, values: Float64Array): void {
+function sendAll(stream: NumberStream, values: Float64Array): void {
   for (let rest = values, sent; (sent = stream.send(rest)) < rest.length;) {
     if (sent > 0) rest = rest.subarray(sent);
   }
 }
 
-function sendBatches(stream: Stream, values: Float64Array): void {
+function sendBatches(stream: NumberStream, values: Float64Array): void {
   for (let batch = 0; batch < BATCHES_IN_A_CALL; batch++) sendAll(stream, values);
 }
 
 /** Returns how many were sent. */
-export function sendWhile(stream: Stream, batch: number, goesOn: () => boolean): number {
+export function sendWhile(stream: NumberStream, batch: number, goesOn: () => boolean): number {
   const values = Float64Array.from({ length: batch }, (_, index) => index);
   let sent = 0;
   for (; goesOn(); sent += BATCHES_IN_A_CALL * batch) sendBatches(stream, values);
@@ -71,7 +71,7 @@ export function sendWhile(stream: Stream, batch: number, goesOn: () => boolean):
 }
 
 /** Returns how many have come by now, or -1 less that number at the end. */
-function receiveBatches(stream: Stream, into: Float64Array, received: number): number {
+function receiveBatches(stream: NumberStream, into: Float64Array, received: number): number {
   for (let batch = 0; batch < BATCHES_IN_A_CALL; batch++) {
     const count = stream.receive(into);
     if (count === 0) continue;
@@ -84,7 +84,7 @@ function receiveBatches(stream: Stream, into: Float64Array, received: number): n
 }
 
 /** Returns how many were received. */
-export function receiveAll(stream: Stream, batch: number): number {
+export function receiveAll(stream: NumberStream, batch: number): number {
   const into = new Float64Array(batch);
   let received = 0;
   while (received >= 0) received = receiveBatches(stream, into, received);

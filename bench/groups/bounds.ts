@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { Client } from '../../lib/jobs/client.js';
+import { ServiceClient } from '../../lib/jobs/client.js';
 import { significant } from '../../lib/jobs/output/format.js';
 import { median } from '../../lib/stats/median.js';
 import { mark, show, spread, timeOf, type Bench } from '../harness.js';
@@ -14,13 +14,13 @@ export async function bounds({ rounds }: Bench): Promise<void> {
   for (let round = 0; round < rounds; round++) {
     const startedAt = performance.now();
     const stack = await startOurs();
-    await new Client(stack.url).json('/readyz');
+    await new ServiceClient(stack.url).json('/readyz');
     starts.push((performance.now() - startedAt) / 1000);
     await stack.stop();
   }
 
   const stack = await startOurs();
-  const client = new Client(stack.url);
+  const client = new ServiceClient(stack.url);
   await delay(IDLE_MS);
   const before = usageOf(stack.pid);
   await delay(IDLE_MS);

@@ -1,4 +1,4 @@
-import { Client } from '../../lib/jobs/client.js';
+import { ServiceClient } from '../../lib/jobs/client.js';
 import { formatRatio, significant } from '../../lib/jobs/output/format.js';
 import { median } from '../../lib/stats/median.js';
 import { show, timeOf } from '../harness.js';
@@ -14,7 +14,7 @@ async function medianMs(work: () => Promise<unknown>): Promise<number> {
 }
 
 /** From the cancel of a job until all its waiters have their answers. */
-async function answerWaiters(client: Client, count: number): Promise<number> {
+async function answerWaiters(client: ServiceClient, count: number): Promise<number> {
   const { id } = await client.submit({ kind: 'counter', delayMs: 60_000 });
   const waiters = Array.from({ length: count }, () => client.read(id, 60));
   await client.read(id, 2);
@@ -23,7 +23,7 @@ async function answerWaiters(client: Client, count: number): Promise<number> {
 
 export async function growth(): Promise<void> {
   const stack = await startOurs();
-  const client = new Client(stack.url);
+  const client = new ServiceClient(stack.url);
   const rows: string[][] = [];
   const add = (name: string, usual: number, tenfold: number): void =>
     void rows.push([name, significant(usual), significant(tenfold), formatRatio(tenfold / usual)]);

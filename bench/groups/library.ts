@@ -11,16 +11,16 @@ import { bare } from '../bare/team.js';
 import { interleave, LOOP_ROUNDS, showTargets, targetRow, type Bench } from '../harness.js';
 import { rateOf } from '../sample.js';
 
-type Contender = [label: string, loop: string];
-type Match = [ours: Contender, theirs: Contender, least: number];
+type NamedLoop = [label: string, loop: string];
+type Contest = [ours: NamedLoop, theirs: NamedLoop, least: number];
 
-const againstProm = (label: string, call: string, least: number): Match => [
+const againstProm = (label: string, call: string, least: number): Contest => [
   [label, `metrics:ours:${call}`],
   ['prom-client', `metrics:prom:${call}`],
   least,
 ];
 
-const againstRingbuf = (label: string, kind: string, batch: number): Match => [
+const againstRingbuf = (label: string, kind: string, batch: number): Contest => [
   [label, `stream:${kind}:${batch}`],
   ['ringbuf.js', `stream:ringbuf:${batch}`],
   1,
@@ -34,7 +34,7 @@ const ON_ONE_THREAD = [
   againstProm('observe(v) on a kept series', 'observe kept', 5),
 ];
 
-const ON_TWO_THREADS: Match[] = [
+const ON_TWO_THREADS: Contest[] = [
   [['ThreadCounter', 'per-thread'], ['StripedCounter', 'striped'], 4],
   againstRingbuf('Channel, batches of 64', 'Channel', 64),
   againstRingbuf('oneSender, batches of 64', 'oneSender', 64),
@@ -43,7 +43,7 @@ const ON_TWO_THREADS: Match[] = [
 
 async function play(
   { cpus, rounds, ms }: Bench,
-  matches: Match[],
+  matches: Contest[],
   threads: number,
 ): Promise<string[][]> {
   const rows: string[][] = [];

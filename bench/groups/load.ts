@@ -1,6 +1,6 @@
 // Does a load job measure what an idle machine, or a single generator, would?
 import { setTimeout as delay } from 'node:timers/promises';
-import { Client } from '../../lib/jobs/client.js';
+import { ServiceClient } from '../../lib/jobs/client.js';
 import { compact, formatRatio, significant } from '../../lib/jobs/output/format.js';
 import type { LoadReport } from '../../lib/jobs/load/report.js';
 import type { ShippedName } from '../../lib/jobs/load/shipped.js';
@@ -26,14 +26,14 @@ const STEADY = {
 
 type Figures = Record<string, number>;
 
-async function resultOf<T extends Result>(client: Client, spec: unknown): Promise<T> {
+async function resultOf<T extends Result>(client: ServiceClient, spec: unknown): Promise<T> {
   const { result, error } = await client.submit(spec, 300);
   if (!result) throw new Error(`a job gave no result: ${error?.message}`);
   return result as T;
 }
 
 /** Each phase's own job, with the service to itself. */
-async function idleRates(client: Client, name: ShippedName): Promise<Figures> {
+async function idleRates(client: ServiceClient, name: ShippedName): Promise<Figures> {
   const rates = new Map<string, number[]>();
   for (let turn = 0; turn < IDLE_JOBS; turn++) {
     for (const { name: phase, jobs } of scenarioFrom(name).phases) {
@@ -48,7 +48,7 @@ async function idleRates(client: Client, name: ShippedName): Promise<Figures> {
   return Object.fromEntries([...rates].map(([key, values]) => [key, median(values)]));
 }
 
-async function loadedRates(client: Client, scenario: ShippedName): Promise<Figures> {
+async function loadedRates(client: ServiceClient, scenario: ShippedName): Promise<Figures> {
   const spec = { kind: 'load', scenario, timeScale: TIME_SCALE };
   const { phases } = await resultOf<LoadReport>(client, spec);
   const rates = phases.flatMap(({ name, cores }) =>
@@ -57,7 +57,7 @@ async function loadedRates(client: Client, scenario: ShippedName): Promise<Figur
   return Object.fromEntries(rates) as Figures;
 }
 
-async function seenByClients(client: Client, shards: number | undefined): Promise<Figures> {
+async function seenByClients(client: ServiceClient, shards: number | undefined): Promise<Figures> {
   const run = (fields: object) => resultOf<LoadReport>(client, { kind: 'load', shards, ...fields });
   const { overall } = await run({ scenario: STEADY });
   const { pairs, phases } = await run({ scenario: 'false-sharing', timeScale: TIME_SCALE });
@@ -91,10 +91,10 @@ async function sideBySide(
   show(`${title}. Target: within 15%`, ['', ...Object.keys(sides), 'ratio (95%)', ''], rows);
 }
 
-export async function load({ rounds }: Bench): Promise<void> {
+export async function benchLoad({ rounds }: Bench): Promise<void> {
   const collector = await startCollector();
   const stack = await startOurs({ OTEL_EXPORTER_OTLP_ENDPOINT: collector.url });
-  const client = new Client(stack.url);
+  const client = new ServiceClient(stack.url);
   try {
     for (const name of ['false-sharing', 'mutex-vs-atomic'] as const) {
       await sideBySide(`Clean rates in the load job ${name}`, rounds, {

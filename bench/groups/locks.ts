@@ -13,13 +13,13 @@ import {
   type Bench,
 } from '../harness.js';
 import { native } from '../native.js';
-import { rateOf, type Sample, type Sampler } from '../sample.js';
+import { rateOf, type LoopSample, type Sampler } from '../sample.js';
 
 function sampleLocks(
   { cpus, rounds, ms }: Bench,
   threads: number,
   suffix: '' | '-timed',
-): Promise<Map<string, Sample[]>> {
+): Promise<Map<string, LoopSample[]>> {
   const run = (sampler: Sampler | undefined) => sampler && (() => sampler(ms));
   return interleave(rounds * LOOP_ROUNDS, {
     Mutex: run(bare(`Mutex${suffix}`, threads, cpus)),
@@ -31,10 +31,10 @@ function sampleLocks(
   });
 }
 
-const shareOf = (samples: Sample[], pick: (...ops: number[]) => number): string =>
+const shareOf = (samples: LoopSample[], pick: (...ops: number[]) => number): string =>
   formatPercent(median(samples.map(({ ops }) => pick(...ops) / sum(ops))));
 
-function showLongestWaits(timed: Map<string, Sample[]>): void {
+function showLongestWaits(timed: Map<string, LoopSample[]>): void {
   const waitsOf = (name: string): number[] | undefined =>
     timed.get(name)?.map(({ longestWaitMs }) => longestWaitMs);
   const [ours, go] = [waitsOf('Mutex')!, waitsOf('Go sync.Mutex')];

@@ -33,7 +33,7 @@ import { MAIN } from '../processes.js';
 import { rateOf } from '../sample.js';
 
 type Rate = () => Promise<number>;
-type Run = (fields: object) => Promise<RunResult>;
+type RunRedisJob = (fields: object) => Promise<RunResult>;
 
 const run = promisify(execFile);
 
@@ -81,7 +81,7 @@ async function redisBenchmark(socket: string, batch: number): Promise<Rate | und
 }
 
 async function againstBare(
-  runJob: Run,
+  runJob: RunRedisJob,
   socket: string,
   { cpus, rounds, ms: loopMs }: Bench,
 ): Promise<void> {
@@ -136,7 +136,7 @@ async function againstBare(
 }
 
 /** What the queue would feel, if it shared the Redis. */
-async function besideTheHeaviest(runJob: Run, socket: string): Promise<void> {
+async function besideTheHeaviest(runJob: RunRedisJob, socket: string): Promise<void> {
   const other = new Redis(socket);
   const { askingClients: clients, redisInFlight } = LIMITS;
   const rows: string[][] = [];
@@ -176,7 +176,7 @@ export async function redis(bench: Bench): Promise<void> {
   const engine = new Engine({ cores: cpus.length });
   await withTemporaryRedis(async (socket) => {
     const target = { ...redisAddress(socket), from: 'private' as const };
-    const runJob: Run = (fields) =>
+    const runJob: RunRedisJob = (fields) =>
       engine.run(parseSpec(fields) as EngineSpec, {
         cpus,
         redis: { target, id: randomUUID() },

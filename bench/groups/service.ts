@@ -59,7 +59,7 @@ async function loneTrips(rounds: number, bare: Running, ours: Running): Promise<
   );
 }
 
-export async function service({ rounds }: Bench): Promise<void> {
+export async function benchService({ rounds }: Bench): Promise<void> {
   const collector = await startCollector();
   const stacks = {
     [BARE]: await startBare(),

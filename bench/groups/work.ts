@@ -13,12 +13,12 @@ import { rateOf } from '../sample.js';
 /** Two curves have one shape if, wherever there is work, neither is this many times the other. */
 const MOST_APART = 1.5;
 
-type Run = <Result>(spec: object) => Promise<Result>;
+type RunSpec = <Result>(spec: object) => Promise<Result>;
 
-const rateFor = (run: Run, durationMs: number, fields: object) => async (): Promise<number> =>
+const rateFor = (run: RunSpec, durationMs: number, fields: object) => async (): Promise<number> =>
   (await run<RunResult>({ kind: 'counter', durationMs, ...fields })).opsPerSecond;
 
-async function calibration(run: Run, { rounds, ms }: Bench): Promise<void> {
+async function calibration(run: RunSpec, { rounds, ms }: Bench): Promise<void> {
   const rows: string[][] = [];
   for (const runtime of ['js', 'wasm']) {
     const alone = rateFor(run, ms, { runtime, threads: 1, workNs: 4000 });
@@ -42,7 +42,7 @@ async function calibration(run: Run, { rounds, ms }: Bench): Promise<void> {
   show('Calibrated work', ['', 'median (95%)', 'target', ''], rows);
 }
 
-async function curves(run: Run, { cpus, rounds, ms }: Bench, strategy: string): Promise<void> {
+async function curves(run: RunSpec, { cpus, rounds, ms }: Bench, strategy: string): Promise<void> {
   const { workSweep = [] } = parseSpec({ preset: 'real-work' }) as CompareSpec;
   const rows: string[][] = [];
   for (const workNs of workSweep) {
@@ -79,7 +79,7 @@ async function curves(run: Run, { cpus, rounds, ms }: Bench, strategy: string): 
 export async function work(bench: Bench): Promise<void> {
   const { cpus } = bench;
   const engine = new Engine({ cores: cpus.length });
-  const run = ((spec) => engine.run(parseSpec(spec) as EngineSpec, { cpus })) as Run;
+  const run = ((spec) => engine.run(parseSpec(spec) as EngineSpec, { cpus })) as RunSpec;
   await calibration(run, bench);
   for (const strategy of ['atomic', 'mutex']) await curves(run, bench, strategy);
   await engine.close();

@@ -19,15 +19,15 @@ export const selfComparisons = (module: string): Subjects => ({
   module: [module, '--against', module],
 });
 
-interface Answer {
+interface ClaimedVerdict {
   verdict: string;
   reason: string;
   p: number | null;
 }
 
 /** Each comparison may have several answers, and any of them can be a false claim. */
-export function claimsRow(name: string, comparisons: Answer[][]): string[] {
-  const count = (isSo: (answer: Answer) => boolean): number =>
+export function claimsRow(name: string, comparisons: ClaimedVerdict[][]): string[] {
+  const count = (isSo: (answer: ClaimedVerdict) => boolean): number =>
     countOf(comparisons, (answers) => answers.some(isSo));
   const claims = count(({ verdict }) => verdict !== 'same');
   return [
@@ -41,7 +41,7 @@ export function claimsRow(name: string, comparisons: Answer[][]): string[] {
 }
 
 /** `count` diffs of a subject's runs with the runs that came next, `size` runs a side. */
-export function diffsOf(trials: Trial[], size: number, count: number): Answer[][] {
+export function diffsOf(trials: Trial[], size: number, count: number): ClaimedVerdict[][] {
   if (trials.length < 2 * size) return [];
   const side = (first: number): Side => ({
     name: '',

@@ -32,7 +32,7 @@ function checkAsFlags(request: object): void {
   }
 }
 
-export async function advise({
+export async function adviseCommand({
   needs = 'total',
   across,
   rounds,

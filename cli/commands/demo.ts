@@ -1,5 +1,5 @@
-import { Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/output/format.js';
+import { ServiceClient } from '../../lib/jobs/client.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import { PRESETS } from '../../lib/jobs/spec/presets.js';
 import { describeProgress } from '../../lib/jobs/output/wording.js';
 import { formatResult } from '../output/result.js';
@@ -9,7 +9,7 @@ const HEADLINES = ['false-sharing', 'mutex-vs-atomic', 'sum'];
 
 /** Runs the headline comparisons through the API. The service goes on whatever becomes of them. */
 export async function showDemo(url: string, token: string | undefined): Promise<void> {
-  const client = new Client(url, token);
+  const client = new ServiceClient(url, token);
   const progress = new ProgressLine();
   try {
     for (const preset of HEADLINES) {
@@ -19,11 +19,11 @@ export async function showDemo(url: string, token: string | undefined): Promise<
       progress.clear();
       console.log(`\n${paint('bold', wrap(`${preset}: ${PRESETS[preset]!.description}`))}\n`);
       const isShown = result?.kind === 'compare';
-      console.log(isShown ? formatResult(result) : printable(error?.message ?? state));
+      console.log(isShown ? formatResult(result) : withoutControls(error?.message ?? state));
     }
   } catch (error) {
     progress.clear();
-    console.error(printable(`The demo stopped: ${(error as Error).message}`));
+    console.error(withoutControls(`The demo stopped: ${(error as Error).message}`));
   }
   console.log();
 }

@@ -1,5 +1,5 @@
-import type { Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/output/format.js';
+import type { ServiceClient } from '../../lib/jobs/client.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import { parseNamed, refuse } from '../../lib/jobs/input/input-error.js';
 import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/jobs/spec/schemas.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
@@ -10,7 +10,7 @@ import { remoteTester } from '../load/remote.js';
 import type { Planned, Tested, Tester } from '../load/tester.js';
 import { withTemporaryStack } from '../local/temporary-stack.js';
 import { formatLoadReport } from '../output/load-report.js';
-import { ProgressLine, table } from '../output/terminal.js';
+import { ProgressLine, textTable } from '../output/terminal.js';
 import { clientFor } from '../service-client.js';
 
 export interface LoadOptions {
@@ -36,12 +36,12 @@ async function tell({ outcome, links }: Tested, options: LoadOptions): Promise<v
   } else {
     const { scenario, code, message } = outcome;
     if (json) console.log(JSON.stringify({ scenario, passed: false, error: { code, message } }));
-    console.error(printable(`counterlab: ${scenario} did not finish (${code}): ${message}`));
+    console.error(withoutControls(`counterlab: ${scenario} did not finish (${code}): ${message}`));
   }
   for (const [name, link] of Object.entries(links)) {
     // A temporary service's page goes with it.
     if (link && (url !== undefined || name !== 'Page'))
-      console[json ? 'error' : 'log'](printable(`${name}: ${link}`));
+      console[json ? 'error' : 'log'](withoutControls(`${name}: ${link}`));
   }
   if ('passed' in outcome && file !== false) await saveHtml(outcome, file);
 }
@@ -84,7 +84,9 @@ function junitRecorder(file: string | undefined, targets: string[]) {
 export async function load(target: string | undefined, options: LoadOptions): Promise<void> {
   const { url, token, remote, host } = options;
   if (options.list)
-    return console.log(table(listScenarios().map(({ name, description }) => [name, description])));
+    return console.log(
+      textTable(listScenarios().map(({ name, description }) => [name, description])),
+    );
   const targets = target === undefined ? HEADLINES : [target];
   const record = junitRecorder(options.junit, targets);
   if (target === undefined && (options.json || options.report))
@@ -96,7 +98,7 @@ export async function load(target: string | undefined, options: LoadOptions): Pr
   const sources = await Promise.all(targets.map(findScenario));
   const plans = sources.map((source) => ({ source, scenario: scenarioFrom(source, timeScale) }));
 
-  const runOn = async (client: Client): Promise<void> => {
+  const runOn = async (client: ServiceClient): Promise<void> => {
     await checkReachable(client);
     const tester = remote ? remoteTester(client, { timeScale, shards, host }) : testerHere(client);
     await runAll(plans, tester, options, record);

@@ -1,5 +1,5 @@
 import { toCsv } from '../../lib/jobs/output/csv.js';
-import { printable } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import { refuse } from '../../lib/jobs/input/input-error.js';
 import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
 import { requestReader } from '../../loadtest/requests.js';
@@ -15,7 +15,7 @@ import type { Ended } from '../run/here.js';
 import { readTarget } from '../run/target.js';
 
 /** Any other option is a field of the spec. */
-export interface RunOptions extends Record<string, unknown> {
+export interface RunFlags extends Record<string, unknown> {
   url?: string;
   token?: string;
   json?: boolean;
@@ -34,7 +34,7 @@ const levelsIn = (list: string): unknown =>
 
 async function carryOut(
   target: string,
-  { url, token, against, markdown, workSweep, ...flags }: RunOptions,
+  { url, token, against, markdown, workSweep, ...flags }: RunFlags,
   progress: ProgressLine,
 ): Promise<Ended> {
   const changes = requestReader.fields(flags);
@@ -52,7 +52,7 @@ async function carryOut(
 
 export async function run(
   target: string,
-  { json, csv, threshold, ...options }: RunOptions,
+  { json, csv, threshold, ...options }: RunFlags,
 ): Promise<void> {
   if (threshold !== undefined && !isModule(target)) refuse('--threshold', ONLY_FOR_MODULES);
   const gate = gateFor(baselinesIn(options.against ?? ''), threshold);
@@ -61,7 +61,7 @@ export async function run(
   const ended = await carryOut(target, options, progress).finally(() => progress.clear());
 
   const { result, retriedAfter, traceUrl } = ended;
-  if (retriedAfter) console.error(printable(`Retried, after ${retriedAfter.message}`));
+  if (retriedAfter) console.error(withoutControls(`Retried, after ${retriedAfter.message}`));
   const conclusion = result?.kind === 'compare' ? gate?.conclude(result) : undefined;
   const isBroken = result?.kind === 'load' && !result.passed;
   if (!result || isBroken || conclusion?.regressions.length) process.exitCode = 1;
@@ -81,7 +81,7 @@ export async function run(
       paragraphs(
         result.kind === 'load' ? formatLoadReport(result) : formatResult(result),
         conclusion && conclusionLine(conclusion),
-        traceUrl && printable(`Trace: ${traceUrl}`),
+        traceUrl && withoutControls(`Trace: ${traceUrl}`),
       ),
     );
   }

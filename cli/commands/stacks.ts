@@ -18,7 +18,7 @@ import {
 import { clientFor } from '../service-client.js';
 
 /** Threads as they arrive. `notes` is complete once they have all been read. */
-interface Source {
+interface ThreadSupply {
   name: string;
   batches: AsyncIterable<Thread[]> | Thread[][];
   notes: { errors: DumpError[]; unanswered?: SilentProcess[] };
@@ -45,7 +45,7 @@ export async function stacks(
   });
 }
 
-function readInput(file = '-', { json, group }: { json: boolean; group: boolean }): Source {
+function readInput(file = '-', { json, group }: { json: boolean; group: boolean }): ThreadSupply {
   const isStdin = file === '-';
   if (isStdin && process.stdin.isTTY) refuse('', 'give a FILE or --url, or pipe a dump in');
   const name = isStdin ? 'standard input' : printable(file);
@@ -76,7 +76,7 @@ function readInput(file = '-', { json, group }: { json: boolean; group: boolean 
   return { name, batches: batches(), notes: { errors } };
 }
 
-async function askService(url: string, token: string | undefined): Promise<Source> {
+async function askService(url: string, token: string | undefined): Promise<ThreadSupply> {
   const signal = AbortSignal.timeout(SERVICE_TIMEOUT_SECONDS * 1000);
   const answer = await clientFor(url, token)
     .json('/v1/debug/threads?format=json', { signal })
@@ -91,13 +91,16 @@ async function askService(url: string, token: string | undefined): Promise<Sourc
   return { name: url, batches: [answer.threads as Thread[]], notes: { errors: [], unanswered } };
 }
 
-async function gather({ batches }: Source): Promise<Thread[]> {
+async function gather({ batches }: ThreadSupply): Promise<Thread[]> {
   const all: Thread[][] = [];
   for await (const threads of batches) all.push(threads);
   return all.flat();
 }
 
-async function* asText({ name, batches, notes }: Source, group: boolean): AsyncGenerator<string> {
+async function* asText(
+  { name, batches, notes }: ThreadSupply,
+  group: boolean,
+): AsyncGenerator<string> {
   let separator = '';
   for await (const threads of batches) {
     if (threads.length === 0) continue;
@@ -108,7 +111,10 @@ async function* asText({ name, batches, notes }: Source, group: boolean): AsyncG
   if (separator === '') refuse('', noThreadsIn(name));
 }
 
-async function* asJson({ name, batches, notes }: Source, group: boolean): AsyncGenerator<string> {
+async function* asJson(
+  { name, batches, notes }: ThreadSupply,
+  group: boolean,
+): AsyncGenerator<string> {
   // Nothing is written before the first read, which is where a missing file shows.
   const opening = '{"threads":[';
   let isEmpty = true;

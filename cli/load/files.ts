@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { printable } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import { refuse } from '../../lib/jobs/input/input-error.js';
 import type { LoadReport } from '../../lib/jobs/load/report.js';
 import { junitReport, type Unfinished } from '../../loadtest/report/junit.js';
@@ -18,7 +18,7 @@ export async function saveHtml(report: LoadReport, chosen: string | undefined): 
   const stem = `${report.scenario}-${report.startedAt.slice(0, 19)}`.replace(/[^\w-]+/g, '-');
   const file = chosen ?? path.join('reports', `${stem}.html`);
   save('--report', file, (await import('../../loadtest/report/html.js')).htmlReport(report));
-  console.error(printable(`Report: ${file}`));
+  console.error(withoutControls(`Report: ${file}`));
 }
 
 export const saveJunit = (file: string, tests: (LoadReport | Unfinished)[]): void =>

@@ -1,11 +1,11 @@
-import { ServiceError, type Client } from '../../lib/jobs/client.js';
+import { ServiceError, type ServiceClient } from '../../lib/jobs/client.js';
 import { runScenario } from '../../loadtest/run-scenario.js';
 import { describeMoment, type Tester } from './tester.js';
 
 const FIRST_ANSWER_MS = 5000;
 
 /** A wrong address or token should be one clear error, not a test's worth of failed requests. */
-export async function checkReachable(client: Client): Promise<void> {
+export async function checkReachable(client: ServiceClient): Promise<void> {
   const signal = AbortSignal.timeout(FIRST_ANSWER_MS);
   try {
     await (await client.fetch('/v1/presets', { signal, redirect: 'manual' })).body?.cancel();
@@ -20,7 +20,7 @@ export async function checkReachable(client: Client): Promise<void> {
 
 /** This process generates the load. */
 export const testerHere =
-  (client: Client): Tester =>
+  (client: ServiceClient): Tester =>
   async ({ scenario }, signal, show) => ({
     outcome: await runScenario(scenario, client, {
       signal,

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { hasEnded, ServiceError, type Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/output/format.js';
+import { hasEnded, ServiceError, type ServiceClient } from '../../lib/jobs/client.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import type { Job } from '../../lib/jobs/job.js';
 import { describeProgress } from '../../lib/jobs/output/wording.js';
 import { describeMoment, type Tester } from './tester.js';
@@ -15,7 +15,7 @@ function describe(job: Job): string {
 
 /** The service is under load by design, so a poll that fails does not end the test. */
 async function follow(
-  client: Client,
+  client: ServiceClient,
   job: Job,
   signal: AbortSignal,
   show: (line: string) => void,
@@ -38,12 +38,12 @@ async function follow(
 
 /** The service's workers generate the load. `fields` go into the job's spec. */
 export const remoteTester =
-  (client: Client, fields: object): Tester =>
+  (client: ServiceClient, fields: object): Tester =>
   async ({ source, scenario }, signal, show) => {
     const job = await client.submit({ kind: 'load', scenario: source, ...fields });
     const page = job.pageUrl ?? `${client.url}/#/jobs/${encodeURIComponent(job.id)}`;
     show('');
-    console.error(printable(`Watch it at ${page}`));
+    console.error(withoutControls(`Watch it at ${page}`));
     const { state, result, error, traceUrl } = await follow(client, job, signal, show);
     const { code, message } = error ?? { code: state, message: `the job was ${state}` };
     return {

@@ -1,10 +1,15 @@
-import { compact, formatRatio, printable, significant } from '../../lib/jobs/output/format.js';
+import {
+  compact,
+  formatRatio,
+  withoutControls,
+  significant,
+} from '../../lib/jobs/output/format.js';
 import { verdictOf } from '../../lib/jobs/output/wording.js';
 import type { Difference } from '../regression/difference.js';
 import type { Conclusion } from '../regression/threshold.js';
 import { markdownSummary } from './markdown.js';
 import { conclusionLine, header, paragraphs, warningLines } from './result.js';
-import { table, wrap } from './terminal.js';
+import { textTable, wrap } from './terminal.js';
 
 const NUMBER_COLUMNS = [1, 2, 3, 4, 5];
 
@@ -26,7 +31,7 @@ const UNIT = 'Rates are of all threads together.';
 export function formatDifference(difference: Difference, conclusion: Conclusion): string {
   const [head = [], ...rows] = cellsOf(difference);
   return paragraphs(
-    table([header(head), ...rows.map((row) => row.map(printable))], NUMBER_COLUMNS),
+    textTable([header(head), ...rows.map((row) => row.map(withoutControls))], NUMBER_COLUMNS),
     wrap([UNIT, ...difference.notes].join(' ')),
     warningLines(difference.warnings),
     conclusionLine(conclusion),

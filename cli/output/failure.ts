@@ -1,4 +1,4 @@
-import { printable } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import type { Ended } from '../run/here.js';
 import { markdownSummary } from './markdown.js';
 import { paragraphs } from './result.js';
@@ -8,5 +8,7 @@ export function printFailure({ state, error }: Ended, json?: boolean, markdown?:
   const cause = error ? `failed (${error.code}): ${error.message}` : `was ${state}`;
   if (markdown)
     console.log(markdownSummary({ headline: `The job ${cause}`, tables: [], warnings: [] }));
-  console.error(printable(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)));
+  console.error(
+    withoutControls(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)),
+  );
 }

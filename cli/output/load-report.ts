@@ -1,4 +1,4 @@
-import { printable } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import type { LoadReport } from '../../lib/jobs/load/report.js';
 import {
   checkTable,
@@ -9,25 +9,25 @@ import {
   phaseTable,
 } from '../../loadtest/report/tables.js';
 import { findingLines, header, paragraphs, warningLines } from './result.js';
-import { paint, table, wrap } from './terminal.js';
+import { paint, textTable, wrap } from './terminal.js';
 
 function show([head = [], ...rows]: string[][], numberColumns = head.length - 1): string {
   const alignRight = Array.from({ length: numberColumns }, (_, index) => index + 1);
-  const cells = [header(head.map(printable)), ...rows.map((row) => row.map(printable))];
-  return rows.length > 0 ? table(cells, alignRight) : '';
+  const cells = [header(head.map(withoutControls)), ...rows.map((row) => row.map(withoutControls))];
+  return rows.length > 0 ? textTable(cells, alignRight) : '';
 }
 
 export function formatLoadReport(report: LoadReport): string {
   const { scenario, description, passed, warnings, findings } = report;
   return paragraphs(
-    paint('bold', wrap(printable(description ? `${scenario}: ${description}` : scenario))),
+    paint('bold', wrap(withoutControls(description ? `${scenario}: ${description}` : scenario))),
     show(phaseTable(report)),
     show(coreTable(report)),
     show(cleanTable(report)),
     show(outcomeTable(report), 1),
     show(generatorTable(report)),
     // A job goes to the API by the workers' own way, and not through a proxy in --url.
-    report.generators && printable(`The workers sent the load to ${report.url}.`),
+    report.generators && withoutControls(`The workers sent the load to ${report.url}.`),
     show(checkTable(report), 2),
     warningLines(warnings),
     findingLines(findings),

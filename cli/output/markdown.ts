@@ -1,5 +1,5 @@
 // GitHub's Markdown, for a pull request's summary. Everything given to it is plain text.
-import { printable } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import type { Warning } from '../../lib/jobs/result/results.js';
 
 export interface Table {
@@ -10,7 +10,7 @@ export interface Table {
   note?: string;
 }
 
-interface Summary {
+interface MarkdownPage {
   headline?: string;
   paragraphs?: string[];
   code?: string;
@@ -31,7 +31,7 @@ const escapeWord = (word: string): string =>
     .join('');
 
 const escape = (text: string): string =>
-  printable(text)
+  withoutControls(text)
     .trim()
     .split(/\s+/)
     .map(escapeWord)
@@ -54,7 +54,7 @@ const codeBlock = (code: string): string =>
   code
     .trimEnd()
     .split('\n')
-    .map((line) => `    ${printable(line)}`.trimEnd())
+    .map((line) => `    ${withoutControls(line)}`.trimEnd())
     .join('\n');
 
 export const markdownSummary = ({
@@ -64,7 +64,7 @@ export const markdownSummary = ({
   tables,
   warnings,
   findings = [],
-}: Summary): string =>
+}: MarkdownPage): string =>
   [
     headline && `**${escape(headline)}**`,
     ...paragraphs.map(escape),

@@ -6,7 +6,7 @@ import {
   formatPercent,
   formatRate,
   plural,
-  printable,
+  withoutControls,
   significant,
 } from '../../lib/jobs/output/format.js';
 import type {
@@ -30,7 +30,7 @@ import {
 import type { Conclusion } from '../regression/threshold.js';
 import { comparisonTable, furtherTables } from './comparison.js';
 import { curveOf } from './curve.js';
-import { bar, columnsOf, paint, table, widthOf, wrap } from './terminal.js';
+import { bar, columnsOf, paint, textTable, widthOf, wrap } from './terminal.js';
 
 const WIDEST_BAR = 24;
 
@@ -43,13 +43,13 @@ export function tableWithBars(
   alignRight: number[],
   title = '',
 ): string {
-  const used = Math.max(...table(rows, alignRight).split('\n').map(widthOf));
+  const used = Math.max(...textTable(rows, alignRight).split('\n').map(widthOf));
   const width = Math.min(WIDEST_BAR, Math.max(8, columnsOf() - used - 2));
   const bars = [
     paint('dim', title),
     ...values.map((value) => paint('cyan', bar(value, Math.max(...values), width))),
   ];
-  return table(
+  return textTable(
     rows.map((row, index) => [...row, bars[index]!]),
     alignRight,
   );
@@ -57,33 +57,35 @@ export function tableWithBars(
 
 export const warningLines = (warnings: Warning[]): string =>
   warnings
-    .map(({ code, message }) => paint('yellow', wrap(printable(`${code}: ${message}`), '! ')))
+    .map(({ code, message }) => paint('yellow', wrap(withoutControls(`${code}: ${message}`), '! ')))
     .join('\n');
 
 export const findingLines = (findings: string[]): string =>
-  findings.map((finding) => wrap(printable(finding), '• ')).join('\n');
+  findings.map((finding) => wrap(withoutControls(finding), '• ')).join('\n');
 
 export const paragraphs = (...parts: (string | false | undefined)[]): string =>
   parts.filter(Boolean).join('\n\n');
 
 export function conclusionLine({ regressions, sentence }: Conclusion): string {
-  const line = wrap(printable(sentence));
+  const line = wrap(withoutControls(sentence));
   return regressions.length > 0 ? paint('red', line) : line;
 }
 
 const painted = ([head = [], ...rows]: string[][]): string[][] => [
-  header(head.map(printable)),
-  ...rows.map((row) => row.map(printable)),
+  header(head.map(withoutControls)),
+  ...rows.map((row) => row.map(withoutControls)),
 ];
 
 const withNote = (text: string, note = ''): string =>
-  note ? `${text}\n${paint('dim', wrap(printable(note)))}` : text;
+  note ? `${text}\n${paint('dim', wrap(withoutControls(note)))}` : text;
 
 const CURVE_NOTE =
   'Each curve is one rate over another, by the work between operations. An upright line is a 95% interval.';
 
 function curves({ gaps }: CompareResult): string | undefined {
-  const drawn = gaps?.map((gap) => `${paint('bold', printable(gapTitle(gap)))}\n${curveOf(gap)}`);
+  const drawn = gaps?.map(
+    (gap) => `${paint('bold', withoutControls(gapTitle(gap)))}\n${curveOf(gap)}`,
+  );
   return drawn && withNote(paragraphs(...drawn), CURVE_NOTE);
 }
 
@@ -99,7 +101,7 @@ function comparison(result: CompareResult): string {
   const { cells, alignRight, note } = comparisonTable(result);
   const medians = result.variants.map(({ median }) => median);
   const rates = result.gaps
-    ? table(painted(cells), alignRight)
+    ? textTable(painted(cells), alignRight)
     : result.ladder
       ? ladderTable(result.ladder, cells, alignRight)
       : tableWithBars(painted(cells), medians, alignRight);
@@ -107,7 +109,7 @@ function comparison(result: CompareResult): string {
     withNote(rates, note),
     curves(result),
     ...furtherTables(result).map((one) =>
-      withNote(table(painted(one.cells), one.alignRight), one.note),
+      withNote(textTable(painted(one.cells), one.alignRight), one.note),
     ),
   );
 }
@@ -115,11 +117,11 @@ function comparison(result: CompareResult): string {
 /** The code is neither wrapped nor indented, so that it can be copied. */
 const adviceLines = (advice: Advice): string =>
   paragraphs(
-    paint('bold', wrap(printable(adviceHeadline(advice)))),
-    wrap(printable(advice.reason)),
-    wrap(printable(advice.runnerUp.cost)),
+    paint('bold', wrap(withoutControls(adviceHeadline(advice)))),
+    wrap(withoutControls(advice.reason)),
+    wrap(withoutControls(advice.runnerUp.cost)),
     paint('dim', wrap(howToRun(advice))),
-    printable(advice.code).trimEnd(),
+    withoutControls(advice.code).trimEnd(),
   );
 
 function run(result: RunResult): string {
@@ -127,7 +129,7 @@ function run(result: RunResult): string {
   const rows = hosts
     ? hosts.flatMap(({ host, shards, cores }) =>
         cores.map(({ cpu, opsPerSecond }) => ({
-          cells: [printable(host), String(shards), String(cpu ?? '?'), compact(opsPerSecond)],
+          cells: [withoutControls(host), String(shards), String(cpu ?? '?'), compact(opsPerSecond)],
           opsPerSecond,
         })),
       )
@@ -153,7 +155,7 @@ function run(result: RunResult): string {
       [1, 2, 3, 4],
     ),
     wrap(
-      printable(
+      withoutControls(
         `${formatRate(opsPerSecond)} in all, over ${formatMs(elapsedMs)} with ${formatPercent(overlap)} overlap, on ${where}. ${describeCleanRate(result)}This is one run: a comparison gives intervals.`,
       ),
     ),
@@ -166,7 +168,7 @@ function latency({ cpus, roundTripNs }: LatencyResult): string {
     `core ${cpus[index]}`,
     ...row.map((ns) => (ns === null ? '·' : significant(ns))),
   ]);
-  return table(
+  return textTable(
     [header(['round trip, ns', ...cpus.map(String)]), ...rows],
     cpus.map((_, index) => index + 1),
   );
@@ -174,12 +176,12 @@ function latency({ cpus, roundTripNs }: LatencyResult): string {
 
 function lesson({ cases }: LessonResult): string {
   const rows = cases.map(({ name, role, faults, chances }) => [
-    printable(name),
-    printable(role),
+    withoutControls(name),
+    withoutControls(role),
     formatCount(faults),
     formatCount(chances),
   ]);
-  return table([header(['version', '', 'faults', 'chances']), ...rows], [2, 3]);
+  return textTable([header(['version', '', 'faults', 'chances']), ...rows], [2, 3]);
 }
 
 function figures(result: EngineResult): string {
@@ -189,7 +191,7 @@ function figures(result: EngineResult): string {
     case 'fleet':
       return paragraphs(
         ...result.hosts.map(
-          (one) => `${paint('bold', printable(one.host.name))}\n${comparison(one)}`,
+          (one) => `${paint('bold', withoutControls(one.host.name))}\n${comparison(one)}`,
         ),
       );
     case 'run':

@@ -2,11 +2,11 @@
 import { styleText } from 'node:util';
 import stringWidth from 'string-width';
 import wrapAnsi from 'wrap-ansi';
-import { printable } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 
 export type Style = Parameters<typeof styleText>[0];
 
-type Stream = NodeJS.WriteStream;
+type TerminalStream = NodeJS.WriteStream;
 
 const PIPE_COLUMNS = 80;
 /** Longer lines are hard to read, and shorter ones hold no table. */
@@ -14,21 +14,21 @@ const COLUMNS = { least: 40, most: 100 };
 const COLUMN_GAP = '  ';
 
 /** How wide output may be. */
-export function columnsOf(stream: Stream = process.stdout): number {
+export function columnsOf(stream: TerminalStream = process.stdout): number {
   if (!stream.isTTY || !stream.columns) return PIPE_COLUMNS;
   return Math.max(COLUMNS.least, Math.min(COLUMNS.most, stream.columns));
 }
 
-const isTerminal = (stream: Stream): boolean => stream.isTTY && process.env.TERM !== 'dumb';
+const isTerminal = (stream: TerminalStream): boolean => stream.isTTY && process.env.TERM !== 'dumb';
 
-function hasColour(stream: Stream): boolean {
+function hasColour(stream: TerminalStream): boolean {
   const { FORCE_COLOR, NO_COLOR } = process.env;
   if (FORCE_COLOR) return FORCE_COLOR !== '0' && FORCE_COLOR !== 'false';
   return !NO_COLOR && isTerminal(stream);
 }
 
 /** Styles text on a terminal. FORCE_COLOR overrides NO_COLOR, as it does in Node itself. */
-export function paint(style: Style, text: string, stream: Stream = process.stdout): string {
+export function paint(style: Style, text: string, stream: TerminalStream = process.stdout): string {
   return text && hasColour(stream) ? styleText(style, text, { validateStream: false }) : text;
 }
 
@@ -36,7 +36,7 @@ export function paint(style: Style, text: string, stream: Stream = process.stdou
 export const widthOf = (text: string): number => stringWidth(text);
 
 /** Lines up cells, which may be painted. `alignRight` lists column numbers, from 0. */
-export function table(
+export function textTable(
   rows: readonly (readonly string[])[],
   alignRight: readonly number[] = [],
 ): string {
@@ -76,13 +76,13 @@ const ERASE_LINE = '\r\x1b[K';
 export class ProgressLine {
   #shown = '';
 
-  constructor(readonly stream: Stream = process.stderr) {}
+  constructor(readonly stream: TerminalStream = process.stderr) {}
 
   update(text: string): void {
     if (!isTerminal(this.stream)) return;
     // A line that wraps cannot be erased.
     const room = Math.max(1, (this.stream.columns || PIPE_COLUMNS) - 1);
-    const flat = printable(text).replace(/\s/g, ' ');
+    const flat = withoutControls(text).replace(/\s/g, ' ');
     const [line = ''] = wrapAnsi(flat, room, { hard: true, wordWrap: false, trim: false }).split(
       '\n',
     );

@@ -35,7 +35,7 @@ export interface Difference {
   notes: string[];
 }
 
-interface Match extends Ratio {
+interface MatchedReadings extends Ratio {
   name: string;
   before: Reading[];
   after: Reading[];
@@ -48,11 +48,11 @@ function usable(readings: Reading[]): Reading[] {
   return clean.length > 0 ? clean : readings;
 }
 
-const hasSpread = ({ before, after }: Match): boolean =>
+const hasSpread = ({ before, after }: MatchedReadings): boolean =>
   showsDrift(before, after) || ![...before, ...after].some(({ isLone }) => isLone);
 
 function verdictOn(
-  match: Match,
+  match: MatchedReadings,
   threshold: number,
 ): Pick<Change, 'verdict' | 'reason' | 'isSetAside'> {
   const { before, after, ratio, low, high } = match;
@@ -68,7 +68,7 @@ function verdictOn(
   return { verdict: 'same', reason: isSmall ? 'below-min-difference' : 'inconclusive' };
 }
 
-function toChange(match: Match, threshold: number): Change {
+function toChange(match: MatchedReadings, threshold: number): Change {
   const { name, before, after, ratio, low, high, p } = match;
   return {
     name,
@@ -87,7 +87,7 @@ const LONE_RUNS: Warning = {
   message: 'One run against one is an anecdote. Save comparisons, which have intervals.',
 };
 
-function driftNotes(matches: Match[], assumedDrift: number): string[] {
+function driftNotes(matches: MatchedReadings[], assumedDrift: number): string[] {
   const few = matches.filter(({ before, after }) => !showsDrift(before, after));
   if (few.length === 0) return [];
   const isOneEach = few.every(({ before, after }) => before.length + after.length === 2);
@@ -106,7 +106,7 @@ export function differenceOf(old: Side, current: Side, threshold: number): Diffe
   // Whoever sets a lower threshold says that their machine is steadier.
   const assumedDrift = Math.min(threshold, USUAL_DRIFT);
   const matches = correctTogether(
-    names.flatMap((name): Match[] => {
+    names.flatMap((name): MatchedReadings[] => {
       const named = (side: Reading[]): Reading[] => usable(side.filter((one) => one.name === name));
       const [before, after] = [named(olds), named(news)];
       if (before.length === 0 || after.length === 0) return [];

@@ -4,7 +4,7 @@ import { formatPercent } from '../../lib/jobs/output/format.js';
 import { parseNamed } from '../../lib/jobs/input/input-error.js';
 
 /** What is known of one new rate over an old one. */
-export interface Checked {
+export interface RateChange {
   name: string;
   ratio: number;
   low: number | null;
@@ -22,9 +22,9 @@ export const parseThreshold = (given: string): number =>
   parseNamed('--threshold', decimal(0, 99, 'percent'), given);
 
 /** Only a loss that was shown is a regression, so that noise seldom fails a build. */
-export function conclude(checks: Checked[], percent: number): Conclusion {
+export function conclude(checks: RateChange[], percent: number): Conclusion {
   const floor = 1 - percent / 100;
-  const namesOf = (isPicked: (check: Checked) => boolean): string[] =>
+  const namesOf = (isPicked: (check: RateChange) => boolean): string[] =>
     checks.filter(isPicked).map(({ name }) => name);
   const regressions = namesOf(({ verdict, ratio }) => verdict === 'slower' && ratio < floor);
   if (regressions.length > 0)

@@ -1,5 +1,5 @@
-import type { Client } from '../../lib/jobs/client.js';
-import { printable } from '../../lib/jobs/output/format.js';
+import type { ServiceClient } from '../../lib/jobs/client.js';
+import { withoutControls } from '../../lib/jobs/output/format.js';
 import type { Job } from '../../lib/jobs/job.js';
 import { describeProgress } from '../../lib/jobs/output/wording.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
@@ -7,7 +7,7 @@ import type { ProgressLine } from '../output/terminal.js';
 
 /** Ctrl-C cancels the job, which would otherwise keep the fleet's cores. */
 export async function runOnService(
-  client: Client,
+  client: ServiceClient,
   request: unknown,
   progress: ProgressLine,
 ): Promise<Job> {
@@ -35,6 +35,6 @@ export async function runOnService(
       ),
     ({ message }: Error) => `if the service took the job, it may still be running: ${message}`,
   );
-  if (failure) console.error(printable(`counterlab: ${failure}`));
+  if (failure) console.error(withoutControls(`counterlab: ${failure}`));
   process.exit(130);
 }

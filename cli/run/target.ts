@@ -1,9 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { isRecord, quote, refuse } from '../../lib/jobs/input/input-error.js';
+import type { Fields } from '../../lib/jobs/spec/override.js';
 import { KINDS, PRESETS, withChanges } from '../../lib/jobs/spec/presets.js';
 import { requestReader } from '../../loadtest/requests.js';
-
-type Fields = Record<string, unknown>;
 
 async function readSpec(target: string): Promise<unknown> {
   const named = requestReader.fields({ preset: target });

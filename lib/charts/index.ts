@@ -13,4 +13,4 @@ export type { Canvas, Chart } from './figure.js';
 export { heatMap, type HeatMap } from './heat-map.js';
 export { lineChart, type LineChart, type Point, type Series } from './lines.js';
 export { CHART_CSS } from './theme.js';
-export { timeline, type Span, type Timeline } from './timeline.js';
+export { timeline, type TimelineBar, type Timeline } from './timeline.js';

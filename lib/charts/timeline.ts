@@ -2,7 +2,7 @@ import { barX } from '@observablehq/plot';
 import { figure, roomFor, tickFormat, type Canvas, type Chart, type Format } from './figure.js';
 import { toneColor } from './theme.js';
 
-export interface Span {
+export interface TimelineBar {
   lane: string;
   from: number;
   to: number;
@@ -13,7 +13,7 @@ export interface Span {
 export interface Timeline extends Chart {
   lanes: string[];
   series: string[];
-  spans: Span[];
+  spans: TimelineBar[];
   axis: string;
   format: Format;
 }
@@ -44,8 +44,9 @@ export function timeline(chart: Timeline, canvas: Canvas): HTMLElement {
         x1: 'from',
         x2: 'to',
         y: 'lane',
-        fill: (span: Span) => toneColor(span.series),
-        title: (span: Span) => `${series[span.series]}: ${format(span.from)} to ${format(span.to)}`,
+        fill: (span: TimelineBar) => toneColor(span.series),
+        title: (span: TimelineBar) =>
+          `${series[span.series]}: ${format(span.from)} to ${format(span.to)}`,
       }),
     ],
   };

@@ -6,7 +6,7 @@ import { fitToCores } from './advice/fit.js';
 import { timeLimitFailure } from './failure.js';
 import type { RedisJob } from './keepers/redis/target.js';
 import { runLesson } from './lessons/run-lesson.js';
-import { describeHost } from './machine/host.js';
+import { inspectHost } from './machine/host.js';
 import { compare } from './measure/compare.js';
 import type { JobContext } from './measure/context.js';
 import { measureLatency } from './measure/core-latency.js';
@@ -62,7 +62,7 @@ export class Engine {
 
   constructor(options: PoolOptions & { hostName?: string }) {
     this.pool = new Pool(options);
-    this.host = describeHost(options.cores, options.hostName);
+    this.host = inspectHost(options.cores, options.hostName);
   }
 
   /** Rejects with `JobFailure` once every thread of the job has stopped. */

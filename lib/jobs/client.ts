@@ -19,7 +19,7 @@ export class ServiceError extends Error {
 const POLL_SECONDS = 0.5;
 
 /** The HTTP API, for the command line, the load tests and the web page. */
-export class Client {
+export class ServiceClient {
   readonly url: string;
   readonly headers: Record<string, string>;
 

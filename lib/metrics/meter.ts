@@ -1,7 +1,7 @@
 // Feeds an OpenTelemetry meter. Its types are spelt out, so that the API need not be installed.
 import { checkRange } from '../sync/numbers.js';
 import { namesOf, OVERFLOW_WARNING, type Definition } from './definition.js';
-import { OVERFLOWS, type MetricSnapshot, type Reading } from './snapshot.js';
+import { OVERFLOWS, type MetricSnapshot, type MetricReading } from './snapshot.js';
 import type { Catalogue } from './storage/catalogue.js';
 
 type CreateInstrument<Instrument> = (name: string, options: { description: string }) => Instrument;
@@ -23,7 +23,7 @@ export interface MeterOptions {
   readonly cardinalityLimit?: number;
 }
 
-type Read = (name: string, reading: Reading) => MetricSnapshot;
+type Read = (name: string, reading: MetricReading) => MetricSnapshot;
 
 /** OpenTelemetry has no histogram that can be read on demand, so one becomes three counters. */
 function instrumentsFor<Instrument>(

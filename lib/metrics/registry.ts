@@ -14,7 +14,7 @@ import { Counter } from './kinds/counter.js';
 import { Gauge } from './kinds/gauge.js';
 import { Histogram } from './kinds/histogram.js';
 import { MeterFeed, type Meter, type MeterOptions } from './meter.js';
-import { readFamily, readOverflows, type MetricSnapshot, type Reading } from './snapshot.js';
+import { readFamily, readOverflows, type MetricSnapshot, type MetricReading } from './snapshot.js';
 import { Catalogue, type Family } from './storage/catalogue.js';
 import { Cells } from './storage/cells.js';
 import { CONTENT_TYPE, toText } from './text.js';
@@ -171,7 +171,7 @@ export class Registry implements Recoverable {
     return this.#metrics.get(name)!;
   }
 
-  #read(name: string, reading: Reading = {}): MetricSnapshot {
+  #read(name: string, reading: MetricReading = {}): MetricSnapshot {
     if (this.#collectors.get(name)?.() instanceof Promise) {
       throw new TypeError(`${name}: collect must not be async, since a read never waits`);
     }

@@ -19,7 +19,7 @@ export interface MetricSnapshot {
   values: Sample[];
 }
 
-export interface Reading {
+export interface MetricReading {
   /** Later series are read as part of the overflow. */
   readonly mostSeries?: number;
   /** Removed series are read as zero. */
@@ -62,7 +62,7 @@ export function readFamily(
   family: Family,
   cells: Cells,
   defaults: Texts,
-  { mostSeries = Infinity, showsRemoved = false }: Reading,
+  { mostSeries = Infinity, showsRemoved = false }: MetricReading,
 ): MetricSnapshot {
   const { name, help, type, labelNames } = family.definition;
   // A default must not fill in a label that was left out: two series could become one.

@@ -1,7 +1,7 @@
 // The fixed words of the dump format, shared by the printer and the parser.
 
 export const HEADER = 'goroutine ';
-export const LOCKED = 'locked to thread';
+export const LOCKED_TO_THREAD = 'locked to thread';
 export const CREATED_BY = 'created by ';
 export const CREATOR_ID = ' in goroutine ';
 export const ANCESTOR = '[originating from goroutine ';

@@ -1,7 +1,7 @@
 import { median } from './median.js';
 
 /** A stretch of rounds at another level than the rest. `from` and `to` are its first and last. */
-export interface Step {
+export interface LevelStep {
   from: number;
   to: number;
   inside: number;
@@ -22,7 +22,7 @@ const deviationOf = (logs: number[]): number =>
   median(logs.slice(1).map((value, at) => Math.abs(value - logs[at]!)));
 
 /** The longest stretch that lies a step from the level of most rounds. Null rounds are passed over. */
-export function findStep(rates: readonly (number | null)[]): Step | undefined {
+export function findStep(rates: readonly (number | null)[]): LevelStep | undefined {
   const rounds = [...rates.keys()].filter((round) => rates[round] !== null);
   const least = Math.max(LEAST_ROUNDS, Math.ceil(rounds.length * LEAST_SHARE));
   if (rounds.length < 2 * least) return undefined;

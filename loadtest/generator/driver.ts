@@ -10,7 +10,7 @@ import type { Observation } from './tally/tally.js';
 /** Keeps a closed loop from spinning against a service that refuses at once. */
 const PAUSE_AFTER_REFUSAL_MS = 10;
 
-export interface Driven {
+export interface RunningPhase {
   /** Resolves with the phase's length, in seconds, once its last request has ended. */
   settled: Promise<number>;
 }
@@ -28,7 +28,7 @@ export class Driver {
   ) {}
 
   /** Resolves when the phase has nothing more to send, which at a fixed rate is before its answers are in. */
-  async drive(phase: Phase, startsAt: number, observe: Observe): Promise<Driven> {
+  async drive(phase: Phase, startsAt: number, observe: Observe): Promise<RunningPhase> {
     const connections = (this.pool.limit = connectionsAt(this.place, phase.connections));
     const open = new Set<Promise<unknown>>();
     const request: Request = (plannedAt) => {

@@ -1,5 +1,5 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import type { Client } from '../../lib/jobs/client.js';
+import type { ServiceClient } from '../../lib/jobs/client.js';
 import { seededRandom } from '../../lib/stats/random.js';
 import { plannedSeconds, type Scenario } from '../scenario.js';
 import { ConnectionPool } from './http/connection-pool.js';
@@ -85,7 +85,7 @@ async function record(
 /** Connects, warms the service up, and sends this generator's part of a scenario. */
 export async function generate(
   scenario: Scenario,
-  client: Client,
+  client: ServiceClient,
   hooks: GeneratorHooks,
 ): Promise<Generated> {
   const { crew, signal } = hooks;

@@ -7,7 +7,7 @@ import {
   formatPercent,
   significant,
 } from '../../lib/jobs/output/format.js';
-import { OUTCOMES, type Outcome } from '../../lib/jobs/load/outcomes.js';
+import { OUTCOMES, type RequestOutcome } from '../../lib/jobs/load/outcomes.js';
 import type { LoadReport, Summary } from '../../lib/jobs/load/report.js';
 
 export function phaseTable({ phases, overall }: LoadReport): string[][] {
@@ -68,7 +68,7 @@ export const generatorTable = ({ generators = [] }: LoadReport): string[][] => [
 ];
 
 export function outcomeTable({ overall }: LoadReport): string[][] {
-  const seen = (Object.entries(overall.outcomes) as [Outcome, number][]).filter(
+  const seen = (Object.entries(overall.outcomes) as [RequestOutcome, number][]).filter(
     ([, count]) => count > 0,
   );
   return [

@@ -11,7 +11,7 @@ import { causeOf } from '../../lib/platform/log.js';
 import { LOCK_LOST, type AttemptStore } from '../../lib/platform/store/attempt-store.js';
 import type { Ending } from '../../lib/platform/store/endings.js';
 import type { Task } from '../../lib/platform/store/queues.js';
-import type { Lock } from '../../lib/platform/store/task-locks.js';
+import type { TaskLock } from '../../lib/platform/store/task-locks.js';
 import type { CounterRedis } from './counter-redis.js';
 import type { Heartbeat } from './heartbeat.js';
 import type { LoadShard, LoadTools } from './load/run-generator.js';
@@ -19,7 +19,7 @@ import { mergeResults, resultsOfParts, type PartResult } from './parts.js';
 import { ALL_CORES, type Grant, type PrimaryLink } from './primary-link.js';
 import { JobLog, type Instruments } from './telemetry/job-log.js';
 
-type State = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
+type AttemptState = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
 
 /** Why an attempt stops, besides `LOCK_LOST` and `HEAT_SPOILT`. */
 const ENDED = new Error('the job has ended');
@@ -64,7 +64,7 @@ export interface Workshop {
 
 /** One try of a job, or of small jobs together. It owns their lock, cores, count, cancel and spans. */
 export class Attempt {
-  state: State = 'taken';
+  state: AttemptState = 'taken';
   /** Its jobs are small, and it is counted only if it ends well. */
   #isShared = false;
   /** Its jobs, less those that have been cancelled. */
@@ -79,7 +79,7 @@ export class Attempt {
   constructor(
     private readonly shop: Workshop,
     private readonly queueJob: QueueJob<Task>,
-    readonly lock: Lock,
+    readonly lock: TaskLock,
     private readonly follows?: { id: string; failure?: JobError },
   ) {
     const { id, companions = [] } = (this.task = queueJob.data);

@@ -5,7 +5,7 @@ import { LOCK_LOST } from '../../lib/platform/store/attempt-store.js';
 import { closedAmong } from '../../lib/platform/store/endings.js';
 import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
 import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queues.js';
-import { LOCK_LIFE_MS, TaskLocks, type Lock } from '../../lib/platform/store/task-locks.js';
+import { LOCK_LIFE_MS, TaskLocks, type TaskLock } from '../../lib/platform/store/task-locks.js';
 import { Appetite } from './appetite.js';
 import { Attempt, HANDED_BACK, PUT_OFF, type Workshop } from './attempt.js';
 import type { Heartbeat } from './heartbeat.js';
@@ -115,7 +115,7 @@ export class Intake {
     return taker.on('drained', () => appetite.foundEmpty());
   }
 
-  async #attempt(job: QueueJob<Task>, lock: Lock): Promise<PartResult> {
+  async #attempt(job: QueueJob<Task>, lock: TaskLock): Promise<PartResult> {
     try {
       return await new Attempt(this.shop, job, lock).run();
     } catch (reason) {

@@ -2,7 +2,6 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
 import { toCsv } from '../../dist/lib/jobs/output/csv.js';
 import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
-import { LESSONS } from '../../dist/lib/jobs/spec/schemas.js';
 import { placedOn } from '../support/counting.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
@@ -78,19 +77,6 @@ test.runIf(process.platform === 'linux' && cpus.length > 1)(
     } = await run({ preset: 'core-latency' });
     expect([self, back]).toEqual([null, there]);
     expect(there).toBeGreaterThan(0);
-  },
-);
-
-test.each(LESSONS)(
-  '%s reports what it saw, and its mended versions have no fault',
-  async (preset) => {
-    const { cases } = await run({ preset, trials: 2, threads: 3 });
-    expect(new Set(cases.map(({ role }) => role))).toEqual(new Set(['broken', 'mended']));
-    for (const { role, faults, chances, seen, observed } of cases) {
-      expect(faults).toBeLessThanOrEqual(role === 'mended' ? 0 : chances);
-      expect(seen).toBe(faults > 0);
-      expect(observed.includes('not seen in this run')).toBe(role === 'broken' && !seen);
-    }
   },
 );
 

@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { Client } from '../../dist/lib/jobs/client.js';
+import { ServiceClient } from '../../dist/lib/jobs/client.js';
 import { ConnectionPool } from '../../dist/loadtest/generator/http/connection-pool.js';
 import { counterlab } from '../support/cli.js';
 import { after, GOOD, loadOn, scenarioWith, SPEC, startMock } from '../support/mock-service.js';
@@ -130,7 +130,11 @@ test('a request that meets a connection which had just been closed goes on a new
     { eval: true, workerData: closed },
   );
   const [port] = await once(server, 'message');
-  const pool = new ConnectionPool(new Client(`http://127.0.0.1:${port}`), 1, scenarioWith(OPEN));
+  const pool = new ConnectionPool(
+    new ServiceClient(`http://127.0.0.1:${port}`),
+    1,
+    scenarioWith(OPEN),
+  );
   onTestFinished(() => (pool.close(), server.terminate()));
   await pool.open(1);
   await pool.send('{}');

@@ -2,7 +2,7 @@
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Client } from '../../dist/lib/jobs/client.js';
+import { ServiceClient } from '../../dist/lib/jobs/client.js';
 import { Durations } from '../../dist/loadtest/generator/tally/durations.js';
 import { generate } from '../../dist/loadtest/generator/generate.js';
 import { Tally } from '../../dist/loadtest/generator/tally/tally.js';
@@ -24,7 +24,7 @@ async function inShards(urls, fields) {
     });
   const parts = await Promise.all(
     urls.map((url, index) =>
-      generate(scenario, new Client(url), {
+      generate(scenario, new ServiceClient(url), {
         crew: { index, count: urls.length, meet: (note) => meet(index, note) },
         signal: new AbortController().signal,
       }),

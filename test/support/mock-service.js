@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
-import { Client } from '../../dist/lib/jobs/client.js';
+import { ServiceClient } from '../../dist/lib/jobs/client.js';
 import { runScenario } from '../../dist/loadtest/run-scenario.js';
 import { parseScenario } from '../../dist/loadtest/scenario.js';
 
@@ -35,4 +35,6 @@ export const scenarioWith = (fields) =>
   parseScenario({ jobs: [{ spec: SPEC }], ...fields }, 'mock');
 
 export const loadOn = (url, fields) =>
-  runScenario(scenarioWith(fields), new Client(url), { signal: new AbortController().signal });
+  runScenario(scenarioWith(fields), new ServiceClient(url), {
+    signal: new AbortController().signal,
+  });

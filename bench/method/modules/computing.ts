@@ -1,13 +1,13 @@
 import type { CustomCounter } from '../../../lib/engine/custom-counter.js';
 
-export interface State {
+export interface ComputingState {
   cell: Int32Array;
   noise: number;
   steps: number;
 }
 
 /** Each step is a chain of `links` dependent operations, so its time is in proportion to them. */
-export const computingCounter = (links: number): CustomCounter<Int32Array, State> => ({
+export const computingCounter = (links: number): CustomCounter<Int32Array, ComputingState> => ({
   name: 'computing',
   setup({ allocate }) {
     const { memory, byteOffset } = allocate(4);

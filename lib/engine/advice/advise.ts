@@ -23,10 +23,10 @@ import { describeStaleness, isOnThisMachine, isWellSampled } from '../../jobs/ou
 import {
   hasWarning,
   isInconclusive,
-  listOf,
+  namesInProse,
   pairOf,
   tellRatio,
-  type Measured,
+  type MeasuredComparison,
 } from '../findings/evidence.js';
 import { hiddenWaits } from '../findings/waiting.js';
 import { beats, candidateOf, choose, type Choice } from './choose.js';
@@ -36,7 +36,7 @@ import { codeFor } from './code.js';
 const namesOf = (
   variants: VariantResult[],
   tell: (variant: VariantResult) => string = candidateOf,
-): string => listOf(variants.map(tell));
+): string => namesInProse(variants.map(tell));
 
 /** What throughput does not show. */
 const PRICES: Partial<Record<Candidate, string>> = {
@@ -67,10 +67,10 @@ function situationOf(need: Need, { spec }: VariantResult, count: number, across:
     ...(holdNs ? [`${formatNs(holdNs)} inside each add`] : []),
     `${readShare ? formatPercent(readShare) : 'no'} reads`,
   ];
-  return `For ${NEEDS[need].is}, with ${listOf(facts)}`;
+  return `For ${NEEDS[need].is}, with ${namesInProse(facts)}`;
 }
 
-function tellTie(measured: Measured, { chosen, tied, passedOver }: Choice): string[] {
+function tellTie(measured: MeasuredComparison, { chosen, tied, passedOver }: Choice): string[] {
   const isLevel = (one: VariantResult): boolean =>
     pairOf(measured, chosen, one).reason === 'below-min-difference';
   const [level, unclear] = [tied.filter(isLevel), tied.filter((one) => !isLevel(one))];
@@ -94,7 +94,7 @@ function tellTie(measured: Measured, { chosen, tied, passedOver }: Choice): stri
   ];
 }
 
-function standingOf(measured: Measured, found: Choice): string {
+function standingOf(measured: MeasuredComparison, found: Choice): string {
   const { chosen, beaten, tied, unjudged, unfit } = found;
   const name = candidateOf(chosen);
   if (beaten.length + tied.length === 0) {
@@ -119,7 +119,7 @@ function standingOf(measured: Measured, found: Choice): string {
 const lossAt = (ratio: number): string => formatPercent(Math.min(1 - ratio, 0.99));
 
 function runnerUpOf(
-  measured: Measured,
+  measured: MeasuredComparison,
   { chosen, beaten, tied, unjudged, unfit }: Choice,
 ): Advice['runnerUp'] {
   const among = [[...tied, ...beaten], unjudged, unfit].find((some) => some.length > 0)!;
@@ -144,7 +144,7 @@ function runnerUpOf(
   return { strategy, ratio, low, high, cost };
 }
 
-function priceOf(measured: Measured, chosen: VariantResult): string | undefined {
+function priceOf(measured: MeasuredComparison, chosen: VariantResult): string | undefined {
   const { spec, latency } = chosen;
   if (spec.strategy === 'cas' && shapeOf(spec).holdNs)
     return 'An attempt that loses does its work again, so that work must have no side effects.';
@@ -162,7 +162,7 @@ const threadsAskedIn = ({ spec }: VariantResult): number =>
 /** `caveats` say how the measurement may differ from the user's case. */
 type Told = Pick<Advice, 'code'> & { found: Choice; count: number; caveats: (string | false)[] };
 
-function forThreads(need: Need, measured: Measured): Told {
+function forThreads(need: Need, measured: MeasuredComparison): Told {
   const threads = threadsAskedIn(measured.variants[0]!);
   const { cores } = measured.host;
   const found = choose(need, measured, threads > cores);
@@ -181,7 +181,7 @@ function forThreads(need: Need, measured: Measured): Told {
   return { found, count: threads, caveats, code: codeFor(need, choice, threads, Boolean(holds)) };
 }
 
-function forClients(need: Need, measured: Measured, across: Reach): Told {
+function forClients(need: Need, measured: MeasuredComparison, across: Reach): Told {
   const found = choose(need, measured, false, across);
   const { spec, threads = [] } = found.chosen;
   const count = callersOf(spec);
@@ -197,7 +197,11 @@ function forClients(need: Need, measured: Measured, across: Reach): Told {
   return { found, count, caveats, code: codeAcross(need, choice, count) };
 }
 
-export function advise(need: Need, measured: Measured, across: Reach = 'threads'): Advice {
+export function advise(
+  need: Need,
+  measured: MeasuredComparison,
+  across: Reach = 'threads',
+): Advice {
   const { found, count, caveats, code } =
     across === 'threads' ? forThreads(need, measured) : forClients(need, measured, across);
   const { chosen, tied } = found;

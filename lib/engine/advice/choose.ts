@@ -4,7 +4,7 @@ import type { VariantResult } from '../../jobs/result/results.js';
 import { usableSamples } from '../../jobs/result/samples.js';
 import { hasEnough } from '../../stats/level.js';
 import { leadsThroughout } from '../../stats/ratio.js';
-import { pairOf, type Measured } from '../findings/evidence.js';
+import { pairOf, type MeasuredComparison } from '../findings/evidence.js';
 
 const NEED_A_CORE_EACH: Candidate[] = ['spinlock', 'owner'];
 
@@ -24,7 +24,11 @@ export interface Choice {
 export const candidateOf = ({ spec }: VariantResult): Candidate => spec.strategy as Candidate;
 
 /** A choice needs to know who leads, and not by how much, so it asks for less than a verdict does. */
-export function beats(measured: Measured, winner: VariantResult, loser: VariantResult): boolean {
+export function beats(
+  measured: MeasuredComparison,
+  winner: VariantResult,
+  loser: VariantResult,
+): boolean {
   const { minDifference } = measured;
   const { verdict, reason, low } = pairOf(measured, loser, winner);
   if (reason !== 'inconclusive') return verdict === 'faster';
@@ -34,7 +38,12 @@ export function beats(measured: Measured, winner: VariantResult, loser: VariantR
   );
 }
 
-export function choose(need: Need, measured: Measured, isCrowded: boolean, across?: Reach): Choice {
+export function choose(
+  need: Need,
+  measured: MeasuredComparison,
+  isCrowded: boolean,
+  across?: Reach,
+): Choice {
   const order = candidatesOf(need, across);
   const simplestFirst = measured.variants.toSorted(
     (a, b) => order.indexOf(candidateOf(a)) - order.indexOf(candidateOf(b)),

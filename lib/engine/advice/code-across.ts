@@ -1,13 +1,13 @@
 // The same for processes: a whole small program, whose last comment says what it prints.
 import type { Need, RedisCandidate } from '../../jobs/spec/needs.js';
-import { indent, OPS, repeat, sectionFor } from './code.js';
+import { indent, OPS, loopOfOps, sectionFor } from './code.js';
 
 const BATCH = 100;
 
 const lua = (...lines: string[]): string[] => ['const SCRIPT = `', ...indent(lines), '`;'];
 
 const inBatches = (...lines: string[]): string[] =>
-  repeat(...lines).with(0, `for (let op = 1; op <= ${OPS}; op++) {`);
+  loopOfOps(...lines).with(0, `for (let op = 1; op <= ${OPS}; op++) {`);
 
 /** The lines that each process runs. A limit is `max`, and several values are `key` and `bytesKey`. */
 function addsFor(need: Need, choice: RedisCandidate): string[] {
@@ -18,12 +18,12 @@ function addsFor(need: Need, choice: RedisCandidate): string[] {
     : 'const count = Number(await redis.get(key));';
   const pairs = isSeveral ? 'key, count + 1, bytesKey, bytes + 512' : `key, ${next}`;
   const retried = (...lines: string[]): string[] =>
-    repeat('for (let isDone = false; !isDone; ) {', ...indent(lines), '}');
+    loopOfOps('for (let isDone = false; !isDone; ) {', ...indent(lines), '}');
   switch (choice) {
     case 'incr':
       return need === 'value'
-        ? repeat('// No other process gets this one.', 'const id = await redis.incr(key);')
-        : repeat('await redis.incr(key);');
+        ? loopOfOps('// No other process gets this one.', 'const id = await redis.incr(key);')
+        : loopOfOps('await redis.incr(key);');
     case 'pipeline':
       return [
         'let batch = redis.pipeline();',
@@ -50,7 +50,7 @@ function addsFor(need: Need, choice: RedisCandidate): string[] {
         ? [
             ...lua("redis.call('INCR', KEYS[1])", "redis.call('INCRBY', KEYS[2], ARGV[1])"),
             "redis.defineCommand('record', { numberOfKeys: 2, lua: SCRIPT });",
-            ...repeat('await redis.record(key, bytesKey, 512);'),
+            ...loopOfOps('await redis.record(key, bytesKey, 512);'),
           ]
         : [
             ...lua(
@@ -58,7 +58,7 @@ function addsFor(need: Need, choice: RedisCandidate): string[] {
               "return redis.call('INCR', KEYS[1])",
             ),
             "redis.defineCommand('tryAdd', { numberOfKeys: 1, lua: SCRIPT });",
-            ...repeat('await redis.tryAdd(key, max); // 0 at the limit'),
+            ...loopOfOps('await redis.tryAdd(key, max); // 0 at the limit'),
           ];
     case 'watch':
       return retried(
@@ -120,7 +120,7 @@ function ownerProgram(need: Need, processes: number): string {
       WAITING,
       `console.log(${result}`,
     ],
-    repeat("process.send('add');", "const [count] = await once(process, 'message');"),
+    loopOfOps("process.send('add');", "const [count] = await once(process, 'message');"),
   );
 }
 

@@ -15,7 +15,7 @@ interface Recipe {
   use: string[];
 }
 
-export const repeat = (...lines: string[]): string[] =>
+export const loopOfOps = (...lines: string[]): string[] =>
   lines.length === 1
     ? [`for (let op = 0; op < ${OPS}; op++) ${lines[0]}`]
     : [`for (let op = 0; op < ${OPS}; op++) {`, ...indent(lines), '}'];
@@ -61,7 +61,14 @@ function lockOf(name: string, need: Need, ops: number): Recipe {
     prints: result,
     use: [
       `const [lock, values] = [${name}.from(workerData.handle), workerData.values];`,
-      ...repeat('lock.lock();', 'try {', ...indent(lines), '} finally {', '  lock.unlock();', '}'),
+      ...loopOfOps(
+        'lock.lock();',
+        'try {',
+        ...indent(lines),
+        '} finally {',
+        '  lock.unlock();',
+        '}',
+      ),
     ],
   };
 }
@@ -83,7 +90,7 @@ function ownerOf(need: Need, clients: number): Recipe {
       prints: result,
       use: [
         'const baton = Baton.from(workerData);',
-        ...repeat('baton.pass(0); // the request', 'const count = baton.take();'),
+        ...loopOfOps('baton.pass(0); // the request', 'const count = baton.take();'),
       ],
     };
   return {
@@ -97,7 +104,7 @@ function ownerOf(need: Need, clients: number): Recipe {
     prints: result,
     use: [
       'const [requests, replies] = [Channel.from(workerData.requests), Channel.from(workerData.replies)];',
-      ...repeat('requests.send(workerData.thread);', 'const count = replies.receive();'),
+      ...loopOfOps('requests.send(workerData.thread);', 'const count = replies.receive();'),
     ],
   };
 }
@@ -109,18 +116,18 @@ function recipeFor(need: Need, choice: MemoryCandidate, workers: number, holds: 
       return need === 'value'
         ? counterOf(
             'Counter',
-            repeat('// No other thread gets this one.', 'const id = counter.add(1);'),
+            loopOfOps('// No other thread gets this one.', 'const id = counter.add(1);'),
             ops,
           )
-        : counterOf('Counter', repeat('counter.increment();'), ops);
+        : counterOf('Counter', loopOfOps('counter.increment();'), ops);
     case 'per-thread':
-      return counterOf('ThreadCounter', repeat('counter.add(1);'), ops);
+      return counterOf('ThreadCounter', loopOfOps('counter.add(1);'), ops);
     case 'striped':
-      return counterOf('StripedCounter', repeat('counter.add(1);'), ops, String(workers));
+      return counterOf('StripedCounter', loopOfOps('counter.add(1);'), ops, String(workers));
     case 'local':
       return counterOf(
         'Counter',
-        ['let mine = 0;', ...repeat('mine += 1;'), 'counter.add(mine);'],
+        ['let mine = 0;', ...loopOfOps('mine += 1;'), 'counter.add(mine);'],
         ops,
       );
     case 'cas':
@@ -131,18 +138,18 @@ function recipeFor(need: Need, choice: MemoryCandidate, workers: number, holds: 
           '  // Your work goes here. It runs again if the swap loses.',
           `} while (seen < ${ops / 2}n && !counter.compareAndSwap(seen, seen + 1n));`,
         ];
-        return counterOf('Counter', repeat('let seen;', ...attempt), ops / 2);
+        return counterOf('Counter', loopOfOps('let seen;', ...attempt), ops / 2);
       }
       return need === 'limit'
         ? counterOf(
             'BoundedCounter',
-            repeat('counter.tryAdd(1); // false at the limit'),
+            loopOfOps('counter.tryAdd(1); // false at the limit'),
             ops / 2,
             String(ops / 2),
           )
         : counterOf(
             'Counter',
-            repeat(
+            loopOfOps(
               'let id;',
               'do id = counter.load() + 1n;',
               'while (!counter.compareAndSwap(id - 1n, id));',

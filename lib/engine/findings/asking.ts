@@ -4,7 +4,7 @@ import type { VariantResult } from '../../jobs/result/results.js';
 import { callersOf, type RedisSpec } from '../../jobs/spec/spec.js';
 import { strategyOf } from '../../jobs/spec/strategies.js';
 import { describeStaleness } from '../../jobs/output/wording.js';
-import { listOf, type Measured } from './evidence.js';
+import { namesInProse, type MeasuredComparison } from './evidence.js';
 
 /** A thread that ran for this much of its time had next to none left to wait in. */
 const SATURATED = 0.9;
@@ -17,7 +17,7 @@ function retriesIn({ name, spec, retriesPerOp }: VariantResult): string[] {
 }
 
 /** Where tries fail, more clients would only make more of them fail. */
-function clientLimit({ variants }: Measured): string[] {
+function clientLimit({ variants }: MeasuredComparison): string[] {
   const busy = variants.filter(
     ({ spec, cpuShare = 0, shape }) =>
       spec.kind === 'redis' && !strategyOf(spec).repeats && cpuShare >= SATURATED && !shape?.workNs,
@@ -25,11 +25,11 @@ function clientLimit({ variants }: Measured): string[] {
   if (busy.length === 0) return [];
   const least = formatPercent(Math.min(...busy.map(({ cpuShare }) => cpuShare!)));
   return [
-    `In ${listOf(busy.map(({ name }) => name))} a thread of clients ran for ${least} of its time or more, so the limit was Node and ioredis, and not Redis. More threads or hosts may get more from it.`,
+    `In ${namesInProse(busy.map(({ name }) => name))} a thread of clients ran for ${least} of its time or more, so the limit was Node and ioredis, and not Redis. More threads or hosts may get more from it.`,
   ];
 }
 
-export const askingFindings = (measured: Measured): string[] =>
+export const askingFindings = (measured: MeasuredComparison): string[] =>
   [
     measured.variants.flatMap(retriesIn).join(' '),
     ...measured.variants.map(({ name, staleness }) =>

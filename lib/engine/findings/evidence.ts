@@ -5,7 +5,7 @@ import { shapeOf } from '../../jobs/spec/shape.js';
 import type { CompareSpec } from '../../jobs/spec/spec.js';
 import { USUAL_LINE_BYTES } from '../../jobs/output/wording.js';
 
-export type Measured = Pick<
+export type MeasuredComparison = Pick<
   CompareResult,
   'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference' | 'ladder' | 'redis'
 > &
@@ -16,17 +16,18 @@ export type Measured = Pick<
     isThrottled?: boolean;
   };
 
-export const listOf = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
+export const namesInProse = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
 
-export const lineBytes = ({ host }: Measured): number => host.cacheLineBytes ?? USUAL_LINE_BYTES;
+export const lineBytes = ({ host }: MeasuredComparison): number =>
+  host.cacheLineBytes ?? USUAL_LINE_BYTES;
 
-export const hasWarning = ({ warnings }: Measured, code: string): boolean =>
+export const hasWarning = ({ warnings }: MeasuredComparison, code: string): boolean =>
   warnings.some((warning) => warning.code === code);
 
 const OPPOSITE = { faster: 'slower', slower: 'faster', same: 'same' } as const;
 
 /** `b` against `a`, whichever way round the pair was listed. */
-export function pairOf({ pairs }: Measured, a: VariantResult, b: VariantResult): Pair {
+export function pairOf({ pairs }: MeasuredComparison, a: VariantResult, b: VariantResult): Pair {
   const listed = pairs.find((pair) => pair.a === a.name && pair.b === b.name);
   if (listed) return listed;
   const { ratio, low, high, verdict, ...rest } = pairs.find(
@@ -54,7 +55,7 @@ export const NARROW_IT =
 export type Sharing = 'one cell' | 'one line' | 'nothing' | 'unknown';
 
 /** What the threads' cells really had in common. */
-export function sharingOf(measured: Measured, { offsets }: VariantResult): Sharing {
+export function sharingOf(measured: MeasuredComparison, { offsets }: VariantResult): Sharing {
   if (offsets.includes(null)) return 'unknown';
   if (new Set(offsets).size < offsets.length) return 'one cell';
   const lines = new Set(offsets.map((offset) => Math.floor(offset! / lineBytes(measured))));
@@ -63,7 +64,7 @@ export function sharingOf(measured: Measured, { offsets }: VariantResult): Shari
 
 export const cellCountOf = ({ spec }: VariantResult): number => shapeOf(spec).cells ?? 1;
 
-export const ranOnOneCore = ({ host }: Measured, { spec }: VariantResult): boolean =>
+export const ranOnOneCore = ({ host }: MeasuredComparison, { spec }: VariantResult): boolean =>
   host.cores === 1 || spec.threads === 1;
 
 /** The fields in which two variants differ. A stride counts as a layout, and tasks follow threads. */

@@ -4,7 +4,13 @@ import type { Pair, VariantResult } from '../../jobs/result/results.js';
 import { SHAPE_FIELDS } from '../../jobs/spec/shape.js';
 import { strategyOf } from '../../jobs/spec/strategies.js';
 import { askingFindings } from './asking.js';
-import { areBothModules, differences, hasWarning, pairOf, type Measured } from './evidence.js';
+import {
+  areBothModules,
+  differences,
+  hasWarning,
+  pairOf,
+  type MeasuredComparison,
+} from './evidence.js';
 import { explainLadder } from './ladder.js';
 import { pairFindings } from './pair-findings.js';
 import { explainSlots } from './slots.js';
@@ -26,7 +32,7 @@ function jointOf({ verdict, reason }: Pair): keyof typeof JOINTS {
   return reason === 'below-min-difference' ? '≈' : '?';
 }
 
-function ranking(measured: Measured, fastestFirst: VariantResult[]): string {
+function ranking(measured: MeasuredComparison, fastestFirst: VariantResult[]): string {
   const joints = fastestFirst
     .slice(1)
     .map((variant, place) => jointOf(pairOf(measured, variant, fastestFirst[place]!)));
@@ -38,7 +44,7 @@ function ranking(measured: Measured, fastestFirst: VariantResult[]): string {
   return `Cheapest first: ${steps.join('')}.${key.join('')}`;
 }
 
-function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
+function advice(measured: MeasuredComparison, fastestFirst: VariantResult[]): string[] {
   const safe = fastestFirst.filter(({ spec }) => !strategyOf(spec).lossy);
   const [best, last] = [safe[0], safe.at(-1)];
   if (!best || !last || best === last || !differences(best, last).includes('strategy')) return [];
@@ -80,10 +86,10 @@ function advice(measured: Measured, fastestFirst: VariantResult[]): string[] {
   ];
 }
 
-const fastestFirstIn = ({ variants }: Measured): VariantResult[] =>
+const fastestFirstIn = ({ variants }: MeasuredComparison): VariantResult[] =>
   variants.toSorted((a, b) => b.median - a.median);
 
-function explainVariants(measured: Measured): Explained {
+function explainVariants(measured: MeasuredComparison): Explained {
   const [baseline, ...others] = measured.variants;
   const fastestFirst = fastestFirstIn(measured);
   const told =
@@ -104,7 +110,7 @@ function explainVariants(measured: Measured): Explained {
   };
 }
 
-function caveats(measured: Measured): string[] {
+function caveats(measured: MeasuredComparison): string[] {
   const lossy = measured.variants.filter(({ spec }) => strategyOf(spec).lossy);
   const losses = lossy.map(({ name, spec, lostShare }) =>
     lostShare > 0
@@ -123,7 +129,7 @@ function caveats(measured: Measured): string[] {
   ];
 }
 
-function whyNoVerdict(measured: Measured): string {
+function whyNoVerdict(measured: MeasuredComparison): string {
   if (hasWarning(measured, 'too-short') && !hasWarning(measured, 'disturbed'))
     return 'No verdict: the rounds ended before the threads had run together. Give each round more work, or leave ops and limit out.';
   const [cause, remedy] = measured.isThrottled
@@ -132,7 +138,7 @@ function whyNoVerdict(measured: Measured): string {
   return `No verdict: ${cause}, and too few rounds had every thread on its core for long enough. A thread that is off its core fights over nothing, which hides the cost of sharing. ${remedy}, or make the rounds longer.`;
 }
 
-export function explain(measured: Measured): Explained {
+export function explain(measured: MeasuredComparison): Explained {
   const explained =
     explainLadder(measured) ??
     explainWorkSweep(measured) ??

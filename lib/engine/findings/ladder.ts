@@ -3,21 +3,21 @@ import { formatCost, formatCount, significant } from '../../jobs/output/format.j
 import type { Rung, VariantResult } from '../../jobs/result/results.js';
 import { strategyOf } from '../../jobs/spec/strategies.js';
 import { isOnThisMachine } from '../../jobs/output/wording.js';
-import { listOf, pairOf, type Measured } from './evidence.js';
+import { namesInProse, pairOf, type MeasuredComparison } from './evidence.js';
 import type { Explained } from './sweeps.js';
 
-type Placed = Rung & { variant: VariantResult };
+type MeasuredRung = Rung & { variant: VariantResult };
 
 /** What an add costs in `to`, over what it costs in `from`. */
-interface Step {
-  from: Placed;
-  to: Placed;
+interface RungStep {
+  from: MeasuredRung;
+  to: MeasuredRung;
   ratio: number;
   low: number;
   high: number;
 }
 
-function stepOf(measured: Measured, from: Placed, to: Placed): Step {
+function stepOf(measured: MeasuredComparison, from: MeasuredRung, to: MeasuredRung): RungStep {
   const { ratio, low, high } = pairOf(measured, to.variant, from.variant);
   const callers = to.callers / from.callers;
   return { from, to, ratio: ratio * callers, low: low * callers, high: high * callers };
@@ -26,10 +26,10 @@ function stepOf(measured: Measured, from: Placed, to: Placed): Step {
 const rounded = (ratio: number): string =>
   ratio < 1000 ? significant(ratio) : formatCount(Number(ratio.toPrecision(2)));
 
-const tell = ({ ratio, low, high }: Step): string =>
+const tell = ({ ratio, low, high }: RungStep): string =>
   `${rounded(ratio)}× as much (95%: ${rounded(low)} to ${rounded(high)})`;
 
-function largestStep(steps: Step[]): string[] {
+function largestStep(steps: RungStep[]): string[] {
   const step = steps.reduce((a, b) => (b.ratio > a.ratio ? b : a));
   if (steps.length < 2 || step.low <= 1) return [];
   const [from, to] = [strategyOf(step.from.variant.spec), strategyOf(step.to.variant.spec)];
@@ -42,7 +42,7 @@ function largestStep(steps: Step[]): string[] {
   ];
 }
 
-function outOfOrder(step: Step): string[] {
+function outOfOrder(step: RungStep): string[] {
   const { from, to, low, high } = step;
   if (low > 1) return [];
   if (high >= 1)
@@ -54,10 +54,10 @@ function outOfOrder(step: Step): string[] {
   return [`${to.name} is cheaper than ${from.name} here: it costs ${tell(step)}.${why}`];
 }
 
-export function explainLadder(measured: Measured): Explained | undefined {
+export function explainLadder(measured: MeasuredComparison): Explained | undefined {
   const { ladder, variants, redis } = measured;
   if (!ladder) return undefined;
-  const all = ladder.map((rung, at): Placed => ({ ...rung, variant: variants[at]! }));
+  const all = ladder.map((rung, at): MeasuredRung => ({ ...rung, variant: variants[at]! }));
   const rungs = all.filter(({ isSpoilt }) => !isSpoilt);
   const spoilt = all.filter(({ isSpoilt }) => isSpoilt).map(({ name }) => name);
   const findings: string[] = [];
@@ -73,7 +73,7 @@ export function explainLadder(measured: Measured): Explained | undefined {
   }
   if (spoilt.length > 0)
     findings.push(
-      `The machine was too busy to measure ${listOf(spoilt)}. Run it again when it is idle.`,
+      `The machine was too busy to measure ${namesInProse(spoilt)}. Run it again when it is idle.`,
     );
   if (redis) {
     const way = isOnThisMachine(redis)

@@ -15,24 +15,28 @@ import {
   ranOnOneCore,
   sharingOf,
   tellRatio,
-  type Measured,
+  type MeasuredComparison,
 } from './evidence.js';
 import { whyReadsCost, whyShape, whyWorkHides } from './shapes.js';
 
 const CLOSE_RACE = 1.5;
 
-const isContended = (measured: Measured, variant: VariantResult): boolean =>
+const isContended = (measured: MeasuredComparison, variant: VariantResult): boolean =>
   ['one cell', 'one line'].includes(sharingOf(measured, variant)) &&
   !ranOnOneCore(measured, variant);
 
-function whyLineMoves(measured: Measured, slow: VariantResult): string {
+function whyLineMoves(measured: MeasuredComparison, slow: VariantResult): string {
   return sharingOf(measured, slow) === 'one cell'
     ? `In ${slow.name} all threads write to one cell, so the cores keep taking its cache line from each other.`
     : `In ${slow.name} each thread has its own cell, but the cells lie in one ${lineBytes(measured)}-byte cache line, which only one core at a time can write. The cores keep taking it from each other: that is false sharing.`;
 }
 
 /** People expect a lock to be far slower than an atomic add, so a close race needs explaining. */
-function whyMutexKeepsUp(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+function whyMutexKeepsUp(
+  measured: MeasuredComparison,
+  a: VariantResult,
+  b: VariantResult,
+): string[] {
   const [mutex, other] = a.spec.strategy === 'mutex' ? [a, b] : [b, a];
   const isRace =
     !isShaped(mutex.spec) &&
@@ -46,7 +50,11 @@ function whyMutexKeepsUp(measured: Measured, a: VariantResult, b: VariantResult)
   ];
 }
 
-function whyStrategy(measured: Measured, fast: VariantResult, slow: VariantResult): string[] {
+function whyStrategy(
+  measured: MeasuredComparison,
+  fast: VariantResult,
+  slow: VariantResult,
+): string[] {
   const areBothPrivate = strategyOf(fast.spec).private && strategyOf(slow.spec).private;
   const loopOf = ({ spec }: VariantResult): string =>
     `${spec.runtime} ${strategyOf(spec).loop ?? spec.strategy}`;
@@ -73,7 +81,7 @@ function whyStrategy(measured: Measured, fast: VariantResult, slow: VariantResul
 }
 
 /** A cause is given only where the two variants differ in a way that could be it. */
-function why(measured: Measured, fast: VariantResult, slow: VariantResult): string[] {
+function why(measured: MeasuredComparison, fast: VariantResult, slow: VariantResult): string[] {
   const changed = differences(fast, slow);
   if (changed.length === 0)
     return ['The two have the same spec, so this difference is chance or interference.'];
@@ -108,7 +116,7 @@ function why(measured: Measured, fast: VariantResult, slow: VariantResult): stri
 }
 
 /** Where theory expects a gap and there is none, says what could have hidden it. */
-function whyNoGap(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+function whyNoGap(measured: MeasuredComparison, a: VariantResult, b: VariantResult): string[] {
   if (isShaped(a.spec) || isShaped(b.spec)) return whyWorkHides(measured, a, b);
   const sharing = [sharingOf(measured, a), sharingOf(measured, b)];
   if (differences(a, b).join() !== 'layout') return whyMutexKeepsUp(measured, a, b);
@@ -128,7 +136,11 @@ function whyNoGap(measured: Measured, a: VariantResult, b: VariantResult): strin
   ];
 }
 
-export function pairFindings(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+export function pairFindings(
+  measured: MeasuredComparison,
+  a: VariantResult,
+  b: VariantResult,
+): string[] {
   const [slow, fast] = pairOf(measured, a, b).ratio >= 1 ? [a, b] : [b, a];
   const pair = pairOf(measured, slow, fast);
   switch (pair.reason) {

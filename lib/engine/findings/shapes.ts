@@ -4,18 +4,25 @@ import type { VariantResult } from '../../jobs/result/results.js';
 import { shapeOf } from '../../jobs/spec/shape.js';
 import { strideOf, type CounterSpec } from '../../jobs/spec/spec.js';
 import { strategyOf } from '../../jobs/spec/strategies.js';
-import { cellCountOf, lineBytes, ranOnOneCore, type Measured } from './evidence.js';
+import { cellCountOf, lineBytes, ranOnOneCore, type MeasuredComparison } from './evidence.js';
 
 /** From here on the work is the better part of an operation. */
 const MOSTLY = 0.6;
 
 /** The part of a thread's time that went to its private work. */
-function workShareOf({ host }: Measured, { shape, median, spec, threads }: VariantResult): number {
+function workShareOf(
+  { host }: MeasuredComparison,
+  { shape, median, spec, threads }: VariantResult,
+): number {
   const cores = Math.min(threads?.length ?? spec.threads, host.cores);
   return Math.min(1, ((shape?.workNs?.got ?? 0) * median) / cores / 1e9);
 }
 
-export function whyWorkHides(measured: Measured, a: VariantResult, b: VariantResult): string[] {
+export function whyWorkHides(
+  measured: MeasuredComparison,
+  a: VariantResult,
+  b: VariantResult,
+): string[] {
   const share = Math.min(workShareOf(measured, a), workShareOf(measured, b));
   if (share < MOSTLY) return [];
   return [
@@ -30,14 +37,14 @@ export const whyReadsCost = ({ name, spec }: VariantResult): string[] =>
       ]
     : [];
 
-const isPacked = (measured: Measured, { spec }: VariantResult): boolean => {
+const isPacked = (measured: MeasuredComparison, { spec }: VariantResult): boolean => {
   const stride = strideOf(spec as CounterSpec);
   return stride > 0 && stride < lineBytes(measured);
 };
 
 /** For two variants that differ in `field` alone. */
 export function whyShape(
-  measured: Measured,
+  measured: MeasuredComparison,
   field: string,
   fast: VariantResult,
   slow: VariantResult,

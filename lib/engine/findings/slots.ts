@@ -1,13 +1,13 @@
 // A sum in slots pays twice: for a store to memory at each add, and for false sharing.
 import { formatPercent, significant } from '../../jobs/output/format.js';
 import type { VariantResult } from '../../jobs/result/results.js';
-import { differences, pairOf, sharingOf, tellRatio, type Measured } from './evidence.js';
+import { differences, pairOf, sharingOf, tellRatio, type MeasuredComparison } from './evidence.js';
 import { pairFindings } from './pair-findings.js';
 
 const nsEach = ({ median, spec }: VariantResult): number => (spec.threads * 1e9) / median;
 
 function costOf(
-  measured: Measured,
+  measured: MeasuredComparison,
   what: string,
   slow: VariantResult,
   fast: VariantResult,
@@ -19,7 +19,7 @@ function costOf(
   return `A number costs ${significant(nsEach(slow) - nsEach(fast))} ns more for ${what}: ${told}.`;
 }
 
-export function explainSlots(measured: Measured): string[] | undefined {
+export function explainSlots(measured: MeasuredComparison): string[] | undefined {
   const { variants } = measured;
   const slotsWith = (sharing: string): VariantResult | undefined =>
     variants.find((one) => one.spec.strategy === 'slots' && sharingOf(measured, one) === sharing);

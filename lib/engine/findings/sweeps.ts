@@ -10,7 +10,7 @@ import {
   ranOnOneCore,
   sharingOf,
   tellRatio,
-  type Measured,
+  type MeasuredComparison,
 } from './evidence.js';
 
 export type Explained = Pick<CompareResult, 'findings' | 'sweep' | 'interferenceBytes' | 'gaps'>;
@@ -19,7 +19,7 @@ const strideOf = ({ spec }: VariantResult): number | undefined =>
   'stride' in spec ? spec.stride : undefined;
 
 function inconclusiveStrides(
-  measured: Measured,
+  measured: MeasuredComparison,
   doubtful: VariantResult[],
   widest: VariantResult,
 ): string {
@@ -27,7 +27,7 @@ function inconclusiveStrides(
   return `Whether any cost remains at ${doubtful.map(strideOf).join(', ')} bytes is inconclusive: ${strideOf(widest)} bytes could be up to ${formatRatio(most)} as fast. ${NARROW_IT}`;
 }
 
-export function explainStrides(measured: Measured): Explained | undefined {
+export function explainStrides(measured: MeasuredComparison): Explained | undefined {
   const { variants } = measured;
   const strides = new Set(variants.map(strideOf));
   const onlyStrideDiffers = variants
@@ -79,7 +79,7 @@ export function explainStrides(measured: Measured): Explained | undefined {
   return { sweep: 'stride', interferenceBytes: bytes, findings };
 }
 
-function seriesFindings(measured: Measured, series: VariantResult[]): string[] {
+function seriesFindings(measured: MeasuredComparison, series: VariantResult[]): string[] {
   const [first, last] = [series[0]!, series.at(-1)!];
   const full = series.findLast(({ spec }) => spec.threads <= measured.host.cores) ?? first;
   const label = `${first.spec.strategy}, ${layoutOf(first.spec)}`;
@@ -109,7 +109,7 @@ function seriesFindings(measured: Measured, series: VariantResult[]): string[] {
   return findings;
 }
 
-export function explainScaling(measured: Measured): Explained | undefined {
+export function explainScaling(measured: MeasuredComparison): Explained | undefined {
   const { variants } = measured;
   const isAlike = (a: VariantResult, b: VariantResult): boolean =>
     differences(a, b).every((field) => field === 'threads');

@@ -4,13 +4,13 @@ import type { VariantResult } from '../../jobs/result/results.js';
 import { strategyOf } from '../../jobs/spec/strategies.js';
 import { describeShares, formatLatency, isWellSampled } from '../../jobs/output/wording.js';
 import { sum } from '../../stats/median.js';
-import { hasWarning, sharingOf, type Measured } from './evidence.js';
+import { hasWarning, sharingOf, type MeasuredComparison } from './evidence.js';
 
 /** Less than this is a stray sleep or two. */
 const LEAST_ASLEEP_TOLD = 0.005;
 
 /** A sentence to follow a longest wait, with its space, or nothing. */
-export const hiddenWaits = (measured: Measured): string =>
+export const hiddenWaits = (measured: MeasuredComparison): string =>
   hasWarning(measured, 'disturbed') ? ' The machine was busy, which can hide longer waits.' : '';
 
 function describeWaiting({ name, latency, threads = [] }: VariantResult): string[] {
@@ -29,7 +29,7 @@ function describeWaiting({ name, latency, threads = [] }: VariantResult): string
 }
 
 /** Told only where threads meet at a lock, since that is where a rate can hide a queue. */
-export function waitingFindings(measured: Measured): string[] {
+export function waitingFindings(measured: MeasuredComparison): string[] {
   const meetAtALock = (variant: VariantResult): boolean =>
     strategyOf(variant.spec).locked === true &&
     ['one cell', 'unknown'].includes(sharingOf(measured, variant));

@@ -3,31 +3,31 @@ import { formatCount, formatPercent } from '../../jobs/output/format.js';
 import type { Gap } from '../../jobs/result/results.js';
 import { nameAtLevel } from '../../jobs/spec/work-sweep.js';
 import { findClosing } from '../../stats/closing.js';
-import { hasWarning, NARROW_IT, tellRatio, type Measured } from './evidence.js';
+import { hasWarning, NARROW_IT, tellRatio, type MeasuredComparison } from './evidence.js';
 import type { Explained } from './sweeps.js';
 
-type Point = Gap['points'][number];
+type GapPoint = Gap['points'][number];
 
 const inNs = (ns: number): string => `${formatCount(ns)} ns`;
-const withWork = ({ workNs }: Point): string =>
+const withWork = ({ workNs }: GapPoint): string =>
   workNs === 0 ? 'with no work' : `at ${inNs(workNs)}`;
 
 /** The faster over the slower. */
-const upright = (point: Point): Point =>
+const upright = (point: GapPoint): GapPoint =>
   point.ratio >= 1
     ? point
     : { ...point, ratio: 1 / point.ratio, low: 1 / point.high, high: 1 / point.low };
 
 /** A sweep goes by each level's interval, as its curve does, once it has rounds enough to trust them. */
-const isClear = (point: Point, measured: Measured): boolean =>
+const isClear = (point: GapPoint, measured: MeasuredComparison): boolean =>
   point.reason === 'significant' ||
   (point.reason === 'inconclusive' &&
     upright(point).low > 1 + measured.minDifference &&
     !hasWarning(measured, 'too-few-rounds'));
 
-function gapOf(measured: Measured, [a, b]: string[]): Gap {
+function gapOf(measured: MeasuredComparison, [a, b]: string[]): Gap {
   const { pairs, workSweep, minDifference } = measured;
-  const points = workSweep!.map((workNs): Point => {
+  const points = workSweep!.map((workNs): GapPoint => {
     const { ratio, low, high, p, verdict, reason } = pairs.find(
       (pair) => pair.a === nameAtLevel(a!, workNs) && pair.b === nameAtLevel(b!, workNs),
     )!;
@@ -87,14 +87,14 @@ function whereItCloses(
   return `${winner} gains under ${least} on ${loser} once there is about ${inNs(closesAtNs)} of work between operations (95%: ${formatCount(low)} to ${inNs(high)}).`;
 }
 
-const widestOf = (points: Point[]): Point =>
+const widestOf = (points: GapPoint[]): GapPoint =>
   points.reduce((most, point) => (upright(point).ratio > upright(most).ratio ? point : most));
 
-const tellPoint = ({ a, b }: Gap, point: Point): string =>
+const tellPoint = ({ a, b }: Gap, point: GapPoint): string =>
   `${withWork(point)} ${point.ratio > 1 ? b : a} is ${tellRatio(upright(point))}`;
 
 /** Only `clear` levels count, so that noise is not told as a shape. */
-function howItGoes(gap: Gap, clear: Point[]): string[] {
+function howItGoes(gap: Gap, clear: GapPoint[]): string[] {
   if (clear.length === 0) return [];
   const widest = widestOf(clear);
   const opposite = clear.find(({ ratio }) => ratio > 1 !== widest.ratio > 1);
@@ -116,7 +116,7 @@ function howItGoes(gap: Gap, clear: Point[]): string[] {
 }
 
 /** Left unsaid, a peak with a wide interval would seem to belie the words. */
-function unsurePeak(gap: Gap, clear: Point[], minDifference: number): string[] {
+function unsurePeak(gap: Gap, clear: GapPoint[], minDifference: number): string[] {
   const known = gap.points.filter(({ reason }) => reason !== 'disturbed');
   const peak = known.length > 0 && widestOf(known);
   return peak && !clear.includes(peak) && upright(peak).ratio > 1 + minDifference
@@ -124,7 +124,7 @@ function unsurePeak(gap: Gap, clear: Point[], minDifference: number): string[] {
     : [];
 }
 
-function tellGap(gap: Gap, measured: Measured): string {
+function tellGap(gap: Gap, measured: MeasuredComparison): string {
   const clear = gap.points.filter((point) => isClear(point, measured));
   return [
     whereItCloses(gap, measured.minDifference),
@@ -133,7 +133,7 @@ function tellGap(gap: Gap, measured: Measured): string {
   ].join(' ');
 }
 
-export function explainWorkSweep(measured: Measured): Explained | undefined {
+export function explainWorkSweep(measured: MeasuredComparison): Explained | undefined {
   const gaps = measured.gaps?.map((names) => gapOf(measured, names));
   return gaps && { sweep: 'workNs', gaps, findings: gaps.map((gap) => tellGap(gap, measured)) };
 }

@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JobFailure } from '../failure.js';
-import type { Outcome, Plan } from '../threads/plan.js';
+import type { PlanOutcome, Plan } from '../threads/plan.js';
 import type { Keeper } from './keeper.js';
 
 /** The main thread's side of the process that owns an `ipc` count. */
@@ -38,7 +38,7 @@ export class OwnerProcess implements Keeper {
   }
 
   /** The owner then counts from 0 again. */
-  async collect({ start = 0n }: Plan): Promise<Pick<Outcome, 'total'>> {
+  async collect({ start = 0n }: Plan): Promise<Pick<PlanOutcome, 'total'>> {
     this.#child.send('collect');
     return { total: start + BigInt(await this.#nextMessage<number>()) };
   }

@@ -1,7 +1,7 @@
 // A strategy whose count is kept elsewhere: each client asks for an add, and waits for the answer.
 import type { WorkloadSpec } from '../../jobs/spec/spec.js';
 import type { JobFailure } from '../failure.js';
-import type { Seat, Tally } from './kernel.js';
+import type { Seat, KernelCounts } from './kernel.js';
 
 /** `route` is from the count's keeper, and says how to reach it. */
 export interface AskingSeat<Route> extends Pick<Seat<WorkloadSpec>, 'cell' | 'params'> {
@@ -20,7 +20,7 @@ export interface AskingKernel<Route = unknown, Client = unknown> {
   read(client: Client): Promise<unknown>;
   /** What thread 0 does in place of asking, until every client has closed. */
   serve?(seat: AskingSeat<Route>, onAnswer: () => void): Promise<void>;
-  close(clients: Client[]): Tally | void;
+  close(clients: Client[]): KernelCounts | void;
   /** Closes what this thread has kept open from one run to the next. */
   hangUp?(): void;
   /** Where an error is the keeper's, and no fault of the thread. */

@@ -22,7 +22,7 @@ export interface Seat<Params = unknown, Shared = unknown> {
 }
 
 /** What a thread counted along the way, added up over all threads afterwards. */
-export type Tally = Partial<
+export type KernelCounts = Partial<
   Record<'sum' | 'retries' | 'reads' | 'writes' | 'faults' | 'hot', bigint>
 > & {
   /** Where the thread really wrote, if not at its cell. */
@@ -45,7 +45,7 @@ export interface Kernel<Params = unknown, State = unknown, Shared = unknown> {
   /** What thread 0 does in place of `run`: answers `count` requests. False once the others have closed. */
   serve?(state: State, count: number): boolean;
   /** On each thread, still on the clock. */
-  close?(state: State, carried: bigint): Tally | void;
+  close?(state: State, carried: bigint): KernelCounts | void;
   /** On the main thread: the count, if it is not in the cells. */
   total?(shared: Shared, params: Params): bigint;
 }

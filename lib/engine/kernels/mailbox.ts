@@ -10,13 +10,13 @@ interface Channels {
 
 export type MailboxHandles = Channels | { baton: BatonHandle };
 
-type Answer<State> = (state: State, question: number) => number;
+type Responder<State> = (state: State, question: number) => number;
 
 export interface Mailbox {
   /** Sends a small whole number to the owner, and waits for its answer. */
   ask(question: number): number;
   /** Answers `count` requests. False once every other thread has left. */
-  serve<State>(state: State, answer: Answer<State>, count: number): boolean;
+  serve<State>(state: State, answer: Responder<State>, count: number): boolean;
   leave(): void;
 }
 
@@ -52,7 +52,7 @@ class ForOneClient implements Mailbox {
     return baton.take();
   }
 
-  serve<State>(state: State, answer: Answer<State>, count: number): boolean {
+  serve<State>(state: State, answer: Responder<State>, count: number): boolean {
     const baton = this.#baton;
     for (let served = 0; served < count; served++) {
       const question = baton.take() | 0;
@@ -86,7 +86,7 @@ class ForMany implements Mailbox {
     return this.#replies[this.#thread]!.receive()!;
   }
 
-  serve<State>(state: State, answer: Answer<State>, count: number): boolean {
+  serve<State>(state: State, answer: Responder<State>, count: number): boolean {
     for (let served = 0; served < count && this.#senders > 0; served++) {
       const request = this.#requests.receive()! | 0;
       if (request === GOODBYE) this.#senders--;

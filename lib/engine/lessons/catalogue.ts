@@ -12,7 +12,7 @@ export interface Lesson {
 
 const everyOperation = (threads: number, ops: number): number => threads * ops;
 
-export const LESSONS: Record<LessonSpec['lesson'], Lesson> = {
+export const LESSON_CATALOGUE: Record<LessonSpec['lesson'], Lesson> = {
   'lost-updates': {
     fault: 'increments were lost',
     chances: everyOperation,

@@ -7,8 +7,8 @@ import type { LessonParams } from '../kernels/lessons/lesson-kernel.js';
 import { tallied } from '../measure/check.js';
 import { placementWarnings } from '../measure/trust/conditions.js';
 import type { JobContext } from '../measure/context.js';
-import type { Outcome } from '../threads/plan.js';
-import { LESSONS } from './catalogue.js';
+import type { PlanOutcome } from '../threads/plan.js';
+import { LESSON_CATALOGUE } from './catalogue.js';
 
 /** A few milliseconds for each thread, which is long enough for them to meet. */
 const OPS = 120_000;
@@ -18,9 +18,9 @@ export async function runLesson(
   { team, host, onProgress }: JobContext,
 ): Promise<LessonResult> {
   const { threads, trials } = spec;
-  const lesson = LESSONS[spec.lesson];
+  const lesson = LESSON_CATALOGUE[spec.lesson];
   const shares = Array.from({ length: threads }, () => ({ from: 0, count: OPS }));
-  const outcomes = lesson.versions.map((): Outcome[] => []);
+  const outcomes = lesson.versions.map((): PlanOutcome[] => []);
   for (let trial = 0; trial < trials; trial++) {
     onProgress({ done: trial, total: trials });
     for (const [index, { id, name }] of lesson.versions.entries()) {

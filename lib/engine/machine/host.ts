@@ -3,7 +3,7 @@ import type { Host } from '../../jobs/result/results.js';
 import { cpuQuota } from './quota.js';
 import { readSystemFile } from './system-file.js';
 
-export function describeHost(cores: number, name = hostname()): Host {
+export function inspectHost(cores: number, name = hostname()): Host {
   const lineBytes = readSystemFile('/sys/devices/system/cpu/cpu0/cache/index0/coherency_line_size');
   return {
     name,

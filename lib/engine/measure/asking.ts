@@ -1,10 +1,10 @@
 // What a result says of clients that ask, and of the Redis that they asked.
 import type { RedisServer, Staleness, Warning } from '../../jobs/result/results.js';
 import { sum } from '../../stats/median.js';
-import type { Outcome } from '../threads/plan.js';
+import type { PlanOutcome } from '../threads/plan.js';
 
 /** Nothing, unless the strategy defers its adds and made some. */
-export function stalenessIn(outcomes: Outcome[]): { staleness?: Staleness } {
+export function stalenessIn(outcomes: PlanOutcome[]): { staleness?: Staleness } {
   const all = outcomes.flatMap(({ reports }) => reports.flatMap(({ flushes }) => flushes ?? []));
   const count = sum(all.map((flushes) => flushes.count));
   if (count === 0) return {};
@@ -18,7 +18,7 @@ export function stalenessIn(outcomes: Outcome[]): { staleness?: Staleness } {
 }
 
 /** Near 1, the clients' own thread is the limit. Nothing where CPU time cannot be read. */
-export function clientCpuShareIn(outcomes: Outcome[]): { cpuShare?: number } {
+export function clientCpuShareIn(outcomes: PlanOutcome[]): { cpuShare?: number } {
   const reports = outcomes.map((outcome) => outcome.reports);
   if (reports[0]!.some(({ cpuMs }) => cpuMs === null)) return {};
   const shares = reports[0]!.map((_, thread) => {

@@ -2,19 +2,22 @@ import { readsIn } from '../../jobs/spec/shape.js';
 import { keptToBound, sumBelow, type WorkloadSpec } from '../../jobs/spec/spec.js';
 import { strategyOf } from '../../jobs/spec/strategies.js';
 import { JobFailure } from '../failure.js';
-import type { Tally } from '../kernels/kernel.js';
-import type { Outcome, Plan } from '../threads/plan.js';
+import type { KernelCounts } from '../kernels/kernel.js';
+import type { PlanOutcome, Plan } from '../threads/plan.js';
 
-export interface Checked {
+export interface CheckedTotal {
   total: bigint;
   expected: bigint;
 }
 
-export function tallied({ reports }: Outcome, field: Exclude<keyof Tally, 'byteOffset'>): bigint {
+export function tallied(
+  { reports }: PlanOutcome,
+  field: Exclude<keyof KernelCounts, 'byteOffset'>,
+): bigint {
   return reports.reduce((sum, { tally }) => sum + (tally[field] ?? 0n), 0n);
 }
 
-function totals(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
+function totals(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTotal {
   if (spec.kind === 'state') return { total: outcome.total, expected: tallied(outcome, 'writes') };
   // Where the spec sets the work, the answer comes from the plan and not from what threads claim.
   const done = plan.shares.map(({ from, count }, thread) => ({
@@ -38,7 +41,7 @@ function totals(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
 }
 
 /** Compares a run with the exact answer. Only a lossy strategy may fall short of it. */
-export function check(spec: WorkloadSpec, plan: Plan, outcome: Outcome): Checked {
+export function check(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTotal {
   const { total, expected } = totals(spec, plan, outcome);
   const culprit = (spec.strategy === 'custom' && plan.label) || spec.strategy;
   const fail = (message: string): never => {

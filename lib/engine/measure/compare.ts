@@ -14,7 +14,7 @@ import { sampleInBlocks } from './rounds/blocks.js';
 import { withoutHiddenCosts } from './rounds/hidden-costs.js';
 import { comparePairs } from './rounds/pairs.js';
 import { probeRoundTrip } from './rounds/probe.js';
-import type { Contender, Sample } from './rounds/sample.js';
+import type { Contender, RoundSample } from './rounds/sample.js';
 import { stabilityWarnings } from './rounds/stability.js';
 import { summarise } from './rounds/summary.js';
 import { timeOperations, type TimedRun } from './rounds/waiting.js';
@@ -44,7 +44,7 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const roundTripNs: (number | null)[] = [];
   const beforeRounds = async (): Promise<void> => void roundTripNs.push(await probeRoundTrip(team));
   const timedRuns = specs.map((): TimedRun[] => []);
-  const afterRounds = async (soFar: Sample[][]): Promise<void> => {
+  const afterRounds = async (soFar: RoundSample[][]): Promise<void> => {
     for (const [index, variant] of specs.entries())
       timedRuns[index]!.push(await timeOperations(team, variant, soFar[index]!.at(-1)!.rates));
   };

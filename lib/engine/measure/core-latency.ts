@@ -2,7 +2,7 @@ import { significant } from '../../jobs/output/format.js';
 import type { LatencyResult, Warning } from '../../jobs/result/results.js';
 import type { LatencySpec } from '../../jobs/spec/spec.js';
 import { estimateRate, hasEnough } from '../../stats/level.js';
-import type { Outcome } from '../threads/plan.js';
+import type { PlanOutcome } from '../threads/plan.js';
 import { placementWarnings } from './trust/conditions.js';
 import type { JobContext } from './context.js';
 import { watchForCulprit } from './trust/disturbance.js';
@@ -57,7 +57,7 @@ export async function measureLatency(
       'a round trip needs two cores',
     );
   }
-  const warmUp = (): Promise<Outcome> =>
+  const warmUp = (): Promise<PlanOutcome> =>
     team.run({ ...pingPong(cpus, 3 * ROUND_MS), isWarmUp: true });
   const trial = await warmUp();
   if (trial.reports.some(({ cpu }) => cpu === null)) {

@@ -4,17 +4,17 @@ import type { ShapeResult, Warning } from '../../jobs/result/results.js';
 import { isShaped, readsIn, shapeOf } from '../../jobs/spec/shape.js';
 import type { WorkloadSpec } from '../../jobs/spec/spec.js';
 import { median, sum } from '../../stats/median.js';
-import type { Report } from '../threads/messages.js';
+import type { ThreadReport } from '../threads/messages.js';
 
 /** One step of work and its call can take this long, so nothing finer can be asked for. */
 const FINEST_NS = 10;
 const MOST_MISS = 0.1;
 
 /** The total is checked against these, so the adds that were made bear them out. */
-export const readsOf = (spec: WorkloadSpec, reports: Report[]): number =>
+export const readsOf = (spec: WorkloadSpec, reports: ThreadReport[]): number =>
   sum(reports.map(({ ops }) => Number(readsIn(BigInt(ops), shapeOf(spec)))));
 
-export function shapeGot(spec: WorkloadSpec, reports: Report[]): { shape?: ShapeResult } {
+export function shapeGot(spec: WorkloadSpec, reports: ThreadReport[]): { shape?: ShapeResult } {
   if (!isShaped(spec)) return {};
   const { workNs, holdNs, readShare, cells = 1, hotShare = 1 / cells } = shapeOf(spec);
   const ops = sum(reports.map((report) => report.ops));

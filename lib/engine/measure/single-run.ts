@@ -8,11 +8,11 @@ import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
 import { ActivityLog, type Activity } from '../threads/activity.js';
-import type { HeatPlace, Outcome, Plan } from '../threads/plan.js';
+import type { HeatPlace, PlanOutcome, Plan } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
 import { redisWarnings, stalenessIn } from './asking.js';
 import { boundWarnings } from './bound.js';
-import { check, tallied, type Checked } from './check.js';
+import { check, tallied, type CheckedTotal } from './check.js';
 import { cleanTimeOf, LEAST_CLEAN_MS } from './trust/clean-time.js';
 import {
   isOversubscribed,
@@ -34,10 +34,10 @@ type CleanFigures = Required<Pick<RunResult, 'cleanShare' | 'cleanOpsPerSecond'>
   byThread?: number[];
 };
 
-export const opsIn = ({ reports }: Outcome): number => sum(reports.map(({ ops }) => ops));
+export const opsIn = ({ reports }: PlanOutcome): number => sum(reports.map(({ ops }) => ops));
 
 /** Where a thread wrote on every operation, if it did and we know. */
-export function cellOffsets(spec: WorkloadSpec, { offsets }: Outcome): (number | null)[] {
+export function cellOffsets(spec: WorkloadSpec, { offsets }: PlanOutcome): (number | null)[] {
   const { private: isPrivate, served, asks } = strategyOf(spec);
   const isKnown =
     !isPrivate && !served && !asks && spec.kind !== 'state' && spec.strategy !== 'custom';
@@ -46,7 +46,7 @@ export function cellOffsets(spec: WorkloadSpec, { offsets }: Outcome): (number |
 }
 
 /** The times of the threads that had operations to do. */
-export function timesOf({ reports }: Outcome): {
+export function timesOf({ reports }: PlanOutcome): {
   startedAt: number;
   elapsedMs: number;
   overlap: number;
@@ -67,12 +67,12 @@ export function timesOf({ reports }: Outcome): {
 
 export const boundWarningsIn = (
   spec: WorkloadSpec,
-  outcome: Outcome,
-  { total }: Checked,
+  outcome: PlanOutcome,
+  { total }: CheckedTotal,
 ): Warning[] =>
   boundWarnings(spec, { ops: opsIn(outcome), reads: readsOf(spec, outcome.reports), total });
 
-function cleanFigures(outcome: Outcome): CleanFigures {
+function cleanFigures(outcome: PlanOutcome): CleanFigures {
   const clean = cleanTimeOf(outcome);
   if (!clean) return { cleanShare: null, cleanOpsPerSecond: null };
   const isEnough =
@@ -84,7 +84,7 @@ function cleanFigures(outcome: Outcome): CleanFigures {
 
 function timingWarnings(
   { sleeps }: Plan,
-  outcome: Outcome,
+  outcome: PlanOutcome,
   { cleanShare, cleanOpsPerSecond }: CleanFigures,
   culpritOf: (lostMs: number) => Culprit,
 ): Warning[] {
@@ -105,8 +105,8 @@ function timingWarnings(
 
 function extras(
   spec: WorkloadSpec,
-  outcome: Outcome,
-  { total, expected }: Checked,
+  outcome: PlanOutcome,
+  { total, expected }: CheckedTotal,
 ): Partial<RunResult> {
   if (spec.kind === 'state') {
     return { reads: Number(tallied(outcome, 'reads')), writes: Number(tallied(outcome, 'writes')) };
@@ -165,7 +165,7 @@ export async function runEach(specs: WorkloadSpec[], team: Team, host: Host): Pr
 function resultOf(
   spec: WorkloadSpec,
   plan: Plan,
-  outcome: Outcome,
+  outcome: PlanOutcome,
   host: Host,
   culpritOf: (lostMs: number) => Culprit,
 ): RunResult {

@@ -1,7 +1,7 @@
 import type { WorkloadSpec } from '../../jobs/spec/spec.js';
 import { toEpoch } from '../machine/clock.js';
 import { addWaits, type LockWaits } from './records/lock-waits.js';
-import type { Report } from './messages.js';
+import type { ThreadReport } from './messages.js';
 
 export interface ThreadActivity {
   cpu: number | null;
@@ -24,7 +24,7 @@ export interface Activity {
   equalWork?: { threads: ThreadActivity[]; isDisturbed: boolean };
 }
 
-function extend(before: ThreadActivity | undefined, report: Report): ThreadActivity {
+function extend(before: ThreadActivity | undefined, report: ThreadReport): ThreadActivity {
   const { cpu, ops, startedAt, endedAt, lockWaits } = report;
   const waits = lockWaits && {
     ...lockWaits,
@@ -44,13 +44,13 @@ function extend(before: ThreadActivity | undefined, report: Report): ThreadActiv
 export class ActivityLog {
   readonly #byLabel = new Map<string | undefined, Activity>();
 
-  add({ label, workload }: Pick<Activity, 'label' | 'workload'>, reports: Report[]): void {
+  add({ label, workload }: Pick<Activity, 'label' | 'workload'>, reports: ThreadReport[]): void {
     const { runs = 0, threads: before = [] } = this.#byLabel.get(label) ?? {};
     const threads = reports.map((report, thread) => extend(before[thread], report));
     this.#byLabel.set(label, { label, workload, runs: runs + 1, threads });
   }
 
-  addEqualWork(label: string, reports: Report[], isDisturbed: boolean): void {
+  addEqualWork(label: string, reports: ThreadReport[], isDisturbed: boolean): void {
     const threads = reports.map((report) => extend(undefined, report));
     this.#byLabel.get(label)!.equalWork = { threads, isDisturbed };
   }

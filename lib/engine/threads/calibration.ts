@@ -2,7 +2,7 @@
 import { median } from '../../stats/median.js';
 import type { Steps } from '../kernels/kernel.js';
 import { STEPS_IN_A_BURST } from '../kernels/shaped/work.js';
-import type { Outcome, Plan } from './plan.js';
+import type { PlanOutcome, Plan } from './plan.js';
 
 /** Until the speed is known, a step counts as a nanosecond. */
 export const UNCALIBRATED_STEP_NS = 1;
@@ -17,7 +17,7 @@ export const calibrationPlan = (threads: number): Plan => ({
   isWarmUp: true,
 });
 
-export const stepNsIn = (outcomes: Outcome[]): number =>
+export const stepNsIn = (outcomes: PlanOutcome[]): number =>
   median(outcomes.flatMap(({ reports }) => reports.map(({ computedNs }) => computedNs!.work))) /
   STEPS_IN_A_BURST;
 

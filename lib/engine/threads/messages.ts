@@ -1,6 +1,6 @@
 import type { JobError } from '../../jobs/job.js';
 import type { SharedMemory } from '../../sync/index.js';
-import type { Steps, Tally } from '../kernels/kernel.js';
+import type { Steps, KernelCounts } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import type { WasmModules } from '../kernels/wasm-modules.js';
 import type { Flushes } from './records/answer-log.js';
@@ -43,7 +43,7 @@ export interface Order {
 /** In place of orders: the job is over, so close what was kept open for it. */
 export const HANG_UP = 'hang up';
 
-export interface Report {
+export interface ThreadReport {
   cpu: number | null;
   ops: number;
   /** Operations done while all threads were running. */
@@ -64,12 +64,12 @@ export interface Report {
   computedNs?: { work: number; hold: number };
   timings?: Timings;
   flushes?: Flushes;
-  tally: Tally;
+  tally: KernelCounts;
 }
 
 export type ThreadMessage =
   | { type: 'ready'; canPin: boolean }
-  | { type: 'reports'; reports: Report[] }
+  | { type: 'reports'; reports: ThreadReport[] }
   | { type: 'error'; name: string; message: string; stack: string | undefined; detail?: JobError };
 
 const THE_MEMORY = '\0the memory of the pool';

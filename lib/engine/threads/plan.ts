@@ -5,7 +5,7 @@ import type { Allocate, Kernel, Steps } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import { Control } from './control.js';
 import { MOST_IN_A_BATCH } from './inside/drive.js';
-import { detach, type Order, type Report } from './messages.js';
+import { detach, type Order, type ThreadReport } from './messages.js';
 
 export interface Plan {
   kernel: KernelId;
@@ -48,8 +48,8 @@ export interface HeatPlace {
   aheadMs: number;
 }
 
-export interface Outcome {
-  reports: Report[];
+export interface PlanOutcome {
+  reports: ThreadReport[];
   /** The core that each thread was meant for, pinned or not. */
   cpus: number[];
   /** Each thread's cell, counted from the 128-byte boundary at or before the lowest. */
@@ -67,7 +67,7 @@ export interface LaidOut {
   control: Control;
   /** One for each thread. */
   orders: Order[];
-  outcomeOf: (reports: Report[]) => Outcome;
+  outcomeOf: (reports: ThreadReport[]) => PlanOutcome;
 }
 
 export function layOut(
@@ -109,7 +109,7 @@ export function layOut(
     asking: plan.asking && { clients: plan.asking.clients[thread]!, route: routes![thread] },
   }));
 
-  const outcomeOf = (reports: Report[]): Outcome => {
+  const outcomeOf = (reports: ThreadReport[]): PlanOutcome => {
     const written = reports.map(({ tally }, at) => tally.byteOffset ?? orders[at]!.cellOffset);
     const lowest = Math.min(...written);
     const closesAt = Math.min(control.cutAt, control.opensAt + (durationMs ?? Infinity));

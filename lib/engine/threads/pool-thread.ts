@@ -5,7 +5,7 @@ import type { Control } from './control.js';
 import {
   HANG_UP,
   type Order,
-  type Report,
+  type ThreadReport,
   type ThreadData,
   type ThreadMessage,
 } from './messages.js';
@@ -52,7 +52,7 @@ export class PoolThread {
   }
 
   /** One after another. Several are over so soon that the first stands for them all in a dump. */
-  async run(assignments: Assignment[]): Promise<Report[]> {
+  async run(assignments: Assignment[]): Promise<ThreadReport[]> {
     if (!this.isAlive) throw new Error('the thread has exited');
     const orders = assignments.map(({ order }) => order);
     const routes = orders.flatMap(({ asking }) => asking?.route);
@@ -63,7 +63,7 @@ export class PoolThread {
     this.assignment = assignments[0]!;
     this.cpu = this.assignment.order.cpu;
     try {
-      return ((await this.#nextMessage()) as { reports: Report[] }).reports;
+      return ((await this.#nextMessage()) as { reports: ThreadReport[] }).reports;
     } finally {
       this.assignment = undefined;
       this.idleSince = now();

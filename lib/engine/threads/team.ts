@@ -9,8 +9,8 @@ import { ActivityLog } from './activity.js';
 import { calibrationPlan, stepNsIn, stepsFor, UNCALIBRATED_STEP_NS } from './calibration.js';
 import type { Control } from './control.js';
 import { watchForDeadlock } from './deadlock-watch.js';
-import type { Report } from './messages.js';
-import { layOut, type Outcome, type Plan } from './plan.js';
+import type { ThreadReport } from './messages.js';
+import { layOut, type PlanOutcome, type Plan } from './plan.js';
 import type { PoolThread } from './pool-thread.js';
 import type { Pool } from './pool.js';
 import type { Region } from './region.js';
@@ -76,8 +76,8 @@ export class Team {
     this.#region.move();
   }
 
-  async run(plan: Plan): Promise<Outcome> {
-    const [outcome] = (await this.runEach([plan])) as [Outcome];
+  async run(plan: Plan): Promise<PlanOutcome> {
+    const [outcome] = (await this.runEach([plan])) as [PlanOutcome];
     if (plan.asking)
       Object.assign(outcome, await (await this.keepers.named(plan.asking.keeper)).collect?.(plan));
     if (!plan.isWarmUp) this.activity.add(plan, outcome.reports);
@@ -85,7 +85,7 @@ export class Team {
   }
 
   /** Plans for the same number of threads, one after another and each on memory of its own. None may ask. */
-  async runEach(plans: Plan[]): Promise<Outcome[]> {
+  async runEach(plans: Plan[]): Promise<PlanOutcome[]> {
     if (plans.some(({ computeNs }) => computeNs)) this.#stepNs ??= await this.#calibrate();
     return this.#runEach(plans, this.#stepNs ?? UNCALIBRATED_STEP_NS);
   }
@@ -102,7 +102,7 @@ export class Team {
     return stepNsIn(await this.#runEach(plans, UNCALIBRATED_STEP_NS));
   }
 
-  async #runEach(plans: Plan[], stepNs: number): Promise<Outcome[]> {
+  async #runEach(plans: Plan[], stepNs: number): Promise<PlanOutcome[]> {
     const [{ shares, asking, isWarmUp = false }] = plans as [Plan];
     const threads = this.#firstThreads(shares.length, asking !== undefined);
     const [kernels] = await Promise.all([
@@ -145,12 +145,12 @@ export class Team {
 
   async #supervise(
     threads: PoolThread[],
-    runs: Promise<Report[]>[],
+    runs: Promise<ThreadReport[]>[],
     controls: Control[],
-  ): Promise<Report[][]> {
+  ): Promise<ThreadReport[][]> {
     let fail!: (reason: Error) => void;
     let hasFailed = false;
-    const outcome = new Promise<Report[][]>((resolve, reject) => {
+    const outcome = new Promise<ThreadReport[][]>((resolve, reject) => {
       fail = (reason) => {
         hasFailed = true;
         reject(reason);

@@ -5,7 +5,7 @@ import { fields, label, oneOf } from '../input/fields.js';
 import { parseWith, quote, refuse, within } from '../input/input-error.js';
 import { LIMITS } from '../limits.js';
 import { candidatesFor, NEEDS, type Need, type Reach } from '../spec/needs.js';
-import { override } from '../spec/override.js';
+import { override, type Fields } from '../spec/override.js';
 import { parseWorkload } from './parse-workload.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from '../spec/schemas.js';
 import {
@@ -16,8 +16,6 @@ import {
   type WorkloadSpec,
 } from '../spec/spec.js';
 import { strategyOf, type WorkloadKind } from '../spec/strategies.js';
-
-type Fields = Record<string, unknown>;
 
 /** Many short rounds, so that variants meet the same drift in the machine. */
 const DEFAULT_ROUNDS = 40;

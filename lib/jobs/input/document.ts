@@ -12,7 +12,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { printable } from '../output/format.js';
+import { withoutControls } from '../output/format.js';
 import { quote, refuse } from './input-error.js';
 
 export const MAX_DEPTH = 32;
@@ -89,7 +89,7 @@ function firstValid(readings: string[], source: string): Document {
     const [error] = document.errors;
     if (!error) return document;
     const { line, col } = lineCounter.linePos(error.pos[0]);
-    problems.push(`${printable(error.message.slice(0, 200))} at line ${line}, column ${col}`);
+    problems.push(`${withoutControls(error.message.slice(0, 200))} at line ${line}, column ${col}`);
   }
   return refuse(source, `is not valid JSON or YAML: ${problems[0]}`);
 }

@@ -12,4 +12,4 @@ export const OUTCOMES = {
   unsent: 'never sent: no connection came free',
 };
 
-export type Outcome = keyof typeof OUTCOMES;
+export type RequestOutcome = keyof typeof OUTCOMES;

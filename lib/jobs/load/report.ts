@@ -1,9 +1,9 @@
 // A load test's report. This is a stored format: later releases must go on reading it.
 import { z } from 'zod';
 import { PairSchema, WarningSchema } from '../result/parts.js';
-import { OUTCOMES, type Outcome } from './outcomes.js';
+import { OUTCOMES, type RequestOutcome } from './outcomes.js';
 
-const outcome = z.enum(Object.keys(OUTCOMES) as Outcome[]);
+const outcome = z.enum(Object.keys(OUTCOMES) as RequestOutcome[]);
 const numberOrNull = z.number().nullable();
 
 const SummarySchema = z.object({

@@ -1,4 +1,4 @@
-type Fields = Record<string, unknown>;
+export type Fields = Record<string, unknown>;
 
 /** Fields that take each other's place. */
 const ALTERNATIVES = [

@@ -1,10 +1,8 @@
 import { quote, refuse } from '../input/input-error.js';
 import { LIMITS } from '../limits.js';
-import { alternativesTo, override } from './override.js';
+import { alternativesTo, override, type Fields } from './override.js';
 import { COMPARE_FIELDS, DELIVERY_FIELDS, SPEC_SCHEMAS, type LESSONS } from './schemas.js';
 import { strategiesThat, strategyNames } from './strategies.js';
-
-type Fields = Record<string, unknown>;
 
 interface Preset {
   description: string;

@@ -5,26 +5,26 @@ export type Labels<Label extends string = string> = Partial<Record<Label, LabelV
 const FEW = 4;
 
 /** Where the labels read so far lead, and where each value of the next one goes. */
-class Step<Found> {
+class LabelNode<Found> {
   found: Found | undefined = undefined;
   #name = '';
   /** For a next label with another name, since labels may come in any order. */
-  #otherwise: Step<Found> | undefined = undefined;
+  #otherwise: LabelNode<Found> | undefined = undefined;
   readonly #values: LabelValue[] = [];
-  readonly #steps: Step<Found>[] = [];
-  #more: Map<LabelValue, Step<Found>> | undefined = undefined;
+  readonly #steps: LabelNode<Found>[] = [];
+  #more: Map<LabelValue, LabelNode<Found>> | undefined = undefined;
 
-  follow(name: string, value: LabelValue): Step<Found> | undefined {
+  follow(name: string, value: LabelValue): LabelNode<Found> | undefined {
     if (name !== this.#name) return this.#otherwise?.follow(name, value);
     const values = this.#values;
     for (let at = 0; at < values.length; at++) if (values[at] === value) return this.#steps[at];
     return this.#more?.get(value);
   }
 
-  add(name: string, value: LabelValue): Step<Found> {
+  add(name: string, value: LabelValue): LabelNode<Found> {
     this.#name ||= name;
-    if (name !== this.#name) return (this.#otherwise ??= new Step()).add(name, value);
-    const step = new Step<Found>();
+    if (name !== this.#name) return (this.#otherwise ??= new LabelNode()).add(name, value);
+    const step = new LabelNode<Found>();
     if (this.#values.length < FEW && !this.#more) {
       this.#values.push(value);
       this.#steps.push(step);
@@ -38,7 +38,7 @@ class Step<Found> {
 
 /** Finds what was stored for some labels, without sorting them or building a string. */
 export class LabelCache<Found> {
-  readonly #first = new Step<Found>();
+  readonly #first = new LabelNode<Found>();
   #room: number;
 
   constructor(room: number) {
@@ -46,7 +46,7 @@ export class LabelCache<Found> {
   }
 
   find(labels: Labels): Found | undefined {
-    let step: Step<Found> | undefined = this.#first;
+    let step: LabelNode<Found> | undefined = this.#first;
     for (const name in labels) {
       step = step.follow(name, labels[name]);
       if (step === undefined) return undefined;
@@ -55,7 +55,7 @@ export class LabelCache<Found> {
   }
 
   findInOrder(names: readonly string[], values: readonly LabelValue[]): Found | undefined {
-    let step: Step<Found> | undefined = this.#first;
+    let step: LabelNode<Found> | undefined = this.#first;
     for (let at = 0; at < names.length && step !== undefined; at++) {
       step = step.follow(names[at]!, values[at]);
     }

@@ -1,6 +1,6 @@
 import { OVERFLOW_METRIC, OVERFLOW_WARNING, quoted, type Definition } from '../definition.js';
 import type { MetricSnapshot } from '../snapshot.js';
-import { widthOf, type Catalogue, type Family } from '../storage/catalogue.js';
+import { cellsPerSeries, type Catalogue, type Family } from '../storage/catalogue.js';
 import type { Cells } from '../storage/cells.js';
 import { LabelCache, type Labels, type LabelValue } from './label-cache.js';
 
@@ -42,11 +42,11 @@ function textOf(label: string, value: unknown): string {
   );
 }
 
-type Pair = [name: string, value: LabelValue];
+type LabelPair = [name: string, value: LabelValue];
 
 /** In the order in which `LabelCache` reads them. */
-function pairsIn(labels: Labels): Pair[] {
-  const pairs: Pair[] = [];
+function pairsIn(labels: Labels): LabelPair[] {
+  const pairs: LabelPair[] = [];
   for (const name in labels) pairs.push([name, labels[name]]);
   return pairs;
 }
@@ -123,13 +123,13 @@ export abstract class Metric<Label extends string, Series> {
     return known || this.#lookUp(this.#pairUp(values));
   }
 
-  #pairUp(values: LabelValue[]): Pair[] {
+  #pairUp(values: LabelValue[]): LabelPair[] {
     const names = this.#labelNames;
     if (values.length === names.length) return names.map((name, at) => [name, values[at]]);
     throw new TypeError(`${this.#describeLabels()}, and got ${values.length} values`);
   }
 
-  #textsOf(pairs: Pair[]): string[] {
+  #textsOf(pairs: LabelPair[]): string[] {
     const values = this.#labelNames.map(() => '');
     for (const [name, value] of pairs) {
       const at = this.#labelNames.indexOf(name);
@@ -140,17 +140,17 @@ export abstract class Metric<Label extends string, Series> {
   }
 
   /** Undefined if no thread has made that series. */
-  #cellOf(pairs: Pair[]): number | undefined {
+  #cellOf(pairs: LabelPair[]): number | undefined {
     const { family, catalogue } = this.#home;
     const values = this.#textsOf(pairs);
     return values.length === 0 ? family.spareCell : catalogue.findSeries(family, values)?.cell;
   }
 
   #removeAt(cell: number): void {
-    this.#home.cells.remove(cell, widthOf(this.#home.family.definition));
+    this.#home.cells.remove(cell, cellsPerSeries(this.#home.family.definition));
   }
 
-  #lookUp(pairs: Pair[]): Series {
+  #lookUp(pairs: LabelPair[]): Series {
     const values = this.#textsOf(pairs);
     const { family, catalogue } = this.#home;
     const found =

@@ -13,7 +13,7 @@ const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
  * Texts in one order that all threads agree on. A record is written in full and then published by
  * one swap, so a writer holds nothing: busy or dead, it keeps no other thread waiting.
  */
-export class Log {
+export class DefinitionLog {
   readonly #words: Int32Array;
   readonly #bytes: Uint8Array;
   readonly #textAt: number;
@@ -21,7 +21,7 @@ export class Log {
   #spare = { at: 0, words: 0 };
 
   constructor(records: number, textBytes: number, { memory, byteOffset }: Place) {
-    const bytes = Log.bytesFor(records, textBytes);
+    const bytes = DefinitionLog.bytesFor(records, textBytes);
     this.#words = new Int32Array(memory.buffer, byteOffset, bytes / 4);
     this.#bytes = new Uint8Array(memory.buffer, byteOffset, bytes);
     this.#textAt = ENTRIES + records + 1;

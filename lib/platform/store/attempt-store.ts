@@ -6,7 +6,7 @@ import { endingsOn, type JobEnding, type WriteEndings } from './endings.js';
 import { requestFrom, type JobRequest } from './job-record.js';
 import * as lua from './job-scripts.js';
 import type { Task } from './queues.js';
-import type { Lock } from './task-locks.js';
+import type { TaskLock } from './task-locks.js';
 
 const RETRY_MS = 500;
 
@@ -50,7 +50,7 @@ export class AttemptStore {
 
   /** Those of `ids` that have not ended. `after` is what failed the attempt before. */
   async take(
-    { key, token }: Lock,
+    { key, token }: TaskLock,
     task: Task,
     ids: string[],
     after?: JobError,
@@ -65,7 +65,7 @@ export class AttemptStore {
   }
 
   async setAttempts(
-    { key, token }: Lock,
+    { key, token }: TaskLock,
     task: Task,
     id: string,
     count: number,
@@ -76,7 +76,7 @@ export class AttemptStore {
 
   /** For a shard of a heat, of which `host` should have `share`. */
   seat(
-    { key, token }: Lock,
+    { key, token }: TaskLock,
     { id, heat, part }: Task,
     host: string,
     share: number,
@@ -86,17 +86,17 @@ export class AttemptStore {
   }
 
   /** The one call that is not worth repeating. */
-  showProgress({ key, token }: Lock, id: string, progress: Progress): void {
+  showProgress({ key, token }: TaskLock, id: string, progress: Progress): void {
     this.#progress(key, token, id, JSON.stringify(progress)).catch(() => undefined);
   }
 
   /** Call it before a result goes to BullMQ, which tries to store it only once. */
-  async confirm({ key, token }: Lock): Promise<void> {
+  async confirm({ key, token }: TaskLock): Promise<void> {
     await this.#persist(() => this.#confirm(key, token));
   }
 
   /** Returns the ids of the jobs that had not ended before. */
-  end(lock: Lock, jobs: JobEnding[]): Promise<string[]> {
+  end(lock: TaskLock, jobs: JobEnding[]): Promise<string[]> {
     return this.#persist(() => this.#end(lock, jobs));
   }
 

@@ -6,7 +6,7 @@ import type { RedisLink } from '../redis/link.js';
 import { defineScript } from '../redis/script.js';
 import { resultField } from './job-record.js';
 import { END, KEYS } from './job-scripts.js';
-import type { Lock } from './task-locks.js';
+import type { TaskLock } from './task-locks.js';
 
 export const CHANNELS = {
   /** A line for each job: its id, a space, and its record. */
@@ -28,7 +28,10 @@ export interface JobEnding {
 }
 
 /** Returns the ids of the jobs that had not ended before, or null if the lock is not the caller's. */
-export type WriteEndings = (lock: Lock | undefined, jobs: JobEnding[]) => Promise<string[] | null>;
+export type WriteEndings = (
+  lock: TaskLock | undefined,
+  jobs: JobEnding[],
+) => Promise<string[] | null>;
 
 function fieldOf(ending: Ending): [name: string, value: string] {
   if (ending.state === 'completed') return resultField(ending.result);

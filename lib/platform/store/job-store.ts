@@ -23,12 +23,12 @@ export interface Carried {
 }
 
 /** With a fingerprint, one job ever has this name; without, one at a time. */
-export interface Claim {
+export interface NameClaim {
   name: string;
   fingerprint?: string;
 }
 
-export type Applicant = Carried & { claim?: Claim };
+export type Applicant = Carried & { claim?: NameClaim };
 
 /** A script blocks Redis, so none handles more jobs than this. */
 export const ADMIT_BATCH = 256;

@@ -4,7 +4,7 @@ import type { Redis } from 'ioredis';
 import { defineScript, LUA_NOW, PREFIX, type Script } from '../redis/script.js';
 
 /** BullMQ's lock on a task. The token tells one taker from another. */
-export interface Lock {
+export interface TaskLock {
   key: string;
   token: string;
 }
@@ -66,7 +66,7 @@ export class TaskLocks {
    * It also removes abandoned locks in `queues`, each given as the start of its keys, and BullMQ
    * then puts their tasks back.
    */
-  async keep(held: Lock[], queues: string[]): Promise<Lock[]> {
+  async keep(held: TaskLock[], queues: string[]): Promise<TaskLock[]> {
     const { seat, id } = this.self;
     const lost = await this.#keep(JSON.stringify(queues), JSON.stringify(held), seat, id);
     return lost.map((at) => held[at]!);

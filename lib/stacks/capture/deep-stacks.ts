@@ -8,7 +8,7 @@ import type { Site } from './source-map.js';
 /** A worker that has just entered a native call would hold up the dump. */
 const PATIENCE_MS = 500;
 
-type Answer = [threadId: number, lines: string[]];
+type ToldStack = [threadId: number, lines: string[]];
 
 /** It runs in a worker that may never have loaded this library, and whose event loop may not turn. */
 const tellStack = (channel: string, limit: number): string => `(() => {
@@ -60,7 +60,7 @@ function collect(channel: BroadcastChannel, count: number): Map<number, Site[]> 
   const deadline = performance.now() + PATIENCE_MS;
   while (stacks.size < count && performance.now() < deadline) {
     const received = receiveMessageOnPort(channel as unknown as MessagePort);
-    const answer = received?.message as Answer | undefined;
+    const answer = received?.message as ToldStack | undefined;
     if (answer) stacks.set(answer[0], parseSites(answer[1]));
     else Atomics.wait(sleeper, 0, 0, 1);
   }

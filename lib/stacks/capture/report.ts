@@ -5,11 +5,11 @@ import { MAX_FRAMES, parseSites } from './sites.js';
 import type { Site } from './source-map.js';
 
 /** The only parts of Node's diagnostic report that are read. The rest holds the environment. */
-interface Report {
+interface DiagnosticReport {
   header: { threadId: number };
   javascriptStack?: { stack?: string[] };
   nativeStack?: { symbol: string }[];
-  workers?: Report[];
+  workers?: DiagnosticReport[];
 }
 
 export interface WorkerSample {
@@ -56,13 +56,15 @@ function reportedWorkers(): WorkerSample[] {
   // Otherwise Node looks up the name of every open socket's peer, and blocks meanwhile.
   settings.excludeNetwork = true;
   try {
-    return workersOf(settings.getReport() as Report).sort((a, b) => a.threadId - b.threadId);
+    return workersOf(settings.getReport() as DiagnosticReport).sort(
+      (a, b) => a.threadId - b.threadId,
+    );
   } finally {
     settings.excludeNetwork = excludeNetwork;
   }
 }
 
-function workersOf(parent: Report): WorkerSample[] {
+function workersOf(parent: DiagnosticReport): WorkerSample[] {
   return (parent.workers ?? []).flatMap((worker) => {
     const sites = parseSites(worker.javascriptStack?.stack ?? []);
     const sample: WorkerSample = {
@@ -76,7 +78,10 @@ function workersOf(parent: Report): WorkerSample[] {
   });
 }
 
-function stateOf({ nativeStack = [] }: Report, innermost: Site | undefined): WorkerSample['state'] {
+function stateOf(
+  { nativeStack = [] }: DiagnosticReport,
+  innermost: Site | undefined,
+): WorkerSample['state'] {
   if (!innermost) return 'idle';
   const isInFutex = nativeStack.some(({ symbol }) => /FutexEmulation|Atomics?Wait/.test(symbol));
   return isInFutex || isAtWaitCall(innermost) ? 'Atomics.wait' : 'running';

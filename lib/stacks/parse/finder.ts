@@ -2,7 +2,7 @@ import { MAX_LINE_LENGTH, type Cursor } from '../read/lines.js';
 import { HEADER, LABELS } from '../syntax.js';
 import type { DumpItem, Thread } from '../thread.js';
 import type { Pause, ProgramReader } from '../unwrap/source.js';
-import { explainBadHeader, parseHeader, parseOtherHeader, quote } from './header.js';
+import { explainBadHeader, parseHeader, parseOtherHeader, quoteLine } from './header.js';
 import { parseLabels } from './labels.js';
 import { Outbox } from './outbox.js';
 import { addCreation, parseRaceHeading, RACE_RULE, type RaceSection } from './race.js';
@@ -162,7 +162,7 @@ export class RecordFinder implements ProgramReader {
     this.#wasCall = line.endsWith('(...)');
     if (!isFrame) return;
     if (lineNumber - this.#damagedLine > MAX_LINES_WITHIN_DAMAGE)
-      this.#complain(lineNumber, `found a frame with no header above it: ${quote(line)}`);
+      this.#complain(lineNumber, `found a frame with no header above it: ${quoteLine(line)}`);
     this.#damagedLine = lineNumber;
   }
 

@@ -1,6 +1,6 @@
 import { parseLabels } from './labels.js';
 import { dropBlanks, scanNumber, skipBlanks } from './scan.js';
-import { HEADER, LOCKED, RUNTIME_STACK } from '../syntax.js';
+import { HEADER, LOCKED_TO_THREAD, RUNTIME_STACK } from '../syntax.js';
 import { emptyThread, type Thread } from '../thread.js';
 
 const INLINE_LABELS = ' labels:{';
@@ -49,7 +49,7 @@ function withState(id: number, fields: string): Thread | undefined {
     const space = fields.indexOf(' ', start);
     if (end - space === MINUTES.length && fields.startsWith(MINUTES, space))
       thread.waitMinutes = scanNumber(fields, start, space);
-    else if (end - start === LOCKED.length && fields.startsWith(LOCKED, start))
+    else if (end - start === LOCKED_TO_THREAD.length && fields.startsWith(LOCKED_TO_THREAD, start))
       thread.locked = true;
   }
   return thread.state !== '' && thread.waitMinutes >= 0 ? thread : undefined;
@@ -61,9 +61,9 @@ export function explainBadHeader(line: string): string | undefined {
     return 'this is a goroutine profile, not a dump: fetch it again with debug=2';
   }
   if (!/^goroutine (\S* )?(\w+=\S* )*\[|^goroutine \d+:?$/.test(line)) return undefined;
-  return `expected a header such as "goroutine 1 [running]:", found ${quote(line)}`;
+  return `expected a header such as "goroutine 1 [running]:", found ${quoteLine(line)}`;
 }
 
-export function quote(line: string): string {
+export function quoteLine(line: string): string {
   return JSON.stringify(line.length > 80 ? `${line.slice(0, 80)}...` : line);
 }

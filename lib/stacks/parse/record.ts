@@ -2,7 +2,7 @@ import type { Cursor } from '../read/lines.js';
 import { ANCESTOR, CREATED_BY, CREATOR_ID, ESCAPED_TAB, NO_FRAMES } from '../syntax.js';
 import { emptyThread, type DumpError, type Frame, type Thread } from '../thread.js';
 import { likenessOf } from './calls.js';
-import { quote } from './header.js';
+import { quoteLine } from './header.js';
 import { hasPrefix, scanCall, scanLocation, scanNumber } from './scan.js';
 import { skimCreator, skimFrames } from './skim.js';
 
@@ -189,11 +189,11 @@ export class RecordReader {
     this.#caller = undefined;
     if (!caller || caller.isAfterLog) return;
     const line = this.#strayCount > 0 ? this.#strayLine : caller.line;
-    this.#fail(line, `expected file:line below ${quote(caller.func)}`);
+    this.#fail(line, `expected file:line below ${quoteLine(caller.func)}`);
   }
 
   #failAtStray(): void {
-    this.#fail(this.#strayLine, `expected a frame, found ${quote(this.#stray)}`);
+    this.#fail(this.#strayLine, `expected a frame, found ${quoteLine(this.#stray)}`);
     this.#strayCount = 0;
   }
 

@@ -6,7 +6,7 @@ import {
   ELIDED,
   HEADER,
   LABELS,
-  LOCKED,
+  LOCKED_TO_THREAD,
   NO_FRAMES,
   printable,
   UNKNOWN_FILE,
@@ -60,7 +60,7 @@ function formatHeader({ id, state, waitMinutes, locked }: Thread): string {
   const plainState = state.replaceAll(',', ';').replaceAll('[', '(').replaceAll(']', ')');
   const fields = [printable(plainState).trim() || 'unknown'];
   if (waitMinutes >= 1) fields.push(`${Math.floor(waitMinutes)} minutes`);
-  if (locked) fields.push(LOCKED);
+  if (locked) fields.push(LOCKED_TO_THREAD);
   return `${HEADER}${id} [${fields.join(', ')}]:\n`;
 }
 

@@ -3,16 +3,16 @@ import { isCall } from '../parse/calls.js';
 import { withTab } from './escapes.js';
 import { Margins } from './margins.js';
 import { findOpening, type Opening } from './openings.js';
-import { OpenSources, type Pause, type ProgramReader, type Source } from './source.js';
+import { OpenSources, type Pause, type ProgramReader, type LogSource } from './source.js';
 
-interface Line {
+interface LogLine {
   text: string;
   opening: Opening | undefined;
   number: number;
 }
 
 /** An opening, whose next line will show how much of its margins every line has. */
-interface Held {
+interface HeldOpening {
   margins: Margins;
   text: string;
   number: number;
@@ -21,9 +21,9 @@ interface Held {
 
 /** A line that goes on from `held`, but under another name: a new writer, or a word that always changes. */
 interface Doubt {
-  held: Held;
+  held: HeldOpening;
   loosened: Margins;
-  lines: Line[];
+  lines: LogLine[];
 }
 
 const MAX_HELD = 64;
@@ -31,7 +31,7 @@ const MAX_LINES_HELD_FOR = 10_000;
 /** A writer that has not been heard again within this many lines has no name of that kind. */
 const MAX_LINES_IN_DOUBT = 100;
 
-class Writer implements Source {
+class Writer implements LogSource {
   constructor(
     readonly margins: Margins,
     readonly reader: ProgramReader,
@@ -60,11 +60,11 @@ const followsOpening = (rest: string): boolean =>
   opensHere(rest) ||
   /^\s*(goroutine running on other|\[failed to restore)/.test(rest);
 
-export class MarginRouter implements Source {
+export class MarginRouter implements LogSource {
   readonly #bare: ProgramReader;
   readonly #newReader: () => ProgramReader;
   readonly #writers = new OpenSources<Writer>();
-  #held: Held[] = [];
+  #held: HeldOpening[] = [];
   #doubt: Doubt | undefined;
 
   /** `bare` gets the lines that have no margins. */
@@ -77,7 +77,7 @@ export class MarginRouter implements Source {
     return this.#writers.size > 0 || this.#held.length > 0;
   }
 
-  route(line: Line): void {
+  route(line: LogLine): void {
     if (this.#doubt) return this.#weigh(this.#doubt, line);
     const known = this.#writerOf(line);
     const continued = this.#heldBefore(line, known?.rest.length ?? Infinity);
@@ -109,7 +109,7 @@ export class MarginRouter implements Source {
   }
 
   /** The one that leaves least of the line. */
-  #writerOf({ text }: Line): { margins: Margins; rest: string } | undefined {
+  #writerOf({ text }: LogLine): { margins: Margins; rest: string } | undefined {
     let best;
     for (const { margins } of this.#writers.values()) {
       const rest = margins.strip(text);
@@ -120,7 +120,10 @@ export class MarginRouter implements Source {
   }
 
   /** The opening that this line goes on from, unless an open writer leaves less of it. */
-  #heldBefore({ text }: Line, mostLength: number): { held: Held; margins: Margins } | undefined {
+  #heldBefore(
+    { text }: LogLine,
+    mostLength: number,
+  ): { held: HeldOpening; margins: Margins } | undefined {
     const mayGoOn = this.#held.length > 0 && MAY_FOLLOW_OPENING.test(text);
     let best;
     for (const held of this.#held) {
@@ -134,7 +137,7 @@ export class MarginRouter implements Source {
     return best;
   }
 
-  #hold({ text, number }: Line, opening: Opening): void {
+  #hold({ text, number }: LogLine, opening: Opening): void {
     const margins = Margins.around(text, opening);
     if (margins.key === '') return this.#give(undefined, text, number);
     this.#held.push({
@@ -145,7 +148,7 @@ export class MarginRouter implements Source {
     });
   }
 
-  #release(held: Held, margins: Margins): void {
+  #release(held: HeldOpening, margins: Margins): void {
     this.#held = this.#held.filter((other) => other !== held);
     this.#give(margins, held.text, held.number);
   }
@@ -158,7 +161,7 @@ export class MarginRouter implements Source {
     this.#writers.update(margins.key, writer);
   }
 
-  #beginDoubt(line: Line): boolean {
+  #beginDoubt(line: LogLine): boolean {
     const held = this.#held.at(-1);
     if (!held) return false;
     const loosened = held.margins.loosenedFor(line.text);
@@ -167,7 +170,7 @@ export class MarginRouter implements Source {
     return true;
   }
 
-  #weigh(doubt: Doubt, line: Line): void {
+  #weigh(doubt: Doubt, line: LogLine): void {
     doubt.lines.push(line);
     if (doubt.held.margins.strip(line.text) !== undefined)
       this.#endDoubt(doubt, doubt.held.margins);

@@ -2,7 +2,7 @@
 import { fieldsIn, type Field } from './fields.js';
 import { mentionsOpening, type Opening } from './openings.js';
 import { Pattern } from './pattern.js';
-import { OpenSources, type InnerReader, type Pause, type Source } from './source.js';
+import { OpenSources, type InnerReader, type Pause, type LogSource } from './source.js';
 
 /** Fields that say who wrote a record, as runtimes, journald, log shippers and `go test` name them. */
 const WRITER =
@@ -18,7 +18,7 @@ const MAX_KEY_LENGTH = 1024;
 
 const mayHoldDump = (text: string): boolean => mentionsOpening(text) || MAY_BE_PARTIAL.test(text);
 
-export class RecordRouter implements Source {
+export class RecordRouter implements LogSource {
   readonly #newReader: () => InnerReader;
   readonly #readers = new OpenSources<InnerReader>();
   /** A list or a long text that is spread over lines has its name only on the first. */

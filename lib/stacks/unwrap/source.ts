@@ -11,27 +11,27 @@ export interface Pause {
   isMidLine: boolean;
 }
 
-export interface Source {
+export interface LogSource {
   /** It is inside a record, and so has a use for lines that open none. */
   readonly isOpen: boolean;
   pause(pause: Pause): void;
   end(): void;
 }
 
-export interface ProgramReader extends Source, LineSink {
+export interface ProgramReader extends LogSource, LineSink {
   /** Takes the line only if it is plainly part of a dump as it stands. */
   offer(text: string, start: number, end: number, lineNumber: number): boolean;
 }
 
 /** Reads text that was found inside a line, which may be wrapped in its turn. */
-export interface InnerReader extends Source {
+export interface InnerReader extends LogSource {
   write(text: string, lineNumber: number): void;
 }
 
 const MAX_SOURCES = 64;
 
 /** The sources that are inside a record, by what tells their lines apart. */
-export class OpenSources<One extends Source> extends Map<string, One> {
+export class OpenSources<One extends LogSource> extends Map<string, One> {
   /** Call it after each line that `source` got. Past the limit, the quietest is ended. */
   update(key: string, source: One): void {
     this.delete(key);

@@ -8,13 +8,13 @@ import { unfold, withoutSyslogCodes } from './escapes.js';
 import { MarginRouter } from './margin-router.js';
 import { findOpening } from './openings.js';
 import { RecordRouter } from './record-router.js';
-import type { InnerReader, Pause, ProgramReader, Source } from './source.js';
+import type { InnerReader, Pause, ProgramReader, LogSource } from './source.js';
 import { skipPlainLog } from './skip.js';
 import { SplitLines } from './split-lines.js';
 
 const MAX_DEPTH = 6;
 
-export class Unwrapper implements LineSink, Source {
+export class Unwrapper implements LineSink, LogSource {
   readonly #newReader: () => ProgramReader;
   readonly #depth: number;
   readonly #bare: ProgramReader;

@@ -1,6 +1,6 @@
 import { wasmIfFavourite } from '../hot-word.js';
 import type { Place } from '../memory.js';
-import { hasEnded, ownSystemThread } from '../threads/system-thread.js';
+import { hasThreadEnded, ownSystemThread } from '../threads/system-thread.js';
 import { markOf, OWN_MARK } from '../threads/this-thread.js';
 import type { WasmAtomics } from '../wasm.js';
 
@@ -53,7 +53,7 @@ export class Door {
 
   /** Opens it if the system says that the thread inside has ended. */
   openIfDeserted(): boolean {
-    return this.#openIf((state) => hasEnded(Number(state >> 32n)));
+    return this.#openIf((state) => hasThreadEnded(Number(state >> 32n)));
   }
 
   /** The thread must have ended. */

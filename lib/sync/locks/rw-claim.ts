@@ -16,7 +16,7 @@ const LEASE_MS = 3 * RENEW_EVERY_MS;
  * Whose turn it is at an `RWLock`. A waiter holds nothing but this claim, which runs out unless it
  * is renewed, so one that dies or is too busy to run keeps the others back only for a moment.
  */
-export class Claim {
+export class RWClaim {
   static readonly BYTES = 8;
   readonly #words: Int32Array;
 

@@ -9,7 +9,7 @@ import { checkOptions, checkTimeout, type Patience } from '../waiting/options.js
 import type { Protocol } from '../waiting/protocol.js';
 import { FIRST_PAUSE, LAST_PAUSE, spin, trySoon } from '../waiting/spin.js';
 import { Stay } from '../waiting/stay.js';
-import { Claim, RENEW_EVERY_MS } from './rw-claim.js';
+import { RWClaim, RENEW_EVERY_MS } from './rw-claim.js';
 import { RWState } from './rw-state.js';
 import { checkRepair, runThenUnlock } from './section.js';
 
@@ -25,10 +25,10 @@ const operationOf = (toWrite: boolean): string => `RWLock.${toWrite ? 'write' : 
  */
 export class RWLock implements Recoverable {
   /** With no ledger of readers. */
-  static readonly BYTES = 4 + Claim.BYTES;
+  static readonly BYTES = 4 + RWClaim.BYTES;
   readonly handle: RWLockHandle;
   readonly #state: RWState;
-  readonly #claim: Claim;
+  readonly #claim: RWClaim;
   #line: string | undefined;
 
   /** `recover` knows the read locks of `readers` threads at a time, in `bytesFor(readers)`. */
@@ -37,7 +37,7 @@ export class RWLock implements Recoverable {
     place ??= allocate(bytes);
     this.handle = { ...handleOf('RWLock', place), readers };
     this.#state = new RWState(place, placeAfter(place, RWLock.BYTES), readers);
-    this.#claim = new Claim(placeAfter(place, 4));
+    this.#claim = new RWClaim(placeAfter(place, 4));
   }
 
   static bytesFor(readers: number): number {
@@ -118,7 +118,7 @@ export class RWLock implements Recoverable {
   }
 
   *#acquire(toWrite: boolean, stay?: Stay): Protocol<void> {
-    const ticket = Claim.ticket(toWrite);
+    const ticket = RWClaim.ticket(toWrite);
     try {
       for (;;) {
         for (let behind; (behind = this.#claim.giveWay(ticket));) yield behind;

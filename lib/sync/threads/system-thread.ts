@@ -17,7 +17,7 @@ const isListed = (id: number): boolean =>
   statSync(`/proc/self/task/${id}`, { throwIfNoEntry: false }) !== undefined;
 
 /** False when in doubt, as when /proc has gone and no longer lists this thread either. */
-export function hasEnded(id: number): boolean {
+export function hasThreadEnded(id: number): boolean {
   try {
     return id !== UNKNOWN_THREAD && !isListed(id) && isListed(ownSystemThread());
   } catch {

@@ -1,5 +1,5 @@
 import autocannon from 'autocannon';
-import type { Client } from '../../../lib/jobs/client.js';
+import type { ServiceClient } from '../../../lib/jobs/client.js';
 import type { Scenario } from '../../scenario.js';
 import { Connection, type Reply, type Server } from './connection.js';
 import { dialFor } from './dial.js';
@@ -10,7 +10,7 @@ export interface Sent {
   wasHeld: boolean;
 }
 
-interface Held {
+interface HeldRequest {
   body: string;
   giveUp: NodeJS.Timeout;
   resolve(sent: Sent): void;
@@ -25,14 +25,18 @@ export class ConnectionPool {
   limit: number;
   /** The last one used is the next, as in Node's own agent, since a proxy closes those that idle. */
   readonly #idle: Connection[] = [];
-  readonly #held = new Set<Held>();
+  readonly #held = new Set<HeldRequest>();
   readonly #server: Server;
   readonly #made: Promise<void>;
   #cannon!: autocannon.Instance;
   readonly #timeoutMs: number;
   #inFlight = 0;
 
-  constructor({ url, headers }: Client, size: number, { waitSeconds, timeoutSeconds }: Scenario) {
+  constructor(
+    { url, headers }: ServiceClient,
+    size: number,
+    { waitSeconds, timeoutSeconds }: Scenario,
+  ) {
     this.limit = size;
     this.#timeoutMs = timeoutSeconds * 1000;
     this.#server = { dial: dialFor(url), closesIdle: false, resent: 0 };

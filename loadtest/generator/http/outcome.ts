@@ -1,12 +1,22 @@
 import type { Job } from '../../../lib/jobs/job.js';
-import type { Outcome } from '../../../lib/jobs/load/outcomes.js';
+import type { RequestOutcome } from '../../../lib/jobs/load/outcomes.js';
 import { exactTotalOf, type Spec } from '../../../lib/jobs/spec/spec.js';
 import type { Sent } from './connection-pool.js';
 
 /** Quick refusals would flatter the latency. The slow failures count, with the time that they had taken. */
-export const HAS_LATENCY = new Set<Outcome>(['ok', 'inexact', 'pending', 'timeout', 'unsent']);
+export const HAS_LATENCY = new Set<RequestOutcome>([
+  'ok',
+  'inexact',
+  'pending',
+  'timeout',
+  'unsent',
+]);
 
-const BY_STATUS: Record<number, Outcome> = { 202: 'pending', 429: 'limited', 503: 'unavailable' };
+const BY_STATUS: Record<number, RequestOutcome> = {
+  202: 'pending',
+  429: 'limited',
+  503: 'unavailable',
+};
 
 function jobIn(body: string): Job | undefined {
   try {
@@ -18,7 +28,7 @@ function jobIn(body: string): Job | undefined {
 }
 
 /** The service's own word is not enough: where the spec fixes the total, it is worked out again here. */
-function outcomeOf({ state, result, error }: Job, spec: Spec): Outcome {
+function outcomeOf({ state, result, error }: Job, spec: Spec): RequestOutcome {
   if (state !== 'completed') return error?.code === 'inexact' ? 'inexact' : 'failed';
   if (!result) return 'unexpected';
   const total = exactTotalOf(spec);
@@ -26,7 +36,7 @@ function outcomeOf({ state, result, error }: Job, spec: Spec): Outcome {
   return result.exact && result.total === (total?.toString() ?? result.expected) ? 'ok' : 'inexact';
 }
 
-export function classify(reply: Sent['reply'], spec: Spec): { outcome: Outcome; job?: Job } {
+export function classify(reply: Sent['reply'], spec: Spec): { outcome: RequestOutcome; job?: Job } {
   if (typeof reply === 'string') return { outcome: reply };
   const job = jobIn(reply.body);
   if (reply.status === 200 && job) return { outcome: outcomeOf(job, spec), job };

@@ -1,5 +1,5 @@
 import type { Job } from '../../../lib/jobs/job.js';
-import { OUTCOMES, type Outcome } from '../../../lib/jobs/load/outcomes.js';
+import { OUTCOMES, type RequestOutcome } from '../../../lib/jobs/load/outcomes.js';
 import type { Summary } from '../../../lib/jobs/load/report.js';
 import { perSecond } from '../../../lib/stats/rate.js';
 import {
@@ -15,7 +15,7 @@ import { HAS_LATENCY } from '../http/outcome.js';
 
 /** One request, from its planned send time to its end. */
 export interface Observation {
-  outcome: Outcome;
+  outcome: RequestOutcome;
   latencyMs: number;
   /** How long after its planned time the generator got to it. */
   lateMs: number;
@@ -35,7 +35,7 @@ interface CoreTally {
 export interface PackedTally {
   name: string;
   seconds: number;
-  outcomes: Record<Outcome, number>;
+  outcomes: Record<RequestOutcome, number>;
   latency: string;
   lateness: string;
   held: number;
@@ -44,7 +44,7 @@ export interface PackedTally {
   jobWarnings: [code: string, count: number][];
 }
 
-const OUTCOME_NAMES = Object.keys(OUTCOMES) as Outcome[];
+const OUTCOME_NAMES = Object.keys(OUTCOMES) as RequestOutcome[];
 
 /** What happened to some requests, in memory that does not grow with their number. */
 export class Tally {

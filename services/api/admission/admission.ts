@@ -12,7 +12,7 @@ import {
   ADMIT_BATCH,
   type Admitted,
   type Applicant,
-  type Claim,
+  type NameClaim,
   type JobStore,
   type Refusal,
 } from '../../../lib/platform/store/job-store.js';
@@ -33,7 +33,7 @@ import type { Roster } from '../fleet/roster.js';
 export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts' | 'api'>;
 
 interface Extras {
-  claim?: Claim;
+  claim?: NameClaim;
   onAdmitted?: (id: string) => void;
 }
 

@@ -4,7 +4,7 @@ import type { JobStore } from '../../../lib/platform/store/job-store.js';
 /** The ended job; `gone` if it expired; `timeout` if the wait ran out or was given up. */
 export type Awaited = JobRecord | 'gone' | 'timeout';
 
-export interface Waiter {
+export interface JobWaiter {
   outcome: Promise<Awaited>;
   giveUp: () => void;
 }
@@ -20,7 +20,7 @@ export class Waiters {
   }
 
   /** Call it before the job could end, or read the job afterwards. */
-  add(id: string, ms: number): Waiter {
+  add(id: string, ms: number): JobWaiter {
     let settle!: (outcome: Awaited) => void;
     const others = this.#byJob.get(id) ?? new Set();
     const giveUp = (): void => settle('timeout');

@@ -32,7 +32,7 @@ const PresetRequest = z
   );
 
 const Frame = z.object({ func: z.string(), file: z.string(), line: z.int() });
-const Dump = z.object({
+const FleetDumpSchema = z.object({
   threads: z.array(
     z.looseObject({
       id: z.number(),
@@ -65,7 +65,7 @@ export const ANSWER_SCHEMAS = {
   Worker: WorkerSchema,
   Schedule: ScheduleSchema,
   LiveSample: LiveSampleSchema,
-  Dump,
+  Dump: FleetDumpSchema,
 };
 
 const json = (schema: z.ZodType): Record<string, z.ZodType> => ({ 'application/json': schema });
@@ -180,7 +180,10 @@ export const OPERATIONS: Operation[] = [
     summary: "Dump every thread's stack",
     query: DUMP_QUERY,
     answers: {
-      200: ["In Go's text format, or as data.", { 'text/plain': z.string(), ...json(Dump) }],
+      200: [
+        "In Go's text format, or as data.",
+        { 'text/plain': z.string(), ...json(FleetDumpSchema) },
+      ],
     },
   },
   {

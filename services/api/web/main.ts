@@ -10,14 +10,14 @@ import { fleet } from './views/fleet.js';
 import { history } from './views/history.js';
 import { job } from './views/job.js';
 import { live } from './views/live.js';
-import { load } from './views/load.js';
-import { run } from './views/run.js';
+import { loadView } from './views/load.js';
+import { runView } from './views/run.js';
 import { sideBySide } from './views/side-by-side.js';
 
 const VIEWS: Record<string, View> = {
-  '': run,
+  '': runView,
   jobs: job,
-  load,
+  load: loadView,
   live,
   history,
   compare: sideBySide,

@@ -43,7 +43,7 @@ export const chart = <Options>(
   html`<chart-box .draw=${(canvas: Canvas) => draw(options, canvas)}></chart-box>`;
 
 /** It scrolls sideways on a phone, so it must take the keyboard's focus. */
-export const table = (label: string, head: string[], rows: unknown[][]): TemplateResult =>
+export const htmlTable = (label: string, head: string[], rows: unknown[][]): TemplateResult =>
   html`<div class="scroll" role="region" aria-label=${label} tabindex="0">
     <table>
       <thead>
@@ -63,7 +63,7 @@ export const table = (label: string, head: string[], rows: unknown[][]): Templat
   </div>`;
 
 export const tableOf = (label: string, [head = [], ...rows]: string[][]): TemplateResult =>
-  table(label, head, rows);
+  htmlTable(label, head, rows);
 
 /** A few large figures, by their names. */
 export const tiles = (figures: Record<string, string>): TemplateResult =>
@@ -86,7 +86,7 @@ export const errorNotice = (message: string | undefined): TemplateResult | typeo
 export const badge = (word: string): TemplateResult =>
   html`<span class="badge" data-word=${word}>${word}</span>`;
 
-export const timeOf = (iso: string): string =>
+export const formatDateTime = (iso: string): string =>
   new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 
 /** Only a shape that they all have. */

@@ -1,4 +1,4 @@
-import { Client } from '../../../lib/jobs/client.js';
+import { ServiceClient } from '../../../lib/jobs/client.js';
 
 const TOKEN_KEY = 'counterlab-token';
 
@@ -10,4 +10,4 @@ export const savedToken = (): string | undefined => sessionStorage.getItem(TOKEN
 
 export const saveToken = (token: string): void => sessionStorage.setItem(TOKEN_KEY, token);
 
-export const service = (): Client => new Client(serviceUrl, savedToken());
+export const service = (): ServiceClient => new ServiceClient(serviceUrl, savedToken());

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { now } from '../../../lib/engine/machine/clock.js';
-import { Client } from '../../../lib/jobs/client.js';
+import { ServiceClient } from '../../../lib/jobs/client.js';
 import { ALONE, type Meeting } from '../../../loadtest/generator/crew.js';
 import { generate } from '../../../loadtest/generator/generate.js';
 import { scenarioOfJob } from '../../../loadtest/load-job.js';
@@ -17,7 +17,7 @@ async function meet<Note>(note: Note): Promise<Meeting<Note>> {
   return { notes: notes as Note[], resumeAt: performance.now() + resumeAt - now() };
 }
 
-const generated = await generate(scenarioOfJob(spec), new Client(url, token), {
+const generated = await generate(scenarioOfJob(spec), new ServiceClient(url, token), {
   crew: place.count > 1 ? { ...place, meet } : ALONE,
   // It is stopped by ending its thread.
   signal: new AbortController().signal,

@@ -1,7 +1,7 @@
 // Where a load job sends its requests. No part of the address comes from the job's own request.
 import { setTimeout as delay } from 'node:timers/promises';
 import { JobFailure } from '../../../lib/engine/failure.js';
-import { Client, ServiceError } from '../../../lib/jobs/client.js';
+import { ServiceClient, ServiceError } from '../../../lib/jobs/client.js';
 import type { WorkerInfo } from '../../../lib/jobs/job.js';
 import { causeOf } from '../../../lib/platform/log.js';
 import { loopbackId } from '../../../lib/platform/machine.js';
@@ -18,7 +18,7 @@ function fail(message: string): never {
   throw new JobFailure({ code: 'api-unreachable', message });
 }
 
-async function workersAt(client: Client, signal: AbortSignal): Promise<WorkerInfo[]> {
+async function workersAt(client: ServiceClient, signal: AbortSignal): Promise<WorkerInfo[]> {
   for (let tries = 1; ; tries++, await delay(TRY_MS)) {
     try {
       const init = { redirect: 'manual' as const, signal: AbortSignal.timeout(3 * TRY_MS) };
@@ -44,7 +44,9 @@ export async function findTarget(
   const { url, onlyFrom }: ApiAddress = loadTargetUrl ? { url: loadTargetUrl } : admittedBy;
   if (onlyFrom && onlyFrom !== loopbackId())
     fail(`the API knows itself only as ${url}, which is elsewhere to this worker. ${ADVICE}`);
-  if (!(await workersAt(new Client(url, apiToken), signal)).some((one) => one?.id === workerId))
+  if (
+    !(await workersAt(new ServiceClient(url, apiToken), signal)).some((one) => one?.id === workerId)
+  )
     fail(`${url} is not this service's own API. ${ADVICE}`);
   return url;
 }

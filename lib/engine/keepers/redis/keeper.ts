@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import type { RedisServer } from '../../../jobs/result/results.js';
 import { HEAT_SPOILT } from '../../failure.js';
-import type { Outcome, Plan } from '../../threads/plan.js';
+import type { PlanOutcome, Plan } from '../../threads/plan.js';
 import type { Keeper } from '../keeper.js';
 import { connectTo } from './connect.js';
 import { keyLostFailure, redisFailure } from './failures.js';
@@ -70,7 +70,7 @@ export class RedisKeeper implements Keeper {
     });
   }
 
-  collect(plan: Plan): Promise<Pick<Outcome, 'total' | 'heat'>> {
+  collect(plan: Plan): Promise<Pick<PlanOutcome, 'total' | 'heat'>> {
     clearInterval(this.#keyWatch);
     return this.#withRedis(async (redis) => {
       const heat = this.#heatOf(plan);

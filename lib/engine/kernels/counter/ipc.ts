@@ -6,18 +6,18 @@ import { connect, type Socket } from 'node:net';
 import { askingKernel, type AskingSeat } from '../asking.js';
 import { onJsonLines, sendJsonLine } from '../json-lines.js';
 
-interface Client {
+interface SocketCaller {
   socket: Socket;
   waiter?: { resolve: (answer: unknown) => void; reject: (error: Error) => void };
 }
 
-function ask(client: Client, add: number): Promise<unknown> {
+function ask(client: SocketCaller, add: number): Promise<unknown> {
   sendJsonLine(client.socket, { add });
   return new Promise((resolve, reject) => (client.waiter = { resolve, reject }));
 }
 
-async function clientOf(path: string): Promise<Client> {
-  const client: Client = { socket: connect(path) };
+async function clientOf(path: string): Promise<SocketCaller> {
+  const client: SocketCaller = { socket: connect(path) };
   const fail = (): void => client.waiter?.reject(new Error('the process that owns the count left'));
   onJsonLines(client.socket, (answer) => client.waiter!.resolve(answer));
   await once(client.socket.on('error', fail).on('close', fail), 'connect');

@@ -6,12 +6,12 @@ import type { MessagePort } from 'node:worker_threads';
 import { askingKernel, type AskingSeat } from '../asking.js';
 import { int64At } from '../kernel.js';
 
-interface Client {
+interface PortCaller {
   port: MessagePort;
   onAnswer?: (count: number) => void;
 }
 
-function ask(client: Client, amount: number): Promise<number> {
+function ask(client: PortCaller, amount: number): Promise<number> {
   client.port.postMessage(amount);
   return new Promise((resolve) => (client.onAnswer = resolve));
 }
@@ -30,7 +30,7 @@ export default askingKernel({
   },
   connect: ({ route: ports }) =>
     ports.map((port) => {
-      const client: Client = { port };
+      const client: PortCaller = { port };
       port.on('message', (count: number) => client.onAnswer!(count));
       return client;
     }),

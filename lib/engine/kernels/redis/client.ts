@@ -9,7 +9,7 @@ import type { RedisRoute } from '../../keepers/redis/target.js';
 import { now } from '../../machine/clock.js';
 import type { AskingKernel } from '../asking.js';
 
-export interface Client {
+export interface RedisCaller {
   redis: Redis;
   key: string;
   lockKey: string;
@@ -21,12 +21,12 @@ export interface Client {
   retries: number;
 }
 
-type Lesson = Pick<AskingKernel<RedisRoute, Client>, 'add' | 'flush'>;
+type RedisAdding = Pick<AskingKernel<RedisRoute, RedisCaller>, 'add' | 'flush'>;
 
 /** A comparison makes hundreds of runs, which should not each bring new connections to a server. */
 let connections: Redis[] = [];
 
-export const redisKernel = (lesson: Lesson): AskingKernel<RedisRoute, Client> => {
+export const redisKernel = (lesson: RedisAdding): AskingKernel<RedisRoute, RedisCaller> => {
   let isRetrying = false;
   return {
     ...lesson,
@@ -50,10 +50,10 @@ export const redisKernel = (lesson: Lesson): AskingKernel<RedisRoute, Client> =>
   };
 };
 
-type Script = (redis: Redis, ...keysAndArguments: (string | number)[]) => Promise<number>;
+type CallerScript = (redis: Redis, ...keysAndArguments: (string | number)[]) => Promise<number>;
 
 /** Its text is sent once on each connection, and its hash from then on. */
-export function script(name: string, numberOfKeys: number, lua: string): Script {
+export function script(name: string, numberOfKeys: number, lua: string): CallerScript {
   return (redis, ...rest) => {
     if (!(name in redis)) redis.defineCommand(name, { numberOfKeys, lua });
     return (redis as unknown as Record<string, (...all: unknown[]) => Promise<number>>)[name]!(

@@ -9,7 +9,7 @@ import {
   type Allocate,
   type CounterKernel,
   type Seat,
-  type Tally,
+  type KernelCounts,
 } from '../kernel.js';
 import { pickCountOf, picksFor } from './picks.js';
 
@@ -83,7 +83,7 @@ export function openCounters(kernel: CounterKernel, seat: ShapedSeat): unknown[]
 }
 
 /** Where a thread stands in its operations. All are 32-bit, and loop.wat has a global for each. */
-export interface Course {
+export interface Routine {
   workSteps: number;
   holdSteps: number;
   /** The cell that it adds to, after the one that it picks; and how many cells a read adds up. */
@@ -100,7 +100,7 @@ export interface Course {
   addsUntilRead: number;
 }
 
-export function courseOf({ params: spec, thread, threads, steps }: ShapedSeat): Course {
+export function courseOf({ params: spec, thread, threads, steps }: ShapedSeat): Routine {
   const readParts = readPartsOf(spec);
   const [readGap, readRest] = readParts
     ? [Math.floor(READ_WHOLE / readParts) - 1, READ_WHOLE % readParts]
@@ -130,7 +130,7 @@ export function closeCounters(
   seat: ShapedSeat,
   states: unknown[],
   hot: number,
-): Tally {
+): KernelCounts {
   const { ownCell } = courseOf(seat);
   const [tally] = Array.from(carriedOf(seat), (carried, at) =>
     kernel.close?.(states[ownCell + at], BigInt(carried)),

@@ -10,7 +10,7 @@ import {
   shareCounters,
   totalOf,
   type Counters,
-  type Course,
+  type Routine,
   type ShapedSeat,
 } from './counters.js';
 import { ownWork } from './work.js';
@@ -18,9 +18,9 @@ import { ownWork } from './work.js';
 /** More than any batch holds. */
 const NEVER = 2 ** 29;
 
-interface State {
+interface LoopState {
   seat: ShapedSeat;
-  course: Course;
+  course: Routine;
   counters: unknown[];
   picks: Uint16Array;
   carried: Float64Array;
@@ -29,12 +29,12 @@ interface State {
   hot: number;
 }
 
-export function shapedKernel(kernel: CounterKernel): Kernel<CounterSpec, State, Counters> {
+export function shapedKernel(kernel: CounterKernel): Kernel<CounterSpec, LoopState, Counters> {
   const work = ownWork();
   let holdSteps = 0;
   const hold = (): void => void work(holdSteps);
 
-  function read({ course, counters, lastRead }: State, picked: number): void {
+  function read({ course, counters, lastRead }: LoopState, picked: number): void {
     lastRead[0] = kernel.read!(counters[picked]);
     for (let cell = 1; cell < course.cellsInARead; cell++)
       lastRead[0] += kernel.read!(counters[cell]);
@@ -45,7 +45,7 @@ export function shapedKernel(kernel: CounterKernel): Kernel<CounterSpec, State, 
     course.addsUntilRead++;
   }
 
-  function operate(state: State, count: number, workSteps: number): void {
+  function operate(state: LoopState, count: number, workSteps: number): void {
     const { course, counters, picks, carried } = state;
     const { ownCell, pickMask, carriedMask } = course;
     // Adds with nothing between them run in the strategy's own loop, at its own speed.

@@ -17,17 +17,17 @@ import { ownWork } from './work.js';
 
 type Globals = Record<string, WebAssembly.Global>;
 
-interface Loop {
+interface ShapedInstance {
   operate: (count: number, workSteps: number) => void;
   globals: Globals;
 }
 
-interface State extends Loop {
+interface WasmLoopState extends ShapedInstance {
   seat: ShapedSeat;
   twins: unknown[];
 }
 
-function instantiate(name: string, memory: SharedMemory): Loop {
+function instantiate(name: string, memory: SharedMemory): ShapedInstance {
   const missing = (): never => {
     throw new Error(`${name} can neither hold nor be read`);
   };
@@ -39,15 +39,15 @@ function instantiate(name: string, memory: SharedMemory): Loop {
       ...wasmExports<WebAssembly.Exports>(name, memory),
     },
   });
-  return { operate: exports.operate as Loop['operate'], globals: exports as Globals };
+  return { operate: exports.operate as ShapedInstance['operate'], globals: exports as Globals };
 }
 
 export function shapedWasmKernel(
   name: string,
   twin: CounterKernel,
-): Kernel<CounterSpec, State, Counters> {
+): Kernel<CounterSpec, WasmLoopState, Counters> {
   const work = ownWork();
-  let loop: Loop | undefined;
+  let loop: ShapedInstance | undefined;
   return {
     share: (allocate, spec) => shareCounters(twin, allocate, spec),
     open(seat) {

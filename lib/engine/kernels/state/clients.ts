@@ -2,7 +2,7 @@ import type { StateSpec } from '../../../jobs/spec/spec.js';
 import { strategyOf } from '../../../jobs/spec/strategies.js';
 import { now } from '../../machine/clock.js';
 import { splitEvenly } from '../../../stats/split.js';
-import type { Tally } from '../kernel.js';
+import type { KernelCounts } from '../kernel.js';
 
 const neverRung = new Int32Array(new SharedArrayBuffer(4));
 
@@ -49,7 +49,7 @@ export class Clients {
     return isWriter === 1;
   }
 
-  tally(): Tally {
+  tally(): KernelCounts {
     const [reads, writes] = this.#readsAndWrites;
     return { reads: BigInt(reads!), writes: BigInt(writes!), faults: BigInt(this.tornReads) };
   }

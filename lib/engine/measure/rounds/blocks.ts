@@ -2,15 +2,15 @@ import { cutInto, inBlocks } from '../../../stats/blocks.js';
 import { seededRandom, shuffled } from '../../../stats/random.js';
 import { DISTURBED_SHARE } from '../trust/conditions.js';
 import type { JobContext } from '../context.js';
-import { takeSample, type Contender, type Sample } from './sample.js';
+import { takeSample, type Contender, type RoundSample } from './sample.js';
 
-export interface Schedule {
+export interface RoundPlan {
   rounds: number;
   seed: number;
   /** Runs once in each block, between its warm-up and its rounds. */
   beforeRounds?: () => Promise<void>;
   /** Runs after a block's last sample, on threads that will take no other. */
-  afterRounds?: (samples: Sample[][]) => Promise<void>;
+  afterRounds?: (samples: RoundSample[][]) => Promise<void>;
   /** Contenders come in groups of this many, and a group's samples are taken next to each other. */
   groupSize?: number;
 }
@@ -23,10 +23,10 @@ export interface Schedule {
 export async function sampleInBlocks(
   { team, onProgress }: JobContext,
   contenders: Contender[],
-  { rounds, seed, beforeRounds, afterRounds, groupSize = contenders.length }: Schedule,
-): Promise<Sample[][]> {
+  { rounds, seed, beforeRounds, afterRounds, groupSize = contenders.length }: RoundPlan,
+): Promise<RoundSample[][]> {
   const random = seededRandom(seed);
-  const samples = contenders.map((): Sample[] => []);
+  const samples = contenders.map((): RoundSample[] => []);
   const groups = cutInto([...contenders.keys()], contenders.length / groupSize);
   let staysBusy = false;
   for (const block of inBlocks(Array.from({ length: rounds }, (_, round) => round))) {

@@ -2,7 +2,7 @@
 import type { Warning } from '../../../jobs/result/results.js';
 import { DISTURBED_SHARE } from '../trust/conditions.js';
 import { keepsCollectorBusy } from '../trust/garbage.js';
-import { UNDISTURBED_SHARE, wholeRates, type Contender, type Sample } from './sample.js';
+import { UNDISTURBED_SHARE, wholeRates, type Contender, type RoundSample } from './sample.js';
 
 /** Low, since on a busy machine many of a heavy module's losses still pass for its own cost. */
 const BUSY_SAMPLES = 0.1;
@@ -10,11 +10,11 @@ const BUSY_SAMPLES = 0.1;
 /** Collections come in spells, so even a heavy module has stretches of samples with none. */
 const HEAVY_SAMPLES = 0.2;
 
-const isHeavy = (samples: Sample[]): boolean =>
+const isHeavy = (samples: RoundSample[]): boolean =>
   samples.filter(({ outcome }) => keepsCollectorBusy(outcome)).length >=
   samples.length * HEAVY_SAMPLES;
 
-const leftOut = (sample: Sample): Sample => ({
+const leftOut = (sample: RoundSample): RoundSample => ({
   ...sample,
   rates: wholeRates(sample.outcome),
   isUsable: false,
@@ -26,8 +26,8 @@ const leftOut = (sample: Sample): Sample => ({
  */
 export function withoutHiddenCosts(
   contenders: Contender[],
-  samples: Sample[][],
-): { samples: Sample[][]; warnings: Warning[] } {
+  samples: RoundSample[][],
+): { samples: RoundSample[][]; warnings: Warning[] } {
   const all = samples.flat();
   const isBusy =
     all.filter(({ lost }) => lost > DISTURBED_SHARE).length >= all.length * BUSY_SAMPLES;

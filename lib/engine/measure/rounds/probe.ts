@@ -2,7 +2,7 @@
 import { sum } from '../../../stats/median.js';
 import type { Plan } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
-import { takeSample, type Sample } from './sample.js';
+import { takeSample, type RoundSample } from './sample.js';
 
 /** Long enough to hold clean time on a busy machine. */
 const PROBE_MS = 8;
@@ -17,7 +17,7 @@ export const pingPong = (cpus: number[], durationMs: number): Plan => ({
   label: `cores ${cpus.join(' and ')}`,
 });
 
-export const roundTripNsOf = ({ rates }: Sample): number => 1e9 / sum(rates);
+export const roundTripNsOf = ({ rates }: RoundSample): number => 1e9 / sum(rates);
 
 /** Null if the team has no two cores of its own, or they were too busy. */
 export async function probeRoundTrip(team: Team): Promise<number | null> {

@@ -1,6 +1,6 @@
 import { sum } from '../../../stats/median.js';
 import { perSecond } from '../../../stats/rate.js';
-import type { Outcome, Plan } from '../../threads/plan.js';
+import type { PlanOutcome, Plan } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
 import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../trust/clean-time.js';
 import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../trust/conditions.js';
@@ -20,13 +20,13 @@ export interface Contender {
   /** Makes fresh threads ready for it. */
   warmUp: () => Promise<unknown>;
   /** Throws if a run is wrong. Runs that are retried are checked too. */
-  check?: (outcome: Outcome) => void;
+  check?: (outcome: PlanOutcome) => void;
 }
 
 /** One contender's part in one round. */
-export interface Sample {
+export interface RoundSample {
   /** The least disturbed of its runs, without the stamps. */
-  outcome: Outcome;
+  outcome: PlanOutcome;
   lost: number;
   /** False if the threads hardly ran together. */
   hasWindow: boolean;
@@ -43,16 +43,16 @@ export interface Sample {
 }
 
 interface Try {
-  outcome: Outcome;
+  outcome: PlanOutcome;
   lost: number;
   clean: CleanTime | null;
 }
 
-const hasWindow = ({ reports, windowMs }: Outcome): boolean =>
+const hasWindow = ({ reports, windowMs }: PlanOutcome): boolean =>
   windowMs >= LEAST_WINDOW_MS && reports.some(({ windowOps }) => windowOps > 0);
 
 /** A module's garbage is collected by helper threads. Leaving their time out would hide that cost. */
-function tryOf({ sleeps }: Plan, outcome: Outcome): Try {
+function tryOf({ sleeps }: Plan, outcome: PlanOutcome): Try {
   const lost = lostShare(outcome, sleeps);
   const isOwnCost = lost > UNDISTURBED_SHARE && lostToCollector(outcome);
   return isOwnCost
@@ -60,7 +60,7 @@ function tryOf({ sleeps }: Plan, outcome: Outcome): Try {
     : { outcome, lost, clean: cleanTimeOf(outcome) };
 }
 
-export function wholeRates(outcome: Outcome): number[] {
+export function wholeRates(outcome: PlanOutcome): number[] {
   const { elapsedMs } = timesOf(outcome);
   return outcome.reports.map(({ ops, windowOps }) =>
     hasWindow(outcome) ? perSecond(windowOps, outcome.windowMs) : perSecond(ops, elapsedMs),
@@ -79,10 +79,10 @@ function cleanRates(tries: Try[]): number[] | undefined {
 }
 
 /** Threads that take turns or sleep have no clean time to fall back on, so their bar is lower. */
-const mostLostIn = ({ asking }: Plan, outcome: Outcome): number =>
+const mostLostIn = ({ asking }: Plan, outcome: PlanOutcome): number =>
   asking || isOversubscribed(outcome) ? DISTURBED_SHARE : UNDISTURBED_SHARE;
 
-function toSample(plan: Plan, tries: Try[]): Sample {
+function toSample(plan: Plan, tries: Try[]): RoundSample {
   const best = tries.reduce((a, b) => (b.lost < a.lost ? b : a));
   const { outcome, lost } = best;
   const clean = cleanRates(tries);
@@ -110,7 +110,7 @@ export async function takeSample(
   team: Team,
   { plan, check }: Omit<Contender, 'warmUp'>,
   staysBusy: boolean,
-): Promise<Sample> {
+): Promise<RoundSample> {
   const tries: Try[] = [];
   for (;;) {
     const outcome = await team.run(plan);

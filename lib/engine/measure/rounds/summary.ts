@@ -8,11 +8,11 @@ import { check, tallied } from '../check.js';
 import { DISTURBED_SHARE } from '../trust/conditions.js';
 import { readsOf, shapeGot } from '../shape.js';
 import { cellOffsets, opsIn } from '../single-run.js';
-import type { Contender, Sample } from './sample.js';
+import type { Contender, RoundSample } from './sample.js';
 import { latencyOf, threadsIn, type TimedRun } from './waiting.js';
 import { cleanShareOf } from './warnings.js';
 
-function coreRates(samples: Sample[]): CoreRate[] {
+function coreRates(samples: RoundSample[]): CoreRate[] {
   const { reports } = samples[0]!.outcome;
   return [...new Set(reports.map(({ cpu }) => cpu))].flatMap((cpu) => {
     const threads = [...reports.keys()].filter((thread) => reports[thread]!.cpu === cpu);
@@ -29,7 +29,7 @@ const toMicrosecond = (ms: number): number => Math.round(ms * 1000) / 1000;
 export function summarise(
   { name, ...spec }: Variant,
   { plan }: Contender,
-  samples: Sample[],
+  samples: RoundSample[],
   timedRuns: TimedRun[],
   origin: number,
 ): VariantResult {

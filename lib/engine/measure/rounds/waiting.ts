@@ -3,13 +3,13 @@ import type { Latency, VariantResult } from '../../../jobs/result/results.js';
 import type { Variant } from '../../../jobs/spec/spec.js';
 import { strategyOf } from '../../../jobs/spec/strategies.js';
 import { ascending, median, sum } from '../../../stats/median.js';
-import type { Outcome } from '../../threads/plan.js';
+import type { PlanOutcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
 import { check } from '../check.js';
-import { cleanSpansOf, type Span } from '../trust/clean-time.js';
+import { cleanSpansOf, type TimeSpan } from '../trust/clean-time.js';
 import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../trust/conditions.js';
 import { planWorkload, timedFor } from '../workload.js';
-import type { Sample } from './sample.js';
+import type { RoundSample } from './sample.js';
 
 const RUN_MS = 8;
 /** Threads that share a core take turns of several milliseconds, and a client may wait as long. */
@@ -35,17 +35,17 @@ interface Timed {
 export type TimedRun = Timed[];
 
 /** As for rates, only while all threads ran. Those that share a core wait for it by the spec's choice. */
-function fairSpansOf(outcome: Outcome): Span[] {
+function fairSpansOf(outcome: PlanOutcome): TimeSpan[] {
   const { reports, closesAt, windowMs } = outcome;
   const stamps = reports.flatMap((report) => report.stamps ?? []);
-  const spans: Span[] =
+  const spans: TimeSpan[] =
     stamps.length > 0 && !isOversubscribed(outcome)
       ? cleanSpansOf(stamps)
       : [[-Infinity, Infinity]];
   return spans.map(([from, to]) => [Math.max(from, closesAt - windowMs), to]);
 }
 
-export function timedRunOf(outcome: Outcome): TimedRun {
+export function timedRunOf(outcome: PlanOutcome): TimedRun {
   const spans = fairSpansOf(outcome);
   // One that began in the window counts whole, or the longest waits would be the ones left out.
   const isFair = (at: number, ms: number): boolean =>
@@ -105,7 +105,7 @@ export function latencyOf(timed: Timed[]): { latency?: Latency } {
   };
 }
 
-export function threadsIn(samples: Sample[], runs: TimedRun[]): VariantResult['threads'] {
+export function threadsIn(samples: RoundSample[], runs: TimedRun[]): VariantResult['threads'] {
   const reportsOf = (thread: number) => samples.map(({ outcome }) => outcome.reports[thread]!);
   return samples[0]!.outcome.reports.flatMap(({ cpu }, thread) => {
     const reports = reportsOf(thread);

@@ -10,23 +10,23 @@ import {
   tooShortWarning,
 } from '../trust/conditions.js';
 import type { Culprit } from '../trust/disturbance.js';
-import type { Sample } from './sample.js';
+import type { RoundSample } from './sample.js';
 
-const isDisturbed = ({ lost }: Sample): boolean => lost > DISTURBED_SHARE;
-const isLeftOut = ({ isUsable, hasWindow, lost }: Sample): boolean =>
+const isDisturbed = ({ lost }: RoundSample): boolean => lost > DISTURBED_SHARE;
+const isLeftOut = ({ isUsable, hasWindow, lost }: RoundSample): boolean =>
   !isUsable && (hasWindow || lost > DISTURBED_SHARE);
 
-export const lostMsIn = (samples: Sample[]): number =>
+export const lostMsIn = (samples: RoundSample[]): number =>
   sum(samples.map(({ lost, startedAt, endedAt }) => lost * (endedAt - startedAt)));
 
-export function cleanShareOf(samples: Sample[]): number | null {
+export function cleanShareOf(samples: RoundSample[]): number | null {
   const shares = samples.flatMap(({ cleanShare }) => cleanShare ?? []);
   return shares.length > 0 ? sum(shares) / shares.length : null;
 }
 
 /** `samples` holds each contender's. */
-export function disturbanceWarnings(samples: Sample[][], culprit: Culprit): Warning[] {
-  const isTroubled = (sample: Sample): boolean => isDisturbed(sample) || isLeftOut(sample);
+export function disturbanceWarnings(samples: RoundSample[][], culprit: Culprit): Warning[] {
+  const isTroubled = (sample: RoundSample): boolean => isDisturbed(sample) || isLeftOut(sample);
   if (samples.every((own) => own.filter(isTroubled).length < own.length / 10)) return [];
   const all = samples.flat();
   const leftOut = all.filter(isLeftOut).length;
@@ -43,7 +43,7 @@ export function disturbanceWarnings(samples: Sample[][], culprit: Culprit): Warn
 }
 
 export function roundWarnings(
-  samples: Sample[][],
+  samples: RoundSample[][],
   pairs: number,
   culprit: Culprit,
   host: Host,

@@ -1,7 +1,7 @@
 // The moments of a run in which every thread was on its core, and what was done in them.
 import { sum } from '../../../stats/median.js';
 import { MARK, type Stamps } from '../../threads/records/stamps.js';
-import type { Outcome } from '../../threads/plan.js';
+import type { PlanOutcome } from '../../threads/plan.js';
 
 /** Less than this is a few batches, too few for a rate. */
 export const LEAST_CLEAN_MS = 2;
@@ -15,12 +15,12 @@ export interface CleanTime {
   ops: number[];
 }
 
-export type Span = [from: number, to: number];
+export type TimeSpan = [from: number, to: number];
 
-const lengthOf = (spans: Span[]): number => sum(spans.map(([from, to]) => to - from));
+const lengthOf = (spans: TimeSpan[]): number => sum(spans.map(([from, to]) => to - from));
 
-function spansOf({ times, marks }: Stamps, isWanted: (mark: number) => boolean): Span[] {
-  const spans: Span[] = [];
+function spansOf({ times, marks }: Stamps, isWanted: (mark: number) => boolean): TimeSpan[] {
+  const spans: TimeSpan[] = [];
   for (let at = 1; at < times.length; at++) {
     if (!isWanted(marks[at]!)) continue;
     const last = spans.at(-1);
@@ -30,8 +30,8 @@ function spansOf({ times, marks }: Stamps, isWanted: (mark: number) => boolean):
   return spans;
 }
 
-function overlapOf(some: Span[], others: Span[]): Span[] {
-  const shared: Span[] = [];
+function overlapOf(some: TimeSpan[], others: TimeSpan[]): TimeSpan[] {
+  const shared: TimeSpan[] = [];
   for (let one = 0, other = 0; one < some.length && other < others.length;) {
     const [a, b] = [some[one]!, others[other]!];
     const [from, to] = [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
@@ -68,23 +68,23 @@ function opsAt(stamps: Stamps, time: number): number {
   return ops[at - 1]! + part * (ops[at]! - ops[at - 1]!);
 }
 
-export const cleanSpansOf = (threads: Stamps[]): Span[] =>
+export const cleanSpansOf = (threads: Stamps[]): TimeSpan[] =>
   threads.map((one) => spansOf(one, (mark) => mark === MARK.clean)).reduce(overlapOf);
 
 /** Null where time off the core cannot be seen. */
-export function cleanTimeOf({ reports, closesAt, windowMs }: Outcome): CleanTime | null {
+export function cleanTimeOf({ reports, closesAt, windowMs }: PlanOutcome): CleanTime | null {
   const all = reports.flatMap(({ stamps }) => stamps ?? []);
   const working = all.filter(({ ops }) => ops.at(-1)! > 0);
   if (working.length === 0) return null;
   const endsAt = Math.min(closesAt, ...all.map(({ times }) => times.at(-1)!));
-  const run: Span[] = [[Math.min(...all.map(({ times }) => times[0]!)), endsAt]];
+  const run: TimeSpan[] = [[Math.min(...all.map(({ times }) => times[0]!)), endsAt]];
 
   const clean = cleanSpansOf(all);
   const skipped = all.map((one) => spansOf(one, (mark) => mark === MARK.skipped));
   const seenMs = lengthOf(skipped.map(outside).reduce(overlapOf, run));
 
   // A batch that reaches out of a span ran partly with no contention, so it is left out whole.
-  const wholeBatches = clean.map(([from, to]): Span => [
+  const wholeBatches = clean.map(([from, to]): TimeSpan => [
     Math.max(...working.map((one) => stampFrom(one, from))),
     to >= endsAt ? endsAt : Math.min(...working.map((one) => stampUntil(one, to))),
   ]);
@@ -101,7 +101,7 @@ export function cleanTimeOf({ reports, closesAt, windowMs }: Outcome): CleanTime
   };
 }
 
-function outside(spans: Span[]): Span[] {
+function outside(spans: TimeSpan[]): TimeSpan[] {
   const starts = [-Infinity, ...spans.map(([, to]) => to)];
   return starts.map((from, at) => [from, spans[at]?.[0] ?? Infinity]);
 }

@@ -3,7 +3,7 @@ import { formatMs, plural } from '../../../jobs/output/format.js';
 import type { Host, Warning } from '../../../jobs/result/results.js';
 import { sum } from '../../../stats/median.js';
 import { coresInQuota, siblingsOf } from '../../machine/cores.js';
-import type { Outcome } from '../../threads/plan.js';
+import type { PlanOutcome } from '../../threads/plan.js';
 
 /** A run that lost more of a core than this is called disturbed. */
 export const DISTURBED_SHARE = 0.1;
@@ -11,13 +11,14 @@ export const DISTURBED_SHARE = 0.1;
 /** Waking a thread takes about 0.1 ms, which is 1% of this. */
 export const MEANINGFUL_MS = 10;
 
-export const isOversubscribed = ({ cpus }: Outcome): boolean => new Set(cpus).size < cpus.length;
+export const isOversubscribed = ({ cpus }: PlanOutcome): boolean =>
+  new Set(cpus).size < cpus.length;
 
 /**
  * The largest part of any core's time that went to something other than this run. For a kernel
  * that sleeps by design, idle time is no loss, so only time off the core against its will counts.
  */
-export function lostShare(outcome: Outcome, sleeps = false): number {
+export function lostShare(outcome: PlanOutcome, sleeps = false): number {
   const { reports, cpus } = outcome;
   const losses = [...new Set(cpus)].map((cpu) => {
     // Unpinned threads move about, so if they also share cores only their total can be judged.
@@ -40,7 +41,7 @@ export function lostShare(outcome: Outcome, sleeps = false): number {
 }
 
 /** Warnings that follow from where the threads were put. */
-export function placementWarnings({ reports, cpus }: Outcome, { quota }: Host): Warning[] {
+export function placementWarnings({ reports, cpus }: PlanOutcome, { quota }: Host): Warning[] {
   const warnings: Warning[] = [];
   const cores = [...new Set(cpus)];
   if (cores.length < cpus.length) {

@@ -1,6 +1,6 @@
 // What a module's garbage costs on the process's helper threads, which clean time would leave out.
 import { sum } from '../../../stats/median.js';
-import type { Outcome } from '../../threads/plan.js';
+import type { PlanOutcome } from '../../threads/plan.js';
 
 /** The part of a loss that helpers must account for. Switching to them takes the rest. */
 const HELPERS_SHARE = 0.7;
@@ -11,20 +11,20 @@ const LEAST_COLLECTING = 0.1;
 /** The process's clock is coarse, so a module that makes no garbage still shows about 5%. */
 const HEAVY_SHARE = 0.15;
 
-const ownMsOf = ({ reports }: Outcome): number => sum(reports.map(({ cpuMs }) => cpuMs ?? NaN));
+const ownMsOf = ({ reports }: PlanOutcome): number => sum(reports.map(({ cpuMs }) => cpuMs ?? NaN));
 
 /** NaN where a thread's CPU time is unknown. */
-const helperMsOf = (outcome: Outcome): number =>
+const helperMsOf = (outcome: PlanOutcome): number =>
   Math.max(...outcome.reports.map(({ processCpuMs }) => processCpuMs)) - ownMsOf(outcome);
 
-const collects = ({ reports }: Outcome): boolean =>
+const collects = ({ reports }: PlanOutcome): boolean =>
   sum(reports.map(({ collectedMs }) => collectedMs)) >
   LEAST_COLLECTING * sum(reports.map(({ startedAt, endedAt }) => endedAt - startedAt));
 
-export const keepsCollectorBusy = (outcome: Outcome): boolean =>
+export const keepsCollectorBusy = (outcome: PlanOutcome): boolean =>
   collects(outcome) && helperMsOf(outcome) > HEAVY_SHARE * ownMsOf(outcome);
 
 /** Did the collector's helpers take the time that the run lost? */
-export const lostToCollector = (outcome: Outcome): boolean =>
+export const lostToCollector = (outcome: PlanOutcome): boolean =>
   collects(outcome) &&
   helperMsOf(outcome) >= HELPERS_SHARE * sum(outcome.reports.map(({ lostMs }) => lostMs ?? 0));

@@ -16,7 +16,7 @@ function nextBatch(batch: number, tookMs: number, most: number): number {
   return tookMs > LONG_BATCH_MS ? Math.ceil(batch / 2) : batch;
 }
 
-export interface Driven {
+export interface WorkDone {
   ops: number;
   windowOps: number;
   carried: bigint;
@@ -29,7 +29,7 @@ export function drive(
   order: Order,
   control: Control,
   log: StampLog | undefined,
-): Driven {
+): WorkDone {
   const { from, quota, maxBatch } = order;
   const odometer = new Odometer(order, control);
   let carried = 0n;

@@ -9,18 +9,18 @@ import { AnswerLog } from '../records/answer-log.js';
 import { ClientDriver } from './client-driver.js';
 import type { Control } from '../control.js';
 import { drive, serve, SHORT_BATCH_MS } from './drive.js';
-import { attach, type Order, type Report } from '../messages.js';
+import { attach, type Order, type ThreadReport } from '../messages.js';
 import { Odometer } from '../records/odometer.js';
 import type { StampLog } from '../records/stamps.js';
 import { Stopwatch } from '../records/stopwatch.js';
 
-type Done = Pick<Report, 'ops' | 'windowOps' | 'tally'>;
+type Done = Pick<ThreadReport, 'ops' | 'windowOps' | 'tally'>;
 
 export interface Duty {
   isBusy: boolean;
   run(log: StampLog | undefined): Done | Promise<Done>;
   /** What takes time to put together, and so waits until every clock has been read. */
-  afterwards(): Pick<Report, 'timings' | 'flushes'>;
+  afterwards(): Pick<ThreadReport, 'timings' | 'flushes'>;
 }
 
 const NOTHING: Done = { ops: 0, windowOps: 0, tally: {} };

@@ -13,7 +13,7 @@ import { LockWaitLog } from '../records/lock-waits.js';
 import {
   HANG_UP,
   type Order,
-  type Report,
+  type ThreadReport,
   type ThreadData,
   type ThreadMessage,
 } from '../messages.js';
@@ -50,14 +50,14 @@ function readProcessCpuMs(): number {
  * Clients sleep between answers, so the moments that look clean are no fair sample, and their run
  * counts whole. So does their garbage: time that the collector's helpers took is not a loss.
  */
-const asWhole = ({ lostMs, collectedMs, ...report }: Report): Report => ({
+const asWhole = ({ lostMs, collectedMs, ...report }: ThreadReport): ThreadReport => ({
   ...report,
   stamps: null,
   lostMs: lostMs && Math.max(0, lostMs - collectedMs),
   collectedMs: 0,
 });
 
-async function carryOut(order: Order): Promise<Report> {
+async function carryOut(order: Order): Promise<ThreadReport> {
   const { thread, threads, steps } = order;
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
   const lockWaits = new LockWaitLog();
@@ -86,7 +86,7 @@ async function carryOut(order: Order): Promise<Report> {
   const { ops, windowOps, tally } = await duty.run(log);
   const endedAt = now();
 
-  const report: Report = {
+  const report: ThreadReport = {
     ops,
     windowOps,
     startedAt,
@@ -107,8 +107,8 @@ async function carryOut(order: Order): Promise<Report> {
   return order.asking ? asWhole(report) : report;
 }
 
-async function carryOutEach(orders: Order[]): Promise<Report[]> {
-  const reports: Report[] = [];
+async function carryOutEach(orders: Order[]): Promise<ThreadReport[]> {
+  const reports: ThreadReport[] = [];
   for (const order of orders) reports.push(await carryOut(order));
   return reports;
 }

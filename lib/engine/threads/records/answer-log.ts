@@ -1,6 +1,6 @@
 import { now } from '../../machine/clock.js';
 import type { Question } from '../inside/client-driver.js';
-import type { Report } from '../messages.js';
+import type { ThreadReport } from '../messages.js';
 import { MOST_TIMINGS } from './stopwatch.js';
 
 /** The batches of a strategy that defers its adds. */
@@ -38,7 +38,7 @@ export class AnswerLog {
     flushes.mostAdds = Math.max(flushes.mostAdds, adds);
   }
 
-  end(): Pick<Report, 'timings' | 'flushes'> {
+  end(): Pick<ThreadReport, 'timings' | 'flushes'> {
     const timings = this.isTimed && {
       at: Float64Array.from(this.#at),
       ms: Float64Array.from(this.#ms),

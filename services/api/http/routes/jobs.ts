@@ -15,7 +15,7 @@ import { fingerprintOf } from '../../admission/admission.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
 import { idempotencyKeyOf, documentOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
 import type { Services } from '../../services.js';
-import type { Waiter } from '../../admission/waiters.js';
+import type { JobWaiter } from '../../admission/waiters.js';
 
 const DEFAULT_PAGE = 20;
 
@@ -43,7 +43,7 @@ export function addJobRoutes(
     return record;
   }
 
-  function beginWait(id: string, seconds: number, response: Response): Waiter | undefined {
+  function beginWait(id: string, seconds: number, response: Response): JobWaiter | undefined {
     if (seconds === 0 || response.closed) return undefined;
     const wait = waiters.add(id, seconds * 1000);
     response.on('close', wait.giveUp);
@@ -51,7 +51,7 @@ export function addJobRoutes(
   }
 
   /** If Redis is away when time runs out, the answer is what was last known. */
-  async function finishWait(record: JobRecord, wait: Waiter | undefined): Promise<JobRecord> {
+  async function finishWait(record: JobRecord, wait: JobWaiter | undefined): Promise<JobRecord> {
     if (!wait || hasEnded(record)) return record;
     const outcome = await wait.outcome;
     if (typeof outcome === 'object') return outcome;
@@ -74,7 +74,7 @@ export function addJobRoutes(
     const key = idempotencyKeyOf(request);
     const body = documentOf(request);
     const draft = await admission.draft(body);
-    let wait: Waiter | undefined;
+    let wait: JobWaiter | undefined;
     const { id, record } = await admission.submit(draft, span, {
       claim:
         key === undefined ? undefined : { name: `key ${key}`, fingerprint: fingerprintOf(body) },

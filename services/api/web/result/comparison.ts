@@ -22,7 +22,7 @@ import {
   describeShapesIn,
   verdictOf,
 } from '../../../../lib/jobs/output/wording.js';
-import { badge, chart, table, tableOf } from '../parts.js';
+import { badge, chart, htmlTable, tableOf } from '../parts.js';
 import { adviceView } from './advice.js';
 import { gapCurves } from './gaps.js';
 import { ladderChart, ladderTable } from './ladder.js';
@@ -124,8 +124,8 @@ export function comparisonDetails(result: CompareResult): TemplateResult {
     ${comparisonTimeline(result)}
     <details>
       <summary>All the figures</summary>
-      ${table('Variants', ['variant', 'total op/s', '95% interval', 'op/s on each core', 'retried', 'disturbed', 'clean time'], variants)}
-      ${table('Pairs', ['variant', 'against', 'ratio', '95% interval', 'p', 'verdict'], pairs)}
+      ${htmlTable('Variants', ['variant', 'total op/s', '95% interval', 'op/s on each core', 'retried', 'disturbed', 'clean time'], variants)}
+      ${htmlTable('Pairs', ['variant', 'against', 'ratio', '95% interval', 'p', 'verdict'], pairs)}
       ${result.variants[0]!.threads ? tableOf('Threads', threadCells(result)) : nothing}
     </details>`;
 }

@@ -13,7 +13,7 @@ import {
   phaseTable,
   slowestTable,
 } from '../../../../loadtest/report/tables.js';
-import { badge, chart, table, tiles } from '../parts.js';
+import { badge, chart, htmlTable, tiles } from '../parts.js';
 
 const WINDOW_SECONDS = 120;
 
@@ -21,7 +21,7 @@ const section = (title: string, [head = [], ...rows]: unknown[][]): unknown =>
   rows.length === 0
     ? nothing
     : html`<h2>${title}</h2>
-        ${table(title, head as string[], rows)}`;
+        ${htmlTable(title, head as string[], rows)}`;
 
 const plots = (byTitle: Record<string, LineChart>): TemplateResult[] =>
   Object.entries(byTitle).map(

@@ -4,7 +4,7 @@ import { USUAL_LINE_BYTES } from '../../../../lib/jobs/output/wording.js';
 
 const CELL_BYTES = 8;
 
-interface Placed {
+interface CellOffsets {
   name: string;
   offsets: (number | null)[];
 }
@@ -32,13 +32,13 @@ function lineView(start: number, lineBytes: number, offsets: number[]): Template
 
 /** The cache lines that threads really wrote to. */
 export function memoryPicture(
-  all: Placed[],
+  all: CellOffsets[],
   { cacheLineBytes }: Host,
 ): TemplateResult | typeof nothing {
   const lineBytes = cacheLineBytes ?? USUAL_LINE_BYTES;
   const known = all.filter(({ offsets }) => !offsets.includes(null));
   if (known.length === 0) return nothing;
-  const row = ({ name, offsets }: Placed): TemplateResult => {
+  const row = ({ name, offsets }: CellOffsets): TemplateResult => {
     const starts = [...new Set(offsets.map((offset) => offset! - (offset! % lineBytes)))].sort(
       (a, b) => a - b,
     );

@@ -20,13 +20,13 @@ import {
   describeHost,
   describeTotal,
 } from '../../../../lib/jobs/output/wording.js';
-import { badge, chart, notice, table } from '../parts.js';
+import { badge, chart, notice, htmlTable } from '../parts.js';
 import { comparisonChart, comparisonDetails } from './comparison.js';
 import { loadDetails, loadSummary } from './load.js';
 import { memoryPicture } from './memory.js';
 import { runTimeline } from './timeline.js';
 
-function runView(result: RunResult): TemplateResult {
+function runResultView(result: RunResult): TemplateResult {
   const { threads, hosts, host, opsPerSecond, elapsedMs, overlap } = result;
   const bars = hosts
     ? hosts.flatMap((one, tone) =>
@@ -64,7 +64,7 @@ const latencyView = ({ cpus, roundTripNs }: LatencyResult): TemplateResult | typ
       });
 
 const lessonView = ({ cases }: LessonResult): TemplateResult =>
-  table(
+  htmlTable(
     'Versions',
     ['version', 'role', 'faults', 'chances'],
     cases.map(({ name, role, faults, chances }) => [
@@ -91,7 +91,7 @@ function figures(result: Result, barMax: number | undefined): unknown {
       );
     }
     case 'run':
-      return runView(result);
+      return runResultView(result);
     case 'latency':
       return latencyView(result);
     case 'load':

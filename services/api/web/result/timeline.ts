@@ -1,5 +1,5 @@
 import type { TemplateResult } from 'lit-html';
-import { timeline, type Span } from '../../../../lib/charts/index.js';
+import { timeline, type TimelineBar } from '../../../../lib/charts/index.js';
 import { coreName, formatMs } from '../../../../lib/jobs/output/format.js';
 import type {
   CompareResult,
@@ -8,7 +8,7 @@ import type {
 } from '../../../../lib/jobs/result/results.js';
 import { chart } from '../parts.js';
 
-function draw(series: string[], spans: Span[]): TemplateResult {
+function draw(series: string[], spans: TimelineBar[]): TemplateResult {
   const lanes = [...new Set(spans.map(({ lane }) => lane))].sort((a, b) =>
     a.localeCompare(b, 'en', { numeric: true }),
   );

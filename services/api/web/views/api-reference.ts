@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { table } from '../parts.js';
+import { htmlTable } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
 
@@ -20,7 +20,7 @@ interface Schema {
 
 type Content = Record<string, { schema: Schema }>;
 
-interface Operation {
+interface DescribedOperation {
   summary: string;
   parameters: { name: string; in: string; description?: string; schema: Schema }[];
   requestBody?: { content: Content };
@@ -29,7 +29,7 @@ interface Operation {
 
 interface OpenApi {
   info: { description: string };
-  paths: Record<string, Record<string, Operation>>;
+  paths: Record<string, Record<string, DescribedOperation>>;
   components: { schemas: Record<string, Schema> };
 }
 
@@ -60,7 +60,7 @@ const prose = (text: string | undefined): TemplateResult =>
 function operationView(
   path: string,
   method: string,
-  { summary, parameters, requestBody, responses }: Operation,
+  { summary, parameters, requestBody, responses }: DescribedOperation,
 ): TemplateResult {
   const given = parameters.map((one) => [
     html`<code>${one.name}</code>`,
@@ -78,8 +78,8 @@ function operationView(
       <code>${method.toUpperCase()} ${path}</code> <span class="quiet">${summary}</span>
     </summary>
     ${requestBody ? html`<p>Body: ${typesIn(requestBody.content)}</p>` : nothing}
-    ${given.length > 0 ? table('Parameters', ['parameter', 'in', 'accepts', 'meaning'], given) : nothing}
-    ${table('Answers', ['status', 'meaning', 'body'], answers)}
+    ${given.length > 0 ? htmlTable('Parameters', ['parameter', 'in', 'accepts', 'meaning'], given) : nothing}
+    ${htmlTable('Answers', ['status', 'meaning', 'body'], answers)}
   </details>`;
 }
 
@@ -95,7 +95,7 @@ function schemaView(
   return html`<details>
     <summary><code>${name}</code></summary>
     ${description ? html`<p>${description}</p>` : nothing}
-    ${table(name, ['field', 'type', 'meaning'], rows)}
+    ${htmlTable(name, ['field', 'type', 'meaning'], rows)}
   </details>`;
 }
 

@@ -9,7 +9,10 @@ import {
 } from '../../../../lib/jobs/spec/strategies.js';
 
 type Kind = 'counter' | 'sum' | 'redis';
-type Draft = Record<'name' | 'strategy' | 'layout' | 'runtime' | 'threads' | 'clients', string>;
+type VariantForm = Record<
+  'name' | 'strategy' | 'layout' | 'runtime' | 'threads' | 'clients',
+  string
+>;
 
 const STARTERS: Record<Kind, string[]> = {
   counter: ['atomic', 'striped'],
@@ -36,7 +39,7 @@ function choicesFor(
 }
 
 /** Changes whatever the strategy does not have, in plain sight, so that the form offers nothing that would be refused. */
-function fitted(kind: Kind, draft: Partial<Draft> & { strategy: string }): Draft {
+function fitted(kind: Kind, draft: Partial<VariantForm> & { strategy: string }): VariantForm {
   const choices = choicesFor(kind, draft.strategy);
   const keep = (field: 'layout' | 'runtime'): string =>
     choices[field].find((one) => one === draft[field]) ?? choices[field][0]!;
@@ -58,9 +61,10 @@ export function builder(
 ): () => TemplateResult {
   let kind: Kind = 'counter';
   let workNs = '';
-  const starters = (): Draft[] => STARTERS[kind].map((strategy) => fitted(kind, { strategy }));
+  const starters = (): VariantForm[] =>
+    STARTERS[kind].map((strategy) => fitted(kind, { strategy }));
   let drafts = starters();
-  const update = (next: Draft[]): void => {
+  const update = (next: VariantForm[]): void => {
     drafts = next;
     redraw();
   };
@@ -68,8 +72,8 @@ export function builder(
   const options = (values: readonly string[], chosen: string) =>
     values.map((value) => html`<option .selected=${live(value === chosen)}>${value}</option>`);
 
-  function row(draft: Draft, index: number): TemplateResult {
-    const set = (field: keyof Draft) => (event: Event) =>
+  function row(draft: VariantForm, index: number): TemplateResult {
+    const set = (field: keyof VariantForm) => (event: Event) =>
       update(drafts.with(index, fitted(kind, { ...draft, [field]: valueOf(event) })));
     const choices = choicesFor(kind, draft.strategy);
     const { count } = FIELDS[kind];

@@ -7,11 +7,11 @@ import {
   type Thread,
   type ThreadGroup,
 } from '../../../../lib/stacks/text.js';
-import { badge, errorNotice, notice, table, timeOf } from '../parts.js';
+import { badge, errorNotice, notice, htmlTable, formatDateTime } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
 
-interface Dump {
+interface ShownDump {
   threads: Thread[];
   unanswered: SilentProcess[];
 }
@@ -32,11 +32,11 @@ function groupView({ threads, count }: ThreadGroup): TemplateResult {
       <code>${frames[0]?.func ?? 'in the event loop'}</code>
     </summary>
     ${frames.length > 0 ? html`<pre tabindex="0">${frames.map(({ func, file, line }) => `${func}\n    ${file}:${line}\n`)}</pre>` : nothing}
-    ${table('Threads', ['thread', 'role', 'host', 'core', 'job', 'waits for'], rows)}
+    ${htmlTable('Threads', ['thread', 'role', 'host', 'core', 'job', 'waits for'], rows)}
   </details>`;
 }
 
-const dumpView = ({ threads, unanswered }: Dump): TemplateResult =>
+const dumpView = ({ threads, unanswered }: ShownDump): TemplateResult =>
   html`${unanswered.map(({ role, pid, host }) => notice('warning', 'No answer', `from ${role} process ${pid} on ${host}.`))}
   ${groupThreads(threads)
     .sort((a, b) => Number(a.threads[0]!.state === 'idle') - Number(b.threads[0]!.state === 'idle'))
@@ -52,21 +52,21 @@ function workersView(workers: WorkerInfo[]): TemplateResult {
     cores.join(', ') + (pinned ? '' : ' (not pinned)'),
     jobs,
     `${Math.round(rssBytes / 1e6)} MB`,
-    timeOf(startedAt),
+    formatDateTime(startedAt),
   ]);
   return html`${workers.some(({ sharesCores }) => sharesCores) ? notice('warning', 'Some hosts share cores,', "and can spoil each other's results. Give each its own with WORKER_CPUS.") : nothing}
-  ${table('Workers', ['host', 'process', 'state', 'cores', 'jobs', 'memory', 'started'], rows)}`;
+  ${htmlTable('Workers', ['host', 'process', 'state', 'cores', 'jobs', 'memory', 'started'], rows)}`;
 }
 
 export const fleet: View = async ({ show, signal }) => {
   const readWorkers = async (): Promise<WorkerInfo[]> =>
     (await service().json<{ workers: WorkerInfo[] }>('/v1/workers', { signal })).workers;
   let workers = await readWorkers();
-  let dump: Dump | undefined;
+  let dump: ShownDump | undefined;
   let refusal: string | undefined;
   const takeDump = (): void =>
     void Promise.all([
-      service().json<Dump>('/v1/debug/threads?format=json', { signal }),
+      service().json<ShownDump>('/v1/debug/threads?format=json', { signal }),
       readWorkers(),
     ])
       .then((answers) => ([[dump, workers], refusal] = [answers, undefined]))

@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
 import type { Job, JobPage } from '../../../../lib/jobs/job.js';
-import { errorNotice, table, titleOf } from '../parts.js';
+import { errorNotice, htmlTable, titleOf } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
 import { JOB_COLUMNS, jobCells } from './job-rows.js';
@@ -44,7 +44,7 @@ export const history: View = async ({ show, signal }) => {
   ];
   const recentTests = () =>
     html`<h2>Latest load tests</h2>
-      ${table('Load tests', ['choose', ...JOB_COLUMNS], tests.map(row))}
+      ${htmlTable('Load tests', ['choose', ...JOB_COLUMNS], tests.map(row))}
       <p><a href="#/load">All load tests</a></p>
       <h2>Every job</h2>`;
   const list = () =>
@@ -58,7 +58,7 @@ export const history: View = async ({ show, signal }) => {
         <span class="quiet">Tick two results. Each job's link can be shared.</span>
       </div>
       ${tests.length > 0 ? recentTests() : nothing}
-      ${table('Jobs', ['choose', ...JOB_COLUMNS], jobs.map(row))} ${errorNotice(refusal)}
+      ${htmlTable('Jobs', ['choose', ...JOB_COLUMNS], jobs.map(row))} ${errorNotice(refusal)}
       ${next === null ? nothing : html`<button @click=${more}>Older jobs</button>`}`;
   const draw = (): void =>
     show(

@@ -11,7 +11,7 @@ import type { Gap, Pair } from '../../../../lib/jobs/result/results.js';
 import { gapTitle } from '../../../../lib/jobs/output/tables.js';
 import { verdictOf } from '../../../../lib/jobs/output/wording.js';
 import { formatLevel } from '../../../../lib/jobs/spec/work-sweep.js';
-import { badge, timeOf, titleOf } from '../parts.js';
+import { badge, formatDateTime, titleOf } from '../parts.js';
 
 const pairGist = (pair: Pair): string =>
   `${pair.b}: ${formatRatio(pair.ratio)}, ${verdictOf(pair)}`;
@@ -50,5 +50,5 @@ export const jobCells = (job: Job): unknown[] => [
   html`<a href="#/jobs/${job.id}">${titleOf(job)}</a>`,
   badge(job.state),
   html`<span class="prose">${gistOf(job)}</span>`,
-  timeOf(job.createdAt),
+  formatDateTime(job.createdAt),
 ];

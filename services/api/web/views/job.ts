@@ -2,7 +2,7 @@ import { html, nothing, type TemplateResult } from 'lit-html';
 import { hasEnded } from '../../../../lib/jobs/client.js';
 import type { Job } from '../../../../lib/jobs/job.js';
 import { describeProgress } from '../../../../lib/jobs/output/wording.js';
-import { badge, errorNotice, notice, timeOf, titleOf } from '../parts.js';
+import { badge, errorNotice, notice, formatDateTime, titleOf } from '../parts.js';
 import { liveLoadView } from '../result/load.js';
 import { resultView } from '../result/result.js';
 import { takeaway } from '../result/takeaway.js';
@@ -49,7 +49,7 @@ export const job: View = async ({ params: [id = ''], show, signal }) => {
     drawn = news;
     show(
       html`<h1>${titleOf(now)}</h1>
-        <p class="quiet">${badge(now.state)} ${timeOf(now.createdAt)} ${traceLink(now)}</p>
+        <p class="quiet">${badge(now.state)} ${formatDateTime(now.createdAt)} ${traceLink(now)}</p>
         ${hasEnded(now) ? html`${outcomeOf(now)} ${takeaway(now)}` : underWay(now)}`,
     );
   };

@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit-html';
 import type { JobPage, ScenarioInfo } from '../../../../lib/jobs/job.js';
 import { LIMITS } from '../../../../lib/jobs/limits.js';
-import { errorNotice, table } from '../parts.js';
+import { errorNotice, htmlTable } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
 import { JOB_COLUMNS, jobCells } from './job-rows.js';
@@ -9,7 +9,7 @@ import { JOB_COLUMNS, jobCells } from './job-rows.js';
 const lengthOf = (seconds: number): string =>
   seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
 
-export const load: View = async ({ show, signal }) => {
+export const loadView: View = async ({ show, signal }) => {
   const [{ scenarios }, { jobs }] = await Promise.all([
     service().json<{ scenarios: ScenarioInfo[] }>('/v1/scenarios', { signal }),
     service().json<JobPage>(`/v1/jobs?kind=load&limit=${LIMITS.pageSize}`, { signal }),
@@ -45,7 +45,7 @@ export const load: View = async ({ show, signal }) => {
     /></label>`;
   const past = () =>
     html`<h2>Past tests</h2>
-      ${table('Load tests', JOB_COLUMNS, jobs.map(jobCells))}`;
+      ${htmlTable('Load tests', JOB_COLUMNS, jobs.map(jobCells))}`;
   const draw = (): void =>
     show(
       html`<h1>Load tests</h1>

@@ -14,7 +14,7 @@ const SECTIONS: [string, string[]][] = [
 
 type Origin = 'preset' | 'adviser' | 'builder';
 
-export const run: View = async ({ show, signal }) => {
+export const runView: View = async ({ show, signal }) => {
   const { presets } = await service().json<{ presets: PresetInfo[] }>('/v1/presets', { signal });
   let refusal: { from: Origin; message: string } | undefined;
 

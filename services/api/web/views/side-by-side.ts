@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit-html';
 import type { Job } from '../../../../lib/jobs/job.js';
-import { notice, timeOf, titleOf } from '../parts.js';
+import { notice, formatDateTime, titleOf } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
 import { outcomeOf } from './job.js';
@@ -22,7 +22,7 @@ export const sideBySide: View = async ({ params: [left = '', right = ''], show, 
   const column = (one: Job) =>
     html`<section>
       <h2><a href="#/jobs/${one.id}">${titleOf(one)}</a></h2>
-      <p class="quiet">${timeOf(one.createdAt)}</p>
+      <p class="quiet">${formatDateTime(one.createdAt)}</p>
       ${outcomeOf(one, barMax)}
     </section>`;
   show(

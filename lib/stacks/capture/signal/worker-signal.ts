@@ -2,7 +2,7 @@
 // Its handle for that is internal, so this borrows it through the inspector.
 import type { Runtime, Session } from 'node:inspector';
 import { constants } from 'node:os';
-import { newSession } from './inspector.js';
+import { newSession } from '../inspector.js';
 
 interface SignalHandle {
   onsignal: () => void;

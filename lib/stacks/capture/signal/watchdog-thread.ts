@@ -1,7 +1,7 @@
 // Hears each signal that the main thread does, and interrupts that thread if it gives no answer.
 import { parentPort, workerData } from 'node:worker_threads';
-import { asInterrupt, newSession } from './inspector.js';
-import { writeToStderr } from './stderr.js';
+import { asInterrupt, newSession } from '../inspector.js';
+import { writeToStderr } from '../stderr.js';
 import type { WatchdogOrders } from './watchdog.js';
 import { listenInWorker } from './worker-signal.js';
 

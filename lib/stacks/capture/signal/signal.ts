@@ -1,7 +1,7 @@
-import { formatDump } from '../print/format.js';
-import { captureOutside } from './capture.js';
-import type { Boundary } from './sites.js';
-import { writeToStderr } from './stderr.js';
+import { formatDump } from '../../print/format.js';
+import { captureOutside } from '../capture.js';
+import type { Boundary } from '../sites.js';
+import { writeToStderr } from '../stderr.js';
 import { startWatchdog } from './watchdog.js';
 
 export interface SignalOptions {

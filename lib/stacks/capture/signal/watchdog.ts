@@ -1,7 +1,7 @@
 // The main thread's side of the thread that hears a signal for it.
 import { randomUUID } from 'node:crypto';
 import { isMainThread, Worker } from 'node:worker_threads';
-import { unlistedThreads } from './report.js';
+import { unlistedThreads } from '../report.js';
 
 export interface WatchdogOrders {
   signal: NodeJS.Signals;
