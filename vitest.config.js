@@ -11,7 +11,7 @@ const QUICK = [
   'redis/findings',
   'service/{jobs,core-leases,appetite}',
   'web/charts',
-  'package/names',
+  'package/{names,manual}',
 ];
 
 export default defineConfig(({ mode }) => ({
