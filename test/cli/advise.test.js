@@ -213,7 +213,7 @@ test('--json has the choice, the reason and the whole result', async () => {
 test.each([
   ['--needs speed', /--needs must be one of total, value, limit, several, not "speed"/],
   ['--read-share 10', /--read-share must be a number from 0 to 1/],
-  ['--work-ns 1us', /--work-ns must be a whole number/],
+  ['--work-ns 1.5ns', /--work-ns must be a whole number/],
   ['--hold-ns 5', /--hold-ns is for a limit or several values/],
 ])('%s is refused by its flag', async (flags, message) => {
   expect(await counterlab(['advise', ...flags.split(' ')])).toEqual({
