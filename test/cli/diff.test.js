@@ -140,6 +140,24 @@ test('different hosts and disturbed runs are warned of', async () => {
   ]);
 });
 
+test('a variant on one side only is named, and single runs are called an anecdote', async () => {
+  const fewer = resultAt(1, { variants: resultAt(1).variants.slice(1) });
+  expect((await diffed(resultAt(1), fewer)).warnings).toEqual([
+    { code: 'unmatched', message: 'false-shared is in only one of the two.' },
+  ]);
+  const single = JSON.parse((await counterlab(['run', 'counter', '--json'])).stdout);
+  expect((await diffed(single, single)).warnings.map(({ code }) => code)).toContain('single-run');
+});
+
+test("a saved result's text cannot steer the terminal", async () => {
+  const warnings = [{ code: 'disturbed', message: 'Busy.\u001b[2J\u009b\r' }];
+  for (const flags of [[], ['--markdown']]) {
+    const { stdout } = await diff(resultAt(1), resultAt(1, { warnings }), ...flags);
+    expect(stdout).toContain('Busy.');
+    expect(stdout).not.toMatch(/[^\P{Cc}\n]/u);
+  }
+});
+
 test('a whole job, saved as PowerShell saves it, is read too', async () => {
   const job = Buffer.from(
     `\uFEFF${JSON.stringify({ id: 'x', result: resultAt(0.5) }, null, 2).replaceAll('\n', '\r\n')}`,

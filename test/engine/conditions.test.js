@@ -4,6 +4,7 @@ import {
   physicalCoresFirst,
   usableCores,
 } from '../../dist/lib/engine/machine/cores.js';
+import { placementWarnings } from '../../dist/lib/engine/measure/trust/conditions.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 
 const { run } = useEngine();
@@ -39,6 +40,21 @@ test('on one core, a comparison says that it cannot show sharing', async () => {
   const result = await one.run({ preset: 'false-sharing', rounds: 6 }, { cpus: cpus.slice(0, 1) });
   expect(codesOf(result)).toContain('oversubscribed');
   expect(result.findings.join(' ')).toMatch(/took turns on one core|No verdict/);
+});
+
+test('on one core, no round trip is claimed', async () => {
+  const result = await one.run({ preset: 'core-latency' }, { cpus: cpus.slice(0, 1) });
+  expect([codesOf(result), result.pairs]).toEqual([['one-core'], []]);
+});
+
+test.each([
+  [[0, 1], ['sibling-cores']],
+  [[0, 2], []],
+  [[0, 0], ['oversubscribed']],
+])('threads on the hyperthreads %j are warned of %j', (used, codes) => {
+  const outcome = { cpus: used, reports: used.map((cpu) => ({ cpu })) };
+  const warnings = placementWarnings(outcome, { quota: null }, (cpu) => [cpu & ~1, cpu | 1]);
+  expect(codesOf({ warnings })).toEqual(codes);
 });
 
 test('core lists and hyperthreads are read as the kernel means them', () => {

@@ -127,3 +127,16 @@ test('a safe strategy that is off by one fails its job', () => {
     'atomic gave the total 9, and the exact answer is 10',
   );
 });
+
+test('not even a lossy strategy may count too much', () => {
+  const spec = parseSpec({ kind: 'counter', strategy: 'racy', ops: 5 });
+  expect(() => check(spec, planWorkload(spec), { total: 11n, reports: [] })).toThrow(
+    'racy gave the total 11',
+  );
+});
+
+test('a read that saw half a write fails its job, though the total is right', () => {
+  const spec = parseSpec({ kind: 'state' });
+  const outcome = { total: 4n, reports: [{ tally: { writes: 4n, faults: 2n } }] };
+  expect(() => check(spec, planWorkload(spec), outcome)).toThrow('let 2 reads see half a write');
+});

@@ -173,6 +173,33 @@ test('a closed loop whose generator stood still says so', async () => {
   expect(codesOf(report)).toContain('generator-stalled');
 });
 
+test("the jobs' own warnings reach the report, counted", async () => {
+  const { result } = JSON.parse(GOOD);
+  const doubtful = jobWith('5050', {
+    result: { ...result, warnings: [{ code: 'disturbed', message: 'Busy.' }] },
+  });
+  const { warnings } = await against(
+    (response, index) => response.end(index < 2 ? doubtful : GOOD),
+    {
+      phases: [{ seconds: 0.5, rate: 10 }],
+    },
+  );
+  expect(warnings).toContainEqual({
+    code: 'job-warnings',
+    message: expect.stringContaining('Of 5 jobs, some carried warnings: disturbed (2)'),
+  });
+});
+
+test('a test that was stopped early says so', async () => {
+  const stop = new AbortController();
+  const { url } = await startMock((response, index) => {
+    if (index === 3) stop.abort();
+    response.end(GOOD);
+  });
+  const report = await loadOn(url, { phases: [{ seconds: 30, rate: 20 }] }, stop.signal);
+  expect(codesOf(report)).toContain('stopped');
+});
+
 test('a generator that cannot keep up says so', async () => {
   const hogging = (response) => {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60);

@@ -87,6 +87,14 @@ test('our own page, and an allowed name, are let in', async () => {
   }
 });
 
+test.each(['/', '/v1/presets', '/v1/jobs/<script>'])(
+  'no browser may guess what %s is',
+  async (path) => {
+    const { headers } = await fetch(open.url + path);
+    expect(headers.get('x-content-type-options')).toBe('nosniff');
+  },
+);
+
 test('the default is loopback, and only that goes without a warning', () => {
   expect(open.logs().find(({ msg }) => msg === 'API ready').address).toBe('127.0.0.1');
   expect(open.stderr).not.toContain('WARNING');

@@ -34,7 +34,5 @@ export async function startMock(handle) {
 export const scenarioWith = (fields) =>
   parseScenario({ jobs: [{ spec: SPEC }], ...fields }, 'mock');
 
-export const loadOn = (url, fields) =>
-  runScenario(scenarioWith(fields), new ServiceClient(url), {
-    signal: new AbortController().signal,
-  });
+export const loadOn = (url, fields, signal = new AbortController().signal) =>
+  runScenario(scenarioWith(fields), new ServiceClient(url), { signal });

@@ -41,7 +41,11 @@ export function lostShare(outcome: PlanOutcome, sleeps = false): number {
 }
 
 /** Warnings that follow from where the threads were put. */
-export function placementWarnings({ reports, cpus }: PlanOutcome, { quota }: Host): Warning[] {
+export function placementWarnings(
+  { reports, cpus }: PlanOutcome,
+  { quota }: Host,
+  siblings = siblingsOf,
+): Warning[] {
   const warnings: Warning[] = [];
   const cores = [...new Set(cpus)];
   if (cores.length < cpus.length) {
@@ -61,7 +65,7 @@ export function placementWarnings({ reports, cpus }: PlanOutcome, { quota }: Hos
       message: `Threads were not pinned, which needs 64-bit Linux and the optional package koffi. They may have moved or shared a core${isBlind ? ', and disturbance by other processes cannot be detected' : ''}.`,
     });
   } else if (
-    cores.some((cpu) => siblingsOf(cpu).some((other) => other !== cpu && cores.includes(other)))
+    cores.some((cpu) => siblings(cpu).some((other) => other !== cpu && cores.includes(other)))
   ) {
     warnings.push({
       code: 'sibling-cores',
