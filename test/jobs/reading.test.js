@@ -6,6 +6,7 @@ import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { readSettings } from '../../dist/lib/platform/settings.js';
 import { requestReader } from '../../dist/loadtest/requests.js';
 import { parseScenario } from '../../dist/loadtest/scenario.js';
+import { counterlab } from '../support/cli.js';
 import { scratchFolder } from '../support/processes.js';
 
 const counter = (fields) => parseSpec({ kind: 'counter', ...fields });
@@ -24,6 +25,8 @@ describe('numbers', () => {
       .map((text) => ['ops', text, 2_000_000]),
     ['ops', '1,500', 1500],
     ['ops', '1.1k', 1100],
+    ['stride', '0x40', 64],
+    ['stride', '64 B', 64],
     ['start', '−4,611,686,018,427,387,904', '-4611686018427387904'],
     ['durationMs', '1.5s', 1500],
     ['durationMs', '2 min', 120_000],
@@ -94,12 +97,17 @@ describe('documents', () => {
     '{kind: counter, // the kind\n layout: false-shared, ops: 2M, host: "a//b"}',
     "{kind: counter, layout: false-shared, host: 'a//b', ops: 2,000,000}",
     '{“kind”:“counter”,“layout”:“false-shared”,“ops”:2,000k,“host”:“a//b”}',
+    '---\nkind: counter\nlayout: false-shared\nops: 2e6\nhost: a//b\n---\n# the end',
     '$schema: x\r\nKind: Counter\r\nLAYOUT: false_shared \r\nops:\u00a02,000,000\r\nhost: a//b',
   ])('%j', (text) => expect(fromText(text)).toEqual(WANTED));
 
   test.each([
     ['{kind: counter, ops: 1,5}', 'ops is ambiguous as "1,5"'],
     ['kind: counter\nops: 100.000', 'ops is ambiguous as "100.000"'],
+    ['kind: counter\nstart: -1.000', 'start is ambiguous as "-1.000"'],
+    ['{kind: counter, ops: +2.000}', 'ops is ambiguous as "+2.000"'],
+    ['{preset: real-work, workSweep: [0, 1.000]}', 'workSweep[1] is ambiguous as "1.000"'],
+    ['kind: counter\n---\nops: 5', 'the spec holds more than one YAML document'],
     ['{preset: real-work, workSweep: [100,2,000]}', 'the spec is ambiguous at "2,000"'],
     ['{"kind":"counter","ops":1,"ops":2}', 'the spec gives "ops" twice'],
     ['{kind: counter, work-ns: 1, workNs: 2}', '"workNs" is given twice'],
@@ -107,6 +115,20 @@ describe('documents', () => {
     ['/* nothing */', 'the spec is empty'],
     [`{a: ${'['.repeat(40)}${']'.repeat(40)}}`, 'is nested more than 32 deep'],
   ])('%j is refused', (text, message) => expect(() => fromText(text)).toThrow(message));
+
+  test('a number in JSON is what JSON says, and one in YAML keeps every digit', () => {
+    expect(fromText('{"preset":"real-work","workSweep":[0,10.000]}').workSweep).toEqual([0, 10]);
+    expect(fromText('{kind: counter, start: 1.000000000000000001e18}').start).toBe(
+      '1000000000000000001',
+    );
+  });
+
+  test('a list in a flag is read as one in a file is', async () => {
+    expect(await counterlab(['run', 'real-work', '--work-sweep', '0,1.000'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('is ambiguous as "1.000"'),
+    });
+  });
 
   test("names of the user's own keep their spelling wherever they are used", () => {
     const text = `{kind: compare, base: {kind: counter}, workSweep: [0, 1k], gaps: [[Padded, Mutex]],

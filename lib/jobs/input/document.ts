@@ -1,11 +1,12 @@
 // Turns JSON or YAML, as people save and paste it, into plain values.
 import stripJsonComments from 'strip-json-comments';
 import {
+  isPair,
   isScalar,
   Lexer,
   LineCounter,
   Parser,
-  parseDocument,
+  parseAllDocuments,
   Scalar,
   visit,
   type Document,
@@ -36,14 +37,17 @@ export function parseText(text: string, source: string, options: DocumentOptions
     }
   }
   const document = firstValid(readingsOf(text), source);
-  if (document.contents === null) refuse(source, 'is empty');
   try {
     visit(document, {
       Map(_, map) {
         joinThousands(map);
         if (!options.lastKeyWins) refuseRepeats(map, source);
       },
-      Pair: (_, { key, value }) => void (isBare(key) && keepIfThousands(value)),
+      Scalar(place, scalar, path) {
+        // Under a quoted name it is JSON, whose numbers mean what JSON says.
+        const field = path.findLast(isPair);
+        if (place !== 'key' && (!field || isBare(field.key))) keepAsWritten(scalar);
+      },
       Seq: (_, list) => refuseCutNumbers(list, source),
     });
     return document.toJS();
@@ -79,19 +83,27 @@ function firstValid(readings: string[], source: string): Document {
   for (const reading of readings) {
     checkNesting(reading, source);
     const lineCounter = new LineCounter();
-    const document = parseDocument(reading, {
+    const documents = parseAllDocuments(reading, {
       lineCounter,
       prettyErrors: false,
       intAsBigInt: true,
       logLevel: 'silent',
       uniqueKeys: false,
     });
-    const [error] = document.errors;
-    if (!error) return document;
+    const [error] = documents.flatMap(({ errors }) => errors);
+    if (!error) return onlyOne(documents, source);
     const { line, col } = lineCounter.linePos(error.pos[0]);
     problems.push(`${withoutControls(error.message.slice(0, 200))} at line ${line}, column ${col}`);
   }
   return refuse(source, `is not valid JSON or YAML: ${problems[0]}`);
+}
+
+function onlyOne(documents: Document[], source: string): Document {
+  const [first, second] = documents.filter(
+    ({ contents }) => contents !== null && !(isBare(contents) && contents.source === ''),
+  );
+  if (second) refuse(source, 'holds more than one YAML document: remove the --- between them');
+  return first ?? refuse(source, 'is empty');
 }
 
 const isBare = (node: unknown): node is Scalar.Parsed =>
@@ -141,7 +153,12 @@ function refuseRepeats({ items }: YAMLMap, source: string): void {
   }
 }
 
-/** To YAML `100.000` is a hundred, and to much of the world it is not. The field's reader decides. */
-function keepIfThousands(scalar: unknown): void {
-  if (isBare(scalar) && /^[1-9]\d{0,2}\.000$/.test(scalar.source)) scalar.value = scalar.source;
+/**
+ * Leaves a number to its field's reader. To YAML `100.000` is a hundred, and to much of the world
+ * it is not. And YAML would round `1.1e18`.
+ */
+function keepAsWritten(scalar: Scalar): void {
+  if (!isBare(scalar) || typeof scalar.value !== 'number') return;
+  const isRounded = Math.abs(scalar.value) > Number.MAX_SAFE_INTEGER;
+  if (isRounded || /^[+-]?[1-9]\d{0,2}\.000$/.test(scalar.source)) scalar.value = scalar.source;
 }

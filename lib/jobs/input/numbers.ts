@@ -16,6 +16,7 @@ interface Exact {
 
 const MAX_LENGTH = 60;
 const NUMBER = /^([+−-]?)(\.?\d(?:[\d.,_'’\s]*\d)?)(?:e([+-]?\d\d?))?\s*([a-zµμ%]*)$/i;
+const HEXADECIMAL = /^ *0x[\da-f]{1,16} *$/i;
 const PLAIN = /^\d*\.?\d+$/;
 const IN_THOUSANDS = /^[1-9]\d{0,2}([,.'’\s])\d{3}(?:\1\d{3})*(?!\1)(?:\.\d+)?$/;
 
@@ -27,6 +28,7 @@ function scaleOf(ending: string, unit: Unit): Exact | Ambiguity | undefined {
   const name = ending.toLowerCase();
   const power = (exponent: number): Exact => ({ digits: 1n, exponent });
   if (name === '%') return unit === 'share' ? power(-2) : unit === 'percent' ? power(0) : undefined;
+  if (unit === 'bytes' && /^b(ytes)?$/.test(name)) return power(0);
   if (unit === 'bytes' && /^[kmg]b?$/.test(name))
     return new Ambiguity('k is 1000 or 1024 bytes. Write every digit');
   const own = TIME_EXPONENTS.get(unit);
@@ -60,6 +62,7 @@ function withoutSeparators(written: string, isWhole: boolean): string | Ambiguit
 }
 
 function readExact(text: string, unit: Unit, isWhole: boolean): Exact | Ambiguity | undefined {
+  if (HEXADECIMAL.test(text)) return { digits: BigInt(text), exponent: 0 };
   const match = text.length <= MAX_LENGTH && NUMBER.exec(text.trim());
   if (!match) return undefined;
   const [, sign, written = '', power, ending = ''] = match;
