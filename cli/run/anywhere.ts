@@ -11,8 +11,13 @@ import { runOnService } from './on-service.js';
 
 const ownCores = (): number[] => usableCores(process.env.WORKER_CPUS?.trim() || undefined);
 
+let stopHearing: (() => void) | undefined;
+
+/** From then on SIGQUIT prints a dump, and no longer ends the command. */
+export const hearDumpSignal = (): void => void (stopHearing ??= dumpOnSignal());
+
 export function runInThisProcess(spec: Spec, progress: ProgressLine): Promise<Ended> {
-  dumpOnSignal();
+  hearDumpSignal();
   return runHere(spec, ownCores(), tracebackSetting(process.env.TRACEBACK), (job) =>
     progress.update(describeProgress(job)),
   );

@@ -99,6 +99,16 @@ test('a regular expression that never ends is shown', async () => {
   expect(namesIn(threadsIn(program.stderr)[0])[0]).toBe('beStuck');
 });
 
+test.each([
+  ['promises', '(async function starve() { for (;;) await null; })();'],
+  ['ticks', '(function starve() { process.nextTick(starve); })();'],
+])('a loop of %s that starves the event loop is shown, each time', async (_, body) => {
+  const { program } = await start(programThat(body));
+  for (const count of [2, 4, 6, 8]) await dumpOf(program, count);
+  for (const main of threadsIn(program.stderr).filter(({ labels }) => labels.thread === '0'))
+    expect([main.state, namesIn(main)[0]]).toEqual(['running', 'starve']);
+});
+
 test("a stuck thread's dump goes to `write`, and a worker's stack ends at 100 frames", async () => {
   const { program } = await start(programThat(SPIN, '{ write: say, system: true }'), {
     DEPTH: '500',
@@ -160,12 +170,16 @@ test('each role of the service shows its spinning frame, and serves again', asyn
   expect([...pids.values()].map(Number).filter(isAlive)).toHaveLength(3);
 });
 
-test('our own command shows a module that spins on the main thread', async () => {
+test.each([
+  ['in its set-up', 'export default { setup: spin, step() {}, total() {} };'],
+  ['as it loads', 'spin();'],
+])('our own command shows a module that spins %s', async (_, rest) => {
   const module = path.join(scratchFolder(), 'spins.mjs');
   writeFileSync(
     module,
     `import { writeSync } from 'node:fs';
-     export default { setup() { writeSync(1, 'stuck'); for (;;); }, step() {}, total() {} };`,
+     function spin() { writeSync(1, 'stuck'); for (;;); }
+     ${rest}`,
   );
   const program = startProcess(process.execPath, [MAIN, 'run', module]);
   await until('it to stick', () => program.stdout.includes('stuck'));

@@ -21,11 +21,14 @@ export function captureThreadsWhenIdle(): Promise<Thread[]> {
   });
 }
 
+/** With none of the program's frames below `boundary`, the event loop called it. */
+export const isInsideProgram = (boundary: Boundary): boolean =>
+  toFrames(currentSites(boundary, MAX_FRAMES), false).length > 0;
+
 /** Captures as if from the caller of `boundary`, so that a dump does not show its own making. */
 export function captureOutside(boundary: Boundary, system: boolean): Thread[] {
   const sites = currentSites(boundary, MAX_FRAMES + 2);
-  // With none of the program's frames, the event loop called us: it had nothing else to do.
-  const state = toFrames(sites, false).length > 0 ? stateAt(sites) : 'idle';
+  const state = isInsideProgram(boundary) ? stateAt(sites) : 'idle';
   const self = {
     ...describedThread(threadId, state),
     frames: toFrames(sites.slice(0, MAX_FRAMES), system),

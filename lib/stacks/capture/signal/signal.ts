@@ -1,5 +1,5 @@
 import { formatDump } from '../../print/format.js';
-import { captureOutside } from '../capture.js';
+import { captureOutside, isInsideProgram } from '../capture.js';
 import type { Boundary } from '../sites.js';
 import { writeToStderr } from '../stderr.js';
 import { startWatchdog } from './watchdog.js';
@@ -25,20 +25,23 @@ export function dumpOnSignal(options: SignalOptions = {}): () => void {
   let answered = 0;
 
   /** The event loop and the watchdog each tell of every signal, and the first of them is answered. */
-  const answer = (signalCount: number, boundary: Boundary, labels?: Record<string, string>) => {
+  const answer = (signalCount: number, boundary: Boundary, isBlocked = false) => {
     if (answered >= signalCount) return;
     answered = signalCount;
     watchdog?.noteAnswered(answered);
     const threads = captureOutside(boundary, system);
-    Object.assign(threads[0]!.labels!, labels);
+    const main = threads[0]!;
+    if (isBlocked) main.labels!.eventLoop = 'blocked';
+    if (isBlocked && main.state === 'idle') main.state = 'running';
     write(`${signal}: threads of process ${process.pid}\n\n${formatDump(threads)}\n`);
   };
   const onSignal = (): void => {
     watchdog?.noteHeard(heard + 1);
     answer(++heard, onSignal);
   };
-  const onStuck = (signalCount: number): void =>
-    answer(signalCount, onStuck, { eventLoop: 'blocked' });
+  const onStuck = (signalCount: number, isLastTry: boolean): void => {
+    if (isLastTry || isInsideProgram(onStuck)) answer(signalCount, onStuck, true);
+  };
 
   process.on(signal, onSignal);
   const watchdog = startWatchdog(signal, onStuck, options.write === undefined);

@@ -7,8 +7,10 @@ import { listenInWorker } from './worker-signal.js';
 
 /** An event loop that still turns answers sooner. */
 const GRACE_MS = 250;
+/** In a loop of promises, 19 interrupts in 20 land between two of them, where there is no stack. */
+const RETRY_FOR_MS = 700;
 /** An interrupt is taken at once, except inside a native call. */
-const INTERRUPT_MS = 750;
+const INTERRUPT_MS = 1000;
 
 const { signal, hook, answered, mayUseStderr } = workerData as WatchdogOrders;
 const isAnswered = (signalCount: number): boolean => Atomics.load(answered, 0) >= signalCount;
@@ -17,12 +19,19 @@ function interrupt(signalCount: number): void {
   if (isAnswered(signalCount)) return;
   const session = newSession();
   session.connectToMainThread();
-  const call = asInterrupt(`globalThis[Symbol.for('${hook}')]?.(${signalCount})`);
-  session.post('Runtime.evaluate', call, () => session.disconnect());
+  const deadline = performance.now() + RETRY_FOR_MS;
+  const ask = (isLastTry: boolean): void => {
+    const call = asInterrupt(`globalThis[Symbol.for('${hook}')]?.(${signalCount}, ${isLastTry})`);
+    session.post('Runtime.evaluate', call, () => {
+      if (isLastTry || isAnswered(signalCount)) session.disconnect();
+      else setImmediate(ask, performance.now() > deadline);
+    });
+  };
+  ask(false);
   setTimeout(() => {
     if (isAnswered(signalCount) || !mayUseStderr) return;
     writeToStderr(
-      `${signal}: the main thread of process ${process.pid} is inside a native call. Its dump follows when that returns\n`,
+      `${signal}: the main thread of process ${process.pid} cannot be interrupted, as inside a native call. Its dump follows when it can\n`,
     );
   }, INTERRUPT_MS);
 }

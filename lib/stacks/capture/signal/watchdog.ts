@@ -18,10 +18,13 @@ export interface Watchdog {
   stop(): void;
 }
 
-/** `onStuck` runs on this thread, on top of whatever keeps it from hearing its nth signal. */
+/**
+ * `onStuck` runs on this thread, on top of whatever keeps it from hearing its nth signal.
+ * It is called again until it answers.
+ */
 export function startWatchdog(
   signal: NodeJS.Signals,
-  onStuck: (signalCount: number) => void,
+  onStuck: (signalCount: number, isLastTry: boolean) => void,
   mayUseStderr: boolean,
 ): Watchdog | undefined {
   if (!isMainThread) return undefined;
