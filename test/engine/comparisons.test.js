@@ -115,6 +115,12 @@ describe('findings follow the numbers', () => {
     ],
     ['sum', [2e9, 1e9, 4e9, 1e9], {}, /No cost was shown for false sharing(?!.*So the store)/],
     [
+      'sum',
+      [2e9, 1e9, 4e9, 1e9],
+      { noisy: ['slots'] },
+      /leave open the cost of false sharing.*neither shows/,
+    ],
+    [
       { preset: 'false-sharing', workNs: 10_000 },
       [198e3, 198e3],
       {},

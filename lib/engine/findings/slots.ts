@@ -1,7 +1,15 @@
 // A sum in slots pays twice: for a store to memory at each add, and for false sharing.
 import { formatPercent, significant } from '../../jobs/output/format.js';
+import { whyInconclusive } from '../../jobs/output/wording.js';
 import type { VariantResult } from '../../jobs/result/results.js';
-import { differences, pairOf, sharingOf, tellRatio, type MeasuredComparison } from './evidence.js';
+import {
+  differences,
+  isInconclusive,
+  pairOf,
+  sharingOf,
+  tellRatio,
+  type MeasuredComparison,
+} from './evidence.js';
 import { pairFindings } from './pair-findings.js';
 
 const nsEach = ({ median, spec }: VariantResult): number => (spec.threads * 1e9) / median;
@@ -15,6 +23,8 @@ function costOf(
   const pair = pairOf(measured, slow, fast);
   if (pair.reason === 'disturbed') return `The cost of ${what} gets no verdict.`;
   const told = `${fast.name} is ${tellRatio(pair)} as ${slow.name}`;
+  if (isInconclusive(pair))
+    return `The rounds leave open the cost of ${what}: ${told}, ${whyInconclusive(pair, measured.minDifference)}.`;
   if (pair.verdict !== 'faster') return `No cost was shown for ${what}: ${told}.`;
   return `A number costs ${significant(nsEach(slow) - nsEach(fast))} ns more for ${what}: ${told}.`;
 }
