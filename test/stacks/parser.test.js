@@ -198,6 +198,11 @@ describe('what people paste', () => {
     'connect()\nlocalhost:6379',
     'fault at\nsomething pc=0x45',
     'created by main.f\n\tmain.go:2 +0x1\nconnect()\n\tdb.go:3',
+    'reconnect()\n\tredis.internal:6379',
+    'connect(db)\n  10.0.0.5:5432',
+    'retry(3)\n\t10:15:09',
+    'get(3)\n\thttp://shop.example:80',
+    '[INFO]charge(17)\n  cart.go:88',
   ])('%j after a record is no frame of it', (log) => {
     expect(parseDump(`${RECORD}${log}\n`).threads[0].frames).toEqual(
       parseDump(RECORD).threads[0].frames,

@@ -62,6 +62,7 @@ export const BY_LINE = {
       )
       .join('\n'),
   ),
+  Logstash: eachLine((message) => JSON.stringify({ message, event: { original: message } })),
   'Fluent Bit': beside((log, below, n) =>
     JSON.stringify({ date: below(1e9), log, kubernetes: { pod_name: `shop-${n}` } }),
   ),
@@ -120,5 +121,8 @@ export const WHOLE = {
   "BusyBox's syslog": (text) => `box shop: ${text.replaceAll('\n', '^J').replaceAll('\t', '^I')}\n`,
   'an attribute of XML': (text) =>
     `<failure message="${text.replace(/[&<>"\n\t]/g, (one) => `&#${one.charCodeAt(0)};`)}"/>\n`,
+  'a field and its copy': (message) =>
+    amid(goJson({ message, event: { original: goJson({ message }) } })),
+  "journald's list of bytes": (text) => amid(goJson({ MESSAGE: [...Buffer.from(text)] })),
   'an annotation': (text) => `::error::${text.replace(/[%\n]/g, encodeURIComponent)}\n`,
 };

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { stringify } from 'yaml';
 import { emptyThread, formatCrash, formatDump, parseDump } from '../../dist/lib/stacks/index.js';
 import { seededRandom } from '../../dist/lib/stats/random.js';
 import { fixture } from './fixture.js';
@@ -75,10 +76,31 @@ test.each([
     'a new word before each',
     (text) => text.replace(/^/gm, (_, at) => `[ 1.5] w${at.toString(36)} app: `),
   ],
+  ["bytes in Go's JSON", (text) => `up\n{"stack":"${Buffer.from(text).toString('base64')}"}\n`],
+  ['a part of a URL', (text) => `up\nGET /?at=${encodeURIComponent(text)}&n=1 200\n`],
+  ['a form', (text) => `${new URLSearchParams({ text, n: 1 })}\n`],
+  [
+    'grep -n -A',
+    (text) => text.replace(/^.*$/gm, (line, at) => at + (/^gor/.test(line) ? ':' : '-') + line),
+  ],
+  ['an open quote above it', (text) => `error: "oh\n${text.replace(/^/gm, '  ')}`],
   ['cat -T', (text) => text.replaceAll('\t', '^I')],
   ['cat -A', (text) => text.replaceAll('\t', '^I').replaceAll('\n', '^M$\n')],
 ])('%s changes nothing', (_, change) => {
   expect(parseDump(change(STATES))).toEqual(parseDump(STATES));
+});
+
+test('YAML that folds a quoted text, at any width, changes nothing', () => {
+  const quoted = {
+    defaultStringType: 'QUOTE_DOUBLE',
+    defaultKeyType: 'PLAIN',
+    doubleQuotedMinMultiLineLength: Infinity,
+  };
+  for (let lineWidth = 30; lineWidth <= 120; lineWidth++) {
+    const message = GO[lineWidth % GO.length];
+    const pod = stringify({ status: [{ message, code: 2 }] }, { ...quoted, lineWidth });
+    expect(parseDump(pod)).toEqual(parseDump(message));
+  }
 });
 
 test('a path in Windows-1252 keeps its accent, beside one in UTF-8', () => {
@@ -126,6 +148,24 @@ describe('what cannot be read is an error with its line', () => {
     ],
   ])('%s', (_, log, line) => {
     expect(parseDump(log).errors[0]?.line).toBe(line);
+  });
+
+  test('a record that is cut anywhere keeps only true frames', () => {
+    const record = JSON.stringify({ stack: STATES });
+    const whole = parseDump(STATES).threads;
+    for (let cut = record.indexOf(']:') + 4; cut < record.length - 2; cut++) {
+      const { threads, errors } = parseDump(record.slice(0, cut));
+      expect(errors).not.toEqual([]);
+      for (const [at, { frames }] of threads.entries())
+        expect(frames).toEqual(whole[at].frames.slice(0, frames.length));
+    }
+  });
+
+  test('two stacks in the fields of one record are both read', () => {
+    const [stack, cause] = ['a', 'b'].map(
+      (name) => `goroutine 1 [running]:\n${name}()\n\ta.go:1 +0x1\n`,
+    );
+    expect(parseDump(JSON.stringify({ stack, cause })).threads).toHaveLength(2);
   });
 
   test.each(['kubectl --timestamps', "Docker's file", 'logfmt'])('damage under %s', (name) => {

@@ -6,6 +6,8 @@ export type Likeness = 'sure' | 'likely' | 'no';
 
 const GO_ARGUMENTS = /^(?:$|0x|\{|\.\.\.|…|_)/;
 const TIME_OF_DAY = /\d\d:\d\d:\d\d/;
+const FOLDER_AND_FILE = /^(?!\w+:\/\/).*[\\/]/;
+const GO_FILE = /\.(?:go|s)$|^<|^\?/;
 
 /** Go's names have spaces only in types: `main.F[struct { a int }]`, `struct { io.Reader }.Read`. */
 function isOneWord(name: string): boolean {
@@ -25,6 +27,13 @@ export function likenessOf(name: string, list: string): Likeness {
   // A JavaScript function can have any name, and is printed with no arguments.
   return list === '...' && !TIME_OF_DAY.test(name) ? 'likely' : 'no';
 }
+
+/**
+ * Go leaves the offset out only below `(...)`, or at a function's very start. Any other location
+ * with none must name a source file, which `db.internal:5432` and `10:15:09` do not.
+ */
+export const isSourceFile = (file: string, likeness: Likeness): boolean =>
+  FOLDER_AND_FILE.test(file) || (likeness === 'sure' && GO_FILE.test(file));
 
 /** For a trimmed line on its own. */
 export function isCall(line: string): boolean {

@@ -1,4 +1,4 @@
-import { MAX_LINE_LENGTH, type Cursor } from '../read/lines.js';
+import type { Cursor } from '../read/lines.js';
 import { HEADER, LABELS } from '../syntax.js';
 import type { DumpItem, Thread } from '../thread.js';
 import type { Pause, ProgramReader } from '../unwrap/source.js';
@@ -77,11 +77,8 @@ export class RecordFinder implements ProgramReader {
     if (this.#record.isOver) this.#closeRecord();
   }
 
-  noteCut(lineNumber: number): void {
-    this.#complain(
-      lineNumber,
-      `the line is longer than ${MAX_LINE_LENGTH >> 20} MiB; its end is cut`,
-    );
+  noteCut(lineNumber: number, cause: string): void {
+    this.#complain(lineNumber, `${cause}; its end is cut`);
   }
 
   /** A race report waits for its closing line, which always comes. */

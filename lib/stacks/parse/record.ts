@@ -1,7 +1,7 @@
 import type { Cursor } from '../read/lines.js';
 import { ANCESTOR, CREATED_BY, CREATOR_ID, ESCAPED_TAB, NO_FRAMES } from '../syntax.js';
 import { emptyThread, type DumpError, type Frame, type Thread } from '../thread.js';
-import { likenessOf } from './calls.js';
+import { isSourceFile, likenessOf } from './calls.js';
 import { quoteLine } from './header.js';
 import { hasPrefix, scanCall, scanLocation, scanNumber } from './scan.js';
 import { skimCreator, skimFrames } from './skim.js';
@@ -26,6 +26,7 @@ interface Caller {
   line: number;
   indent: number;
   kind: 'sure' | 'likely' | 'creator';
+  hasDotsForArguments: boolean;
   isAfterLog: boolean;
 }
 
@@ -124,7 +125,15 @@ export class RecordReader {
       kind = likenessOf(func, text.slice(start + func.length + 1, end - 1));
     if (!func || kind === 'no' || (kind === 'likely' && this.isMidFrame)) return false;
     this.#dropCaller();
-    this.#caller = { func, line, indent, kind, isAfterLog: this.#strayCount > 0 };
+    const hasDotsForArguments = text.startsWith('(...)', end - 5);
+    this.#caller = {
+      func,
+      line,
+      indent,
+      kind,
+      hasDotsForArguments,
+      isAfterLog: this.#strayCount > 0,
+    };
     return true;
   }
 
@@ -132,7 +141,11 @@ export class RecordReader {
     const frame = scanLocation(caller.func, text, start, end);
     if (!frame) return false;
     const isIndented = indent > caller.indent || (indent > 0 && text[start - 1] === '\t');
-    if (!isIndented && !this.#fitsUnindented(caller, frame, text.slice(start, end))) return false;
+    const line = text.slice(start, end);
+    if (!isIndented && !this.#fitsUnindented(caller, frame, line)) return false;
+    const isPlainlyAFrame = caller.hasDotsForArguments || / \+0x|pc=0x/.test(line);
+    if (caller.kind !== 'creator' && !isPlainlyAFrame && !isSourceFile(frame.file, caller.kind))
+      return false;
     if (caller.kind === 'likely' && frame.func.includes(' ') && frame.file.endsWith('.go'))
       return false;
     if (this.#strayCount > 0) this.#failAtStray();

@@ -15,6 +15,8 @@ const FIRST_LETTER = 0x41;
 const NOT_ASCII = 0x7f;
 /** ` +0x`, read as one little-endian word. */
 const OFFSET = 0x78302b20;
+/** `(...`, likewise. */
+const DOTS = 0x2e2e2e28;
 const MOST_DIGITS = 9;
 
 /** Longer text is read line by line. */
@@ -52,7 +54,12 @@ const isHexDigit = (code: number): boolean =>
   (code >= ZERO && code < COLON) || (code >= 0x61 && code <= 0x66);
 
 /** The line end before it is at `lineEnd`. Moves the cursor past it, if it is an indented `file:line`. */
-function locationBelow(cursor: Cursor, lineEnd: number, func: string): Frame | undefined {
+function locationBelow(
+  cursor: Cursor,
+  lineEnd: number,
+  func: string,
+  needsOffset: boolean,
+): Frame | undefined {
   let file = lineEnd + 1;
   while (bytes[file] === TAB || bytes[file] === SPACE) file++;
   if (file === lineEnd + 1 || bytes[file] === NOT_ASCII) return undefined;
@@ -65,6 +72,7 @@ function locationBelow(cursor: Cursor, lineEnd: number, func: string): Frame | u
   }
   if (bytes[colon] !== COLON || colon <= file || line === 0) return undefined;
   if (words.getInt32(end, true) === OFFSET) for (end += 4; isHexDigit(bytes[end]!);) end++;
+  else if (needsOffset) return undefined;
   if (bytes[end] !== LINE_FEED) return undefined;
   cursor.at = end + 1;
   cursor.lineNumber += 2 * cursor.step;
@@ -83,7 +91,8 @@ function nextFrame(cursor: Cursor): Frame | undefined {
     else if (mark === SPACE) hasSpace = true;
   }
   if (open < 0 || bytes[at - 1] !== CLOSE_PARENTHESIS) return undefined;
-  return locationBelow(cursor, at, cursor.text.slice(start, open));
+  const needsOffset = words.getInt32(open, true) !== DOTS || at !== open + 5;
+  return locationBelow(cursor, at, cursor.text.slice(start, open), needsOffset);
 }
 
 /** Each `name(…)` over its location, up to the first line of any other kind. */
@@ -106,5 +115,5 @@ export function skimCreator(cursor: Cursor): Frame | undefined {
   while (bytes[end]! >= SPACE) end = nextMark(end + 1);
   const last = bytes[end - 1]!;
   if (bytes[end] !== LINE_FEED || last === SPACE || last === NOT_ASCII) return undefined;
-  return locationBelow(cursor, end, text.slice(at + CREATED_BY.length, end));
+  return locationBelow(cursor, end, text.slice(at + CREATED_BY.length, end), false);
 }

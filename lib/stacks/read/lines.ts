@@ -22,7 +22,7 @@ export interface LineSink {
   /** May take any number of whole lines at once, by moving the cursor past them. */
   skim(cursor: Cursor): void;
   /** The line just given had lost its end. */
-  noteCut(lineNumber: number): void;
+  noteCut(lineNumber: number, cause: string): void;
 }
 
 /** CRLF, CRLF that was converted twice, and a lone CR. */
@@ -100,7 +100,11 @@ export class LineSplitter {
 
   #finishLine(): void {
     this.#passCleaned(this.#unfinished);
-    if (this.#isCut) this.#sink.noteCut(this.#cursor.lineNumber);
+    if (this.#isCut)
+      this.#sink.noteCut(
+        this.#cursor.lineNumber,
+        `the line is longer than ${MAX_LINE_LENGTH >> 20} MiB`,
+      );
     this.#unfinished = '';
     this.#holdsDump = this.#isCut = false;
   }

@@ -10,6 +10,8 @@ export interface Field {
   end: number;
   value: string;
   isQuoted: boolean;
+  /** Its quote is never closed. */
+  isCut: boolean;
 }
 
 /** A bare name and its sign, or a quote. An apostrophe inside a word is none. */
@@ -21,6 +23,7 @@ const BARE_VALUE = /[^\s"']\S*|/y;
 const JSON_SCALAR = /[\w.+-]+/y;
 /** journald writes a message that holds a colour code as a list of bytes. */
 const BYTES = /\[[\d, ]+\]/y;
+export const MESSAGE_IN_BYTES = /MESSAGE\\*" ?: ?\[ ?\d/;
 
 function matchAt(pattern: RegExp, line: string, at: number): string | undefined {
   pattern.lastIndex = at;
@@ -28,7 +31,7 @@ function matchAt(pattern: RegExp, line: string, at: number): string | undefined 
 }
 
 /** The place of the quote that closes the one at `open`, or the line's end. */
-function closingQuote(line: string, open: number): number {
+export function closingQuote(line: string, open: number): number {
   for (let at = open; (at = line.indexOf(line[open]!, at + 1)) >= 0;) {
     let backslashes = 0;
     while (line[at - 1 - backslashes] === '\\') backslashes++;
@@ -42,7 +45,7 @@ export function fieldsIn(line: string): Field[] {
   let name: string | undefined;
   let nameStart = 0;
   const add = (value: string, end: number, isQuoted: boolean): number => {
-    fields.push({ name, start: nameStart, end, value, isQuoted });
+    fields.push({ name, start: nameStart, end, value, isQuoted, isCut: end > line.length });
     return end;
   };
   for (let at = 0, match; (NEXT.lastIndex = at), (match = NEXT.exec(line));) {

@@ -7,6 +7,8 @@ type Token = string | RegExp;
 const CHANGING = [
   /\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?/y,
   /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/iy,
+  // grep's mark after a line's number, for a match or for its context
+  /(?<=^\d+)[:-](?!\d\d[:-])/y,
   // klog's level and date
   /[IWEF]\d{4}\b/y,
   /(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec|Mon|Tue|Wed|Thu|Fri|Sat|Sun|[AP]M)(?![\w.-])/y,

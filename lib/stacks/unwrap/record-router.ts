@@ -1,5 +1,6 @@
 // Follows a dump through the records of a structured log: whole in one field, or a line to a record.
-import { fieldsIn, type Field } from './fields.js';
+import { ELIDED } from '../syntax.js';
+import { fieldsIn, MESSAGE_IN_BYTES, type Field } from './fields.js';
 import { mentionsOpening, type Opening } from './openings.js';
 import { Pattern } from './pattern.js';
 import { OpenSources, type InnerReader, type Pause, type LogSource } from './source.js';
@@ -16,17 +17,32 @@ const DOCKER_CUT_LENGTH = 4096;
 
 const MAX_KEY_LENGTH = 1024;
 
-const mayHoldDump = (text: string): boolean => mentionsOpening(text) || MAY_BE_PARTIAL.test(text);
+const mayHoldDump = (text: string): boolean =>
+  mentionsOpening(text) || MAY_BE_PARTIAL.test(text) || MESSAGE_IN_BYTES.test(text);
+
+/** Shippers keep the line as it came beside what they made of it, perhaps with a prefix or escapes. */
+function isCopy(one: string, other: string): boolean {
+  const [a, b] = [one, other].map((text) => text.replace(/\\+(?:[ntr]|u\w{4})|\W/g, '')) as [
+    string,
+    string,
+  ];
+  return a.includes(b) || b.includes(a);
+}
+
+/** What is left of the last line may look whole, as `time.go:19` does for line 195. */
+const withoutCutLine = (text: string): string => text.slice(0, text.lastIndexOf('\n') + 1) + ELIDED;
 
 export class RecordRouter implements LogSource {
   readonly #newReader: () => InnerReader;
+  readonly #noteCut: (lineNumber: number) => void;
   readonly #readers = new OpenSources<InnerReader>();
   /** A list or a long text that is spread over lines has its name only on the first. */
   #lastName = '';
   /** Docker keeps each line's end in the record, and the shippers that copy its names do not. */
   #keepsLineEnds = false;
 
-  constructor(newReader: () => InnerReader) {
+  constructor(newReader: () => InnerReader, noteCut: (lineNumber: number) => void) {
+    this.#noteCut = noteCut;
     this.#newReader = newReader;
   }
 
@@ -47,15 +63,21 @@ export class RecordRouter implements LogSource {
     const writer = writerOf(line, fields);
     const mark = partialMarkOf(fields);
     let isTaken = false;
+    let opened: Field | undefined;
     for (const [column, field] of fields.entries()) {
       const name = field.name ?? (fields.length > 1 ? `column ${column}` : this.#lastName);
       const key = `${name}\n${writer}`;
       const isPartial = MESSAGE.test(name) && this.#isPartial(field, mark);
       let reader = this.#readers.get(key);
       if (!reader && !isPartial && !mayHoldDump(field.value)) continue;
+      if (!reader && opened && opened.name !== field.name && isCopy(opened.value, field.value))
+        continue;
+      if (!opened && mayHoldDump(field.value)) opened = field;
+      const isCut = field.isCut && mentionsOpening(field.value);
+      const text = isCut ? withoutCutLine(field.value) : field.value;
       reader ??= this.#newReader();
-      const hasItsEnd = isPartial || field.value.endsWith('\n');
-      reader.write(hasItsEnd ? field.value : `${field.value}\n`, lineNumber);
+      reader.write(isPartial || text.endsWith('\n') ? text : `${text}\n`, lineNumber);
+      if (isCut) this.#noteCut(lineNumber);
       this.#readers.update(key, reader);
       this.#lastName = name;
       isTaken = true;

@@ -4,6 +4,8 @@
 import { LineSplitter, type Cursor, type LineSink } from '../read/lines.js';
 import { hasPrefix } from '../parse/scan.js';
 import { HEADER } from '../syntax.js';
+import { encodedDumpsIn } from './encodings.js';
+import { FoldedStrings } from './folded-strings.js';
 import { unfold, withoutSyslogCodes } from './escapes.js';
 import { MarginRouter } from './margin-router.js';
 import { findOpening } from './openings.js';
@@ -19,7 +21,11 @@ export class Unwrapper implements LineSink, LogSource {
   readonly #depth: number;
   readonly #bare: ProgramReader;
   readonly #splitLines = new SplitLines();
-  readonly #records = new RecordRouter(() => this.#inner());
+  readonly #records = new RecordRouter(
+    () => this.#inner(),
+    (lineNumber) => this.noteCut(lineNumber, 'the quote around the dump is never closed'),
+  );
+  readonly #folded = new FoldedStrings((line, number) => this.#unwrap(line, number));
   readonly #margins: MarginRouter;
   /** No wrapped dump is being followed, so a line that looks like part of a dump is one. */
   #isPlain = true;
@@ -46,12 +52,17 @@ export class Unwrapper implements LineSink, LogSource {
     if (this.#isPlain && this.#bare.offer(text, start, end, lineNumber)) return;
     const line = this.#splitLines.join(text.slice(start, end));
     this.#lastLine = lineNumber;
-    if (line !== undefined) this.#unwrap(line, lineNumber);
-    this.#isPlain = !(this.#splitLines.isOpen || this.#records.isOpen || this.#margins.isOpen);
+    if (line !== undefined) this.#folded.take(line, lineNumber);
+    this.#isPlain = !(
+      this.#splitLines.isOpen ||
+      this.#folded.isOpen ||
+      this.#records.isOpen ||
+      this.#margins.isOpen
+    );
   }
 
-  noteCut(lineNumber: number): void {
-    this.#bare.noteCut(lineNumber);
+  noteCut(lineNumber: number, cause: string): void {
+    this.#bare.noteCut(lineNumber, cause);
   }
 
   pause(pause: Pause): void {
@@ -59,6 +70,7 @@ export class Unwrapper implements LineSink, LogSource {
   }
 
   end(): void {
+    this.#folded.flush();
     for (const line of this.#splitLines.flush()) this.#unwrap(line, this.#lastLine);
     for (const source of [this.#margins, this.#bare, this.#records]) source.end();
   }
@@ -67,8 +79,9 @@ export class Unwrapper implements LineSink, LogSource {
     const text = withoutSyslogCodes(line);
     const opening = findOpening(text);
     if (this.#depth < MAX_DEPTH) {
-      if (this.#records.take(text, opening, number)) return;
-      const unfolded = opening && unfold(text, opening);
+      const encoded = opening ? undefined : encodedDumpsIn(text);
+      if (!encoded && this.#records.take(text, opening, number)) return;
+      const unfolded = opening ? unfold(text, opening) : encoded;
       if (unfolded) {
         const inner = this.#inner();
         inner.write(unfolded, number);
