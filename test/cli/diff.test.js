@@ -149,6 +149,17 @@ test('a variant on one side only is named, and single runs are called an anecdot
   expect((await diffed(single, single)).warnings.map(({ code }) => code)).toContain('single-run');
 });
 
+test.each([
+  [['no-wait', '--trials', '1'], /is a lesson result, which has no throughput/],
+  [['counter', '--ops', '0'], /is a run with no operations/],
+])('the result of %j cannot be compared', async (args, message) => {
+  const result = JSON.parse((await counterlab(['run', ...args, '--json'])).stdout);
+  expect(await diff(result, result)).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
 test("a saved result's text cannot steer the terminal", async () => {
   const warnings = [{ code: 'disturbed', message: 'Busy.\u001b[2J\u009b\r' }];
   for (const flags of [[], ['--markdown']]) {
@@ -170,6 +181,7 @@ test.each([
   [() => ({ kind: 'compare' }), /is not a result/],
   [() => resultAt(1, { version: 2 }), /later counterlab/],
   [() => resultAt(0), /not above 0/],
+  [() => Array(201).fill({}), /holds 201 .json files/],
   [() => [], /holds no .json file/],
   [() => [resultAt(1), {}], /1.json is not a result/],
   [

@@ -93,6 +93,10 @@ test.each([
     loadOf(BRIEF, {}, { kind: 'load', scenario: 'smoke' }),
     /^scenario.jobs\[0\].spec.kind cannot be load/,
   ],
+  [
+    { scenario: { jobs: [{ spec: TINY }], ramp: { from: 1, to: 10_001, seconds: 1, p99Ms: 9 } } },
+    /^scenario.ramp.to must be at most 10000/,
+  ],
   [loadOf(BRIEF, {}, { preset: 'crash', kind: 'load' }), /cannot be load/],
 ])('%j is refused', async (fields, message) => {
   const { status, body } = await api.post({ kind: 'load', ...fields });

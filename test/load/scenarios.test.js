@@ -11,6 +11,8 @@ let stack;
 beforeAll(async () => (stack = await startUp()));
 
 const phase = { seconds: 1, rate: 1 };
+const closed = { seconds: 1, connections: 1 };
+const ramp = { from: 10, to: 20, seconds: 1, p99Ms: 100 };
 const jobs = [{ spec: { kind: 'sum' } }];
 
 test.each([
@@ -32,6 +34,10 @@ test.each([
     { jobs, rounds: 6, phases: [phase, { ...phase, against: 'phase 1' }] },
     /against needs two phases with the same connections and no rate/,
   ],
+  [{ jobs, phases: [{ ...phase, against: 'later' }] }, /against must be the name of an earlier/],
+  [{ jobs, phases: [closed, { ...closed, against: 'phase 1' }] }, /against needs 6 or more rounds/],
+  [{ jobs, ramp: { ...ramp, to: 5 } }, /^ramp.to must be ramp.from \(10\) or more/],
+  [{ jobs, ramp, rounds: 2 }, /^rounds cannot be used with ramp/],
 ])('%j is an error', (scenario, message) => {
   expect(() => parseScenario(scenario, 'test')).toThrow(message);
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import * as prom from 'prom-client';
 import { expect, test } from 'vitest';
+import { OVERFLOW_LABEL, OVERFLOW_METRIC } from '../../dist/lib/metrics/definition.js';
 import { exponentialBuckets, linearBuckets, Registry } from '../../dist/lib/metrics/index.js';
 import { complaintsAbout, valuesIn } from '../support/prometheus-text.js';
 
@@ -153,6 +154,12 @@ test('bucket helpers give round bounds', () => {
   expect(exponentialBuckets(0.001, 10, 4)).toEqual([0.001, 0.01, 0.1, 1]);
 });
 
+test('a collector that returns a promise is refused when it is read', () => {
+  const registry = new Registry();
+  registry.gauge({ name: 'late', help: 'x', collect: () => Promise.resolve() });
+  expect(() => registry.metrics()).toThrow('late: collect must not be async');
+});
+
 const named = (more) => ({ name: 'other', help: 'x', ...more });
 
 test.each([
@@ -169,6 +176,15 @@ test.each([
   [({ registry }) => registry.histogram({ ...HISTOGRAM, buckets: [1] }), /with buckets/],
   [({ registry }) => registry.gauge(named({ name: 'wait_seconds_sum' })), /clashes/],
   [({ registry }) => new Registry(registry.handle), /Registry.from opens a handle/],
+  [({ registry }) => registry.gauge(named({ labelNames: 'a' })), /labelNames must be an array/],
+  [({ registry }) => registry.histogram(named({ buckets: 5 })), /buckets must be an array/],
+  [({ registry }) => registry.gauge(named({ labelNames: [OVERFLOW_LABEL] })), /is reserved/],
+  [({ registry }) => registry.gauge(named({ name: OVERFLOW_METRIC })), /is reserved/],
+  [({ registry }) => registry.setDefaultLabels({ le: 1 }), /le is reserved/],
+  [({ registry }) => registry.observe({}), /needs an OpenTelemetry meter/],
+  [() => linearBuckets(0, 0, 3), /width must be above 0/],
+  [() => exponentialBuckets(0, 2, 3), /start must be above 0/],
+  [() => exponentialBuckets(1, 1, 3), /factor must be above 1/],
   [() => new Registry({ threads: 4096 }), /over 1 GiB/],
   [({ counter }) => counter.inc({ method: 'GET' }, -1), /cannot decrease/],
   [({ counter }) => counter.inc({ method: 'GET' }, NaN), /finite number, not NaN/],

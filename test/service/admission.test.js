@@ -44,6 +44,24 @@ test('a full queue gives 503 until there is room, and readiness names what is mi
   expect(await listed(api)).toHaveLength(4);
 });
 
+test('a job for every host is refused while there is none', async () => {
+  const api = await startApi(redis);
+  expect((await api.post({ preset: 'false-sharing', host: '*' })).body.detail).toMatch(
+    /none is running/,
+  );
+});
+
+test('a schedule takes no delay, and only so many may stand', async () => {
+  const api = await startApi(redis);
+  const create = (spec) => api.call('POST', '/v1/schedules', { everyMs: 3_600_000, spec });
+  expect((await create({ ...TINY, delayMs: 5 })).body.detail).toMatch(/^spec.delayMs cannot be/);
+  for (let count = 0; count < 100; count++) expect((await create(TINY)).status).toBe(201);
+  expect((await create(TINY)).body).toMatchObject({
+    status: 409,
+    detail: expect.stringContaining('100 schedules'),
+  });
+});
+
 test('one idempotency key makes one job, and another body is a conflict', async () => {
   const [api] = await Promise.all([startApi(redis), startOne()]);
   const key = { 'idempotency-key': 'order:1' };
