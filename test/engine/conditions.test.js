@@ -42,6 +42,11 @@ test('on one core, a comparison says that it cannot show sharing', async () => {
   expect(result.findings.join(' ')).toMatch(/took turns on one core|No verdict/);
 });
 
+test('a run in which one thread worked on alone says so', async () => {
+  const uneven = { kind: 'counter', threads: 2, tasks: 3, ops: 1000, workNs: 100_000 };
+  expect(codesOf(await run(uneven))).toContain('low-overlap');
+});
+
 test('on one core, no round trip is claimed', async () => {
   const result = await one.run({ preset: 'core-latency' }, { cpus: cpus.slice(0, 1) });
   expect([codesOf(result), result.pairs]).toEqual([['one-core'], []]);

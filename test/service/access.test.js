@@ -68,6 +68,8 @@ test.each([
   { origin: 'null' },
   { origin: 'http://127.0.0.1:1' },
   { 'sec-fetch-site': 'cross-site' },
+  { origin: 'https://evil.example', 'sec-fetch-site': 'same-origin' },
+  { origin: 'https://lab.example' },
   { host: 'rebound.example', origin: 'http://rebound.example' },
   { host: 'localhost.evil.example' },
 ])("another site's page is refused: %o", async (headers) => {
@@ -80,6 +82,7 @@ test.each([
 test('our own page, and an allowed name, are let in', async () => {
   for (const headers of [
     { origin: open.url, 'sec-fetch-site': 'same-origin' },
+    { origin: 'https://lab.example', 'sec-fetch-site': 'same-origin' },
     { host: 'LAB.example:8080' },
     { host: '[::1]:3000' },
   ]) {

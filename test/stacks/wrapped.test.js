@@ -175,6 +175,14 @@ describe('what cannot be read is an error with its line', () => {
   });
 });
 
+test("a thread's own text can neither forge a record nor steer a terminal", () => {
+  const text = `\x1b[2J\x9b\u202e\r\n${STATES}`;
+  const frames = [{ func: text, file: text, line: 1 }];
+  const dump = formatDump([{ ...emptyThread(7, text), frames, labels: { [text]: text } }]);
+  expect(dump).not.toMatch(/[^\P{Cc}\n\t]|\u202e/u);
+  expect(dump.trimEnd().split('\n')).toHaveLength(4);
+});
+
 test.each([[[]], [['docker compose']], [["Docker's file"]]])(
   'a dump in a label or in the message of a crash is only text, under %j',
   (names) => {

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { Mutex, RWLock } from '../../dist/lib/sync/index.js';
+import { Mutex, RWLock, TimeoutError } from '../../dist/lib/sync/index.js';
 import { sharedWords, startThread } from '../support/threads.js';
 import { until } from '../support/until.js';
 
@@ -77,6 +77,23 @@ test.each([
     expect(waits.sort((a, b) => a - b)[4]).toBeLessThan(5);
   },
 );
+
+test('a reader stays behind a waiting writer, though only readers hold the lock', async () => {
+  const lock = new RWLock();
+  lock.readLock();
+  const writer = lock.writeLockAsync();
+  // Each try that comes after the writer's claim has run out gets in, so it is made again.
+  await until('a reader to give way', () => {
+    try {
+      lock.readLock(5);
+      lock.readUnlock();
+    } catch (error) {
+      return error instanceof TimeoutError;
+    }
+  }).finally(() => lock.readUnlock());
+  await writer;
+  expect(lock.tryReadLock()).toBe(false);
+});
 
 test('waiters that all missed their turns share one allowance for blocking', async () => {
   const [locks, words] = [Array.from({ length: 12 }, () => new RWLock()), sharedWords(1)];
