@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import {
   Arena,
   Baton,
@@ -12,7 +12,7 @@ import {
   selectAsync,
   TimeoutError,
 } from '../../dist/lib/sync/index.js';
-import { onThreads } from '../support/threads.js';
+import { asleepIn, onThreads } from '../support/threads.js';
 
 test.each([1, 3, 64])(
   '4 senders and 4 receivers pass each value once, in order, at capacity %d',
@@ -161,6 +161,20 @@ test('a batch with anything but numbers is refused whole', () => {
   for (const call of ['trySendMany', 'tryReceiveMany'])
     expect(() => channel[call](Array(2 ** 30))).toThrow(/fewer than 2\^30/);
   expect([channel.tryReceive(), channel.tryReceive()]).toEqual([7, undefined]);
+});
+
+test('a baton looks for longer before it sleeps, if it has just woken its peer', async () => {
+  function looksAfterPass(baton) {
+    baton.pass(1);
+    const looks = vi.spyOn(Atomics, 'load');
+    expect(() => baton.take(1)).toThrow(TimeoutError);
+    const count = looks.mock.calls.length;
+    looks.mockRestore();
+    return count;
+  }
+  const baton = new Baton();
+  await asleepIn({ end: baton.otherEnd }, ({ end }) => end.take());
+  expect(looksAfterPass(baton)).toBeGreaterThan(10 * looksAfterPass(new Baton()));
 });
 
 test('a baton carries requests and replies, and refuses a pass out of turn', async () => {

@@ -19,6 +19,13 @@ const LOOKS_BEFORE_SLEEP = 256;
 const PAUSE_AFTER_A_MISS = 16;
 
 /**
+ * About 0.2 ms, for a peer that was just woken. If this end slept meanwhile, it would need waking
+ * in its turn, and so on at every pass. Where that wait is in vain it is tried ever more rarely.
+ */
+const LOOKS_AT_A_WAKING_PEER = 10_000;
+const MOST_WAKES_SKIPPED = 255;
+
+/**
  * A look that comes before the answer takes the line away from the thread that is about to write
  * it, and doubles the trip. So the first look waits: longer after a miss, and shorter after a hit.
  * These are sixteenths of a step of `spin`.
@@ -46,6 +53,9 @@ export class Baton {
   #pause = 0;
   /** Saves `pass` a look at the word. */
   #hasTaken = false;
+  #hasWokenPeer = false;
+  #wakesToSkip = 0;
+  #wakesSkipped = 0;
 
   /** End 0 has the baton at first. */
   constructor(place: Place = allocate(Baton.BYTES), end = 0) {
@@ -74,7 +84,8 @@ export class Baton {
     const there = this.#end ^ END;
     const old = this.#swap?.(this.#address, there) ?? Atomics.exchange(this.#turn, 0, there);
     this.#hasTaken = false;
-    if (old & ASLEEP) Atomics.notify(this.#turn, 0);
+    this.#hasWokenPeer = (old & ASLEEP) !== 0;
+    if (this.#hasWokenPeer) Atomics.notify(this.#turn, 0);
   }
 
   /** Blocks until this end has the baton, and returns its number: the same one, until it is passed. */
@@ -104,11 +115,26 @@ export class Baton {
 
   #waitLonger(timeoutMs: number): void {
     this.#pause = Math.min(this.#pause + LONGER, LONGEST_PAUSE);
-    for (let look = 0; look < LOOKS_BEFORE_SLEEP; look++) {
-      spin(PAUSE_AFTER_A_MISS);
-      if (this.#isHere()) return;
-    }
+    if (this.#comesWithin(LOOKS_BEFORE_SLEEP)) return;
+    if (this.#hasWokenPeer && timeoutMs > 0 && this.#outwaitWaking()) return;
     block(this.#untilHere(), { operation: 'Baton.take', on: this.handle, timeoutMs });
+  }
+
+  #comesWithin(looks: number): boolean {
+    for (let look = 0; look < looks; look++) {
+      spin(PAUSE_AFTER_A_MISS);
+      if (this.#isHere()) return true;
+    }
+    return false;
+  }
+
+  #outwaitWaking(): boolean {
+    this.#hasWokenPeer = false;
+    if (this.#wakesSkipped++ < this.#wakesToSkip) return false;
+    const isHere = this.#comesWithin(LOOKS_AT_A_WAKING_PEER);
+    this.#wakesSkipped = 0;
+    this.#wakesToSkip = isHere ? 0 : Math.min(2 * this.#wakesToSkip + 1, MOST_WAKES_SKIPPED);
+    return isHere;
   }
 
   *#untilHere(): Protocol<number> {
