@@ -172,9 +172,12 @@ test('a baton looks for longer before it sleeps, if it has just woken its peer',
     looks.mockRestore();
     return count;
   }
-  const baton = new Baton();
+  // The first memory that a thread uses is read through Wasm, where no spy can count.
+  const [, baton, unheld] = [0, 1, 2].map(
+    () => new Baton(new Arena(PADDING).allocate(Baton.BYTES)),
+  );
   await asleepIn({ end: baton.otherEnd }, ({ end }) => end.take());
-  expect(looksAfterPass(baton)).toBeGreaterThan(10 * looksAfterPass(new Baton()));
+  expect(looksAfterPass(baton)).toBeGreaterThan(10 * looksAfterPass(unheld));
 });
 
 test('a baton carries requests and replies, and refuses a pass out of turn', async () => {
