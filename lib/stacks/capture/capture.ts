@@ -2,6 +2,7 @@ import { threadId } from 'node:worker_threads';
 import { describedThread, dumpId } from './notes.js';
 import { sampleWorkers, stateAt } from './report.js';
 import { currentSites, MAX_FRAMES, toFrames, type Boundary } from './sites.js';
+import type { Site } from './source-map.js';
 import type { Thread } from '../thread.js';
 
 /**
@@ -21,14 +22,16 @@ export function captureThreadsWhenIdle(): Promise<Thread[]> {
   });
 }
 
-/** With none of the program's frames below `boundary`, the event loop called it. */
+/** With none of the program's frames, the event loop made the call. */
+const hasProgramFrame = (sites: Site[]): boolean => toFrames(sites, false).length > 0;
+
 export const isInsideProgram = (boundary: Boundary): boolean =>
-  toFrames(currentSites(boundary, MAX_FRAMES), false).length > 0;
+  hasProgramFrame(currentSites(boundary, MAX_FRAMES));
 
 /** Captures as if from the caller of `boundary`, so that a dump does not show its own making. */
 export function captureOutside(boundary: Boundary, system: boolean): Thread[] {
   const sites = currentSites(boundary, MAX_FRAMES + 2);
-  const state = isInsideProgram(boundary) ? stateAt(sites) : 'idle';
+  const state = hasProgramFrame(sites) ? stateAt(sites) : 'idle';
   const self = {
     ...describedThread(threadId, state),
     frames: toFrames(sites.slice(0, MAX_FRAMES), system),
