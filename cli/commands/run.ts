@@ -9,7 +9,7 @@ import { formatLoadReport } from '../output/load-report.js';
 import { conclusionLine, formatResult, paragraphs, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
 import { gateFor } from '../regression/against.js';
-import { hearDumpSignal, runInThisProcess, runRequest } from '../run/anywhere.js';
+import { runInThisProcess, runRequest } from '../run/anywhere.js';
 import { baselinesIn, customComparison, isModule } from '../run/custom.js';
 import type { Ended } from '../run/here.js';
 import { readTarget } from '../run/target.js';
@@ -47,9 +47,7 @@ async function carryOut(
     refuse('--markdown', 'is for comparisons. Use --json or --csv for this job');
   if (request) return runRequest(request, { url, token }, progress);
   const baselines = baselinesIn(against ?? 'atomic');
-  // A module can stick as it loads.
-  hearDumpSignal();
-  return runInThisProcess(await customComparison(target, baselines, changes), progress);
+  return runInThisProcess(() => customComparison(target, baselines, changes), progress);
 }
 
 export async function run(

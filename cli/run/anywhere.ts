@@ -11,14 +11,13 @@ import { runOnService } from './on-service.js';
 
 const ownCores = (): number[] => usableCores(process.env.WORKER_CPUS?.trim() || undefined);
 
-let stopHearing: (() => void) | undefined;
-
-/** From then on SIGQUIT prints a dump, and no longer ends the command. */
-export const hearDumpSignal = (): void => void (stopHearing ??= dumpOnSignal());
-
-export function runInThisProcess(spec: Spec, progress: ProgressLine): Promise<Ended> {
-  hearDumpSignal();
-  return runHere(spec, ownCores(), tracebackSetting(process.env.TRACEBACK), (job) =>
+/** SIGQUIT prints a dump from before the spec is made, since a user's module can stick as it loads. */
+export async function runInThisProcess(
+  makeSpec: () => Spec | Promise<Spec>,
+  progress: ProgressLine,
+): Promise<Ended> {
+  dumpOnSignal();
+  return runHere(await makeSpec(), ownCores(), tracebackSetting(process.env.TRACEBACK), (job) =>
     progress.update(describeProgress(job)),
   );
 }
@@ -30,5 +29,5 @@ export const runRequest = async (
   progress: ProgressLine,
 ): Promise<Ended> =>
   url === undefined
-    ? runInThisProcess(parseSpec(request, ownCores().length), progress)
+    ? runInThisProcess(() => parseSpec(request, ownCores().length), progress)
     : runOnService(clientFor(url, token), request, progress);
