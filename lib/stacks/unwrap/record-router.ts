@@ -20,6 +20,11 @@ const MAX_KEY_LENGTH = 1024;
 const mayHoldDump = (text: string): boolean =>
   mentionsOpening(text) || MAY_BE_PARTIAL.test(text) || MESSAGE_IN_BYTES.test(text);
 
+const holdsOpening = ({ start, end, isQuoted, value }: Field, opening: Opening): boolean =>
+  isQuoted &&
+  ((start <= opening.start && opening.end <= end) ||
+    (end < opening.start && mentionsOpening(value)));
+
 /** Shippers keep the line as it came beside what they made of it, perhaps with a prefix or escapes. */
 function isCopy(one: string, other: string): boolean {
   const [a, b] = [one, other].map((text) => text.replace(/\\+(?:[ntr]|u\w{4})|\W/g, '')) as [
@@ -54,11 +59,8 @@ export class RecordRouter implements LogSource {
   take(line: string, opening: Opening | undefined, lineNumber: number): boolean {
     if (!this.isOpen && !opening && !mayHoldDump(line)) return false;
     const fields = fieldsIn(line);
-    const holdsOpening = ({ start, end, isQuoted, value }: Field): boolean =>
-      isQuoted &&
-      ((start <= opening!.start && opening!.end <= end) ||
-        (end < opening!.start && mentionsOpening(value)));
-    if (fields.length === 0 || (opening && !fields.some(holdsOpening))) return false;
+    if (fields.length === 0) return false;
+    if (opening && !fields.some((field) => holdsOpening(field, opening))) return false;
 
     const writer = writerOf(line, fields);
     const mark = partialMarkOf(fields);
@@ -68,17 +70,12 @@ export class RecordRouter implements LogSource {
       const name = field.name ?? (fields.length > 1 ? `column ${column}` : this.#lastName);
       const key = `${name}\n${writer}`;
       const isPartial = MESSAGE.test(name) && this.#isPartial(field, mark);
-      let reader = this.#readers.get(key);
-      if (!reader && !isPartial && !mayHoldDump(field.value)) continue;
-      if (!reader && opened && opened.name !== field.name && isCopy(opened.value, field.value))
-        continue;
+      if (!this.#readers.has(key)) {
+        if (!isPartial && !mayHoldDump(field.value)) continue;
+        if (opened && opened.name !== field.name && isCopy(opened.value, field.value)) continue;
+      }
       if (!opened && mayHoldDump(field.value)) opened = field;
-      const isCut = field.isCut && mentionsOpening(field.value);
-      const text = isCut ? withoutCutLine(field.value) : field.value;
-      reader ??= this.#newReader();
-      reader.write(isPartial || text.endsWith('\n') ? text : `${text}\n`, lineNumber);
-      if (isCut) this.#noteCut(lineNumber);
-      this.#readers.update(key, reader);
+      this.#passOn(key, field, isPartial, lineNumber);
       this.#lastName = name;
       isTaken = true;
     }
@@ -91,6 +88,15 @@ export class RecordRouter implements LogSource {
 
   end(): void {
     this.#readers.end();
+  }
+
+  #passOn(key: string, field: Field, isPartial: boolean, lineNumber: number): void {
+    const isCut = field.isCut && mentionsOpening(field.value);
+    const text = isCut ? withoutCutLine(field.value) : field.value;
+    const reader = this.#readers.get(key) ?? this.#newReader();
+    reader.write(isPartial || text.endsWith('\n') ? text : `${text}\n`, lineNumber);
+    if (isCut) this.#noteCut(lineNumber);
+    this.#readers.update(key, reader);
   }
 
   #isPartial({ name, value }: Field, mark: boolean | undefined): boolean {
