@@ -7,6 +7,7 @@ import { now } from '../../dist/lib/engine/machine/clock.js';
 import { LookPace } from '../../dist/lib/engine/machine/look-pace.js';
 import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
 import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.js';
+import { numberIn } from '../../dist/lib/engine/machine/run-delay.js';
 import { cleanTimeOf } from '../../dist/lib/engine/measure/trust/clean-time.js';
 import { placementWarnings } from '../../dist/lib/engine/measure/trust/conditions.js';
 import { watchForCulprit } from '../../dist/lib/engine/measure/trust/disturbance.js';
@@ -80,6 +81,15 @@ describe('a slice of 10 ms with 5 off the core', () => {
     Object.assign(seen, { cpuMs: 5 }, happened);
     expect(watch.look(Math.max(now(), startedAt + 10))).toBe(isClean);
   });
+});
+
+test.each([
+  ['0 0 0\n', [0, 0, 0]],
+  ['73019284651 9081726354012 57\n', [73_019_284_651, 9_081_726_354_012, 57]],
+  ['12 34 5\n678\n', [12, 34, 5]],
+  ['12', [12, 0, 0]],
+])("the scheduler's line %j holds %j", (line, numbers) => {
+  expect([0, 1, 2].map((field) => numberIn(Buffer.from(line), field))).toEqual(numbers);
 });
 
 /** Until the test ends, `now` is the `ms` of what this returns. */
