@@ -24,12 +24,15 @@ services:
   api:
     <<: *counterlab
     build: .
+    # Or else Compose would keep an image from before the last `git pull`.
+    pull_policy: build
     command: api
     restart: unless-stopped
     environment:
       <<: *settings
       # Inside the container. From outside, only this machine's loopback reaches it.
       HOST: 0.0.0.0
+      ALLOW_NO_TOKEN: '1'
       ALLOWED_HOSTS: api
       # What the log tells people to open.
       COUNTERLAB_URL: http://localhost:${PORT:-3000}

@@ -158,6 +158,17 @@ program
     await (await import('./commands/stacks.js')).stacks(file, options);
   });
 
+// Commander would let the last of two values win in silence.
+for (const command of program.commands) {
+  for (const option of command.options.filter(({ required }) => required)) {
+    option.argParser((value) => {
+      if (command.getOptionValueSource(option.attributeName()) === 'cli')
+        command.error(`error: option '${option.long}' is given twice`);
+      return value;
+    });
+  }
+}
+
 // A reader such as `head` may stop early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;

@@ -14,6 +14,9 @@ export interface ServeOptions {
 
 const DEFAULT_DATA = '.counterlab';
 
+// A service goes on though its output cannot be written, as when that shares the log's full disk.
+process.stdout.removeAllListeners('error').on('error', () => undefined);
+
 function settingsWith({ port, processes }: ServeOptions): Settings {
   const settings = readSettings();
   if (port !== undefined) settings.port = wholeNumber('--port', port, 0, 65_535);

@@ -1,8 +1,10 @@
 import { createReadStream, fstatSync, statSync } from 'node:fs';
+import type { Duplex } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
 import { ServiceError } from '../../lib/jobs/client.js';
 import { isRecord, refuse } from '../../lib/jobs/input/input-error.js';
+import { decodeChunks } from '../../lib/jobs/input/text.js';
 import {
   formatDump,
   formatUnanswered,
@@ -56,7 +58,9 @@ function readInput(file = '-', { json, group }: { json: boolean; group: boolean 
     try {
       // Groups are printed only at the end, and a file's end is sure to come.
       const waitsForEnd = group || (isStdin ? fstatSync(0) : statSync(file)).isFile();
-      const input = isStdin ? process.stdin : createReadStream(file);
+      const input = (isStdin ? process.stdin : createReadStream(file)).compose<Duplex>(
+        decodeChunks,
+      );
       for await (const items of parseDumpBatches(input, waitsForEnd ? { idleMs: Infinity } : {})) {
         yield items.filter((item): item is Thread => !isDumpError(item));
         for (const error of items.filter(isDumpError)) {

@@ -1,24 +1,19 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { connect } from 'node:net';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { StartError } from '../../lib/platform/lifecycle.js';
 import type { Log } from '../../lib/platform/log.js';
 import { Supervisor } from '../../lib/platform/supervisor.js';
+import { appendOnlyFilesIn, claimDataFolder, LOG_FILE, SOCKET } from './data-folder.js';
 import { findRedis } from './redis-binary.js';
-
-/** No port: only the owner of the data folder can connect. */
-const SOCKET = 'redis.sock';
-const LONGEST_SOCKET_PATH = 100;
+import { cutZeroTail } from './zero-tail.js';
 
 const CONFIG = {
   port: '0',
   unixsocket: SOCKET,
   unixsocketperm: '600',
-  logfile: 'redis.log',
+  logfile: LOG_FILE,
   loglevel: 'warning',
   appendonly: 'yes',
   save: '',
@@ -35,32 +30,13 @@ kill $tether
 exit $status`;
 
 const POLL_MS = 15;
-/** The Redis of a launcher that was just killed needs a moment to save and go. */
-const PREDECESSOR_MS = 3000;
 
-async function ping(socket: string): Promise<'absent' | 'loading' | 'ready'> {
+async function isReady(socket: string): Promise<boolean> {
   const connection = connect(socket);
-  try {
-    connection.write('PING\r\n');
-    const [reply] = (await once(connection, 'data', { signal: AbortSignal.timeout(1000) })) as [
-      Buffer,
-    ];
-    return reply.includes('PONG') ? 'ready' : 'loading';
-  } catch (error) {
-    return (error as Error).name === 'AbortError' ? 'loading' : 'absent';
-  } finally {
-    connection.destroy();
-  }
-}
-
-function socketIn(folder: string): string {
-  const direct = path.join(folder, SOCKET);
-  // The client reads the path as a URL.
-  if (direct.length <= LONGEST_SOCKET_PATH && /^[\w/.-]+$/.test(direct)) return direct;
-  const shortcut = mkdtempSync(path.join(tmpdir(), 'counterlab-'));
-  process.on('exit', () => rmSync(shortcut, { recursive: true, force: true }));
-  symlinkSync(folder, path.join(shortcut, 'data'));
-  return path.join(shortcut, 'data', SOCKET);
+  connection.write('PING\r\n');
+  const reply = await once(connection, 'data', { signal: AbortSignal.timeout(1000) }).catch(String);
+  connection.destroy();
+  return String(reply).startsWith('+PONG');
 }
 
 /** Starts a Redis that keeps its data in `dataFolder`. */
@@ -69,27 +45,16 @@ export async function startPrivateRedis(
   log: Log,
 ): Promise<{ socket: string; supervisor: Supervisor }> {
   const folder = path.resolve(dataFolder);
-  try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-  } catch (error) {
-    throw new StartError(
-      `cannot use ${folder} for data (${(error as NodeJS.ErrnoException).code}). Choose another with --data`,
-    );
-  }
-  const socket = socketIn(folder);
-  for (
-    const giveUpAt = Date.now() + PREDECESSOR_MS;
-    (await ping(socket)) !== 'absent';
-    await delay(POLL_MS)
-  ) {
-    if (Date.now() > giveUpAt)
-      throw new StartError(`${folder} is in use by another counterlab. Choose another with --data`);
+  const socket = await claimDataFolder(folder);
+  for (const file of appendOnlyFilesIn(folder).filter((name) => name.endsWith('.aof'))) {
+    const bytes = await cutZeroTail(file);
+    if (bytes > 0) log.warn({ file, bytes }, "Redis's last writes were lost, as in a power loss");
   }
   const { command, env } = await findRedis(folder);
   const options = Object.entries(CONFIG).flatMap(([name, value]) => [`--${name}`, value]);
   const supervisor = new Supervisor(
     {
-      name: `Redis (see ${path.join(folder, CONFIG.logfile)})`,
+      name: `Redis (see ${path.join(folder, LOG_FILE)})`,
       // In a group of its own, so that Ctrl-C leaves it running until the workers have drained.
       spawn: () =>
         spawn('/bin/sh', ['-c', TETHER, 'sh', command, ...options], {
@@ -99,7 +64,7 @@ export async function startPrivateRedis(
           stdio: ['pipe', 'ignore', 'ignore'],
         }),
       async untilReady(signal) {
-        while ((await ping(socket)) !== 'ready') await delay(POLL_MS, undefined, { signal });
+        while (!(await isReady(socket))) await delay(POLL_MS, undefined, { signal });
       },
       askToStop: (child) => child.stdin?.destroy(),
     },

@@ -30,7 +30,13 @@ function hostWarnings(readings: Reading[]): Warning[] {
 
 function redisWarnings(readings: Reading[]): Warning[] {
   const servers = readings.flatMap(({ redis }) => redis ?? []);
-  const changes = changesIn(servers, ['version', 'transport', 'appendOnly', 'sharedWithQueue']);
+  const changes = changesIn(servers, [
+    'product',
+    'version',
+    'transport',
+    'appendOnly',
+    'sharedWithQueue',
+  ]);
   const message = `The Redis servers differ, which alone can explain a change: ${changes}.`;
   return changes ? [{ code: 'redis-differs', message }] : [];
 }

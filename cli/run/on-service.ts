@@ -2,17 +2,17 @@ import type { ServiceClient } from '../../lib/jobs/client.js';
 import { withoutControls } from '../../lib/jobs/output/format.js';
 import type { Job } from '../../lib/jobs/job.js';
 import { describeProgress } from '../../lib/jobs/output/wording.js';
-import { stopRequested } from '../../lib/platform/lifecycle.js';
+import { exitAfter, stopRequested } from '../../lib/platform/lifecycle.js';
 import type { ProgressLine } from '../output/terminal.js';
 
-/** Ctrl-C cancels the job, which would otherwise keep the fleet's cores. */
+/** A signal such as Ctrl-C cancels the job, which would otherwise keep the fleet's cores. */
 export async function runOnService(
   client: ServiceClient,
   request: unknown,
   progress: ProgressLine,
 ): Promise<Job> {
   // The job may be running before its id gets here, so listen from before it is sent.
-  const interrupted = stopRequested(['SIGINT']);
+  const interrupted = stopRequested();
   const submitted = client.submit(request);
   const following = new AbortController();
   const show = (job: Job): void => {
@@ -22,7 +22,7 @@ export async function runOnService(
     submitted.then((job) => client.follow(job, show, following.signal)),
     interrupted,
   ]);
-  if (ended) return ended;
+  if (typeof ended === 'object') return ended;
 
   following.abort();
   progress.clear();
@@ -36,5 +36,5 @@ export async function runOnService(
     ({ message }: Error) => `if the service took the job, it may still be running: ${message}`,
   );
   if (failure) console.error(withoutControls(`counterlab: ${failure}`));
-  process.exit(130);
+  return exitAfter(ended);
 }

@@ -15,6 +15,9 @@ export class ServiceError extends Error {
   }
 }
 
+/** Marks a job as one of a load test's requests, which the service keeps apart. */
+export const LOAD_REQUEST_HEADER = 'counterlab-load-request';
+
 /** Each poll costs the cores that are being measured a little, so there are few. */
 const POLL_SECONDS = 0.5;
 

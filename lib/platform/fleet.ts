@@ -25,6 +25,9 @@ export interface Member extends ProcessInfo {
 
 const MEMBERS = `${PREFIX}:members`;
 
+/** Keys of two hash slots. A sharded Redis refuses each beat for them, and so never gets a job. */
+const IN_TWO_SLOTS = [MEMBERS, `${PREFIX}:open`];
+
 /** Each entry is the time of its beat, then JSON. The removal lets it through a full Redis. */
 const BEAT = `${LUA_NOW}
 if ARGV[1] then
@@ -52,7 +55,7 @@ export class Fleet {
   readonly #beat: Script<[number, [number, string][]]>;
 
   constructor(private readonly redis: Redis) {
-    this.#beat = defineScript(redis, 'beat', BEAT);
+    this.#beat = defineScript(redis, 'beat', BEAT, IN_TWO_SLOTS.length);
   }
 
   beat(seat: string, member: Member): Promise<Roll> {
@@ -68,13 +71,13 @@ export class Fleet {
   }
 
   async #roll(...own: string[]): Promise<Roll> {
-    const [now, entries] = await this.#beat(...own);
+    const [now, entries] = await this.#beat(IN_TWO_SLOTS, own);
     const remembered = entries.map(([, json]) => JSON.parse(json) as Member);
     return { now, remembered, live: remembered.filter((_, at) => entries[at]![0] < LIVE_FOR_MS) };
   }
 }
 
-/** Two clusters on one machine lease the same cores without knowing of each other. */
+/** Two clusters on one machine that may use the same cores take turns on them. */
 export const sharesCores = (a: WorkerBeat, b: WorkerBeat): boolean =>
   a.bootId === b.bootId && a.cluster !== b.cluster && a.cores.some((cpu) => b.cores.includes(cpu));
 

@@ -1,4 +1,5 @@
 // How each of our processes starts, shows its threads and ends.
+import { constants } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describeThreads, dumpOnCrash, dumpOnSignal } from '../stacks/index.js';
 import type { Role } from './log.js';
@@ -36,15 +37,19 @@ export function installDiagnostics(role: Role, { traceback, workerHost }: Settin
   dumpOnCrash(traceback);
 }
 
+/** With the code that a shell gives a command which that signal ended. */
+export const exitAfter = (signal: NodeJS.Signals): never =>
+  process.exit(128 + constants.signals[signal]);
+
 /** For the process that the user started: resolves at the first signal, and exits at a second. */
-export function stopRequested(signals = ['SIGINT', 'SIGTERM', 'SIGHUP']): Promise<void> {
+export function stopRequested(): Promise<NodeJS.Signals> {
   let firstAt = Infinity;
   return new Promise((resolve) => {
-    for (const signal of signals) {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
       process.on(signal, () => {
-        if (performance.now() - firstAt > REPEAT_AFTER_MS) process.exit(130);
+        if (performance.now() - firstAt > REPEAT_AFTER_MS) exitAfter(signal);
         firstAt = Math.min(firstAt, performance.now());
-        resolve();
+        resolve(signal);
       });
     }
   });

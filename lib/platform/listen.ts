@@ -1,13 +1,18 @@
 import { once } from 'node:events';
-import { isIPv6, type Server } from 'node:net';
+import { isIPv6, type AddressInfo, type Server } from 'node:net';
 import { StartError } from './lifecycle.js';
+import type { Settings } from './settings.js';
 
 interface Address {
   host: string;
   port: number;
 }
 
-export async function listen(server: Server, { host, port }: Address): Promise<void> {
+const isLoopback = (address: string): boolean => /^(::ffff:)?127\.|^::1$/.test(address);
+
+/** Rejects with `StartError` if the address cannot be had, or would be open to anyone. */
+export async function listen(server: Server, settings: Settings): Promise<void> {
+  const { host, port, apiToken, allowsNoToken } = settings;
   await once(server.listen(port, host), 'listening').catch(({ code }: NodeJS.ErrnoException) => {
     throw new StartError(
       code === 'EADDRINUSE'
@@ -15,6 +20,12 @@ export async function listen(server: Server, { host, port }: Address): Promise<v
         : `cannot listen on port ${port} of ${host} (${code}). Check HOST and PORT`,
     );
   });
+  // HOST may be a name, so only the bound address tells. No connection has been accepted yet.
+  if (apiToken || allowsNoToken || isLoopback((server.address() as AddressInfo).address)) return;
+  server.close();
+  throw new StartError(
+    `HOST ${host} is beyond loopback, where anyone could run jobs and read thread dumps. Set API_TOKEN, or ALLOW_NO_TOKEN=1 if something else guards the port`,
+  );
 }
 
 /** Where a client on this machine finds a server that listens there. */

@@ -1,30 +1,22 @@
-import { Writable } from 'node:stream';
 import { threadId } from 'node:worker_threads';
-import { destination, pino, type DestinationStream, type Logger } from 'pino';
+import { pino, type DestinationStream, type Logger } from 'pino';
 import { dumpId } from '../stacks/capture/notes.js';
 import type { Settings } from './settings.js';
+import { droppedWrites, writeOrDrop } from './stderr.js';
 
 export type Log = Logger;
 export type Role = 'api' | 'primary' | 'worker';
 
-const STDERR = 2;
-
 async function openStream(): Promise<DestinationStream> {
-  // Written at once, so that the last lines before a crash are not lost.
-  if (!process.stderr.isTTY) return destination({ dest: STDERR, sync: true });
-  const { build } = await import('pino-pretty');
-  return build({
-    // A line of progress may be standing where this one starts.
-    destination: new Writable({
-      write(line: Buffer, _, done) {
-        process.stderr.write(`\r\x1b[K${line.toString()}`);
-        done();
-      },
-    }),
+  if (!process.stderr.isTTY) return { write: writeOrDrop };
+  const { prettyFactory } = await import('pino-pretty');
+  const pretty = prettyFactory({
     singleLine: true,
     colorize: !process.env.NO_COLOR,
     ignore: 'host,thread',
   });
+  // A line of progress may be standing where this one starts.
+  return { write: (line) => writeOrDrop(`\r\x1b[K${pretty(line)}`) };
 }
 
 /** JSON lines on standard error, or plain ones on a terminal. Outside text goes in fields, never in `msg`. */
@@ -39,7 +31,10 @@ export async function createLog(
     pid: process.pid,
     thread: dumpId(threadId),
   };
-  const mixin = (): object => ({ busyThreads: busyThreads() });
+  const mixin = (): object => ({
+    busyThreads: busyThreads(),
+    droppedLines: droppedWrites() || undefined,
+  });
   return pino({ level: settings.logLevel, base, mixin }, await openStream());
 }
 

@@ -9,15 +9,13 @@ type Environment = Record<string, string | undefined>;
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 
-const KEEP_COUNT = 10_000;
-export const NO_LIMIT_MB = 1e9;
-
 export interface Settings {
   redisUrl: string | undefined;
   counterRedisUrl: string | undefined;
   host: string;
   port: number;
   apiToken: string | undefined;
+  allowsNoToken: boolean;
   allowedHosts: string[];
   publicUrl: string | undefined;
   jaegerUrl: string | undefined;
@@ -71,7 +69,6 @@ export function readSettings(environment: Environment = process.env): Settings {
   redisAddress(redisUrl);
   const counterRedisUrl = text('COUNTER_REDIS_URL');
   redisAddress(counterRedisUrl, 'COUNTER_REDIS_URL');
-  const keepCount = whole('JOB_KEEP_COUNT', KEEP_COUNT, 1, 1e7);
   const levels = new RegExp(`^(${LOG_LEVELS.join('|')})$`, 'i');
 
   return {
@@ -84,6 +81,7 @@ export function readSettings(environment: Environment = process.env): Settings {
       /^[!-~]+$/,
       'ASCII with no spaces, so that a header can carry it',
     ),
+    allowsNoToken: matching('ALLOW_NO_TOKEN', /^[01]$/, '1 or 0') === '1',
     allowedHosts:
       text('ALLOWED_HOSTS')
         ?.toLowerCase()
@@ -95,10 +93,9 @@ export function readSettings(environment: Environment = process.env): Settings {
     rateLimit: whole('RATE_LIMIT', 5000, 1, 1e6),
     rateBurst: whole('RATE_BURST', 5000, 1, 1e6),
     maxQueueDepth: whole('MAX_QUEUE_DEPTH', 2000, 1, 100_000),
-    keepCount,
+    keepCount: whole('JOB_KEEP_COUNT', 10_000, 1, 1e7),
     keepSeconds: whole('JOB_KEEP_SECONDS', 7 * 24 * 3600, 1, 1e9),
-    // Whoever has raised the count has also sized their Redis for it.
-    keepMegabytes: whole('JOB_KEEP_MB', keepCount > KEEP_COUNT ? NO_LIMIT_MB : 500, 1, NO_LIMIT_MB),
+    keepMegabytes: whole('JOB_KEEP_MB', 500, 1, 1e9),
     drainSeconds: whole('DRAIN_SECONDS', 10, 0, 3600),
     workerProcesses: whole('WORKER_PROCESSES', 2, 1, 64),
     workerCpus: text('WORKER_CPUS'),

@@ -1,20 +1,6 @@
-// The half of the library that only handles text. It imports nothing from Node, for browsers.
+// What our own page and commands use to handle a dump's text. It imports nothing from Node.
 export { formatDump, formatUnanswered, type SilentProcess } from './print/format.js';
 export { groupThreads, summarizeGroup, type ThreadGroup } from './print/group.js';
-export {
-  parseDump,
-  parseDumpBatches,
-  parseDumpStream,
-  type Dump,
-  type StreamOptions,
-} from './read/read.js';
+export { parseDump, parseDumpBatches } from './read/read.js';
 export { printable } from './syntax.js';
-export {
-  emptyThread,
-  isDumpError,
-  type Creator,
-  type DumpError,
-  type DumpItem,
-  type Frame,
-  type Thread,
-} from './thread.js';
+export { isDumpError, type DumpError, type Frame, type Thread } from './thread.js';

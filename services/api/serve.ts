@@ -4,7 +4,6 @@ import { listen } from '../../lib/platform/listen.js';
 import { createLog } from '../../lib/platform/log.js';
 import type { Settings } from '../../lib/platform/settings.js';
 import { startTelemetry } from '../../lib/platform/telemetry/start.js';
-import { isLoopback } from './http/access.js';
 import { createApp } from './http/app.js';
 import { serverFor } from './http/server.js';
 import { startServices } from './services.js';
@@ -12,7 +11,7 @@ import { startServices } from './services.js';
 /** Serves until `stop` resolves, then answers what is open and exits. */
 export async function serveApi(
   settings: Settings,
-  stop: Promise<void>,
+  stop: Promise<unknown>,
   onListening: (port: number) => void,
 ): Promise<never> {
   const log = await createLog('api', settings);
@@ -27,12 +26,6 @@ export async function serveApi(
   // Port 0 has only now been chosen, and load jobs are sent to it.
   settings.port = port;
   log.info({ address, port }, 'API ready');
-  if (!isLoopback(address) && settings.apiToken === undefined) {
-    const warning =
-      'WARNING: listening beyond loopback with no API_TOKEN. Whoever can reach this port can run jobs and read thread dumps';
-    if (log.isLevelEnabled('warn')) log.warn({ address }, warning);
-    else console.error(warning);
-  }
   onListening(port);
 
   await stop;

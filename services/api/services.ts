@@ -86,7 +86,7 @@ export async function startServices(settings: Settings, log: Log): Promise<Servi
   ]);
   await atMost(BEAT_MS, Promise.all([isConnected, isListening]));
 
-  const schedules = new Schedules(dispatcher.queue(SCHEDULE_QUEUE), admission, log);
+  const schedules = new Schedules(redis, dispatcher.queue(SCHEDULE_QUEUE), admission, log);
   const ticks = new QueueWorker<Tick>(SCHEDULE_QUEUE, ({ data }) => schedules.fire(data), {
     redis: link.follower(),
     link,

@@ -15,8 +15,9 @@ import type { TaskLock } from '../../lib/platform/store/task-locks.js';
 import type { CounterRedis } from './counter-redis.js';
 import type { Heartbeat } from './heartbeat.js';
 import type { LoadShard, LoadTools } from './load/run-generator.js';
+import type { MachineLeases } from './machine-leases.js';
 import { mergeResults, resultsOfParts, type PartResult } from './parts.js';
-import { ALL_CORES, type Grant, type PrimaryLink } from './primary-link.js';
+import { ALL_CORES, type Grant } from './primary-link.js';
 import { JobLog, type Instruments } from './telemetry/job-log.js';
 
 type AttemptState = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
@@ -51,12 +52,12 @@ const PROGRESS_EVERY_MS = 400;
 /** What the attempts of one process work with. */
 export interface Workshop {
   store: AttemptStore;
-  primary: PrimaryLink;
+  cores: MachineLeases;
   engine: Engine;
   load: LoadTools;
   instruments: Instruments;
   counterRedis: CounterRedis;
-  heartbeat: Pick<Heartbeat, 'host' | 'warnings' | 'countHosts'>;
+  heartbeat: Pick<Heartbeat, 'host' | 'countHosts'>;
   /** Every attempt that is not over. */
   attempts: Set<Attempt>;
   isTakingWork: boolean;
@@ -170,7 +171,7 @@ export class Attempt {
     const count = isAtRisk && this.#lostWorkers > 0 ? ALL_CORES : coresOf(spec);
     let grant: Grant | undefined;
     try {
-      return (grant = await this.shop.primary.lease(count, this.#stop.signal));
+      return (grant = await this.shop.cores.lease(count, this.#stop.signal));
     } finally {
       for (const job of this.#jobs) job.waited(grant?.cpus);
     }
@@ -195,7 +196,7 @@ export class Attempt {
     const options = { cpus, signal: this.#stop.signal, labels: this.#job.labels };
     const runs = await this.shop.engine.runEach(specs, options);
     for (const [at, { activity, result }] of runs.entries())
-      jobs[at]!.ran(this.#withHostWarnings(result), activity, jobs.length);
+      jobs[at]!.ran(result, activity, jobs.length);
     return runs.map(({ result }) => result);
   }
 
@@ -219,18 +220,9 @@ export class Attempt {
       onProgress,
       addsEqualWork: job.isTraced,
       onEnd: (activity, result) =>
-        job.ran(
-          result ? this.#withHostWarnings(result) : signal.aborted ? 'stopped' : 'failed',
-          activity,
-        ),
+        job.ran(result ?? (signal.aborted ? 'stopped' : 'failed'), activity),
     });
     return [result];
-  }
-
-  /** Before the result is traced, so that the trace has them too. */
-  #withHostWarnings(result: Result): Result {
-    result.warnings.push(...this.shop.heartbeat.warnings());
-    return result;
   }
 
   /** A load job takes no cores, which its requests need. Once it is counted it cannot start again. */

@@ -1,6 +1,5 @@
 import { perSecond } from '../../lib/stats/rate.js';
 import type { Pool } from '../../lib/engine/threads/pool.js';
-import type { Warning } from '../../lib/jobs/result/results.js';
 import { sharesCores, type Fleet, type WorkerBeat } from '../../lib/platform/fleet.js';
 import { bootId } from '../../lib/platform/machine.js';
 import type { Membership } from './messages.js';
@@ -12,8 +11,9 @@ export class Heartbeat {
   isDraining = false;
   /** Some other host had nothing to do at the last beat. */
   seesIdleHost = false;
+  /** Some other host may use this one's cores. */
+  hasNeighbour = false;
   readonly #fixed: Pick<WorkerBeat, 'bootId' | 'startedAt' | 'cluster' | 'cores'>;
-  #neighbours: string[] = [];
   #last = { at: performance.now(), ops: new Map<number | null, number>() };
 
   constructor(
@@ -52,8 +52,7 @@ export class Heartbeat {
       .filter(({ cluster }) => cluster !== worker.cluster);
     const busy = elsewhere.filter(({ state }) => state !== 'idle').map(({ cluster }) => cluster);
     this.seesIdleHost = elsewhere.some(({ cluster }) => !busy.includes(cluster));
-    const others = elsewhere.filter((other) => sharesCores(worker, other));
-    this.#neighbours = [...new Set(others.map(({ host }) => host))];
+    this.hasNeighbour = elsewhere.some((other) => sharesCores(worker, other));
   }
 
   /** The hosts that take work, this one included. */
@@ -65,11 +64,5 @@ export class Heartbeat {
 
   leave(): Promise<void> {
     return this.fleet.leave(this.seat);
-  }
-
-  warnings(): Warning[] {
-    if (this.#neighbours.length === 0) return [];
-    const message = `The workers of ${this.#neighbours.join(', ')} use the same cores of this machine, so their jobs may have run beside this one. Give each host its own cores with WORKER_CPUS.`;
-    return [{ code: 'shared-cores', message }];
   }
 }

@@ -12,9 +12,12 @@ import {
   tellParent,
 } from '../../lib/platform/lifecycle.js';
 import { createLog } from '../../lib/platform/log.js';
+import { bootId } from '../../lib/platform/machine.js';
 import { RedisLink } from '../../lib/platform/redis/link.js';
 import { readSettings } from '../../lib/platform/settings.js';
+import { writeOrDrop } from '../../lib/platform/stderr.js';
 import { AttemptStore } from '../../lib/platform/store/attempt-store.js';
+import { CoreStore } from '../../lib/platform/store/core-store.js';
 import { CHANNELS } from '../../lib/platform/store/endings.js';
 import { LoadStore } from '../../lib/platform/store/load-store.js';
 import { startTelemetry } from '../../lib/platform/telemetry/start.js';
@@ -23,6 +26,7 @@ import type { Attempt, Workshop } from './attempt.js';
 import { CounterRedis } from './counter-redis.js';
 import { Heartbeat } from './heartbeat.js';
 import { Intake } from './intake.js';
+import { MachineLeases } from './machine-leases.js';
 import { JobMetrics } from './telemetry/job-metrics.js';
 import type { Membership } from './messages.js';
 import { PrimaryLink } from './primary-link.js';
@@ -39,7 +43,7 @@ const engine = new Engine({
   hostName: host,
   onThreadFailure(error, threadId) {
     // As in Go, `crash` asks for a core dump of the process as it was at the failure.
-    process.stderr.write(formatCrash(error, traceback, { threadId }));
+    writeOrDrop(formatCrash(error, traceback, { threadId }));
     if (traceback === 'crash') process.kill(process.pid, 'SIGABRT');
   },
 });
@@ -60,10 +64,11 @@ const primary = new PrimaryLink(() => {
     if (!heartbeat.isDraining) intake.resume();
   }
 });
+const leases = new MachineLeases(primary, new CoreStore(link.redis, bootId()), membership.cores);
 const attempts = new Set<Attempt>();
 const shop: Workshop = {
   store: new AttemptStore(link),
-  primary,
+  cores: leases,
   engine,
   load: { store: new LoadStore(link), settings, workerId: heartbeat.id },
   instruments: { log, metrics: new JobMetrics() },
@@ -84,6 +89,7 @@ async function beat(): Promise<void> {
   // A host that can start nothing and has nothing left to finish is as good as gone.
   if (primary.isSilent && attempts.size === 0) return;
   await heartbeat.beat([...attempts].reduce((jobs, { ids }) => jobs + ids.size, 0));
+  await leases.keep(heartbeat.hasNeighbour);
   if (settings.workerHealthFile) await writeFile(settings.workerHealthFile, heartbeat.id);
 }
 const joined = Promise.all([

@@ -26,9 +26,10 @@ const isContended = (measured: MeasuredComparison, variant: VariantResult): bool
   !ranOnOneCore(measured, variant);
 
 function whyLineMoves(measured: MeasuredComparison, slow: VariantResult): string {
+  const { cacheLineBytes } = measured.host;
   return sharingOf(measured, slow) === 'one cell'
     ? `In ${slow.name} all threads write to one cell, so the cores keep taking its cache line from each other.`
-    : `In ${slow.name} each thread has its own cell, but the cells lie in one ${lineBytes(measured)}-byte cache line, which only one core at a time can write. The cores keep taking it from each other: that is false sharing.`;
+    : `In ${slow.name} each thread has its own cell, but the cells lie in one ${cacheLineBytes ? `${cacheLineBytes}-byte ` : ''}cache line, which only one core at a time can write. The cores keep taking it from each other: that is false sharing.`;
 }
 
 /** People expect a lock to be far slower than an atomic add, so a close race needs explaining. */

@@ -69,11 +69,12 @@ export function explainStrides(measured: MeasuredComparison): Explained | undefi
     const known = `Cells ${strideOf(slow)} bytes apart still slow each other, but this run does not show where that ends.`;
     return { sweep: 'stride', interferenceBytes: null, findings: [known, ...doubts] };
   }
+  const { cacheLineBytes } = measured.host;
   const findings = [
     `The interference distance is ${bytes} bytes: cells ${strideOf(slow)} bytes apart still slow each other, and ${bytes} bytes apart they are ${tellRatio(pairOf(measured, slow, clear))}.`,
     clear === widest
       ? 'That is the widest stride tried, so the true distance may be greater.'
-      : `A cache line here is ${measured.host.cacheLineBytes ? '' : 'probably '}${lineBytes(measured)} bytes. Pad to ${Math.max(bytes, 128)} to be safe on processors that fetch lines in pairs too.`,
+      : `${cacheLineBytes ? `A cache line here is ${cacheLineBytes} bytes. ` : ''}Pad to ${Math.max(bytes, 128)} to be safe on processors that fetch lines in pairs too.`,
     ...doubts,
   ];
   return { sweep: 'stride', interferenceBytes: bytes, findings };

@@ -1,6 +1,6 @@
+import { threadId } from 'node:worker_threads';
 import type { CounterSpec, SumSpec } from '../../jobs/spec/spec.js';
 import { Mutex, type SharedMemory } from '../../sync/index.js';
-import { thisThread } from '../../sync/threads/this-thread.js';
 import { boundOf, type Kernel } from './kernel.js';
 import { ownWork } from './shaped/work.js';
 import { moduleNamed } from './wasm-modules.js';
@@ -21,7 +21,7 @@ export function wasmExports<Exports>(name: string, memory: SharedMemory): Export
     };
     const host = {
       memory: memory as unknown as WebAssembly.Memory,
-      holder: thisThread.badge,
+      holder: threadId,
       work: ownWork(),
       // Waiting is the slow part in any language, so Wasm locks wait as the library's do.
       lockContended: (byteOffset: number) => mutexAt(byteOffset).lock(),

@@ -21,6 +21,7 @@ import { timeOperations, type TimedRun } from './rounds/waiting.js';
 import { lostMsIn, roundWarnings } from './rounds/warnings.js';
 import { shapeWarnings } from './shape.js';
 import { boundWarningsIn } from './single-run.js';
+import { untunedWarnings } from './trust/conditions.js';
 import { warmUp } from './warm-up.js';
 import { planWorkload } from './workload.js';
 
@@ -66,6 +67,7 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const redis = team.keepers.redisServer;
   const warnings = [
     ...roundWarnings(samples, pairs.length, culprit, host),
+    ...untunedWarnings(specs),
     ...hiddenCosts,
     ...stabilityWarnings({ variants, roundTripNs }),
     ...bounds.slice(0, 1),

@@ -21,6 +21,7 @@ import {
   MEANINGFUL_MS,
   placementWarnings,
   tooShortWarning,
+  untunedWarnings,
 } from './trust/conditions.js';
 import type { JobContext } from './context.js';
 import { disturbedRunWarning, watchForCulprit, type Culprit } from './trust/disturbance.js';
@@ -208,6 +209,7 @@ function resultOf(
     }),
     warnings: [
       ...placementWarnings(outcome, host),
+      ...untunedWarnings([spec]),
       ...timingWarnings(plan, outcome, clean, culpritOf),
       ...boundWarningsIn(spec, outcome, checked),
       ...shapeWarnings([shape]),

@@ -1,4 +1,5 @@
-import { captureThreads, dumpId, formatDump } from '../../stacks/index.js';
+import { dumpId } from '../../stacks/capture/notes.js';
+import { captureThreads, formatDump } from '../../stacks/index.js';
 import type { SharedMemory } from '../../sync/index.js';
 import { JobFailure } from '../failure.js';
 import { waitOf } from './describe.js';

@@ -1,4 +1,4 @@
-import { dumpId, type ThreadNote } from '../../stacks/index.js';
+import { dumpId, type ThreadNote } from '../../stacks/capture/notes.js';
 import { Mutex, type SharedMemory } from '../../sync/index.js';
 import { now } from '../machine/clock.js';
 import type { Blocked } from './control.js';

@@ -1,5 +1,6 @@
 import { MessagePort, Worker } from 'node:worker_threads';
-import { callerFrame, type Frame } from '../../stacks/index.js';
+import { callerFrame } from '../../stacks/capture/sites.js';
+import type { Frame } from '../../stacks/index.js';
 import { now } from '../machine/clock.js';
 import type { Control } from './control.js';
 import {

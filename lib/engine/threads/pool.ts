@@ -1,6 +1,7 @@
 import { describeThreads } from '../../stacks/index.js';
 import { Arena, type SharedMemory } from '../../sync/index.js';
 import { precompile } from '../kernels/wasm-modules.js';
+import { now } from '../machine/clock.js';
 import { loadLibc } from '../machine/libc.js';
 import { noteOn } from './describe.js';
 import { PoolThread } from './pool-thread.js';
@@ -10,6 +11,8 @@ export interface PoolOptions {
   /** The most jobs that will run at once, each on at least one core. */
   cores: number;
   pin?: boolean;
+  /** A thread costs about 10 MB, so those beyond one a core are let go after this long unused. */
+  retireAfterMs?: number;
   /** Called while the failed thread's team-mates are still there to be dumped. */
   onThreadFailure?: (error: Error, threadId: number) => void;
 }
@@ -17,7 +20,6 @@ export interface PoolOptions {
 /** Enough for the default job. More are started when a job needs them. */
 const STANDING_THREADS = 2;
 
-/** A thread costs about 10 MB, so those beyond one a core are let go after this long unused. */
 const RETIRE_AFTER_MS = 30_000;
 
 /** Warm threads, and one page-aligned memory that they all keep for life. */
@@ -27,7 +29,7 @@ export class Pool {
   readonly #freeRegions: Region[];
   readonly #finishedOps = new Map<number | null, number>();
   readonly #stopDescribing: () => void;
-  readonly #retirement = setTimeout(() => this.#retireExtras(), RETIRE_AFTER_MS).unref();
+  readonly #retirement: NodeJS.Timeout;
   #idle: PoolThread[] = [];
   #isClosed = false;
 
@@ -40,6 +42,8 @@ export class Pool {
       { length: regions },
       () => new Region(arena.allocate(Region.BYTES)),
     );
+    const { retireAfterMs = RETIRE_AFTER_MS } = options;
+    this.#retirement = setInterval(() => this.#retire(retireAfterMs), retireAfterMs / 10).unref();
     // If only threads held the library, it would be unloaded with the last, and leak on each reload.
     void loadLibc();
     this.#stopDescribing = describeThreads((id) => {
@@ -95,7 +99,6 @@ export class Pool {
   giveBack(threads: PoolThread[], region: Region): void {
     this.#idle.unshift(...threads);
     this.#freeRegions.push(region);
-    this.#retirement.refresh();
   }
 
   countOps(cpu: number | null, ops: number): void {
@@ -115,7 +118,7 @@ export class Pool {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    clearTimeout(this.#retirement);
+    clearInterval(this.#retirement);
     this.#stopDescribing();
     await Promise.all(this.#living().map((thread) => thread.terminate()));
   }
@@ -125,9 +128,11 @@ export class Pool {
     return [...this.#all];
   }
 
-  #retireExtras(): void {
-    for (const thread of this.#idle.splice(Math.max(STANDING_THREADS, this.options.cores))) {
-      void thread.terminate();
-    }
+  /** The threads that were used last are first in the list, and are the ones that stay. */
+  #retire(afterMs: number): void {
+    const standing = Math.max(STANDING_THREADS, this.options.cores);
+    for (const thread of this.#idle.slice(standing))
+      if (now() - thread.idleSince > afterMs) void thread.terminate();
+    this.#idle = this.#idle.filter(({ isAlive }) => isAlive);
   }
 }

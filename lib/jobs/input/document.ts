@@ -14,7 +14,7 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import { withoutControls } from '../output/format.js';
-import { quote, refuse } from './input-error.js';
+import { isRecord, quote, refuse } from './input-error.js';
 
 export const MAX_DEPTH = 32;
 
@@ -22,26 +22,32 @@ const LIKE_JSON = /^\s*([{[]|\/[/*])/;
 /** JSON.parse would round a whole number this long. */
 const LONG_NUMBER = /(?<![.\d])\d{16}/;
 
-export interface DocumentOptions {
-  /** Let the last of two equal keys win, as JSON.parse does, and not refuse them. */
-  lastKeyWins?: boolean;
+const countColons = (json: string): number => json.split(':').length;
+
+/** JSON.parse is many times quicker than the YAML parser, but passes over a key that is given twice. */
+function plainJson(text: string): unknown {
+  if (LONG_NUMBER.test(text)) return undefined;
+  try {
+    const value: unknown = JSON.parse(text);
+    // A field that was dropped takes its colon with it.
+    return isRecord(value) && countColons(JSON.stringify(value)) === countColons(text)
+      ? value
+      : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
-/** Whole numbers come as bigints, unless the quick way read them. */
-export function parseText(text: string, source: string, options: DocumentOptions = {}): unknown {
-  if (options.lastKeyWins && !LONG_NUMBER.test(text)) {
-    try {
-      return JSON.parse(text);
-    } catch {
-      // It may still be YAML, or JSON with comments.
-    }
-  }
+/** Whole numbers come as bigints, unless the text is a plain JSON object. */
+export function parseText(text: string, source: string): unknown {
+  const plain = plainJson(text);
+  if (plain !== undefined) return plain;
   const document = firstValid(readingsOf(text), source);
   try {
     visit(document, {
       Map(_, map) {
         joinThousands(map);
-        if (!options.lastKeyWins) refuseRepeats(map, source);
+        refuseRepeats(map, source);
       },
       Scalar(place, scalar, path) {
         // Under a quoted name it is JSON, whose numbers mean what JSON says.

@@ -1,6 +1,6 @@
 // The one way in for files, request bodies and flags: bytes → text → values → our own spelling.
 import type { z } from 'zod';
-import { MAX_DEPTH, parseText, refuseNesting, type DocumentOptions } from './document.js';
+import { MAX_DEPTH, parseText, refuseNesting } from './document.js';
 import { isRecord, quote, refuse } from './input-error.js';
 import { readText } from './text.js';
 import { Vocabulary } from './vocabulary.js';
@@ -21,8 +21,8 @@ export class Reader {
     return this.text(await readText(path, maxBytes), path === '-' ? 'standard input' : path);
   }
 
-  text(text: string, source: string, options?: DocumentOptions): unknown {
-    return this.#tidy(parseText(text, source, options), '', source, 0);
+  text(text: string, source: string): unknown {
+    return this.#tidy(parseText(text, source), '', source, 0);
   }
 
   /** Values that were never one text, such as flags. */

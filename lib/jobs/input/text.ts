@@ -1,22 +1,41 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
+import iconv from 'iconv-lite';
 import { refuse } from './input-error.js';
 
-function encodingOf(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
-}
+/** A byte-order mark, or a first character of which one half is zero. */
+const UTF_16 = /^(\xff\xfe|\xfe\xff|\0[^\0]|[^\0]\0)/;
+
+const encodingOf = (bytes: Buffer): string =>
+  UTF_16.test(bytes.toString('latin1', 0, 2)) ? 'utf-16' : isUtf8(bytes) ? 'utf-8' : 'cp1252';
+
+const decode = (bytes: Buffer): string => iconv.decode(bytes, encodingOf(bytes));
 
 /** UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. */
-export function decodeText(bytes: Uint8Array, source: string): string {
-  const encoding = encodingOf(bytes);
-  // Unless it streams, Node 20 decodes Windows-1252 as Latin-1.
-  const text = new TextDecoder(encoding).decode(bytes, { stream: encoding === 'windows-1252' });
+export function decodeText(bytes: Buffer, source: string): string {
+  const text = decode(bytes);
   if (text.includes('\0')) refuse(source, 'is not text in UTF-8, UTF-16 or Windows-1252');
   return text.replace(/^(\uFEFF|ï»¿)+/, '');
+}
+
+/** The same for a stream, which may never end, and whose first accent may come late. */
+export async function* decodeChunks(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let utf16: ReturnType<typeof iconv.getDecoder> | false | undefined;
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    utf16 ??= encodingOf(chunk) === 'utf-16' && iconv.getDecoder('utf-16');
+    if (utf16) {
+      yield utf16.write(chunk);
+      continue;
+    }
+    // No character is cut after an ASCII one.
+    const bytes = Buffer.concat([rest, chunk]);
+    const end = bytes.findLastIndex((byte) => byte < 0x80) + 1 || bytes.length;
+    rest = bytes.subarray(end);
+    yield decode(bytes.subarray(0, end));
+  }
+  yield utf16 ? (utf16.end() ?? '') : decode(rest);
 }
 
 /** `-` is standard input. */

@@ -60,10 +60,10 @@ const WAYS = { socket: 'a Unix socket', loopback: 'TCP on this machine', tcp: 'T
 /** Empty if there was none. */
 export function describeRedis(server: RedisServer | undefined): string {
   if (!server) return '';
-  const { from, version, transport, appendOnly } = server;
+  const { from, product = 'Redis', version, transport, appendOnly } = server;
   const which = from === 'private' ? 'started for this run' : `from ${from}`;
   const log = appendOnly ? ', with an append-only file' : '';
-  return `Redis${version ? ` ${version}` : ''} (${which}${log}) was reached over ${WAYS[transport]}.`;
+  return `${product}${version ? ` ${version}` : ''} (${which}${log}) was reached over ${WAYS[transport]}.`;
 }
 
 export const isOnThisMachine = ({ transport }: RedisServer): boolean =>

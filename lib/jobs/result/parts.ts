@@ -66,6 +66,7 @@ export const RedisServerSchema = z
       .enum(['COUNTER_REDIS_URL', 'REDIS_URL', 'private'])
       .describe('The setting that named it, unless it was started for this run.'),
     sharedWithQueue: z.boolean(),
+    product: z.string().optional().describe('Absent for Redis itself.'),
     version: z.string().nullable().describe('Null if it does not answer INFO.'),
     transport: z.enum(['socket', 'loopback', 'tcp', 'tls']),
     appendOnly: z.boolean().nullable().describe('Whether it logs each write to disk.'),

@@ -1,4 +1,5 @@
 // What a setting such as REDIS_URL says. No message repeats any of it, since it may hold a password.
+import { isIP } from 'node:net';
 import type { RedisOptions } from 'ioredis';
 import { refuse, within } from '../../jobs/input/input-error.js';
 
@@ -26,10 +27,12 @@ function decoded(text: string): string {
   }
 }
 
+const hostIn = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
+
 function sentinelAt(place: string): { host: string; port: number } {
   if (!place || !URL.canParse(`redis://${place}`)) mustBe(SENTINEL_FORM);
-  const { hostname, port } = new URL(`redis://${place}`);
-  return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || SENTINEL_PORT) };
+  const url = new URL(`redis://${place}`);
+  return { host: hostIn(url), port: Number(url.port || SENTINEL_PORT) };
 }
 
 function throughSentinels([, secure, login = '', places, rest]: string[]): RedisAddress {
@@ -59,13 +62,19 @@ function addressIn(url: string): RedisAddress {
   const isSocket = /^\/(?!\/)/.test(url);
   if (!/^(rediss?:\/)?\//i.test(url) || !URL.canParse(url, 'redis://host'))
     mustBe("a redis://, rediss:// or redis+sentinel:// URL, or a socket's path");
-  const { username, password, pathname, searchParams } = new URL(url, 'redis://host');
+  const parsed = new URL(url, 'redis://host');
+  const { protocol, username, password, pathname, searchParams } = parsed;
   for (const part of [username, password]) decoded(part);
+  const host = hostIn(parsed);
   const inPath = isSocket ? '' : pathname.slice(1).replace(/\/$/, '');
   return {
     // ioredis uses TLS only for a scheme in lower case.
     url: url.replace(/^rediss?:/i, (scheme) => scheme.toLowerCase()),
-    options: { db: databaseIn(inPath || (searchParams.get('db') ?? '')) },
+    options: {
+      db: databaseIn(inPath || (searchParams.get('db') ?? '')),
+      // ioredis sends no server name, which a Redis that is routed by name needs.
+      ...(protocol === 'rediss:' && !isIP(host) && { tls: { servername: host } }),
+    },
   };
 }
 

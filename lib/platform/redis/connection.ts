@@ -16,6 +16,8 @@ const COMMON: RedisOptions = {
   connectTimeout: SILENCE_MS,
   socketTimeout: SILENCE_MS,
   disconnectTimeout: 100,
+  // ioredis would follow them through `duplicate`, which we override, and stretch our time-outs.
+  maintNotifications: 'disabled',
   sentinelRetryStrategy: retryStrategy,
   sentinelReconnectStrategy: retryStrategy,
   sentinelCommandTimeout: COMMAND_TIMEOUT_MS,

@@ -47,6 +47,7 @@ const REFUSALS: [RegExp, string][] = [
   [/NOAUTH|WRONGPASS/, 'refuses the login: check the user and password in REDIS_URL'],
   [/DB index/, 'has no such database: change the number in REDIS_URL, or raise its databases'],
   [/SELECT is not allowed/, 'has only database 0: take the number out of REDIS_URL'],
+  [/CROSSSLOT/, 'is sharded behind one address (CROSSSLOT): point REDIS_URL at one with one shard'],
   [/NOPERM|no permissions|user executing the script|ACL failure/, DENIED],
   [/\bOOM\b/, 'is out of memory: raise its maxmemory, or lower JOB_KEEP_COUNT or JOB_KEEP_MB'],
   [/READONLY/, REPLICA],

@@ -13,7 +13,13 @@ type Argument = string | number;
 /** A list is spread into the arguments. */
 export type Script<Reply> = (...args: (Argument | Argument[])[]) => Promise<Reply>;
 
-export function defineScript<Reply>(redis: Redis, name: string, lua: string): Script<Reply> {
-  redis.defineCommand(name, { lua, numberOfKeys: 0 });
+/** The first `numberOfKeys` arguments of a call are keys. */
+export function defineScript<Reply>(
+  redis: Redis,
+  name: string,
+  lua: string,
+  numberOfKeys = 0,
+): Script<Reply> {
+  redis.defineCommand(name, { lua, numberOfKeys });
   return (redis as unknown as Record<string, Script<Reply>>)[name]!.bind(redis);
 }

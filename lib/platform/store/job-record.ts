@@ -51,6 +51,8 @@ export interface JobRecord {
   [PACKED_FIELD]?: string;
   error?: string;
   retriedAfter?: string;
+  /** Until it ends: the key of its task. */
+  carrier?: string;
 }
 
 /** From the list of names and values that a script sees. */

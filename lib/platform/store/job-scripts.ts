@@ -9,7 +9,7 @@ import { PACKED_FIELD, RECORD_VERSIONS } from './job-record.js';
 export const KEYS = {
   /** Followed by the job's id. */
   job: `${PREFIX}:job:`,
-  /** Every job, by the order of admission. */
+  /** Every job but load tests' requests, by the order of admission. */
   index: `${PREFIX}:index`,
   /** Jobs that have not ended, by when they are due. */
   open: `${PREFIX}:open`,
@@ -23,8 +23,11 @@ export const KEYS = {
   loads: `${PREFIX}:loads`,
   /** The same, until a sweep has seen that they ended. */
   openLoads: `${PREFIX}:open-loads`,
-  /** From then on, in place of `ended`, where a test's own requests would crowd them out. */
+  /** From then on, in place of `ended`, where other jobs would crowd them out. */
   endedLoads: `${PREFIX}:ended-loads`,
+  /** In place of `index` and `ended`, for load tests' requests, which would crowd others out. */
+  loadRequests: `${PREFIX}:load-requests`,
+  endedLoadRequests: `${PREFIX}:ended-load-requests`,
   /** Redis jobs whose shards have asked to run, in the order in which they first did. */
   heats: `${PREFIX}:heats`,
   /** Followed by a load job's id: what its generators have told each other. */
@@ -44,23 +47,36 @@ const AS_OWNER = `${START}
 if ARGV[1] ~= '' and redis.call('GET', ARGV[1]) ~= ARGV[2] then return false end
 `;
 
+/** Gathers members of sorted sets, so that each set takes one command. */
+const BATCHED_ADDS = `
+local added = {}
+local function add(set, score, id)
+  added[set] = added[set] or {}
+  table.insert(added[set], score)
+  table.insert(added[set], id)
+end
+local function flushAdds()
+  for set, members in pairs(added) do redis.call('ZADD', set, unpack(members)) end
+end
+`;
+
 const FORGET = `
 local function forget(id)
-  local claim, bytes = unpack(redis.call('HMGET', keyOf(id), 'claim', 'bytes'))
+  local claim, bytes, isRequest = unpack(redis.call('HMGET', keyOf(id), 'claim', 'bytes', 'loadRequest'))
   if claim and redis.call('HGET', '${KEYS.claims}', claim) == id then
     redis.call('HDEL', '${KEYS.claims}', claim)
   end
   redis.call('DEL', keyOf(id))
-  for _, set in ipairs({'${KEYS.index}', '${KEYS.open}', '${KEYS.ended}'}) do
-    redis.call('ZREM', set, id)
-  end
+  redis.call('ZREM', '${KEYS.open}', id)
+  redis.call('ZREM', isRequest and '${KEYS.loadRequests}' or '${KEYS.index}', id)
+  redis.call('ZREM', isRequest and '${KEYS.endedLoadRequests}' or '${KEYS.ended}', id)
   if bytes then redis.call('HINCRBY', '${KEYS.totals}', 'keptBytes', -bytes) end
   return tonumber(bytes) or 0
 end
 `;
 
 /** Judges each job alone, in order. Returns the time, and for each job a word or an earlier job's id. */
-export const ADMIT = `${START}
+export const ADMIT = `${START}${BATCHED_ADDS}
 local deadline, rate, burst, maxDepth = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
 local tokens, filledAt, serial = unpack(redis.call('HMGET', '${KEYS.totals}', 'tokens', 'filledAt', 'admitted'))
 tokens = math.min(burst, (tokens or burst) + math.max(0, now - (filledAt or now)) * rate / 1000)
@@ -71,7 +87,7 @@ for _, id in ipairs(redis.call('ZRANGE', '${KEYS.openLoads}', 0, -1)) do
   if isOpen(id) then loads = loads + 1 end
 end
 local room = maxDepth - redis.call('ZCARD', '${KEYS.open}') + loads
-local isNew, index, open = {}, {}, {}
+local isNew = {}
 
 local function admit(id, request, carrier, hosts, claim, fingerprint, delay, kind)
   -- This command sat in a socket while Redis was stopped, and its senders have been refused.
@@ -101,20 +117,20 @@ local function admit(id, request, carrier, hosts, claim, fingerprint, delay, kin
   end
   if isLoad then
     loads = loads + 1
-    redis.call('ZADD', '${KEYS.loads}', serial, id)
-    redis.call('ZADD', '${KEYS.openLoads}', serial, id)
+    add('${KEYS.loads}', serial, id)
+    add('${KEYS.openLoads}', serial, id)
   else room = room - 1 end
-  index[#index + 1], index[#index + 2] = serial, id
-  open[#open + 1], open[#open + 2] = now + delay, id
+  if kind == 'load-request' then redis.call('HSET', keyOf(id), 'loadRequest', 1) end
+  add(kind == 'load-request' and '${KEYS.loadRequests}' or '${KEYS.index}', serial, id)
+  add('${KEYS.open}', now + delay, id)
   return 'admitted'
 end
 
 local answers = {}
 for at = 5, #ARGV, 8 do table.insert(answers, admit(unpack(ARGV, at, at + 7))) end
-if #index > 0 then
+if next(isNew) then
   redis.call('HSET', '${KEYS.totals}', 'tokens', tokens, 'filledAt', now, 'admitted', serial)
-  redis.call('ZADD', '${KEYS.index}', unpack(index))
-  redis.call('ZADD', '${KEYS.open}', unpack(open))
+  flushAdds()
 end
 return {now, answers}
 `;
@@ -199,9 +215,9 @@ return 1
 `;
 
 /** Only the first ending of a job changes anything. Returns the ids of those that were. */
-export const END = `${AS_OWNER}
+export const END = `${AS_OWNER}${BATCHED_ADDS}
 local endedChannel, stopChannel = ARGV[3], ARGV[4]
-local ids, ended, news, allBytes = {}, {}, {}, 0
+local ids, news, allBytes = {}, {}, 0
 for at = 5, #ARGV, 6 do
   local id, state, field, value, sinceStart, attempts = unpack(ARGV, at, at + 5)
   if redis.call('ZREM', '${KEYS.open}', id) == 1 then
@@ -217,21 +233,25 @@ for at = 5, #ARGV, 6 do
     if sinceStart ~= '' then redis.call('HSETNX', key, 'startedAt', now - sinceStart) end
 
     allBytes = allBytes + bytes
-    ended[#ended + 1], ended[#ended + 2] = now, id
+    local isRequest = redis.call('HEXISTS', key, 'loadRequest') == 1
+    add(isRequest and '${KEYS.endedLoadRequests}' or '${KEYS.ended}', now, id)
     table.insert(ids, id)
     table.insert(news, id .. ' ' .. cjson.encode(redis.call('HGETALL', key)))
     if state ~= 'completed' then redis.pcall('PUBLISH', stopChannel, id) end
   end
 end
 if #ids == 0 then return ids end
-redis.call('ZADD', '${KEYS.ended}', unpack(ended))
+flushAdds()
 redis.call('HINCRBY', '${KEYS.totals}', 'ended', #ids)
 redis.call('HINCRBY', '${KEYS.totals}', 'keptBytes', allBytes)
 redis.pcall('PUBLISH', endedChannel, table.concat(news, '\\n'))
 return ids
 `;
 
-/** Forgets the oldest ended jobs, while there are too many, too old or too large. */
+/**
+ * Forgets the oldest ended jobs, while there are too many, too old or too large. Each of the three
+ * sets has its own count. Load tests' requests are the first to go for room, and their reports the last.
+ */
 export const EXPIRE = `${START}${FORGET}
 local keepCount, keepMs, keepBytes, batch = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
 for _, id in ipairs(redis.call('ZRANGE', '${KEYS.openLoads}', 0, -1)) do
@@ -257,13 +277,14 @@ local function trim(set, most)
   return forgotten
 end
 
-local forgotten = #trim('${KEYS.ended}', keepCount)
-if forgotten == batch then return forgotten end
+for _, set in ipairs({'${KEYS.endedLoadRequests}', '${KEYS.ended}'}) do
+  if #trim(set, keepCount) == batch then return batch end
+end
 for _, id in ipairs(trim('${KEYS.endedLoads}', math.min(keepCount, ${LIMITS.keptLoads}))) do
   redis.call('ZREM', '${KEYS.endedLoads}', id)
   redis.call('ZREM', '${KEYS.loads}', id)
 end
-return forgotten
+return 0
 `;
 
 /** Open jobs that are due and that no queue holds, and those that wait for named hosts. */

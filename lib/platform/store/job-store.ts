@@ -28,7 +28,9 @@ export interface NameClaim {
   fingerprint?: string;
 }
 
-export type Applicant = Carried & { claim?: NameClaim };
+export type Applicant = Carried & { claim?: NameClaim; isLoadRequest?: boolean };
+
+const LISTS = { load: KEYS.loads, 'load-request': KEYS.loadRequests };
 
 /** A script blocks Redis, so none handles more jobs than this. */
 export const ADMIT_BATCH = 256;
@@ -62,16 +64,18 @@ export class JobStore {
   async admit(jobs: Applicant[], deadline: number): Promise<Admitted[]> {
     const { rateLimit, rateBurst, maxQueueDepth } = this.settings;
     const texts = jobs.map(({ request }) => JSON.stringify(request));
-    const fields = jobs.flatMap(({ request: { id, hosts, spec }, carrier, claim }, at) => [
-      id,
-      texts[at]!,
-      carrier,
-      hosts ? 1 : '',
-      claim?.name ?? '',
-      claim?.fingerprint ?? '',
-      spec.delayMs ?? 0,
-      spec.kind,
-    ]);
+    const fields = jobs.flatMap(
+      ({ request: { id, hosts, spec }, carrier, claim, isLoadRequest }, at) => [
+        id,
+        texts[at]!,
+        carrier,
+        hosts ? 1 : '',
+        claim?.name ?? '',
+        claim?.fingerprint ?? '',
+        spec.delayMs ?? 0,
+        isLoadRequest && spec.kind !== 'load' ? 'load-request' : spec.kind,
+      ],
+    );
     const [now, answers] = await this.#admit(deadline, rateLimit, rateBurst, maxQueueDepth, fields);
     return answers.map((answer, at) => {
       if (Array.isArray(answer)) return { outcome: 'repeat', id: answer[0] };
@@ -107,11 +111,11 @@ export class JobStore {
   async list(
     limit: number,
     cursor?: number,
-    kind?: 'load',
+    kind?: keyof typeof LISTS,
   ): Promise<{ records: JobRecord[]; next: string | null }> {
     const from = cursor ?? '+inf';
     const flat = await this.#redis.zrevrangebyscore(
-      kind ? KEYS.loads : KEYS.index,
+      kind ? LISTS[kind] : KEYS.index,
       from,
       0,
       'WITHSCORES',

@@ -21,8 +21,6 @@ export const LOCK_LIFE_MS = 30 * 24 * 3_600_000;
 const ABANDONED_AFTER_MS = 6000;
 /** Every worker calls each second, so a longer gap was Redis's, or nobody was there to see. */
 const OUTAGE_MS = 2500;
-/** Workers of version 1 set locks of a few seconds, which run out by themselves. */
-const SHORT_LOCK_MS = 60_000;
 
 const KEEP = `${LUA_NOW}
 local queues, locks, seat, me = cjson.decode(ARGV[1]), cjson.decode(ARGV[2]), ARGV[3] .. '-', ARGV[4]
@@ -41,7 +39,7 @@ for _, queue in ipairs(queues) do
   for _, task in ipairs(redis.call('LRANGE', queue .. 'active', 0, -1)) do
     local key = queue .. task .. ':lock'
     local left = redis.call('PTTL', key)
-    local isAbandoned = isSteady and left > ${SHORT_LOCK_MS} and ${LOCK_LIFE_MS} - left > ${ABANDONED_AFTER_MS}
+    local isAbandoned = isSteady and ${LOCK_LIFE_MS} - left > ${ABANDONED_AFTER_MS}
     -- A seat is given to a new process only when the last one has exited.
     local taker = redis.call('HGET', queue .. task, 'pb') or ''
     local isPredecessors = taker ~= me and string.sub(taker, 1, #seat) == seat

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import {
   propagation,
   ROOT_CONTEXT,
@@ -54,6 +55,12 @@ export const inside = (span: Span): Context => trace.setSpan(ROOT_CONTEXT, span)
 
 /** `carrier` is a request's headers, or a job's stored `traceparent`. */
 export const parentFrom = (carrier: object): Context => propagation.extract(ROOT_CONTEXT, carrier);
+
+/** The parent of a trace that is not recorded, here or in a worker. */
+export function unsampledParent(): Context {
+  const traceId = randomUUID().replaceAll('-', '');
+  return parentFrom({ traceparent: `00-${traceId}-${traceId.slice(16)}-00` });
+}
 
 export function traceparentOf(span: Span): string | undefined {
   const carrier: { traceparent?: string } = {};

@@ -1,6 +1,5 @@
 import { RecordFinder } from '../parse/finder.js';
 import { Unwrapper } from '../unwrap/unwrapper.js';
-import { ChunkDecoder } from './decode.js';
 import { LineSplitter } from './lines.js';
 import { Waited, withPauses } from './pauses.js';
 import { isDumpError, type DumpError, type DumpItem, type Thread } from '../thread.js';
@@ -9,6 +8,8 @@ import { isDumpError, type DumpError, type DumpItem, type Thread } from '../thre
 const PIECE_LENGTH = 64 * 1024;
 
 const IDLE_MS = 500;
+
+const HEADER_IN_UTF_16 = [...'goroutine'].join('\0');
 
 export interface StreamOptions {
   /**
@@ -24,7 +25,7 @@ export interface Dump {
   errors: DumpError[];
 }
 
-/** Reads every record in a dump, or in a log that holds some. No input makes it throw. */
+/** Reads every record in a dump, or in a log that holds some. Bytes are UTF-8. No input makes it throw. */
 export function parseDump(input: string | Uint8Array): Dump {
   const dump: Dump = { threads: [], errors: [] };
   const parser = new DumpParser();
@@ -77,14 +78,19 @@ function* pieces(input: string | Uint8Array): Generator<string | Uint8Array> {
 /** Bytes → text → lines → each program's own lines → records. Each call returns what it completed. */
 class DumpParser {
   readonly #items: DumpItem[] = [];
-  readonly #decoder = new ChunkDecoder();
+  /** A byte-order mark is kept: the parser skips it as white space, also where files were joined. */
+  readonly #decoder = new TextDecoder('utf-8', { ignoreBOM: true });
   readonly #unwrapper = new Unwrapper(() => new RecordFinder(this.#items));
   readonly #lines = new LineSplitter(this.#unwrapper);
   #hasNewInput = false;
+  #isUtf16 = false;
 
   write(piece: string | Uint8Array): DumpItem[] {
     this.#hasNewInput = true;
-    this.#lines.write(typeof piece === 'string' ? piece : this.#decoder.decode(piece));
+    const text = typeof piece === 'string' ? piece : this.#decoder.decode(piece, { stream: true });
+    if (!this.#isUtf16 && (this.#isUtf16 = text.includes(HEADER_IN_UTF_16)))
+      this.#items.push({ line: 1, message: 'the input is UTF-16: decode it to a string first' });
+    this.#lines.write(text);
     return this.#items.splice(0);
   }
 
@@ -96,7 +102,7 @@ class DumpParser {
   }
 
   end(): DumpItem[] {
-    this.#lines.write(this.#decoder.flush());
+    this.#lines.write(this.#decoder.decode());
     this.#lines.end();
     this.#unwrapper.end();
     return this.#items.splice(0);

@@ -1,6 +1,5 @@
 // How a Mutex's waiters sleep and take turns. The words are described in mutex-words.ts.
 import { TimeoutError } from '../errors.js';
-import { thisThread } from '../threads/this-thread.js';
 import { arrivalStamp, arrivedBefore, now } from '../waiting/clock.js';
 import type { Park, Protocol, Waking } from '../waiting/protocol.js';
 import { trySoon } from '../waiting/spin.js';
@@ -10,7 +9,7 @@ import {
   CALLED,
   FREE,
   HEIR,
-  HOLDER_SHIFT,
+  LOCKED_BY_ME,
   LOCKED,
   QUEUE,
   SLEEPERS,
@@ -85,7 +84,7 @@ export function* acquire(words: Int32Array, manner: Manner | 'async'): Protocol<
   const arrivedAt = now();
   const stamp = arrivalStamp(arrivedAt);
   // Others may be asleep behind this thread, so it takes the lock with SLEEPERS set.
-  const mine = (thisThread.badge << HOLDER_SHIFT) | LOCKED | SLEEPERS;
+  const mine = LOCKED_BY_ME | SLEEPERS;
   const take = (): boolean => Atomics.compareExchange(words, STATE, FREE, mine) === FREE;
   const stay = isAsync ? new Stay() : undefined;
   let waking: Waking = 'not-equal';

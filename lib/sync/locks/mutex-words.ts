@@ -1,5 +1,7 @@
+import { threadId } from 'node:worker_threads';
+
 /**
- * The lock word: FREE, or LOCKED and the holder's badge, with SLEEPERS if the holder must wake
+ * The lock word: FREE, or LOCKED and the holder's `threadId`, with SLEEPERS if the holder must wake
  * somebody as it leaves. The heir and async waiters sleep on it, and are all woken together.
  */
 export const STATE = 0;
@@ -7,6 +9,7 @@ export const FREE = 0;
 export const LOCKED = 1;
 export const SLEEPERS = 2;
 export const HOLDER_SHIFT = 2;
+export const LOCKED_BY_ME = (threadId << HOLDER_SHIFT) | LOCKED;
 
 /**
  * Other waiters sleep on this word, and are called one at a time, in order. It asks for turns and

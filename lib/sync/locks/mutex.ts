@@ -3,7 +3,7 @@ import { SyncError, TimeoutError, UnlockError } from '../errors.js';
 import { wasmIfFavourite } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
-import { isBadgeOf, markOf, thisThread, watcherIdIn } from '../threads/this-thread.js';
+import { markOf } from '../threads/this-thread.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
 import { Line, lineName } from '../waiting/line.js';
@@ -15,10 +15,7 @@ import * as bits from './mutex-words.js';
 import { checkRepair, runThenUnlock, sectionsOpen, whileOpen } from './section.js';
 
 // V8 folds a module's own constants into its code, and loads imported ones every time.
-const { FREE, HEIR, HOLDER_SHIFT, LOCKED, QUEUE, SLEEPERS, STATE, WAITING } = bits;
-const self = thisThread;
-
-const lockedByMe = (): number => (self.badge << HOLDER_SHIFT) | LOCKED;
+const { FREE, HEIR, HOLDER_SHIFT, LOCKED, LOCKED_BY_ME, QUEUE, SLEEPERS, STATE, WAITING } = bits;
 
 /**
  * A lock for one holder at a time. What a holder wrote before `unlock` is visible to the next.
@@ -49,21 +46,21 @@ export class Mutex implements Recoverable {
     return new Mutex(checkHandle(handle, 'Mutex'));
   }
 
-  /** The `watchWaits` id of the holder: 0 if it has none, undefined if the lock is free. */
+  /** The holder's `threadId`, or undefined if the lock is free. */
   get holder(): number | undefined {
     const state = Atomics.load(this.#words, STATE);
-    return state === FREE ? undefined : watcherIdIn(state >>> HOLDER_SHIFT);
+    return state === FREE ? undefined : state >>> HOLDER_SHIFT;
   }
 
   /** Takes the lock if it is free, whoever is waiting. Never blocks. */
   tryLock(): boolean {
-    return Atomics.compareExchange(this.#words, STATE, FREE, lockedByMe()) === FREE;
+    return Atomics.compareExchange(this.#words, STATE, FREE, LOCKED_BY_ME) === FREE;
   }
 
   /** Blocks until the lock is held, or throws `TimeoutError`. */
   lock(timeoutMs = Infinity): void {
     if (timeoutMs !== Infinity) checkTimeout(timeoutMs);
-    if (this.#claim?.(this.#address, lockedByMe()) !== FREE) this.#lockSlowly(timeoutMs);
+    if (this.#claim?.(this.#address, LOCKED_BY_ME) !== FREE) this.#lockSlowly(timeoutMs);
   }
 
   /** One thread's calls get the lock in the order in which they were made. */
@@ -104,8 +101,8 @@ export class Mutex implements Recoverable {
     const section = checkRepair(repair);
     for (;;) {
       const state = Atomics.load(this.#words, STATE);
-      if (state === FREE || !isBadgeOf(state >>> HOLDER_SHIFT, threadId)) return false;
-      const mine = lockedByMe() | (state & SLEEPERS);
+      if (state === FREE || state >>> HOLDER_SHIFT !== threadId) return false;
+      const mine = LOCKED_BY_ME | (state & SLEEPERS);
       if (Atomics.compareExchange(this.#words, STATE, state, mine) === state) break;
     }
     this.#runHeld(section);
@@ -116,9 +113,9 @@ export class Mutex implements Recoverable {
     return (this.#line ??= lineName('lock', this.handle));
   }
 
-  /** A plain read will do, since only this thread writes its own badge. */
+  /** A plain read will do, since only this thread writes its own id. */
   get #isMine(): boolean {
-    return (this.#words[STATE]! & ~SLEEPERS) === lockedByMe();
+    return (this.#words[STATE]! & ~SLEEPERS) === LOCKED_BY_ME;
   }
 
   get #isWantedHere(): boolean {

@@ -10,41 +10,16 @@ export interface Wait {
 
 /** Sees this thread's blocking calls, for thread dumps and deadlock detection. */
 export interface WaitWatcher {
-  /**
-   * From 1 to 2^29. A `Mutex` that this thread holds shows it as its `holder`. Give the `threadId`:
-   * under any other id, `recover` cannot tell that the lock is this thread's.
-   */
-  readonly id: number;
+  /** This thread's `threadId`, if given. A lock records that whatever is said here. */
+  readonly id?: number;
   /** Called when a blocking call first goes to sleep. */
   blocked(wait: Wait): void;
   resumed(): void;
 }
 
-/**
- * A `Mutex` has 30 bits in which to say both who holds it and what `holder` shows. A badge is a
- * `threadId`; or that plus WATCHED, if it is the watcher's id too; or ALIASED plus any other id − 1.
- */
-const WATCHED = 2 ** 28;
-const ALIASED = 2 ** 29;
-
-function badgeFor(id: number): number {
-  if (id !== 0 && id !== threadId) return ALIASED + id - 1;
-  return (threadId % WATCHED) + (id === 0 ? 0 : WATCHED);
-}
-
-export const isBadgeOf = (badge: number, id: number): boolean =>
-  badge < ALIASED && badge % WATCHED === id % WATCHED;
-
-export const watcherIdIn = (badge: number): number =>
-  badge < ALIASED ? Math.max(badge - WATCHED, 0) : badge - ALIASED + 1;
-
-export const thisThread: { badge: number; watcher: WaitWatcher | undefined } = {
-  badge: badgeFor(0),
-  watcher: undefined,
-};
+export const thisThread: { watcher: WaitWatcher | undefined } = { watcher: undefined };
 
 export function watchWaits(watcher: WaitWatcher | undefined): void {
-  thisThread.badge = badgeFor(watcher?.id ?? 0);
   thisThread.watcher = watcher;
 }
 

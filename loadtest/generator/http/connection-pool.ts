@@ -1,5 +1,5 @@
 import autocannon from 'autocannon';
-import type { ServiceClient } from '../../../lib/jobs/client.js';
+import { LOAD_REQUEST_HEADER, type ServiceClient } from '../../../lib/jobs/client.js';
 import type { Scenario } from '../../scenario.js';
 import { Connection, type Reply, type Server } from './connection.js';
 import { dialFor } from './dial.js';
@@ -44,7 +44,7 @@ export class ConnectionPool {
       const options = {
         url: `${url}/v1/jobs?wait=${waitSeconds}`,
         method: 'POST' as const,
-        headers: { ...headers, 'content-type': 'application/json' },
+        headers: { ...headers, 'content-type': 'application/json', [LOAD_REQUEST_HEADER]: '1' },
         connections: size,
         timeout: timeoutSeconds,
         duration: SECONDS_OPEN,

@@ -34,6 +34,7 @@ export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts' | 
 
 interface Extras {
   claim?: NameClaim;
+  isLoadRequest?: boolean;
   onAdmitted?: (id: string) => void;
 }
 
@@ -141,6 +142,7 @@ export class Admission {
       arrivals.map((one) => ({
         request: one.request,
         claim: one.claim,
+        isLoadRequest: one.isLoadRequest,
         carrier: carriers.get(one)!,
       })),
     );

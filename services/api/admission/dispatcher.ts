@@ -4,6 +4,7 @@ import type { Redis } from 'ioredis';
 import { EVERY_HOST } from '../../../lib/jobs/spec/schemas.js';
 import { isSmall, SMALL } from '../../../lib/jobs/spec/small-jobs.js';
 import { usesRedis } from '../../../lib/jobs/spec/spec.js';
+import { closedAmong } from '../../../lib/platform/store/endings.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Carried } from '../../../lib/platform/store/job-store.js';
 import {
@@ -54,7 +55,6 @@ export function parcelsOf<Job extends { request: JobRequest }>(all: Job[]): Parc
   }
   return [...small, ...others].map((jobs) => {
     const { id } = jobs[0]!.request;
-    // A cancel removes the task that has its job's id, which must then hold no other.
     return { taskId: jobs.length > 1 ? `small-${id}` : id, jobs };
   });
 }
@@ -126,9 +126,20 @@ export class Dispatcher {
   }
 
   /** Removes what no worker has taken. One that has finds the job ended, and drops it. */
-  async recall(request: JobRequest): Promise<void> {
-    await Promise.all(this.#tasksOf(request, request.id).map(([queue, id]) => queue.remove(id)));
-    await this.#sendTidier(request, request.spec.host);
+  async recall({ request, carrier }: Carried, hasStarted: boolean): Promise<void> {
+    const taskId = taskIdIn(carrier);
+    if (await this.#holdsOpenJobs(ownQueue(request), taskId)) return;
+    await Promise.all(this.#tasksOf(request, taskId).map(([queue, id]) => queue.remove(id)));
+    // A job that never ran has no keys, and its tidier would wait in the queue under no limit.
+    if (hasStarted) await this.#sendTidier(request, request.spec.host);
+  }
+
+  /** Small jobs share a task, which goes with the last of them. */
+  async #holdsOpenJobs(queue: string, taskId: string): Promise<boolean> {
+    const task = (await this.queue(queue).getJob(taskId))?.data as Task | undefined;
+    if (!task?.companions?.length) return false;
+    const ids = [task.id, ...task.companions];
+    return (await closedAmong(this.redis, ids)).length < ids.length;
   }
 
   /** Removes a job's tasks though they are locked or shared, since their host will not. */

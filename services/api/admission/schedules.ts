@@ -1,12 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import type { Queue } from 'bullmq';
+import type { Redis } from 'ioredis';
 import { refuse, within } from '../../../lib/jobs/input/input-error.js';
 import type { Schedule } from '../../../lib/jobs/job.js';
 import { LIMITS } from '../../../lib/jobs/limits.js';
 import { parseSpec } from '../../../lib/jobs/check/parse-spec.js';
 import type { Spec } from '../../../lib/jobs/spec/spec.js';
 import { causeOf, type Log } from '../../../lib/platform/log.js';
+import { defineScript, LUA_NOW, PREFIX, type Script } from '../../../lib/platform/redis/script.js';
 import { endSpan, startSpan } from '../../../lib/platform/telemetry/tracing.js';
 import type { Admission } from './admission.js';
 import { Refused } from '../http/problems.js';
@@ -20,28 +22,51 @@ export interface Tick {
   preset?: string;
 }
 
+/** Schedules that are being made, by when their place is given up. */
+const RESERVED = `${PREFIX}:reserved-schedules`;
+const RESERVED_FOR_MS = 10_000;
+
+/** BullMQ cannot count and add in one step, so a request first reserves a place within the limit. */
+const RESERVE = `${LUA_NOW}
+local schedules, id = unpack(ARGV)
+redis.call('ZREMRANGEBYSCORE', '${RESERVED}', '-inf', now)
+local count = redis.call('ZCARD', schedules)
+for _, other in ipairs(redis.call('ZRANGE', '${RESERVED}', 0, -1)) do
+  if not redis.call('ZSCORE', schedules, other) then count = count + 1 end
+end
+if count >= ${LIMITS.schedules} then return 0 end
+return redis.call('ZADD', '${RESERVED}', now + ${RESERVED_FOR_MS}, id)
+`;
+
 /** Jobs that repeat. Each tick goes through admission, as a request would. */
 export class Schedules {
+  readonly #reserve: Script<0 | 1>;
+
   constructor(
+    private readonly redis: Redis,
     private readonly queue: Queue,
     private readonly admission: Admission,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.#reserve = defineScript(redis, 'reserveSchedule', RESERVE);
+  }
 
   async create(everyMs: number, body: unknown): Promise<Schedule> {
     within('spec', () => {
       if (parseSpec(body).delayMs !== undefined) refuse('delayMs', 'cannot be used in a schedule');
     });
     const { spec, preset } = await this.admission.draft(body);
-    if ((await this.queue.getJobSchedulersCount()) >= LIMITS.schedules) {
+    const id = randomUUID();
+    if (!(await this.#reserve(this.queue.toKey('repeat'), id))) {
       throw new Refused(
         'conflict',
         `there are ${LIMITS.schedules} schedules, which is the limit: stop one first`,
       );
     }
-    const id = randomUUID();
     const data: Tick = { schedule: id, spec, preset };
     await this.queue.upsertJobScheduler(id, { every: everyMs }, { data });
+    // If this fails, the schedule has still been made.
+    await this.redis.zrem(RESERVED, id).catch(() => undefined);
     return { id, everyMs, spec };
   }
 

@@ -13,8 +13,6 @@ const nameIn = (host: string): string =>
     .replace(/:\d*$/, '')
     .replace(/^\[(.*)\]$/, '$1');
 
-export const isLoopback = (address: string): boolean => /^(::ffff:)?127\.|^::1$/.test(address);
-
 /** A site can point its own name at this machine, and its pages then count as ours. It cannot do that with an address. */
 function checkHost(
   { headers: { host = '' } }: Request,

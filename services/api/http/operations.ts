@@ -80,7 +80,11 @@ export const OPERATIONS: Operation[] = [
     path: '/v1/jobs',
     summary: 'Submit a job',
     query: WAIT_QUERY,
-    headers: { 'Idempotency-Key': 'A retry with the same key and body gets the same job.' },
+    headers: {
+      'Idempotency-Key': 'A retry with the same key and body gets the same job.',
+      'Counterlab-Load-Request':
+        "With the value 1, the job is one of a load test's requests, and is kept apart.",
+    },
     body: z.union(Object.values(REQUEST_SCHEMAS)),
     answers: {
       200: ['It ended within `wait`.', job],

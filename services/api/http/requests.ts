@@ -17,7 +17,9 @@ export const WAIT_QUERY = fields({
 export const LIST_QUERY = fields({
   limit: whole(1, LIMITS.pageSize).optional().describe('Jobs on a page. Default 20.'),
   cursor: whole(0, Number.MAX_SAFE_INTEGER).optional().describe('The `next` of the page before.'),
-  kind: oneOf(['load']).optional().describe('Only load tests.'),
+  kind: oneOf(['load', 'load-request'])
+    .optional()
+    .describe('Only load tests, or only the jobs that they sent, which are otherwise left out.'),
 });
 
 export const DUMP_QUERY = fields({
@@ -45,5 +47,5 @@ const bodyReader = new Reader([...REQUEST_LANGUAGE, SCHEDULE_BODY]);
 export function documentOf({ body }: Request): unknown {
   const text = body instanceof Buffer ? decodeText(body, 'body') : '';
   if (!text.trim()) refuse('body', 'is empty: send JSON such as {"preset":"false-sharing"}');
-  return bodyReader.text(text, 'body', { lastKeyWins: true });
+  return bodyReader.text(text, 'body');
 }

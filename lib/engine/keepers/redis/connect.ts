@@ -14,6 +14,8 @@ const NEVER_AGAIN: RedisOptions = {
   connectTimeout: SILENCE_MS,
   sentinelCommandTimeout: SILENCE_MS,
   disconnectTimeout: 100,
+  // ioredis would follow one to another server in the middle of a measurement.
+  maintNotifications: 'disabled',
   // It would wait for a server that is loading. The first command is refused instead.
   enableReadyCheck: false,
   connectionName: 'counterlab-counter',

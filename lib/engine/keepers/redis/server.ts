@@ -16,7 +16,9 @@ export async function describeServer(redis: Redis, job: RedisJob): Promise<Redis
   return {
     from,
     sharedWithQueue: from === 'REDIS_URL' || field('run_id') === job.queueServerId,
-    version: field('redis_version'),
+    // Valkey gives redis_version too, as that of the Redis which it came from.
+    ...(field('valkey_version') && { product: 'Valkey' }),
+    version: field('valkey_version') ?? field('redis_version'),
     transport: transportOf(redis),
     appendOnly: field('aof_enabled') === null ? null : field('aof_enabled') === '1',
   };

@@ -1,7 +1,9 @@
 // Was the machine fit to measure on?
 import { formatMs, plural } from '../../../jobs/output/format.js';
 import type { Host, Warning } from '../../../jobs/result/results.js';
+import type { WorkloadSpec } from '../../../jobs/spec/spec.js';
 import { sum } from '../../../stats/median.js';
+import { isUntuned } from '../../kernels/wasm-modules.js';
 import { coresInQuota, siblingsOf } from '../../machine/cores.js';
 import type { PlanOutcome } from '../../threads/plan.js';
 
@@ -74,6 +76,14 @@ export function placementWarnings(
     });
   }
   return warnings;
+}
+
+export function untunedWarnings(specs: WorkloadSpec[]): Warning[] {
+  const isAffected = ({ kind, strategy, runtime }: WorkloadSpec): boolean =>
+    runtime === 'wasm' && isUntuned(`${kind}/${strategy}`);
+  if (!specs.some(isAffected)) return [];
+  const message = `Node ${process.versions.node} has not been tried, so V8 compiled the Wasm atomic add as it chose. That may be a compare-and-swap loop, at half the hardware's speed.`;
+  return [{ code: 'untuned', message }];
 }
 
 export const tooShortWarning = (ms: number): Warning => ({

@@ -62,7 +62,6 @@ async function carryOut(order: Order): Promise<ThreadReport> {
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
   const lockWaits = new LockWaitLog();
   watchWaits({
-    id: threadId,
     blocked(wait) {
       const time = now();
       control.setBlocked(thread, wait, time);

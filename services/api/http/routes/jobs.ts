@@ -1,23 +1,26 @@
 import { SpanKind, type Span } from '@opentelemetry/api';
 import type { IRouter, Request, Response } from 'express';
-import { hasEnded } from '../../../../lib/jobs/client.js';
+import { hasEnded, LOAD_REQUEST_HEADER } from '../../../../lib/jobs/client.js';
 import { parseWith, quote } from '../../../../lib/jobs/input/input-error.js';
 import type { Job, JobPage } from '../../../../lib/jobs/job.js';
 import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
-import { NO_LIMIT_MB } from '../../../../lib/platform/settings.js';
 import {
   endSpan,
   markFailed,
   parentFrom,
   startSpan,
+  unsampledParent,
 } from '../../../../lib/platform/telemetry/tracing.js';
 import { fingerprintOf } from '../../admission/admission.js';
+import { LoadSampler } from '../load-sampling.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
 import { idempotencyKeyOf, documentOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
 import type { Services } from '../../services.js';
 import type { JobWaiter } from '../../admission/waiters.js';
 
 const DEFAULT_PAGE = 20;
+
+const isLoadRequest = ({ headers }: Request): boolean => headers[LOAD_REQUEST_HEADER] === '1';
 
 export function addJobRoutes(
   app: IRouter,
@@ -30,11 +33,11 @@ export function addJobRoutes(
     return job;
   }
 
-  const inAtMost = settings.keepMegabytes < NO_LIMIT_MB ? `, in ${settings.keepMegabytes} MB` : '';
+  const sampler = new LoadSampler();
   const notFound = (id: string): Refused =>
     new Refused(
       'not-found',
-      `there is no job ${quote(id)}; ended jobs are kept for ${settings.keepSeconds} s, and at most ${settings.keepCount} of them${inAtMost}`,
+      `there is no job ${quote(id)}; ended jobs are kept for ${settings.keepSeconds} s, and at most ${settings.keepCount} of them, in ${settings.keepMegabytes} MB`,
     );
 
   async function read(id: string): Promise<JobRecord> {
@@ -78,6 +81,7 @@ export function addJobRoutes(
     const { id, record } = await admission.submit(draft, span, {
       claim:
         key === undefined ? undefined : { name: `key ${key}`, fingerprint: fingerprintOf(body) },
+      isLoadRequest: isLoadRequest(request),
       onAdmitted: (id) => (wait = beginWait(id, seconds, response)),
     });
     const job = jobOf(
@@ -95,7 +99,9 @@ export function addJobRoutes(
 
   // The only route with a span, so that health checks and polling leave no traces.
   app.post('/v1/jobs', readBody, async (request, response) => {
-    const span = startSpan('POST /v1/jobs', parentFrom(request.headers), {
+    const isSampled = !isLoadRequest(request) || sampler.take();
+    const parent = isSampled ? parentFrom(request.headers) : unsampledParent();
+    const span = startSpan('POST /v1/jobs', parent, {
       kind: SpanKind.SERVER,
       attributes: { 'http.request.method': 'POST', 'http.route': '/v1/jobs' },
     });
@@ -124,11 +130,15 @@ export function addJobRoutes(
   });
 
   app.delete('/v1/jobs/:id', async ({ params: { id } }, response) => {
+    const { carrier } = await read(id);
     const wasOpen = await gate.through(() => store.end(id, { state: 'cancelled' }));
     const record = await read(id);
     if (record.state !== 'cancelled')
       throw new Refused('conflict', `the job has already ${record.state}`);
-    if (wasOpen) await dispatcher.recall(requestFrom(record.request)).catch(() => undefined);
+    if (wasOpen) {
+      const job = { request: requestFrom(record.request), carrier: carrier! };
+      await dispatcher.recall(job, record.startedAt !== undefined).catch(() => undefined);
+    }
     sendJson(response, 200, jobOf(record));
   });
 }

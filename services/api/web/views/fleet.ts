@@ -54,7 +54,7 @@ function workersView(workers: WorkerInfo[]): TemplateResult {
     `${Math.round(rssBytes / 1e6)} MB`,
     formatDateTime(startedAt),
   ]);
-  return html`${workers.some(({ sharesCores }) => sharesCores) ? notice('warning', 'Some hosts share cores,', "and can spoil each other's results. Give each its own with WORKER_CPUS.") : nothing}
+  return html`${workers.some(({ sharesCores }) => sharesCores) ? notice('warning', 'Some hosts share cores,', 'so their jobs take turns. Give each its own with WORKER_CPUS.') : nothing}
   ${htmlTable('Workers', ['host', 'process', 'state', 'cores', 'jobs', 'memory', 'started'], rows)}`;
 }
 
