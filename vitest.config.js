@@ -1,28 +1,63 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
-/** Something of every part, and one whole service, in under a minute. */
+/** Something of every part, and one whole service, in under 30 s. */
 const QUICK = [
   'jobs/*',
   'stats/{statistics,closing}',
-  'stacks/{parser,wrapped,open-pipe}',
-  'sync/{async,counters,wasm,back-off}',
+  'stacks/{wrapped,open-pipe}',
+  'sync/{counters,wasm,back-off}',
   'metrics/{removal,meter}',
-  'engine/{clean-time,lessons}',
+  'engine/{clean-time,conditions}',
+  'cli/diff',
   'redis/findings',
   'service/{jobs,core-leases,appetite}',
   'web/charts',
   'package/{names,manual}',
 ];
 
-export default defineConfig(({ mode }) => ({
+const files = (...names) => names.map((name) => `test/${name}.test.js`);
+
+const project = (name, more) => ({
   test: {
-    include: (mode === 'quick' ? QUICK : ['**/*']).map((name) => `test/${name}.test.js`),
+    name,
     setupFiles: ['test/support/seed.js'],
-    // Tests start real threads and processes, and would take each other's cores.
-    fileParallelism: false,
-    testTimeout: 60_000,
+    testTimeout: 120_000,
     hookTimeout: 120_000,
+    maxConcurrency: 3,
     // Tests import the built code as Node loads it, which is also what worker threads run.
     server: { deps: { external: [/\/dist\//] } },
+    ...more,
   },
+});
+
+const MODES = {
+  test: [
+    // More files than cores, since many mostly wait.
+    project('together', {
+      include: files('**/*'),
+      exclude: files('{alone,long,smoke}/*'),
+      maxWorkers: 4,
+      sequence: { groupOrder: 1 },
+    }),
+    // These need threads that really run at the same time.
+    project('alone', { include: files('alone/*'), maxWorkers: 1, sequence: { groupOrder: 2 } }),
+  ],
+  quick: [project('quick', { include: files(...QUICK), maxWorkers: 3 })],
+  long: [project('long', { include: files('long/*'), maxWorkers: 1 })],
+  smoke: [project('smoke', { include: files('smoke/*') })],
+};
+
+/** These take longest, whatever their size, so they start first and leave no tail. */
+const SLOW = /faults\/chaos|redis\/hosts|web\/page|load\/load-job|package\/installed|cli\/refusals/;
+
+class SlowFirst extends BaseSequencer {
+  async sort(all) {
+    const isSlow = ({ moduleId }) => Number(SLOW.test(moduleId));
+    return (await super.sort(all)).toSorted((a, b) => isSlow(b) - isSlow(a));
+  }
+}
+
+export default defineConfig(({ mode }) => ({
+  test: { projects: MODES[mode], sequence: { sequencer: SlowFirst } },
 }));

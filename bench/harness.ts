@@ -14,22 +14,38 @@ export interface Bench {
   rounds: number;
   /** The length of one sample of a loop. Loops get `LOOP_ROUNDS` times the rounds. */
   ms: number;
+  /** The time that a group's long measurements share. They take fewer rounds to keep within it. */
+  seconds: number;
 }
+
+/** Counts turns from 0, and stops early if another would end past `seconds`. It gives at least one. */
+export function* turns(count: number, seconds: number): Generator<number> {
+  const startedAt = performance.now();
+  const fits = (turn: number): boolean =>
+    turn === 0 || ((performance.now() - startedAt) * (turn + 1)) / turn <= seconds * 1000;
+  for (let turn = 0; turn < count && fits(turn); turn++) yield turn;
+}
+
+const WARM_UP_ROUNDS = 2;
 
 /** Warms each contender up, then samples each once a round in a shuffled order. A missing one is left out. */
 export async function interleave<T>(
   rounds: number,
   contenders: Record<string, (() => Promise<T>) | undefined>,
+  seconds = Infinity,
 ): Promise<Map<string, T[]>> {
   const present = Object.entries(contenders).filter(([, sample]) => sample);
   const samples = new Map(present.map(([name]): [string, T[]] => [name, []]));
   const random = seededRandom(1);
-  for (let round = -2; round < rounds; round++) {
+  for (const round of turns(WARM_UP_ROUNDS + rounds, seconds)) {
     for (const [name, sample] of shuffled(present, random)) {
       const value = await sample!();
-      if (round >= 0) samples.get(name)!.push(value);
+      if (round >= WARM_UP_ROUNDS) samples.get(name)!.push(value);
     }
   }
+  const taken = [...samples.values()][0]!.length;
+  if (taken === 0) throw new Error('there was no time for a round: give more --minutes');
+  if (taken < rounds) console.log(`\nThere was time for ${taken} of ${rounds} rounds.`);
   return samples;
 }
 

@@ -8,14 +8,14 @@ import { bounds } from './groups/bounds.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
 import { library } from './groups/library.js';
-import { benchLoad } from './groups/load.js';
+import { benchLoad, shards } from './groups/load.js';
 import { locks } from './groups/locks.js';
-import { method } from './groups/method.js';
+import { method, narrowing } from './groups/method.js';
 import { parser } from './groups/parser.js';
 import { redis } from './groups/redis.js';
 import { benchService } from './groups/service.js';
 import { work } from './groups/work.js';
-import type { Bench } from './harness.js';
+import { timeOf, type Bench } from './harness.js';
 
 const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   kernels,
@@ -27,27 +27,37 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   parser,
   service: benchService,
   load: benchLoad,
+  shards,
   bounds,
   growth,
   method,
+  narrowing,
 };
+
+/** The rest is for starting and stopping, and for a last round that runs long. */
+const MEASURING_SHARE = 0.88;
 
 const program = new Command('npm run bench --')
   .description('Measures counterlab against C, Go, npm and bare loops. Run it on an idle machine.')
   .addArgument(new Argument('[groups...]', 'default: all').choices(Object.keys(GROUPS)))
   .option('--rounds <count>', 'samples of each contender', '15')
   .option('--ms <ms>', 'the length of a sample of a loop', '50')
+  .option('--minutes <count>', 'the time for each group (default: 5, and 15 for method)')
   .parse();
 
-const options = program.opts<{ rounds: string; ms: string }>();
+const options = program.opts<{ rounds: string; ms: string; minutes?: string }>();
 const cores = usableCores();
-const bench: Bench = {
+const bench: Omit<Bench, 'seconds'> = {
   cpus: cores.slice(0, 2),
   rounds: wholeNumber('--rounds', options.rounds, 1, 1000),
   ms: wholeNumber('--ms', options.ms, 1, 10_000),
 };
-console.log(`${describeHost(inspectHost(cores.length))}; ${bench.rounds} interleaved rounds`);
-for (const name of program.args.length > 0 ? program.args : Object.keys(GROUPS))
-  await GROUPS[name]!(bench);
+console.log(`${describeHost(inspectHost(cores.length))}; up to ${bench.rounds} interleaved rounds`);
+for (const name of program.args.length > 0 ? program.args : Object.keys(GROUPS)) {
+  const minutes = options.minutes ?? (name === 'method' ? '15' : '5');
+  const seconds = wholeNumber('--minutes', minutes, 5, 1000) * 60 * MEASURING_SHARE;
+  const tookMs = await timeOf(() => GROUPS[name]!({ ...bench, seconds }));
+  console.log(`\n${name} took ${Math.round(tookMs / 1000)} s`);
+}
 // The bare loops' threads are still waiting for work.
 process.exit();

@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { formatMs } from '../../lib/jobs/output/format.js';
 import type { Advice } from '../../lib/jobs/result/results.js';
-import { mark, show } from '../harness.js';
+import { mark, show, turns, type Bench } from '../harness.js';
 import { MAIN } from '../processes.js';
 
 const QUESTIONS = [
@@ -15,7 +15,7 @@ const QUESTIONS = [
   '--needs several --work-ns 300 --threads 8',
 ];
 const REPEATS = 10;
-const LEAST_AGREEING = 9;
+const LEAST_AGREEING = 0.9;
 const MOST_MS = 15_000;
 
 async function ask(flags: string): Promise<Advice & { ms: number }> {
@@ -25,11 +25,15 @@ async function ask(flags: string): Promise<Advice & { ms: number }> {
   return { ...(JSON.parse(stdout) as Advice), ms: performance.now() - startedAt };
 }
 
-export async function advice(): Promise<void> {
+export async function advice({ seconds }: Bench): Promise<void> {
+  const asked: Awaited<ReturnType<typeof ask>>[][] = [];
+  for (const turn of turns(REPEATS, seconds)) {
+    asked[turn] = [];
+    for (const flags of QUESTIONS) asked[turn].push(await ask(flags));
+  }
   const rows: string[][] = [];
-  for (const flags of QUESTIONS) {
-    const answers: Awaited<ReturnType<typeof ask>>[] = [];
-    while (answers.length < REPEATS) answers.push(await ask(flags));
+  for (const [at, flags] of QUESTIONS.entries()) {
+    const answers = asked.map((turn) => turn[at]!);
     const told = answers.map(({ choice, tiedWith }) =>
       tiedWith.length > 0 ? `${choice} in a tie` : choice,
     );
@@ -46,13 +50,13 @@ export async function advice(): Promise<void> {
     rows.push([
       flags,
       counts.join(', '),
-      mark(agreeing >= LEAST_AGREEING),
+      mark(agreeing >= LEAST_AGREEING * answers.length),
       formatMs(slowestMs),
       mark(slowestMs <= MOST_MS),
     ]);
   }
   show(
-    `advise, ${REPEATS} times. Targets: ${LEAST_AGREEING} give one choice or name a tie, each within ${formatMs(MOST_MS)}`,
+    `advise, ${asked.length} times. Targets: 9 in 10 give one choice or name a tie, each within ${formatMs(MOST_MS)}`,
     ['flags', 'answers', '', 'slowest', ''],
     rows,
   );

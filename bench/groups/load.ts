@@ -72,10 +72,13 @@ async function seenByClients(client: ServiceClient, shards: number | undefined):
 
 async function sideBySide(
   title: string,
-  rounds: number,
+  { rounds, seconds }: Pick<Bench, 'rounds' | 'seconds'>,
   sides: Record<string, () => Promise<Figures>>,
 ): Promise<void> {
-  const [before, after] = [...(await interleave(rounds, sides)).values()] as [Figures[], Figures[]];
+  const [before, after] = [...(await interleave(rounds, sides, seconds)).values()] as [
+    Figures[],
+    Figures[],
+  ];
   const rows = Object.keys(after[0]!).map((key) => {
     const pairs = before.flatMap((one, round) =>
       one[key] && after[round]![key] ? [[one[key], after[round]![key]] as const] : [],
@@ -91,22 +94,34 @@ async function sideBySide(
   show(`${title}. Target: within 15%`, ['', ...Object.keys(sides), 'ratio (95%)', ''], rows);
 }
 
-export async function benchLoad({ rounds }: Bench): Promise<void> {
+async function onTracedStack(measure: (client: ServiceClient) => Promise<void>): Promise<void> {
   const collector = await startCollector();
   const stack = await startOurs({ OTEL_EXPORTER_OTLP_ENDPOINT: collector.url });
-  const client = new ServiceClient(stack.url);
   try {
-    for (const name of ['false-sharing', 'mutex-vs-atomic'] as const) {
-      await sideBySide(`Clean rates in the load job ${name}`, rounds, {
-        idle: () => idleRates(client, name),
-        'under load': () => loadedRates(client, name),
-      });
-    }
-    await sideBySide('The same load in two shards', rounds, {
-      'one generator': () => seenByClients(client, undefined),
-      'two shards': () => seenByClients(client, 2),
-    });
+    await measure(new ServiceClient(stack.url));
   } finally {
     await Promise.all([stack.stop(), collector.stop()]);
   }
 }
+
+export const benchLoad = ({ rounds, seconds }: Bench): Promise<void> =>
+  onTracedStack(async (client) => {
+    for (const name of ['false-sharing', 'mutex-vs-atomic'] as const) {
+      await sideBySide(
+        `Clean rates in the load job ${name}`,
+        { rounds, seconds: seconds / 2 },
+        {
+          idle: () => idleRates(client, name),
+          'under load': () => loadedRates(client, name),
+        },
+      );
+    }
+  });
+
+export const shards = (bench: Bench): Promise<void> =>
+  onTracedStack((client) =>
+    sideBySide('The same load in two shards', bench, {
+      'one generator': () => seenByClients(client, undefined),
+      'two shards': () => seenByClients(client, 2),
+    }),
+  );

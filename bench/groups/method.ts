@@ -18,8 +18,9 @@ import {
   type Trials,
 } from '../method/trials.js';
 
-/** The counts below are for this many `--rounds`, and grow and shrink with it. */
-const USUAL_ROUNDS = 15;
+/** Ten at the usual `--rounds`, if there is time. */
+const cyclesFor = (rounds: number): number => Math.ceil((10 * rounds) / 15);
+
 const VERDICT_SECONDS = 6;
 
 const EXAMPLE = path.join(import.meta.dirname, '../../../examples/batched-counter.mjs');
@@ -115,29 +116,27 @@ function showSlowdown(trials: Record<Load, Trials>): void {
   );
 }
 
-export async function method({ cpus, rounds }: Bench): Promise<void> {
-  const tens = Math.ceil((10 * rounds) / USUAL_ROUNDS);
-  await showFactors(cpus, 3 * tens);
-  await showStampCost(cpus, 40 * tens);
+export async function method({ cpus, rounds, seconds }: Bench): Promise<void> {
+  const cycles = cyclesFor(rounds);
+  await showFactors(cpus, 3 * cycles, 0.08 * seconds);
+  await showStampCost(cpus, 40 * cycles);
 
-  const runs = await inTurns(SUBJECTS, MIXED.length * tens, MIXED);
+  const runs = await inTurns(SUBJECTS, MIXED, cycles, 0.45 * seconds);
   showCoverage(runs.idle);
   showSpeed(runs.idle.get('false-sharing')!);
   showBusy(runs);
 
-  const selves = await inTurns(selfComparisons(EXAMPLE), 4 * tens, [
-    'idle',
-    'steady',
-    'idle',
-    'bursts',
-  ]);
-  showFalseClaims(selves, runs, 2 * tens);
+  const loads: Load[] = ['idle', 'steady', 'idle', 'bursts'];
+  const selves = await inTurns(selfComparisons(EXAMPLE), loads, cycles, 0.27 * seconds);
+  showFalseClaims(selves, runs, runs.idle.get('false-sharing')!.length / 2);
 
-  showSlowdown(await inTurns(SLOWED, 3 * tens, ['idle', ...LOADS]));
+  showSlowdown(await inTurns(SLOWED, ['idle', ...LOADS], cycles, 0.15 * seconds));
+}
 
+export async function narrowing({ rounds, seconds }: Bench): Promise<void> {
   const longer = {
     ...withRounds('the contended module', SLOWED.contended, [40, 160, 640]),
     ...withRounds('false-sharing', ['false-sharing'], [60, 240, 960]),
   };
-  showNarrowing((await inTurns(longer, Math.ceil(tens / 4), ['idle'])).idle);
+  showNarrowing((await inTurns(longer, ['idle'], Math.ceil(cyclesFor(rounds) / 4), seconds)).idle);
 }

@@ -45,6 +45,8 @@ const LONGER = 2;
 const ROUNDS_EACH = 10;
 const BARE_WARM_UP_MS = 1000;
 
+/** What the ladder and the crowding below take. */
+const FIXED_SECONDS = 90;
 const LADDER_RUNS = 3;
 const MOST_LADDER_MS = 30_000;
 const CROWDING_MS = 5000;
@@ -83,7 +85,7 @@ async function redisBenchmark(socket: string, batch: number): Promise<Rate | und
 async function againstBare(
   runJob: RunRedisJob,
   socket: string,
-  { cpus, rounds, ms: loopMs }: Bench,
+  { cpus, rounds, ms: loopMs, seconds }: Bench,
 ): Promise<void> {
   const ms = loopMs * LONGER;
   const ours =
@@ -125,7 +127,11 @@ async function againstBare(
   const rows: string[][] = [];
   for (const contenders of contests) {
     const [own, other] = Object.keys(contenders) as [string, string];
-    const rates = await interleave(rounds * ROUNDS_EACH, contenders);
+    const rates = await interleave(
+      rounds * ROUNDS_EACH,
+      contenders,
+      (seconds - FIXED_SECONDS) / contests.length,
+    );
     rows.push(targetRow(rates, own, other, LEAST_RATIO));
     const limit = rates.get('limit');
     if ('limit' in contenders)

@@ -20,7 +20,10 @@ const MOST_TRIP_MS = 3;
 const [BARE, OFF, ON] = ['bare Express + BullMQ', 'telemetry off', 'telemetry on'];
 
 /** Returns how many jobs each stack has run. */
-async function throughput(rounds: number, stacks: Record<string, Running>): Promise<number> {
+async function throughput(
+  { rounds, seconds }: Bench,
+  stacks: Record<string, Running>,
+): Promise<number> {
   for (const { url } of Object.values(stacks)) await sendTinyJobs(url, CONNECTIONS, WARM_UP_JOBS);
   let samples = 0;
   const contenders = Object.entries(stacks).map(([name, { url }]) => {
@@ -31,7 +34,7 @@ async function throughput(rounds: number, stacks: Record<string, Running>): Prom
     };
     return [name, sample] as const;
   });
-  const rates = await interleave(rounds, Object.fromEntries(contenders));
+  const rates = await interleave(rounds, Object.fromEntries(contenders), seconds / 2);
   showTargets(`Tiny awaited jobs a second, ${CONNECTIONS} connections`, [
     targetRow(rates, OFF, BARE, 1.2),
     targetRow(rates, ON, OFF, 0.9),
@@ -43,12 +46,16 @@ const medianTrip = ({ url }: Running, count: number): Promise<number> =>
   timeTrips(url, count).then(median);
 
 /** The bare stack's trip shows how much of ours is the machine's. */
-async function loneTrips(rounds: number, bare: Running, ours: Running): Promise<void> {
+async function loneTrips({ rounds, seconds }: Bench, bare: Running, ours: Running): Promise<void> {
   for (const stack of [bare, ours]) await medianTrip(stack, WARM_UP_TRIPS);
-  const trips = await interleave(rounds, {
-    [BARE]: () => medianTrip(bare, TRIPS_IN_A_SAMPLE),
-    [OFF]: () => medianTrip(ours, TRIPS_IN_A_SAMPLE),
-  });
+  const trips = await interleave(
+    rounds,
+    {
+      [BARE]: () => medianTrip(bare, TRIPS_IN_A_SAMPLE),
+      [OFF]: () => medianTrip(ours, TRIPS_IN_A_SAMPLE),
+    },
+    seconds / 8,
+  );
   const [theirs, own] = [trips.get(BARE)!, trips.get(OFF)!];
   const ratio = formatRatio(pairedRatio(theirs, own).ratio);
   const times = [own, theirs].map((values) => spread(values, significant));
@@ -59,7 +66,7 @@ async function loneTrips(rounds: number, bare: Running, ours: Running): Promise<
   );
 }
 
-export async function benchService({ rounds }: Bench): Promise<void> {
+export async function benchService(bench: Bench): Promise<void> {
   const collector = await startCollector();
   const stacks = {
     [BARE]: await startBare(),
@@ -67,10 +74,10 @@ export async function benchService({ rounds }: Bench): Promise<void> {
     [ON]: await startOurs({ OTEL_EXPORTER_OTLP_ENDPOINT: collector.url }),
   };
   try {
-    const jobs = await throughput(rounds, stacks);
+    const jobs = await throughput(bench, stacks);
     await stacks[ON]!.stop();
     console.log(`Traces that reached the collector: ${Math.min(...collector.spans)} of ${jobs}`);
-    await loneTrips(rounds, stacks[BARE]!, stacks[OFF]!);
+    await loneTrips(bench, stacks[BARE]!, stacks[OFF]!);
   } finally {
     await Promise.all([...Object.values(stacks), collector].map((one) => one.stop()));
   }

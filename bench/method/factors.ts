@@ -45,7 +45,12 @@ async function logRatioOf(team: Team, plans: Plan[]): Promise<number> {
 }
 
 /** Draws one thing afresh between two measurements, again and again, and sees how far they differ. */
-async function factorRow(team: Team, request: object, draws: number): Promise<string[]> {
+async function factorRow(
+  team: Team,
+  request: object,
+  draws: number,
+  seconds: number,
+): Promise<string[]> {
   const { variants } = parseSpec({ ...request, durationMs: ROUND_MS }) as CompareSpec;
   let plans = variants.slice(0, 2).map((variant) => planWorkload(variant));
   const [originals, isWasm] = [plans, variants[0]!.runtime === 'wasm'];
@@ -66,17 +71,19 @@ async function factorRow(team: Team, request: object, draws: number): Promise<st
       : after(() => (plans = originals.map((plan) => recompiled(plan, ++copies)))),
     threads: after(() => team.renewThreads()),
   };
-  const moves = await interleave(draws, factors);
+  const moves = await interleave(draws, factors, seconds);
   return Object.keys(factors).map((name) =>
     moves.has(name) ? formatPercent(median(moves.get(name)!) * DEVIATIONS_PER_MEDIAN) : '–',
   );
 }
 
-export async function showFactors(cpus: number[], draws: number): Promise<void> {
+export async function showFactors(cpus: number[], draws: number, seconds: number): Promise<void> {
   const rows: string[][] = [];
   for (const preset of ['false-sharing', 'mutex-vs-atomic']) {
     for (const runtime of ['js', 'wasm']) {
-      const moves = await withTeam(cpus, (team) => factorRow(team, { preset, runtime }, draws));
+      const moves = await withTeam(cpus, (team) =>
+        factorRow(team, { preset, runtime }, draws, seconds / 4),
+      );
       rows.push([`${preset}, ${runtime}`, ...moves]);
     }
   }

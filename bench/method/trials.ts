@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import path from 'node:path';
 import { ProgressLine } from '../../cli/output/terminal.js';
 import type { CompareResult } from '../../lib/jobs/result/results.js';
+import { turns } from '../harness.js';
 import { MAIN } from '../processes.js';
 
 export interface Trial<Output = CompareResult> {
@@ -53,24 +54,28 @@ export async function under<T>(load: Load, work: () => Promise<T>): Promise<T> {
   }
 }
 
-/** The subjects take turns, so that each one's runs are spread over the whole time. */
+/**
+ * The subjects take turns, so that each one's runs are spread over the whole time. A cycle has
+ * a turn under each of `loads`, and there are as many as fit in `seconds`, up to `cycles`.
+ */
 export async function inTurns(
   subjects: Subjects,
-  count: number,
   loads: readonly Load[],
+  cycles: number,
+  seconds: number,
 ): Promise<Record<Load, Trials>> {
   const empty = (): Trials => new Map(Object.keys(subjects).map((name) => [name, []]));
   const trials = { idle: empty(), steady: empty(), bursts: empty() };
   const progress = new ProgressLine();
-  for (let turn = 0; turn < count; turn++) {
-    const load = loads[turn % loads.length]!;
-    await under(load, async () => {
-      for (const [name, args] of Object.entries(subjects)) {
-        progress.update(`turn ${turn + 1} of ${count}, ${load}: ${name}`);
-        trials[load].get(name)!.push(await counterlab(['run', ...args]));
-      }
-    });
-  }
+  for (const cycle of turns(cycles, seconds))
+    for (const load of loads) {
+      await under(load, async () => {
+        for (const [name, args] of Object.entries(subjects)) {
+          progress.update(`cycle ${cycle + 1}, ${load}: ${name}`);
+          trials[load].get(name)!.push(await counterlab(['run', ...args]));
+        }
+      });
+    }
   progress.clear();
   return trials;
 }

@@ -3,8 +3,9 @@ import type { WorkerInfo } from '../jobs/job.js';
 import type { CoreRate } from '../jobs/result/results.js';
 import type { Role } from './log.js';
 import { defineScript, LUA_NOW, PREFIX, type Script } from './redis/script.js';
+import { scaled } from './timeouts.js';
 
-export const BEAT_MS = 1000;
+export const BEAT_MS = scaled(1000);
 const LIVE_FOR_MS = 4 * BEAT_MS;
 /** Until then, a dump lists a silent process as one that did not answer. */
 const REMEMBERED_FOR_MS = 30_000;

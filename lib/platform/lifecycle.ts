@@ -4,6 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { describeThreads, dumpOnCrash, dumpOnSignal } from '../stacks/index.js';
 import type { Role } from './log.js';
 import type { Settings } from './settings.js';
+import { scaled } from './timeouts.js';
 
 /** The service cannot start or carry on, for a reason that its user can mend. */
 export class StartError extends Error {
@@ -21,7 +22,7 @@ export interface PulseMessage {
   type: 'pulse';
 }
 
-export const PULSE_MS = 1000;
+export const PULSE_MS = scaled(1000);
 /** The other side is frozen after this many. Counting, not timing, forgives a pause of both. */
 export const MOST_MISSED_PULSES = 5;
 

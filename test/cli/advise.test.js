@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { comparisonInMarkdown } from '../../dist/cli/output/comparison.js';
 import { advise } from '../../dist/lib/engine/advice/advise.js';
 import { codeFor } from '../../dist/lib/engine/advice/code.js';
 import { fitToCores } from '../../dist/lib/engine/advice/fit.js';
@@ -10,9 +11,12 @@ import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
 import { Arena } from '../../dist/lib/sync/index.js';
 import { recycledSeats } from '../../dist/lib/sync/threads/seats.js';
-import { counterlab, ROOT } from '../support/cli.js';
+import '../support/hurry.js';
+import { ROOT } from '../support/cli.js';
+import { counterlabHere } from '../support/in-process.js';
 import { measuredAt } from '../support/measured.js';
 import { scratchFolder } from '../support/processes.js';
+import { SAVED } from '../support/saved.js';
 
 /** Runs it as a project that has installed counterlab would, and gives what it prints and promises. */
 function runProgram(code) {
@@ -60,12 +64,9 @@ test.each([
   },
 );
 
-test('in Markdown, advice has its runner-up, a program that runs, and the waits', async () => {
-  const spec = JSON.stringify({ ...adviceRequest('limit', { durationMs: 5 }), rounds: 6 });
-  const { stdout } = await counterlab(['run', spec, '--markdown']);
-  expect(stdout).toMatch(
-    /^\*\*Use .*\*\*\n\nFor a limit.*\n\nThe runner-up[^]*\| one operation \|/,
-  );
+test('in Markdown, advice has its runner-up, a program that runs, and the waits', () => {
+  const stdout = comparisonInMarkdown(SAVED.advice.result);
+  expect(stdout).toMatch(/^\*\*Use .*\*\*\n\nFor .*\n\nThe runner-up[^]*\| one operation \|/);
   const [printed, promised] = runProgram(stdout.match(/^ {4}.*$/gm).join('\n'));
   expect(printed).toBe(promised);
 });
@@ -177,7 +178,7 @@ describe('the choice follows the numbers', () => {
 });
 
 test('what it prints ends with a program that runs', async () => {
-  const { code, stdout } = await counterlab([
+  const { code, stdout } = await counterlabHere([
     'advise',
     '--needs',
     ' Limit',
@@ -198,7 +199,7 @@ test('what it prints ends with a program that runs', async () => {
 test('--json has the choice, the reason and the whole result', async () => {
   const flags = '--threads 64 --work-ns 200 --read-share 0.1 --rounds 6 --json'.split(' ');
   const { choice, reason, result, code } = JSON.parse(
-    (await counterlab(['advise', ...flags])).stdout,
+    (await counterlabHere(['advise', ...flags])).stdout,
   );
   expect(ResultSchema.parse(result).advice).toMatchObject({ choice, reason });
   expect(reason).toMatch(/with 64 threads.*more threads only take turns/);
@@ -216,7 +217,7 @@ test.each([
   ['--work-ns 1.5ns', /--work-ns must be a whole number/],
   ['--hold-ns 5', /--hold-ns is for a limit or several values/],
 ])('%s is refused by its flag', async (flags, message) => {
-  expect(await counterlab(['advise', ...flags.split(' ')])).toEqual({
+  expect(await counterlabHere(['advise', ...flags.split(' ')])).toEqual({
     code: 2,
     stdout: '',
     stderr: expect.stringMatching(message),

@@ -1,22 +1,24 @@
+// Verdicts and exit codes at known rates. test/alone/busy.test.js has those of real modules.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { customComparison } from '../../dist/cli/run/custom.js';
-import { cleanEnv, counterlab, MAIN, ROOT } from '../support/cli.js';
+import { cleanEnv, MAIN, ROOT } from '../support/cli.js';
+import '../support/known-rates.js';
+import { counterlabHere } from '../support/in-process.js';
 import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
 
-const QUICK = ['--rounds', '16', '--duration-ms', '10'];
+const KNOWN_RATES = path.join(ROOT, 'test/support/known-rates.js');
 
 const against = (newMs, oldMs, ...flags) =>
-  counterlab([
+  counterlabHere([
     'run',
     savedCounter(`spin(${newMs})`),
     '--against',
     savedCounter(`spin(${oldMs})`),
-    ...QUICK,
     ...flags,
   ]);
 
@@ -33,15 +35,15 @@ test.each([
 });
 
 test('a built-in strategy fails no build unless a threshold is given', async () => {
-  const args = ['run', savedCounter('spin(0.02)'), '--against', 'atomic', ...QUICK];
-  expect((await counterlab(args)).code).toBe(0);
-  expect((await counterlab([...args, '--threshold', '5'])).code).toBe(1);
+  const args = ['run', savedCounter('spin(0.02)'), '--against', 'atomic'];
+  expect((await counterlabHere(args)).code).toBe(0);
+  expect((await counterlabHere([...args, '--threshold', '5'])).code).toBe(1);
 });
 
 test("in Markdown, a counter's name stays text", async () => {
   const more = `name: '<b>|*a*| [x](y) @all'`;
   const args = [savedCounter('spin(0.04)', { more }), '--against', savedCounter('spin(0.02)')];
-  const { code, stdout } = await counterlab(['run', ...args, ...QUICK, '--markdown']);
+  const { code, stdout } = await counterlabHere(['run', ...args, '--markdown']);
   const name = '\\<b\\>\\|\\*a\\*\\| \\[x\\](y) `@all`';
   expect(code).toBe(1);
   expect(stdout).toContain(
@@ -51,18 +53,6 @@ test("in Markdown, a counter's name stays text", async () => {
   expect(stdout).not.toMatch(/[^`]@all/);
 });
 
-test('a wrong total names its module, in the Markdown too', async () => {
-  const broken = savedCounter('', { more: 'total: () => 7' });
-  expect(
-    await counterlab(['run', savedCounter(''), '--against', broken, '--markdown']),
-  ).toMatchObject({
-    code: 1,
-    stdout: expect.stringMatching(
-      /^\*\*The job failed \(inexact\): mine \(old\) gave the total 7,/,
-    ),
-  });
-});
-
 test.each([
   [['--against', 'gone.mjs'], /gone.mjs does not exist/],
   [['--against', 'old.ts'], /takes strategies and .mjs, .cjs or .js files/],
@@ -70,7 +60,7 @@ test.each([
   [['--threshold', '5', '--min-difference', '0.5'], /--min-difference would hide a loss/],
   [['--threshold', 'lots'], /--threshold must be/],
 ])('%j exits with 2', async (flags, message) => {
-  expect(await counterlab(['run', savedCounter(''), ...flags])).toMatchObject({
+  expect(await counterlabHere(['run', savedCounter(''), ...flags])).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(message),
   });
@@ -101,8 +91,8 @@ describe("the manual's recipes for CI", () => {
     }
     const command = path.join(folder, 'node_modules/.bin/counterlab');
     mkdirSync(path.dirname(command), { recursive: true });
-    const quick = `[ "$1" = run ] && set -- "$@" ${QUICK.join(' ')}`;
-    writeFileSync(command, `#!/bin/sh\n${quick}\nexec "${process.execPath}" "${MAIN}" "$@"\n`);
+    const start = `"${process.execPath}" --import "${KNOWN_RATES}" "${MAIN}"`;
+    writeFileSync(command, `#!/bin/sh\nexec ${start} "$@"\n`);
     chmodSync(command, 0o755);
     const summary = path.join(folder, 'summary.md');
     const env = cleanEnv({ GITHUB_STEP_SUMMARY: summary, npm_config_offline: 'true' });
@@ -115,7 +105,7 @@ describe("the manual's recipes for CI", () => {
     expect(runStep(inOneRun, 0.04)).toEqual([1, expect.stringMatching(/^\*\*Regression: mine/)]);
   });
 
-  test('folders of runs fail a slower one', { timeout: 180_000 }, () => {
+  test('folders of runs fail a slower one', () => {
     expect(runStep(inFolders, 0.08)).toEqual([1, expect.stringMatching(/^\*\*Regression: mine/)]);
   });
 });

@@ -1,16 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
-import { counterlab } from '../support/cli.js';
+import { expect, test } from 'vitest';
+import { counterlabHere } from '../support/in-process.js';
 import { scratchFolder } from '../support/processes.js';
+import { SAVED } from '../support/saved.js';
 
-let real;
-beforeAll(
-  async () =>
-    (real = JSON.parse(
-      (await counterlab(['run', 'false-sharing', '--rounds', '6', '--json'])).stdout,
-    )),
-);
+const real = SAVED['false-sharing'].result;
 
 /** A real result, with steady samples: `factor` times the usual for padded. */
 function resultAt(factor, changes = {}) {
@@ -39,7 +34,7 @@ function diff(old, current, ...flags) {
     save(file, content);
     return file;
   });
-  return counterlab(['diff', ...files, ...flags]);
+  return counterlabHere(['diff', ...files, ...flags]);
 }
 
 const diffed = async (...args) => JSON.parse((await diff(...args, '--json')).stdout);
@@ -145,7 +140,9 @@ test('a variant on one side only is named, and single runs are called an anecdot
   expect((await diffed(resultAt(1), fewer)).warnings).toEqual([
     { code: 'unmatched', message: 'false-shared is in only one of the two.' },
   ]);
-  const single = JSON.parse((await counterlab(['run', 'counter', '--json'])).stdout);
+  const single = JSON.parse(
+    (await counterlabHere(['run', 'counter', '--ops', '1000', '--json'])).stdout,
+  );
   expect((await diffed(single, single)).warnings.map(({ code }) => code)).toContain('single-run');
 });
 
@@ -153,7 +150,7 @@ test.each([
   [['no-wait', '--trials', '1'], /is a lesson result, which has no throughput/],
   [['counter', '--ops', '0'], /is a run with no operations/],
 ])('the result of %j cannot be compared', async (args, message) => {
-  const result = JSON.parse((await counterlab(['run', ...args, '--json'])).stdout);
+  const result = JSON.parse((await counterlabHere(['run', ...args, '--json'])).stdout);
   expect(await diff(result, result)).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(message),

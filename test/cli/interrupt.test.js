@@ -15,14 +15,18 @@ async function startRun() {
   return { command: startCommand(['run', 'sum', '--url', url]), asked };
 }
 
-test('Ctrl-C before the service has answered still cancels the job', async () => {
+test.each([
+  ['SIGINT', 130],
+  ['SIGTERM', 143],
+  ['SIGHUP', 129],
+])('%s before the service has answered still cancels the job', async (signal, code) => {
   const { command, asked } = await startRun();
   const submission = await asked('POST /v1/jobs');
-  const exited = command.kill('SIGINT');
+  const exited = command.kill(signal);
   await until('its notice', () => command.stderr.includes('Cancelling'));
   submission.end(jobIn('running'));
   (await asked('DELETE /v1/jobs/j')).end(jobIn('cancelled'));
-  expect(await exited).toBe(130);
+  expect(await exited).toBe(code);
   expect(command.stderr).not.toContain('not cancelled');
 });
 

@@ -4,12 +4,17 @@ import { expect, test } from 'vitest';
 import { SPEC_FLAGS } from '../../dist/cli/spec-flags.js';
 import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
 import { LESSONS, SPEC_SCHEMAS } from '../../dist/lib/jobs/spec/schemas.js';
+import '../support/hurry.js';
 import { counterlab, ROOT } from '../support/cli.js';
+import { counterlabHere } from '../support/in-process.js';
+import { startMock } from '../support/mock-service.js';
+import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
-import { startCommand, startUp } from '../support/stack.js';
+import { SAVED } from '../support/saved.js';
+import { LONG, startCommand, startUp } from '../support/stack.js';
 import { until } from '../support/until.js';
 
-const QUICK = ['--rounds', '6', '--duration-ms', '10'];
+const QUICK = ['--rounds', '6', '--duration-ms', '2'];
 const ESCAPE = '\u001b';
 
 function saved(name, content) {
@@ -19,18 +24,24 @@ function saved(name, content) {
 }
 
 const resultOf = async (args, options) =>
-  JSON.parse((await counterlab(['run', ...args, '--json'], options)).stdout);
+  JSON.parse((await counterlabHere(['run', ...args, '--json'], options)).stdout);
+
+/** What `run` prints of a result, which a mock service gives it. */
+async function printed({ spec, result }, flags = [], env) {
+  const job = JSON.stringify({ id: 'j', state: 'completed', spec, result });
+  const { url } = await startMock((response) => response.end(job));
+  const ran = await counterlab(['run', 'false-sharing', '--url', url, ...flags], { env });
+  expect(ran.code).toBe(0);
+  return ran.stdout;
+}
 
 test('a preset prints a table with bars and findings, coloured only on request', async () => {
-  const { code, stdout } = await counterlab(['run', 'false-sharing', ...QUICK]);
-  expect(code).toBe(0);
+  const stdout = await printed(SAVED['false-sharing']);
   expect(stdout).toMatch(
     /^variant +total op\/s +95% interval[^]*^false-shared .*[█-▏]\n^padded .*×[^]*^• /m,
   );
   expect(stdout).not.toContain(ESCAPE);
-  expect(
-    (await counterlab(['run', 'false-sharing', ...QUICK], { env: { FORCE_COLOR: '1' } })).stdout,
-  ).toContain(ESCAPE);
+  expect(await printed(SAVED['false-sharing'], [], { FORCE_COLOR: '1' })).toContain(ESCAPE);
 });
 
 test('flags change a preset, and CSV has a row for each variant', async () => {
@@ -43,19 +54,20 @@ test('flags change a preset, and CSV has a row for each variant', async () => {
     '1',
     '--seed',
     '9',
+    '--work-sweep',
+    '0, 100',
   ]);
-  expect([seed, variants[1].spec]).toMatchObject([
+  expect([seed, variants[3].spec]).toMatchObject([
     9,
-    { runtime: 'wasm', threads: 1, durationMs: 10 },
+    { runtime: 'wasm', threads: 1, durationMs: 2, workNs: 100 },
   ]);
-  expect((await counterlab(['run', 'sum', ...QUICK, '--csv'])).stdout).toMatch(
-    /^host,variant,threads,median_total_ops_per_s.*\n(.*\n){4}$/,
+  expect(await printed(SAVED['false-sharing'], ['--csv'])).toMatch(
+    /^host,variant,threads,median_total_ops_per_s.*\n(.*\n){2}$/,
   );
 });
 
 test('a sweep of work prints its rates and a curve, in the terminal and in Markdown', async () => {
-  const args = ['run', 'mutex-vs-atomic', ...QUICK, '--work-sweep', '0, 100,10000'];
-  const { stdout } = await counterlab(args);
+  const stdout = await printed(SAVED.sweep);
   expect(stdout).toMatch(
     /^work +got +mutex +atomic\n0 ns .*\n100 ns .*\n10 µs .*\n[^]*^atomic against mutex\n[^]*^ +0 ns +100 ns +10 µs$/m,
   );
@@ -65,13 +77,13 @@ test('a sweep of work prints its rates and a curve, in the terminal and in Markd
       .join('')
       .match(/[●?]/g),
   ).toHaveLength(3);
-  expect((await counterlab([...args, '--markdown'])).stdout).toMatch(
+  expect(await printed(SAVED.sweep, ['--markdown'])).toMatch(
     /#### atomic against mutex\n\n.*\n.*\n\| 0 ns \| .*×/,
   );
 });
 
 test('a comparison says who waited, and what work was got', async () => {
-  const { stdout } = await counterlab(['run', 'mutex-vs-atomic', ...QUICK, '--work-ns', '200']);
+  const stdout = await printed(SAVED.waiting);
   expect(stdout).toMatch(
     /^one operation +timed +median +p99 +longest +threads' shares\nmutex .*%\natomic .*%$/m,
   );
@@ -82,7 +94,9 @@ test('a module of your own takes work between its steps, and no other shape', as
   const args = ['examples/batched-counter.mjs', ...QUICK];
   const { variants } = await resultOf([...args, '--work-ns', '500'], { cwd: ROOT });
   expect(variants.map(({ shape }) => shape.workNs.asked)).toEqual([500, 500]);
-  expect(await counterlab(['run', ...args, '--read-share', '0.5'], { cwd: ROOT })).toMatchObject({
+  expect(
+    await counterlabHere(['run', ...args, '--read-share', '0.5'], { cwd: ROOT }),
+  ).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('readShare cannot be set for a module'),
   });
@@ -122,7 +136,8 @@ test('a file that is named like a kind is still that file', async () => {
 });
 
 test('a spec can come from standard input, or inline', async () => {
-  expect((await resultOf(['-'], { input: YAML })).total).toBe('5050');
+  const { stdout } = await counterlab(['run', '-', '--json'], { input: YAML });
+  expect(JSON.parse(stdout).total).toBe('5050');
   expect((await resultOf(['{"kind":"sum"}', '--limit', '5'])).total).toBe('10');
 });
 
@@ -136,6 +151,7 @@ test.each([
     () => [saved('a.yaml', Buffer.from('kind: s\xfcm', 'latin1'))],
     /kind must be one of .* not "süm"/,
   ],
+  [() => ['{"kind":"sum","limit":5,"limit":101}'], /gives "limit" twice/],
   [() => ['counter', '--ops', '1,5'], /ops is ambiguous as "1,5"/],
   [() => ['real-work', '--work-sweep', '100,2,000'], /--work-sweep is ambiguous at "2,000"/],
   [() => [saved('a.yaml', '#'.repeat(2 << 20))], /larger than the limit/],
@@ -146,7 +162,7 @@ test.each([
   [() => [saved('a.mjs', 'export default {')], /cannot be loaded/],
   [() => ['a.mjs', '--url', 'http://127.0.0.1:1'], /never loads code/],
 ])('bad input exits with 2: %# %s', async (args, message) => {
-  expect(await counterlab(['run', ...args()])).toMatchObject({
+  expect(await counterlabHere(['run', ...args()])).toMatchObject({
     code: 2,
     stdout: '',
     stderr: expect.stringMatching(message),
@@ -168,15 +184,28 @@ test('the examples run, a custom counter beside built-in ones', async () => {
 
 test('a custom counter that miscounts gets no figure', async () => {
   const file = saved('lazy.mjs', 'export default { setup() {}, step() {}, total: () => 0 }');
-  expect(await counterlab(['run', file, ...QUICK])).toMatchObject({
+  expect(await counterlabHere(['run', file, ...QUICK])).toMatchObject({
     code: 1,
     stdout: '',
     stderr: expect.stringContaining('gave the total 0'),
   });
 });
 
+test('a wrong total names its module, in the Markdown too', async () => {
+  const broken = savedCounter('', { more: 'total: () => 7' });
+  expect(
+    await counterlabHere(['run', savedCounter(''), '--against', broken, '--markdown']),
+  ).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(
+      /^\*\*The job failed \(inexact\): mine \(old\) gave the total 7,/,
+    ),
+  });
+});
+
 test.each([...LESSONS, 'crash', 'stateful', 'core-latency'])('%s runs', async (preset) => {
-  expect(await counterlab(['run', preset])).toMatchObject({
+  const flags = LESSONS.includes(preset) ? ['--trials', '1'] : [];
+  expect(await counterlabHere(['run', preset, ...flags])).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/• |which is exact/),
   });
@@ -191,7 +220,7 @@ test('a deadlock exits with 1, and prints the dump', async () => {
 
 test('presets are listed one to a line', async () => {
   expect(
-    (await counterlab(['presets'])).stdout
+    (await counterlabHere(['presets'])).stdout
       .trim()
       .split('\n')
       .map((line) => line.split(' ')[0]),
@@ -203,7 +232,7 @@ test('--url runs on a service, and Ctrl-C cancels the job there', async () => {
   expect(
     (await resultOf(['{kind: sum, limit: 101}', '--shards', '2', '--url', stack.url])).total,
   ).toBe('5050');
-  const command = startCommand(['run', '{kind: counter, durationMs: 100000}', '--url', stack.url]);
+  const command = startCommand(['run', JSON.stringify(LONG), '--url', stack.url]);
   const { id } = await until('the job', async () =>
     (await stack.get('/v1/jobs')).body.jobs.find(({ state }) => state === 'running'),
   );

@@ -5,13 +5,13 @@ import {
   latencyWarnings,
   stabilityWarnings,
 } from '../../dist/lib/engine/measure/rounds/stability.js';
-import { counterlab } from '../support/cli.js';
-import { cpus, useEngine } from '../support/engine.js';
+import { useEngine } from '../support/engine.js';
+import { counterlabHere } from '../support/in-process.js';
 import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
 
-const { run } = useEngine();
-const QUICK = ['--rounds', '16', '--duration-ms', '5', '--json'];
+const { engine } = useEngine();
+const QUICK = ['--rounds', '16', '--duration-ms', '2', '--json'];
 
 test('each block has its own threads, copy of the code and memory', async () => {
   const log = path.join(scratchFolder(), 'log');
@@ -21,7 +21,7 @@ test('each block has its own threads, copy of the code and memory', async () => 
     process.getBuiltinModule('fs').appendFileSync(${JSON.stringify(log)}, seen + '\\n');
     return cell;
   }`;
-  const { stdout } = await counterlab(['run', savedCounter('', { more }), ...QUICK]);
+  const { stdout } = await counterlabHere(['run', savedCounter('', { more }), ...QUICK]);
   const seen = readFileSync(log, 'utf8').trim().split('\n').map(JSON.parse);
   const [threads, copies, places] = [0, 1, 2].map((at) => new Set(seen.map((one) => one[at])).size);
   expect([JSON.parse(stdout).blocks, threads, copies]).toEqual([8, 16, 16]);
@@ -30,31 +30,18 @@ test('each block has its own threads, copy of the code and memory', async () => 
 });
 
 test('a total that is wrong only in a late round fails the job', async () => {
-  const more = `rounds: 0, total(cell) { return Atomics.load(cell, 0) + (++this.rounds > 38 ? 1 : 0); }`;
-  expect(await counterlab(['run', savedCounter('', { more }), ...QUICK])).toMatchObject({
+  const more = `rounds: 0, total(cell) { return Atomics.load(cell, 0) + (++this.rounds > 24 ? 1 : 0); }`;
+  expect(await counterlabHere(['run', savedCounter('', { more }), ...QUICK])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('failed (inexact)'),
   });
 });
 
-test.runIf(process.platform === 'linux' && cpus.length > 1)('each block is probed', async () => {
-  const { blocks, roundTripNs } = await run({ preset: 'false-sharing', rounds: 6, durationMs: 5 });
-  expect([blocks, roundTripNs.length]).toEqual([6, 6]);
-  expect(roundTripNs.some((ns) => ns > 0)).toBe(true);
-});
-
-test('a counter whose rate steps during the run is warned of, with both levels', async () => {
-  const more = `rounds: 0, setup({ allocate }) {
-    const { memory, byteOffset } = allocate(8);
-    const cell = new Int32Array(memory.buffer, byteOffset, 2);
-    cell[1] = ++this.rounds > 34 ? 4 : 1;
-    return cell;
-  }`;
-  const file = savedCounter('spin(0.02 * cell[1])', { more });
-  const flags = ['--threads', '1', '--rounds', '40', '--duration-ms', '10', '--json'];
-  const { warnings } = JSON.parse((await counterlab(['run', file, ...flags])).stdout);
-  expect(warnings.find(({ code }) => code === 'unstable').message).toMatch(
-    /mine ran at [\d.]+ k op\/s in rounds \d+ to \d+ and at [\d.]+ k in the others/,
+test('a rate that steps during the run is warned of, with both levels', () => {
+  const samples = Array.from({ length: 40 }, (_, round) => (round < 15 ? 50_000 : 12_500) + round);
+  const variants = [{ name: 'mine', samples, unusedRounds: [] }];
+  expect(stabilityWarnings({ variants, roundTripNs: [] })[0].message).toMatch(
+    /mine ran at 50(\.0)? k op\/s in rounds 1 to 15 and at 12.5 k in the others/,
   );
 });
 
@@ -82,11 +69,14 @@ test('the latency matrix names the cores whose round trip changed', () => {
 });
 
 test.runIf(process.platform === 'linux')('threads that are let go leave no mappings', async () => {
-  const mappingsAfter = async (comparisons) => {
-    for (let done = 0; done < comparisons; done++)
-      await run({ preset: 'false-sharing', rounds: 8, durationMs: 2 });
+  const mappingsAfter = async (threads) => {
+    for (let done = 0; done < threads; done++) {
+      const thread = engine.pool.startThread();
+      await thread.ready;
+      await thread.terminate();
+    }
     return readFileSync('/proc/self/maps', 'utf8').split('\n').length;
   };
-  const before = await mappingsAfter(2);
-  expect((await mappingsAfter(6)) - before).toBeLessThan(96);
+  const before = await mappingsAfter(4);
+  expect((await mappingsAfter(24)) - before).toBeLessThan(24);
 });

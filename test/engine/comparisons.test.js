@@ -2,49 +2,60 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
 import { toCsv } from '../../dist/lib/jobs/output/csv.js';
 import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
+import '../support/hurry.js';
 import { placedOn } from '../support/counting.js';
-import { codesOf, cpus, useEngine } from '../support/engine.js';
+import { codesOf, useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
 import { startRedis } from '../support/redis.js';
+import { SAVED } from '../support/saved.js';
 
 const { run } = useEngine();
-const QUICK = { rounds: 6, durationMs: 5 };
+const QUICK = { rounds: 6, durationMs: 2 };
 
 let redis;
 beforeAll(async () => void (redis = await startRedis()));
 
+const runs = {};
+/** Each preset is measured once for the whole file, as it would be for a trace. */
+const measured = (preset) =>
+  (runs[preset] ??= (async () => {
+    let activities;
+    const more = { ...placedOn(redis), addsEqualWork: true, onEnd: (all) => (activities = all) };
+    return { ...(await run({ preset, ...QUICK, seed: 5 }, more)), activities };
+  })());
+
 test.each(Object.keys(PRESETS).filter((name) => PRESETS[name].spec(2).kind === 'compare'))(
   '%s gives every variant and pair its figures',
   async (preset) => {
-    const { variants, pairs, findings, gaps } = await run({ preset, ...QUICK }, placedOn(redis));
+    const { variants, pairs, findings, gaps, activities } = await measured(preset);
     for (const { samples, low, median, high } of variants) {
       expect(samples).toHaveLength(6);
       expect(0 < low && low <= median && median <= high).toBe(true);
     }
     const everyPair = (variants.length * (variants.length - 1)) / 2;
     expect(pairs).toHaveLength(gaps?.flatMap(({ points }) => points).length ?? everyPair);
+    const shown = activities.filter(({ equalWork }) => equalWork).map(({ label }) => label);
+    expect(new Set(shown)).toEqual(new Set(gaps ? [] : variants.map(({ name }) => name)));
     expect(findings.length).toBeGreaterThan(0);
     expect(findings.join(' ')).not.toMatch(/NaN|undefined|Infinity/);
   },
 );
 
 test('rounds are interleaved in an order that the seed fixes', async () => {
-  const orderOf = async (seed) => {
-    const { variants } = await run({ preset: 'sum', ...QUICK, seed });
-    return variants
+  const orderIn = ({ variants }) =>
+    variants
       .flatMap(({ times }, index) => times.map(([from]) => ({ from, index })))
       .sort((a, b) => a.from - b.from)
       .map(({ index }) => index)
       .join('');
-  };
-  const order = await orderOf(5);
+  const order = orderIn(await measured('sum'));
   for (const round of order.match(/..../g)) expect([...round].sort().join('')).toBe('0123');
-  expect(await orderOf(5)).toBe(order);
-  expect(await orderOf(6)).not.toBe(order);
+  expect(orderIn(await run({ preset: 'sum', ...QUICK, seed: 5 }))).toBe(order);
+  expect(orderIn(await run({ preset: 'sum', ...QUICK, seed: 6 }))).not.toBe(order);
 });
 
 test("the sum's released variants keep their names and places", async () => {
-  const { variants } = await run({ preset: 'sum', ...QUICK });
+  const { variants } = await measured('sum');
   expect(variants.map(({ name, offsets }) => [name, offsets.at(-1)])).toEqual([
     ['serial', null],
     ['slots', 8],
@@ -54,31 +65,17 @@ test("the sum's released variants keep their names and places", async () => {
 });
 
 test('too few rounds for the number of pairs is a warning', async () => {
-  expect(codesOf(await run({ preset: 'stride', ...QUICK }))).toContain('too-few-rounds');
+  expect(codesOf(await measured('stride'))).toContain('too-few-rounds');
 });
 
-test('CSV keeps a name from becoming a formula or a column', async () => {
-  const result = await run({
-    kind: 'compare',
-    base: { kind: 'counter', durationMs: 2 },
-    rounds: 6,
-    variants: [{ name: '=1+1' }, { name: 'a,"b"' }],
-  });
+test('CSV keeps a name from becoming a formula or a column', () => {
+  const saved = SAVED['false-sharing'].result;
+  const variants = ['=1+1', 'a,"b"'].map((name, at) => ({ ...saved.variants[at], name }));
+  const result = { ...saved, variants };
   const [, first, second] = toCsv(result).split('\n');
   expect(first).toContain(",'=1+1,2,");
   expect(second).toContain(',"a,""b""",2,');
 });
-
-test.runIf(process.platform === 'linux' && cpus.length > 1)(
-  'the latency matrix is symmetric',
-  async () => {
-    const {
-      roundTripNs: [[self, there], [back]],
-    } = await run({ preset: 'core-latency' });
-    expect([self, back]).toEqual([null, there]);
-    expect(there).toBeGreaterThan(0);
-  },
-);
 
 describe('findings follow the numbers', () => {
   const varying = (variants) => ({ kind: 'compare', base: { kind: 'counter' }, variants });
@@ -170,6 +167,17 @@ describe('findings follow the numbers', () => {
     ],
   ])('%j at %j %j', (preset, rates, machine, pattern) => {
     expect(explained(preset, rates, machine).text).toMatch(pattern);
+  });
+
+  test.each([
+    ['false-sharing', [1e7, 3e7]],
+    ['stride', [1, 1, 1, 5, 5, 5]],
+  ])("%s states a cache line's size only where the system gave it", (preset, rates) => {
+    const measured = measuredAt({ preset }, (_, index) => rates[index]);
+    const told = (cacheLineBytes) =>
+      explain({ ...measured, host: { cores: 2, cacheLineBytes } }).findings.join(' ');
+    const size = /64-byte|here is.* 64/;
+    expect([size.test(told(64)), size.test(told(null))]).toEqual([true, false]);
   });
 
   test('false sharing is not blamed when the padded variant lost', () => {

@@ -5,6 +5,7 @@ import {
   usableCores,
 } from '../../dist/lib/engine/machine/cores.js';
 import { placementWarnings } from '../../dist/lib/engine/measure/trust/conditions.js';
+import '../support/hurry.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 
 const { run } = useEngine();
@@ -37,7 +38,10 @@ test('short, crowded and unpinned runs say so', async () => {
 });
 
 test('on one core, a comparison says that it cannot show sharing', async () => {
-  const result = await one.run({ preset: 'false-sharing', rounds: 6 }, { cpus: cpus.slice(0, 1) });
+  const result = await one.run(
+    { preset: 'false-sharing', rounds: 6, durationMs: 2 },
+    { cpus: cpus.slice(0, 1) },
+  );
   expect(codesOf(result)).toContain('oversubscribed');
   expect(result.findings.join(' ')).toMatch(/took turns on one core|No verdict/);
 });

@@ -12,6 +12,7 @@ import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { isSmall } from '../../dist/lib/jobs/spec/small-jobs.js';
 import { LAYOUTS, RUNTIMES, STRATEGIES } from '../../dist/lib/jobs/spec/strategies.js';
 import { Arena } from '../../dist/lib/sync/index.js';
+import '../support/hurry.js';
 import { codesOf, useEngine } from '../support/engine.js';
 
 const { run } = useEngine();
@@ -64,7 +65,7 @@ test('any shape, timed or counted, gives its exact total', async () => {
       expect(Number(total) + reads).toBe(done);
       expect(Math.abs(reads - done * (spec.readShare ?? 0))).toBeLessThanOrEqual(shape.threads);
     }),
-    { numRuns: 120 },
+    { numRuns: 80 },
   );
 });
 

@@ -1,6 +1,7 @@
 import { afterEach, expect, test } from 'vitest';
 import { captureThreads, parseDump } from '../../dist/lib/stacks/index.js';
-import { useEngine } from '../support/engine.js';
+import { counterlab } from '../support/cli.js';
+import { codesOf, cpus, useEngine } from '../support/engine.js';
 import { until } from '../support/until.js';
 
 const { engine, run } = useEngine();
@@ -68,3 +69,28 @@ test.each([
     await expect(running).rejects.toThrow('enough');
   },
 );
+
+const thrifty = useEngine({ retireAfterMs: 200 });
+
+test("a wide job's threads are let go, though narrow jobs keep coming", async () => {
+  const { pool } = thrifty.engine;
+  const counting = (threads) => thrifty.run({ kind: 'counter', threads, ops: 10 });
+  await counting(6);
+  expect(pool.size).toBe(6);
+  const narrow = setInterval(() => pool.giveBack(...Object.values(pool.take([cpus[0]]))), 1);
+  await until('the threads to go', () => pool.size === 2).finally(() => clearInterval(narrow));
+  expect((await counting(3)).total).toBe('30');
+});
+
+test('a V8 that has not been tried gets no flag, and runs every kind of kernel', async () => {
+  const unseen = `import v8 from 'node:v8'; import { syncBuiltinESMExports } from 'node:module';
+    Object.defineProperty(process.versions, 'v8', { value: '99.1.0' });
+    v8.setFlagsFromString = process.abort; syncBuiltinESMExports();`;
+  const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(unseen)}` };
+  const flags = '--runtime wasm --work-ns 50 --ops 1000 --json'.split(' ');
+  const result = JSON.parse((await counterlab(['run', 'counter', ...flags], { env })).stdout);
+  expect([result.total, codesOf(result).includes('untuned')]).toEqual([
+    '2000',
+    process.arch === 'x64',
+  ]);
+});

@@ -5,6 +5,7 @@ import { mergeShards } from '../../dist/lib/engine/measure/shards/merge.js';
 import { planWorkload } from '../../dist/lib/engine/measure/workload.js';
 import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { LAYOUTS, RUNTIMES, STRATEGIES } from '../../dist/lib/jobs/spec/strategies.js';
+import '../support/hurry.js';
 import { useEngine } from '../support/engine.js';
 
 const { run } = useEngine();
@@ -41,11 +42,12 @@ test.each(everyWay('sum'))('sums are right: $strategy $runtime $layout', async (
 });
 
 test.each([{ runtime: 'js' }, { runtime: 'wasm' }, { strategy: 'simd' }])(
-  'the sum to 10^10 passes 64 bits: %o',
+  'a sum passes 64 bits: %o',
   async (way) => {
-    expect((await run({ kind: 'sum', limit: '10000000000', ...way })).total).toBe(
-      '49999999995000000000',
-    );
+    // The last 10^8 numbers below 10^12.
+    const shard = { index: 9999, count: 10_000 };
+    const { total } = await run({ kind: 'sum', limit: 1e12, ...way }, { shard });
+    expect(total).toBe('99994999999950000000');
   },
 );
 

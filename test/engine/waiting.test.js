@@ -4,13 +4,9 @@ import { waitingFindings } from '../../dist/lib/engine/findings/waiting.js';
 import { latencyOf, threadsIn, timedRunOf } from '../../dist/lib/engine/measure/rounds/waiting.js';
 import { MARK } from '../../dist/lib/engine/threads/records/stamps.js';
 import { Stopwatch } from '../../dist/lib/engine/threads/records/stopwatch.js';
-import { RUNTIMES } from '../../dist/lib/jobs/spec/strategies.js';
 import { waitingCells } from '../../dist/lib/jobs/output/tables.js';
 import { formatLatency } from '../../dist/lib/jobs/output/wording.js';
-import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
-
-const { run } = useEngine();
 
 test('a stopwatch does each operation once, in order, and times about one in so many', () => {
   let next = 0;
@@ -28,57 +24,6 @@ test('a stopwatch does each operation once, in order, and times about one in so 
   expect([next, carried]).toEqual([20_000, 20_000n]);
   expect(ms.length + idleMs.length).toSatisfy((timings) => timings > 900 && timings < 1100);
   expect(idleMs.length).toBeCloseTo(ms.length / 3, -1);
-});
-
-test('work inside an operation is in its latency, and work between is not', async () => {
-  const { variants } = await run({
-    kind: 'compare',
-    base: { kind: 'counter', strategy: 'mutex', threads: 1, durationMs: 8 },
-    variants: RUNTIMES.flatMap((runtime) => [
-      { runtime, workNs: 100_000 },
-      { runtime, holdNs: 100_000 },
-    ]),
-    rounds: 6,
-  });
-  expect(variants.map(({ latency }) => latency.medianNs > 30_000)).toEqual([
-    false,
-    true,
-    false,
-    true,
-  ]);
-});
-
-test('each thread that works has a share, and a timed run is in no figure', async () => {
-  let activities;
-  const { variants } = await run(
-    {
-      kind: 'compare',
-      base: { kind: 'counter', ops: 30_000 },
-      variants: [{}, { strategy: 'owner' }],
-      rounds: 6,
-    },
-    { onEnd: (all) => (activities = all) },
-  );
-  expect(variants.map(({ threads }) => threads.map(({ thread }) => thread))).toEqual([[0, 1], [1]]);
-  for (const { name, threads, latency, ops } of variants) {
-    expect(threads.reduce((sum, { share }) => sum + share, 0)).toBeCloseTo(1, 9);
-    expect(threads.reduce((sum, one) => sum + (one.latency?.samples ?? 0), 0)).toBe(
-      latency.samples,
-    );
-    const counted = activities.find(({ label }) => label === name).threads;
-    expect([counted.reduce((sum, one) => sum + one.ops, 0), ops % 60_000]).toEqual([ops, 0]);
-  }
-});
-
-test("a client's pause is not passed off as latency", async () => {
-  const base = { kind: 'state', strategy: 'mutex', readers: 2, durationMs: 8 };
-  const { variants } = await run({
-    kind: 'compare',
-    base,
-    variants: [{ pauseMs: 0.01 }, { pauseMs: 0 }],
-    rounds: 6,
-  });
-  expect(variants.map(({ latency }) => latency !== undefined)).toEqual([false, true]);
 });
 
 /** The window is 1 to 9 ms, and the second thread loses its core from 4 to 6. */

@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import { explain } from '../../dist/lib/engine/findings/explain.js';
 import { toCsv } from '../../dist/lib/jobs/output/csv.js';
+import '../support/hurry.js';
 import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
+import { SAVED } from '../support/saved.js';
 
 const { run } = useEngine();
 const LEVELS = [0, 100, 400, 1000];
@@ -95,8 +97,8 @@ test.each([
   expect(explain(measured).gaps[0]).toMatchObject({ low, high: 400 });
 });
 
-test("a sweep's CSV has every ratio, and where each gap closes", async () => {
-  const result = await run({ preset: 'real-work', workSweep: [0, 100], rounds: 6, durationMs: 3 });
+test("a sweep's CSV has every ratio, and where each gap closes", () => {
+  const { result } = SAVED['real-work'];
   const [head, ...lines] = toCsv(result)
     .trim()
     .split('\n')

@@ -1,15 +1,27 @@
-import { afterEach, expect, test } from 'vitest';
-import { signal, stopAll } from '../support/processes.js';
+import { expect, test } from 'vitest';
+import { signal } from '../support/processes.js';
 import { caughtUp, following, startName, startPair, startSentinels } from '../support/redis.js';
-import { LONG, startApi, startWorker, TINY } from '../support/stack.js';
+import {
+  holding,
+  LONG,
+  REAL_TIME,
+  shortenTimeouts,
+  startApi,
+  startApiHere,
+  startWorker,
+  TINY,
+} from '../support/stack.js';
 import { until } from '../support/until.js';
 
-afterEach(stopAll);
+shortenTimeouts();
 
 /** A job runs through `failOver`, and then all that we use Redis for works on the new primary. */
-async function expectToFollow(address, [primary, replica], failOver) {
-  const [api, worker] = await Promise.all([startApi(address), startWorker(address)]);
-  const { id } = await api.start({ kind: 'counter', threads: 1, durationMs: 3000 });
+async function expectToFollow(address, [primary, replica], failOver, env) {
+  const [api, worker] = await Promise.all([
+    (env ? startApi : startApiHere)(address, env),
+    startWorker(address, env),
+  ]);
+  const { id } = await api.start(holding(3000));
   await api.call('POST', '/v1/schedules', {
     everyMs: 500,
     spec: { kind: 'sum', limit: 5, threads: 1 },
@@ -30,42 +42,53 @@ async function expectToFollow(address, [primary, replica], failOver) {
   expect(worker.stderr).not.toContain('will be restarted');
 }
 
-test('a managed Redis demotes its primary, and leaves our connections on it', async () => {
+test.concurrent(
+  'a managed Redis demotes its primary, and leaves our connections on it',
+  async () => {
+    const [old, next] = await startPair();
+    const name = await startName(old);
+    await expectToFollow(name, [old, next], async () => {
+      await next.ask('REPLICAOF', 'NO', 'ONE');
+      name.target = next;
+      // It follows nobody, so no message reaches a subscriber that stays on it.
+      await old.ask('REPLICAOF', '127.0.0.1', old.port);
+    });
+  },
+);
+
+test.concurrent("a managed Redis's primary vanishes, and closes no connection", async () => {
   const [old, next] = await startPair();
   const name = await startName(old);
-  await expectToFollow(name, [old, next], async () => {
-    await next.ask('REPLICAOF', 'NO', 'ONE');
-    name.target = next;
-    // It follows nobody, so no message reaches a subscriber that stays on it.
-    await old.ask('REPLICAOF', '127.0.0.1', old.port);
-  });
+  await expectToFollow(
+    name,
+    [old, next],
+    async () => {
+      signal(old.process.pid, 'SIGSTOP');
+      await next.ask('REPLICAOF', 'NO', 'ONE');
+      name.target = next;
+    },
+    REAL_TIME,
+  );
 });
 
-test("a managed Redis's primary vanishes, and closes no connection", async () => {
+test.concurrent(
+  'sentinels replace a dead primary, with passwords, a database and one sentinel down',
+  async () => {
+    const pair = await startPair({ password: 'p@ss/1' });
+    const options = { downAfterMs: 1500, password: 'p@ss/1', ownPassword: 'watch' };
+    const { sentinels, places } = await startSentinels(pair[0], options);
+    await sentinels[0].process.kill('SIGKILL');
+    const url = `redis+sentinel://:p%40ss%2F1@${places}/lab/3?sentinelPassword=watch`;
+    await expectToFollow({ url }, pair, () => pair[0].process.kill('SIGKILL'));
+    expect((await pair[1].ask('INFO', 'keyspace')).match(/^db\d+/gm)).toEqual(['db3']);
+  },
+);
+
+test.concurrent('a failover loses only what the replica lacked, as the manual says', async () => {
   const [old, next] = await startPair();
   const name = await startName(old);
-  await expectToFollow(name, [old, next], async () => {
-    signal(old.process.pid, 'SIGSTOP');
-    await next.ask('REPLICAOF', 'NO', 'ONE');
-    name.target = next;
-  });
-});
-
-test('sentinels replace a dead primary, with passwords, a database and one sentinel down', async () => {
-  const pair = await startPair({ password: 'p@ss/1' });
-  const options = { downAfterMs: 1500, password: 'p@ss/1', ownPassword: 'watch' };
-  const { sentinels, places } = await startSentinels(pair[0], options);
-  await sentinels[0].process.kill('SIGKILL');
-  const url = `redis+sentinel://:p%40ss%2F1@${places}/lab/3?sentinelPassword=watch`;
-  await expectToFollow({ url }, pair, () => pair[0].process.kill('SIGKILL'));
-  expect((await pair[1].ask('INFO', 'keyspace')).match(/^db\d+/gm)).toEqual(['db3']);
-}, 90_000);
-
-test('a failover loses only what the replica lacked, as the manual says', async () => {
-  const [old, next] = await startPair();
-  const name = await startName(old);
-  const [api] = await Promise.all([startApi(name), startWorker(name)]);
-  const repeated = await api.start({ kind: 'counter', threads: 1, durationMs: 2000 });
+  const [api] = await Promise.all([startApiHere(name), startWorker(name)]);
+  const repeated = await api.start(holding(4000));
   await caughtUp(next, old);
   await next.ask('REPLICAOF', 'NO', 'ONE');
   const first = await api.job(repeated.id, 40);

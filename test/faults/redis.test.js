@@ -1,12 +1,24 @@
-import { afterEach, expect, test } from 'vitest';
-import { familyOf, signal, stopAll } from '../support/processes.js';
+import { expect, test } from 'vitest';
+import { familyOf, signal } from '../support/processes.js';
 import { createRedis, startRedis } from '../support/redis.js';
-import { LONG, startApi, startUp, startWorker, TINY } from '../support/stack.js';
+import {
+  holding,
+  LONG,
+  REAL_TIME,
+  shortenTimeouts,
+  startApi,
+  startApiHere,
+  startUp,
+  startWorker,
+  TINY,
+} from '../support/stack.js';
 import { until } from '../support/until.js';
 
-afterEach(stopAll);
+shortenTimeouts();
 
 const REFUSED = { ...TINY, ops: 777 };
+
+const shardFor = (durationMs) => ({ kind: 'counter', threads: 1, shards: 1, durationMs });
 
 async function expectRefusal(api, detail = /Redis/) {
   const { status, headers, body } = await api.post(REFUSED, '?wait=40');
@@ -23,9 +35,9 @@ async function expectRecovery(api, worker) {
   expect(worker.stderr).not.toContain('will be restarted');
 }
 
-test('absent at the start', async () => {
+test.concurrent('absent at the start', async () => {
   const redis = await createRedis();
-  const [api, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
+  const [api, worker] = await Promise.all([startApiHere(redis), startWorker(redis)]);
   await expectRefusal(api);
   expect([(await api.get('/healthz')).status, (await api.get('/readyz')).status]).toEqual([
     200, 503,
@@ -40,10 +52,13 @@ test('absent at the start', async () => {
   expect((await api.dump()).unanswered).toEqual([]);
 });
 
-test('stopped for 15 s', async () => {
+test.concurrent('stopped for 15 s', async () => {
   const redis = await startRedis();
-  const [api, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
-  const { id } = await api.start({ kind: 'counter', durationMs: 3000 });
+  const [api, worker] = await Promise.all([
+    startApi(redis, REAL_TIME),
+    startWorker(redis, REAL_TIME),
+  ]);
+  const { id } = await api.start(holding(4000, 2));
   const waiter = api.job(id, 55);
   await api.job(id, 0.2);
   signal(redis.process.pid, 'SIGSTOP');
@@ -57,27 +72,28 @@ test('stopped for 15 s', async () => {
   await expectRecovery(api, worker);
 });
 
-test('a pause that outlasts a lock costs no running job or shard an attempt', async () => {
-  const redis = await startRedis();
-  const [api] = await Promise.all([startApi(redis), startWorker(redis)]);
-  const spec = { kind: 'counter', threads: 1, durationMs: 18_000 };
-  const jobs = [await api.start(spec), await api.start({ ...spec, shards: 1 })];
-  // By then the workers have run for long enough to take abandoned locks away.
-  await until('steady running', async () => {
-    const times = await redis.ask('HMGET', 'counterlab:steady', 'seenAt', 'since');
-    return times[0] - times[1] > 6000;
-  });
-  await redis.pause(8000);
-  await api.ready();
-  for (const { id } of jobs)
-    expect(await api.job(id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
-});
+test.concurrent(
+  'a pause that outlasts a lock costs no running job or shard an attempt',
+  async () => {
+    const redis = await startRedis();
+    const [api] = await Promise.all([startApiHere(redis), startWorker(redis)]);
+    // By then the workers have run for long enough to take abandoned locks away.
+    await until('steady running', async () => {
+      const times = await redis.ask('HMGET', 'counterlab:steady', 'seenAt', 'since');
+      return times[0] - times[1] > 3000;
+    });
+    const jobs = [await api.start(holding(9000)), await api.start(shardFor(8000))];
+    await redis.pause(4000);
+    await api.ready();
+    for (const { id } of jobs)
+      expect(await api.job(id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
+  },
+);
 
-test('a result is kept until a Redis that refuses writes takes them again', async () => {
+test.concurrent('a result is kept until a Redis that refuses writes takes them again', async () => {
   const redis = await startRedis();
-  const [api, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
-  const spec = { kind: 'counter', threads: 1, durationMs: 2500 };
-  const jobs = [await api.start(spec), await api.start({ ...spec, shards: 1 })];
+  const [api, worker] = await Promise.all([startApiHere(redis), startWorker(redis)]);
+  const jobs = [await api.start(holding(3500)), await api.start(shardFor(2500))];
   await redis.ask('CONFIG', 'SET', 'min-replicas-to-write', '1');
   await expectRefusal(api, /min-replicas-to-write/);
   const resumeAt = Date.now() + 4000;
@@ -88,11 +104,11 @@ test('a result is kept until a Redis that refuses writes takes them again', asyn
     expect(await api.job(id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
 });
 
-test('killed and started again', async () => {
+test.concurrent('killed and started again', async () => {
   const redis = await startRedis();
-  const [api, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
+  const [api, worker] = await Promise.all([startApiHere(redis), startWorker(redis)]);
   const accepted = [
-    await api.start({ kind: 'counter', durationMs: 2000 }),
+    await api.start(holding(4000, 2)),
     await api.submit(TINY),
     await api.submit({ ...TINY, shards: 3 }),
   ];
@@ -107,10 +123,10 @@ test('killed and started again', async () => {
   expect((await api.run({ ...TINY, threads: 2 })).state).toBe('completed');
 });
 
-test('full', async () => {
+test.concurrent('full', async () => {
   const redis = await startRedis();
-  const [api, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
-  const { id } = await api.start({ kind: 'counter', durationMs: 2000 });
+  const [api, worker] = await Promise.all([startApiHere(redis), startWorker(redis)]);
+  const { id } = await api.start(holding(4000, 2));
   await redis.ask('CONFIG', 'SET', 'maxmemory', '1');
   await expectRefusal(api, /out of memory/);
   expect((await api.get('/readyz')).body).toMatchObject({
@@ -122,9 +138,9 @@ test('full', async () => {
   await expectRecovery(api, worker);
 });
 
-test('an accepted job that its queue has lost is sent again', async () => {
+test.concurrent('an accepted job that its queue has lost is sent again', async () => {
   const redis = await startRedis();
-  const api = await startApi(redis);
+  const api = await startApiHere(redis);
   const jobs = await api.submitTogether([TINY, TINY, { ...TINY, shards: 2 }]);
   jobs.push(await api.submit(TINY));
   await redis.ask('DEL', ...(await redis.ask('KEYS', 'counterlab:queue:jobs:*')));
@@ -132,7 +148,7 @@ test('an accepted job that its queue has lost is sent again', async () => {
   for (const { id } of jobs) expect((await api.job(id, 40)).result.total).toBe('1000');
 });
 
-test('SIGTERM ends both roles while Redis is down', async () => {
+test.concurrent('SIGTERM ends both roles while Redis is down', async () => {
   const redis = await startRedis();
   const [api, worker] = await Promise.all([
     startApi(redis),
@@ -143,7 +159,7 @@ test('SIGTERM ends both roles while Redis is down', async () => {
   expect(await Promise.all([api.kill(), worker.kill()])).toEqual([0, 0]);
 });
 
-test('the private Redis is restarted with its data', async () => {
+test.concurrent('the private Redis is restarted with its data', async () => {
   const stack = await startUp();
   const job = await stack.run(TINY);
   const ours = [stack.pid, ...stack.logs().map(({ pid }) => pid)];

@@ -1,15 +1,24 @@
-import { afterEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { redisAddress } from '../../dist/lib/platform/redis/address.js';
 import { unfitnessOf } from '../../dist/lib/platform/redis/fitness.js';
-import { freePort, stopAll } from '../support/processes.js';
+import { freePort } from '../support/processes.js';
 import { createRedis, following, startPair, startRedis, startSentinels } from '../support/redis.js';
-import { LONG, startApi, startWorker, TINY } from '../support/stack.js';
+import {
+  holding,
+  LONG,
+  REAL_TIME,
+  shortenTimeouts,
+  startApi,
+  startApiHere,
+  startWorker,
+  TINY,
+} from '../support/stack.js';
 import { until } from '../support/until.js';
 
-afterEach(stopAll);
+shortenTimeouts();
 
-const startBoth = (url) =>
-  Promise.all([startApi({ url }), startWorker({ url }, { WORKER_PROCESSES: '1' })]);
+const startBoth = (url, env) =>
+  Promise.all([(env ? startApi : startApiHere)({ url }, env), startWorker({ url }, env)]);
 
 const told = (handle, level, cause) =>
   handle.logs().filter((line) => line.level === level && cause.test(line.cause));
@@ -28,7 +37,7 @@ const EVICTING = ['--maxmemory', '64mb', '--maxmemory-policy', 'allkeys-lru'];
 const keysIn = async (redis) => (await redis.ask('INFO', 'keyspace')).match(/^db\d+/gm) ?? [];
 const asUser = (redis) => redis.url.replace('//', '//lab:hunter2@');
 
-test.each([
+test.concurrent.each([
   ['may evict', EVICTING, '', /maxmemory-policy to noeviction/],
   ['lacks the database', ['--databases', 2], '/5', /no such database.*REDIS_URL/],
   [
@@ -47,13 +56,13 @@ test.each([
   ]);
 });
 
-test('a replica is named, and not written to though it would allow it', async () => {
+test.concurrent('a replica is named, and not written to though it would allow it', async () => {
   const replica = await startRedis(...following(await startRedis()), '--replica-read-only', 'no');
   await expectNamed(await startBoth(replica.url), /is a replica/);
   expect(await keysIn(replica)).toEqual([]);
 });
 
-test('a wrong password is named', async () => {
+test.concurrent('a wrong password is named', async () => {
   const redis = await (await createRedis({ password: 'right' })).start();
   await expectNamed(
     await startBoth(redis.url.replace('//', '//:hunter2@')),
@@ -61,13 +70,18 @@ test('a wrong password is named', async () => {
   );
 });
 
-test('a sentinel given as a server, and a name that sentinels do not know, are named', async () => {
-  const { sentinels, places } = await startSentinels((await startPair())[0], { downAfterMs: 5000 });
-  await expectNamed(await startBoth(sentinels[0].url), /is a sentinel.*redis\+sentinel/);
-  await expectNamed(await startBoth(`redis+sentinel://${places}/other`), /do not know the name/);
-});
+test.concurrent(
+  'a sentinel given as a server, and a name that sentinels do not know, are named',
+  async () => {
+    const { sentinels, places } = await startSentinels((await startPair())[0], {
+      downAfterMs: 5000,
+    });
+    await expectNamed(await startBoth(sentinels[0].url), /is a sentinel.*redis\+sentinel/);
+    await expectNamed(await startBoth(`redis+sentinel://${places}/other`), /do not know the name/);
+  },
+);
 
-test.each(['resetchannels', '-@blocking', '-publish'])(
+test.concurrent.each(['resetchannels', '-@blocking', '-publish'])(
   'a user with %s is named, and the rules that it is told are enough',
   async (rule) => {
     const redis = await startRedis();
@@ -82,7 +96,7 @@ test.each(['resetchannels', '-@blocking', '-publish'])(
   },
 );
 
-test.each([
+test.concurrent.each([
   [
     'may evict only locks',
     /volatile-lru.*noeviction/,
@@ -98,28 +112,37 @@ test.each([
   expect(told(api, 40, cause)).toHaveLength(1);
 });
 
-test('a Redis that comes back unfit is refused, and a result waits until it is mended', async () => {
-  const redis = await startRedis();
-  const [api, worker] = await startBoth(redis.url);
-  const { id } = await api.start({ kind: 'counter', threads: 1, durationMs: 1500 });
-  await redis.process.kill('SIGKILL');
-  await redis.start(...EVICTING);
-  await expectNamed([api, worker], /noeviction/);
-  await redis.ask('CONFIG', 'SET', 'maxmemory-policy', 'noeviction');
-  await api.ready();
-  expect(await api.job(id, 40)).toMatchObject({ state: 'completed', attempts: 1 });
-});
+test.concurrent(
+  'a Redis that comes back unfit is refused, and a result waits until it is mended',
+  async () => {
+    const redis = await startRedis();
+    const [api, worker] = await startBoth(redis.url);
+    const { id } = await api.start(holding(4000));
+    await redis.process.kill('SIGKILL');
+    await redis.start(...EVICTING);
+    await expectNamed([api, worker], /noeviction/);
+    await redis.ask('CONFIG', 'SET', 'maxmemory-policy', 'noeviction');
+    await api.ready();
+    expect(await api.job(id, 40)).toMatchObject({ state: 'completed', attempts: 1 });
+  },
+);
 
-test('a Redis that starts to evict is refused, though it closed no connection', async () => {
-  const redis = await startRedis('--maxmemory', '64mb');
-  const both = await startBoth(redis.url);
-  await redis.ask('CONFIG', 'SET', 'maxmemory-policy', 'allkeys-lfu');
-  await expectNamed(both, /allkeys-lfu.*noeviction/);
-});
+test.concurrent(
+  'a Redis that starts to evict is refused, though it closed no connection',
+  async () => {
+    const redis = await startRedis('--maxmemory', '64mb');
+    const both = await startBoth(redis.url, REAL_TIME);
+    await redis.ask('CONFIG', 'SET', 'maxmemory-policy', 'allkeys-lfu');
+    await expectNamed(both, /allkeys-lfu.*noeviction/);
+  },
+);
 
-test('stacks in two databases of one Redis hear nothing of each other', async () => {
+test.concurrent('stacks in two databases of one Redis hear nothing of each other', async () => {
   const redis = await startRedis();
-  const [[one], [two]] = [await startBoth(`${redis.url}/1`), await startBoth(`${redis.url}/2`)];
+  const [[one], [two]] = await Promise.all([
+    startBoth(`${redis.url}/1`, REAL_TIME),
+    startBoth(`${redis.url}/2`),
+  ]);
   await two.cancel((await two.start(LONG)).id);
   const commands = await redis.monitor();
   const { threads } = await one.dump();
@@ -133,7 +156,7 @@ test('stacks in two databases of one Redis hear nothing of each other', async ()
   ).toHaveLength(2);
 });
 
-test('an old Redis is named, and versions are compared as numbers', () => {
+test.concurrent('an old Redis is named, and versions are compared as numbers', () => {
   expect(unfitnessOf({ redis_version: '6.0.16' })).toMatch(/6\.2\.0 or later/);
   expect(['6.2.0', '10.0.1'].map((redis_version) => unfitnessOf({ redis_version }))).toEqual([
     undefined,
@@ -141,7 +164,7 @@ test('an old Redis is named, and versions are compared as numbers', () => {
   ]);
 });
 
-test.each([
+test.concurrent.each([
   ['redis://host', 0],
   ['REDIS://host:1/4/', 4],
   ['rediss://u:p@[::1]:1?db=2', 2],
@@ -150,7 +173,7 @@ test.each([
   ['redis+sentinel://a,[::1]:2/name/5', 5],
 ])('%s means database %i', (url, db) => expect(redisAddress(url).options.db).toBe(db));
 
-test.each([
+test.concurrent.each([
   'redis://:hunter2@host/one',
   'redis://:hunter2@host/-1',
   'redis://:hunter2%@host',

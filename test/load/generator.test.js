@@ -1,5 +1,6 @@
-// Against mock servers whose behaviour is known. Bounds on time are one-sided or wide: a busy
-// machine can make a request late, but never early.
+// Against mock servers whose behaviour is known. A busy machine can make a request late but never
+// early, so a bound on time is one-sided, or allows for the delays that were measured beside it.
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { cleanRateIn } from '../../dist/loadtest/generator/tally/clean-tally.js';
@@ -20,46 +21,53 @@ async function against(handle, scenario) {
 
 const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 
-test('a steady 200 ms server shows 200 ms, and arrivals are evenly spaced', async () => {
+test('a steady 200 ms server shows 200 ms, and no request leaves before its time', async () => {
+  const [delays, startedAt] = [monitorEventLoopDelay({ resolution: 1 }), performance.now()];
+  delays.enable();
   const { overall, arrivals, passed } = await against(after(200), {
-    phases: [{ seconds: 3, rate: 50 }],
+    phases: [{ seconds: 1, rate: 50 }],
   });
-  expect([overall.outcomes.ok, passed]).toEqual([150, true]);
-  expect(Math.abs(overall.latencyMs.p50 - 200)).toBeLessThanOrEqual(15);
-  // Arrivals can bunch only by as much as the generator itself says that it was late.
-  const mostIn100Ms = Math.max(
-    ...arrivals.map((from) => arrivals.filter((at) => at >= from && at < from + 100).length),
-  );
-  expect(mostIn100Ms).toBeLessThanOrEqual(10 + overall.lateMs / 20);
+  delays.disable();
+  expect([overall.outcomes.ok, passed]).toEqual([50, true]);
+  expect(overall.latencyMs.p50).toBeGreaterThan(198);
+  // A request takes four turns of the event loop.
+  expect(overall.latencyMs.p50).toBeLessThan(205 + (4 * delays.max) / 1e6);
+  expect(arrivals.filter((at, index) => at < startedAt + 20 * index)).toEqual([]);
 });
 
-test.each([undefined, 2])('a 2 s stall shows in p99, with connections: %s', async (connections) => {
-  let resumeAt = 0;
-  const stalling = (response, index) => {
-    if (index === 25) resumeAt = performance.now() + 2000;
-    after(Math.max(0, resumeAt - performance.now()))(response);
-  };
-  const report = await against(stalling, {
-    phases: [{ seconds: 3, rate: 50, connections }],
-    thresholds: { p99Ms: 1000 },
-  });
-  expect(report.overall.latencyMs.p95).toBeGreaterThan(1700);
-  expect(report.overall.latencyMs.p99).toBeGreaterThan(1900);
-  expect(report.checks.filter(({ passed }) => !passed)).toMatchObject([{ threshold: 'p99Ms' }]);
-  expect(codesOf(report).includes('out-of-connections')).toBe(connections === 2);
-});
+test.concurrent.each([undefined, 2])(
+  'a 2 s stall shows in p99, with connections: %s',
+  async (connections) => {
+    let resumeAt = 0;
+    const stalling = (response, index) => {
+      if (index === 25) resumeAt = performance.now() + 2000;
+      after(Math.max(0, resumeAt - performance.now()))(response);
+    };
+    const report = await against(stalling, {
+      phases: [{ seconds: 3, rate: 50, connections }],
+      thresholds: { p99Ms: 1000 },
+    });
+    expect(report.overall.latencyMs.p95).toBeGreaterThan(1700);
+    expect(report.overall.latencyMs.p99).toBeGreaterThan(1900);
+    expect(report.checks.filter(({ passed }) => !passed)).toMatchObject([{ threshold: 'p99Ms' }]);
+    expect(codesOf(report).includes('out-of-connections')).toBe(connections === 2);
+  },
+);
 
-test('requests that could not be sent are reported, and time-outs are in the latency', async () => {
-  const { overall, passed } = await against(() => {}, {
-    timeoutSeconds: 1,
-    phases: [{ seconds: 1, rate: 50, connections: 2 }],
-  });
-  expect(overall.outcomes.unsent).toBeGreaterThan(30);
-  expect([overall.outcomes.unsent + overall.outcomes.timeout, passed]).toEqual([50, false]);
-  expect(overall.latencyMs.p50).toBeGreaterThan(990);
-});
+test.concurrent(
+  'requests that could not be sent are reported, and time-outs are in the latency',
+  async () => {
+    const { overall, passed } = await against(() => {}, {
+      timeoutSeconds: 1,
+      phases: [{ seconds: 1, rate: 50, connections: 2 }],
+    });
+    expect(overall.outcomes.unsent).toBeGreaterThan(30);
+    expect([overall.outcomes.unsent + overall.outcomes.timeout, passed]).toEqual([50, false]);
+    expect(overall.latencyMs.p50).toBeGreaterThan(990);
+  },
+);
 
-test('every kind of answer is counted as what it is', async () => {
+test.concurrent('every kind of answer is counted as what it is', async () => {
   const status =
     (code, body = '{}') =>
     (response) =>
@@ -79,8 +87,8 @@ test('every kind of answer is counted as what it is', async () => {
     status(200, GOOD),
   ];
   const { overall } = await against((response, index) => answers[index](response), {
-    timeoutSeconds: 1,
-    phases: [{ seconds: 2.2, rate: 5, connections: 2 }],
+    timeoutSeconds: 3,
+    phases: [{ seconds: 1.1, rate: 10, connections: 11 }],
   });
   expect(overall.outcomes).toEqual({
     error: 1,
@@ -96,24 +104,27 @@ test('every kind of answer is counted as what it is', async () => {
   });
 });
 
-test('a mix follows its weights, and rounds give a verdict', async () => {
-  const limits = [];
-  const slowerOnThreads = async (response, _, request) => {
-    const { threads = 0, strategy } = JSON.parse(await text(request));
-    if (!threads) limits.push(strategy);
-    after(threads * 30)(response);
+test('a mix follows its weights', async () => {
+  const strategies = [];
+  const noting = async (response, _, request) => {
+    strategies.push(JSON.parse(await text(request)).strategy);
+    response.end(GOOD);
   };
-  const mix = [{ weight: 3, spec: { ...SPEC, strategy: 'slots' } }, { spec: SPEC }];
-  const { pairs, findings } = await against(slowerOnThreads, {
-    rounds: 6,
-    phases: [
-      { name: 'slow', seconds: 0.1, connections: 2, jobs: [{ spec: { ...SPEC, threads: 2 } }] },
-      { name: 'quick', against: 'slow', seconds: 0.2, connections: 2, jobs: mix },
-    ],
-  });
-  expect(pairs).toMatchObject([{ a: 'slow', b: 'quick', verdict: 'faster' }]);
-  expect(findings[0]).toContain('quick ahead of slow');
-  expect(Math.abs(limits.filter(Boolean).length / limits.length - 0.75)).toBeLessThan(0.12);
+  const jobs = [{ weight: 3, spec: { ...SPEC, strategy: 'slots' } }, { spec: SPEC }];
+  await against(noting, { jobs, phases: [{ seconds: 0.2, rate: 1000, connections: 8 }] });
+  expect(strategies).toHaveLength(200);
+  // The seed fixes the draws, and this is 2.5 standard deviations.
+  expect(Math.abs(strategies.filter(Boolean).length - 150)).toBeLessThan(15);
+});
+
+test('rounds in which one phase is always quicker give a verdict', () => {
+  const scenario = { phases: [{ name: 'slow' }, { name: 'quick', against: 'slow' }] };
+  const [pair] = pairsOf(scenario, [
+    [30, 31, 29, 30, 32, 30],
+    [90, 88, 91, 93, 90, 89],
+  ]);
+  expect(pair).toMatchObject({ a: 'slow', b: 'quick', verdict: 'faster' });
+  expect(pairFinding(pair)).toContain('quick ahead of slow');
 });
 
 test('phases whose rounds disagree are inconclusive, and a step in them is warned of', () => {
@@ -164,12 +175,37 @@ test("the verdict on cores is from the jobs' clean rates, whatever clients saw",
   expect(findings[1]).toContain('b was faster than a, with 3.00× the rate');
 });
 
+test("a phase's clean rate is the sum of its cores'", async () => {
+  const job = JSON.parse(GOOD);
+  const threads = [30, 70].map((rate, cpu) => ({
+    cpu,
+    ops: 1,
+    startMs: 0,
+    endMs: 10,
+    opsPerSecond: 1,
+    cleanOpsPerSecond: rate,
+  }));
+  Object.assign(job.result, {
+    elapsedMs: 10,
+    cleanShare: 1,
+    cleanOpsPerSecond: 100,
+    threads,
+    host: { name: 'east' },
+  });
+  const { phases } = await against((response) => response.end(JSON.stringify(job)), {
+    phases: [{ seconds: 0.1, rate: 50 }],
+  });
+  const rates = [phases[0], ...phases[0].cores].map((one) => Math.round(one.cleanOpsPerSecond));
+  expect(rates).toEqual([100, 30, 70]);
+});
+
 test('a closed loop whose generator stood still says so', async () => {
   const stalling = (response, index) => {
-    if (index === 30) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 800);
+    if (index === 0)
+      setTimeout(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 800), 250);
     after(10)(response);
   };
-  const report = await against(stalling, { phases: [{ seconds: 2, connections: 1 }] });
+  const report = await against(stalling, { phases: [{ seconds: 1.5, connections: 1 }] });
   expect(codesOf(report)).toContain('generator-stalled');
 });
 

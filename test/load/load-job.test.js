@@ -3,11 +3,22 @@ import { LoadReportSchema } from '../../dist/lib/jobs/load/report.js';
 import { after, startMock } from '../support/mock-service.js';
 import { signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { ENDLESS, startApi, startUp, startWorker, TINY } from '../support/stack.js';
+import {
+  EVERY_CORE,
+  shortenTimeouts,
+  startApiHere,
+  startStack,
+  startUp,
+  startWorker,
+  TINY,
+  TWO_PROCESSES,
+} from '../support/stack.js';
 import { until } from '../support/until.js';
 
+shortenTimeouts();
+
 let api;
-beforeAll(async () => (api = await startUp()));
+beforeAll(async () => (api = await startUp(TWO_PROCESSES)));
 
 const loadOf = (phase, more, spec = TINY) => ({
   kind: 'load',
@@ -29,8 +40,10 @@ async function underWay(on, spec) {
 
 /** A whole test goes by with no request but its own. */
 async function expectNoMoreRequests(on) {
-  const { id, result } = await on.run(loadOf(BRIEF));
-  expect((await jobsOf(on)).findIndex((job) => job.id === id)).toBe(result.overall.requests);
+  const { startedAt } = (await on.run(loadOf(BRIEF))).result;
+  const requests = await jobsOf(on, '&kind=load-request');
+  const sentFrom = Date.parse(startedAt) - 5;
+  expect(requests.filter(({ createdAt }) => Date.parse(createdAt) >= sentFrom)).toHaveLength(10);
 }
 
 test('a shipped scenario runs by name, and its report is the result', async () => {
@@ -61,9 +74,9 @@ test('shards run in several processes from one start, and send what one would', 
 });
 
 test('it takes no core, no place at a worker and no place in the queue', async () => {
-  const tight = await startUp({ MAX_QUEUE_DEPTH: '1', WORKER_PROCESSES: '1' });
-  const everyCore = { ...ENDLESS, durationMs: 10 };
-  const tests = [1, 2, 3].map(() =>
+  const tight = await startStack({ MAX_QUEUE_DEPTH: '1' });
+  const everyCore = { kind: 'counter', threads: EVERY_CORE, durationMs: 10 };
+  const tests = [1, 2].map(() =>
     loadOf({ seconds: 0.5, connections: 1 }, { shards: 3 }, everyCore),
   );
   const ended = await Promise.all(tests.map(tight.run));
@@ -73,9 +86,7 @@ test('it takes no core, no place at a worker and no place in the queue', async (
   const spans = ended
     .map(({ result: { startedAt, overall } }) => [Date.parse(startedAt), overall.seconds * 1000])
     .sort(([a], [b]) => a - b);
-  for (const at of [1, 2])
-    expect(spans[at][0]).toBeGreaterThan(spans[at - 1][0] + spans[at - 1][1]);
-  await tight.kill();
+  expect(spans[1][0]).toBeGreaterThan(spans[0][0] + spans[0][1]);
 });
 
 test.each([
@@ -144,7 +155,7 @@ test.each([undefined, 2])('a killed generator fails the test, with shards: %s', 
 
 test('a worker that stops fails its test, and hands back one that had not begun', async () => {
   const redis = await startRedis();
-  const [own, worker] = await Promise.all([startApi(redis), startWorker(redis)]);
+  const [own, worker] = await Promise.all([startApiHere(redis), startWorker(redis)]);
   const running = await underWay(own, loadOf(LONG));
   const waiting = await own.submit(loadOf(BRIEF, { shards: 2 }));
   expect(await worker.kill()).toBe(0);
@@ -152,12 +163,11 @@ test('a worker that stops fails its test, and hands back one that had not begun'
     code: 'generator-lost',
     message: expect.stringContaining('was stopped with its worker'),
   });
-  const next = await startWorker(redis);
+  await startWorker(redis);
   expect(await own.job(waiting.id, 40)).toMatchObject({ attempts: 1, result: { passed: true } });
   await until('the notes to be cleared', async () => {
     return (await redis.ask('keys', 'counterlab:meetings:*')).length === 0;
   });
-  await Promise.all([next.kill(), own.kill()]);
 });
 
 test("it aims only at the service's own API, whatever the request says", async () => {
@@ -170,21 +180,20 @@ test("it aims only at the service's own API, whatever the request says", async (
   expect((await api.job(body.id, 40)).result.url).toBe(api.url);
   expect(stranger.arrivals).toEqual([]);
 
-  const misled = await startUp({ LOAD_TARGET_URL: stranger.url });
+  const misled = await startStack({ LOAD_TARGET_URL: stranger.url });
   expect((await misled.run(loadOf(BRIEF))).error).toMatchObject({
     code: 'api-unreachable',
     message: expect.stringContaining("is not this service's own API"),
   });
   expect(stranger.arrivals).toHaveLength(1);
-  await misled.kill();
 });
 
 test('a worker needs the token, which Redis never holds', async () => {
   const [redis, API_TOKEN] = [await startRedis(), 'open-sesame'];
-  const [own, ...workers] = await Promise.all([
-    startApi(redis, { API_TOKEN }),
-    startWorker(redis, { WORKER_HOST: 'with', WORKER_PROCESSES: '1', API_TOKEN }),
-    startWorker(redis, { WORKER_HOST: 'without', WORKER_PROCESSES: '1' }),
+  const [own] = await Promise.all([
+    startApiHere(redis, { API_TOKEN }),
+    startWorker(redis, { WORKER_HOST: 'with', API_TOKEN }),
+    startWorker(redis, { WORKER_HOST: 'without' }),
   ]);
   expect((await own.run(loadOf(BRIEF, { host: 'without' }))).error.message).toContain('API_TOKEN');
   const { id, result } = await own.run(loadOf(BRIEF, { host: 'with', shards: 2 }));
@@ -196,16 +205,14 @@ test('a worker needs the token, which Redis never holds', async () => {
   expect(JSON.stringify(await redis.ask('hgetall', `counterlab:job:${id}`))).not.toContain(
     API_TOKEN,
   );
-  await Promise.all([own, ...workers].map((one) => one.kill()));
 });
 
 test("a report outlasts the jobs that crowd the history, up to the history's limit", async () => {
-  const own = await startUp({ JOB_KEEP_COUNT: '2' });
+  const own = await startStack({ JOB_KEEP_COUNT: '2' });
   const ids = [];
   while (ids.length < 3) ids.unshift((await own.run(loadOf(BRIEF))).id);
   const later = await Promise.all([1, 2, 3].map(() => own.run(TINY)));
   await until('a sweep', async () => (await jobsOf(own)).length === 4);
   expect((await jobsOf(own, '&kind=load')).map(({ id }) => id)).toEqual(ids.slice(0, 2));
   expect(later.map(({ id }) => id)).toContain((await jobsOf(own))[0].id);
-  await own.kill();
 });

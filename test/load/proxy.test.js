@@ -16,8 +16,8 @@ import { startUp } from '../support/stack.js';
 
 beforeAll(() => findProgram('nginx'), 900_000);
 
-const CLOSED = { phases: [{ seconds: 1, connections: 4 }] };
-const OPEN = { phases: [{ seconds: 1, rate: 60, connections: 30 }] };
+const CLOSED = { phases: [{ seconds: 0.4, connections: 4 }] };
+const OPEN = { phases: [{ seconds: 0.5, rate: 120, connections: 30 }] };
 
 const inPieces = (response) =>
   response.write(GOOD.slice(0, 9), () => setTimeout(() => response.end(GOOD.slice(9)), 2));
@@ -40,7 +40,7 @@ test.each([
     if (scenario === CLOSED) expect(overall.held).toBe(0);
     requests += overall.requests;
   }
-  expect(requests).toBeGreaterThan(70);
+  expect(requests).toBeGreaterThanOrEqual(64);
   expect(mock.arrivals).toHaveLength(requests);
 });
 
@@ -57,7 +57,7 @@ test('reloads of nginx cost no request, and none is run twice', async () => {
     after(5)(response);
   });
   nginx = await startNginx(mock.url);
-  const { overall } = await loadOn(nginx.url, { phases: [{ seconds: 4, connections: 8 }] });
+  const { overall } = await loadOn(nginx.url, { phases: [{ seconds: 2, connections: 8 }] });
   expect([overall.outcomes.ok, mock.arrivals.length]).toEqual([overall.requests, overall.requests]);
 });
 

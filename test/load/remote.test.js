@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { launchBrowser } from '../support/browser.js';
 import { counterlab } from '../support/cli.js';
 import { startCollector } from '../support/collector.js';
+import { counterlabHere } from '../support/in-process.js';
 import { freePort, scratchFolder } from '../support/processes.js';
 import { startCommand, startUp, TINY } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -88,7 +89,7 @@ test.each([
   [['load', 'smoke', '--remote', '--shards', '0'], '--shards must be a whole number from 1 to 16'],
   [['run', '{kind: load, scenario: smoke}'], 'kind load needs a service'],
 ])('%j is refused', async (args, message) => {
-  expect(await counterlab(args)).toMatchObject({
+  expect(await counterlabHere(args)).toMatchObject({
     code: 2,
     stderr: expect.stringContaining(message),
   });

@@ -1,7 +1,9 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { SHIPPED } from '../../dist/loadtest/library.js';
+import { ServiceClient } from '../../dist/lib/jobs/client.js';
+import { scenarioFrom, SHIPPED } from '../../dist/loadtest/library.js';
+import { runScenario } from '../../dist/loadtest/run-scenario.js';
 import { parseScenario } from '../../dist/loadtest/scenario.js';
 import { counterlab, ROOT } from '../support/cli.js';
 import { scratchFolder } from '../support/processes.js';
@@ -49,21 +51,14 @@ test('every scenario file is listed', () => {
 });
 
 test.each(SHIPPED)('%s runs against the real service with no wrong total', async (name) => {
-  const scale = name === 'soak' ? '0.002' : '0.05';
-  const { overall, phases } = JSON.parse(
-    (
-      await counterlab([
-        'load',
-        name,
-        '--url',
-        stack.url,
-        '--time-scale',
-        scale,
-        '--json',
-        '--no-report',
-      ])
-    ).stdout,
-  );
+  const scenario = scenarioFrom(name, name === 'soak' ? 0.002 : 0.05);
+  const once = {
+    ...scenario,
+    rounds: 1,
+    phases: scenario.phases.map((one) => ({ ...one, against: undefined })),
+  };
+  const { signal } = new AbortController();
+  const { overall, phases } = await runScenario(once, new ServiceClient(stack.url), { signal });
   expect(overall.outcomes).toMatchObject({
     inexact: 0,
     failed: 0,
@@ -74,9 +69,6 @@ test.each(SHIPPED)('%s runs against the real service with no wrong total', async
   });
   expect(phases[0].outcomes.ok).toBeGreaterThan(0);
   expect(phases[0].cores[0].opsPerSecond).toBeGreaterThan(0);
-  if (name !== 'false-sharing') return;
-  const byCore = phases[0].cores.reduce((sum, core) => sum + core.cleanOpsPerSecond, 0);
-  expect(byCore / phases[0].cleanOpsPerSecond).toBeCloseTo(1);
 });
 
 test('a broken threshold exits with 1, from a file saved on Windows', async () => {

@@ -68,56 +68,73 @@ test('a moment has the percentiles of all its requests, and needs every generato
   expect([moment.okPerSecond, Math.round(moment.p99Ms), others]).toEqual([1000, 10, []]);
 });
 
-test('a few slow answers at one generator stay a few in the report', async () => {
-  const quick = await startMock(after(0));
-  const patchy = await startMock((response, index) => after(index < 4 ? 900 : 0)(response));
+test.concurrent('a few slow answers at one generator stay a few in the report', async () => {
+  // They are answered 900 ms after the last of the others, and so are slower on any machine.
+  const held = [];
+  let answered = 0;
+  const answer = (response) => {
+    after(0)(response);
+    if (++answered === 97) held.forEach(after(900));
+  };
+  const quick = await startMock(answer);
+  const patchy = await startMock((response, index) =>
+    index < 4 ? held.push(response) : answer(response),
+  );
   const { overall, slowest } = await inShards([quick.url, patchy.url], {
     phases: [{ seconds: 1, rate: 101 }],
   });
   expect([quick.arrivals.length, patchy.arrivals.length, overall.outcomes.ok]).toEqual([
     51, 50, 101,
   ]);
-  // The second one's own p95 is 900 ms, so the mean of the two would be 450.
-  expect(overall.latencyMs.p95).toBeLessThan(400);
-  expect(overall.latencyMs.p99).toBeGreaterThan(899);
-  expect(slowest.filter(({ latencyMs }) => latencyMs > 899)).toHaveLength(4);
+  // The second one's own p95 is a slow answer's, so the mean of the two would be over half of that.
+  expect(overall.latencyMs.p95).toBeLessThan(slowest[3].latencyMs / 2);
+  expect(overall.latencyMs.p99).toBeGreaterThan(1700);
 });
 
-test('generators take the arrivals in turns', async () => {
+test.concurrent('generators take the arrivals in turns', async () => {
   const mocks = [await startMock(after(0)), await startMock(after(0))];
-  const urls = mocks.map(({ url }) => url);
-  await inShards(urls, { phases: [{ seconds: 2, rate: 2 }] });
-  const order = mocks.flatMap(({ arrivals }, shard) => arrivals.map((at) => ({ at, shard })));
-  order.sort((a, b) => a.at - b.at);
-  expect(order.map(({ shard }) => shard)).toEqual([0, 1, 0, 1]);
-  expect(order[1].at - order[0].at).toBeGreaterThan(100);
+  const startedAt = performance.now();
+  await inShards(
+    mocks.map(({ url }) => url),
+    { phases: [{ seconds: 2, rate: 2 }] },
+  );
+  const planned = [
+    [0, 1000],
+    [500, 1500],
+  ];
+  expect(mocks.map(({ arrivals }) => arrivals)).toEqual(
+    planned.map((own) => own.map((ms) => expect.toSatisfy((at) => at >= startedAt + ms))),
+  );
 });
 
-test.each([3, 1])('%d clients are shared out, and no two phases overlap', async (connections) => {
-  const [open, seen] = [[], { most: 0, mixed: 0 }];
-  const { url } = await startMock(async (response, index, request) => {
-    const { threads } = JSON.parse(await text(request));
-    if (open.some((other) => other !== threads)) seen.mixed++;
-    seen.most = Math.max(seen.most, open.push(threads));
-    setTimeout(
-      () => after(0)(response, open.splice(open.indexOf(threads), 1)),
-      threads === 1 ? 5 : 60 + (index % 3) * 15,
-    );
-  });
-  const phase = (name, threads, against) => ({
-    ...{ name, against, seconds: 0.2, connections },
-    jobs: [{ spec: { ...SPEC, threads } }],
-  });
-  const { pairs, parts } = await inShards([url, url], {
-    rounds: 8,
-    phases: [phase('slow', 2), phase('quick', 1, 'slow')],
-  });
-  expect(seen).toEqual({ most: connections, mixed: 0 });
-  expect(pairs).toMatchObject([{ b: 'quick', verdict: 'faster' }]);
-  const [slow, quick] = parts[0].exhibits;
-  expect(slow.equalJobs).toBe(quick.equalJobs);
-  expect(slow.ms).toBeGreaterThan(quick.ms);
-});
+test.concurrent.each([3, 1])(
+  '%d clients are shared out, and no two phases overlap',
+  async (connections) => {
+    const [open, seen] = [[], { most: 0, mixed: 0 }];
+    const { url } = await startMock(async (response, index, request) => {
+      const { threads } = JSON.parse(await text(request));
+      if (open.some((other) => other !== threads)) seen.mixed++;
+      seen.most = Math.max(seen.most, open.push(threads));
+      setTimeout(
+        () => after(0)(response, open.splice(open.indexOf(threads), 1)),
+        threads === 1 ? 5 : 400 + (index % 3) * 15,
+      );
+    });
+    const phase = (name, threads, against) => ({
+      ...{ name, against, seconds: 0.1, connections },
+      jobs: [{ spec: { ...SPEC, threads } }],
+    });
+    const { pairs, parts } = await inShards([url, url], {
+      rounds: 6,
+      phases: [phase('slow', 2), phase('quick', 1, 'slow')],
+    });
+    expect(seen).toEqual({ most: connections, mixed: 0 });
+    expect(pairs).toMatchObject([{ a: 'slow', b: 'quick' }]);
+    const [slow, quick] = parts[0].exhibits;
+    expect(slow.equalJobs).toBe(quick.equalJobs);
+    expect([slow.phase, slow.ms > 399]).toEqual(['slow', true]);
+  },
+);
 
 test('a ramp stops for all when one generator sees it fail', async () => {
   const good = await startMock(after(0));

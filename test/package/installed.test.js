@@ -8,6 +8,8 @@ import { cleanEnv, ROOT } from '../support/cli.js';
 import { scratchFolder, startProcess } from '../support/processes.js';
 import { serving } from '../support/stack.js';
 
+// npm may need it to reach its registry.
+const { NODE_EXTRA_CA_CERTS } = process.env;
 const project = scratchFolder();
 const COMMAND = path.join(project, 'node_modules/.bin/counterlab');
 const TSC = [
@@ -19,7 +21,8 @@ const TSC = [
   'nodenext',
 ];
 const run = async (command, args, cwd = project) =>
-  (await promisify(execFile)(command, args, { cwd, env: cleanEnv() })).stdout;
+  (await promisify(execFile)(command, args, { cwd, env: cleanEnv({ NODE_EXTRA_CA_CERTS }) }))
+    .stdout;
 
 function runSource(name, source, command = [process.execPath]) {
   writeFileSync(path.join(project, name), source);
@@ -113,6 +116,9 @@ test('the light package installs alone, and has the same exports and their types
   };
   const exported = await exportsOf('counterlab-lib', light);
   expect(exported).toMatch(/ThreadCounter.*\nRegistry.*\n.*parseDump/);
+  const manual = readFileSync(path.join(ROOT, 'docs/thread-dumps.md'), 'utf8');
+  const stacks = exported.trim().split('\n').at(-1).split(',');
+  expect(stacks.filter((name) => !manual.includes(`\`${name}`))).toEqual([]);
   expect(exported).toBe(await exportsOf('counterlab', project));
 
   writeFileSync(

@@ -4,9 +4,14 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { requestReader } from '../../dist/loadtest/requests.js';
-import { counterlab, ROOT } from '../support/cli.js';
+import { ROOT } from '../support/cli.js';
+import { counterlabHere } from '../support/in-process.js';
 
-const PAGES = ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)]
+const PAGES = [
+  'README.md',
+  'CHANGELOG.md',
+  ...readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`),
+]
   .filter((name) => name.endsWith('.md'))
   .map((name) => path.join(ROOT, name));
 const textOf = (file) => readFileSync(file, 'utf8');
@@ -45,7 +50,7 @@ test("every flag after a command is in that command's help", async () => {
     foundIn(page, /counterlab (run|advise|diff|load|stacks|up) ([^`\n|]*)/g),
   );
   for (const command of new Set(uses.map(([name]) => name))) {
-    const { stdout } = await counterlab([command, '--help']);
+    const { stdout } = await counterlabHere([command, '--help']);
     const flags = uses.flatMap(
       ([name, rest]) => (name === command && rest.match(/--[a-z-]+/g)) || [],
     );

@@ -10,23 +10,32 @@ import { toCsv } from '../../dist/lib/jobs/output/csv.js';
 import { formatCost } from '../../dist/lib/jobs/output/format.js';
 import { candidatesOf, NEED_NAMES } from '../../dist/lib/jobs/spec/needs.js';
 import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
-import { cleanEnv, counterlab, ROOT } from '../support/cli.js';
+import { cleanEnv, counterlab, HURRIED, ROOT } from '../support/cli.js';
 import { countingIn, ourKeysIn } from '../support/counting.js';
 import { codesOf } from '../support/engine.js';
+import { counterlabHere } from '../support/in-process.js';
 import { familyOf, isAlive, scratchFolder, signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { startCommand } from '../support/stack.js';
+import { IN_FULL, startCommand } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let redis;
 beforeAll(async () => void (redis = await startRedis()));
 
 const resultOf = async (args, env) =>
-  ResultSchema.parse(JSON.parse((await counterlab(['run', ...args, '--json'], { env })).stdout));
+  ResultSchema.parse(
+    JSON.parse(
+      (await counterlab(['run', ...args, '--json'], { env: { ...HURRIED, ...env } })).stdout,
+    ),
+  );
 
 test('the ladder starts a Redis of its own, tells each rung in every format, and leaves nothing', async () => {
   const TMPDIR = scratchFolder();
-  const result = await resultOf(['ladder', '--rounds', '8'], { TMPDIR });
+  const result = await resultOf(['ladder', '--rounds', '6', '--duration-ms', '5'], {
+    ...IN_FULL,
+    TMPDIR,
+    REDIS_URL: '/nowhere.sock',
+  });
   const { ladder, variants } = result;
   expect(result.redis).toMatchObject({
     from: 'private',
@@ -62,7 +71,7 @@ test('the ladder starts a Redis of its own, tells each rung in every format, and
     ).toBeLessThan(1.1);
 });
 
-test("it counts in COUNTER_REDIS_URL before REDIS_URL, and says when that is the service's", async () => {
+test("it counts in COUNTER_REDIS_URL and never in REDIS_URL alone, and says when that is the service's", async () => {
   const spec = [
     '{kind: redis, strategy: pipeline}',
     '--clients',
@@ -75,24 +84,25 @@ test("it counts in COUNTER_REDIS_URL before REDIS_URL, and says when that is the
   const own = await resultOf(spec, { COUNTER_REDIS_URL: redis.url, REDIS_URL: '/nowhere.sock' });
   expect(own).toMatchObject({ total: '30', redis: { from: 'COUNTER_REDIS_URL' } });
   expect(codesOf(own)).not.toContain('shared-redis');
-  expect(codesOf(await resultOf(spec, { REDIS_URL: redis.url }))).toContain('shared-redis');
+  const commands = await redis.monitor();
+  expect((await resultOf(spec, { REDIS_URL: redis.url })).redis.from).toBe('private');
+  expect(commands).toEqual([]);
+  const both = { REDIS_URL: redis.url, COUNTER_REDIS_URL: redis.url };
+  expect(codesOf(await resultOf(spec, both))).toContain('shared-redis');
 });
 
 test('diff warns of another Redis, and of other clients', async () => {
   const folder = scratchFolder();
-  const saved = async (name, clients, env) => {
-    const result = await resultOf(['{kind: redis, ops: 50}', '--clients', clients], env);
-    writeFileSync(path.join(folder, name), JSON.stringify(result));
-    return path.join(folder, name);
-  };
-  const [old, other] = [
-    await saved('a.json', '2'),
-    await saved('b.json', '3', { COUNTER_REDIS_URL: redis.url }),
-  ];
-  const { stdout } = await counterlab(['diff', old, other]);
+  const result = await resultOf(['{kind: redis, ops: 50}'], { COUNTER_REDIS_URL: redis.url });
+  const [old, other] = [{ clients: 2, transport: 'socket' }, {}].map((change, at) => {
+    const file = path.join(folder, `${at}.json`);
+    writeFileSync(file, JSON.stringify({ ...result, redis: { ...result.redis, ...change } }));
+    return file;
+  });
+  const { stdout } = await counterlabHere(['diff', old, other]);
   expect(stdout).toMatch(/redis-differs:[^!]*transport\s+was\s+socket\s+and\s+is\s+loopback/);
   expect(stdout).toContain('specs-differ');
-  expect((await counterlab(['diff', old, old])).stdout).not.toContain('differ');
+  expect((await counterlabHere(['diff', old, old])).stdout).not.toContain('differ');
 });
 
 test('Ctrl-C removes the keys before it exits', async () => {
@@ -117,7 +127,7 @@ async function startIpc(durationMs) {
 test('the process that owns an ipc count goes with its parent, and takes its socket', async () => {
   const { command, TMPDIR, owner } = await startIpc(100_000);
   await command.kill('SIGKILL');
-  await until('the owner to go', () => !isAlive(owner), 5000);
+  await until('the owner to go', () => !isAlive(owner));
   expect(readdirSync(TMPDIR)).toEqual([]);
 });
 
@@ -159,11 +169,13 @@ test.each([
     '--threads',
     '3',
     '--rounds',
-    '8',
+    '6',
     '--json',
     ...flags,
   ];
-  const { choice, reason, code, result } = JSON.parse((await counterlab(args)).stdout);
+  const { choice, reason, code, result } = JSON.parse(
+    (await counterlab(args, { env: HURRIED })).stdout,
+  );
   expect(result.variants.map(({ name, spec }) => [name, spec.clients])).toEqual(
     names.map((name) => [name, 3]),
   );
@@ -173,7 +185,7 @@ test.each([
 });
 
 test('advice names the flag that it cannot use', async () => {
-  const refusal = async (...flags) => (await counterlab(['advise', ...flags])).stderr;
+  const refusal = async (...flags) => (await counterlabHere(['advise', ...flags])).stderr;
   expect(await refusal('--across', 'planets')).toMatch(
     /--across must be one of threads, processes, hosts/,
   );

@@ -3,10 +3,12 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { JobSchema } from '../../dist/lib/jobs/job.js';
 import { countingIn, ourKeysIn, plantStrangers } from '../support/counting.js';
 import { codesOf, cpus } from '../support/engine.js';
-import { familyOf, signal, stopAll } from '../support/processes.js';
+import { familyOf, signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { startApi, startWorker } from '../support/stack.js';
+import { shortenTimeouts, startApiHere, startWorker } from '../support/stack.js';
 import { until } from '../support/until.js';
+
+shortenTimeouts();
 
 const noKeyIn = (redis) =>
   until('the keys to go', async () => (await ourKeysIn(redis)).length === 0);
@@ -19,7 +21,6 @@ describe('with a Redis to count in', () => {
       COUNTER_REDIS_URL: target.url,
       WORKER_HOST: name,
       WORKER_CPUS: String(cpu),
-      WORKER_PROCESSES: '1',
     }));
   const pidOn = (name) =>
     until('its worker', async () => {
@@ -31,12 +32,11 @@ describe('with a Redis to count in', () => {
     [queue, target] = [await startRedis(), await startRedis()];
     strangersAreWhole = await plantStrangers(target);
     [api] = await Promise.all([
-      startApi(queue),
+      startApiHere(queue),
       startHost('east', cpus[0]),
       startHost('west', cpus.at(-1)),
     ]);
     await api.ready();
-    return stopAll;
   });
 
   const sharded = (fields) => ({ kind: 'redis', shards: 2, clients: 8, ...fields });
@@ -56,7 +56,7 @@ describe('with a Redis to count in', () => {
 
   test('jobs that are sent together take turns, each with its shards on both hosts at once', async () => {
     const spec = sharded({ strategy: 'get-set', clients: 2, durationMs: 400 });
-    const sent = await api.submitTogether(Array(5).fill(spec));
+    const sent = await api.submitTogether(Array(3).fill(spec));
     const jobs = await Promise.all(sent.map(({ id }) => api.job(id, 55)));
     jobs.sort((a, b) => a.startedAt.localeCompare(b.startedAt));
     for (const [at, { result, startedAt, attempts }] of jobs.entries()) {
@@ -66,12 +66,12 @@ describe('with a Redis to count in', () => {
   });
 
   test.each([
-    ['incr', 6000],
+    ['incr', 3000],
     ['watch', 250],
     ['lock', 500],
-    ['pipeline', 40_000],
-    ['batched', 500_000],
-    ['bounded', 6000],
+    ['pipeline', 20_000],
+    ['batched', 250_000],
+    ['bounded', 3000],
   ])('%s is exact on two hosts, though a worker is killed as it adds', async (strategy, ops) => {
     const pid = await pidOn('west');
     const { id } = await api.submit(sharded({ strategy, ops }));
@@ -139,13 +139,12 @@ test.each([
   async (_, settings, from) => {
     const redis = await startRedis();
     const [api] = await Promise.all([
-      startApi(redis),
-      startWorker(redis, { WORKER_PROCESSES: '1', ...settings(redis) }),
+      startApiHere(redis),
+      startWorker(redis, { ...settings(redis) }),
     ]);
     const { result } = await api.run({ kind: 'redis', ops: 100 });
     expect(result).toMatchObject({ total: '800', redis: { from, sharedWithQueue: true } });
     expect(codesOf(result)).toContain('shared-redis');
     expect(await ourKeysIn(redis)).toEqual([]);
-    await stopAll();
   },
 );

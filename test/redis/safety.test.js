@@ -1,5 +1,5 @@
 // A job on somebody's Redis: what it touches, what it leaves, and how it fails.
-import { afterEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { strategyNames } from '../../dist/lib/jobs/spec/strategies.js';
 import { readSettings } from '../../dist/lib/platform/settings.js';
@@ -10,13 +10,13 @@ import {
   placedOn,
   plantStrangers,
 } from '../support/counting.js';
+import '../support/hurry.js';
 import { useEngine } from '../support/engine.js';
-import { freePort, freeze, stopAll } from '../support/processes.js';
+import { freePort, freeze } from '../support/processes.js';
 import { createRedis, startRedis } from '../support/redis.js';
 import { until } from '../support/until.js';
 
 const { engine, run: runAnywhere } = useEngine();
-afterEach(stopAll);
 
 const run = (redis, fields, more) =>
   runAnywhere({ kind: 'redis', ...fields }, { ...placedOn(redis), ...more });
@@ -68,7 +68,7 @@ test.each([
   ['is added to by another', (redis, key) => redis.ask('INCR', key), 'inexact', /exact answer/],
 ])('a job fails, and leaves nothing, if its key %s', async (_, meddle, code, message) => {
   const redis = await startRedis();
-  const job = failureOf(run(redis, { durationMs: 2000 }));
+  const job = failureOf(run(redis, { durationMs: 1500 }));
   await meddle(redis, await measuringIn(redis, engine));
   expect(await job).toMatchObject({ code, message: expect.stringMatching(message) });
   expect(await ourKeysIn(redis)).toEqual([]);
@@ -115,7 +115,7 @@ test('a Redis with too few connections to spare says so', async () => {
     code: 'redis-refused',
     message: expect.stringMatching(/maxclients|max number of clients/),
   });
-  await until('the keys to go', async () => (await ourKeysIn(redis)).length === 0, 5000);
+  await until('the keys to go', async () => (await ourKeysIn(redis)).length === 0);
 });
 
 test('a Redis that falls silent fails the job, and its keys still expire', async () => {

@@ -7,6 +7,7 @@ import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { readsIn } from '../../dist/lib/jobs/spec/shape.js';
 import { strategiesThat, strategyNames } from '../../dist/lib/jobs/spec/strategies.js';
 import { describeTotal } from '../../dist/lib/jobs/output/wording.js';
+import '../support/hurry.js';
 import { measuringIn, placedOn } from '../support/counting.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 import { startRedis } from '../support/redis.js';
@@ -98,7 +99,7 @@ test('a holder whose lock has expired neither writes nor releases the next holde
     return seen;
   };
   const added = lock.add(client);
-  await until('a retry', () => client.retries > 1, 5000);
+  await until('a retry', () => client.retries > 1);
   expect(await other.mget('count', 'count:lock')).toEqual(['7', 'the next holder']);
   await other.del('count:lock');
   await added;
@@ -140,10 +141,10 @@ test('each client is a connection, which ends with the job', async () => {
   );
   await measuringIn(redis, engine);
   // One more sets the key and reads it.
-  await until('every client', async () => (await connections()) === 21, 5000);
+  await until('every client', async () => (await connections()) === 21);
   stop.abort();
   await job;
-  await until('the hang-up', async () => (await connections()) === 0, 5000);
+  await until('the hang-up', async () => (await connections()) === 0);
 });
 
 test('a comparison gives Redis and shared memory the same treatment', async () => {
@@ -153,12 +154,12 @@ test('a comparison gives Redis and shared memory the same treatment', async () =
     { kind: 'counter', strategy: 'atomic' },
   ];
   const result = await runAnywhere(
-    { kind: 'compare', base: { kind: 'redis' }, variants, rounds: 8 },
+    { kind: 'compare', base: { kind: 'redis', durationMs: 10 }, variants, rounds: 6 },
     placedOn(redis),
   );
   const [watch, batched, atomic] = result.variants;
   for (const { samples, latency } of result.variants) {
-    expect(samples).toHaveLength(8);
+    expect(samples).toHaveLength(6);
     expect(latency.samples).toBeGreaterThan(0);
   }
   expect(result.pairs).toHaveLength(3);

@@ -1,8 +1,12 @@
 import { once } from 'node:events';
-import { request } from 'node:http';
+import { readFileSync } from 'node:fs';
+import { createServer, request } from 'node:http';
+import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { isLoopback } from '../../dist/services/api/http/access.js';
-import { counterlab } from '../support/cli.js';
+import { parse } from 'yaml';
+import { listen } from '../../dist/lib/platform/listen.js';
+import { readSettings } from '../../dist/lib/platform/settings.js';
+import { counterlab, ROOT } from '../support/cli.js';
 import { startRedis } from '../support/redis.js';
 import { httpTo, startApi, startWorker, TINY } from '../support/stack.js';
 
@@ -14,7 +18,7 @@ beforeAll(async () => {
   [open, locked] = await Promise.all([
     startApi(redis, { ALLOWED_HOSTS: 'lab.example' }),
     startApi(redis, { API_TOKEN: TOKEN }),
-    startWorker(redis, { WORKER_PROCESSES: '1' }),
+    startWorker(redis),
   ]);
 });
 
@@ -98,14 +102,37 @@ test.each(['/', '/v1/presets', '/v1/jobs/<script>'])(
   },
 );
 
-test('the default is loopback, and only that goes without a warning', () => {
+test('the default is loopback', () => {
   expect(open.logs().find(({ msg }) => msg === 'API ready').address).toBe('127.0.0.1');
-  expect(open.stderr).not.toContain('WARNING');
-  expect(['127.0.0.2', '::1', '0.0.0.0', '::', '10.127.0.1'].map(isLoopback)).toEqual([
-    true,
-    true,
-    false,
-    false,
-    false,
-  ]);
+});
+
+test.each(['up', 'api'])('`%s` refuses to listen beyond loopback with no token', async (role) => {
+  const env = { HOST: '0.0.0.0', PORT: '0', REDIS_URL: '/nonexistent' };
+  expect(await counterlab([role], { env })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/beyond loopback.*API_TOKEN, or ALLOW_NO_TOKEN=1/),
+  });
+});
+
+test.each([
+  [{ HOST: 'localhost' }, true],
+  [{ HOST: '0', ALLOW_NO_TOKEN: '0' }, false],
+  [{ HOST: '0.0.0.0', ALLOW_NO_TOKEN: '1' }, true],
+  [{ HOST: '0.0.0.0', API_TOKEN: TOKEN }, true],
+])('with %j, it listens: %s', async (env, listens) => {
+  const server = createServer();
+  await listen(server, readSettings({ ...env, PORT: '0' })).catch(() => {});
+  expect(server.listening).toBe(listens);
+  server.close();
+});
+
+test('Compose builds afresh, and goes without a token only behind loopback ports', () => {
+  const text = readFileSync(path.join(ROOT, 'docker-compose.yml'), 'utf8');
+  const { services } = parse(text, { merge: true });
+  expect(services.api).toMatchObject({
+    pull_policy: 'build',
+    environment: { ALLOW_NO_TOKEN: '1' },
+  });
+  for (const port of Object.values(services).flatMap(({ ports = [] }) => ports))
+    expect(port).toMatch(/^127\.0\.0\.1:/);
 });

@@ -3,15 +3,26 @@ import { parseDump } from '../../dist/lib/stacks/index.js';
 import { counterlab } from '../support/cli.js';
 import { freeze, signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { ENDLESS, LONG, startApi, startWorker, TINY } from '../support/stack.js';
+import {
+  ENDLESS,
+  holding,
+  LONG,
+  shortenTimeouts,
+  SPINNING,
+  startApi,
+  startWorker,
+  TINY,
+} from '../support/stack.js';
 import { until } from '../support/until.js';
+
+shortenTimeouts();
 
 const SECRET = 'not-for-dumps-4711';
 let redis, one, other, hosts;
 
 beforeAll(async () => {
   redis = await startRedis();
-  const env = { WORKER_PROCESSES: '1', WORKER_CPUS: '0', SOME_SECRET: SECRET };
+  const env = { WORKER_CPUS: '0', SOME_SECRET: SECRET };
   [one, other, ...hosts] = await Promise.all([
     startApi(redis),
     startApi(redis),
@@ -31,7 +42,7 @@ test('a sum to 10^10 in 8 shards over two hosts is exact', async () => {
   const { result } = await one.run({
     kind: 'sum',
     limit: '10000000000',
-    runtime: 'wasm',
+    strategy: 'simd',
     threads: 1,
     shards: 8,
   });
@@ -62,26 +73,28 @@ test('a job goes to a named host, and a comparison to every host', async () => {
   const { result } = await other.run({
     preset: 'false-sharing',
     rounds: 6,
-    durationMs: 5,
+    durationMs: 2,
     host: '*',
   });
   expect(result.hosts.map(({ host }) => host.name)).toEqual(['east', 'west: 2']);
   expect(result.findings[0]).toMatch(/^false-shared: .* on .*, .* on /);
 });
 
-test('hosts that share a core say so in the list and in results', async () => {
+test('hosts that share a core say so in the list, and take turns on it', async () => {
   expect(await one.workers()).toMatchObject([
     { host: 'east', cores: [0], sharesCores: true },
     { sharesCores: true },
   ]);
-  const { result } = await one.run({ ...TINY, host: 'east' });
-  expect(result.warnings.find(({ code }) => code === 'shared-cores').message).toMatch(
-    /west: 2.*WORKER_CPUS/,
-  );
+  const specs = ['east', 'west: 2', 'east', 'west: 2'].map((host) => ({ ...holding(300), host }));
+  const times = (await Promise.all(specs.map(one.run)))
+    .map(({ result: { startedAt, elapsedMs } }) => [startedAt, startedAt + elapsedMs])
+    .sort(([a], [b]) => a - b);
+  // Each process has its own reading of the wall clock, good to about a millisecond.
+  for (const at of [1, 2, 3]) expect(times[at][0]).toBeGreaterThan(times[at - 1][1] - 5);
 });
 
 test('a dump covers every process, finds running threads in their kernel, and holds no secret', async () => {
-  const { id } = await one.start(LONG);
+  const { id } = await one.start(SPINNING);
   const text = await until('the warm-up to end', async () => {
     const { body } = await other.get('/v1/debug/threads');
     return body.match(/counter\/atomic\.ts/g)?.length === 2 && body;

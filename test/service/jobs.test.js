@@ -2,11 +2,11 @@ import { beforeAll, expect, test } from 'vitest';
 import { JobSchema, ProblemSchema, WorkerSchema } from '../../dist/lib/jobs/job.js';
 import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
 import { LESSONS } from '../../dist/lib/jobs/spec/schemas.js';
-import { ENDLESS, startUp, TINY } from '../support/stack.js';
+import { ENDLESS, startUp, TINY, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let api;
-beforeAll(async () => (api = await startUp()));
+beforeAll(async () => (api = await startUp(TWO_PROCESSES)));
 
 test('a body sent as curl -d sends it is run, and can be read again', async () => {
   const form = { 'content-type': 'application/x-www-form-urlencoded' };
@@ -36,13 +36,12 @@ test.each(['utf8', 'utf16le'])(
   },
 );
 
-test.each([
-  '{"kind":"sum", /* to 100 */ "limit":"0.101k",}',
-  'Kind: Sum # caf\xe9\nlimit: 101',
-  '{"kind":"sum","limit":5,"limit":101}',
-])('the body %j is read as a file is, but that a repeated key may stand', async (body) => {
-  expect((await api.run(Buffer.from(body, 'latin1'))).result.total).toBe('5050');
-});
+test.each(['{"kind":"sum", /* to 100 */ "limit":"0.101k",}', 'Kind: Sum # caf\xe9\nlimit: 101'])(
+  'the body %j is read as a file is',
+  async (body) => {
+    expect((await api.run(Buffer.from(body, 'latin1'))).result.total).toBe('5050');
+  },
+);
 
 test('a number past 2^53 keeps every digit', async () => {
   const body = '{"kind":"counter","threads":1,"ops":1,"start":9007199254740993}';
@@ -58,6 +57,7 @@ test.each(
   [
     ['{"kind":"counter","thraeds":2}', '', 400, /^thraeds is not a known field/],
     ['{"kind":"counter","threads":1e9}', '', 400, /^threads must be a whole number from 1 to 64/],
+    ['{"kind":"sum","limit":5,"limit":101}', '', 400, /^body gives "limit" twice/],
     ['{"kind":', '', 400, /^body is not valid JSON/],
     ['', '', 400, /^body is empty/],
     ['['.repeat(30_000) + ']'.repeat(30_000), '', 400, /^body is nested more than 32 deep/],
@@ -158,8 +158,13 @@ test('pages list each job once, newest first, while new ones arrive', async () =
 });
 
 test('a comparison shows progress, and a preset takes changes', async () => {
-  const { id } = await api.submit({ preset: 'false-sharing', runtime: 'wasm', rounds: 30 });
-  expect((await until('progress', async () => (await api.job(id)).progress)).total).toBe(30);
+  const { id } = await api.submit({
+    preset: 'false-sharing',
+    runtime: 'wasm',
+    rounds: 8,
+    durationMs: 5,
+  });
+  expect((await until('progress', async () => (await api.job(id)).progress)).total).toBe(8);
   expect(
     (await api.job(id, 50)).result.variants.map(({ name, spec }) => `${name} ${spec.runtime}`),
   ).toEqual(['false-shared wasm', 'padded wasm']);

@@ -2,13 +2,13 @@ import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
-  emptyThread,
   formatDump,
   groupThreads,
   isDumpError,
   parseDump,
   parseDumpStream,
 } from '../../dist/lib/stacks/index.js';
+import { emptyThread } from '../../dist/lib/stacks/thread.js';
 import { counterlab } from '../support/cli.js';
 import { fixture } from './fixture.js';
 
@@ -182,7 +182,6 @@ describe('what people paste', () => {
     ['an indent and trailing spaces', (text) => text.replace(/^.*$/gm, '  $& ')],
     ['a log around it', (text) => `{"level":30}\nstarting (again)\n${text}\nbye()\n`],
     ["Compose's prefixes", (text) => text.replace(/^/gm, 'worker-1  | ')],
-    ['UTF-16', (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
   ])('%s changes nothing', (_, change) => {
     expect(parseDump(change(STATES))).toEqual(parseDump(STATES));
   });

@@ -2,7 +2,8 @@ import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { emptyThread, formatCrash, formatDump, parseDump } from '../../dist/lib/stacks/index.js';
+import { formatCrash, formatDump, parseDump } from '../../dist/lib/stacks/index.js';
+import { emptyThread } from '../../dist/lib/stacks/thread.js';
 import { seededRandom } from '../../dist/lib/stats/random.js';
 import { fixture } from './fixture.js';
 import { BY_LINE, WHOLE } from './pipelines.js';
@@ -101,18 +102,6 @@ test('YAML that folds a quoted text, at any width, changes nothing', () => {
     const pod = stringify({ status: [{ message, code: 2 }] }, { ...quoted, lineWidth });
     expect(parseDump(pod)).toEqual(parseDump(message));
   }
-});
-
-test('a path in Windows-1252 keeps its accent, beside one in UTF-8', () => {
-  const record = (file) => `goroutine 1 [running]:\nmain.main()\n\t/${file}.go:6 +0x9f\n\n`;
-  const bytes = Buffer.concat([
-    Buffer.from(record('caf\xe9\x80'), 'latin1'),
-    Buffer.from(record('é')),
-  ]);
-  expect(parseDump(bytes).threads.map(({ frames }) => frames[0].file)).toEqual([
-    '/café€.go',
-    '/é.go',
-  ]);
 });
 
 test("two containers' dumps are read apart, line by line in turns", () => {

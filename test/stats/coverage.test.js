@@ -61,7 +61,10 @@ describe.each(Object.entries(MACHINES))('on a machine with %s', (_, machine) => 
   test('9 of 10 intervals hold the truth, at no more than twice the width that needs', () => {
     const [a, b] = [runsOn(scatter(0.02), 1), runsOn(machine, 2)];
     const ratios = many(RUNS, () => pairedRatio(a(1), b(3)));
-    const misses = ratios.map(({ ratio }) => Math.abs(Math.log(ratio / 3))).sort((x, y) => x - y);
+    // What that needs comes from the machine alone: how far the middle of its rounds strays.
+    const alone = runsOn(machine, 20);
+    const middleOf = (rates) => rates.toSorted((x, y) => x - y)[ROUNDS / 2];
+    const misses = many(RUNS, () => Math.abs(Math.log(middleOf(alone(1))))).sort((x, y) => x - y);
     expect(shareOf(ratios, ({ low, high }) => low <= 3 && 3 <= high)).toBeGreaterThanOrEqual(0.9);
     expect(widthOf(ratios)).toBeLessThan(2 * misses[RUNS * 0.9]);
   });

@@ -1,13 +1,10 @@
 // Each file was saved by a Redis that a build of that version was using. Never change one.
 import { copyFileSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterEach, expect, test } from 'vitest';
-import { stopAll } from '../support/processes.js';
+import { expect, test } from 'vitest';
 import { createRedis } from '../support/redis.js';
-import { startApi, startWorker } from '../support/stack.js';
+import { startApiHere, startWorker } from '../support/stack.js';
 import { until } from '../support/until.js';
-
-afterEach(stopAll);
 
 test.each([1, 2])(
   'the jobs, queues and schedule of version %i open whole and run',
@@ -26,7 +23,7 @@ test.each([1, 2])(
     expect(waiting).not.toContain(0);
 
     const [api] = await Promise.all([
-      startApi(redis, { JOB_KEEP_SECONDS: '1000000000' }),
+      startApiHere(redis, { JOB_KEEP_SECONDS: '1000000000' }),
       startWorker(redis, { WORKER_HOST: 'east' }),
     ]);
     for (const job of ended) expect(await api.job(job.id)).toEqual(job);
@@ -41,5 +38,4 @@ test.each([1, 2])(
       (await api.get('/v1/jobs')).body.jobs.filter((job) => job.schedule && job.result);
     await until('new scheduled jobs', async () => (await scheduled()).length >= 2);
   },
-  90_000,
 );

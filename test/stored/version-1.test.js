@@ -4,9 +4,10 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
 import { htmlReport } from '../../dist/loadtest/report/html.js';
-import { counterlab } from '../support/cli.js';
+import { counterlabHere } from '../support/in-process.js';
 import { startRedis } from '../support/redis.js';
-import { startApi, startWorker } from '../support/stack.js';
+import { SAVED } from '../support/saved.js';
+import { startApiHere, startWorker } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 const fixture = (name) => path.join(import.meta.dirname, 'fixtures', name);
@@ -16,7 +17,7 @@ test('jobs in Redis open whole, queued ones run, and a schedule goes on', async 
   const redis = await startRedis();
   for (const command of keys) await redis.ask(...command);
   const [api] = await Promise.all([
-    startApi(redis, { JOB_KEEP_SECONDS: '1000000000' }),
+    startApiHere(redis, { JOB_KEEP_SECONDS: '1000000000' }),
     startWorker(redis),
   ]);
   for (const job of ended) expect(await api.job(job.id)).toMatchObject(job);
@@ -30,7 +31,7 @@ test('jobs in Redis open whole, queued ones run, and a schedule goes on', async 
 });
 
 test('a saved result can be compared', async () => {
-  const { code, stdout } = await counterlab([
+  const { code, stdout } = await counterlabHere([
     'diff',
     fixture('result-1.json'),
     fixture('result-1.json'),
@@ -44,3 +45,10 @@ test.each(['load-1.json', 'load-job-1.json'])('the load report %s opens whole', 
   expect(ResultSchema.parse(saved)).toEqual(saved);
   expect(htmlReport(saved)).toContain(saved.findings[0].slice(0, 20));
 });
+
+test.each(Object.keys(SAVED))(
+  'the result %s, as saved with records of version 2, opens whole',
+  (name) => {
+    expect(ResultSchema.parse(SAVED[name].result)).toEqual(SAVED[name].result);
+  },
+);

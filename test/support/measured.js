@@ -8,12 +8,15 @@ import { nameAtLevel, variantGroupsOf } from '../../dist/lib/jobs/spec/work-swee
  * What findings are given, for made-up rates: `rateOf(variant, index)`. In `noisy` variants the
  * rate drifts by a factor of four, and `spoilt` ones have no usable round.
  */
-export function measuredAt(
-  request,
+export const measuredAt = (request, rateOf, machine) =>
+  measuredAs(parseSpec(request), rateOf, machine);
+
+/** The same, for a spec that has been checked. */
+export function measuredAs(
+  parsed,
   rateOf,
   { cores = 2, warnings = [], noisy = [], spoilt = [] } = {},
 ) {
-  const parsed = parseSpec(request);
   const variants = variantGroupsOf(parsed)
     .flat()
     .map(({ name, ...spec }, index) => {
@@ -21,7 +24,7 @@ export function measuredAt(
       const wobble = (round) =>
         noisy.includes(name) ? 2 ** (round < 20 ? 1 : -1) : 1 + ((round * (index + 3)) % 7) / 1000;
       const samples = Array.from({ length: 40 }, (_, round) => median * wobble(round));
-      const strategy = STRATEGIES[spec.kind][spec.strategy];
+      const strategy = STRATEGIES[spec.kind][spec.strategy] ?? { private: true };
       const isUnplaced = strategy.private || strategy.asks || spec.cells > 1;
       return {
         name,
@@ -43,14 +46,14 @@ export function measuredAt(
   const names = gaps?.flatMap((gap) =>
     workSweep.map((ns) => gap.map((name) => nameAtLevel(name, ns))),
   );
-  const pairs = comparePairs(variants, 0.05, names);
+  const pairs = comparePairs(variants, parsed.minDifference, names);
   return {
     variants,
     pairs,
     warnings,
     workSweep,
     gaps,
-    minDifference: 0.05,
+    minDifference: parsed.minDifference,
     host: { cores, cacheLineBytes: 64 },
   };
 }

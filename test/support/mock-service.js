@@ -1,10 +1,10 @@
 // A stand-in for the API whose behaviour is known, for testing the load generator.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { onTestFinished } from 'vitest';
 import { ServiceClient } from '../../dist/lib/jobs/client.js';
 import { runScenario } from '../../dist/loadtest/run-scenario.js';
 import { parseScenario } from '../../dist/loadtest/scenario.js';
+import { atEnd } from './owner.js';
 
 export const SPEC = { kind: 'sum', limit: 101 };
 
@@ -27,7 +27,7 @@ export async function startMock(handle) {
     handle(response, arrivals.push(performance.now()) - 1, request),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
+  atEnd(() => server.close().closeAllConnections());
   return { url: `http://127.0.0.1:${server.address().port}`, arrivals, server };
 }
 

@@ -1,32 +1,18 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { afterAll } from 'vitest';
 import { cleanEnv } from './cli.js';
-import { until } from './until.js';
-
-const started = new Set();
-const folders = [];
-
-/** Ends what this test file has started, by id. Children follow their parents. */
-export async function stopAll() {
-  const pids = [...started].flatMap((one) => (one.isRunning() ? familyOf(one.pid) : []));
-  started.clear();
-  for (const pid of pids) signal(pid, 'SIGKILL');
-  await until('the processes to go', () => !pids.some(isAlive));
-}
-
-afterAll(async () => {
-  await stopAll();
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
-});
+import { atEnd } from './owner.js';
 
 export function scratchFolder() {
-  folders.push(mkdtempSync(path.join(tmpdir(), 'counterlab-test-')));
-  return folders.at(-1);
+  const folder = mkdtempSync(path.join(tmpdir(), 'counterlab-test-'));
+  // A process that is being ended at the same time may still write to it.
+  atEnd(() => rm(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
 }
 
 export function signal(pid, name) {
@@ -54,7 +40,7 @@ function livingProcesses() {
     .map(([pid, parent]) => ({ pid: Number(pid), parent: Number(parent) }));
 }
 
-export const isAlive = (pid) => livingProcesses().some((one) => one.pid === pid);
+export const isAlive = (...pids) => livingProcesses().some(({ pid }) => pids.includes(pid));
 
 export function familyOf(pid, all = livingProcesses()) {
   return [
@@ -63,7 +49,7 @@ export function familyOf(pid, all = livingProcesses()) {
   ];
 }
 
-/** Starts a program that runs until it is stopped. */
+/** Starts a program that runs until it is stopped, or its test ends. */
 export function startProcess(command, args, { env, ...options } = {}) {
   const child = spawn(command, args, {
     env: cleanEnv(env),
@@ -90,7 +76,10 @@ export function startProcess(command, args, { env, ...options } = {}) {
   };
   for (const name of ['stdout', 'stderr'])
     child[name].setEncoding('utf8').on('data', (text) => (handle[name] += text));
-  started.add(handle);
+  atEnd(() => {
+    if (handle.isRunning()) for (const pid of familyOf(handle.pid)) signal(pid, 'SIGKILL');
+    return handle.exited;
+  });
   return handle;
 }
 

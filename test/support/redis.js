@@ -4,15 +4,17 @@ import { connect, createServer } from 'node:net';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
-import { onTestFinished } from 'vitest';
 import { findRedis } from '../../dist/cli/local/redis-binary.js';
+import { atEnd } from './owner.js';
 import { freePort, freeze, scratchFolder, startProcess } from './processes.js';
 import { until } from './until.js';
+
+let binary;
 
 /** A real Redis on loopback that a test can stop, kill and start again with its data. */
 export async function createRedis({ password } = {}) {
   const [folder, port] = [scratchFolder(), await freePort()];
-  const { command, env } = await findRedis(folder);
+  const { command, env } = await (binary ??= findRedis(folder));
   const open = () =>
     new Redis(port, '127.0.0.1', { lazyConnect: true, retryStrategy: null, password }).on(
       'error',
@@ -35,7 +37,7 @@ export async function createRedis({ password } = {}) {
     async monitor() {
       const [commands, monitor] = [[], await open().monitor()];
       monitor.on('error', () => {}).on('monitor', (_, words) => commands.push(words));
-      onTestFinished(() => monitor.disconnect());
+      atEnd(() => monitor.disconnect());
       return commands;
     },
     async pause(ms) {
@@ -91,7 +93,7 @@ export async function startName(target) {
     client.pipe(far).pipe(client);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
+  atEnd(() => void server.close());
   return Object.assign(name, { url: `redis://127.0.0.1:${server.address().port}` });
 }
 

@@ -1,18 +1,33 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { usableCores } from '../../dist/lib/engine/machine/cores.js';
-import { MAIN } from './cli.js';
+import { HURRIED, MAIN } from './cli.js';
+import { atEnd } from './owner.js';
 import { scratchFolder, startProcess } from './processes.js';
+import { startRedis } from './redis.js';
 import { until } from './until.js';
 
 export const TINY = { kind: 'counter', threads: 1, ops: 1000 };
-/** Holds every core until it is cancelled. */
-export const ENDLESS = {
-  kind: 'counter',
-  threads: Math.min(64, usableCores().length),
-  durationMs: 100_000,
-};
-export const LONG = { kind: 'counter', durationMs: 100_000 };
+/** Holds that many cores for that long. It sleeps, and so takes no time from other tests. */
+export const holding = (durationMs, threads = 1) => ({
+  ...{ kind: 'state', strategy: 'mutex', readers: threads, writers: 1, pauseMs: 100 },
+  ...{ threads, durationMs },
+});
+export const EVERY_CORE = Math.min(64, usableCores().length);
+/** These go on until they are cancelled. */
+export const ENDLESS = holding(100_000, EVERY_CORE);
+export const LONG = holding(100_000, 2);
+export const SPINNING = { kind: 'counter', durationMs: 100_000 };
+
+export const TWO_PROCESSES = { WORKER_PROCESSES: '2' };
+export const REAL_TIME = { TIMEOUT_SCALE: '1' };
+
+export const IN_FULL = { NODE_OPTIONS: '' };
+
+const defaults = { WORKER_PROCESSES: '1', ...HURRIED };
+
+/** The services of this file notice faults in half the time, unless they are given `REAL_TIME`. */
+export const shortenTimeouts = () => void (defaults.TIMEOUT_SCALE = '0.5');
 
 /** Sends `[spec, headers]` requests in one write, so that they arrive in one turn of the event loop. */
 async function postTogether(url, requests) {
@@ -73,12 +88,9 @@ export function httpTo(url, headers = {}) {
     /** Resolves, once its threads are at work, with the job and the process that has it. */
     async start(spec) {
       const job = await api.submit(spec);
-      const thread = await until('the job to run', async () =>
+      await until('the job to run', async () => (await api.job(job.id)).state === 'running');
+      const thread = await until('its threads', async () =>
         (await api.dump()).threads.find(({ labels }) => labels.job === job.id),
-      );
-      await until(
-        'the job to say that it runs',
-        async () => (await api.job(job.id)).state === 'running',
       );
       return { ...job, pid: Number(thread.labels.pid) };
     },
@@ -87,7 +99,7 @@ export function httpTo(url, headers = {}) {
 }
 
 export const startCommand = (args, env, options) =>
-  startProcess(process.execPath, [MAIN, ...args], { env, ...options });
+  startProcess(process.execPath, [MAIN, ...args], { env: { ...defaults, ...env }, ...options });
 
 export async function serving(handle, token) {
   const found = await until(
@@ -105,9 +117,43 @@ export const startUp = (env = {}, data = scratchFolder(), options = {}) =>
 export const startApi = (redis, env = {}) =>
   serving(startCommand(['api'], { PORT: '0', REDIS_URL: redis.url, ...env }), env.API_TOKEN);
 
+/** The same in this process, which saves starting one. It cannot be killed, and has its file's time-outs. */
+export async function startApiHere(redis, env = {}) {
+  process.env.TIMEOUT_SCALE = defaults.TIMEOUT_SCALE ?? '1';
+  const [{ pino }, { readSettings }, { startServices }, { createApp }, { serverFor }] =
+    await Promise.all([
+      import('pino'),
+      import('../../dist/lib/platform/settings.js'),
+      import('../../dist/services/api/services.js'),
+      import('../../dist/services/api/http/app.js'),
+      import('../../dist/services/api/http/server.js'),
+    ]);
+  const handle = { stderr: '', logs: () => handle.stderr.split('\n').slice(0, -1).map(JSON.parse) };
+  const settings = readSettings({ PORT: '0', REDIS_URL: redis.url, ...env });
+  const services = await startServices(
+    settings,
+    pino({}, { write: (line) => (handle.stderr += line) }),
+  );
+  const server = serverFor(createApp(services)).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  settings.port = server.address().port;
+  atEnd(() => {
+    services.stop().catch(() => {});
+    server.close().closeAllConnections();
+  });
+  const headers = env.API_TOKEN && { authorization: `Bearer ${env.API_TOKEN}` };
+  return Object.assign(handle, httpTo(`http://127.0.0.1:${settings.port}`, headers));
+}
+
+/** An API in this process and a worker host, on a Redis of their own. */
+export async function startStack(env) {
+  const redis = await startRedis();
+  return (await Promise.all([startApiHere(redis, env), startWorker(redis, env)]))[0];
+}
+
 export async function startWorker(redis, env = {}) {
   const handle = startCommand(['worker'], { REDIS_URL: redis.url, ...env });
-  const count = Number(env.WORKER_PROCESSES ?? 2);
+  const count = Number({ ...defaults, ...env }.WORKER_PROCESSES);
   await until(
     'the workers',
     () => handle.logs().filter(({ msg }) => msg === 'worker ready').length >= count,

@@ -11,8 +11,7 @@ const PROGRAM = `
     const open = ([name, value]) => [name, value?.kind ? (sync[value.kind] ?? metrics[value.kind]).from(value) : value];
     const shared = Object.fromEntries(Object.entries(handles).map(open));
     if (start) sync.Barrier.from(start).wait();
-    const id = require('node:worker_threads').threadId;
-    if (sleeps) sync.watchWaits({ id, blocked: () => Atomics.add(sleeps, 0, 1), resumed() {} });
+    if (sleeps) sync.watchWaits({ blocked: () => Atomics.add(sleeps, 0, 1), resumed() {} });
     parentPort.postMessage(await eval(source)(shared, thread, sync));
   });`;
 

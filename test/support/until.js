@@ -1,15 +1,17 @@
 import { setTimeout as delay } from 'node:timers/promises';
 
 /** Resolves with the first truthy value of `probe`. A probe that throws has not got there yet. */
-export async function until(what, probe, timeoutMs = 30_000) {
+export async function until(what, probe, timeoutMs = 60_000) {
   let lastError;
-  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await delay(25)) {
+  // A long wait asks less often, since a probe can cost more than what it waits for.
+  for (let waitedMs = 0, from = Date.now(); waitedMs < timeoutMs; waitedMs = Date.now() - from) {
     try {
       const value = await probe();
       if (value) return value;
     } catch (error) {
       lastError = error;
     }
+    await delay(Math.min(10 + waitedMs / 20, 200));
   }
   throw new Error(`gave up waiting for ${what}`, { cause: lastError });
 }

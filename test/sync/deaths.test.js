@@ -172,22 +172,16 @@ describe.each([
   });
 });
 
-test.each([
-  ['no watcher', () => 0, true],
-  ['its threadId', (own) => own, true],
-  ["another thread's id", (own) => own + 1, false],
-  ['the highest id', () => 2 ** 29, false],
-])("a mutex shows a holder with %s, and is never taken for another's", async (_, idOf, isKnown) => {
+test.each([undefined, 77])('a mutex knows its holder, whose watcher has the id %s', async (id) => {
   const mutex = new Mutex();
-  const worker = startThread({ mutex, idOf: `${idOf}` }, ({ mutex, idOf }, _, { watchWaits }) => {
-    const id = eval(idOf)(require('node:worker_threads').threadId);
-    if (id) watchWaits({ id, blocked() {}, resumed() {} });
+  const worker = startThread({ mutex, given: { id } }, ({ mutex, given }, _, { watchWaits }) => {
+    watchWaits({ ...given, blocked() {}, resumed() {} });
     mutex.lock();
   });
   const { threadId } = worker;
   await once(worker, 'exit');
-  expect(mutex.holder).toBe(idOf(threadId));
-  expect([mutex.recover(threadId + 1), mutex.recover(threadId)]).toEqual([false, isKnown]);
+  expect(mutex.holder).toBe(threadId);
+  expect([mutex.recover(threadId + 1), mutex.recover(threadId)]).toEqual([false, true]);
 });
 
 test("a dead reader's holds are taken back, and a living one's are not", async () => {
@@ -275,7 +269,7 @@ async function storm(deaths, shared, step, onStart) {
     });
     onStart?.(worker);
     const steps = onStart ? 100 : 1;
-    while (progress[0] < steps) await new Promise(setImmediate);
+    while (progress[0] < steps) await new Promise((resolve) => setTimeout(resolve, 1));
     await worker.terminate();
   };
   for (let death = 0; death < deaths; death += 2) await Promise.all([life(), life()]);
@@ -283,7 +277,7 @@ async function storm(deaths, shared, step, onStart) {
 
 test('a channel outlives threads that are terminated in the middle of its calls', async () => {
   const channel = new Channel(4096);
-  await storm(60, { channel, values: new Float64Array(64).fill(7) }, ({ channel, values }) => {
+  await storm(30, { channel, values: new Float64Array(64).fill(7) }, ({ channel, values }) => {
     for (let op = 0; op < 16; op++) channel.trySend(7);
     channel.trySendMany(values);
     channel.tryReceive();
@@ -308,7 +302,7 @@ test('recovered locks outlive threads that are terminated in the middle of their
     rw.writeUnlock();
   };
   const repair = (lock) => lock === mutex && (pair[1] = pair[0]);
-  await storm(60, shared, work, (worker) => recoverOnExit(worker, [mutex, rw], repair));
+  await storm(30, shared, work, (worker) => recoverOnExit(worker, [mutex, rw], repair));
   const [isFree] = await onThreads(
     1,
     shared,

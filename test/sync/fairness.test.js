@@ -1,22 +1,16 @@
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Mutex, RWLock, TimeoutError } from '../../dist/lib/sync/index.js';
 import { sharedWords, startThread } from '../support/threads.js';
 import { until } from '../support/until.js';
 
-const [SECTIONS, IS_OVER] = [0, 1];
-const TURNS = 30;
+const [CLOCK, HAS_BEEN_IN, GO] = [0, 1, 2];
 
-/** It spins inside and relocks at once, so a waiter that merely tries will find the lock taken. */
-function hog({ lock, words, take, leave }) {
-  for (lock[take](); !Atomics.load(words, 1); Atomics.add(words, 0, 1)) {
-    for (const end = performance.now() + 0.5; performance.now() < end;);
-    lock[leave]();
-    lock[take]();
-  }
-  lock[leave]();
+/** Time passes only as it is read, so a thread that is kept off its core loses no turn by that. */
+function useLogicalClock(words) {
+  process.hrtime = () => [1, Atomics.add(words, 0, 1) * 250_000];
 }
+const clock = `(${useLogicalClock})`;
 
-// Waits are counted in the hog's sections, which a slow machine slows down too.
 test.each([
   [Mutex, 'lock', 'unlock', 'lock', 'unlock'],
   [Mutex, 'lock', 'unlock', 'lockAsync', 'unlock'],
@@ -24,57 +18,61 @@ test.each([
   [RWLock, 'writeLock', 'writeUnlock', 'writeLockAsync', 'writeUnlock'],
   [RWLock, 'readLock', 'readUnlock', 'writeLock', 'writeUnlock'],
 ])(
-  '%o: a thread in a loop of %s and %s does not starve %s',
+  '%o: a thread in a loop of %s and %s gives way to a %s that has waited',
   async (Lock, take, leave, ask, end) => {
-    const [lock, words, waits] = [new Lock(), sharedWords(2), []];
-    const hogging = startThread({ lock, words, take, leave }, hog).result;
-    try {
-      for (let turn = 0, seen = 0; turn < TURNS; turn++) {
-        await until('the hog', () => Atomics.load(words, SECTIONS) > seen + 1);
-        const askedAt = Atomics.load(words, SECTIONS);
-        await lock[ask](20_000);
-        seen = Atomics.load(words, SECTIONS);
-        waits.push(seen - askedAt);
-        lock[end]();
-      }
-    } finally {
-      Atomics.store(words, IS_OVER, 1);
-    }
-    await hogging;
-    expect(waits.sort((a, b) => a - b)[(TURNS * 2) / 3]).toBeLessThan(12);
+    const [lock, words] = [new Lock(), sharedWords(3)];
+    const shared = { lock, words, clock, take, leave, ask, end };
+    const hog = startThread(shared, ({ lock, words, clock, take, leave }, _, { watchWaits }) => {
+      eval(clock)(words);
+      // Warm, so that its second take comes sooner than any waiter could wake.
+      for (let turn = 0; turn < 1000; turn++) (lock[take](), lock[leave]());
+      let hasSlept = false;
+      watchWaits({ blocked: () => (hasSlept = true), resumed() {} });
+      lock[take]();
+      Atomics.store(words, 2, 1);
+      Atomics.wait(words, 2, 1);
+      lock[leave]();
+      lock[take]();
+      const gaveWay = hasSlept || Atomics.load(words, 1) === 1;
+      lock[leave]();
+      return gaveWay;
+    });
+    await until('the hog', () => Atomics.load(words, GO) === 1);
+    const askedAt = Atomics.load(words, CLOCK);
+    const waiter = startThread(shared, async ({ lock, words, clock, ask, end }) => {
+      eval(clock)(words);
+      await lock[ask]();
+      Atomics.store(words, 1, 1);
+      lock[end]();
+    });
+    await until('a long wait', () => Atomics.load(words, CLOCK) > askedAt + 40);
+    Atomics.store(words, GO, 2);
+    Atomics.notify(words, GO);
+    expect(await hog.result).toBe(true);
+    await waiter.result;
+    expect(words[HAS_BEEN_IN]).toBe(1);
   },
 );
 
 test.each([
-  [Mutex, 'lock', 'unlock', 'lockAsync', 'unlock', 25],
-  [RWLock, 'readLock', 'readUnlock', 'writeLockAsync', 'writeUnlock', 100],
+  [Mutex, 'lock', 'unlock', 'lockAsync'],
+  [RWLock, 'readLock', 'readUnlock', 'writeLockAsync'],
 ])(
-  '%o: an async waiter is not starved though its event loop is too busy for every turn',
-  async (Lock, take, leave, ask, end, sliceMs) => {
-    const [lock, words, waits] = [new Lock(), sharedWords(2), []];
-    const hogging = startThread({ lock, words, take, leave }, hog).result;
-    for (let turn = 0, seen = 0; turn < 7; turn++) {
-      await until('the hog', () => Atomics.load(words, SECTIONS) > seen + 1);
-      const controller = new AbortController();
-      let [slices, isOver] = [0, false];
-      const visit = lock[ask]({ signal: controller.signal })
-        .then(
-          () => lock[end](),
-          () => undefined,
-        )
-        .finally(() => (isOver = true));
-      for (; !isOver && slices < 10; slices++) {
-        for (const sliceEnd = performance.now() + sliceMs; performance.now() < sliceEnd;);
-        await new Promise(setImmediate);
-      }
-      controller.abort();
-      await visit;
-      seen = Atomics.load(words, SECTIONS);
-      waits.push(slices);
-    }
-    Atomics.store(words, IS_OVER, 1);
-    await hogging;
-    expect(waits.sort((a, b) => a - b)[4]).toBeLessThan(5);
+  '%o: an async waiter whose event loop was too busy for its turn blocks for the next',
+  async (Lock, take, leave, ask) => {
+    const [lock, sleeps] = [new Lock(), vi.spyOn(Atomics, 'waitAsync')];
+    onTestFinished(() => vi.restoreAllMocks());
+    lock[take]();
+    const visit = lock[ask](30_000);
+    await until('it to have waited', () => sleeps.mock.calls.length > 3);
+    // The lock is left and taken again while the event loop stands still.
+    Atomics.wait(sharedWords(1), 0, 0, 100);
+    lock[leave]();
+    lock[take]();
+    // From here it is free only while the waiter blocks.
+    const blocks = vi.spyOn(Atomics, 'wait').mockImplementationOnce(() => (lock[leave](), 'ok'));
+    await visit;
+    expect(blocks).toHaveBeenCalled();
   },
 );
 

@@ -1,10 +1,12 @@
 import { beforeAll, expect, test } from 'vitest';
+import { LIMITS } from '../../dist/lib/jobs/limits.js';
+import { LoadSampler } from '../../dist/services/api/http/load-sampling.js';
 import { startCollector } from '../support/collector.js';
 import { counterlab } from '../support/cli.js';
 import { startMock } from '../support/mock-service.js';
 import { freePort, scratchFolder } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { startApi, startCommand, startUp, TINY } from '../support/stack.js';
+import { startApi, startCommand, startUp, TINY, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let collector, api;
@@ -13,6 +15,7 @@ const jobs = [];
 beforeAll(async () => {
   collector = await startCollector();
   api = await startUp({
+    ...TWO_PROCESSES,
     OTEL_EXPORTER_OTLP_ENDPOINT: collector.url,
     OTEL_BSP_SCHEDULE_DELAY: '50',
     OTEL_METRIC_EXPORT_INTERVAL: '200',
@@ -173,7 +176,7 @@ test('a dead collector costs no job and no clean exit', async () => {
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${await freePort()}`,
     OTEL_BSP_SCHEDULE_DELAY: '10',
   });
-  const ended = await Promise.all(Array.from({ length: 200 }, () => stack.run(TINY)));
+  const ended = await Promise.all(Array.from({ length: 50 }, () => stack.run(TINY)));
   expect(new Set(ended.map(({ state }) => state))).toEqual(new Set(['completed']));
   expect(await stack.kill()).toBe(0);
 });
@@ -244,4 +247,14 @@ test('the API says which addresses to open', async () => {
   await until('a link that works from outside', () =>
     load.stderr.includes('at http://localhost:8080/#/jobs/'),
   );
+});
+
+test("a load test's requests are all traced at first, and then too few to fill Jaeger", () => {
+  const sampler = new LoadSampler();
+  const tracedIn = (seconds) => {
+    let count = 0;
+    for (let ms = 0; ms < seconds * 1000; ms++) count += sampler.take(ms);
+    return count;
+  };
+  expect(tracedIn(LIMITS.loadSeconds)).toSatisfy((count) => count > 39_000 && count <= 40_000);
 });

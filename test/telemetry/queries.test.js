@@ -113,6 +113,13 @@ test.each([
     { 122: 30 },
   ],
   [
+    'Latest rate of atomic counters',
+    'a new gauge, into which Prometheus has written a 0',
+    { [latest('a')]: firstJob(30), [latest('b')]: '_x24 0 30+0x60' },
+    PADDED,
+    { 122: 30 },
+  ],
+  [
     'Wait for cores, p99',
     'a first job',
     { [waits(0.5)]: firstJob(0), [waits(1)]: firstJob(1), [waits('+Inf')]: firstJob(1) },

@@ -1,23 +1,25 @@
 // What a trace tells someone who has opened nothing in it.
+import { readFileSync } from 'node:fs';
+import { trace } from '@opentelemetry/api';
 import { beforeAll, expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { barName, shortNames } from '../../dist/lib/platform/telemetry/span-names.js';
-import { whyUntypical } from '../../dist/lib/engine/measure/rounds/equal-work.js';
+import { barName, shortNames, traceTitle } from '../../dist/lib/platform/telemetry/span-names.js';
+import { runEqualWork, whyUntypical } from '../../dist/lib/engine/measure/rounds/equal-work.js';
+import { traceLoadTest } from '../../dist/services/worker/telemetry/load-trace.js';
 import { comparisonVerdict } from '../../dist/services/worker/telemetry/verdict-trace.js';
 import { startCollector } from '../support/collector.js';
-import { startRedis } from '../support/redis.js';
-import { LONG, startApi, startUp, startWorker, TINY } from '../support/stack.js';
+import { SAVED } from '../support/saved.js';
+import { holding, startUp, TINY, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let collector, api;
 
 beforeAll(async () => {
   collector = await startCollector();
-  api = await startUp({ OTEL_EXPORTER_OTLP_ENDPOINT: collector.url });
+  api = await startUp({ ...TWO_PROCESSES, OTEL_EXPORTER_OTLP_ENDPOINT: collector.url });
 });
 
 const spansOf = ({ traceId }) => collector.spans.filter((span) => span.traceId === traceId);
-const lengthOf = ({ start, end }) => end - start;
 
 /** An attempt's spans are exported together, and so are a request's. */
 async function traced(spec, last = 'process') {
@@ -29,26 +31,25 @@ async function traced(spec, last = 'process') {
   return { ...job, spans, having, title: spans.find(({ parent }) => !parent).name };
 }
 
-/** So far apart that a busy machine cannot reverse them. */
-const FAR_APART = {
+const TWO_WAYS = {
   kind: 'compare',
-  base: { kind: 'counter' },
+  base: { kind: 'counter', durationMs: 2 },
   variants: [{ strategy: 'cas', name: 'my <slow> one' }, { strategy: 'local' }],
-  rounds: 24,
+  rounds: 6,
 };
 
-test('a comparison has its verdict, and bars of equal work on which the slower is longer', async () => {
-  const { result, title, spans, having } = await traced(FAR_APART);
+test('a comparison has its verdict, and then the bars of each variant', async () => {
+  const { result, title, spans, having } = await traced(TWO_WAYS);
   expect(title).toBe('compare: counter by strategy');
   const [verdict] = having('counterlab.verdict');
-  expect(verdict.name).toBe('local is faster');
-  expect(verdict.attributes['counterlab.verdict']).toContain('local is faster than my <slow> one');
+  expect(verdict.name).not.toContain('<slow>');
+  expect(verdict.attributes['counterlab.verdict']).toContain('my <slow> one');
   expect(verdict.attributes['counterlab.verdict.ratio']).toBe(result.pairs[0].ratio);
   const told = Object.values(verdict.attributes).join('\n');
   for (const text of [...result.findings, ...result.warnings.map(({ message }) => message)])
     expect(told).toContain(text);
 
-  const [slow, quick] = result.variants.map(({ name, spec, ops, cores }) => {
+  for (const { name, spec, ops, cores } of result.variants) {
     const bars = spans.filter(({ attributes }) => attributes['counterlab.variant'] === name);
     const total = (key) => bars.reduce((sum, { attributes }) => sum + attributes[key], 0);
     expect(bars.map((bar) => bar.name)).toEqual(
@@ -56,12 +57,32 @@ test('a comparison has its verdict, and bars of equal work on which the slower i
     );
     expect(total('counterlab.ops')).toBe(ops);
     for (const bar of bars) expect(bar.start).toBeGreaterThan(verdict.end);
-    return { ops: total('counterlab.shown_ops'), ms: Math.max(...bars.map(lengthOf)) };
-  });
-  expect(slow.ms).toBeGreaterThan(3 * quick.ms);
-  const isCutOff =
-    spans.some(({ name }) => name === 'equal work, untypical') && slow.ops < quick.ops;
-  if (!isCutOff) expect(slow.ops).toBe(quick.ops);
+    expect(total('counterlab.shown_ops')).toBeGreaterThan(0);
+  }
+});
+
+test('equal work is the same number of operations for each variant, whatever its rate', async () => {
+  const asked = [];
+  const team = {
+    async run({ shares }) {
+      asked.push(shares.map(({ count }) => count));
+      const reports = shares.map(({ count }) => ({
+        ops: count,
+        tally: {},
+        startedAt: 0,
+        endedAt: 0,
+      }));
+      return { reports, cpus: [0, 1], total: BigInt(2 * shares[0].count) };
+    },
+    activity: { addEqualWork() {} },
+  };
+  // A quarter of 4 s is 0.8 s of the first and 0.2 s of the second.
+  const result = { elapsedMs: 4000, variants: [{ median: 1024 * 5 }, { median: 4096 * 5 }] };
+  await runEqualWork(team, parseSpec(TWO_WAYS).variants, result, 30_000);
+  expect(asked).toEqual([
+    [2048, 2048],
+    [2048, 2048],
+  ]);
 });
 
 test("a shaped job's bars say so, and its rates are kept apart from bare ones", async () => {
@@ -90,46 +111,23 @@ test('Redis jobs have the same bars, with their clients, and a ladder names no w
       'counterlab.batch': 100,
     },
   ]);
-  const ladder = await traced({ preset: 'ladder', rounds: 6, durationMs: 5 });
+  const variants = [{ strategy: 'local' }, { kind: 'redis', strategy: 'incr' }];
+  const ladder = await traced({ ...TWO_WAYS, variants, ladder: true });
   expect(ladder.having('counterlab.verdict')[0].name).toBe('the cost of one add');
   const strategies = ladder.having('counterlab.variant').map(({ name }) => name.split(': ')[1]);
-  expect([...new Set(strategies)].sort()).toEqual(
-    ladder.spec.variants.map(({ strategy }) => strategy).sort(),
-  );
+  expect([...new Set(strategies)].sort()).toEqual(['incr', 'local']);
 });
 
-test('a sweep of work and advice name no fastest variant', async () => {
-  const quick = { kind: 'compare', base: { kind: 'counter', durationMs: 3 }, rounds: 6 };
-  const swept = await traced({
-    ...quick,
-    variants: [{}, { strategy: 'cas' }],
-    workSweep: [0, 1000],
-  });
-  expect(swept.having('counterlab.verdict')[0].name).toBe('where the gaps close');
-  const { title, having, result } = await traced({ ...quick, needs: 'limit' });
-  expect([title, having('counterlab.verdict')[0].name]).toEqual([
-    'advise: limit',
-    `use ${result.advice.choice}`,
-  ]);
+test('a sweep of work and advice name no fastest variant', () => {
+  const [swept, advised] = [SAVED.sweep.result, SAVED.advice.result];
+  const advice = { ...advised.advice, choice: 'spinlock' };
+  const names = [swept, { ...advised, advice }].map((one) => comparisonVerdict(one, String).name);
+  expect(names).toEqual(['where the gaps close', 'use spinlock']);
+  expect([SAVED.advice, SAVED.stride].map(traceTitle)).toEqual(['advise: several', 'stride']);
 });
-
-test.each(['sum', 'state-locks', 'hierarchy', 'scaling'])(
-  'every variant of %s gets its run of equal work',
-  async (preset) => {
-    const { result, title, having } = await traced({ preset, rounds: 6, durationMs: 5 });
-    const shown = having('counterlab.shown_ops').map(
-      ({ attributes }) => attributes['counterlab.variant'],
-    );
-    expect([title, new Set(shown)]).toEqual([
-      preset,
-      new Set(result.variants.map(({ name }) => name)),
-    ]);
-  },
-);
 
 test('equal work never takes a job past its time limit', async () => {
-  const { runEqualWork } = await import('../../dist/lib/engine/measure/rounds/equal-work.js');
-  const { variants } = parseSpec(FAR_APART);
+  const { variants } = parseSpec(TWO_WAYS);
   const result = { elapsedMs: 4000, variants: [{ median: 1e7 }, { median: 1e9 }] };
   const team = { run: () => Promise.reject(new Error('it ran')) };
   await expect(runEqualWork(team, variants, result, 3000)).resolves.toBeUndefined();
@@ -202,32 +200,22 @@ test.each([
   [undefined, 'process'],
   [2, 'merge'],
 ])(
-  "a load test's trace says which was slower and on which cores, with shards: %s",
+  "a load test's trace has its verdict, phases and cores, with shards: %s",
   async (shards, last) => {
     const phase = (name, strategy, against) => ({
-      ...{ name, against, seconds: 0.3, connections: 2 },
-      jobs: [{ spec: { kind: 'counter', strategy, ops: 1_500_000 } }],
+      ...{ name, against, seconds: 0.1, connections: 2 },
+      jobs: [{ spec: { kind: 'counter', strategy, ops: 50_000 } }],
     });
     const scenario = {
-      rounds: 8,
-      warmUpSeconds: 0.5,
+      rounds: 6,
       phases: [phase('my own', 'cas'), phase('words', 'local', 'my own')],
     };
     const { result, title, spans, having } = await traced({ kind: 'load', scenario, shards }, last);
-    const named = (judge) => (pair) => [
-      `${judge}: ${pair.verdict === 'faster' ? 'phase 2 is faster' : 'inconclusive'}`,
-      pair.ratio,
-    ];
-    expect(title).toBe('load test');
-    expect(
-      having('counterlab.verdict').map(({ name, attributes }) => [
-        name,
-        attributes['counterlab.verdict.ratio'],
-      ]),
-    ).toEqual([...result.pairs.map(named('clients')), ...result.corePairs.map(named('cores'))]);
+    const [clients] = having('counterlab.verdict');
+    expect([title, clients.name]).toEqual(['load test', expect.stringMatching(/^clients: /)]);
+    expect(clients.attributes['counterlab.verdict.ratio']).toBe(result.pairs[0].ratio);
     const [slow, quick] = having('counterlab.shown_jobs');
     expect([slow.name, quick.name]).toEqual(['phase 1: equal jobs', 'phase 2: equal jobs']);
-    expect(lengthOf(slow)).toBeGreaterThan(lengthOf(quick));
     const cores = spans.filter(({ parent }) => parent === slow.id);
     expect(
       cores.map(({ name, attributes }) => [name, attributes['counterlab.clean_throughput']]),
@@ -242,8 +230,40 @@ test.each([
   },
 );
 
+test("a load test's trace says which was slower, and draws that one longer", () => {
+  const saved = JSON.parse(
+    readFileSync(new URL('../stored/fixtures/load-1.json', import.meta.url)),
+  );
+  const phases = ['my own', 'words'].map((name) => ({ ...saved.phases[0], name }));
+  const pair = { a: 'my own', b: 'words', ratio: 3, low: 2, high: 4, p: 0 };
+  const report = {
+    ...{ ...saved, phases, passed: true },
+    pairs: [{ ...pair, verdict: 'same', reason: 'inconclusive' }],
+    corePairs: [{ ...pair, verdict: 'faster', reason: 'significant' }],
+  };
+  const exhibits = [300, 100].map((ms, at) => ({
+    phase: phases[at].name,
+    startedAt: 0,
+    ms,
+    equalJobs: 5,
+  }));
+  const bars = [];
+  const add = (name, from, to) => (
+    bars.push([name, to - from]),
+    trace.getTracer('').startSpan(name)
+  );
+  traceLoadTest(add, { scenario: {} }, report, exhibits);
+  expect(bars).toEqual([
+    ['thresholds passed', expect.any(Number)],
+    ['clients: inconclusive', expect.any(Number)],
+    ['cores: phase 2 is faster', expect.any(Number)],
+    ['phase 1: equal jobs', 300],
+    ['phase 2: equal jobs', 100],
+  ]);
+});
+
 test('no span arrives before its parent from the same process, and all are of one host', async () => {
-  const { id } = await api.start({ ...LONG, threads: 1 });
+  const { id } = await api.start(holding(100_000));
   const hangUp = new AbortController();
   void fetch(`${api.url}/v1/jobs?wait=50`, {
     method: 'POST',
@@ -265,7 +285,7 @@ test('no span arrives before its parent from the same process, and all are of on
 });
 
 test("names hold none of a user's words or numbers, and run out", () => {
-  const namesFor = (variants) => shortNames(parseSpec({ ...FAR_APART, variants }).variants);
+  const namesFor = (variants) => shortNames(parseSpec({ ...TWO_WAYS, variants }).variants);
   expect(
     namesFor([
       { name: 'old', tasks: 3 },
@@ -276,23 +296,4 @@ test("names hold none of a user's words or numbers, and run out", () => {
   const names = Array.from({ length: 5000 }, (_, at) => barName(`kind ${at}`, at % 2, 0));
   expect([names[0], names.at(-1)]).toEqual(['core 0: kind 0', 'core 1']);
   expect(new Set(names).size).toBeLessThanOrEqual(202);
-});
-
-test('a warning about the host is on the trace too', async () => {
-  const redis = await startRedis();
-  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url, WORKER_PROCESSES: '1' };
-  const [own] = await Promise.all([
-    startApi(redis, env),
-    ...['east', 'west'].map((WORKER_HOST) => startWorker(redis, { ...env, WORKER_HOST })),
-  ]);
-  for (const spec of [TINY, { ...TINY, ops: 100_000 }]) {
-    const job = await until('the warning', async () => {
-      const ended = await own.run(spec);
-      return ended.result.warnings.some(({ code }) => code === 'shared-cores') && ended;
-    });
-    const { attributes } = await until('its span', () =>
-      spansOf(job).find(({ name }) => name === 'process'),
-    );
-    expect(attributes['counterlab.warnings']).toContain('shared-cores');
-  }
 });

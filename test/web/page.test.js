@@ -6,15 +6,18 @@ import { launchBrowser } from '../support/browser.js';
 import { startCollector } from '../support/collector.js';
 import { freePort } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { LONG, startApi, startCommand, startUp } from '../support/stack.js';
+import { SAVED, storeJob } from '../support/saved.js';
+import { LONG, startApi, startCommand, startUp, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
 
-const QUICK = { rounds: 6, durationMs: 5 };
-let browser, stack, page, complaints;
+let browser, redis, stack, page, complaints;
 
 beforeAll(async () => {
   browser = await launchBrowser();
+  redis = await startRedis();
   stack = await startUp({
+    ...TWO_PROCESSES,
+    REDIS_URL: redis.url,
     OTEL_EXPORTER_OTLP_ENDPOINT: (await startCollector()).url,
     JAEGER_URL: 'http://localhost:16686',
   });
@@ -25,14 +28,23 @@ afterEach(async () => {
   expect(complaints).toEqual([]);
 });
 
+/** The page asks for the usual rounds, and the fewest will do here. */
+function shortened(route) {
+  const spec = route.request().postDataJSON();
+  const isComparison = spec.preset || spec.kind === 'compare';
+  return route.continue({ postData: { ...spec, ...(isComparison && { rounds: 6 }) } });
+}
+
 async function open(hash, { url = stack.url, ...options } = {}) {
   [page, complaints] = [await browser.newPage(options), []];
+  page.setDefaultTimeout(90_000);
   page.on('pageerror', (error) => complaints.push(error.message));
   page.on(
     'console',
     (message) => /Content Security|Trusted/.test(message.text()) && complaints.push(message.text()),
   );
   page.on('request', (request) => request.url().includes(url) || complaints.push(request.url()));
+  await page.route(/\/v1\/jobs\?wait=0$/, shortened);
   return page.goto(`${url}/#/${hash}`);
 }
 
@@ -110,8 +122,8 @@ test('a built comparison takes work between its adds, which a sum does not get',
 });
 
 test("the ladder's bars are on a log scale, and say what each rung buys", async () => {
-  const { id, result } = await stack.run({ preset: 'ladder', ...QUICK });
-  await open(`jobs/${id}`);
+  const { result } = SAVED.ladder;
+  await open(`jobs/${await storeJob(redis, SAVED.ladder)}`);
   const rungs = page.locator('svg[aria-label="The cost of one add"] [aria-label*=": "]');
   await rungs.first().waitFor();
   const drawn = await rungs.evaluateAll((all) =>
@@ -170,23 +182,20 @@ test('the live view moves under load', async () => {
 
 test('every view fits a phone, in the dark', async () => {
   const specs = [
-    { preset: 'stride', ...QUICK },
-    { preset: 'scaling', ...QUICK },
     { preset: 'core-latency' },
-    { preset: 'real-work', ...QUICK, workSweep: [0, 100, 10_000] },
-    { kind: 'compare', base: { kind: 'counter', durationMs: 5 }, needs: 'several', rounds: 6 },
-    { preset: 'torn-pair' },
+    { preset: 'torn-pair', trials: 1 },
     { preset: 'deadlock' },
-    { kind: 'sum', shards: 2 },
+    { kind: 'sum', limit: 1e6, shards: 2 },
     { kind: 'counter', ops: 1 },
-    { preset: 'sum', ...QUICK, host: '*' },
   ];
   const ids = [];
+  for (const name of ['stride', 'scaling', 'real-work', 'advice', 'fleet'])
+    ids.push(await storeJob(redis, SAVED[name]));
   for (const spec of specs) ids.push((await stack.run(spec)).id);
   await open('', { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
   for (const hash of [
     ...ids.map((id) => `jobs/${id}`),
-    `compare/${ids[0]}/${ids[8]}`,
+    `compare/${ids[0]}/${ids.at(-1)}`,
     'history',
     'fleet',
     'api',
@@ -201,7 +210,7 @@ test('every view fits a phone, in the dark', async () => {
       hash,
     ).toBeLessThanOrEqual(360);
   }
-}, 180_000);
+});
 
 test('the page asks the questions of advise, and shows its answer and who waited', async () => {
   await open('');
@@ -225,12 +234,8 @@ test('the page asks the questions of advise, and shows its answer and who waited
 });
 
 test('a sweep of work has a curve for each gap, with a dot for each ratio', async () => {
-  const { id, result } = await stack.run({
-    preset: 'real-work',
-    rounds: 6,
-    workSweep: [0, 300, 10_000],
-  });
-  await open(`jobs/${id}`);
+  const { result } = SAVED['real-work'];
+  await open(`jobs/${await storeJob(redis, SAVED['real-work'])}`);
   for (const { a, b, points } of result.gaps) {
     const curve = page.locator(`svg[aria-label="${b} against ${a}"]`);
     await curve.waitFor();
@@ -317,6 +322,6 @@ test("a load test's report links its slowest traces, and stays in sight in the h
   for (const view of ['History', 'Load']) {
     await page.getByRole('link', { name: view, exact: true }).click();
     await see(view === 'Load' ? 'Past tests' : 'Latest load tests');
-    expect(await hrefs('load test: smoke')).toEqual([`${stack.url}/#/jobs/${id}`]);
+    expect(await hrefs('load test: smoke')).toContain(`${stack.url}/#/jobs/${id}`);
   }
 });

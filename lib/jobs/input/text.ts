@@ -7,6 +7,8 @@ import { refuse } from './input-error.js';
 /** A byte-order mark, or a first character of which one half is zero. */
 const UTF_16 = /^(\xff\xfe|\xfe\xff|\0[^\0]|[^\0]\0)/;
 
+const MOST_HELD_BYTES = 1 << 16;
+
 const encodingOf = (bytes: Buffer): string =>
   UTF_16.test(bytes.toString('latin1', 0, 2)) ? 'utf-16' : isUtf8(bytes) ? 'utf-8' : 'cp1252';
 
@@ -29,9 +31,10 @@ export async function* decodeChunks(chunks: AsyncIterable<Buffer>): AsyncGenerat
       yield utf16.write(chunk);
       continue;
     }
-    // No character is cut after an ASCII one.
+    // No character is cut after an ASCII one. Only a file that is no text goes long without any.
     const bytes = Buffer.concat([rest, chunk]);
-    const end = bytes.findLastIndex((byte) => byte < 0x80) + 1 || bytes.length;
+    const cut = bytes.findLastIndex((byte) => byte < 0x80) + 1;
+    const end = bytes.length - cut > MOST_HELD_BYTES ? bytes.length : cut;
     rest = bytes.subarray(end);
     yield decode(bytes.subarray(0, end));
   }

@@ -1,11 +1,12 @@
 import { Redis, type RedisOptions } from 'ioredis';
 import type { RedisAddress } from './address.js';
 import { unfitnessOf, type ServerInfo } from './fitness.js';
+import { scaled } from '../timeouts.js';
 
 export const COMMAND_TIMEOUT_MS = 1500;
 
 /** A primary that has vanished closes no socket, and its name may lead elsewhere by now. */
-const SILENCE_MS = 5000;
+const SILENCE_MS = scaled(5000);
 
 const retryStrategy = (attempt: number): number => Math.min(attempt * 100, 1000);
 

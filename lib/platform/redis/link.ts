@@ -5,12 +5,13 @@ import { redisAddress, type RedisAddress } from './address.js';
 import { MODES, openConnection } from './connection.js';
 import { DENIED, doubtAbout, refusalIn, unfitnessOf, type ServerInfo } from './fitness.js';
 import { PREFIX } from './script.js';
+import { scaled } from '../timeouts.js';
 
 const RESUBSCRIBE_MS = 1000;
 /** Whatever is denied is tried again sooner than this. */
 const DENIAL_LASTS_MS = 2500;
 /** A managed Redis can change its eviction policy and close no connection. */
-const RECHECK_MS = 10_000;
+const RECHECK_MS = scaled(10_000);
 /** A problem is logged again only if it has been away for this long. */
 const RELAPSE_MS = 30_000;
 

@@ -1,9 +1,10 @@
 // The cores of one machine, as the worker hosts on it share them.
 import type { Redis } from 'ioredis';
 import { defineScript, LUA_NOW, PREFIX, type Script } from '../redis/script.js';
+import { scaled } from '../timeouts.js';
 
 /** A lease that is not renewed for this long is a dead or frozen process's. */
-const LAPSES_AFTER_MS = 6000;
+const LAPSES_AFTER_MS = scaled(6000);
 
 /**
  * Adds or renews a lease, and returns its cores once it has them. An earlier lease that is still

@@ -5,6 +5,7 @@ import { causeOf } from '../log.js';
 import { LEAST_VERSION } from '../redis/fitness.js';
 import type { RedisLink } from '../redis/link.js';
 import { QUEUE_PREFIX } from './queues.js';
+import { scaled } from '../timeouts.js';
 
 const RETRY_MS = 500;
 /** Covers the time that a wait takes to reach Redis. */
@@ -30,7 +31,7 @@ export class QueueWorker<Data, Returned = void> extends Worker<Data, Returned> {
     super(queue, processor, {
       connection: redis,
       prefix: QUEUE_PREFIX,
-      stalledInterval: 2000,
+      stalledInterval: scaled(2000),
       // The job's record counts attempts, and gives the failure its name.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
       runRetryDelay: RETRY_MS,

@@ -2,6 +2,7 @@
 // are given a life that no outage reaches, and are taken from an owner that has stopped renewing.
 import type { Redis } from 'ioredis';
 import { defineScript, LUA_NOW, PREFIX, type Script } from '../redis/script.js';
+import { scaled } from '../timeouts.js';
 
 /** BullMQ's lock on a task. The token tells one taker from another. */
 export interface TaskLock {
@@ -18,9 +19,9 @@ export interface Holder {
 export const LOCK_LIFE_MS = 30 * 24 * 3_600_000;
 
 /** Redis must have taken writes for this long in a row, with none of them a renewal. */
-const ABANDONED_AFTER_MS = 6000;
+const ABANDONED_AFTER_MS = scaled(6000);
 /** Every worker calls each second, so a longer gap was Redis's, or nobody was there to see. */
-const OUTAGE_MS = 2500;
+const OUTAGE_MS = scaled(2500);
 
 const KEEP = `${LUA_NOW}
 local queues, locks, seat, me = cjson.decode(ARGV[1]), cjson.decode(ARGV[2]), ARGV[3] .. '-', ARGV[4]

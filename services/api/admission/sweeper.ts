@@ -2,8 +2,9 @@ import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Carried, JobStore } from '../../../lib/platform/store/job-store.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Roster } from '../fleet/roster.js';
+import { scaled } from '../../../lib/platform/timeouts.js';
 
-export const SWEEP_MS = 1000;
+export const SWEEP_MS = scaled(1000);
 
 /** Long enough for an API that refused a job to withdraw it, once Redis is back. */
 const RESEND_AFTER_SWEEPS = 4;

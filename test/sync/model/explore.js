@@ -16,7 +16,10 @@ const CHANGES = {
 const LONGEST_PLANNED_SLEEP_MS = 3;
 const MOST_RESCUES = 8;
 
-const DEAD = { id: 'dead', op: 'dead' };
+/** Every point has every field, which keeps the search several times quicker. */
+const FIELDS = 'op address Type args ms mayBeCut mode other value failure'.split(' ');
+const UNKNOWN = Object.fromEntries(FIELDS.map((name) => [name, undefined]));
+const DEAD = { id: -1, results: [], after: new Map(), ...UNKNOWN, op: 'dead' };
 const isOver = ({ op }) => op === 'done' || op === 'dead';
 
 /**
@@ -32,35 +35,46 @@ export async function explore(programs, options = {}) {
   const { mayDie, earlyTimers = 0, preemptions = Infinity, judge } = options;
   const replays = programs.map((program, thread) => replayer(program, thread, options));
   let lastId = 0;
-  const pointAfter = async (thread, results) => ({
-    ...(await replays[thread](results)),
-    id: lastId++,
-    results,
-    after: new Map(),
-  });
+  /** Its step is found only once a state that holds it is reached. */
+  const pointAfter = (results) => ({ id: lastId++, results, after: new Map(), ...UNKNOWN });
 
-  async function resume(state, thread, result) {
-    const { after, results } = state.points[thread];
-    if (!after.has(result)) after.set(result, await pointAfter(thread, [...results, result]));
-    const asleep = state.asleep.filter((other) => other !== thread);
-    return { ...state, asleep, points: state.points.with(thread, after.get(result)) };
+  // Equal memories are one object, so a state's key needs only its number.
+  const memories = new Map();
+  function memoryOf(words) {
+    const key = String(Object.entries(words));
+    if (!memories.has(key)) memories.set(key, { words, id: memories.size, after: new Map() });
+    return memories.get(key);
+  }
+  function written({ words, after }, address, value) {
+    const key = `${address} ${value}`;
+    if (!after.has(key)) after.set(key, memoryOf({ ...words, [address]: value }));
+    return after.get(key);
   }
 
-  async function take(state, thread) {
+  // These change `state`, which is a fresh copy.
+  function resume(state, thread, result) {
+    const { after, results } = state.points[thread];
+    if (!after.has(result)) after.set(result, pointAfter([...results, result]));
+    if (state.asleep.includes(thread)) state.asleep = state.asleep.filter((one) => one !== thread);
+    state.points[thread] = after.get(result);
+  }
+
+  function take(state, thread) {
     const { op, address, Type, args } = state.points[thread];
     if (op === 'inside' || op === 'join') return resume(state, thread, 0);
-    const old = state.memory[address] ?? new Type(1)[0];
-    if (op === 'wait' && old === args[0]) return { ...state, asleep: [...state.asleep, thread] };
+    const old =
+      state.memory.words[address] ?? (Type === BigInt64Array || Type === BigUint64Array ? 0n : 0);
+    if (op === 'wait' && old === args[0]) return void (state.asleep = [...state.asleep, thread]);
     if (op === 'wait') return resume(state, thread, 'not-equal');
     if (op === 'notify') {
       const sleepers = state.asleep.filter((other) => state.points[other].address === address);
       const woken = sleepers.slice(0, args[0]);
-      for (const other of woken) state = await resume(state, other, 'ok');
+      for (const other of woken) resume(state, other, 'ok');
       return resume(state, thread, woken.length);
     }
     if (!CHANGES[op]) return resume(state, thread, old);
-    const memory = { ...state.memory, [address]: Type.of(CHANGES[op](old, ...args))[0] };
-    return resume({ ...state, memory }, thread, op === 'store' || op === 'write' ? 0 : old);
+    state.memory = written(state.memory, address, Type.of(CHANGES[op](old, ...args))[0]);
+    resume(state, thread, op === 'store' || op === 'write' ? 0 : old);
   }
 
   function runnableIn({ points, asleep }) {
@@ -89,42 +103,66 @@ export async function explore(programs, options = {}) {
     return isStill && !asleep.some((thread) => points[thread].mayBeCut) && 'lost wake-up';
   }
 
-  async function* successorsOf(state) {
-    const { points, asleep, last, switches, timers, rescues } = state;
+  const pending = [];
+  /** Adds a copy of `state` to those that are still to be seen, and returns it to be changed. */
+  function successorOf({ points, memory, asleep, last, switches, timers, rescues }) {
+    pending.push({ points: points.slice(), memory, asleep, last, switches, timers, rescues });
+    return pending.at(-1);
+  }
+
+  function addSuccessors(state) {
+    const { points, asleep, last, switches, timers } = state;
     const runnable = runnableIn(state);
     for (const thread of runnable) {
       const cost = preemptions < Infinity && thread !== last && runnable.includes(last) ? 1 : 0;
       if (switches + cost > preemptions) continue;
-      const moved = preemptions < Infinity && { last: thread, switches: switches + cost };
-      yield take({ ...state, ...moved }, thread);
+      const next = successorOf(state);
+      if (preemptions < Infinity) [next.last, next.switches] = [thread, switches + cost];
+      take(next, thread);
     }
+    const timeOut = (thread, count) => {
+      const next = successorOf(state);
+      next[count]++;
+      resume(next, thread, 'timed-out');
+    };
     for (const thread of asleep) {
-      if (points[thread].mayBeCut) yield resume(state, thread, 'cut');
-      if (timers < earlyTimers) yield resume({ ...state, timers: timers + 1 }, thread, 'timed-out');
+      if (points[thread].mayBeCut) resume(successorOf(state), thread, 'cut');
+      if (timers < earlyTimers) timeOut(thread, 'timers');
     }
     // The timer that has been fired least goes next, as it would in time.
     const firings = (thread) => points[thread].results.filter((one) => one === 'timed-out').length;
     const due = runnable.length === 0 ? dueIn(state) : [];
     for (const thread of due.filter((one) => due.every((other) => firings(one) <= firings(other))))
-      yield resume({ ...state, rescues: rescues + 1 }, thread, 'timed-out');
-    if (!isOver(points[0]) && mayDie?.(points[0], state.memory))
-      yield { ...state, points: points.with(0, DEAD), asleep: asleep.filter((one) => one !== 0) };
+      timeOut(thread, 'rescues');
+    if (!isOver(points[0]) && mayDie?.(points[0], state.memory.words)) {
+      const next = successorOf(state);
+      [next.points[0], next.asleep] = [DEAD, asleep.filter((one) => one !== 0)];
+    }
   }
 
-  const points = [];
-  for (const thread of programs.keys()) points.push(await pointAfter(thread, []));
-  const pending = [{ points, memory: {}, asleep: [], switches: 0, timers: 0, rescues: 0 }];
+  const points = programs.map(() => pointAfter([]));
+  successorOf({
+    points,
+    memory: memoryOf({}),
+    asleep: [],
+    last: -1,
+    switches: 0,
+    timers: 0,
+    rescues: 0,
+  });
   const [fewestSwitches, endings] = [new Map(), new Set()];
   for (let state; (state = pending.pop());) {
-    const ids = state.points.map(({ id }) => id);
-    const key = `${ids} ${Object.entries(state.memory)} ${state.asleep} ${state.last} ${state.timers}`;
+    let key = `${state.memory.id} ${state.asleep.join('')} ${state.last} ${state.timers}`;
+    for (const { id } of state.points) key += ` ${id}`;
     if (fewestSwitches.get(key) <= state.switches) continue;
     fewestSwitches.set(key, state.switches);
+    for (const [thread, point] of state.points.entries())
+      if (point.op === undefined) Object.assign(point, await replays[thread](point.results));
     const failure = failureIn(state);
     if (failure) return { failure, endings };
     if (state.points.every(isOver))
       endings.add(state.points.map(({ op, value }) => value ?? op).join(' '));
-    for await (const next of successorsOf(state)) pending.push(next);
+    addSuccessors(state);
   }
   return { failure: undefined, endings };
 }

@@ -101,7 +101,7 @@ test.each([
     'a waiter that takes the lock as if nobody else slept',
     'lost wake-up',
     'm m m',
-    { changes: [[/(const mine = .*\| LOCKED\d*) \| SLEEPERS\d*;/, '$1;']] },
+    { changes: [[/(const mine = LOCKED_BY_ME\d*) \| SLEEPERS\d*;/, '$1;']] },
   ],
   [
     'a waiter that gives up and tells nobody',

@@ -37,18 +37,21 @@ function compile(changes) {
 
 /** A typed array whose every access is a step. */
 function viewOf(Type, first, step) {
-  const at = (index) => ({ address: first + index * Type.BYTES_PER_ELEMENT, Type });
-  const write = (index, value) => step({ op: 'write', ...at(index), args: [value] });
+  const addressOf = (index) => first + index * Type.BYTES_PER_ELEMENT;
+  const access = (op, index, args) => step({ op, address: addressOf(index), Type, args });
+  const write = (index, value) => access('write', index, [value]);
   const methods = {
-    at,
-    subarray: (from) => viewOf(Type, at(from).address, step),
+    access,
+    addressOf,
+    Type,
+    subarray: (from) => viewOf(Type, addressOf(from), step),
     set: (values, from) => values.forEach((value, index) => write(from + index, value)),
     fill(value, from, to) {
       for (let index = from; index < to; index++) write(index, value);
     },
   };
   return new Proxy(methods, {
-    get: (_, key) => methods[key] ?? step({ op: 'read', ...at(Number(key)), args: [] }),
+    get: (_, key) => methods[key] ?? access('read', Number(key), []),
     set: (_, key, value) => (write(Number(key), value), true),
   });
 }
@@ -62,13 +65,20 @@ export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) 
     throw PAUSE;
   }
   function sleep(view, index, expected, ms, mayBeCut = false) {
-    const waking = step({ op: 'wait', ...view.at(index), args: [expected], ms, mayBeCut });
+    const waking = step({
+      op: 'wait',
+      address: view.addressOf(index),
+      Type: view.Type,
+      args: [expected],
+      ms,
+      mayBeCut,
+    });
     if (waking === 'timed-out') run.clock += ms;
     return waking;
   }
   const Atomics = {
     ...Object.fromEntries(
-      ATOMICS.map((op) => [op, (view, index, ...args) => step({ op, ...view.at(index), args })]),
+      ATOMICS.map((op) => [op, (view, index, ...args) => view.access(op, index, args)]),
     ),
     wait: sleep,
     waitAsync(...args) {
@@ -108,12 +118,13 @@ export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) 
       return end === 'abort' ? { signal: controller.signal } : { timeoutMs: 3 };
     },
   };
+  const given = { ...sync, ...tools, thread };
   return async (results) => {
     run = { results, taken: 0, clock: thread / 10 };
-    const place = { memory: { buffer: BUFFER }, byteOffset: 0 };
+    given.place = { memory: { buffer: BUFFER }, byteOffset: 0 };
     try {
       const stopped = new Promise((_, stop) => (run.stop = stop));
-      const value = await Promise.race([program({ ...sync, ...tools, place, thread }), stopped]);
+      const value = await Promise.race([program(given), stopped]);
       return run.next ?? { op: 'done', value };
     } catch (error) {
       return run.next ?? { op: 'failed', failure: error.message };

@@ -1,0 +1,101 @@
+// Beside real busy processes. A step that spins on the clock has an upper bound for its rate on any
+// machine, and nothing here sets a lower one.
+import { pathToFileURL } from 'node:url';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
+import { keepCoresBusy } from '../support/busy.js';
+import { codesOf, cpus, useEngine } from '../support/engine.js';
+import { counterlabHere } from '../support/in-process.js';
+import { savedCounter } from '../support/modules.js';
+
+const { engine, run } = useEngine();
+const canPin = process.platform === 'linux' && cpus.length > 1;
+
+/** Objects that outlive the young generation are the ones that cost the collector. */
+const LITTER = `const kept = (globalThis.kept ??= []);
+  globalThis.at = ((globalThis.at ?? 0) + 1) % 20000;
+  kept[globalThis.at] = { list: [globalThis.at, 1, 2, 3] }`;
+
+const runAlone = (step, durationMs) =>
+  engine.run(
+    {
+      ...parseSpec({ kind: 'counter', durationMs }),
+      strategy: 'custom',
+      module: pathToFileURL(savedCounter(step)).href,
+    },
+    { cpus },
+  );
+
+const compared = async (step, against, ...flags) => {
+  const args = ['run', savedCounter(step), '--against', savedCounter(against), ...flags, '--json'];
+  const { code, stdout } = await counterlabHere(args);
+  return { code, ...JSON.parse(stdout) };
+};
+
+test.runIf(canPin)('time that a thread sleeps by choice is clean, and is in its rate', async () => {
+  // With the sleeps left out, it would be 20,000.
+  expect((await runAlone('spin(0.1); sleep(0.9)', 200)).cleanOpsPerSecond).toSatisfy(
+    (rate) => rate > 0 && rate <= 2000,
+  );
+});
+
+test.runIf(canPin)(
+  'the clean rate is at least the overall one, and no more than can be',
+  async () => {
+    const { cleanOpsPerSecond, opsPerSecond } = await runAlone('spin(0.1)', 200);
+    expect(cleanOpsPerSecond / opsPerSecond).toBeGreaterThan(0.97);
+    expect(cleanOpsPerSecond).toBeLessThanOrEqual(20_000);
+  },
+);
+
+describe.runIf(canPin)('on busy cores', () => {
+  beforeAll(keepCoresBusy);
+
+  test("a run's clean rate leaves the lost time out, and its overall rate keeps its meaning", async () => {
+    const result = await runAlone('spin(0.1)', 1500);
+    expect(result.cleanShare).toBeLessThan(0.8);
+    expect(result.cleanOpsPerSecond / result.opsPerSecond).toBeGreaterThan(1.25);
+    expect(result.cleanOpsPerSecond).toBeLessThanOrEqual(20_200);
+    expect(result.opsPerSecond).toBeCloseTo((result.ops * 1000) / result.elapsedMs);
+    expect(result.warnings).toMatchObject([
+      { code: 'disturbed', message: expect.stringMatching(/^Other work took.*Use the clean rate/) },
+    ]);
+  });
+
+  test.each([
+    { strategy: 'mutex', runtime: 'js' },
+    { strategy: 'mutex', runtime: 'wasm' },
+    { strategy: 'atomic', runtime: 'wasm' },
+    { strategy: 'owner' },
+  ])('%j is seen to lose its cores', async (fields) => {
+    const result = await run({ kind: 'counter', durationMs: 300, ...fields });
+    expect(result.cleanShare).toBeLessThan(0.9);
+    expect([result.exact, codesOf(result)]).toEqual([true, ['disturbed']]);
+  });
+
+  test('a comparison finds the true ratio, and warns', async () => {
+    const result = await compared('spin(0.2)', 'spin(0.1)', '--rounds', '16');
+    expect([result.code, result.pairs[0].verdict]).toEqual([1, 'slower']);
+    expect(result.pairs[0].ratio).toBeCloseTo(0.5, 1);
+    expect(result.variants[0].median).toBeLessThanOrEqual(20_200);
+    expect(result.variants[0].cleanShare).toBeLessThan(0.9);
+    expect(codesOf(result)).toContain('disturbed');
+  });
+
+  test('a module that makes much garbage gets no verdict, and is told why', async () => {
+    const result = await compared(LITTER, 'spin(0.1)', '--rounds', '24');
+    expect([result.code, result.pairs[0].reason]).toEqual([0, 'disturbed']);
+    expect(result.warnings.filter(({ code }) => code === 'garbage')).toMatchObject([
+      { message: expect.stringMatching(/^mine \(new\) keeps the garbage collector/) },
+    ]);
+  });
+
+  test('steps too long for any clean moment get no rate and no verdict', async () => {
+    expect((await runAlone('spin(40)', 300)).cleanOpsPerSecond).toBeNull();
+    const flags = ['--rounds', '6', '--duration-ms', '40'];
+    const result = await compared('spin(30)', 'spin(20)', ...flags);
+    expect([result.code, result.pairs[0].reason]).toEqual([0, 'disturbed']);
+    expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(3);
+    expect(result.findings).toEqual([expect.stringContaining('the machine was busy')]);
+  });
+});
