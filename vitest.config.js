@@ -25,6 +25,8 @@ const project = (name, more) => ({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxConcurrency: 3,
+    // The model checker makes much short-lived garbage.
+    execArgv: ['--max-semi-space-size=64'],
     // Tests import the built code as Node loads it, which is also what worker threads run.
     server: { deps: { external: [/\/dist\//] } },
     ...more,
@@ -49,7 +51,8 @@ const MODES = {
 };
 
 /** These take longest, whatever their size, so they start first and leave no tail. */
-const SLOW = /faults\/chaos|redis\/hosts|web\/page|load\/load-job|package\/installed|cli\/refusals/;
+const SLOW =
+  /faults\/chaos|redis\/hosts|web\/page|load\/load-job|package\/installed|cli\/refusals|sync\/model/;
 
 class SlowFirst extends BaseSequencer {
   async sort(all) {
@@ -59,5 +62,9 @@ class SlowFirst extends BaseSequencer {
 }
 
 export default defineConfig(({ mode }) => ({
-  test: { projects: MODES[mode], sequence: { sequencer: SlowFirst } },
+  test: {
+    projects: MODES[mode],
+    globalSetup: 'test/support/quick-start.js',
+    sequence: { sequencer: SlowFirst },
+  },
 }));

@@ -5,6 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
 import { keepCoresBusy } from '../support/busy.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
+import '../support/hurry.js';
 import { counterlabHere } from '../support/in-process.js';
 import { savedCounter } from '../support/modules.js';
 

@@ -106,7 +106,12 @@ describe("the manual's recipes for CI", () => {
   });
 
   test('folders of runs fail a slower one', () => {
-    expect(runStep(inFolders, 0.08)).toEqual([1, expect.stringMatching(/^\*\*Regression: mine/)]);
+    // npx would take longer to start than each of its many runs.
+    const direct = 'npx() { name=$1; shift; node_modules/.bin/$name "$@"; }';
+    expect(runStep(`${direct}\n${inFolders}`, 0.08)).toEqual([
+      1,
+      expect.stringMatching(/^\*\*Regression: mine/),
+    ]);
   });
 });
 

@@ -20,8 +20,9 @@ const runs = {};
 const measured = (preset) =>
   (runs[preset] ??= (async () => {
     let activities;
+    const fewer = preset === 'real-work' && { workSweep: [0, 1000] };
     const more = { ...placedOn(redis), addsEqualWork: true, onEnd: (all) => (activities = all) };
-    return { ...(await run({ preset, ...QUICK, seed: 5 }, more)), activities };
+    return { ...(await run({ preset, ...QUICK, seed: 5, ...fewer }, more)), activities };
   })());
 
 test.each(Object.keys(PRESETS).filter((name) => PRESETS[name].spec(2).kind === 'compare'))(

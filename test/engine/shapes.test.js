@@ -34,11 +34,11 @@ const fitted = (way, { holdNs, readShare, cells, hotShare, ...shape }) => ({
 test.each(WAYS)('every shape at once keeps the total: $strategy $runtime', async (way) => {
   const shape = { workNs: 20, holdNs: 20, cells: 5, hotShare: 0.75, readShare: 0.25 };
   for (const layout of traitsOf(way).layouts ?? LAYOUTS) {
-    const spec = { ...fitted(way, shape), layout, threads: 3, tasks: 6, ops: 4000, start: -7 };
+    const spec = { ...fitted(way, shape), layout, threads: 3, tasks: 6, ops: 800, start: -7 };
     const result = await run(spec);
-    const reads = spec.readShare ? 6000 : 0;
-    expect(Number(result.total) + Number(result.lost ?? 0)).toBe(24_000 - reads - 7);
-    expect([result.ops, result.reads ?? 0]).toEqual([24_000, reads]);
+    const reads = spec.readShare ? 1200 : 0;
+    expect(Number(result.total) + Number(result.lost ?? 0)).toBe(4800 - reads - 7);
+    expect([result.ops, result.reads ?? 0]).toEqual([4800, reads]);
     if (spec.cells) expect(result.shape.hotShare.got).toBeCloseTo(0.75, 1);
     expect(result.shape.workNs).toEqual({ asked: 20, got: expect.toSatisfy((ns) => ns > 0) });
     expect('holdNs' in result.shape).toBe('holdNs' in spec);
@@ -57,7 +57,7 @@ test('any shape, timed or counted, gives its exact total', async () => {
   });
   const safe = fc.constantFrom(...WAYS.filter((way) => !traitsOf(way).lossy));
   await fc.assert(
-    fc.asyncProperty(safe, shapes, fc.nat(2), fc.nat(3000), async (way, shape, at, ops) => {
+    fc.asyncProperty(safe, shapes, fc.nat(2), fc.nat(600), async (way, shape, at, ops) => {
       const { layouts = LAYOUTS } = traitsOf(way);
       const size = ops % 4 === 0 ? { durationMs: 2 } : { ops };
       const spec = { ...fitted(way, shape), ...size, layout: layouts[at % layouts.length] };

@@ -20,19 +20,18 @@ const everyWay = (kind) =>
       ),
   );
 
-test.each(everyWay('counter'))(
-  '50 tasks of 1,000 make 50000: $strategy $runtime $layout',
-  async (way) => {
-    expect(await run({ ...way, tasks: 50, ops: 1000, threads: 3 })).toMatchObject({
-      total: '50000',
-      exact: true,
-      ops: 50_000,
-    });
-    const timed = await run({ ...way, durationMs: 5, start: 2 ** 53 - 1 });
-    expect(timed.ops).toBeGreaterThan(0);
-    expect(BigInt(timed.total)).toBe(2n ** 53n - 1n + BigInt(timed.ops));
-  },
-);
+test.each(everyWay('counter'))('50 tasks add up: $strategy $runtime $layout', async (way) => {
+  // An add that is asked of an owner takes a thousand times as long.
+  const ops = STRATEGIES.counter[way.strategy].served ? 100 : 1000;
+  expect(await run({ ...way, tasks: 50, ops, threads: 3 })).toMatchObject({
+    total: String(50 * ops),
+    exact: true,
+    ops: 50 * ops,
+  });
+  const timed = await run({ ...way, durationMs: 5, start: 2 ** 53 - 1 });
+  expect(timed.ops).toBeGreaterThan(0);
+  expect(BigInt(timed.total)).toBe(2n ** 53n - 1n + BigInt(timed.ops));
+});
 
 test.each(everyWay('sum'))('sums are right: $strategy $runtime $layout', async (way) => {
   for (const threads of [1, 2, 3, 7])

@@ -139,7 +139,7 @@ test.concurrent(
       startApiHere(redis),
       startWorker(redis, { DRAIN_SECONDS: '0' }),
     ]);
-    const [running, waiting] = [await api.start(holding(4000, EVERY_CORE)), await api.submit(TINY)];
+    const [running, waiting] = [await api.start(holding(8000, EVERY_CORE)), await api.submit(TINY)];
     expect(await leaving.kill()).toBe(0);
     expect(await api.workers()).toEqual([]);
     expect(await api.job(running.id)).toMatchObject({ state: 'queued', attempts: 0 });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { AS_SHIPPED } from '../support/cli.js';
 import { familyOf, freePort } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { startApi, startWorker, TINY } from '../support/stack.js';
@@ -15,6 +16,7 @@ test.runIf(process.platform === 'linux')(
     const env = {
       OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${await freePort()}`,
       LOG_LEVEL: 'info',
+      ...AS_SHIPPED,
       NODE_OPTIONS: '--max-old-space-size=96 --max-semi-space-size=4',
     };
     const [api, primary] = await Promise.all([

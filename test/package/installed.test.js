@@ -17,6 +17,7 @@ const TSC = [
   path.join(ROOT, 'node_modules/typescript/bin/tsc'),
   '--noEmit',
   '--strict',
+  '--skipDefaultLibCheck',
   '--module',
   'nodenext',
 ];

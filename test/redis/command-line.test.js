@@ -10,29 +10,25 @@ import { toCsv } from '../../dist/lib/jobs/output/csv.js';
 import { formatCost } from '../../dist/lib/jobs/output/format.js';
 import { candidatesOf, NEED_NAMES } from '../../dist/lib/jobs/spec/needs.js';
 import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
-import { cleanEnv, counterlab, HURRIED, ROOT } from '../support/cli.js';
+import { AS_SHIPPED, cleanEnv, counterlab, ROOT } from '../support/cli.js';
 import { countingIn, ourKeysIn } from '../support/counting.js';
 import { codesOf } from '../support/engine.js';
 import { counterlabHere } from '../support/in-process.js';
 import { familyOf, isAlive, scratchFolder, signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { IN_FULL, startCommand } from '../support/stack.js';
+import { startCommand } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let redis;
 beforeAll(async () => void (redis = await startRedis()));
 
 const resultOf = async (args, env) =>
-  ResultSchema.parse(
-    JSON.parse(
-      (await counterlab(['run', ...args, '--json'], { env: { ...HURRIED, ...env } })).stdout,
-    ),
-  );
+  ResultSchema.parse(JSON.parse((await counterlab(['run', ...args, '--json'], { env })).stdout));
 
 test('the ladder starts a Redis of its own, tells each rung in every format, and leaves nothing', async () => {
   const TMPDIR = scratchFolder();
   const result = await resultOf(['ladder', '--rounds', '6', '--duration-ms', '5'], {
-    ...IN_FULL,
+    ...AS_SHIPPED,
     TMPDIR,
     REDIS_URL: '/nowhere.sock',
   });
@@ -173,9 +169,7 @@ test.each([
     '--json',
     ...flags,
   ];
-  const { choice, reason, code, result } = JSON.parse(
-    (await counterlab(args, { env: HURRIED })).stdout,
-  );
+  const { choice, reason, code, result } = JSON.parse((await counterlab(args)).stdout);
   expect(result.variants.map(({ name, spec }) => [name, spec.clients])).toEqual(
     names.map((name) => [name, 3]),
   );

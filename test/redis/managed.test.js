@@ -59,17 +59,14 @@ test('no connection asks for maintenance notices', async () => {
 });
 
 test('a sharded Redis behind one address is refused by name, and takes no job', async () => {
-  // A script with several keys is refused, by one with that error's text in its place.
+  // A script with several keys gets that error, from a script that is sent in its place.
+  const refusal = asCommand('eval', 'return {err = "CROSSSLOT Keys hash to two slots"}', '0');
+  const hasKeys = /^\*\d+\r\n\$\d\r\neval(sha)?\r\n\$\d+\r\n[^\r]*\r\n\$\d+\r\n([2-9]|\d\d)\r\n/i;
   const url = await startProxy((text) =>
-    text.replace(
-      /\*\d+\r\n\$\d+\r\neval(sha)?\r\n[^]*?\r\n\$1\r\n[2-9]\r\n\$\d+\r\ncounterlab:[^]*?(?=\*\d+\r\n\$|$)/g,
-      () =>
-        asCommand(
-          'eval',
-          'return {err = "CROSSSLOT Keys in request don\'t hash to the same slot"}',
-          '0',
-        ),
-    ),
+    text
+      .split(/(?<=\r\n)(?=\*\d+\r\n)/)
+      .map((one) => (hasKeys.test(one) ? refusal : one))
+      .join(''),
   );
   const api = await startApiHere({ url });
   const isNamed = ({ detail, cause }) => /is sharded/.test(detail ?? cause);

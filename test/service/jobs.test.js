@@ -2,11 +2,12 @@ import { beforeAll, expect, test } from 'vitest';
 import { JobSchema, ProblemSchema, WorkerSchema } from '../../dist/lib/jobs/job.js';
 import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
 import { LESSONS } from '../../dist/lib/jobs/spec/schemas.js';
+import { AS_SHIPPED } from '../support/cli.js';
 import { ENDLESS, startUp, TINY, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let api;
-beforeAll(async () => (api = await startUp(TWO_PROCESSES)));
+beforeAll(async () => (api = await startUp({ ...TWO_PROCESSES, ...AS_SHIPPED })));
 
 test('a body sent as curl -d sends it is run, and can be read again', async () => {
   const form = { 'content-type': 'application/x-www-form-urlencoded' };

@@ -2,23 +2,25 @@
 import { expect, test } from 'vitest';
 import { parseDump } from '../../dist/lib/stacks/index.js';
 import { Mutex } from '../../dist/lib/sync/index.js';
-import { counterlab } from '../support/cli.js';
+import { AS_SHIPPED, counterlab } from '../support/cli.js';
 import { signal } from '../support/processes.js';
-import { IN_FULL, startUp } from '../support/stack.js';
+import { startUp } from '../support/stack.js';
 import { onThreads, sharedWords } from '../support/threads.js';
 import { until } from '../support/until.js';
 
 test.each(['js', 'wasm'])('a job in %s is exact, with and without work', async (runtime) => {
   for (const work of ['0', '100']) {
     const flags = ['--runtime', runtime, '--work-ns', work, '--ops', '100000', '--json'];
-    const { code, stdout, stderr } = await counterlab(['run', 'counter', ...flags]);
+    const { code, stdout, stderr } = await counterlab(['run', 'counter', ...flags], {
+      env: AS_SHIPPED,
+    });
     expect(code, stderr).toBe(0);
     expect(JSON.parse(stdout).total).toBe('200000');
   }
 });
 
 test('the service runs a comparison and a load test, dumps its threads and stops', async () => {
-  const stack = await startUp(IN_FULL);
+  const stack = await startUp(AS_SHIPPED);
   const { result } = await stack.run({ preset: 'mutex-vs-atomic', rounds: 6, durationMs: 5 });
   expect(result.variants.map(({ name }) => name)).toEqual(['mutex', 'atomic']);
   const load = await stack.run({ kind: 'load', scenario: 'smoke', timeScale: 0.3 });

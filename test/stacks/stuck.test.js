@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { parseDump } from '../../dist/lib/stacks/index.js';
-import { MAIN } from '../support/cli.js';
+import { AS_SHIPPED, MAIN } from '../support/cli.js';
 import { isAlive, scratchFolder, signal, startProcess } from '../support/processes.js';
 import { startUp } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -152,7 +152,7 @@ test('each role of the service shows its spinning frame, and serves again', asyn
        while (!existsSync(${JSON.stringify(folder)} + '/' + process.pid));
      });`,
   );
-  const stack = await startUp({ NODE_OPTIONS: `--require ${preload}` });
+  const stack = await startUp({ ...AS_SHIPPED, NODE_OPTIONS: `--require ${preload}` });
   const dump = (await stack.get('/v1/debug/threads?format=json')).body.threads;
   const pids = new Map(dump.map(({ labels }) => [labels.role, labels.pid]));
   expect([...pids.keys()].sort()).toEqual(['api', 'primary', 'worker']);

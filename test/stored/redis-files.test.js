@@ -3,10 +3,12 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { createRedis } from '../support/redis.js';
-import { startApiHere, startWorker } from '../support/stack.js';
+import { shortenTimeouts, startApiHere, startWorker } from '../support/stack.js';
 import { until } from '../support/until.js';
 
-test.each([1, 2])(
+shortenTimeouts();
+
+test.concurrent.each([1, 2])(
   'the jobs, queues and schedule of version %i open whole and run',
   async (version) => {
     const fixture = (ending) =>
@@ -22,14 +24,20 @@ test.each([1, 2])(
     ]);
     expect(waiting).not.toContain(0);
 
-    const [api] = await Promise.all([
-      startApiHere(redis, { JOB_KEEP_SECONDS: '1000000000' }),
-      startWorker(redis, { WORKER_HOST: 'east' }),
-    ]);
+    const api = await startApiHere(redis, { JOB_KEEP_SECONDS: '1000000000' });
     for (const job of ended) expect(await api.job(job.id)).toEqual(job);
-    for (const { id, spec, createdAt } of open) {
+    for (const { id, spec, createdAt } of open)
+      expect(await api.job(id)).toMatchObject({ spec, createdAt });
+
+    // The job that was running is on 64 threads, and two will do.
+    const key = `counterlab:job:${open[0].id}`;
+    const request = JSON.parse(await redis.ask('HGET', key, 'request'));
+    Object.assign(request.spec, { threads: 2, tasks: 2, durationMs: 10 });
+    await redis.ask('HSET', key, 'request', JSON.stringify(request));
+    await startWorker(redis, { WORKER_HOST: 'east' });
+    for (const { id, spec } of open) {
       const result = spec.kind === 'compare' ? { kind: 'fleet' } : { exact: true };
-      expect(await api.job(id, 50)).toMatchObject({ state: 'completed', spec, createdAt, result });
+      expect(await api.job(id, 50)).toMatchObject({ state: 'completed', result });
     }
     const again = await api.post({ kind: 'sum', limit: 101 }, '', { 'idempotency-key': 'kept' });
     expect(again.body.id).toBe(open[1].id);

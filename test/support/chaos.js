@@ -57,10 +57,10 @@ async function startFailingRedis() {
 }
 
 /** `count` jobs must each end once, with the right total, while each fault strikes `rounds` times. */
-export async function runThroughEveryFault({ count, rounds, seed, scale }) {
+export async function runThroughEveryFault({ count, rounds, seed, scale, env }) {
   const random = seededRandom(seed);
   const redis = await startFailingRedis();
-  const workerEnv = { ...TWO_PROCESSES, TIMEOUT_SCALE: String(scale) };
+  const workerEnv = { ...env, ...TWO_PROCESSES, TIMEOUT_SCALE: String(scale) };
   const apiEnv = {
     ...workerEnv,
     PORT: String(await freePort()),

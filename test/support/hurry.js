@@ -1,18 +1,16 @@
 // Warm-ups and fresh threads are most of a short job's time, and serve only its figures. A test
-// that reads no figure imports this, or gives `HURRIED` to a process. The rest measure in full.
-import { isMainThread } from 'node:worker_threads';
+// that reads no figure imports this.
+import { Team } from '../../dist/lib/engine/threads/team.js';
 
-const [, program = '', command] = process.argv;
-const hasNoEngine =
-  /(api.main|owner-main)\.js$/.test(program) || /^(up|api|worker|load)$/.test(command);
+const { run } = Team.prototype;
 
-if (isMainThread && !hasNoEngine) {
-  const { Team } = await import('../../dist/lib/engine/threads/team.js');
-  const { run } = Team.prototype;
-  Team.prototype.renewThreads = async () => {};
-  Team.prototype.run = function (plan) {
-    // A run of equal work has a length that was worked out, and keeps it.
-    const isWarmUp = plan.isWarmUp && Number.isInteger(plan.durationMs);
-    return run.call(this, isWarmUp ? { ...plan, durationMs: 1 } : plan);
-  };
-}
+Team.prototype.renewThreads = async () => {};
+
+const warmUps = new WeakMap();
+
+Team.prototype.run = function (plan) {
+  // A run of equal work has a length that was worked out, and keeps it.
+  if (!plan.isWarmUp || !Number.isInteger(plan.durationMs)) return run.call(this, plan);
+  if (!warmUps.has(plan)) warmUps.set(plan, run.call(this, { ...plan, durationMs: 1 }));
+  return warmUps.get(plan);
+};

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { usableCores } from '../../dist/lib/engine/machine/cores.js';
-import { HURRIED, MAIN } from './cli.js';
+import { mainFor } from './cli.js';
 import { atEnd } from './owner.js';
 import { scratchFolder, startProcess } from './processes.js';
 import { startRedis } from './redis.js';
@@ -22,9 +22,7 @@ export const SPINNING = { kind: 'counter', durationMs: 100_000 };
 export const TWO_PROCESSES = { WORKER_PROCESSES: '2' };
 export const REAL_TIME = { TIMEOUT_SCALE: '1' };
 
-export const IN_FULL = { NODE_OPTIONS: '' };
-
-const defaults = { WORKER_PROCESSES: '1', ...HURRIED };
+const defaults = { WORKER_PROCESSES: '1' };
 
 /** The services of this file notice faults in half the time, unless they are given `REAL_TIME`. */
 export const shortenTimeouts = () => void (defaults.TIMEOUT_SCALE = '0.5');
@@ -99,7 +97,10 @@ export function httpTo(url, headers = {}) {
 }
 
 export const startCommand = (args, env, options) =>
-  startProcess(process.execPath, [MAIN, ...args], { env: { ...defaults, ...env }, ...options });
+  startProcess(process.execPath, [mainFor(env), ...args], {
+    env: { ...defaults, ...env },
+    ...options,
+  });
 
 export async function serving(handle, token) {
   const found = await until(

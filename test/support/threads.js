@@ -1,9 +1,11 @@
 import { once } from 'node:events';
+import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import * as sync from '../../dist/lib/sync/index.js';
+import { QUICK_START } from './cli.js';
 import { until } from './until.js';
 
-const urlOf = (name) => JSON.stringify(new URL(`../../dist/lib/${name}/index.js`, import.meta.url));
+const urlOf = (name) => JSON.stringify(pathToFileURL(`${QUICK_START}/lib/${name}/index.js`));
 
 const PROGRAM = `
   const { workerData: { source, handles, thread, start, sleeps }, parentPort } = require('node:worker_threads');

@@ -175,7 +175,8 @@ test('every name in a query is one that the service sends', async () => {
     OTEL_EXPORTER_OTLP_METRICS_ENDPOINT: `${collector.url}/v1/metrics`,
     OTEL_METRIC_EXPORT_INTERVAL: '200',
   });
-  const spec = { kind: 'counter', layout: 'padded', workNs: 10, durationMs: 500 };
+  // One thread has clean time on a busy machine too.
+  const spec = { kind: 'counter', threads: 1, layout: 'padded', workNs: 10, durationMs: 500 };
   const { result } = await api.run(spec);
   const cleanRates = await until('an export', () => {
     const points = collector.points('counterlab.core.clean_throughput');

@@ -10,10 +10,13 @@ import { SAVED, storeJob } from '../support/saved.js';
 import { LONG, startApi, startCommand, startUp, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
 
-let browser, redis, stack, page, complaints;
+const DESKTOP = { width: 1280, height: 720 };
+const [complaints, origins] = [[], []];
+let browser, redis, stack, page;
 
 beforeAll(async () => {
   browser = await launchBrowser();
+  await openTab();
   redis = await startRedis();
   stack = await startUp({
     ...TWO_PROCESSES,
@@ -23,10 +26,7 @@ beforeAll(async () => {
   });
 }, 900_000);
 afterAll(() => browser?.close());
-afterEach(async () => {
-  await page.close();
-  expect(complaints).toEqual([]);
-});
+afterEach(() => expect(complaints.splice(0)).toEqual([]));
 
 /** The page asks for the usual rounds, and the fewest will do here. */
 function shortened(route) {
@@ -35,17 +35,29 @@ function shortened(route) {
   return route.continue({ postData: { ...spec, ...(isComparison && { rounds: 6 }) } });
 }
 
-async function open(hash, { url = stack.url, ...options } = {}) {
-  [page, complaints] = [await browser.newPage(options), []];
+/** One tab serves every test, since a new one takes Chromium longer than most of them do. */
+async function openTab() {
+  page = await browser.newPage();
   page.setDefaultTimeout(90_000);
   page.on('pageerror', (error) => complaints.push(error.message));
   page.on(
     'console',
     (message) => /Content Security|Trusted/.test(message.text()) && complaints.push(message.text()),
   );
-  page.on('request', (request) => request.url().includes(url) || complaints.push(request.url()));
+  page.on(
+    'request',
+    (request) =>
+      origins.some((url) => request.url().includes(url)) || complaints.push(request.url()),
+  );
   await page.route(/\/v1\/jobs\?wait=0$/, shortened);
-  return page.goto(`${url}/#/${hash}`);
+}
+
+async function open(hash, { url = stack.url, viewport = DESKTOP, colorScheme = 'light' } = {}) {
+  origins.push(url);
+  await page.setViewportSize(viewport);
+  await page.emulateMedia({ colorScheme });
+  // With another query, the page is loaded afresh.
+  return page.goto(`${url}/?${origins.length}#/${hash}`);
 }
 
 const see = (text) => page.getByText(text).first().waitFor();
@@ -192,7 +204,6 @@ test('every view fits a phone, in the dark', async () => {
   for (const name of ['stride', 'scaling', 'real-work', 'advice', 'fleet'])
     ids.push(await storeJob(redis, SAVED[name]));
   for (const spec of specs) ids.push((await stack.run(spec)).id);
-  await open('', { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
   for (const hash of [
     ...ids.map((id) => `jobs/${id}`),
     `compare/${ids[0]}/${ids.at(-1)}`,
@@ -201,8 +212,8 @@ test('every view fits a phone, in the dark', async () => {
     'api',
     '',
   ]) {
-    await page.goto('about:blank');
-    await page.goto(`${stack.url}/#/${hash}`, { waitUntil: 'networkidle' });
+    await open(hash, { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
+    await page.waitForLoadState('networkidle');
     expect(await page.locator('h1').innerText(), hash).not.toMatch(/wrong|Not found/);
     expect(await page.locator('main').innerText(), hash).not.toMatch(/NaN|undefined|\[object/);
     expect(
@@ -322,6 +333,6 @@ test("a load test's report links its slowest traces, and stays in sight in the h
   for (const view of ['History', 'Load']) {
     await page.getByRole('link', { name: view, exact: true }).click();
     await see(view === 'Load' ? 'Past tests' : 'Latest load tests');
-    expect(await hrefs('load test: smoke')).toContain(`${stack.url}/#/jobs/${id}`);
+    expect(await hrefs('load test: smoke')).toContain(new URL(`#/jobs/${id}`, page.url()).href);
   }
 });
