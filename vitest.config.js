@@ -21,7 +21,7 @@ const files = (...names) => names.map((name) => `test/${name}.test.js`);
 const project = (name, more) => ({
   test: {
     name,
-    setupFiles: ['test/support/seed.js'],
+    alias: { 'fast-check': `${import.meta.dirname}/test/support/seed.js` },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxConcurrency: 3,
@@ -39,7 +39,7 @@ const MODES = {
     project('together', {
       include: files('**/*'),
       exclude: files('{alone,long,smoke}/*'),
-      maxWorkers: 4,
+      maxWorkers: 3,
       sequence: { groupOrder: 1 },
     }),
     // These need threads that really run at the same time.

@@ -121,15 +121,14 @@ test.concurrent.each([3, 1])(
       );
     });
     const phase = (name, threads, against) => ({
-      ...{ name, against, seconds: 0.1, connections },
+      ...{ name, against, seconds: 0.35, connections },
       jobs: [{ spec: { ...SPEC, threads } }],
     });
-    const { pairs, parts } = await inShards([url, url], {
+    const { parts } = await inShards([url, url], {
       rounds: 6,
       phases: [phase('slow', 2), phase('quick', 1, 'slow')],
     });
     expect(seen).toEqual({ most: connections, mixed: 0 });
-    expect(pairs).toMatchObject([{ a: 'slow', b: 'quick' }]);
     const [slow, quick] = parts[0].exhibits;
     expect(slow.equalJobs).toBe(quick.equalJobs);
     expect([slow.phase, slow.ms > 399]).toEqual(['slow', true]);

@@ -203,7 +203,7 @@ test.concurrent(
     for (const queue of ['schedules', 'jobs']) {
       const isShortWait = ([name, key, seconds]) =>
         name === 'bzpopmin' && key.includes(`:${queue}:`) && seconds < 1;
-      await until(`a short wait on ${queue}`, () => commands.some(isShortWait), 5000);
+      await until(`a short wait on ${queue}`, () => commands.some(isShortWait));
     }
   },
 );

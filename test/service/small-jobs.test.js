@@ -180,7 +180,7 @@ test.concurrent.each([
   Object.assign(request.spec, { strategy: 'custom', module, timeoutMs: 2000 });
   await redis.ask('HSET', key, 'request', JSON.stringify(request));
   await startWorker(redis, step.includes('kill') ? TWO_PROCESSES : {});
-  await until('the last ending', async () => (await api.job(jobs[1].id, 5)).endedAt, 90_000);
+  await until('the last ending', async () => (await api.job(jobs[1].id, 5)).endedAt);
   expect((await endsOf(api, jobs)).map(summaryOf)).toEqual([
     ['completed', 1, '1'],
     ['failed', ...failure],

@@ -7,7 +7,7 @@ import { caughtUp, following, startPair, startSentinels } from './redis.js';
 import { holding, httpTo, startApi, startWorker, TWO_PROCESSES } from './stack.js';
 import { until } from './until.js';
 
-const PATIENCE_MS = 120_000;
+const PATIENT = { timeoutMs: 120_000 };
 const CLIENTS = 32;
 
 /** Each has a total of its own, so a result that lands on another job is seen. */
@@ -78,7 +78,7 @@ export async function runThroughEveryFault({ count, rounds, seed, scale, env }) 
     const { id } = await until(
       'admission',
       async () => [await api.post(spec, '', key)].find(({ status }) => status === 202)?.body,
-      PATIENCE_MS,
+      PATIENT,
     );
     totals.set(id, total);
     return id;
@@ -90,13 +90,13 @@ export async function runThroughEveryFault({ count, rounds, seed, scale, env }) 
     const id = await admit({ spec: holding(4000) });
     const pidOf = async () =>
       (await api.dump()).threads.find(({ labels }) => labels.job === id)?.labels.pid;
-    await until('it to start', async () => (await api.job(id)).state === 'running', PATIENCE_MS);
+    await until('it to start', async () => (await api.job(id)).state === 'running', PATIENT);
     const [pid, before] = [Number(await until('its process', pidOf)), totals.size];
     letJobsIn();
     await until('jobs on their way', () => totals.size > before + count / plan.length / 10);
     await strike(pid, id);
     const ended = async () => [await api.job(id, 5)].find(({ endedAt }) => endedAt);
-    attempts.push((await until('its ending', ended, PATIENCE_MS)).attempts);
+    attempts.push((await until('its ending', ended, PATIENT)).attempts);
     expectedAttempts.push(expected);
   };
   const addHost = async () => hosts.push((host = await startWorker(redis, workerEnv)));
@@ -109,7 +109,7 @@ export async function runThroughEveryFault({ count, rounds, seed, scale, env }) 
       const [stale, thaw] = [host, freeze(familyOf(host.pid))];
       await addHost();
       const isTakenOver = async () => (await api.job(id)).attempts === 2;
-      await until('another host to have its job', isTakenOver, PATIENCE_MS);
+      await until('another host to have its job', isTakenOver, PATIENT);
       thaw();
       await stale.kill('SIGTERM');
     }),
@@ -135,7 +135,7 @@ export async function runThroughEveryFault({ count, rounds, seed, scale, env }) 
   let [sent, allowed] = [0, 0];
   const client = async () => {
     for (let number; (number = sent++) < count;) {
-      await until('the next fault', () => number < allowed, PATIENCE_MS);
+      await until('the next fault', () => number < allowed, PATIENT);
       await admit(work[number]);
     }
   };
@@ -146,7 +146,7 @@ export async function runThroughEveryFault({ count, rounds, seed, scale, env }) 
   }
   await clients;
   const openJobs = () => redis.primary().ask('ZCARD', 'counterlab:open');
-  await until('every job to end', async () => (await openJobs()) === 0, PATIENCE_MS);
+  await until('every job to end', async () => (await openJobs()) === 0, PATIENT);
   await api.ready();
 
   const jobs = await everyJob(api);

@@ -12,13 +12,17 @@ export const ourKeysIn = (redis) => redis.ask('KEYS', 'counterlab:counter:*');
 
 /** Resolves with the name of a count that has had adds. `isHeat` waits for one that shards share. */
 export const countingIn = (redis, isHeat = false) =>
-  until('an add', async () => {
-    const keys = await ourKeysIn(redis);
-    const counts = keys.filter(
-      (key) => key.split(':').length === 4 && (!isHeat || keys.includes(`${key}:meeting`)),
-    );
-    for (const key of counts) if (Number(await redis.ask('GET', key)) > 0) return key;
-  });
+  until(
+    'an add',
+    async () => {
+      const keys = await ourKeysIn(redis);
+      const counts = keys.filter(
+        (key) => key.split(':').length === 4 && (!isHeat || keys.includes(`${key}:meeting`)),
+      );
+      for (const key of counts) if (Number(await redis.ask('GET', key)) > 0) return key;
+    },
+    { mostPauseMs: 25 },
+  );
 
 /** Resolves once the run that is measured has begun, and with its key. */
 export async function measuringIn(redis, engine) {

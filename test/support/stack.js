@@ -106,7 +106,6 @@ export async function serving(handle, token) {
   const found = await until(
     'the URL',
     () => /counterlab is at (\S+)\s/.exec(handle.stdout) ?? !handle.isRunning(),
-    110_000,
   );
   if (found === true) throw new Error(`it did not start:\n${handle.stderr}`);
   return Object.assign(handle, httpTo(found[1], token && { authorization: `Bearer ${token}` }));

@@ -277,6 +277,7 @@ test('a comparison that version 1 stored is drawn, with a word on its intervals'
   const { id, result } = ended.find((job) => job.result?.kind === 'compare');
   await open(`jobs/${id}`, { url });
   await see('a repeat may well fall outside these intervals');
+  await bars().first().waitFor();
   expect(await bars().count()).toBe(result.variants.length);
   expect(await page.locator('.findings li').allInnerTexts()).toEqual(result.findings);
 });

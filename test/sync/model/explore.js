@@ -22,6 +22,13 @@ const UNKNOWN = Object.fromEntries(FIELDS.map((name) => [name, undefined]));
 const DEAD = { id: -1, results: [], after: new Map(), ...UNKNOWN, op: 'dead' };
 const isOver = ({ op }) => op === 'done' || op === 'dead';
 
+/** A number takes two characters, which are quicker to make and to hash than digits. */
+function keyOf({ points, memory, asleep, last, timers }) {
+  const codes = [last + 1, timers, memory.id >> 16, memory.id];
+  for (const { id } of points) codes.push(id >> 16, id);
+  return String.fromCharCode(...codes, ...asleep);
+}
+
 /**
  * `programs` has one function for each thread. Options:
  * - `mayDie(step, memory)`: whether thread 0 may be terminated before that step;
@@ -152,8 +159,7 @@ export async function explore(programs, options = {}) {
   });
   const [fewestSwitches, endings] = [new Map(), new Set()];
   for (let state; (state = pending.pop());) {
-    let key = `${state.memory.id} ${state.asleep.join('')} ${state.last} ${state.timers}`;
-    for (const { id } of state.points) key += ` ${id}`;
+    const key = keyOf(state);
     if (fewestSwitches.get(key) <= state.switches) continue;
     fewestSwitches.set(key, state.switches);
     for (const [thread, point] of state.points.entries())
