@@ -11,7 +11,8 @@ const QUICK = [
   'engine/{clean-time,conditions}',
   'cli/diff',
   'redis/findings',
-  'service/{jobs,core-leases,appetite}',
+  'service/{core-leases,appetite,job-scripts}',
+  'stored/version-1',
   'web/charts',
   'package/{names,manual}',
 ];

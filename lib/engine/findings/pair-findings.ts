@@ -9,7 +9,6 @@ import {
   areBothModules,
   differences,
   hasWarning,
-  lineBytes,
   NARROW_IT,
   pairOf,
   ranOnOneCore,

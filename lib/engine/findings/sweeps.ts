@@ -4,7 +4,6 @@ import { layoutOf } from '../../jobs/spec/spec.js';
 import {
   differences,
   isInconclusive,
-  lineBytes,
   NARROW_IT,
   pairOf,
   ranOnOneCore,

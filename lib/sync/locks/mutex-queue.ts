@@ -10,7 +10,6 @@ import {
   FREE,
   HEIR,
   LOCKED_BY_ME,
-  LOCKED,
   QUEUE,
   SLEEPERS,
   STATE,

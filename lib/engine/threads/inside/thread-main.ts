@@ -1,5 +1,5 @@
 // The program of a pool thread: for each order, pin, run the kernel and report.
-import { parentPort, threadId, workerData } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { watchWaits } from '../../../sync/index.js';
 import { JobFailure } from '../../failure.js';
 import { timeWork } from '../../kernels/shaped/work.js';
