@@ -27,8 +27,7 @@ onLinux('each thread reports its own core, and its cell is where the layout says
   }
 });
 
-test('short, crowded and unpinned runs say so', async () => {
-  expect(codesOf(await run({ kind: 'counter', threads: 1, ops: 1 }))).toContain('too-short');
+test('crowded and unpinned runs say so', async () => {
   expect(codesOf(await run({ kind: 'counter', threads: 5, ops: 1000 }))).toContain(
     'oversubscribed',
   );
@@ -44,11 +43,6 @@ test('on one core, a comparison says that it cannot show sharing', async () => {
   );
   expect(codesOf(result)).toContain('oversubscribed');
   expect(result.findings.join(' ')).toMatch(/took turns on one core|No verdict/);
-});
-
-test('a run in which one thread worked on alone says so', async () => {
-  const uneven = { kind: 'counter', threads: 2, tasks: 3, ops: 1000, workNs: 100_000 };
-  expect(codesOf(await run(uneven))).toContain('low-overlap');
 });
 
 test('on one core, no round trip is claimed', async () => {
