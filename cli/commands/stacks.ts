@@ -1,5 +1,5 @@
 import { createReadStream, fstatSync, statSync } from 'node:fs';
-import type { Duplex } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
 import { ServiceError } from '../../lib/jobs/client.js';
@@ -55,13 +55,13 @@ function readInput(file = '-', { json, group }: { json: boolean; group: boolean 
 
   async function* batches(): AsyncGenerator<Thread[]> {
     let errorCount = 0;
+    let input: Readable | undefined;
     try {
       // Groups are printed only at the end, and a file's end is sure to come.
       const waitsForEnd = group || (isStdin ? fstatSync(0) : statSync(file)).isFile();
-      const input = (isStdin ? process.stdin : createReadStream(file)).compose<Duplex>(
-        decodeChunks,
-      );
-      for await (const items of parseDumpBatches(input, waitsForEnd ? { idleMs: Infinity } : {})) {
+      input = isStdin ? process.stdin : createReadStream(file);
+      const options = waitsForEnd ? { idleMs: Infinity } : {};
+      for await (const items of parseDumpBatches(decodeChunks(input), options)) {
         yield items.filter((item): item is Thread => !isDumpError(item));
         for (const error of items.filter(isDumpError)) {
           if (++errorCount > MAX_LISTED_ERRORS) continue;
@@ -73,6 +73,9 @@ function readInput(file = '-', { json, group }: { json: boolean; group: boolean 
       const { errno = 0, syscall, message } = error as NodeJS.ErrnoException;
       if (!['stat', 'open', 'read'].includes(syscall ?? '')) throw error;
       refuse('', `cannot read ${name}: ${getSystemErrorMap().get(errno)?.[1] ?? message}`);
+    } finally {
+      // A pipe that stays open would keep the command alive after its reader has gone.
+      input?.destroy();
     }
     if (errorCount > errors.length)
       warn(`${errorCount - errors.length} more errors are not listed`);

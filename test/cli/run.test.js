@@ -152,6 +152,7 @@ test.each([
     /kind must be one of .* not "süm"/,
   ],
   [() => ['{"kind":"sum","limit":5,"limit":101}'], /gives "limit" twice/],
+  [() => ['{"host":"\\u003a","limit":5,"limit":101}'], /gives "limit" twice/],
   [() => ['counter', '--ops', '1,5'], /ops is ambiguous as "1,5"/],
   [() => ['real-work', '--work-sweep', '100,2,000'], /--work-sweep is ambiguous at "2,000"/],
   [() => [saved('a.yaml', '#'.repeat(2 << 20))], /larger than the limit/],

@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { Readable } from 'node:stream';
@@ -5,7 +7,8 @@ import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { decodeChunks } from '../../dist/lib/jobs/input/text.js';
 import { parseDump } from '../../dist/lib/stacks/index.js';
-import { counterlab } from '../support/cli.js';
+import { counterlab, MAIN } from '../support/cli.js';
+import { atEnd } from '../support/owner.js';
 
 const DUMP = 'goroutine 1 [running]:\nmain.main()\n\t/café€.go:6 +0x9f\n';
 const ENCODINGS = [
@@ -41,4 +44,18 @@ test('the library reads bytes as UTF-8, and says so of UTF-16', () => {
   expect(parseDump(Buffer.from(DUMP, 'utf16le')).errors).toEqual([
     { line: 1, message: expect.stringContaining('UTF-16') },
   ]);
+});
+
+test('a zero byte late in a log does not make the rest UTF-16', async () => {
+  const chunks = ['a line', `\n\0\n${DUMP}`];
+  const decoded = decodeChunks(Readable.from(chunks.map((chunk) => Buffer.from(chunk))));
+  expect(await text(decoded)).toBe(chunks.join(''));
+});
+
+test('the command ends when its reader does, though its input stays open', async () => {
+  const child = spawn(process.execPath, [MAIN, 'stacks']);
+  atEnd(() => child.kill('SIGKILL'));
+  child.stdout.destroy();
+  child.stdin.write(DUMP);
+  expect(await Promise.all([once(child, 'exit'), text(child.stderr)])).toEqual([[0, null], '']);
 });

@@ -26,7 +26,7 @@ const countColons = (json: string): number => json.split(':').length;
 
 /** JSON.parse is many times quicker than the YAML parser, but passes over a key that is given twice. */
 function plainJson(text: string): unknown {
-  if (LONG_NUMBER.test(text)) return undefined;
+  if (LONG_NUMBER.test(text) || text.includes('\\u003')) return undefined;
   try {
     const value: unknown = JSON.parse(text);
     // A field that was dropped takes its colon with it.

@@ -9,14 +9,14 @@ const UTF_16 = /^(\xff\xfe|\xfe\xff|\0[^\0]|[^\0]\0)/;
 
 const MOST_HELD_BYTES = 1 << 16;
 
-const encodingOf = (bytes: Buffer): string =>
-  UTF_16.test(bytes.toString('latin1', 0, 2)) ? 'utf-16' : isUtf8(bytes) ? 'utf-8' : 'cp1252';
+const isUtf16 = (bytes: Buffer): boolean => UTF_16.test(bytes.toString('latin1', 0, 2));
 
-const decode = (bytes: Buffer): string => iconv.decode(bytes, encodingOf(bytes));
+const decode8Bit = (bytes: Buffer): string =>
+  iconv.decode(bytes, isUtf8(bytes) ? 'utf8' : 'cp1252');
 
 /** UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. */
 export function decodeText(bytes: Buffer, source: string): string {
-  const text = decode(bytes);
+  const text = isUtf16(bytes) ? iconv.decode(bytes, 'utf-16') : decode8Bit(bytes);
   if (text.includes('\0')) refuse(source, 'is not text in UTF-8, UTF-16 or Windows-1252');
   return text.replace(/^(\uFEFF|ï»¿)+/, '');
 }
@@ -26,7 +26,7 @@ export async function* decodeChunks(chunks: AsyncIterable<Buffer>): AsyncGenerat
   let utf16: ReturnType<typeof iconv.getDecoder> | false | undefined;
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {
-    utf16 ??= encodingOf(chunk) === 'utf-16' && iconv.getDecoder('utf-16');
+    utf16 ??= isUtf16(chunk) && iconv.getDecoder('utf-16');
     if (utf16) {
       yield utf16.write(chunk);
       continue;
@@ -36,9 +36,9 @@ export async function* decodeChunks(chunks: AsyncIterable<Buffer>): AsyncGenerat
     const cut = bytes.findLastIndex((byte) => byte < 0x80) + 1;
     const end = bytes.length - cut > MOST_HELD_BYTES ? bytes.length : cut;
     rest = bytes.subarray(end);
-    yield decode(bytes.subarray(0, end));
+    yield decode8Bit(bytes.subarray(0, end));
   }
-  yield utf16 ? (utf16.end() ?? '') : decode(rest);
+  yield utf16 ? (utf16.end() ?? '') : decode8Bit(rest);
 }
 
 /** `-` is standard input. */
