@@ -5,12 +5,12 @@ import { getSystemErrorMap } from 'node:util';
 import { ServiceError } from '../../lib/jobs/client.js';
 import { isRecord, refuse } from '../../lib/jobs/input/input-error.js';
 import { decodeChunks } from '../../lib/jobs/input/text.js';
+import { parseDumpBatches } from '../../lib/stacks/read/read.js';
 import {
   formatDump,
   formatUnanswered,
   groupThreads,
   isDumpError,
-  parseDumpBatches,
   printable,
   summarizeGroup,
   type DumpError,

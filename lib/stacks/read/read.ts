@@ -1,3 +1,4 @@
+import { StringDecoder } from 'node:string_decoder';
 import { RecordFinder } from '../parse/finder.js';
 import { Unwrapper } from '../unwrap/unwrapper.js';
 import { LineSplitter } from './lines.js';
@@ -79,7 +80,7 @@ function* pieces(input: string | Uint8Array): Generator<string | Uint8Array> {
 class DumpParser {
   readonly #items: DumpItem[] = [];
   /** A byte-order mark is kept: the parser skips it as white space, also where files were joined. */
-  readonly #decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+  readonly #decoder = new StringDecoder();
   readonly #unwrapper = new Unwrapper(() => new RecordFinder(this.#items));
   readonly #lines = new LineSplitter(this.#unwrapper);
   #hasNewInput = false;
@@ -87,9 +88,11 @@ class DumpParser {
 
   write(piece: string | Uint8Array): DumpItem[] {
     this.#hasNewInput = true;
-    const text = typeof piece === 'string' ? piece : this.#decoder.decode(piece, { stream: true });
-    if (!this.#isUtf16 && (this.#isUtf16 = text.includes(HEADER_IN_UTF_16)))
+    const text = typeof piece === 'string' ? piece : this.#decoder.write(piece);
+    if (!this.#isUtf16 && text.includes('\0') && text.includes(HEADER_IN_UTF_16)) {
+      this.#isUtf16 = true;
       this.#items.push({ line: 1, message: 'the input is UTF-16: decode it to a string first' });
+    }
     this.#lines.write(text);
     return this.#items.splice(0);
   }
@@ -102,7 +105,7 @@ class DumpParser {
   }
 
   end(): DumpItem[] {
-    this.#lines.write(this.#decoder.decode());
+    this.#lines.write(this.#decoder.end());
     this.#lines.end();
     this.#unwrapper.end();
     return this.#items.splice(0);
