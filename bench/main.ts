@@ -1,7 +1,7 @@
 import { Argument, Command } from 'commander';
 import { usableCores } from '../lib/engine/machine/cores.js';
 import { inspectHost } from '../lib/engine/machine/host.js';
-import { describeHost } from '../lib/jobs/output/wording.js';
+import { describeHost } from '../lib/report/wording.js';
 import { wholeNumber } from '../lib/platform/settings.js';
 import { advice } from './groups/advice.js';
 import { bounds } from './groups/bounds.js';

@@ -1,5 +1,5 @@
 import autocannon from 'autocannon';
-import { ServiceClient } from '../lib/jobs/client.js';
+import { ServiceClient } from '../lib/client/client.js';
 import { timeOf } from './harness.js';
 
 export const TINY_JOB = { kind: 'counter', threads: 1, ops: 1 };

@@ -1,6 +1,6 @@
 // Each command loads its own code, so that `--help` is quick and no process holds what it never uses.
 import { Argument, Command, CommanderError, Option } from 'commander';
-import { withoutControls } from '../lib/jobs/output/format.js';
+import { withoutControls } from '../lib/text/format.js';
 import { VERSION } from '../lib/platform/version.js';
 import { SPEC_FLAGS } from './spec-flags.js';
 
@@ -77,7 +77,7 @@ program
   .description('print a JSON Schema, with which an editor completes and checks your files')
   .addArgument(new Argument('<name>', 'what the files hold').choices(['spec', 'scenario']))
   .action(async (name: 'spec' | 'scenario') => {
-    const { jsonSchemaOf } = await import('../loadtest/json-schemas.js');
+    const { jsonSchemaOf } = await import('../lib/spec/json-schemas.js');
     console.log(JSON.stringify(jsonSchemaOf(name), null, 2));
   });
 

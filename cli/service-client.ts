@@ -1,5 +1,5 @@
-import { ServiceClient } from '../lib/jobs/client.js';
-import { quote, refuse } from '../lib/jobs/input/input-error.js';
+import { ServiceClient } from '../lib/client/client.js';
+import { quote, refuse } from '../lib/spec/input/input-error.js';
 
 /** From `--url` and `--token`. A bare `host:port` means HTTP. */
 export function clientFor(url: string, token: string | undefined): ServiceClient {

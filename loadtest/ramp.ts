@@ -1,11 +1,5 @@
-import type { RampResult, Summary } from '../lib/jobs/load/report.js';
-import type { Phase, Ramp } from './scenario.js';
-
-/** Halvings of the gap between the last rate that held and the first that did not. */
-const REFINEMENTS = 3;
-
-export const mostSteps = ({ from, to }: Ramp): number =>
-  1 + Math.ceil(Math.log2(to / from)) + REFINEMENTS;
+import type { RampResult, Summary } from '../lib/result/load-report.js';
+import { REFINEMENTS, type Phase, type Ramp } from '../lib/spec/load/scenario.js';
 
 /** Doubles the rate until a step misses the target or any request goes wrong, then narrows down. */
 export async function findHighestRate(

@@ -1,10 +1,10 @@
-import type { ServiceClient } from '../lib/jobs/client.js';
-import type { LoadReport, Moment } from '../lib/jobs/load/report.js';
+import type { ServiceClient } from '../lib/client/client.js';
+import type { LoadReport, Moment } from '../lib/result/load-report.js';
 import { ALONE } from './generator/crew.js';
 import { generate } from './generator/generate.js';
-import { buildReport } from './report/report.js';
-import type { Scenario } from './scenario.js';
-import { momentOf } from './report/timeline.js';
+import { buildReport } from './report.js';
+import type { Scenario } from '../lib/spec/load/scenario.js';
+import { momentOf } from './timeline.js';
 
 export interface RunHooks {
   /** Ends the test early, with a report of what it had done. */
@@ -21,7 +21,7 @@ export async function runScenario(
   const generated = await generate(scenario, client, {
     crew: ALONE,
     signal,
-    onStretch: (phase, stretch) => onMoment?.(phase, momentOf([stretch])),
+    onBucket: (phase, bucket) => onMoment?.(phase, momentOf([bucket])),
   });
   return buildReport(scenario, [generated]);
 }

@@ -38,7 +38,7 @@ for (const name of readdirSync('lib', { recursive: true })) {
 
 await bundlePage();
 
-const { JSON_SCHEMA_NAMES, jsonSchemaOf } = await import('../dist/loadtest/json-schemas.js');
+const { JSON_SCHEMA_NAMES, jsonSchemaOf } = await import('../dist/lib/spec/json-schemas.js');
 mkdirSync('schemas', { recursive: true });
 for (const name of JSON_SCHEMA_NAMES)
   writeFileSync(`schemas/${name}.json`, JSON.stringify(jsonSchemaOf(name), null, 2));

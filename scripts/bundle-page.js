@@ -4,7 +4,7 @@ import path from 'node:path';
 import { build } from 'esbuild';
 
 const PAGE = 'services/api/web';
-const CHARTS = 'lib/charts';
+const CHARTS = 'lib/report/charts';
 /** The folder that services/api/http/page.ts serves. */
 const PUBLIC = 'dist/services/api/public';
 

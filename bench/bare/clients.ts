@@ -17,7 +17,7 @@ export interface BareClients {
   cpus: number[];
 }
 
-/** Each resolves once some adds have been answered, and `counted` is what the keeper has by then. */
+/** Each resolves once some adds have been answered, and `counted` is what the backend has by then. */
 interface Loops {
   asks: (() => Promise<unknown>)[];
   counted(): Promise<number>;

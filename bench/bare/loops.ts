@@ -10,7 +10,7 @@ import {
   type SharedMemory,
 } from '../../lib/sync/index.js';
 
-export interface BareSeat {
+export interface BareContext {
   thread: number;
   memory: SharedMemory;
   /** npm's lock and ring each need a buffer to themselves. */
@@ -30,9 +30,9 @@ export const COUNT_AT = 2 * PADDING;
 const LOCK_AT = COUNT_AT + 8;
 
 /** Past all the cells, for an object with a layout of its own. */
-export const ownPlace = ({ memory }: BareSeat): Place => ({ memory, byteOffset: 64 * PADDING });
+export const ownPlace = ({ memory }: BareContext): Place => ({ memory, byteOffset: 64 * PADDING });
 
-const cellAt = ({ memory }: BareSeat, byteOffset: number): BigInt64Array =>
+const cellAt = ({ memory }: BareContext, byteOffset: number): BigInt64Array =>
   new BigInt64Array(memory.buffer, byteOffset, 1);
 
 function atomicLoop(cell: BigInt64Array): BareLoop {
@@ -48,10 +48,10 @@ interface Lockable {
 }
 
 const LOCKS = {
-  Mutex: ({ memory }: BareSeat): Lockable => new Mutex({ memory, byteOffset: LOCK_AT }),
-  SpinLock: ({ memory }: BareSeat): Lockable => new SpinLock({ memory, byteOffset: LOCK_AT }),
+  Mutex: ({ memory }: BareContext): Lockable => new Mutex({ memory, byteOffset: LOCK_AT }),
+  SpinLock: ({ memory }: BareContext): Lockable => new SpinLock({ memory, byteOffset: LOCK_AT }),
   /** The design that npm's locks share, with none of their wrapping: every unlock sends a wake-up. */
-  naive({ memory }: BareSeat): Lockable {
+  naive({ memory }: BareContext): Lockable {
     const word = new Int32Array(memory.buffer, LOCK_AT, 1);
     return {
       lock() {
@@ -63,7 +63,7 @@ const LOCKS = {
       },
     };
   },
-  async multithreading({ spare }: BareSeat): Promise<Lockable> {
+  async multithreading({ spare }: BareContext): Promise<Lockable> {
     // It reads this as it loads, and Node 20 has none.
     globalThis.navigator ??= { hardwareConcurrency: 2 } as Navigator;
     const mutex = new (await import('multithreading')).Mutex(undefined, spare);
@@ -84,11 +84,11 @@ function countUnder(lock: Lockable, cell: BigInt64Array, count: number): void {
 /** A counter strategy's own loop, with no batch timing, no bookkeeping and no messages. */
 async function kernelLoop(
   strategy: string,
-  { thread, memory }: BareSeat,
+  { thread, memory }: BareContext,
   byteOffset: number,
 ): Promise<BareLoop> {
   const kernel = await loadKernel({ path: `counter/${strategy}` });
-  const seat = {
+  const context = {
     thread,
     threads: 2,
     cell: { memory, byteOffset },
@@ -97,7 +97,7 @@ async function kernelLoop(
     steps: { work: 0, hold: 0 },
   };
   // In an array, so that the JIT cannot treat the counter as a constant, which no job's counter is.
-  const states = [kernel.open(seat)];
+  const states = [kernel.open(context)];
   return { batch: 8192, run: (count) => void kernel.run(states[0], count, 0) };
 }
 
@@ -121,21 +121,26 @@ function sumFrom(first: number, count: number): number {
   return total;
 }
 
-export async function openLoop(name: string, seat: BareSeat): Promise<BareLoop> {
-  const count = cellAt(seat, COUNT_AT);
+export async function openLoop(name: string, context: BareContext): Promise<BareLoop> {
+  const count = cellAt(context, COUNT_AT);
   if (name === 'atomic-shared') return atomicLoop(count);
-  if (name === 'atomic-padded') return atomicLoop(cellAt(seat, COUNT_AT + seat.thread * PADDING));
-  if (name === 'atomic-kernel') return kernelLoop('atomic', seat, COUNT_AT + seat.thread * PADDING);
-  if (name === 'mutex-kernel') return kernelLoop('mutex', seat, COUNT_AT);
+  if (name === 'atomic-padded')
+    return atomicLoop(cellAt(context, COUNT_AT + context.thread * PADDING));
+  if (name === 'atomic-kernel')
+    return kernelLoop('atomic', context, COUNT_AT + context.thread * PADDING);
+  if (name === 'mutex-kernel') return kernelLoop('mutex', context, COUNT_AT);
   if (name === 'striped') {
-    const counter = new StripedCounter(8, { memory: seat.memory, byteOffset: COUNT_AT - PADDING });
+    const counter = new StripedCounter(8, {
+      memory: context.memory,
+      byteOffset: COUNT_AT - PADDING,
+    });
     const add = (own: StripedCounter, ops: number): void => {
       for (let op = 0; op < ops; op++) own.add(1);
     };
     return { batch: 8192, run: (ops) => add(counter, ops) };
   }
   if (name === 'per-thread') {
-    const counter = new ThreadCounter(8, ownPlace(seat));
+    const counter = new ThreadCounter(8, ownPlace(context));
     const add = (own: ThreadCounter, ops: number): void => {
       for (let op = 0; op < ops; op++) own.add(1);
     };
@@ -155,7 +160,7 @@ export async function openLoop(name: string, seat: BareSeat): Promise<BareLoop> 
     return { batch: 1 << 17, run };
   }
   const [kind, isTimed] = name.split('-');
-  const plain = await LOCKS[kind as keyof typeof LOCKS](seat);
+  const plain = await LOCKS[kind as keyof typeof LOCKS](context);
   const watched = isTimed ? timed(plain) : undefined;
   return {
     batch: 1024,

@@ -3,10 +3,10 @@ import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { now } from '../../lib/engine/machine/clock.js';
 import { loadLibc } from '../../lib/engine/machine/libc.js';
 import { Barrier, type BarrierHandle } from '../../lib/sync/index.js';
-import { COUNT_AT, openLoop, ownPlace, type BareSeat } from './loops.js';
+import { COUNT_AT, openLoop, ownPlace, type BareContext } from './loops.js';
 import { openStream, receiveAll, sendWhile } from './streams.js';
 
-export interface BareOrder extends BareSeat {
+export interface BareOrder extends BareContext {
   name: string;
   cpu: number;
   start: BarrierHandle;

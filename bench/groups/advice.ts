@@ -1,8 +1,8 @@
 // `counterlab advise` as a user runs it: how long it takes, and whether repeats agree.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { formatMs } from '../../lib/jobs/output/format.js';
-import type { Advice } from '../../lib/jobs/result/results.js';
+import { formatMs } from '../../lib/text/format.js';
+import type { Advice } from '../../lib/result/results.js';
 import { mark, show, turns, type Bench } from '../harness.js';
 import { MAIN } from '../processes.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { ServiceClient } from '../../lib/jobs/client.js';
-import { significant } from '../../lib/jobs/output/format.js';
+import { ServiceClient } from '../../lib/client/client.js';
+import { significant } from '../../lib/text/format.js';
 import { median } from '../../lib/stats/median.js';
 import { mark, show, spread, timeOf, type Bench } from '../harness.js';
 import { startOurs, usageOf } from '../processes.js';

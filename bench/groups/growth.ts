@@ -1,5 +1,5 @@
-import { ServiceClient } from '../../lib/jobs/client.js';
-import { formatRatio, significant } from '../../lib/jobs/output/format.js';
+import { ServiceClient } from '../../lib/client/client.js';
+import { formatRatio, significant } from '../../lib/text/format.js';
 import { median } from '../../lib/stats/median.js';
 import { show, timeOf } from '../harness.js';
 import { startOurs, usageOf } from '../processes.js';

@@ -1,7 +1,7 @@
 import { Engine } from '../../lib/engine/engine.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import type { RunResult } from '../../lib/jobs/result/results.js';
-import type { EngineSpec } from '../../lib/jobs/spec/spec.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import type { RunResult } from '../../lib/result/results.js';
+import type { EngineSpec } from '../../lib/spec/spec.js';
 import { bare } from '../bare/team.js';
 import { interleave, LOOP_ROUNDS, showTargets, targetRow, type Bench } from '../harness.js';
 import { native } from '../native.js';

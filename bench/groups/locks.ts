@@ -1,6 +1,6 @@
-import { formatMs, formatPercent, formatRatio, significant } from '../../lib/jobs/output/format.js';
+import { formatMs, formatPercent, formatRatio, significant } from '../../lib/text/format.js';
 import { median, sum } from '../../lib/stats/median.js';
-import { pairedRatio } from '../../lib/stats/ratio.js';
+import { pairedRatio } from '../../lib/analysis/verdict.js';
 import { bare } from '../bare/team.js';
 import {
   interleave,

@@ -1,11 +1,11 @@
 // Does a comparison tell the truth about things whose truth is known?
 import path from 'node:path';
-import { formatRatio, significant } from '../../lib/jobs/output/format.js';
+import { formatRatio, significant } from '../../lib/text/format.js';
 import { median } from '../../lib/stats/median.js';
 import { mark, show, type Bench } from '../harness.js';
 import { showBusy } from '../method/busy.js';
 import { showCoverage, showNarrowing } from '../method/coverage.js';
-import { showFactors, showStampCost } from '../method/factors.js';
+import { showFactors, showCheckpointCost } from '../method/factors.js';
 import { claimsRow, diffsOf, selfComparisons } from '../method/false-claims.js';
 import {
   beside,
@@ -119,7 +119,7 @@ function showSlowdown(trials: Record<Load, Trials>): void {
 export async function method({ cpus, rounds, seconds }: Bench): Promise<void> {
   const cycles = cyclesFor(rounds);
   await showFactors(cpus, 3 * cycles, 0.08 * seconds);
-  await showStampCost(cpus, 40 * cycles);
+  await showCheckpointCost(cpus, 40 * cycles);
 
   const runs = await inTurns(SUBJECTS, MIXED, cycles, 0.45 * seconds);
   showCoverage(runs.idle);

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { significant } from '../../lib/jobs/output/format.js';
+import { significant } from '../../lib/text/format.js';
 import { isDumpError, parseDump, parseDumpBatches } from '../../lib/stacks/index.js';
 import { median } from '../../lib/stats/median.js';
 import { interleave, mark, show, spread, type Bench } from '../harness.js';

@@ -10,11 +10,11 @@ import { Redis } from 'ioredis';
 import { findRedis } from '../../cli/local/redis-binary.js';
 import { withTemporaryRedis } from '../../cli/local/temporary-redis.js';
 import { Engine } from '../../lib/engine/engine.js';
-import { formatMs } from '../../lib/jobs/output/format.js';
-import { LIMITS } from '../../lib/jobs/limits.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import type { RunResult } from '../../lib/jobs/result/results.js';
-import type { EngineSpec } from '../../lib/jobs/spec/spec.js';
+import { formatMs } from '../../lib/text/format.js';
+import { LIMITS } from '../../lib/spec/limits.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import type { RunResult } from '../../lib/result/results.js';
+import type { EngineSpec } from '../../lib/spec/spec.js';
 import { redisAddress } from '../../lib/platform/redis/address.js';
 import { median } from '../../lib/stats/median.js';
 import type { BareClients } from '../bare/clients.js';
@@ -144,7 +144,7 @@ async function againstBare(
 /** What the queue would feel, if it shared the Redis. */
 async function besideTheHeaviest(runJob: RunRedisJob, socket: string): Promise<void> {
   const other = new Redis(socket);
-  const { askingClients: clients, redisInFlight } = LIMITS;
+  const { remoteClients: clients, redisInFlight } = LIMITS;
   const rows: string[][] = [];
   for (const fields of [
     { strategy: 'pipeline', clients, batch: Math.floor(redisInFlight / clients) },

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { formatRatio, significant } from '../../lib/jobs/output/format.js';
+import { formatRatio, significant } from '../../lib/text/format.js';
 import { median } from '../../lib/stats/median.js';
-import { pairedRatio } from '../../lib/stats/ratio.js';
+import { pairedRatio } from '../../lib/analysis/verdict.js';
 import { startCollector } from '../collector.js';
 import { interleave, mark, show, showTargets, spread, targetRow, type Bench } from '../harness.js';
 import { startBare, startOurs, type Running } from '../processes.js';

@@ -1,11 +1,11 @@
 // Shaped counters: is the work what was asked for, and do the curves follow a C program's?
 import { Engine } from '../../lib/engine/engine.js';
-import { compact, formatNs, formatRatio, significant } from '../../lib/jobs/output/format.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import type { CompareResult, RunResult } from '../../lib/jobs/result/results.js';
-import type { CompareSpec, EngineSpec } from '../../lib/jobs/spec/spec.js';
+import { compact, formatNs, formatRatio, significant } from '../../lib/text/format.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import type { CompareResult, RunResult } from '../../lib/result/results.js';
+import type { CompareSpec, EngineSpec } from '../../lib/spec/spec.js';
 import { median } from '../../lib/stats/median.js';
-import { pairedRatio } from '../../lib/stats/ratio.js';
+import { pairedRatio } from '../../lib/analysis/verdict.js';
 import { interleave, mark, show, spread, type Bench } from '../harness.js';
 import { native } from '../native.js';
 import { rateOf } from '../sample.js';

@@ -1,5 +1,5 @@
 // Does a busy machine give the idle one's answer?
-import { formatPercent, formatRatio } from '../../lib/jobs/output/format.js';
+import { formatPercent, formatRatio } from '../../lib/text/format.js';
 import { median } from '../../lib/stats/median.js';
 import { mark, show } from '../harness.js';
 import { firstPairs, ratiosIn } from './coverage.js';

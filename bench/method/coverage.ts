@@ -1,5 +1,5 @@
 // Do the intervals of separate runs hold what those runs agree on?
-import { formatPercent, formatRatio, significant } from '../../lib/jobs/output/format.js';
+import { formatPercent, formatRatio, significant } from '../../lib/text/format.js';
 import { ascending, median, type Estimate } from '../../lib/stats/median.js';
 import { mark, show } from '../harness.js';
 import { countOf, type Trial, type Trials } from './trials.js';

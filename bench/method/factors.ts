@@ -1,18 +1,18 @@
-// Experiments on the threads themselves: what moves a ratio, and what the stamps cost.
+// Experiments on the threads themselves: what moves a ratio, and what the checkpoints cost.
 import { Engine } from '../../lib/engine/engine.js';
 import { takeSample } from '../../lib/engine/measure/rounds/sample.js';
 import { planWorkload } from '../../lib/engine/measure/workload.js';
 import type { Plan } from '../../lib/engine/threads/plan.js';
 import { Team } from '../../lib/engine/threads/team.js';
-import { formatPercent } from '../../lib/jobs/output/format.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import type { CompareSpec, WorkloadSpec } from '../../lib/jobs/spec/spec.js';
+import { formatPercent } from '../../lib/text/format.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import type { CompareSpec, WorkloadSpec } from '../../lib/spec/spec.js';
 import { estimateMedian, median, sum } from '../../lib/stats/median.js';
 import { interleave, mark, show } from '../harness.js';
 
 const ROUND_MS = 10;
 const ROUNDS_AT_A_LEVEL = 5;
-const MOST_STAMP_COST = 0.01;
+const MOST_CHECKPOINT_COST = 0.01;
 
 /** A normal distribution's standard deviation over its median absolute deviation. */
 const DEVIATIONS_PER_MEDIAN = 1.4826;
@@ -94,20 +94,20 @@ export async function showFactors(cpus: number[], draws: number, seconds: number
   );
 }
 
-const STAMPED = {
+const CHECKPOINTED = {
   'atomic, padded, js': { kind: 'counter', layout: 'padded' },
   'atomic, padded, wasm': { kind: 'counter', layout: 'padded', runtime: 'wasm' },
   'mutex, contended, js': { kind: 'counter', strategy: 'mutex' },
   'sum, local, wasm': { kind: 'sum', strategy: 'local', runtime: 'wasm' },
 };
 
-export async function showStampCost(cpus: number[], rounds: number): Promise<void> {
+export async function showCheckpointCost(cpus: number[], rounds: number): Promise<void> {
   const rows: string[][] = [];
-  for (const [name, fields] of Object.entries(STAMPED)) {
+  for (const [name, fields] of Object.entries(CHECKPOINTED)) {
     const plan = planWorkload(parseSpec({ ...fields, durationMs: ROUND_MS }) as WorkloadSpec);
     const rates = await withTeam(cpus, (team) => {
-      const rateOf = (isUnstamped: boolean) => async (): Promise<number> => {
-        const { reports, windowMs } = await team.run({ ...plan, isUnstamped });
+      const rateOf = (skipsCheckpoints: boolean) => async (): Promise<number> => {
+        const { reports, windowMs } = await team.run({ ...plan, skipsCheckpoints });
         return sum(reports.map(({ windowOps }) => windowOps)) / windowMs;
       };
       return interleave(rounds, { with: rateOf(false), without: rateOf(true) });
@@ -115,7 +115,7 @@ export async function showStampCost(cpus: number[], rounds: number): Promise<voi
     const costs = rates.get('with')!.map((rate, round) => 1 - rate / rates.get('without')![round]!);
     const { median: cost, low, high } = estimateMedian(costs.filter(Number.isFinite));
     const told = `${formatPercent(cost)} (${formatPercent(low)} to ${formatPercent(high)})`;
-    rows.push([name, told, mark(cost <= MOST_STAMP_COST)]);
+    rows.push([name, told, mark(cost <= MOST_CHECKPOINT_COST)]);
   }
-  show('What the stamps cost. Target: 1% at most', ['kernel', 'cost (95%)', ''], rows);
+  show('What the checkpoints cost. Target: 1% at most', ['kernel', 'cost (95%)', ''], rows);
 }

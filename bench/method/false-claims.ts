@@ -1,5 +1,5 @@
 // How often is a thing said to differ from itself?
-import { differenceOf } from '../../cli/regression/difference.js';
+import { differenceOf } from '../../lib/analysis/regression/difference.js';
 import type { Side } from '../../cli/regression/saved.js';
 import { mark } from '../harness.js';
 import { countOf, type Subjects, type Trial } from './trials.js';

@@ -3,7 +3,7 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
 import { ProgressLine } from '../../cli/output/terminal.js';
-import type { CompareResult } from '../../lib/jobs/result/results.js';
+import type { CompareResult } from '../../lib/result/results.js';
 import { turns } from '../harness.js';
 import { MAIN } from '../processes.js';
 

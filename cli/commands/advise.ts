@@ -1,7 +1,7 @@
-import { InputError } from '../../lib/jobs/input/input-error.js';
-import { adviceRequest } from '../../lib/jobs/spec/needs.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import { requestReader } from '../../loadtest/requests.js';
+import { InputError } from '../../lib/spec/input/input-error.js';
+import { adviceRequest } from '../../lib/spec/needs.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import { requestReader } from '../../lib/spec/requests.js';
 import { printFailure } from '../output/failure.js';
 import { formatResult, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';

@@ -1,7 +1,7 @@
-import { ServiceClient } from '../../lib/jobs/client.js';
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import { PRESETS } from '../../lib/jobs/spec/presets.js';
-import { describeProgress } from '../../lib/jobs/output/wording.js';
+import { ServiceClient } from '../../lib/client/client.js';
+import { withoutControls } from '../../lib/text/format.js';
+import { PRESETS } from '../../lib/spec/presets.js';
+import { describeProgress } from '../../lib/report/wording.js';
 import { formatResult } from '../output/result.js';
 import { paint, ProgressLine, wrap } from '../output/terminal.js';
 

@@ -1,5 +1,5 @@
 import { differenceInMarkdown, formatDifference } from '../output/difference.js';
-import { differenceOf } from '../regression/difference.js';
+import { differenceOf } from '../../lib/analysis/regression/difference.js';
 import { readSide } from '../regression/saved.js';
 import { conclude, parseThreshold } from '../regression/threshold.js';
 

@@ -1,9 +1,9 @@
-import type { ServiceClient } from '../../lib/jobs/client.js';
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import { parseNamed, refuse } from '../../lib/jobs/input/input-error.js';
-import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/jobs/spec/schemas.js';
+import type { ServiceClient } from '../../lib/client/client.js';
+import { withoutControls } from '../../lib/text/format.js';
+import { parseNamed, refuse } from '../../lib/spec/input/input-error.js';
+import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/spec/schemas.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
-import { findScenario, listScenarios, scenarioFrom } from '../../loadtest/library.js';
+import { findScenario, listScenarios, scenarioFrom } from '../../lib/spec/load/library.js';
 import { saveHtml, saveJunit } from '../load/files.js';
 import { checkReachable, testerHere } from '../load/here.js';
 import { remoteTester } from '../load/remote.js';

@@ -1,5 +1,5 @@
 import { usableCores } from '../../lib/engine/machine/cores.js';
-import { listPresets } from '../../lib/jobs/check/parse-spec.js';
+import { listPresets } from '../../lib/spec/check/parse-spec.js';
 import { paint, wrap } from '../output/terminal.js';
 
 export function presets({ json }: { json?: boolean }): void {

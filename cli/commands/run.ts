@@ -1,8 +1,8 @@
-import { toCsv } from '../../lib/jobs/output/csv.js';
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import { refuse } from '../../lib/jobs/input/input-error.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import { requestReader } from '../../loadtest/requests.js';
+import { toCsv } from '../../lib/report/csv/csv.js';
+import { withoutControls } from '../../lib/text/format.js';
+import { refuse } from '../../lib/spec/input/input-error.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import { requestReader } from '../../lib/spec/requests.js';
 import { comparisonInMarkdown } from '../output/comparison.js';
 import { printFailure } from '../output/failure.js';
 import { formatLoadReport } from '../output/load-report.js';

@@ -2,9 +2,9 @@ import { createReadStream, fstatSync, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { getSystemErrorMap } from 'node:util';
-import { ServiceError } from '../../lib/jobs/client.js';
-import { isRecord, refuse } from '../../lib/jobs/input/input-error.js';
-import { decodeChunks } from '../../lib/jobs/input/text.js';
+import { ServiceError } from '../../lib/client/client.js';
+import { isRecord, refuse } from '../../lib/spec/input/input-error.js';
+import { decodeChunks } from '../../lib/spec/input/text.js';
 import { parseDumpBatches } from '../../lib/stacks/read/read.js';
 import {
   formatDump,

@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import { refuse } from '../../lib/jobs/input/input-error.js';
-import type { LoadReport } from '../../lib/jobs/load/report.js';
-import { junitReport, type Unfinished } from '../../loadtest/report/junit.js';
+import { withoutControls } from '../../lib/text/format.js';
+import { refuse } from '../../lib/spec/input/input-error.js';
+import type { LoadReport } from '../../lib/result/load-report.js';
+import { junitReport, type Unfinished } from '../../lib/report/load/junit.js';
 
 function save(flag: string, file: string, text: string): void {
   try {
@@ -17,7 +17,7 @@ function save(flag: string, file: string, text: string): void {
 export async function saveHtml(report: LoadReport, chosen: string | undefined): Promise<void> {
   const stem = `${report.scenario}-${report.startedAt.slice(0, 19)}`.replace(/[^\w-]+/g, '-');
   const file = chosen ?? path.join('reports', `${stem}.html`);
-  save('--report', file, (await import('../../loadtest/report/html.js')).htmlReport(report));
+  save('--report', file, (await import('../../lib/report/load/html.js')).htmlReport(report));
   console.error(withoutControls(`Report: ${file}`));
 }
 

@@ -1,4 +1,4 @@
-import { ServiceError, type ServiceClient } from '../../lib/jobs/client.js';
+import { ServiceError, type ServiceClient } from '../../lib/client/client.js';
 import { runScenario } from '../../loadtest/run-scenario.js';
 import { describeMoment, type Tester } from './tester.js';
 

@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { hasEnded, ServiceError, type ServiceClient } from '../../lib/jobs/client.js';
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import type { Job } from '../../lib/jobs/job.js';
-import { describeProgress } from '../../lib/jobs/output/wording.js';
+import { hasEnded, ServiceError, type ServiceClient } from '../../lib/client/client.js';
+import { withoutControls } from '../../lib/text/format.js';
+import type { Job } from '../../lib/result/job.js';
+import { describeProgress } from '../../lib/report/wording.js';
 import { describeMoment, type Tester } from './tester.js';
 
 const POLL_SECONDS = 1;

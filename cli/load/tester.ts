@@ -1,8 +1,8 @@
-import { formatMs, significant } from '../../lib/jobs/output/format.js';
-import type { LoadReport, Moment } from '../../lib/jobs/load/report.js';
-import type { Unfinished } from '../../loadtest/report/junit.js';
-import type { ScenarioSource } from '../../loadtest/library.js';
-import type { Scenario } from '../../loadtest/scenario.js';
+import { formatMs, significant } from '../../lib/text/format.js';
+import type { LoadReport, Moment } from '../../lib/result/load-report.js';
+import type { Unfinished } from '../../lib/report/load/junit.js';
+import type { ScenarioSource } from '../../lib/spec/load/library.js';
+import type { Scenario } from '../../lib/spec/load/scenario.js';
 
 export interface Planned {
   source: ScenarioSource;

@@ -1,6 +1,6 @@
 // A comparison's tables as plain cells, for the terminal and for Markdown.
-import { compact, formatMs, formatRatio, significant } from '../../lib/jobs/output/format.js';
-import type { Advice, CompareResult, FleetResult } from '../../lib/jobs/result/results.js';
+import { compact, formatMs, formatRatio, significant } from '../../lib/text/format.js';
+import type { Advice, CompareResult, FleetResult } from '../../lib/result/results.js';
 import {
   boughtCells,
   gapCells,
@@ -11,7 +11,7 @@ import {
   sweptRateCells,
   waitingCells,
   waitingNote,
-} from '../../lib/jobs/output/tables.js';
+} from '../../lib/report/layout/tables.js';
 import {
   adviceHeadline,
   describeHost,
@@ -21,7 +21,7 @@ import {
   describeShapesIn,
   howToRun,
   verdictOf,
-} from '../../lib/jobs/output/wording.js';
+} from '../../lib/report/wording.js';
 import { markdownSummary, type Table } from './markdown.js';
 
 const allButFirst = ([head = []]: string[][]): number[] => [...head.keys()].slice(1);

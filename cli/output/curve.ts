@@ -1,7 +1,7 @@
 // A ratio against the work between operations, drawn in characters.
-import { formatRatio, significant } from '../../lib/jobs/output/format.js';
-import type { Gap } from '../../lib/jobs/result/results.js';
-import { formatLevel } from '../../lib/jobs/spec/work-sweep.js';
+import { formatRatio, significant } from '../../lib/text/format.js';
+import type { Gap } from '../../lib/result/results.js';
+import { formatLevel } from '../../lib/spec/work-sweep.js';
 import { columnsOf, paint } from './terminal.js';
 
 const ROWS = 7;

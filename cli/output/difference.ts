@@ -1,11 +1,6 @@
-import {
-  compact,
-  formatRatio,
-  withoutControls,
-  significant,
-} from '../../lib/jobs/output/format.js';
-import { verdictOf } from '../../lib/jobs/output/wording.js';
-import type { Difference } from '../regression/difference.js';
+import { compact, formatRatio, withoutControls, significant } from '../../lib/text/format.js';
+import { verdictOf } from '../../lib/report/wording.js';
+import type { Difference } from '../../lib/analysis/regression/difference.js';
 import type { Conclusion } from '../regression/threshold.js';
 import { markdownSummary } from './markdown.js';
 import { conclusionLine, header, paragraphs, warningLines } from './result.js';

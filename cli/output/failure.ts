@@ -1,4 +1,4 @@
-import { withoutControls } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/text/format.js';
 import type { Ended } from '../run/here.js';
 import { markdownSummary } from './markdown.js';
 import { paragraphs } from './result.js';

@@ -1,5 +1,5 @@
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import type { LoadReport } from '../../lib/jobs/load/report.js';
+import { withoutControls } from '../../lib/text/format.js';
+import type { LoadReport } from '../../lib/result/load-report.js';
 import {
   checkTable,
   cleanTable,
@@ -7,7 +7,7 @@ import {
   generatorTable,
   outcomeTable,
   phaseTable,
-} from '../../loadtest/report/tables.js';
+} from '../../lib/report/load/tables.js';
 import { findingLines, header, paragraphs, warningLines } from './result.js';
 import { paint, textTable, wrap } from './terminal.js';
 

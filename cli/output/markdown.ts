@@ -1,6 +1,6 @@
 // GitHub's Markdown, for a pull request's summary. Everything given to it is plain text.
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import type { Warning } from '../../lib/jobs/result/results.js';
+import { withoutControls } from '../../lib/text/format.js';
+import type { Warning } from '../../lib/result/results.js';
 
 export interface Table {
   title?: string;

@@ -8,7 +8,7 @@ import {
   plural,
   withoutControls,
   significant,
-} from '../../lib/jobs/output/format.js';
+} from '../../lib/text/format.js';
 import type {
   Advice,
   CompareResult,
@@ -18,15 +18,15 @@ import type {
   Rung,
   RunResult,
   Warning,
-} from '../../lib/jobs/result/results.js';
-import { gapTitle, ladderFloor } from '../../lib/jobs/output/tables.js';
+} from '../../lib/result/results.js';
+import { gapTitle, ladderFloor } from '../../lib/report/layout/tables.js';
 import {
   adviceHeadline,
   describeCleanRate,
   describeHost,
   describeTotal,
   howToRun,
-} from '../../lib/jobs/output/wording.js';
+} from '../../lib/report/wording.js';
 import type { Conclusion } from '../regression/threshold.js';
 import { comparisonTable, furtherTables } from './comparison.js';
 import { curveOf } from './curve.js';

@@ -2,7 +2,7 @@
 import { styleText } from 'node:util';
 import stringWidth from 'string-width';
 import wrapAnsi from 'wrap-ansi';
-import { withoutControls } from '../../lib/jobs/output/format.js';
+import { withoutControls } from '../../lib/text/format.js';
 
 export type Style = Parameters<typeof styleText>[0];
 

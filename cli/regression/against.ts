@@ -1,7 +1,7 @@
 // Whether a user's counter lost to what it was run against.
-import { parseNamed, refuse } from '../../lib/jobs/input/input-error.js';
-import { COMPARE_FIELDS } from '../../lib/jobs/spec/schemas.js';
-import type { CompareResult } from '../../lib/jobs/result/results.js';
+import { parseNamed, refuse } from '../../lib/spec/input/input-error.js';
+import { COMPARE_FIELDS } from '../../lib/spec/schemas.js';
+import type { CompareResult } from '../../lib/result/results.js';
 import { isModule } from '../run/custom.js';
 import { conclude, parseThreshold, type Conclusion } from './threshold.js';
 

@@ -1,7 +1,7 @@
 // Could a move to other real cores explain a change between saved runs?
 import { PROBE_STEP } from '../../lib/engine/measure/rounds/stability.js';
 import { median } from '../../lib/stats/median.js';
-import type { Block, Reading } from './readings.js';
+import type { Block, Reading } from '../../lib/analysis/regression/readings.js';
 
 /** A block's state may change after its probe, so one block proves nothing. */
 const LEAST_LIKE_BLOCKS = 2;

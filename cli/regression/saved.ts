@@ -2,9 +2,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { z } from 'zod';
-import { isRecord, refuse } from '../../lib/jobs/input/input-error.js';
-import { Reader } from '../../lib/jobs/input/reader.js';
-import { ResultSchema, type Result } from '../../lib/jobs/result/results.js';
+import { isRecord, refuse } from '../../lib/spec/input/input-error.js';
+import { Reader } from '../../lib/spec/input/reader.js';
+import { ResultSchema, type Result } from '../../lib/result/results.js';
 
 const MAX_RESULT_BYTES = 16 << 20;
 const MOST_RUNS = 200;

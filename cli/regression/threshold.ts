@@ -1,7 +1,7 @@
 // The rule that fails a build, for `diff` and `run --against` alike.
-import { decimal } from '../../lib/jobs/input/fields.js';
-import { formatPercent } from '../../lib/jobs/output/format.js';
-import { parseNamed } from '../../lib/jobs/input/input-error.js';
+import { decimal } from '../../lib/spec/input/fields.js';
+import { formatPercent } from '../../lib/text/format.js';
+import { parseNamed } from '../../lib/spec/input/input-error.js';
 
 /** What is known of one new rate over an old one. */
 export interface RateChange {

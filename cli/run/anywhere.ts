@@ -1,7 +1,7 @@
 import { usableCores } from '../../lib/engine/machine/cores.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import type { Spec } from '../../lib/jobs/spec/spec.js';
-import { describeProgress } from '../../lib/jobs/output/wording.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import type { Spec } from '../../lib/spec/spec.js';
+import { describeProgress } from '../../lib/report/wording.js';
 import { tracebackSetting } from '../../lib/platform/settings.js';
 import { dumpOnSignal } from '../../lib/stacks/index.js';
 import type { ProgressLine } from '../output/terminal.js';

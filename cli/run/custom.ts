@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CustomCounter } from '../../lib/engine/custom-counter.js';
-import { checkShape } from '../../lib/jobs/check/shape.js';
-import { quote, refuse } from '../../lib/jobs/input/input-error.js';
-import { LIMITS } from '../../lib/jobs/limits.js';
-import { areBrief, roundMsOf } from '../../lib/jobs/check/parse-compare.js';
-import { parseSpec } from '../../lib/jobs/check/parse-spec.js';
-import { withChanges } from '../../lib/jobs/spec/presets.js';
-import type { CompareSpec, CounterSpec, Spec } from '../../lib/jobs/spec/spec.js';
+import { checkShape } from '../../lib/spec/check/shape.js';
+import { quote, refuse } from '../../lib/spec/input/input-error.js';
+import { LIMITS } from '../../lib/spec/limits.js';
+import { areBrief, roundMsOf } from '../../lib/spec/check/parse-compare.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import { withChanges } from '../../lib/spec/presets.js';
+import type { CompareSpec, CounterSpec, Spec } from '../../lib/spec/spec.js';
 
 /** Two versions of a module differ by tenths, where two strategies differ by multiples. */
 const ROUNDS_AGAINST_A_MODULE = 160;

@@ -1,9 +1,9 @@
 import { Engine, type Placing } from '../../lib/engine/engine.js';
-import { JobFailure } from '../../lib/engine/failure.js';
-import { refuse } from '../../lib/jobs/input/input-error.js';
-import type { Job } from '../../lib/jobs/job.js';
-import { LIMITS } from '../../lib/jobs/limits.js';
-import { usesRedis, type EngineSpec, type Spec } from '../../lib/jobs/spec/spec.js';
+import { JobFailure } from '../../lib/result/failure.js';
+import { refuse } from '../../lib/spec/input/input-error.js';
+import type { Job } from '../../lib/result/job.js';
+import { LIMITS } from '../../lib/spec/limits.js';
+import { usesRedis, type EngineSpec, type Spec } from '../../lib/spec/spec.js';
 import { formatCrash, type Traceback } from '../../lib/stacks/index.js';
 
 export type Ended = Pick<Job, 'state' | 'result' | 'error' | 'retriedAfter' | 'traceUrl'>;

@@ -1,7 +1,7 @@
-import type { ServiceClient } from '../../lib/jobs/client.js';
-import { withoutControls } from '../../lib/jobs/output/format.js';
-import type { Job } from '../../lib/jobs/job.js';
-import { describeProgress } from '../../lib/jobs/output/wording.js';
+import type { ServiceClient } from '../../lib/client/client.js';
+import { withoutControls } from '../../lib/text/format.js';
+import type { Job } from '../../lib/result/job.js';
+import { describeProgress } from '../../lib/report/wording.js';
 import { exitAfter, stopRequested } from '../../lib/platform/lifecycle.js';
 import type { ProgressLine } from '../output/terminal.js';
 

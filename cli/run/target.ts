@@ -1,8 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
-import { isRecord, quote, refuse } from '../../lib/jobs/input/input-error.js';
-import type { Fields } from '../../lib/jobs/spec/override.js';
-import { KINDS, PRESETS, withChanges } from '../../lib/jobs/spec/presets.js';
-import { requestReader } from '../../loadtest/requests.js';
+import { isRecord, quote, refuse } from '../../lib/spec/input/input-error.js';
+import type { Fields } from '../../lib/spec/override.js';
+import { KINDS, PRESETS, withChanges } from '../../lib/spec/presets.js';
+import { requestReader } from '../../lib/spec/requests.js';
 
 async function readSpec(target: string): Promise<unknown> {
   const named = requestReader.fields({ preset: target });

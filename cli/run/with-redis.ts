@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Placing } from '../../lib/engine/engine.js';
-import type { RedisTarget } from '../../lib/engine/keepers/redis/target.js';
+import type { RedisTarget } from '../../lib/engine/backends/redis/target.js';
 import { exitAfter, stopRequested } from '../../lib/platform/lifecycle.js';
 import { counterTarget, redisAddress } from '../../lib/platform/redis/address.js';
 import { withTemporaryRedis } from '../local/temporary-redis.js';

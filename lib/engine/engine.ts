@@ -1,10 +1,10 @@
-import type { Progress } from '../jobs/job.js';
-import type { Host, Result } from '../jobs/result/results.js';
-import { SMALL, type SmallSpec } from '../jobs/spec/small-jobs.js';
-import { threadsOf, type EngineSpec } from '../jobs/spec/spec.js';
-import { fitToCores } from './advice/fit.js';
-import { timeLimitFailure } from './failure.js';
-import type { RedisJob } from './keepers/redis/target.js';
+import type { Progress } from '../result/job.js';
+import type { Host, Result } from '../result/results.js';
+import { SMALL, type SmallSpec } from '../spec/small-jobs.js';
+import { threadsOf, type EngineSpec } from '../spec/spec.js';
+import { fitToCores } from '../spec/check/fit.js';
+import { timeLimitFailure } from '../result/failure.js';
+import type { RedisJob } from './backends/redis/target.js';
 import { runLesson } from './lessons/run-lesson.js';
 import { inspectHost } from './machine/host.js';
 import { compare } from './measure/compare.js';

@@ -152,7 +152,7 @@ export class Registry implements Recoverable {
 
   /** Frees the memory of a thread that has ended. A thread's own workers need no such call. */
   recover(threadId: number): boolean {
-    return this.#cells.seats.recover(threadId);
+    return this.#cells.slots.recover(threadId);
   }
 
   #register<Self>(type: MetricType, options: HistogramOptions<string, Self>): AnyMetric {

@@ -1,6 +1,6 @@
 import type { Redis } from 'ioredis';
-import type { WorkerInfo } from '../jobs/job.js';
-import type { CoreRate } from '../jobs/result/results.js';
+import type { WorkerInfo } from '../result/job.js';
+import type { CoreRate } from '../result/results.js';
 import type { Role } from './log.js';
 import { defineScript, LUA_NOW, PREFIX, type Script } from './redis/script.js';
 import { scaled } from './timeouts.js';
@@ -51,7 +51,7 @@ export interface Roll {
   remembered: Member[];
 }
 
-/** Who is running, by heartbeat. A restarted process takes its predecessor's `seat`. */
+/** Who is running, by heartbeat. A restarted process takes its predecessor's `memberId`. */
 export class Fleet {
   readonly #beat: Script<[number, [number, string][]]>;
 
@@ -59,16 +59,16 @@ export class Fleet {
     this.#beat = defineScript(redis, 'beat', BEAT, IN_TWO_SLOTS.length);
   }
 
-  beat(seat: string, member: Member): Promise<Roll> {
-    return this.#roll(seat, JSON.stringify(member));
+  beat(memberId: string, member: Member): Promise<Roll> {
+    return this.#roll(memberId, JSON.stringify(member));
   }
 
   roll(): Promise<Roll> {
     return this.#roll();
   }
 
-  async leave(seat: string): Promise<void> {
-    await this.redis.hdel(MEMBERS, seat);
+  async leave(memberId: string): Promise<void> {
+    await this.redis.hdel(MEMBERS, memberId);
   }
 
   async #roll(...own: string[]): Promise<Roll> {

@@ -1,7 +1,7 @@
 // Every setting, read once at start. No schema library: the launcher should stay small.
 import { hostname } from 'node:os';
-import { isAmbiguous, quote, refuse } from '../jobs/input/input-error.js';
-import { Ambiguity, readWhole } from '../jobs/input/numbers.js';
+import { isAmbiguous, quote, refuse } from '../spec/input/input-error.js';
+import { Ambiguity, readWhole } from '../spec/input/numbers.js';
 import { parseTraceback, type Traceback } from '../stacks/capture/traceback.js';
 import { redisAddress } from './redis/address.js';
 

@@ -1,4 +1,4 @@
-import { quote, refuse } from '../jobs/input/input-error.js';
+import { quote, refuse } from '../spec/input/input-error.js';
 
 function scaleIn(text: string): number {
   const scale = Number(text);

@@ -1,7 +1,7 @@
 // Ratios between separate runs, which met the machine at different times.
 import { ALPHA, sum, type Estimate } from './median.js';
 import { normalTails } from './rank-tests.js';
-import type { Ratio } from './ratio.js';
+import type { Ratio } from '../analysis/verdict.js';
 import { studentLimit, studentTails } from './student.js';
 
 /** Standard errors in half of a 95% interval. */

@@ -1,11 +1,11 @@
 // One generator's way through a scenario.
 import { performance } from 'node:perf_hooks';
-import type { LoadReport, RampResult, SlowRequest } from '../../lib/jobs/load/report.js';
+import type { LoadReport, RampResult, SlowRequest } from '../../lib/result/load-report.js';
 import { findHighestRate } from '../ramp.js';
-import type { Phase, Scenario } from '../scenario.js';
+import type { Phase, Scenario } from '../../lib/spec/load/scenario.js';
 import type { Crew } from './crew.js';
 import type { Driver } from './driver.js';
-import { Recorder, type Stretch } from './tally/recorder.js';
+import { Recorder, type Bucket } from './tally/recorder.js';
 import { Tally, type PackedTally } from './tally/tally.js';
 import { Turn, type TurnTotals } from './tally/turn.js';
 
@@ -16,7 +16,7 @@ export interface Recording {
   phases: PackedTally[];
   /** For each of the scenario's phases, its rounds. */
   rounds: TurnTotals[][];
-  stretches: Stretch[];
+  buckets: Bucket[];
   starts: LoadReport['starts'];
   slowest: SlowRequest[];
   /** The most of its time that it was busy in any phase. */
@@ -43,7 +43,7 @@ export class Course {
     this.recorder = new Recorder(nextAt);
   }
 
-  /** The recording's `stretches` may still get their last. */
+  /** The recording's `buckets` may still get their last. */
   async follow(scenario: Scenario): Promise<Recording> {
     await this.#runRounds(scenario);
     const ramp =
@@ -55,12 +55,12 @@ export class Course {
         return this.signal.aborted ? undefined : Tally.merge(step.name, parts).summary();
       }));
     await this.#settle();
-    const { seconds, phases, stretches, starts, slowest } = this.recorder;
+    const { seconds, phases, buckets, starts, slowest } = this.recorder;
     return {
       seconds: seconds - this.#waitedMs / 1000,
       phases: phases.map((tally) => tally.pack()),
       rounds: scenario.phases.map((one) => this.turns.get(one)?.map(({ totals }) => totals) ?? []),
-      stretches,
+      buckets,
       starts,
       slowest,
       utilisation: this.#utilisation,

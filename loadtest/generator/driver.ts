@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { sum } from '../../lib/stats/median.js';
 import type { Random } from '../../lib/stats/random.js';
-import type { LoadJob, Phase } from '../scenario.js';
+import type { LoadJob, Phase } from '../../lib/spec/load/scenario.js';
 import type { ConnectionPool } from './http/connection-pool.js';
 import { connectionsAt, type CrewPlace } from './crew.js';
 import { classify } from './http/outcome.js';

@@ -1,19 +1,19 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import type { ServiceClient } from '../../lib/jobs/client.js';
+import type { ServiceClient } from '../../lib/client/client.js';
 import { seededRandom } from '../../lib/stats/random.js';
-import { plannedSeconds, type Scenario } from '../scenario.js';
+import { plannedSeconds, type Scenario } from '../../lib/spec/load/scenario.js';
 import { ConnectionPool } from './http/connection-pool.js';
 import { Course, type Recording } from './course.js';
 import { connectionsAt, type Crew } from './crew.js';
 import { Driver } from './driver.js';
 import { exhibitsOf, type Exhibit } from './tally/exhibits.js';
-import type { Stretch } from './tally/recorder.js';
+import type { Bucket } from './tally/recorder.js';
 
 const WARM_UP_CONNECTIONS = 4;
 /** A fixed rate may need many more, and opens them as it does. */
 const OPENED_FOR_A_RATE = 16;
 /** A long test has fewer than one point a second on its plots. */
-const MOST_STRETCHES = 2000;
+const MOST_BUCKETS = 2000;
 const STALL_LOOK_MS = 100;
 
 export interface Generated extends Recording {
@@ -30,10 +30,10 @@ export interface GeneratorHooks {
   crew: Crew;
   /** Ends the test early, with a recording of what it had done. */
   signal: AbortSignal;
-  onStretch?: (phase: string, stretch: Stretch) => void;
+  onBucket?: (phase: string, bucket: Bucket) => void;
 }
 
-/** Counted from the start, so that generators keep the same stretches. Returns what stops it. */
+/** Counted from the start, so that generators keep the same buckets. Returns what stops it. */
 function every(ms: number, startsAt: number, tick: (slot: number) => void): () => void {
   let timer: NodeJS.Timeout;
   const plan = (slot: number): void => {
@@ -52,17 +52,17 @@ function every(ms: number, startsAt: number, tick: (slot: number) => void): () =
 async function record(
   scenario: Scenario,
   driver: Driver,
-  { crew, signal, onStretch }: GeneratorHooks,
+  { crew, signal, onBucket }: GeneratorHooks,
 ): Promise<Omit<Generated, 'url' | 'resent'>> {
   const { resumeAt } = await crew.meet(null);
   const startedAt = Math.round(Date.now() + resumeAt - performance.now());
   const course = new Course(driver, crew, signal, resumeAt);
   const { recorder } = course;
   const tick = (slot: number): void => {
-    const stretch = recorder.tick(slot);
-    onStretch?.(course.current, stretch);
+    const bucket = recorder.tick(slot);
+    onBucket?.(course.current, bucket);
   };
-  const tickSeconds = Math.max(1, plannedSeconds(scenario) / MOST_STRETCHES);
+  const tickSeconds = Math.max(1, plannedSeconds(scenario) / MOST_BUCKETS);
   const stopTicking = every(tickSeconds * 1000, resumeAt, tick);
   const delays = monitorEventLoopDelay({ resolution: STALL_LOOK_MS });
   delays.enable();
@@ -72,7 +72,7 @@ async function record(
   });
   const stalledMs = Math.max(0, delays.max / 1e6 - STALL_LOOK_MS);
   // A sliver of a second would plot as a spike.
-  const { slot = 0, second = -Infinity } = recorder.stretches.at(-1) ?? {};
+  const { slot = 0, second = -Infinity } = recorder.buckets.at(-1) ?? {};
   if (recorder.seconds - second > 0.5) tick(slot + 1);
   return {
     ...recording,

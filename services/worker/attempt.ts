@@ -1,12 +1,12 @@
 // The whole of a worker's job path. docs/architecture.md draws its states.
 import type { Job as QueueJob } from 'bullmq';
 import type { Engine } from '../../lib/engine/engine.js';
-import { HEAT_SPOILT, JobFailure } from '../../lib/engine/failure.js';
-import type { JobError, Progress } from '../../lib/jobs/job.js';
-import { LIMITS } from '../../lib/jobs/limits.js';
-import type { Result } from '../../lib/jobs/result/results.js';
-import { isSmall, type SmallSpec } from '../../lib/jobs/spec/small-jobs.js';
-import { coresOf, type EngineSpec, type LoadSpec, type Spec } from '../../lib/jobs/spec/spec.js';
+import { SHARD_LOST, JobFailure } from '../../lib/result/failure.js';
+import type { JobError, Progress } from '../../lib/result/job.js';
+import { LIMITS } from '../../lib/spec/limits.js';
+import type { Result } from '../../lib/result/results.js';
+import { isSmall, type SmallSpec } from '../../lib/spec/small-jobs.js';
+import { coresOf, type EngineSpec, type LoadSpec, type Spec } from '../../lib/spec/spec.js';
 import { causeOf } from '../../lib/platform/log.js';
 import { LOCK_LOST, type AttemptStore } from '../../lib/platform/store/attempt-store.js';
 import type { Ending } from '../../lib/platform/store/endings.js';
@@ -22,12 +22,12 @@ import { JobLog, type Instruments } from './telemetry/job-log.js';
 
 type AttemptState = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
 
-/** Why an attempt stops, besides `LOCK_LOST` and `HEAT_SPOILT`. */
+/** Why an attempt stops, besides `LOCK_LOST` and `SHARD_LOST`. */
 const ENDED = new Error('the job has ended');
 export const HANDED_BACK = new Error('the job went back to the queue');
 export const PUT_OFF = new Error('the job waits for its turn');
 
-const STOPS: unknown[] = [ENDED, HANDED_BACK, LOCK_LOST, HEAT_SPOILT];
+const STOPS: unknown[] = [ENDED, HANDED_BACK, LOCK_LOST, SHARD_LOST];
 
 const WORKER_LOST: JobError = {
   code: 'worker-lost',
@@ -50,7 +50,7 @@ const LOSSES_BEFORE_PARTING = 2;
 const PROGRESS_EVERY_MS = 400;
 
 /** What the attempts of one process work with. */
-export interface Workshop {
+export interface WorkerContext {
   store: AttemptStore;
   cores: MachineLeases;
   engine: Engine;
@@ -78,7 +78,7 @@ export class Attempt {
 
   /** `follows` is for an attempt that comes after another, under the same lock. */
   constructor(
-    private readonly shop: Workshop,
+    private readonly worker: WorkerContext,
     private readonly queueJob: QueueJob<Task>,
     readonly lock: TaskLock,
     private readonly follows?: { id: string; failure?: JobError },
@@ -90,20 +90,20 @@ export class Attempt {
   /** Resolves when the task is done with. Rejects with `HANDED_BACK`, `PUT_OFF` or `LOCK_LOST`. */
   async run(): Promise<PartResult> {
     // Listed before Redis is asked, so that a cancel in between is not missed.
-    this.shop.attempts.add(this);
-    if (!this.shop.isTakingWork) this.stop(HANDED_BACK);
+    this.worker.attempts.add(this);
+    if (!this.worker.isTakingWork) this.stop(HANDED_BACK);
     let outcome: PartResult | Attempt[] = null;
     try {
       outcome = await this.#proceed();
     } catch (reason) {
       for (const job of this.#jobs) job.stopped(causeOf(reason));
-      if (reason === HANDED_BACK || reason === HEAT_SPOILT)
+      if (reason === HANDED_BACK || reason === SHARD_LOST)
         await this.#counted?.then(() => this.#setCount('queued'));
-      if (reason === ENDED) await this.shop.counterRedis.removeKeys(this.task);
-      else if (reason !== HEAT_SPOILT) throw reason;
+      if (reason === ENDED) await this.worker.counterRedis.removeKeys(this.task);
+      else if (reason !== SHARD_LOST) throw reason;
     } finally {
       this.state = 'over';
-      this.shop.attempts.delete(this);
+      this.worker.attempts.delete(this);
       for (const job of this.#jobs) job.close();
     }
     return Array.isArray(outcome) ? runAll(outcome) : outcome;
@@ -120,11 +120,11 @@ export class Attempt {
 
   /** Returns the task's result, or the attempts that follow this one. */
   async #proceed(): Promise<PartResult | Attempt[]> {
-    const { store, instruments } = this.shop;
+    const { store, instruments } = this.worker;
     const open = await store.take(this.lock, this.task, [...this.ids], this.follows?.failure);
     this.#stop.signal.throwIfAborted();
     if (open.length === 0) throw ENDED;
-    if (this.task.heat && this.task.part) await this.#takeSeat(open[0]!.request.spec);
+    if (this.task.heat && this.task.part) await this.#claimShard(open[0]!.request.spec);
 
     const mayShare = !this.follows && this.#lostWorkers < LOSSES_BEFORE_PARTING;
     this.#isShared =
@@ -155,12 +155,12 @@ export class Attempt {
   }
 
   /** Shards that contend for one key are meant to do so together, and from every host. */
-  async #takeSeat({ host }: Spec): Promise<void> {
-    const { store, heartbeat } = this.shop;
+  async #claimShard({ host }: Spec): Promise<void> {
+    const { store, heartbeat } = this.worker;
     const hosts = host === undefined ? await heartbeat.countHosts() : 1;
     const share = Math.ceil(this.task.part!.count / hosts);
-    const seating = await store.seat(this.lock, this.task, heartbeat.host, share);
-    if (seating !== 'seated') throw seating === 'later' ? PUT_OFF : HANDED_BACK;
+    const assignment = await store.assignShard(this.lock, this.task, heartbeat.host, share);
+    if (assignment !== 'assigned') throw assignment === 'later' ? PUT_OFF : HANDED_BACK;
   }
 
   async #waitForCores(spec: EngineSpec): Promise<Grant> {
@@ -171,7 +171,7 @@ export class Attempt {
     const count = isAtRisk && this.#lostWorkers > 0 ? ALL_CORES : coresOf(spec);
     let grant: Grant | undefined;
     try {
-      return (grant = await this.shop.cores.lease(count, this.#stop.signal));
+      return (grant = await this.worker.cores.lease(count, this.#stop.signal));
     } finally {
       for (const job of this.#jobs) job.waited(grant?.cpus);
     }
@@ -194,7 +194,7 @@ export class Attempt {
     if (jobs.length === 0) throw ENDED;
     const specs = jobs.map(({ spec }) => spec as SmallSpec);
     const options = { cpus, signal: this.#stop.signal, labels: this.#job.labels };
-    const runs = await this.shop.engine.runEach(specs, options);
+    const runs = await this.worker.engine.runEach(specs, options);
     for (const [at, { activity, result }] of runs.entries())
       jobs[at]!.ran(result, activity, jobs.length);
     return runs.map(({ result }) => result);
@@ -208,14 +208,14 @@ export class Attempt {
     const onProgress = (progress: Progress): void => {
       if (part || performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
       reportedAt = performance.now();
-      this.shop.store.showProgress(this.lock, job.id, progress);
+      this.worker.store.showProgress(this.lock, job.id, progress);
     };
-    const result = await this.shop.engine.run(spec, {
+    const result = await this.worker.engine.run(spec, {
       cpus,
       signal,
       shard: spec.kind === 'compare' ? undefined : part,
       attempt: job.attempt,
-      redis: this.shop.counterRedis.placingOf(this.task),
+      redis: this.worker.counterRedis.placingOf(this.task),
       labels: job.labels,
       onProgress,
       addsEqualWork: job.isTraced,
@@ -228,7 +228,7 @@ export class Attempt {
   /** A load job takes no cores, which its requests need. Once it is counted it cannot start again. */
   async #generate(spec: LoadSpec): Promise<PartResult> {
     const [job, { part }, { signal }] = [this.#job, this.task, this.#stop];
-    const { load, store } = this.shop;
+    const { load, store } = this.worker;
     const place = part ?? { index: 0, count: 1 };
     const self = `process ${process.pid} of ${load.settings.workerHost}`;
     const sign = (): Promise<string> => load.store.sign(job.id, place.index, self, signal);
@@ -264,7 +264,7 @@ export class Attempt {
   /** Counts the attempt as it starts running, or undoes that as the job is queued again. */
   #setCount(state: 'running' | 'queued'): Promise<void> {
     const { id, attempt } = this.#job;
-    return this.shop.store
+    return this.worker.store
       .setAttempts(this.lock, this.task, id, state === 'running' ? attempt : attempt - 1, state)
       .catch((lost: Error) => this.stop(lost));
   }
@@ -284,8 +284,8 @@ export class Attempt {
     if (this.task.part) return this.#passOn(results[0]!);
     // Shards and lost tries leave keys, which only the lock's holder may remove.
     if (this.task.usesRedis) {
-      await this.shop.store.confirm(this.lock);
-      await this.shop.counterRedis.removeKeys(this.task);
+      await this.worker.store.confirm(this.lock);
+      await this.worker.counterRedis.removeKeys(this.task);
     }
     return this.#end(results.map((result) => ({ state: 'completed', result })));
   }
@@ -294,7 +294,7 @@ export class Attempt {
   async #passOn(result: Result | LoadShard): Promise<PartResult> {
     this.state = 'ending';
     await this.#counted;
-    await this.shop.store.confirm(this.lock);
+    await this.worker.store.confirm(this.lock);
     this.#countWork(this.#jobs);
     return { index: this.task.part!.index, result };
   }
@@ -310,7 +310,7 @@ export class Attempt {
     this.#job.failed(failure, isRetried);
     if (!isRetried) {
       await this.#end([{ state: 'failed', error: failure }]);
-      await this.shop.counterRedis.removeKeys(this.task);
+      await this.worker.counterRedis.removeKeys(this.task);
       return null;
     }
     await this.#counted;
@@ -326,7 +326,7 @@ export class Attempt {
       ending: endings[at]!,
       run: isOwnRun ? { attempt, sinceStartMs } : undefined,
     }));
-    const firsts = new Set(await this.shop.store.end(this.lock, jobs));
+    const firsts = new Set(await this.worker.store.end(this.lock, jobs));
     for (const [at, job] of this.#jobs.entries()) if (firsts.has(job.id)) job.ended(endings[at]!);
     if (endings[0]!.state === 'completed')
       this.#countWork(this.#jobs.filter(({ id }) => firsts.has(id)));
@@ -334,11 +334,11 @@ export class Attempt {
   }
 
   #countWork(jobs: JobLog[]): void {
-    this.shop.instruments.metrics.countWork(jobs);
+    this.worker.instruments.metrics.countWork(jobs);
   }
 
   #next(id: string, failure?: JobError): Attempt {
-    return new Attempt(this.shop, this.queueJob, this.lock, { id, failure });
+    return new Attempt(this.worker, this.queueJob, this.lock, { id, failure });
   }
 }
 

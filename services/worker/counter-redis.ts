@@ -1,6 +1,6 @@
 import type { Placing } from '../../lib/engine/engine.js';
-import { removeJobKeys } from '../../lib/engine/keepers/redis/keys.js';
-import type { RedisTarget } from '../../lib/engine/keepers/redis/target.js';
+import { removeJobKeys } from '../../lib/engine/backends/redis/keys.js';
+import type { RedisTarget } from '../../lib/engine/backends/redis/target.js';
 import { causeOf } from '../../lib/platform/log.js';
 import { counterTarget } from '../../lib/platform/redis/address.js';
 import type { RedisLink } from '../../lib/platform/redis/link.js';

@@ -7,7 +7,7 @@ import type { Membership } from './messages.js';
 /** Tells the fleet what this process is doing, and learns who else is on its cores. */
 export class Heartbeat {
   readonly id: string;
-  readonly seat: string;
+  readonly workerId: string;
   isDraining = false;
   /** Some other host had nothing to do at the last beat. */
   seesIdleHost = false;
@@ -22,8 +22,8 @@ export class Heartbeat {
     readonly host: string,
     { cluster, slot, cores }: Membership,
   ) {
-    this.seat = `${cluster}-${slot}`;
-    this.id = `${this.seat}-${process.pid}`;
+    this.workerId = `${cluster}-${slot}`;
+    this.id = `${this.workerId}-${process.pid}`;
     this.#fixed = { bootId: bootId(), startedAt: new Date().toISOString(), cluster, cores };
   }
 
@@ -46,7 +46,12 @@ export class Heartbeat {
       // A thread that was killed takes its unfinished count with it.
       opsPerSecond: perSecond(Math.max(0, ops - (last.ops.get(cpu) ?? 0)), now.at - last.at),
     }));
-    const { live } = await this.fleet.beat(this.seat, { ...who, role: 'worker', worker, rates });
+    const { live } = await this.fleet.beat(this.workerId, {
+      ...who,
+      role: 'worker',
+      worker,
+      rates,
+    });
     const elsewhere = live
       .flatMap((other) => other.worker ?? [])
       .filter(({ cluster }) => cluster !== worker.cluster);
@@ -63,6 +68,6 @@ export class Heartbeat {
   }
 
   leave(): Promise<void> {
-    return this.fleet.leave(this.seat);
+    return this.fleet.leave(this.workerId);
   }
 }

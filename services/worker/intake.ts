@@ -6,8 +6,8 @@ import { closedAmong } from '../../lib/platform/store/endings.js';
 import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
 import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queues.js';
 import { LOCK_LIFE_MS, TaskLocks, type TaskLock } from '../../lib/platform/store/task-locks.js';
-import { Appetite } from './appetite.js';
-import { Attempt, HANDED_BACK, PUT_OFF, type Workshop } from './attempt.js';
+import { PrefetchLimit } from './prefetch-limit.js';
+import { Attempt, HANDED_BACK, PUT_OFF, type WorkerContext } from './attempt.js';
 import type { Heartbeat } from './heartbeat.js';
 import type { PartResult } from './parts.js';
 
@@ -28,7 +28,7 @@ export class Intake {
 
   constructor(
     private readonly link: RedisLink,
-    private readonly shop: Workshop,
+    private readonly worker: WorkerContext,
     private readonly self: Heartbeat,
     cores: number,
   ) {
@@ -38,7 +38,7 @@ export class Intake {
 
   /** Call it each second. It renews the locks, and catches up with cancels that were not heard. */
   async keep(): Promise<void> {
-    const attempts = [...this.shop.attempts];
+    const attempts = [...this.worker.attempts];
     const locks = attempts.map(({ lock }) => lock);
     const ids = attempts.flatMap((attempt) => [...attempt.ids]);
     const queues = this.#takers.map((taker) => taker.toKey(''));
@@ -58,15 +58,15 @@ export class Intake {
    * test stops either way, since it would go on to measure a service that takes no work.
    */
   pause(handBack: 'waiting' | 'all'): void {
-    this.shop.isTakingWork = false;
+    this.worker.isTakingWork = false;
     for (const taker of this.#takers) void taker.pause(true);
-    for (const attempt of this.shop.attempts)
+    for (const attempt of this.worker.attempts)
       if (handBack === 'all' || attempt.state !== 'running' || attempt.task.isLoad)
         attempt.stop(HANDED_BACK);
   }
 
   resume(): void {
-    this.shop.isTakingWork = true;
+    this.worker.isTakingWork = true;
     for (const taker of this.#takers) void taker.resume();
   }
 
@@ -75,14 +75,14 @@ export class Intake {
     this.pause(handBack);
     // The extra turn lets BullMQ clear the last task away.
     do await delay(DRAIN_POLL_MS);
-    while (this.shop.attempts.size > 0);
+    while (this.worker.attempts.size > 0);
     await delay(DRAIN_POLL_MS);
   }
 
   /** Hundreds of small jobs could otherwise sit behind one long one, while another host is idle. */
   #passOnHeldUp(): void {
     const shared = this.#takers[0]!.toKey('');
-    const waiting = [...this.shop.attempts].filter(
+    const waiting = [...this.worker.attempts].filter(
       ({ state, task, lock }) => state === 'waiting' && task.isSmall && lock.key.startsWith(shared),
     );
     if (this.self.seesIdleHost)
@@ -91,33 +91,33 @@ export class Intake {
   }
 
   #open(queue: string, cores: number): Taker {
-    const appetite = new Appetite(cores);
+    const prefetch = new PrefetchLimit(cores);
     const take = async (job: QueueJob<Task>): Promise<PartResult> => {
       const { isLoad, part } = job.data;
-      appetite.took(job.data);
+      prefetch.took(job.data);
       if (isLoad && part && part.index < part.count - 1) taker.fetchNothingFor(SPREAD_MS);
-      taker.concurrency = appetite.places;
+      taker.concurrency = prefetch.places;
       try {
         return await this.#attempt(job, { key: taker.toKey(`${job.id}:lock`), token: job.token! });
       } finally {
-        appetite.finished(job.data);
-        taker.concurrency = appetite.places;
+        prefetch.finished(job.data);
+        taker.concurrency = prefetch.places;
       }
     };
     const taker: Taker = new QueueWorker(queue, take, {
       link: this.link,
       redis: this.link.redis,
       name: this.self.id,
-      concurrency: appetite.places,
+      concurrency: prefetch.places,
       lockDuration: LOCK_LIFE_MS,
       skipLockRenewal: true,
     });
-    return taker.on('drained', () => appetite.foundEmpty());
+    return taker.on('drained', () => prefetch.foundEmpty());
   }
 
   async #attempt(job: QueueJob<Task>, lock: TaskLock): Promise<PartResult> {
     try {
-      return await new Attempt(this.shop, job, lock).run();
+      return await new Attempt(this.worker, job, lock).run();
     } catch (reason) {
       if (reason === PUT_OFF) {
         // Out of the line, where it would stand before the shards that it waits for.

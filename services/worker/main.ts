@@ -22,7 +22,7 @@ import { CHANNELS } from '../../lib/platform/store/endings.js';
 import { LoadStore } from '../../lib/platform/store/load-store.js';
 import { startTelemetry } from '../../lib/platform/telemetry/start.js';
 import { formatCrash } from '../../lib/stacks/index.js';
-import type { Attempt, Workshop } from './attempt.js';
+import type { Attempt, WorkerContext } from './attempt.js';
 import { CounterRedis } from './counter-redis.js';
 import { Heartbeat } from './heartbeat.js';
 import { Intake } from './intake.js';
@@ -66,7 +66,7 @@ const primary = new PrimaryLink(() => {
 });
 const leases = new MachineLeases(primary, new CoreStore(link.redis, bootId()), membership.cores);
 const attempts = new Set<Attempt>();
-const shop: Workshop = {
+const worker: WorkerContext = {
   store: new AttemptStore(link),
   cores: leases,
   engine,
@@ -98,7 +98,7 @@ const joined = Promise.all([
 ]).then(beat);
 await atMost(BEAT_MS, joined);
 
-const intake = new Intake(link, shop, heartbeat, cores);
+const intake = new Intake(link, worker, heartbeat, cores);
 const stopBeating = repeat(
   BEAT_MS,
   () => Promise.all([intake.keep(), beat()]),

@@ -1,9 +1,9 @@
 import type { Job as QueueJob } from 'bullmq';
-import { mergeHosts, mergeShards } from '../../lib/engine/measure/shards/merge.js';
-import { mergeHeat } from '../../lib/engine/measure/shards/merge-heat.js';
+import { mergeHosts, mergeShards } from '../../lib/analysis/shards/merge.js';
+import { mergeRedisShards } from '../../lib/analysis/shards/merge-redis.js';
 import type { ShardResult } from '../../lib/engine/measure/single-run.js';
-import type { CompareResult, Result, RunResult } from '../../lib/jobs/result/results.js';
-import type { CounterSpec, EngineSpec, SumSpec } from '../../lib/jobs/spec/spec.js';
+import type { CompareResult, Result, RunResult } from '../../lib/result/results.js';
+import type { CounterSpec, EngineSpec, SumSpec } from '../../lib/spec/spec.js';
 import type { LoadShard } from './load/run-generator.js';
 
 /** What a task leaves in its flow for the parent: nothing, unless it is a part that has run. */
@@ -19,6 +19,6 @@ export async function resultsOfParts(parent: QueueJob): Promise<unknown[] | unde
 
 export function mergeResults(spec: EngineSpec, results: unknown[]): Result {
   if (spec.kind === 'compare') return mergeHosts(results as CompareResult[]);
-  if (spec.kind === 'redis') return mergeHeat(spec, results as ShardResult[]);
+  if (spec.kind === 'redis') return mergeRedisShards(spec, results as ShardResult[]);
   return mergeShards(spec as CounterSpec | SumSpec, results as RunResult[]);
 }

@@ -2,7 +2,7 @@
 // machine, and nothing here sets a lower one.
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { keepCoresBusy } from '../support/busy.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 import '../support/hurry.js';

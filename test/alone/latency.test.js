@@ -1,6 +1,6 @@
 // Operations are timed only in clean time, which needs the cores.
 import { expect, test } from 'vitest';
-import { RUNTIMES } from '../../dist/lib/jobs/spec/strategies.js';
+import { RUNTIMES } from '../../dist/lib/spec/strategies.js';
 import { useEngine } from '../support/engine.js';
 import '../support/hurry.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { runLesson } from '../../dist/lib/engine/lessons/run-lesson.js';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { LESSONS } from '../../dist/lib/jobs/spec/schemas.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { LESSONS } from '../../dist/lib/spec/schemas.js';
 import { useEngine } from '../support/engine.js';
 
 const { run } = useEngine();

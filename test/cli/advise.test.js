@@ -3,14 +3,14 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { comparisonInMarkdown } from '../../dist/cli/output/comparison.js';
-import { advise } from '../../dist/lib/engine/advice/advise.js';
-import { codeFor } from '../../dist/lib/engine/advice/code.js';
-import { fitToCores } from '../../dist/lib/engine/advice/fit.js';
-import { adviceRequest, NEEDS } from '../../dist/lib/jobs/spec/needs.js';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
+import { advise } from '../../dist/lib/report/advice/advise.js';
+import { codeFor } from '../../dist/lib/report/advice/code.js';
+import { fitToCores } from '../../dist/lib/spec/check/fit.js';
+import { adviceRequest, NEEDS } from '../../dist/lib/spec/needs.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { ResultSchema } from '../../dist/lib/result/results.js';
 import { Arena } from '../../dist/lib/sync/index.js';
-import { recycledSeats } from '../../dist/lib/sync/threads/seats.js';
+import { recycledSlots } from '../../dist/lib/sync/threads/slots.js';
 import '../support/hurry.js';
 import { ROOT } from '../support/cli.js';
 import { counterlabHere } from '../support/in-process.js';
@@ -51,7 +51,7 @@ test('an owner is printed as it was measured: with a Baton for one client', () =
 
 test.each([
   ['striped', (handle) => handle.stripes],
-  ['per-thread', (handle) => recycledSeats(handle.threads, handle).used],
+  ['per-thread', (handle) => recycledSlots(handle.threads, handle).used],
 ])(
   'a read of %s pays for the threads that were asked, though fewer run',
   async (name, cellsRead) => {

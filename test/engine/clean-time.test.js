@@ -1,10 +1,10 @@
-// Made-up stamps and clocks, for what a real machine does only by chance.
+// Made-up checkpoints and clocks, for what a real machine does only by chance.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { now } from '../../dist/lib/engine/machine/clock.js';
-import { LookPace } from '../../dist/lib/engine/machine/look-pace.js';
+import { ReadingPace } from '../../dist/lib/engine/machine/reading-pace.js';
 import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
 import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.js';
 import { numberIn } from '../../dist/lib/engine/machine/run-delay.js';
@@ -12,22 +12,22 @@ import { cleanTimeOf } from '../../dist/lib/engine/measure/trust/clean-time.js';
 import { placementWarnings } from '../../dist/lib/engine/measure/trust/conditions.js';
 import { watchForCulprit } from '../../dist/lib/engine/measure/trust/disturbance.js';
 import { workMsOf } from '../../dist/lib/engine/threads/inside/collections.js';
-import { StampLog } from '../../dist/lib/engine/threads/records/stamps.js';
+import { CheckpointLog } from '../../dist/lib/engine/threads/records/checkpoints.js';
 import { scratchFolder } from '../support/processes.js';
 
 /** Each entry is a millisecond: the operations done in it, or null if the core was lost. */
-function stampsOf(steps, capacity) {
-  const look = (time) => steps[time - 1] !== null;
-  const log = new StampLog({ begin: () => 0, look, dueAt: 0, lostMs: 0 }, capacity);
+function checkpointsOf(steps, capacity) {
+  const reading = (time) => steps[time - 1] !== null;
+  const log = new CheckpointLog({ begin: () => 0, reading, dueAt: 0, lostMs: 0 }, capacity);
   log.begin(false);
   let ops = 0;
-  steps.forEach((step, at) => log.stamp(at + 1, (ops += step ?? 0)));
-  return log.end(steps.length).stamps;
+  steps.forEach((step, at) => log.checkpoint(at + 1, (ops += step ?? 0)));
+  return log.end(steps.length).checkpoints;
 }
 
 const cleanTime = (threads, capacity) =>
   cleanTimeOf({
-    reports: threads.map((steps) => ({ stamps: stampsOf(steps, capacity) })),
+    reports: threads.map((steps) => ({ checkpoints: checkpointsOf(steps, capacity) })),
     closesAt: threads[0].length,
     windowMs: threads[0].length,
   });
@@ -60,7 +60,7 @@ test('clean time is the moments that all threads have in common, whatever their 
 test('a run far longer than the log keeps its share and its rate', () => {
   const steps = (lostAt) =>
     Array.from({ length: 100_000 }, (_, at) => (at % 10 === lostAt ? null : at < 50_000 ? 1 : 3));
-  expect(stampsOf(steps(0), 4096).times.length).toBeLessThanOrEqual(4096);
+  expect(checkpointsOf(steps(0), 4096).times.length).toBeLessThanOrEqual(4096);
   const { share, ms, ops } = cleanTime([steps(0), steps(5)], 4096);
   expect(share).toBeCloseTo(0.8, 1);
   expect(ops[0] / ms / 2).toBeCloseTo(1, 1);
@@ -79,7 +79,7 @@ describe('a slice of 10 ms with 5 off the core', () => {
     const watch = new OffCoreWatch(libc, () => seen.delayMs);
     const startedAt = watch.begin(sleeps);
     Object.assign(seen, { cpuMs: 5 }, happened);
-    expect(watch.look(Math.max(now(), startedAt + 10))).toBe(isClean);
+    expect(watch.read(Math.max(now(), startedAt + 10))).toBe(isClean);
   });
 });
 
@@ -101,7 +101,7 @@ function useStillClocks() {
   return seen;
 }
 
-test('slow looks fit in a turn on a busy core, and are spaced out again on an idle one', () => {
+test('slow readings fit in a turn on a busy core, and are spaced out again on an idle one', () => {
   const seen = useStillClocks();
   const threadCpuMs = () => {
     seen.ms += 0.02;
@@ -112,7 +112,7 @@ test('slow looks fit in a turn on a busy core, and are spaced out again on an id
   const sliceAfter = (lostMs) => {
     seen.cpuMs += 1;
     const time = (seen.ms += 1 + lostMs);
-    watch.look(time);
+    watch.read(time);
     return Number((watch.dueAt - time).toFixed(2));
   };
   const losses = [0, 0.2, 4, ...Array(16).fill(0)];
@@ -122,7 +122,7 @@ test('slow looks fit in a turn on a busy core, and are spaced out again on an id
 test.each([
   ['was slow on its core', 0.4, true],
   ['lost its core', 0, false],
-])('a sleep after a look that %s', (_, lookCpuMs, isClean) => {
+])('a sleep after a reading that %s', (_, lookCpuMs, isClean) => {
   const seen = useStillClocks();
   const switches = () => {
     seen.ms += 0.4;
@@ -133,7 +133,7 @@ test.each([
   watch.begin(true);
   const afterSleep = () => {
     seen.voluntary++;
-    return watch.look((seen.ms += 2));
+    return watch.read((seen.ms += 2));
   };
   expect([afterSleep(), afterSleep()]).toEqual([true, isClean]);
 });
@@ -143,9 +143,9 @@ test.each([
   ['are all slow', [0.02], 4],
   ['are seldom as quick as they can be', [0.002, 0.005, 0.005, 0.004], 0.8],
   ['slow down without end', [0.002, ...Array(99).fill(1)], 1.6],
-])('looks that %s set the length of a slice', (_, looks, sliceMs) => {
-  const pace = new LookPace();
-  for (let at = 0; at < 200; at++) pace.note(looks[at % looks.length]);
+])('readings that %s set the length of a slice', (_, readings, sliceMs) => {
+  const pace = new ReadingPace();
+  for (let at = 0; at < 200; at++) pace.note(readings[at % readings.length]);
   expect(pace.usualMs).toBeCloseTo(sliceMs, 1);
 });
 

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { explain } from '../../dist/lib/engine/findings/explain.js';
-import { toCsv } from '../../dist/lib/jobs/output/csv.js';
-import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
+import { explain } from '../../dist/lib/report/findings/explain.js';
+import { toCsv } from '../../dist/lib/report/csv/csv.js';
+import { PRESETS } from '../../dist/lib/spec/presets.js';
 import '../support/hurry.js';
 import { placedOn } from '../support/counting.js';
 import { codesOf, useEngine } from '../support/engine.js';

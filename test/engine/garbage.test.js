@@ -1,15 +1,20 @@
 // Whose cost it is when a process's helper threads take a core. The clocks' readings are made up.
 import { expect, test } from 'vitest';
 import { takeSample } from '../../dist/lib/engine/measure/rounds/sample.js';
-import { StampLog } from '../../dist/lib/engine/threads/records/stamps.js';
+import { CheckpointLog } from '../../dist/lib/engine/threads/records/checkpoints.js';
 
 /** A run of 20 ms that had its core for the first 10. The process used `helperMs` more. */
 function outcomeWith({ helperMs, collectedMs }) {
-  const log = new StampLog({ begin: () => 0, look: (time) => time <= 10, dueAt: 0, lostMs: 0 });
+  const log = new CheckpointLog({
+    begin: () => 0,
+    read: (time) => time <= 10,
+    dueAt: 0,
+    lostMs: 0,
+  });
   log.begin(false);
-  for (let time = 1; time <= 20; time++) log.stamp(time, 10 * Math.min(time, 10));
-  const { stamps } = log.end(20);
-  const report = { cpu: 0, startedAt: 0, endedAt: 20, ops: 100, windowOps: 100, stamps };
+  for (let time = 1; time <= 20; time++) log.checkpoint(time, 10 * Math.min(time, 10));
+  const { checkpoints } = log.end(20);
+  const report = { cpu: 0, startedAt: 0, endedAt: 20, ops: 100, windowOps: 100, checkpoints };
   const clocks = { cpuMs: 10, lostMs: 10, processCpuMs: 10 + helperMs, collectedMs };
   return { reports: [{ ...report, ...clocks }], cpus: [0], windowMs: 20, closesAt: 20 };
 }

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { check } from '../../dist/lib/engine/measure/check.js';
-import { mergeShards } from '../../dist/lib/engine/measure/shards/merge.js';
+import { mergeShards } from '../../dist/lib/analysis/shards/merge.js';
 import { planWorkload } from '../../dist/lib/engine/measure/workload.js';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { LAYOUTS, RUNTIMES, STRATEGIES } from '../../dist/lib/jobs/spec/strategies.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { LAYOUTS, RUNTIMES, STRATEGIES } from '../../dist/lib/spec/strategies.js';
 import '../support/hurry.js';
 import { useEngine } from '../support/engine.js';
 

@@ -1,11 +1,11 @@
 // Timed operations and threads' shares.
 import { expect, test } from 'vitest';
-import { waitingFindings } from '../../dist/lib/engine/findings/waiting.js';
+import { waitingFindings } from '../../dist/lib/report/findings/waiting.js';
 import { latencyOf, threadsIn, timedRunOf } from '../../dist/lib/engine/measure/rounds/waiting.js';
-import { MARK } from '../../dist/lib/engine/threads/records/stamps.js';
+import { MARK } from '../../dist/lib/engine/threads/records/checkpoints.js';
 import { Stopwatch } from '../../dist/lib/engine/threads/records/stopwatch.js';
-import { waitingCells } from '../../dist/lib/jobs/output/tables.js';
-import { formatLatency } from '../../dist/lib/jobs/output/wording.js';
+import { waitingCells } from '../../dist/lib/report/layout/tables.js';
+import { formatLatency } from '../../dist/lib/report/wording.js';
 import { measuredAt } from '../support/measured.js';
 
 test('a stopwatch does each operation once, in order, and times about one in so many', () => {
@@ -28,7 +28,10 @@ test('a stopwatch does each operation once, in order, and times about one in so 
 
 /** The window is 1 to 9 ms, and the second thread loses its core from 4 to 6. */
 function outcomeWith(timed, sleeps = []) {
-  const stampsOf = (mark) => ({ times: [0, 4, 6, 10], marks: [0, MARK.clean, mark, MARK.clean] });
+  const checkpointsOf = (mark) => ({
+    times: [0, 4, 6, 10],
+    marks: [0, MARK.clean, mark, MARK.clean],
+  });
   const timings = {
     at: timed.map(([at]) => at),
     ms: timed.map(([, ms]) => ms),
@@ -36,8 +39,8 @@ function outcomeWith(timed, sleeps = []) {
   };
   const lockWaits = { longest: sleeps.map(([at, ms]) => ({ at, ms })) };
   const reports = [
-    { stamps: stampsOf(MARK.clean), timings, lockWaits },
-    { stamps: stampsOf(MARK.lost) },
+    { checkpoints: checkpointsOf(MARK.clean), timings, lockWaits },
+    { checkpoints: checkpointsOf(MARK.lost) },
   ];
   return { reports, cpus: [0, 1], closesAt: 9, windowMs: 8 };
 }

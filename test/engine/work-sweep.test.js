@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { explain } from '../../dist/lib/engine/findings/explain.js';
-import { toCsv } from '../../dist/lib/jobs/output/csv.js';
+import { explain } from '../../dist/lib/report/findings/explain.js';
+import { toCsv } from '../../dist/lib/report/csv/csv.js';
 import '../support/hurry.js';
 import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { LoadReportSchema } from '../../dist/lib/jobs/load/report.js';
+import { LoadReportSchema } from '../../dist/lib/result/load-report.js';
 import { after, startMock } from '../support/mock-service.js';
 import { signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';

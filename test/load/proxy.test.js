@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { ServiceClient } from '../../dist/lib/jobs/client.js';
+import { ServiceClient } from '../../dist/lib/client/client.js';
 import { ConnectionPool } from '../../dist/loadtest/generator/http/connection-pool.js';
 import { counterlab } from '../support/cli.js';
 import { after, GOOD, loadOn, scenarioWith, SPEC, startMock } from '../support/mock-service.js';

@@ -1,10 +1,10 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { ServiceClient } from '../../dist/lib/jobs/client.js';
-import { scenarioFrom, SHIPPED } from '../../dist/loadtest/library.js';
+import { ServiceClient } from '../../dist/lib/client/client.js';
+import { scenarioFrom, SHIPPED } from '../../dist/lib/spec/load/library.js';
 import { runScenario } from '../../dist/loadtest/run-scenario.js';
-import { parseScenario } from '../../dist/loadtest/scenario.js';
+import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { counterlab, ROOT } from '../support/cli.js';
 import { scratchFolder } from '../support/processes.js';
 import { startUp } from '../support/stack.js';

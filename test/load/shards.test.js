@@ -2,12 +2,12 @@
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ServiceClient } from '../../dist/lib/jobs/client.js';
+import { ServiceClient } from '../../dist/lib/client/client.js';
 import { Durations } from '../../dist/loadtest/generator/tally/durations.js';
 import { generate } from '../../dist/loadtest/generator/generate.js';
 import { Tally } from '../../dist/loadtest/generator/tally/tally.js';
-import { buildReport } from '../../dist/loadtest/report/report.js';
-import { timelineOf } from '../../dist/loadtest/report/timeline.js';
+import { buildReport } from '../../dist/loadtest/report.js';
+import { timelineOf } from '../../dist/loadtest/timeline.js';
 import { after, scenarioWith, SPEC, startMock } from '../support/mock-service.js';
 
 /** One generator for each address. */
@@ -56,14 +56,14 @@ test('however requests are dealt to generators, the merged tally is that of one'
 });
 
 test('a moment has the percentiles of all its requests, and needs every generator', () => {
-  const stretch = (slot, ms, ok) => {
+  const bucket = (slot, ms, ok) => {
     const latency = new Durations(2);
     for (let at = 0; at < ok; at++) latency.add(ms);
     return { slot, from: slot - 1, second: slot, ok, notOk: 0, latency: latency.encode() };
   };
   const [moment, ...others] = timelineOf([
-    [stretch(1, 10, 995), stretch(2, 10, 995)],
-    [stretch(1, 900, 5)],
+    [bucket(1, 10, 995), bucket(2, 10, 995)],
+    [bucket(1, 900, 5)],
   ]);
   expect([moment.okPerSecond, Math.round(moment.p99Ms), others]).toEqual([1000, 10, []]);
 });

@@ -2,8 +2,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { requestReader } from '../../dist/loadtest/requests.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { requestReader } from '../../dist/lib/spec/requests.js';
 import { ROOT } from '../support/cli.js';
 import { counterlabHere } from '../support/in-process.js';
 

@@ -1,6 +1,6 @@
 // Redis jobs through the service, on two worker hosts.
 import { beforeAll, describe, expect, test } from 'vitest';
-import { JobSchema } from '../../dist/lib/jobs/job.js';
+import { JobSchema } from '../../dist/lib/result/job.js';
 import { countingIn, ourKeysIn, plantStrangers } from '../support/counting.js';
 import { codesOf, cpus } from '../support/engine.js';
 import { familyOf, signal } from '../support/processes.js';

@@ -1,7 +1,7 @@
 // A job on somebody's Redis: what it touches, what it leaves, and how it fails.
 import { expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { strategyNames } from '../../dist/lib/jobs/spec/strategies.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { strategyNames } from '../../dist/lib/spec/strategies.js';
 import { readSettings } from '../../dist/lib/platform/settings.js';
 import {
   countingIn,

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { Redis } from 'ioredis';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import lock from '../../dist/lib/engine/kernels/redis/lock.js';
-import { mergeHeat } from '../../dist/lib/engine/measure/shards/merge-heat.js';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { readsIn } from '../../dist/lib/jobs/spec/shape.js';
-import { strategiesThat, strategyNames } from '../../dist/lib/jobs/spec/strategies.js';
-import { describeTotal } from '../../dist/lib/jobs/output/wording.js';
+import { mergeRedisShards } from '../../dist/lib/analysis/shards/merge-redis.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { readsIn } from '../../dist/lib/spec/shape.js';
+import { strategiesThat, strategyNames } from '../../dist/lib/spec/strategies.js';
+import { describeTotal } from '../../dist/lib/report/wording.js';
 import '../support/hurry.js';
 import { measuringIn, placedOn } from '../support/counting.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
@@ -189,7 +189,7 @@ test.skipIf(cpus.length < 2)(
     );
     const shards = await Promise.all([runShard(0), runShard(1)]);
     expect(shards.map(({ ops }) => ops)).toEqual([900, 600]);
-    const merged = mergeHeat(spec, shards);
+    const merged = mergeRedisShards(spec, shards);
     expect(merged).toMatchObject({ total: '1000', exact: true, ops: 1500 });
     expect(merged.heat).toBeUndefined();
     expect(merged.warnings.find(({ code }) => code === 'bound-reached').message).toMatch(
@@ -199,18 +199,18 @@ test.skipIf(cpus.length < 2)(
     const changed = (change) =>
       shards.map((shard, at) => ({ ...shard, heat: { ...shard.heat, ...change(at) } }));
     expect(() =>
-      mergeHeat(
+      mergeRedisShards(
         spec,
         changed(() => ({ total: '1001' })),
       ),
     ).toThrow(/exact answer is 1000/);
     expect(() =>
-      mergeHeat(
+      mergeRedisShards(
         spec,
         changed(() => ({ place: 1 })),
       ),
     ).toThrow(/different Redis servers/);
-    const apart = mergeHeat(
+    const apart = mergeRedisShards(
       spec,
       changed((at) => ({ aheadMs: at * 60_000 })),
     );

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
-import { JobSchema, ProblemSchema, WorkerSchema } from '../../dist/lib/jobs/job.js';
-import { PRESETS } from '../../dist/lib/jobs/spec/presets.js';
-import { LESSONS } from '../../dist/lib/jobs/spec/schemas.js';
+import { JobSchema, ProblemSchema, WorkerSchema } from '../../dist/lib/result/job.js';
+import { PRESETS } from '../../dist/lib/spec/presets.js';
+import { LESSONS } from '../../dist/lib/spec/schemas.js';
 import { AS_SHIPPED } from '../support/cli.js';
 import { ENDLESS, startUp, TINY, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';

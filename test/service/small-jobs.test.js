@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { isSmall } from '../../dist/lib/jobs/spec/small-jobs.js';
-import { STRATEGIES } from '../../dist/lib/jobs/spec/strategies.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { isSmall } from '../../dist/lib/spec/small-jobs.js';
+import { STRATEGIES } from '../../dist/lib/spec/strategies.js';
 import { parcelsOf } from '../../dist/services/api/admission/dispatcher.js';
 import { cpus } from '../support/engine.js';
 import { savedCounter } from '../support/modules.js';

@@ -5,7 +5,7 @@ import iconv from 'iconv-lite';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { decodeChunks } from '../../dist/lib/jobs/input/text.js';
+import { decodeChunks } from '../../dist/lib/spec/input/text.js';
 import { parseDump } from '../../dist/lib/stacks/index.js';
 import { counterlab, MAIN } from '../support/cli.js';
 import { atEnd } from '../support/owner.js';

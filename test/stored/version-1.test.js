@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
-import { htmlReport } from '../../dist/loadtest/report/html.js';
+import { ResultSchema } from '../../dist/lib/result/results.js';
+import { htmlReport } from '../../dist/lib/report/load/html.js';
 import { counterlabHere } from '../support/in-process.js';
 import { startRedis } from '../support/redis.js';
 import { SAVED } from '../support/saved.js';

@@ -1,8 +1,8 @@
 import { afterAll } from 'vitest';
 import { Engine } from '../../dist/lib/engine/engine.js';
 import { usableCores } from '../../dist/lib/engine/machine/cores.js';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { ResultSchema } from '../../dist/lib/jobs/result/results.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { ResultSchema } from '../../dist/lib/result/results.js';
 
 export const cpus = usableCores().slice(0, 2);
 

@@ -2,7 +2,7 @@
 // A step of `spin(MS)` gets the rate that it would have at best, and a strategy a higher one.
 import { readFileSync } from 'node:fs';
 import { Engine } from '../../dist/lib/engine/engine.js';
-import { explain } from '../../dist/lib/engine/findings/explain.js';
+import { explain } from '../../dist/lib/report/findings/explain.js';
 import { measuredAs } from './measured.js';
 import { SAVED } from './saved.js';
 

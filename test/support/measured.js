@@ -1,8 +1,8 @@
 import { comparePairs } from '../../dist/lib/engine/measure/rounds/pairs.js';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
-import { strideOf } from '../../dist/lib/jobs/spec/spec.js';
-import { STRATEGIES } from '../../dist/lib/jobs/spec/strategies.js';
-import { nameAtLevel, variantGroupsOf } from '../../dist/lib/jobs/spec/work-sweep.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { strideOf } from '../../dist/lib/spec/spec.js';
+import { STRATEGIES } from '../../dist/lib/spec/strategies.js';
+import { nameAtLevel, variantGroupsOf } from '../../dist/lib/spec/work-sweep.js';
 
 /**
  * What findings are given, for made-up rates: `rateOf(variant, index)`. In `noisy` variants the

@@ -1,9 +1,9 @@
 // A stand-in for the API whose behaviour is known, for testing the load generator.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { ServiceClient } from '../../dist/lib/jobs/client.js';
+import { ServiceClient } from '../../dist/lib/client/client.js';
 import { runScenario } from '../../dist/loadtest/run-scenario.js';
-import { parseScenario } from '../../dist/loadtest/scenario.js';
+import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { atEnd } from './owner.js';
 
 export const SPEC = { kind: 'sum', limit: 101 };

@@ -17,7 +17,7 @@ const PROGRAMS = [
 /** These start the other programs, and must find the bundled ones. */
 const LAUNCHERS = /(local.stack|worker.primary|run-generator)\.js$/;
 /** Kernels are loaded by name, so they and what they share with the rest stay as they are. */
-const UNBUNDLED = /dist.lib.(sync.|engine.(kernels.|failure\.js))/;
+const UNBUNDLED = /dist.lib.(sync.|engine.kernels.|result.failure\.js)/;
 
 const fromDist = {
   name: 'dist',

@@ -12,7 +12,7 @@ import {
   SpinLock,
   WaitGroup,
 } from '../../dist/lib/sync/index.js';
-import { HEIR, QUEUE, STATE } from '../../dist/lib/sync/locks/mutex-words.js';
+import { NEXT_WAITER, QUEUE, STATE } from '../../dist/lib/sync/locks/mutex-words.js';
 import { asleepIn, onThreads, sharedWords, startThread } from '../support/threads.js';
 import { until } from '../support/until.js';
 
@@ -77,7 +77,7 @@ test('a mutex is not kept for a waiter that died when its turn had come', async 
   mutex.lock();
   const waiter = await asleepIn({ mutex }, ({ mutex }) => mutex.lock());
   await until('the waiter to claim its turn', () => {
-    const hasClaimed = (Atomics.load(words, QUEUE) & HEIR) !== 0;
+    const hasClaimed = (Atomics.load(words, QUEUE) & NEXT_WAITER) !== 0;
     if (!hasClaimed) Atomics.notify(words, STATE);
     return hasClaimed;
   });

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { LIMITS } from '../../dist/lib/jobs/limits.js';
+import { LIMITS } from '../../dist/lib/spec/limits.js';
 import { LoadSampler } from '../../dist/services/api/http/load-sampling.js';
 import { startCollector } from '../support/collector.js';
 import { counterlab } from '../support/cli.js';

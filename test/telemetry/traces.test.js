@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { trace } from '@opentelemetry/api';
 import { beforeAll, expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/jobs/check/parse-spec.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { barName, shortNames, traceTitle } from '../../dist/lib/platform/telemetry/span-names.js';
 import { runEqualWork, whyUntypical } from '../../dist/lib/engine/measure/rounds/equal-work.js';
 import { traceLoadTest } from '../../dist/services/worker/telemetry/load-trace.js';

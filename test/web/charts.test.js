@@ -1,6 +1,12 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { toHtml } from '../../dist/lib/charts/html.js';
-import { barChart, CHART_CSS, heatMap, lineChart, timeline } from '../../dist/lib/charts/index.js';
+import { toHtml } from '../../dist/lib/report/charts/html.js';
+import {
+  barChart,
+  CHART_CSS,
+  heatMap,
+  lineChart,
+  timeline,
+} from '../../dist/lib/report/charts/index.js';
 import { launchBrowser } from '../support/browser.js';
 
 const MARKUP = `</title></svg><img src=x>"'&lt;`;

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { compact, formatCount, formatNs, formatRatio } from '../../dist/lib/jobs/output/format.js';
+import { compact, formatCount, formatNs, formatRatio } from '../../dist/lib/text/format.js';
 import { launchBrowser } from '../support/browser.js';
 import { startCollector } from '../support/collector.js';
 import { freePort } from '../support/processes.js';

@@ -1,6 +1,6 @@
-import type { CounterSpec } from '../../jobs/spec/spec.js';
+import type { CounterSpec } from '../../spec/spec.js';
 import type { CustomCounter } from '../custom-counter.js';
-import { JobFailure } from '../failure.js';
+import { JobFailure } from '../../result/failure.js';
 import type { Kernel } from './kernel.js';
 
 export function customKernel(counter: CustomCounter): Kernel<CounterSpec> {

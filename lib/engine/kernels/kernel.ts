@@ -1,4 +1,4 @@
-import type { CounterSpec } from '../../jobs/spec/spec.js';
+import type { CounterSpec } from '../../spec/spec.js';
 import type { Place } from '../../sync/index.js';
 
 /** Returns zeroed, padded shared memory that lasts for one run. */
@@ -11,7 +11,7 @@ export interface Steps {
 }
 
 /** What one thread is given. */
-export interface Seat<Params = unknown, Shared = unknown> {
+export interface ThreadContext<Params = unknown, Shared = unknown> {
   thread: number;
   threads: number;
   /** Its 64-bit cell. For a `locked` strategy, the cell's lock follows. */
@@ -37,7 +37,7 @@ export interface Kernel<Params = unknown, State = unknown, Shared = unknown> {
   /** On the main thread: makes what the threads share besides their cells, as plain data. */
   share?(allocate: Allocate, params: Params): Shared;
   /** On each thread, before the clock starts. */
-  open(seat: Seat<Params, Shared>): State;
+  open(context: ThreadContext<Params, Shared>): State;
   /** Does `count` operations, perhaps none; a sum's begin at the number `from`. Results are added up for `close`. */
   run(state: State, count: number, from: number): bigint | number | void;
   /** For timing an operation by itself: the work that `run` does before each, and `run` without it. */
@@ -60,7 +60,7 @@ export interface CounterKernel<State = unknown, Shared = unknown> extends Kernel
   /** One add, with `work` done in its middle. It returns what `run` would. */
   addHolding?(state: State, work: () => void): number | void;
   /** In place of `share` and `open` for each of several counters, where they have one server. */
-  openAll?(seat: Seat<CounterSpec, Shared>, cells: Place[]): State[];
+  openAll?(context: ThreadContext<CounterSpec, Shared>, cells: Place[]): State[];
 }
 
 export const counterKernel = <State, Shared = undefined>(
@@ -84,17 +84,10 @@ export const float64At = ({ memory, byteOffset }: Place, length = 1): Float64Arr
 export const int32At = ({ memory, byteOffset }: Place, length = 1): Int32Array =>
   new Int32Array(memory.buffer, byteOffset, length);
 
-/**
- * A lock in a Wasm memory takes its atomic steps in Wasm, which is cheaper. In a bare buffer it
- * uses `Atomics`, as the `js` strategies that it is compared with do, so only the strategy differs.
- */
-export const throughAtomics = ({ memory: { buffer }, byteOffset }: Place): Place => ({
-  memory: { buffer },
-  byteOffset,
+export const lockBeside = ({ memory, byteOffset }: Place): Place => ({
+  memory,
+  byteOffset: byteOffset + 8,
 });
-
-export const lockBeside = ({ memory, byteOffset }: Place): Place =>
-  throughAtomics({ memory, byteOffset: byteOffset + 8 });
 
 /** A counter's `max`, or the highest 64-bit value if it has none. */
 export const boundOf = ({ max }: { max?: string }): bigint => BigInt(max ?? 2n ** 63n - 1n);

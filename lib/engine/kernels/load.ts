@@ -1,5 +1,5 @@
 import type { CustomCounter } from '../custom-counter.js';
-import type { AskingKernel } from './asking.js';
+import type { RemoteKernel } from './remote.js';
 import type { Kernel } from './kernel.js';
 import { shapedWasmKernel } from './shaped/wasm-loop.js';
 import { wasmKernel } from './wasm.js';
@@ -8,7 +8,7 @@ import { wasmKernel } from './wasm.js';
 export interface KernelId {
   /** Its file under this folder, with no extension. */
   path: string;
-  wasm?: 'with-twin' | 'alone';
+  wasm?: 'with-js' | 'alone';
   /** The URL of a custom counter, in place of a file of ours. */
   module?: string;
   /** It is a counter, and runs inside a shaped loop. */
@@ -50,5 +50,5 @@ export function loadKernel(id: KernelId): Promise<Kernel> {
   return kernels.get(key)!;
 }
 
-export const loadAskingKernel = async ({ path }: KernelId): Promise<AskingKernel> =>
-  ((await import(`./${path}.js`)) as { default: AskingKernel }).default;
+export const loadRemoteKernel = async ({ path }: KernelId): Promise<RemoteKernel> =>
+  ((await import(`./${path}.js`)) as { default: RemoteKernel }).default;

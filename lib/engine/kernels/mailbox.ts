@@ -1,5 +1,5 @@
 // Requests to one owning thread, and its replies. Thread 0 is the owner.
-import { LIMITS } from '../../jobs/limits.js';
+import { LIMITS } from '../../spec/limits.js';
 import { Baton, Channel, type BatonHandle, type ChannelHandle } from '../../sync/index.js';
 import type { Allocate } from './kernel.js';
 

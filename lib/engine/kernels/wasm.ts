@@ -1,5 +1,5 @@
 import { threadId } from 'node:worker_threads';
-import type { CounterSpec, SumSpec } from '../../jobs/spec/spec.js';
+import type { CounterSpec, SumSpec } from '../../spec/spec.js';
 import { Mutex, type SharedMemory } from '../../sync/index.js';
 import { boundOf, type Kernel } from './kernel.js';
 import { ownWork } from './shaped/work.js';
@@ -39,26 +39,25 @@ interface WasmState {
   loop: WasmLoop;
   cell: number;
   bound: bigint | undefined;
-  twinState: unknown;
+  jsState: unknown;
 }
 
-/** Runs the loop in `<name>.wat`, and leaves what comes after it to the JavaScript twin. */
+/** Runs the loop in `<name>.wat`, and leaves what comes after it to the JavaScript version. */
 export function wasmKernel(
   name: string,
-  twin: Kernel | undefined,
+  js: Kernel | undefined,
 ): Kernel<CounterSpec | SumSpec, WasmState> {
   return {
-    open(seat) {
+    open(context) {
       forgetMutexes();
       return {
-        loop: wasmExports<{ run: WasmLoop }>(name, seat.cell.memory).run,
-        cell: seat.cell.byteOffset,
-        bound: seat.params.kind === 'counter' ? boundOf(seat.params) : undefined,
-        twinState: twin?.open(seat),
+        loop: wasmExports<{ run: WasmLoop }>(name, context.cell.memory).run,
+        cell: context.cell.byteOffset,
+        bound: context.params.kind === 'counter' ? boundOf(context.params) : undefined,
+        jsState: js?.open(context),
       };
     },
     run: ({ loop, cell, bound }, count, from) => loop(cell, count, bound ?? BigInt(from)),
-    close: ({ twinState }, carried) =>
-      twin?.close ? twin.close(twinState, carried) : { sum: carried },
+    close: ({ jsState }, carried) => (js?.close ? js.close(jsState, carried) : { sum: carried }),
   };
 }

@@ -1,4 +1,4 @@
-import type { LessonSpec } from '../../jobs/spec/spec.js';
+import type { LessonSpec } from '../../spec/spec.js';
 
 export interface Lesson {
   /** Completes "12 of 100 …". */

@@ -1,8 +1,8 @@
-import { formatCount, plural } from '../../jobs/output/format.js';
-import type { LessonResult } from '../../jobs/result/results.js';
-import type { LessonSpec } from '../../jobs/spec/spec.js';
+import { formatCount, plural } from '../../text/format.js';
+import type { LessonResult } from '../../result/results.js';
+import type { LessonSpec } from '../../spec/spec.js';
 import { sum } from '../../stats/median.js';
-import { JobFailure } from '../failure.js';
+import { JobFailure } from '../../result/failure.js';
 import type { LessonParams } from '../kernels/lessons/lesson-kernel.js';
 import { tallied } from '../measure/check.js';
 import { placementWarnings } from '../measure/trust/conditions.js';

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { quote, refuse } from '../../jobs/input/input-error.js';
+import { quote, refuse } from '../../spec/input/input-error.js';
 import { cpuQuota } from './quota.js';
 import { readSystemFile } from './system-file.js';
 

@@ -1,5 +1,5 @@
 import { cpus, hostname } from 'node:os';
-import type { Host } from '../../jobs/result/results.js';
+import type { Host } from '../../result/results.js';
 import { cpuQuota } from './quota.js';
 import { readSystemFile } from './system-file.js';
 

@@ -1,7 +1,7 @@
-// How long was the calling thread kept off its core? The answer never looks at the work done.
+// How long was the calling thread kept off its core? The answer never depends on the work done.
 import { now } from './clock.js';
 import type { Libc, Switches } from './libc.js';
-import { LookPace } from './look-pace.js';
+import { ReadingPace } from './reading-pace.js';
 import { openRunDelay } from './run-delay.js';
 
 /** Clean time may hold this much loss: the clocks' jitter, interrupts and the collector's helpers. */
@@ -12,18 +12,18 @@ const MOST_SAVED_MS = 0.06;
 /** An idle core takes up to this long to wake, which is part of what sleeping costs. */
 const WAKE_MS = 0.03;
 
-/** A look that spent this long off the core was itself interrupted. */
-const INTERRUPTED_LOOK_MS = 0.05;
+/** A reading that spent this long off the core was itself interrupted. */
+const INTERRUPTED_READING_MS = 0.05;
 
 /** Cuts a thread's time into slices, and says of each whether the thread had its core. */
 export class OffCoreWatch {
-  /** When the next look is due. */
+  /** When the next reading is due. */
   dueAt = 0;
   /** Since `begin`. */
   lostMs = 0;
-  readonly #pace = new LookPace();
+  readonly #pace = new ReadingPace();
   #sleeps = false;
-  #lookedAt = 0;
+  #readAt = 0;
   #carriedMs = 0;
   #savedMs = 0;
   #cpuMs = 0;
@@ -35,9 +35,9 @@ export class OffCoreWatch {
     private readonly runDelay: (() => number) | undefined,
   ) {
     // The first calls are slow, and would make the first slices long.
-    for (let look = 0; look < 20; look++) {
+    for (let reading = 0; reading < 20; reading++) {
       const time = now();
-      this.look(time);
+      this.read(time);
       this.#pace.note(now() - time);
     }
   }
@@ -57,8 +57,8 @@ export class OffCoreWatch {
   }
 
   /** Ends the slice at `time`, which has only just been read. True if it was clean. */
-  look(time: number): boolean {
-    const sliceMs = time - this.#lookedAt;
+  read(time: number): boolean {
+    const sliceMs = time - this.#readAt;
     const toleratedMs = sliceMs * TOLERATED_SHARE;
     const absentMs = this.#absentPartOf(sliceMs);
     const mayHaveSlept = this.libc !== undefined && this.#sleeps && absentMs > toleratedMs;
@@ -71,7 +71,7 @@ export class OffCoreWatch {
     if (isClean) this.#savedMs = Math.min(spareMs, MOST_SAVED_MS);
     else this.lostMs += lostMs;
     this.#pace.noteLoss(lostMs);
-    // A look after a loss runs cold, and would lengthen the slices where short ones matter most.
+    // A reading after a loss runs cold, and would lengthen the slices where short ones matter most.
     if (isClean && !mayHaveSlept) this.#pace.note(now() - time);
     // Telling sleep from loss takes two more system calls, so the next slice is longer.
     this.#startSlice(time, mayHaveSlept && isClean ? this.#pace.longestMs : this.#pace.usualMs);
@@ -79,13 +79,13 @@ export class OffCoreWatch {
   }
 
   #startSlice(time: number, sliceMs: number): void {
-    // A switch during a look is counted by that look, though its time falls in the next slice.
+    // A switch during a reading is counted by that reading, though its time falls in the next slice.
     let offCoreMs = now() - time;
-    // After a sleep the caches are cold, and a look can take as long on its core.
-    if (offCoreMs > INTERRUPTED_LOOK_MS && this.#sleeps && this.libc)
+    // After a sleep the caches are cold, and a reading can take as long on its core.
+    if (offCoreMs > INTERRUPTED_READING_MS && this.#sleeps && this.libc)
       offCoreMs -= this.libc.threadCpuMs() - this.#cpuMs;
-    this.#carriedMs = offCoreMs > INTERRUPTED_LOOK_MS ? offCoreMs : 0;
-    this.#lookedAt = time;
+    this.#carriedMs = offCoreMs > INTERRUPTED_READING_MS ? offCoreMs : 0;
+    this.#readAt = time;
     this.dueAt = time + sliceMs;
   }
 

@@ -1,6 +1,6 @@
-import { formatCount } from '../../jobs/output/format.js';
-import type { Warning } from '../../jobs/result/results.js';
-import { rangeOf, type WorkloadSpec } from '../../jobs/spec/spec.js';
+import { formatCount } from '../../text/format.js';
+import type { Warning } from '../../result/results.js';
+import { rangeOf, type WorkloadSpec } from '../../spec/spec.js';
 
 /** `reads` are among the `ops`. */
 export function boundWarnings(

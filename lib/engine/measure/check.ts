@@ -1,7 +1,7 @@
-import { readsIn } from '../../jobs/spec/shape.js';
-import { keptToBound, sumBelow, type WorkloadSpec } from '../../jobs/spec/spec.js';
-import { strategyOf } from '../../jobs/spec/strategies.js';
-import { JobFailure } from '../failure.js';
+import { readsIn } from '../../spec/shape.js';
+import { keptToBound, sumBelow, type WorkloadSpec } from '../../spec/spec.js';
+import { strategyOf } from '../../spec/strategies.js';
+import { JobFailure } from '../../result/failure.js';
 import type { KernelCounts } from '../kernels/kernel.js';
 import type { PlanOutcome, Plan } from '../threads/plan.js';
 

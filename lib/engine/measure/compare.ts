@@ -1,15 +1,15 @@
-import type { CompareResult } from '../../jobs/result/results.js';
-import type { CompareSpec } from '../../jobs/spec/spec.js';
-import { nameAtLevel, variantGroupsOf } from '../../jobs/spec/work-sweep.js';
+import type { CompareResult } from '../../result/results.js';
+import type { CompareSpec } from '../../spec/spec.js';
+import { nameAtLevel, variantGroupsOf } from '../../spec/work-sweep.js';
 import { blockCount } from '../../stats/blocks.js';
-import { advise } from '../advice/advise.js';
-import { explain } from '../findings/explain.js';
+import { advise } from '../../report/advice/advise.js';
+import { explain } from '../../report/findings/explain.js';
 import { now } from '../machine/clock.js';
-import { redisWarnings } from './asking.js';
+import { redisWarnings } from './remote.js';
 import { check } from './check.js';
 import type { JobContext } from './context.js';
 import { watchForCulprit } from './trust/disturbance.js';
-import { rungsOf } from './rounds/ladder.js';
+import { rungsOf } from '../../report/findings/rungs.js';
 import { sampleInBlocks } from './rounds/blocks.js';
 import { withoutHiddenCosts } from './rounds/hidden-costs.js';
 import { comparePairs } from './rounds/pairs.js';
@@ -64,7 +64,7 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
     const { outcome } = samples[index]![0]!;
     return boundWarningsIn(variant, outcome, check(variant, contenders[index]!.plan, outcome));
   });
-  const redis = team.keepers.redisServer;
+  const redis = team.backends.redisServer;
   const warnings = [
     ...roundWarnings(samples, pairs.length, culprit, host),
     ...untunedWarnings(specs),

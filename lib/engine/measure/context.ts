@@ -1,5 +1,5 @@
-import type { Progress } from '../../jobs/job.js';
-import type { Host } from '../../jobs/result/results.js';
+import type { Progress } from '../../result/job.js';
+import type { Host } from '../../result/results.js';
 import type { Team } from '../threads/team.js';
 import type { Shard } from './workload.js';
 

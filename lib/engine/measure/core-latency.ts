@@ -1,7 +1,7 @@
-import { significant } from '../../jobs/output/format.js';
-import type { LatencyResult, Warning } from '../../jobs/result/results.js';
-import type { LatencySpec } from '../../jobs/spec/spec.js';
-import { estimateRate, hasEnough } from '../../stats/level.js';
+import { significant } from '../../text/format.js';
+import type { LatencyResult, Warning } from '../../result/results.js';
+import type { LatencySpec } from '../../spec/spec.js';
+import { estimateRate, hasEnough } from '../../analysis/estimate.js';
 import type { PlanOutcome } from '../threads/plan.js';
 import { placementWarnings } from './trust/conditions.js';
 import type { JobContext } from './context.js';

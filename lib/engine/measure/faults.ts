@@ -1,6 +1,6 @@
-import { parseWorkload } from '../../jobs/check/parse-workload.js';
-import type { RunResult } from '../../jobs/result/results.js';
-import type { FaultSpec } from '../../jobs/spec/spec.js';
+import { parseWorkload } from '../../spec/check/parse-workload.js';
+import type { RunResult } from '../../result/results.js';
+import type { FaultSpec } from '../../spec/spec.js';
 import type { JobContext } from './context.js';
 import { runOnce } from './single-run.js';
 

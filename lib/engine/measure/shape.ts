@@ -1,8 +1,8 @@
 // What the threads really did of a spec's shape.
-import { formatNs } from '../../jobs/output/format.js';
-import type { ShapeResult, Warning } from '../../jobs/result/results.js';
-import { isShaped, readsIn, shapeOf } from '../../jobs/spec/shape.js';
-import type { WorkloadSpec } from '../../jobs/spec/spec.js';
+import { formatNs } from '../../text/format.js';
+import type { ShapeResult, Warning } from '../../result/results.js';
+import { isShaped, readsIn, shapeOf } from '../../spec/shape.js';
+import type { WorkloadSpec } from '../../spec/spec.js';
 import { median, sum } from '../../stats/median.js';
 import type { ThreadReport } from '../threads/messages.js';
 

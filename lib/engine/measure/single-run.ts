@@ -1,16 +1,16 @@
-import { formatPercent } from '../../jobs/output/format.js';
-import type { Host, RunResult, Warning } from '../../jobs/result/results.js';
-import { LEAST_CLEAN_SHARE } from '../../jobs/result/samples.js';
-import { shapeOf } from '../../jobs/spec/shape.js';
-import type { WorkloadSpec } from '../../jobs/spec/spec.js';
-import { strategyOf } from '../../jobs/spec/strategies.js';
+import { formatPercent } from '../../text/format.js';
+import type { Host, RunResult, Warning } from '../../result/results.js';
+import { LEAST_CLEAN_SHARE } from '../../result/samples.js';
+import { shapeOf } from '../../spec/shape.js';
+import type { WorkloadSpec } from '../../spec/spec.js';
+import { strategyOf } from '../../spec/strategies.js';
 import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
 import { ActivityLog, type Activity } from '../threads/activity.js';
-import type { HeatPlace, PlanOutcome, Plan } from '../threads/plan.js';
+import type { ShardFinish, PlanOutcome, Plan } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
-import { redisWarnings, stalenessIn } from './asking.js';
+import { redisWarnings, stalenessIn } from './remote.js';
 import { boundWarnings } from './bound.js';
 import { check, tallied, type CheckedTotal } from './check.js';
 import { cleanTimeOf, LEAST_CLEAN_MS } from './trust/clean-time.js';
@@ -125,7 +125,7 @@ function extras(
 }
 
 /** A shard of a redis job says how it finished, for the merge alone. */
-export type ShardResult = RunResult & { heat?: HeatPlace };
+export type ShardResult = RunResult & { heat?: ShardFinish };
 
 export async function runOnce(
   spec: WorkloadSpec,
@@ -138,7 +138,7 @@ export async function runOnce(
   const outcome = await team.run(plan);
   const result = resultOf(spec, plan, outcome, host, culpritOf);
   if (spec.kind !== 'redis') return result;
-  const [server, { heat }] = [team.keepers.redisServer!, outcome];
+  const [server, { heat }] = [team.backends.redisServer!, outcome];
   result.warnings.push(...redisWarnings(server));
   const { strategy, clients } = spec;
   return { ...result, redis: { ...server, strategy, clients }, ...(heat && { heat }) };
@@ -192,7 +192,7 @@ function resultOf(
     overlap,
     threads: outcome.reports.map((report, thread) => {
       // Thread 0 only keeps a core for the owning process.
-      const cpuMs = thread === 0 && plan.asking?.keeper === 'process' ? null : report.cpuMs;
+      const cpuMs = thread === 0 && plan.asking?.backend === 'process' ? null : report.cpuMs;
       const ownMs = report.endedAt - report.startedAt;
       return {
         thread,

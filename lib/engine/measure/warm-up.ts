@@ -1,6 +1,6 @@
-import { shapeOf } from '../../jobs/spec/shape.js';
-import { layoutOf, rangeOf, type WorkloadSpec } from '../../jobs/spec/spec.js';
-import { strategyOf } from '../../jobs/spec/strategies.js';
+import { shapeOf } from '../../spec/shape.js';
+import { layoutOf, rangeOf, type WorkloadSpec } from '../../spec/spec.js';
+import { strategyOf } from '../../spec/strategies.js';
 import { kernelKey } from '../kernels/load.js';
 import type { Team } from '../threads/team.js';
 import { lostShare } from './trust/conditions.js';
@@ -50,13 +50,14 @@ function hurried(spec: WorkloadSpec): WorkloadSpec {
 }
 
 async function warmUpClients(team: Team, spec: WorkloadSpec, shard: Shard): Promise<void> {
-  const keeper = strategyOf(spec).asks!;
-  const isNew = team.keepers.isNew(keeper);
-  const knowsKeeper = team.markWarm(keeper, spec.threads, true) && !(isNew && keeper === 'process');
+  const backend = strategyOf(spec).asks!;
+  const isNew = team.backends.isNew(backend);
+  const knowsBackend =
+    team.markWarm(backend, spec.threads, true) && !(isNew && backend === 'process');
   const knowsLoop = team.markWarm(warmUpKey(spec), spec.threads, true);
-  if (knowsKeeper && knowsLoop && !isNew) return;
-  const ms = ASKING_WARM_UP_MS[knowsKeeper ? (knowsLoop ? 'connections' : 'loop') : 'all'];
-  const own = keeper === 'redis' ? shard : WHOLE_JOB;
+  if (knowsBackend && knowsLoop && !isNew) return;
+  const ms = ASKING_WARM_UP_MS[knowsBackend ? (knowsLoop ? 'connections' : 'loop') : 'all'];
+  const own = backend === 'redis' ? shard : WHOLE_JOB;
   const plan = { ...planWorkload(timedFor(hurried(spec), ms), own), isWarmUp: true };
   for (let run = 0; run < WARM_UP_RUNS; run++) await team.run(plan);
 }

@@ -1,14 +1,14 @@
 // Turns a counter, sum, state or redis spec into a plan for the threads.
-import { override } from '../../jobs/spec/override.js';
-import { isShaped, type Shape } from '../../jobs/spec/shape.js';
+import { override } from '../../spec/override.js';
+import { isShaped, type Shape } from '../../spec/shape.js';
 import {
   callersOf,
   strideOf,
   type RedisSpec,
   type SumSpec,
   type WorkloadSpec,
-} from '../../jobs/spec/spec.js';
-import { strategyOf } from '../../jobs/spec/strategies.js';
+} from '../../spec/spec.js';
+import { strategyOf } from '../../spec/strategies.js';
 import type { KernelId } from '../kernels/load.js';
 import type { Plan } from '../threads/plan.js';
 import { splitEvenly, type Range } from '../../stats/split.js';
@@ -34,7 +34,7 @@ export function kernelOf(spec: WorkloadSpec): KernelId {
   const { loop = spec.strategy, runtimes, served } = strategyOf(spec);
   const path = `${shaped && served ? 'shaped' : spec.kind}/${loop}`;
   if (spec.runtime === 'js') return { path, ...shaped };
-  return { path, wasm: runtimes?.includes('js') === false ? 'alone' : 'with-twin', ...shaped };
+  return { path, wasm: runtimes?.includes('js') === false ? 'alone' : 'with-js', ...shaped };
 }
 
 function computeOf({ workNs: work = 0, holdNs: hold = 0 }: Shape): Pick<Plan, 'computeNs'> {
@@ -76,19 +76,19 @@ function planSum(spec: SumSpec, shard: Shard): Pick<Plan, 'shares' | 'stride' | 
 function planRedis(spec: RedisSpec, shard: Shard): Pick<Plan, 'shares' | 'asking'> {
   const own = splitEvenly(spec.clients, shard.count, shard.index).count;
   const clients = deal(spec, own, 1).map(({ count }) => count);
-  return { shares: deal(spec, own, spec.ops ?? Infinity), asking: { keeper: 'redis', clients } };
+  return { shares: deal(spec, own, spec.ops ?? Infinity), asking: { backend: 'redis', clients } };
 }
 
 /** The callers go to the threads that have tasks. */
 function askingOf(spec: WorkloadSpec, shares: Range[]): Pick<Plan, 'asking'> {
-  const { asks: keeper } = strategyOf(spec);
-  if (!keeper) return {};
+  const { asks: backend } = strategyOf(spec);
+  if (!backend) return {};
   const busy = shares.filter(({ count }) => count > 0);
   const callers = Math.max(callersOf(spec), busy.length);
   const clients = shares.map((share) =>
     share.count > 0 ? splitEvenly(callers, busy.length, busy.indexOf(share)).count : 0,
   );
-  return { asking: { keeper, clients } };
+  return { asking: { backend, clients } };
 }
 
 export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {

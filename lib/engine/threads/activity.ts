@@ -1,4 +1,4 @@
-import type { WorkloadSpec } from '../../jobs/spec/spec.js';
+import type { WorkloadSpec } from '../../spec/spec.js';
 import { toEpoch } from '../machine/clock.js';
 import { addWaits, type LockWaits } from './records/lock-waits.js';
 import type { ThreadReport } from './messages.js';

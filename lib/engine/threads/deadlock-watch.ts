@@ -1,7 +1,7 @@
 import { dumpId } from '../../stacks/capture/notes.js';
 import { captureThreads, formatDump } from '../../stacks/index.js';
 import type { SharedMemory } from '../../sync/index.js';
-import { JobFailure } from '../failure.js';
+import { JobFailure } from '../../result/failure.js';
 import { waitOf } from './describe.js';
 import type { PoolThread } from './pool-thread.js';
 

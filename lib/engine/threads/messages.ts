@@ -1,11 +1,11 @@
-import type { JobError } from '../../jobs/job.js';
+import type { JobError } from '../../result/job.js';
 import type { SharedMemory } from '../../sync/index.js';
 import type { Steps, KernelCounts } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import type { WasmModules } from '../kernels/wasm-modules.js';
 import type { Flushes } from './records/answer-log.js';
 import type { LockWaits } from './records/lock-waits.js';
-import type { Stamps } from './records/stamps.js';
+import type { Checkpoints } from './records/checkpoints.js';
 import type { Timings } from './records/stopwatch.js';
 
 export interface ThreadData {
@@ -33,7 +33,7 @@ export interface Order {
   maxBatch: number;
   durationMs: number | undefined;
   sleeps: boolean;
-  isStamped: boolean;
+  hasCheckpoints: boolean;
   steps: Steps;
   timesEvery: number | undefined;
   /** Its clients, and their route to the count, if they ask for each add. */
@@ -58,7 +58,7 @@ export interface ThreadReport {
   /** Off its core, and not by choice. */
   lostMs: number | null;
   /** Null for a thread with nothing to do, and where time off the core cannot be seen. */
-  stamps: Stamps | null;
+  checkpoints: Checkpoints | null;
   lockWaits?: LockWaits;
   /** What its steps of work took just after the run, if it had any. */
   computedNs?: { work: number; hold: number };

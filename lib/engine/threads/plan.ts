@@ -1,6 +1,6 @@
 // One run of one kernel: how it is laid out in a job's memory, and what is read back afterwards.
-import type { WorkloadSpec } from '../../jobs/spec/spec.js';
-import type { KeeperName } from '../../jobs/spec/strategies.js';
+import type { WorkloadSpec } from '../../spec/spec.js';
+import type { BackendName } from '../../spec/strategies.js';
 import type { Allocate, Kernel, Steps } from '../kernels/kernel.js';
 import type { KernelId } from '../kernels/load.js';
 import { Control } from './control.js';
@@ -24,8 +24,8 @@ export interface Plan {
   timesEvery?: number;
   /** Its threads may sleep by choice. */
   sleeps?: boolean;
-  /** Only for measuring what the stamps cost. */
-  isUnstamped?: boolean;
+  /** Only for measuring what the checkpoints cost. */
+  skipsCheckpoints?: boolean;
   /** Its operations are counted nowhere. */
   isWarmUp?: boolean;
   /** Tells this plan's runs from the job's others, as a variant's name does. */
@@ -34,11 +34,11 @@ export interface Plan {
   /** In place of the team's own cores. */
   cpus?: number[];
   /** For a count that is kept elsewhere: what keeps it, and how many clients each thread has. */
-  asking?: { keeper: KeeperName; clients: number[] };
+  asking?: { backend: BackendName; clients: number[] };
 }
 
 /** How one shard finished, among those that added to one key together. */
-export interface HeatPlace {
+export interface ShardFinish {
   name: string;
   /** From 1. */
   place: number;
@@ -60,7 +60,7 @@ export interface PlanOutcome {
   closesAt: number;
   /** What the kernel's `total` says, or else the sum of the cells. */
   total: bigint;
-  heat?: HeatPlace;
+  heat?: ShardFinish;
 }
 
 export interface LaidOut {
@@ -103,7 +103,7 @@ export function layOut(
     maxBatch: Math.min(maxBatch, MOST_IN_A_BATCH),
     durationMs,
     sleeps: plan.sleeps ?? false,
-    isStamped: !plan.isUnstamped,
+    hasCheckpoints: !plan.skipsCheckpoints,
     steps,
     timesEvery: plan.timesEvery,
     asking: plan.asking && { clients: plan.asking.clients[thread]!, route: routes![thread] },

@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { JobError } from '../../jobs/job.js';
+import type { JobError } from '../../result/job.js';
 import { formatCrash } from '../../stacks/index.js';
-import { JobFailure } from '../failure.js';
-import { Keepers } from '../keepers/keepers.js';
-import type { RedisJob } from '../keepers/redis/target.js';
+import { JobFailure } from '../../result/failure.js';
+import { Backends } from '../backends/backends.js';
+import type { RedisJob } from '../backends/redis/target.js';
 import { loadKernel } from '../kernels/load.js';
 import { ActivityLog } from './activity.js';
 import { calibrationPlan, stepNsIn, stepsFor, UNCALIBRATED_STEP_NS } from './calibration.js';
@@ -26,7 +26,7 @@ const terminateAll = (threads: PoolThread[], but: PoolThread[]): Promise<unknown
 /** The threads, cores and memory of one job. */
 export class Team {
   readonly activity = new ActivityLog();
-  readonly keepers: Keepers;
+  readonly backends: Backends;
   readonly #threads: PoolThread[];
   /** Those that have had clients. Their code takes most of a second to warm up, so they are not renewed. */
   readonly #lasting: PoolThread[] = [];
@@ -43,7 +43,7 @@ export class Team {
     private readonly labels: Record<string, string>,
     redis?: RedisJob,
   ) {
-    this.keepers = new Keepers(pool.options.pin === false ? undefined : cpus[0], signal, redis);
+    this.backends = new Backends(pool.options.pin === false ? undefined : cpus[0], signal, redis);
     const taken = pool.take(
       Array.from({ length: size }, (_, thread) => cpus[thread % cpus.length]!),
     );
@@ -79,7 +79,10 @@ export class Team {
   async run(plan: Plan): Promise<PlanOutcome> {
     const [outcome] = (await this.runEach([plan])) as [PlanOutcome];
     if (plan.asking)
-      Object.assign(outcome, await (await this.keepers.named(plan.asking.keeper)).collect?.(plan));
+      Object.assign(
+        outcome,
+        await (await this.backends.named(plan.asking.backend)).collect?.(plan),
+      );
     if (!plan.isWarmUp) this.activity.add(plan, outcome.reports);
     return outcome;
   }
@@ -109,7 +112,7 @@ export class Team {
       Promise.all(plans.map(async ({ kernel }) => (asking ? {} : loadKernel(kernel)))),
       ...threads.map(({ ready }) => ready),
     ]);
-    const routes = asking && (await (await this.keepers.named(asking.keeper)).prepare(plans[0]!));
+    const routes = asking && (await (await this.backends.named(asking.backend)).prepare(plans[0]!));
     this.signal.throwIfAborted();
 
     this.#region.clear();
@@ -138,7 +141,7 @@ export class Team {
   async disband(): Promise<void> {
     await terminateAll(this.#lasting, this.#threads);
     for (const thread of this.#lasting) thread.hangUp();
-    await this.keepers.close(this.#wasCutShort);
+    await this.backends.close(this.#wasCutShort);
     this.pool.giveBack(this.#threads, this.#region);
     if (this.#threads.some(({ isAlive }) => !isAlive)) await this.pool.replenish();
   }

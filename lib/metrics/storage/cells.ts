@@ -1,6 +1,6 @@
 import { isSmallStep, OWN_COUNT_BYTES, OwnCounts } from '../../sync/counters/own-count.js';
 import { padded, PADDING, type Place } from '../../sync/memory.js';
-import { NO_SEAT, recycledSeatBytes, recycledSeats, type Seats } from '../../sync/threads/seats.js';
+import { NO_SLOT, recycledSlotBytes, recycledSlots, type Slots } from '../../sync/threads/slots.js';
 import { wasmAtomicsFor, type WasmAtomics } from '../../sync/wasm.js';
 
 /** A cell is a count of whole steps, which needs no atomic instruction, and a float for the rest. */
@@ -29,7 +29,7 @@ const NO_ROW = 0;
  * `ThreadCounter`, and a reader adds the rows up. One more row is shared.
  */
 export class Cells {
-  readonly seats: Seats;
+  readonly slots: Slots;
   readonly #counts: OwnCounts;
   readonly #floats: WasmAtomics;
   readonly #words: Int32Array;
@@ -39,17 +39,17 @@ export class Cells {
   #row = NO_ROW;
 
   constructor(threads: number, cells: number, place: Place) {
-    this.seats = recycledSeats(threads, place);
+    this.slots = recycledSlots(threads, place);
     this.#counts = new OwnCounts(place.memory.buffer);
     this.#floats = wasmAtomicsFor(place.memory);
     this.#words = new Int32Array(place.memory.buffer);
     this.#longs = new BigUint64Array(place.memory.buffer);
-    this.#sharedRow = place.byteOffset + padded(recycledSeatBytes(threads));
+    this.#sharedRow = place.byteOffset + padded(recycledSlotBytes(threads));
     this.#rowBytes = padded(cells * CELL_BYTES);
   }
 
   static bytesFor(threads: number, cells: number): number {
-    return padded(recycledSeatBytes(threads)) + (threads + 1) * padded(cells * CELL_BYTES);
+    return padded(recycledSlotBytes(threads)) + (threads + 1) * padded(cells * CELL_BYTES);
   }
 
   add(cell: number, amount: number): void {
@@ -64,8 +64,8 @@ export class Cells {
     // Read first, so that it is never ahead of the counts.
     let whole = -Atomics.load(this.#longs, this.#inSharedRow(cell, COUNTED_AT_RESET) / 8);
     let rest = this.shared(cell);
-    for (let seat = 0, { used } = this.seats; seat < used; seat++) {
-      const address = this.#rowOf(seat) + cell * CELL_BYTES;
+    for (let slot = 0, { used } = this.slots; slot < used; slot++) {
+      const address = this.#rowOf(slot) + cell * CELL_BYTES;
       whole += this.#counts.load(address);
       rest += this.#floats.loadFloat(address + FLOAT_AT);
     }
@@ -107,8 +107,8 @@ export class Cells {
   #reset(cell: number): void {
     let whole = 0n;
     this.setShared(cell, 0);
-    for (let seat = 0, { used } = this.seats; seat < used; seat++) {
-      const address = this.#rowOf(seat) + cell * CELL_BYTES;
+    for (let slot = 0, { used } = this.slots; slot < used; slot++) {
+      const address = this.#rowOf(slot) + cell * CELL_BYTES;
       whole += this.#counts.load(address);
       this.#floats.storeFloat(address + FLOAT_AT, 0);
     }
@@ -123,14 +123,14 @@ export class Cells {
     return this.#sharedRow + cell * CELL_BYTES + byteOffset;
   }
 
-  #rowOf(seat: number): number {
-    return this.#sharedRow + (seat + 1) * this.#rowBytes;
+  #rowOf(slot: number): number {
+    return this.#sharedRow + (slot + 1) * this.#rowBytes;
   }
 
   #addWithNoRow(cell: number, amount: number): void {
-    const seat = this.seats.takeNowAndThen();
-    if (seat === NO_SEAT) return this.addShared(cell, amount);
-    this.#row = this.#rowOf(seat);
+    const slot = this.slots.takeNowAndThen();
+    if (slot === NO_SLOT) return this.addShared(cell, amount);
+    this.#row = this.#rowOf(slot);
     this.add(cell, amount);
   }
 }

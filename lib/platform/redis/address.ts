@@ -1,7 +1,7 @@
 // What a setting such as REDIS_URL says. No message repeats any of it, since it may hold a password.
 import { isIP } from 'node:net';
 import type { RedisOptions } from 'ioredis';
-import { refuse, within } from '../../jobs/input/input-error.js';
+import { refuse, within } from '../../spec/input/input-error.js';
 
 export interface RedisAddress {
   /** For ioredis to read. Undefined where sentinels name the server. */

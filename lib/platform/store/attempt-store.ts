@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { JobError, Progress } from '../../jobs/job.js';
+import type { JobError, Progress } from '../../result/job.js';
 import type { RedisLink } from '../redis/link.js';
 import { defineScript, type Script } from '../redis/script.js';
 import { endingsOn, type JobEnding, type WriteEndings } from './endings.js';
@@ -11,13 +11,13 @@ import type { TaskLock } from './task-locks.js';
 const RETRY_MS = 500;
 
 /** For another host to take a shard. It is well within the time that shards wait for each other. */
-const SEAT_PATIENCE_MS = 2000;
+const ASSIGN_PATIENCE_MS = 2000;
 
 /** Rejects a call whose lock has been taken away. */
 export const LOCK_LOST = new Error("the task is another worker's");
 
 /** `later` while another job has the turn, and `elsewhere` if another host should take it. */
-type Seating = 'seated' | 'later' | 'elsewhere';
+type ShardAssignment = 'assigned' | 'later' | 'elsewhere';
 
 export interface OpenJob {
   request: JobRequest;
@@ -34,7 +34,7 @@ const countName = ({ part, merges }: Task): string | number =>
 export class AttemptStore {
   readonly #take: Script<[string, number, number][] | null>;
   readonly #count: Script<1 | null>;
-  readonly #seat: Script<Seating | null>;
+  readonly #assignShard: Script<ShardAssignment | null>;
   readonly #progress: Script<null>;
   readonly #confirm: Script<1 | null>;
   readonly #end: WriteEndings;
@@ -42,7 +42,7 @@ export class AttemptStore {
   constructor(private readonly link: RedisLink) {
     this.#take = defineScript(link.redis, 'takeJobs', lua.TAKE);
     this.#count = defineScript(link.redis, 'countAttempt', lua.COUNT);
-    this.#seat = defineScript(link.redis, 'seatShard', lua.SEAT);
+    this.#assignShard = defineScript(link.redis, 'assignShard', lua.ASSIGN_SHARD);
     this.#progress = defineScript(link.redis, 'showProgress', lua.PROGRESS);
     this.#confirm = defineScript(link.redis, 'confirmLock', lua.CONFIRM);
     this.#end = endingsOn(link);
@@ -75,14 +75,14 @@ export class AttemptStore {
   }
 
   /** For a shard of a heat, of which `host` should have `share`. */
-  seat(
+  assignShard(
     { key, token }: TaskLock,
     { id, heat, part }: Task,
     host: string,
     share: number,
-  ): Promise<Seating> {
-    const seat = [id, heat!, part!.index, host, share, SEAT_PATIENCE_MS];
-    return this.#persist(() => this.#seat(key, token, seat));
+  ): Promise<ShardAssignment> {
+    const shard = [id, heat!, part!.index, host, share, ASSIGN_PATIENCE_MS];
+    return this.#persist(() => this.#assignShard(key, token, shard));
   }
 
   /** The one call that is not worth repeating. */

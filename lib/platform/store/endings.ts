@@ -1,7 +1,7 @@
 // How a job's ending is written, and how the other processes hear of it.
 import type { Redis } from 'ioredis';
-import type { JobError } from '../../jobs/job.js';
-import type { Result } from '../../jobs/result/results.js';
+import type { JobError } from '../../result/job.js';
+import type { Result } from '../../result/results.js';
 import type { RedisLink } from '../redis/link.js';
 import { defineScript } from '../redis/script.js';
 import { resultField } from './job-record.js';

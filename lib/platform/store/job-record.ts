@@ -1,8 +1,8 @@
 // A job as Redis holds it. This is a stored format: later releases must go on reading it.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { Job, JobState } from '../../jobs/job.js';
-import type { Result } from '../../jobs/result/results.js';
-import type { Spec } from '../../jobs/spec/spec.js';
+import type { Job, JobState } from '../../result/job.js';
+import type { Result } from '../../result/results.js';
+import type { Spec } from '../../spec/spec.js';
 
 /** A record is of version 2 only if its result is packed. */
 export const RECORD_VERSIONS = { plain: '1', packed: '2' };

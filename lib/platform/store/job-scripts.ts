@@ -2,7 +2,7 @@
 // arrive twice after a lost reply, so none of those adds to a count.
 // A full Redis refuses a script only if its first write could add data. Those that finish accepted
 // work therefore start with a removal.
-import { LIMITS } from '../../jobs/limits.js';
+import { LIMITS } from '../../spec/limits.js';
 import { LUA_NOW, PREFIX } from '../redis/script.js';
 import { PACKED_FIELD, RECORD_VERSIONS } from './job-record.js';
 
@@ -89,7 +89,7 @@ end
 local room = maxDepth - redis.call('ZCARD', '${KEYS.open}') + loads
 local isNew = {}
 
-local function admit(id, request, carrier, hosts, claim, fingerprint, delay, kind)
+local function admit(id, request, taskKey, hosts, claim, fingerprint, delay, kind)
   -- This command sat in a socket while Redis was stopped, and its senders have been refused.
   if now > deadline then return 'late' end
 
@@ -108,7 +108,7 @@ local function admit(id, request, carrier, hosts, claim, fingerprint, delay, kin
   if tokens < 1 then return 'rate-limited' end
   tokens, serial, isNew[id] = tokens - 1, serial + 1, true
 
-  redis.call('HSET', keyOf(id), 'v', '${RECORD_VERSIONS.plain}', 'request', request, 'carrier', carrier,
+  redis.call('HSET', keyOf(id), 'v', '${RECORD_VERSIONS.plain}', 'request', request, 'carrier', taskKey,
     'state', delay == '0' and 'queued' or 'delayed', 'attempts', '0', 'createdAt', now, 'dueAt', now + delay)
   if hosts ~= '' then redis.call('HSET', keyOf(id), 'hosts', hosts) end
   if claim ~= '' then
@@ -180,9 +180,9 @@ return 1
  * May a host run one of a heat's shards? Jobs take turns, or two could each hold a core that the
  * other waits for. A host gets its share of the shards, or any number after a wait.
  */
-export const SEAT = `${AS_OWNER}
+export const ASSIGN_SHARD = `${AS_OWNER}
 local id, heat, part, host, share, patienceMs = unpack(ARGV, 3)
-if not isOpen(id) then return 'seated' end
+if not isOpen(id) then return 'assigned' end
 -- It removes nothing, and lets the script through a full Redis.
 redis.call('ZREM', '${KEYS.heats}', '')
 local last = redis.call('ZRANGE', '${KEYS.heats}', -1, -1, 'WITHSCORES')[2]
@@ -192,16 +192,16 @@ while true do
   if first == id then break elseif isOpen(first) then return 'later' end
   redis.call('ZREM', '${KEYS.heats}', first)
 end
-local seats = cjson.decode(redis.call('HGET', keyOf(id), 'seats') or '{}')
-if seats.heat ~= heat then seats = {heat = heat, since = now, hosts = {}} end
-local seated = 0
-for other, its in pairs(seats.hosts) do
-  if its == host and other ~= part then seated = seated + 1 end
+local shards = cjson.decode(redis.call('HGET', keyOf(id), 'seats') or '{}')
+if shards.heat ~= heat then shards = {heat = heat, since = now, hosts = {}} end
+local assigned = 0
+for other, its in pairs(shards.hosts) do
+  if its == host and other ~= part then assigned = assigned + 1 end
 end
-if seated >= tonumber(share) and now - seats.since < tonumber(patienceMs) then return 'elsewhere' end
-seats.hosts[part] = host
-redis.call('HSET', keyOf(id), 'seats', cjson.encode(seats))
-return 'seated'
+if assigned >= tonumber(share) and now - shards.since < tonumber(patienceMs) then return 'elsewhere' end
+shards.hosts[part] = host
+redis.call('HSET', keyOf(id), 'seats', cjson.encode(shards))
+return 'assigned'
 `;
 
 export const PROGRESS = `${AS_OWNER}
@@ -291,10 +291,10 @@ return 0
 export const OVERDUE = `${START}
 local stranded, addressed = {}, {}
 for _, id in ipairs(redis.call('ZRANGEBYSCORE', '${KEYS.open}', '-inf', now - ARGV[1], 'LIMIT', 0, ARGV[2])) do
-  local carrier, hosts = unpack(redis.call('HMGET', keyOf(id), 'carrier', 'hosts'))
-  local list = redis.call('EXISTS', carrier or '') == 0 and stranded or hosts and addressed
+  local taskKey, hosts = unpack(redis.call('HMGET', keyOf(id), 'carrier', 'hosts'))
+  local list = redis.call('EXISTS', taskKey or '') == 0 and stranded or hosts and addressed
   local request = list and redis.call('HGET', keyOf(id), 'request')
-  if request then table.insert(list, {request, carrier}) end
+  if request then table.insert(list, {request, taskKey}) end
 end
 return {stranded, addressed}
 `;

@@ -16,10 +16,10 @@ export type Admitted =
   | { outcome: 'repeat'; id: string }
   | { outcome: Refusal };
 
-export interface Carried {
+export interface TaskedJob {
   request: JobRequest;
   /** The key of the job's task. While that exists, the job is on its way to a worker. */
-  carrier: string;
+  taskKey: string;
 }
 
 /** With a fingerprint, one job ever has this name; without, one at a time. */
@@ -28,7 +28,7 @@ export interface NameClaim {
   fingerprint?: string;
 }
 
-export type Applicant = Carried & { claim?: NameClaim; isLoadRequest?: boolean };
+export type Applicant = TaskedJob & { claim?: NameClaim; isLoadRequest?: boolean };
 
 const LISTS = { load: KEYS.loads, 'load-request': KEYS.loadRequests };
 
@@ -37,7 +37,7 @@ export const ADMIT_BATCH = 256;
 const EXPIRE_BATCH = 500;
 const OVERDUE_BATCH = 2000;
 
-type CarriedReply = [request: string, carrier: string][];
+type TaskedReply = [request: string, taskKey: string][];
 
 /** The truth about every job, as an API uses it. BullMQ only carries ids to workers. */
 export class JobStore {
@@ -45,7 +45,7 @@ export class JobStore {
   readonly #admit: Script<[number, (Refusal | 'admitted' | [string])[]]>;
   readonly #end: WriteEndings;
   readonly #expire: Script<number>;
-  readonly #overdue: Script<[CarriedReply, CarriedReply]>;
+  readonly #overdue: Script<[TaskedReply, TaskedReply]>;
   readonly #withdraw: Script<null>;
 
   constructor(
@@ -65,10 +65,10 @@ export class JobStore {
     const { rateLimit, rateBurst, maxQueueDepth } = this.settings;
     const texts = jobs.map(({ request }) => JSON.stringify(request));
     const fields = jobs.flatMap(
-      ({ request: { id, hosts, spec }, carrier, claim, isLoadRequest }, at) => [
+      ({ request: { id, hosts, spec }, taskKey, claim, isLoadRequest }, at) => [
         id,
         texts[at]!,
-        carrier,
+        taskKey,
         hosts ? 1 : '',
         claim?.name ?? '',
         claim?.fingerprint ?? '',
@@ -155,10 +155,10 @@ export class JobStore {
   }
 
   /** Of the jobs due for `ms`: those that no queue holds, and those that name their hosts. */
-  async overdue(ms: number): Promise<{ stranded: Carried[]; addressed: Carried[] }> {
+  async overdue(ms: number): Promise<{ stranded: TaskedJob[]; addressed: TaskedJob[] }> {
     const [stranded, addressed] = await this.#overdue(ms, OVERDUE_BATCH);
-    const read = (jobs: CarriedReply): Carried[] =>
-      jobs.map(([request, carrier]) => ({ request: requestFrom(request), carrier }));
+    const read = (jobs: TaskedReply): TaskedJob[] =>
+      jobs.map(([request, taskKey]) => ({ request: requestFrom(request), taskKey }));
     return { stranded: read(stranded), addressed: read(addressed) };
   }
 }

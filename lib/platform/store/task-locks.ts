@@ -10,9 +10,9 @@ export interface TaskLock {
   token: string;
 }
 
-/** A worker process. Its `id` is its `seat`, a dash and more, and is the name of its BullMQ workers. */
+/** A worker process. Its `id` is its `workerId`, a dash and more, and is the name of its BullMQ workers. */
 export interface Holder {
-  seat: string;
+  workerId: string;
   id: string;
 }
 
@@ -24,7 +24,7 @@ const ABANDONED_AFTER_MS = scaled(6000);
 const OUTAGE_MS = scaled(2500);
 
 const KEEP = `${LUA_NOW}
-local queues, locks, seat, me = cjson.decode(ARGV[1]), cjson.decode(ARGV[2]), ARGV[3] .. '-', ARGV[4]
+local queues, locks, workerId, me = cjson.decode(ARGV[1]), cjson.decode(ARGV[2]), ARGV[3] .. '-', ARGV[4]
 local seenAt, steadyAt = unpack(redis.call('HMGET', '${PREFIX}:steady', 'seenAt', 'since'))
 if not seenAt or math.abs(now - seenAt) > ${OUTAGE_MS} then steadyAt = now end
 redis.call('HSET', '${PREFIX}:steady', 'seenAt', now, 'since', steadyAt)
@@ -41,9 +41,9 @@ for _, queue in ipairs(queues) do
     local key = queue .. task .. ':lock'
     local left = redis.call('PTTL', key)
     local isAbandoned = isSteady and ${LOCK_LIFE_MS} - left > ${ABANDONED_AFTER_MS}
-    -- A seat is given to a new process only when the last one has exited.
+    -- A worker id is given to a new process only when the last one has exited.
     local taker = redis.call('HGET', queue .. task, 'pb') or ''
-    local isPredecessors = taker ~= me and string.sub(taker, 1, #seat) == seat
+    local isPredecessors = taker ~= me and string.sub(taker, 1, #workerId) == workerId
     if isAbandoned or isPredecessors then redis.call('DEL', key) end
   end
 end
@@ -66,8 +66,8 @@ export class TaskLocks {
    * then puts their tasks back.
    */
   async keep(held: TaskLock[], queues: string[]): Promise<TaskLock[]> {
-    const { seat, id } = this.self;
-    const lost = await this.#keep(JSON.stringify(queues), JSON.stringify(held), seat, id);
+    const { workerId, id } = this.self;
+    const lost = await this.#keep(JSON.stringify(queues), JSON.stringify(held), workerId, id);
     return lost.map((at) => held[at]!);
   }
 }

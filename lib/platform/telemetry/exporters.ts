@@ -1,5 +1,5 @@
 // What the standard OTEL_* settings ask for, as the SDK will read them.
-import { refuse } from '../../jobs/input/input-error.js';
+import { refuse } from '../../spec/input/input-error.js';
 
 export type Signal = 'traces' | 'metrics';
 

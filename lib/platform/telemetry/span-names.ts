@@ -1,8 +1,8 @@
 // Jaeger lists every name in a menu, so names are made of our own words and never of a user's text.
-import { coreName, plural } from '../../jobs/output/format.js';
-import { isShaped, shapeInBrief } from '../../jobs/spec/shape.js';
-import { callersOf, type Spec, type WorkloadSpec } from '../../jobs/spec/spec.js';
-import { strategyOf } from '../../jobs/spec/strategies.js';
+import { coreName, plural } from '../../text/format.js';
+import { isShaped, shapeInBrief } from '../../spec/shape.js';
+import { callersOf, type Spec, type WorkloadSpec } from '../../spec/spec.js';
+import { strategyOf } from '../../spec/strategies.js';
 
 /** A sweep of many cores can still make hundreds. Past this many, a process uses plainer ones. */
 const MOST_NAMES = 200;

@@ -1,6 +1,5 @@
 // Undoes the ways in which a text of many lines is put on one.
 import { ESCAPED_TAB, LABELS } from '../syntax.js';
-import type { Opening } from './openings.js';
 
 const BY_LETTER: Record<string, string> = {
   n: '\n',
@@ -78,7 +77,7 @@ const DIALECTS: [lineEnd: RegExp, decode: (text: string) => string][] = [
 ];
 
 /** The lines that this one stands for, if the rest of a record follows its opening. */
-export function unfold(line: string, { end }: Opening): string | undefined {
+export function unfold(line: string, { end }: { end: number }): string | undefined {
   const after = line.slice(end, end + 1000).trimEnd();
   for (const [lineEnd, decode] of DIALECTS) {
     const match = lineEnd.exec(after);

@@ -9,7 +9,7 @@ import {
 } from '../memory.js';
 import { checkRange, toInt64, type Whole } from '../numbers.js';
 import type { Recoverable } from '../threads/recover-on-exit.js';
-import { NO_SEAT, recycledSeatBytes, recycledSeats, type Seats } from '../threads/seats.js';
+import { NO_SLOT, recycledSlotBytes, recycledSlots, type Slots } from '../threads/slots.js';
 import {
   COUNT_LIMIT,
   countOverflow,
@@ -36,7 +36,7 @@ export type ThreadCounterHandle = Handle<'ThreadCounter'> & { readonly threads: 
  */
 export class ThreadCounter implements Recoverable {
   readonly handle: ThreadCounterHandle;
-  readonly #seats: Seats;
+  readonly #slots: Slots;
   readonly #counts: OwnCounts;
   /** After each cell's own count comes an atomic one, for large steps and for the shared cell. */
   readonly #atomicCounts: BigUint64Array;
@@ -47,7 +47,7 @@ export class ThreadCounter implements Recoverable {
   constructor(threads = 256, place: Place = allocate(ThreadCounter.bytesFor(threads))) {
     const bytes = ThreadCounter.bytesFor(threads);
     this.handle = { ...handleOf('ThreadCounter', place), threads };
-    this.#seats = recycledSeats(threads, place);
+    this.#slots = recycledSlots(threads, place);
     this.#counts = new OwnCounts(place.memory.buffer);
     this.#atomicCounts = new BigUint64Array(place.memory.buffer);
     this.#sharedCell = place.byteOffset + bytes - (threads + 1) * PADDING;
@@ -55,7 +55,7 @@ export class ThreadCounter implements Recoverable {
 
   static bytesFor(threads: number): number {
     checkRange(threads, 'threads', 1, 4096);
-    return padded(recycledSeatBytes(threads)) + (threads + 1) * PADDING;
+    return padded(recycledSlotBytes(threads)) + (threads + 1) * PADDING;
   }
 
   static from(handle: ThreadCounterHandle): ThreadCounter {
@@ -65,6 +65,13 @@ export class ThreadCounter implements Recoverable {
   /** Where this copy adds: undefined before its first add, and while it has to share. */
   get cellOffset(): number | undefined {
     return this.#cell === NO_CELL ? undefined : this.#cell;
+  }
+
+  /** Takes this thread's cell now, which its first add would otherwise do. */
+  reserve(): void {
+    if (this.#cell !== NO_CELL) return;
+    const slot = this.#slots.takeNowAndThen();
+    if (slot !== NO_SLOT) this.#word = this.#counts.wordAt((this.#cell = this.#cellOf(slot)));
   }
 
   /** `delta` must not be negative. */
@@ -83,8 +90,8 @@ export class ThreadCounter implements Recoverable {
    */
   load(): bigint {
     let total = 0n;
-    for (let seat = this.#seats.used - 1; seat >= NO_SEAT; seat--) {
-      const cell = this.#cellOf(seat);
+    for (let slot = this.#slots.used - 1; slot >= NO_SLOT; slot--) {
+      const cell = this.#cellOf(slot);
       total += this.#counts.load(cell);
       total += Atomics.load(this.#atomicCounts, (cell + OWN_COUNT_BYTES) / 8);
     }
@@ -93,20 +100,17 @@ export class ThreadCounter implements Recoverable {
 
   /** Frees the cell of a thread that has ended. A thread's own workers need no such call. */
   recover(threadId: number): boolean {
-    return this.#seats.recover(threadId);
+    return this.#slots.recover(threadId);
   }
 
-  #cellOf(seat: number): number {
-    return this.#sharedCell + (seat - NO_SEAT) * PADDING;
+  #cellOf(slot: number): number {
+    return this.#sharedCell + (slot - NO_SLOT) * PADDING;
   }
 
   #addSlowly(delta: Whole): void {
     const step = toInt64(delta, 'delta');
     if (step < 0n) throw new RangeError(`a ThreadCounter only grows, and cannot add ${step}`);
-    if (this.#cell === NO_CELL) {
-      const seat = this.#seats.takeNowAndThen();
-      if (seat !== NO_SEAT) this.#word = this.#counts.wordAt((this.#cell = this.#cellOf(seat)));
-    }
+    this.reserve();
     const small = Number(step);
     if (this.#cell !== NO_CELL && isSmallStep(small)) this.#counts.add(this.#cell, small);
     else this.#addAtomically(this.cellOffset ?? this.#sharedCell, step);

@@ -1,7 +1,7 @@
 // What a thread does about a taken Mutex before it sleeps: overtake, pause or stand aside.
 import { now } from '../waiting/clock.js';
 import { FIRST_PAUSE, LAST_PAUSE, spin } from '../waiting/spin.js';
-import { CALLED, FREE, HEIR, QUEUE, STATE, WAITING } from './mutex-words.js';
+import { CALLED, FREE, NEXT_WAITER, QUEUE, STATE, WAITING } from './mutex-words.js';
 
 /**
  * While a called waiter wakes, the lock need not stand idle. But one that is this late may be
@@ -50,7 +50,7 @@ export class BackOff {
     // A plain read will do: a stale one costs a turn, never exclusion.
     const queue = this.#words[QUEUE]!;
     if (queue & CALLED && this.#hasOvertakenEnough()) return 'stand-aside';
-    if (queue & CALLED && !(queue & HEIR) && lock.tryLock()) return undefined;
+    if (queue & CALLED && !(queue & NEXT_WAITER) && lock.tryLock()) return undefined;
     this.forgetCall();
     if (this.#debtMs < MOST_DEBT_TO_GLANCE_MS && this.#glance(lock)) return undefined;
     const startedAt = now();
@@ -92,7 +92,7 @@ export class BackOff {
       spin(words[QUEUE] === 0 ? Math.max(byDebt, least) : least);
       const queue = words[QUEUE]!;
       if (queue & CALLED && debtMs > MOST_DEBT_BEHIND_SLEEPERS_MS) return 'stand-aside';
-      if (!(queue & HEIR) && lock.tryLock()) return undefined;
+      if (!(queue & NEXT_WAITER) && lock.tryLock()) return undefined;
     }
     return 'wait';
   }

@@ -8,7 +8,7 @@ import type { Manner } from './mutex-back-off.js';
 import {
   CALLED,
   FREE,
-  HEIR,
+  NEXT_WAITER,
   LOCKED_BY_ME,
   QUEUE,
   SLEEPERS,
@@ -16,27 +16,27 @@ import {
   WAITING,
 } from './mutex-words.js';
 
-/** An heir that has to sleep leaves the lock idle while it wakes, so only a starved one may. */
+/** A next waiter that has to sleep leaves the lock idle while it wakes, so only a starved one may. */
 const STARVED_AFTER_MS = 1;
 
-/** An heir that leaves a free lock untaken for this long is busy or dead, and loses its turn. */
-const HEIR_PATIENCE_MS = 5;
+/** A next waiter that leaves a free lock untaken for this long is busy or dead, and loses its turn. */
+const NEXT_WAITER_PATIENCE_MS = 5;
 
 /** The most that a call costs the others when it goes to a thread that is being terminated. */
 const LOOK_AGAIN_MS = 20;
 
-/** The heir may come and go unseen by a waiter that sleeps on the word of a free lock. */
+/** The next waiter may come and go unseen by a waiter that sleeps on the word of a free lock. */
 const POLL_MS = 1;
 
 /** How long a thread stands aside when there is no queue to join. */
 const REST_MS = 0.25;
 
-/** Calls the first in the queue, unless an heir or an earlier call's waiter will do so later. */
+/** Calls the first in the queue, unless a next waiter or an earlier call's waiter will do so later. */
 export function wakeWaiters(words: Int32Array): void {
   Atomics.notify(words, STATE);
   for (;;) {
     const queue = Atomics.load(words, QUEUE);
-    if (queue & (HEIR | CALLED)) return;
+    if (queue & (NEXT_WAITER | CALLED)) return;
     if (Atomics.compareExchange(words, QUEUE, queue, CALLED) === queue) break;
   }
   if (Atomics.notify(words, QUEUE, 1) > 0) return;
@@ -44,20 +44,20 @@ export function wakeWaiters(words: Int32Array): void {
   if (Atomics.and(words, QUEUE, ~CALLED) & WAITING) Atomics.notify(words, QUEUE, 1);
 }
 
-/** Answers a call, and becomes the heir unless an older one, other than `lapsed`, is there. */
+/** Answers a call, and becomes the next waiter unless an older one, other than `lapsed`, is there. */
 function claimTurn(words: Int32Array, stamp: number, lapsed: number): number {
   for (;;) {
     const queue = Atomics.load(words, QUEUE);
-    const heir = queue & HEIR;
-    const isOlder = heir !== 0 && heir !== lapsed && arrivedBefore(heir, stamp);
-    const next = (isOlder ? heir : stamp) | (queue & WAITING);
+    const nextWaiter = queue & NEXT_WAITER;
+    const isOlder = nextWaiter !== 0 && nextWaiter !== lapsed && arrivedBefore(nextWaiter, stamp);
+    const next = (isOlder ? nextWaiter : stamp) | (queue & WAITING);
     if (next === queue || Atomics.compareExchange(words, QUEUE, queue, next) === queue) return next;
   }
 }
 
 function resign(words: Int32Array, stamp: number): void {
-  for (let queue; ((queue = Atomics.load(words, QUEUE)) & HEIR) === stamp;) {
-    if (Atomics.compareExchange(words, QUEUE, queue, queue & ~HEIR) === queue) return;
+  for (let queue; ((queue = Atomics.load(words, QUEUE)) & NEXT_WAITER) === stamp;) {
+    if (Atomics.compareExchange(words, QUEUE, queue, queue & ~NEXT_WAITER) === queue) return;
   }
 }
 
@@ -73,7 +73,12 @@ function parkFor(word: Int32Array, ahead: number, isInQueue: boolean): Park | un
   }
   const isFree = state === FREE;
   return isInQueue
-    ? { word, index: QUEUE, expected: queue, maxMs: isFree ? HEIR_PATIENCE_MS : LOOK_AGAIN_MS }
+    ? {
+        word,
+        index: QUEUE,
+        expected: queue,
+        maxMs: isFree ? NEXT_WAITER_PATIENCE_MS : LOOK_AGAIN_MS,
+      }
     : { word, index: STATE, expected: state, maxMs: isFree ? POLL_MS : LOOK_AGAIN_MS };
 }
 
@@ -91,26 +96,26 @@ export function* acquire(words: Int32Array, manner: Manner | 'async'): Protocol<
   try {
     if (manner === 'stand-aside') {
       const expected = Atomics.or(words, QUEUE, WAITING) | WAITING;
-      const maxMs = expected !== WAITING ? HEIR_PATIENCE_MS : REST_MS;
+      const maxMs = expected !== WAITING ? NEXT_WAITER_PATIENCE_MS : REST_MS;
       waking = yield { word: words, index: QUEUE, expected, maxMs };
     }
     for (let isStarved = false; ; isStarved = now() - arrivedAt >= STARVED_AFTER_MS) {
       const hasLapsed = waking === 'timed-out' && Atomics.load(words, STATE) === FREE;
       const claims = isStarved || (waking !== 'not-equal' && !isAsync);
       const queue = claims
-        ? claimTurn(words, stamp, hasLapsed ? ahead & HEIR : 0)
+        ? claimTurn(words, stamp, hasLapsed ? ahead & NEXT_WAITER : 0)
         : Atomics.load(words, QUEUE);
-      const isHeir = claims && (queue & HEIR) === stamp;
-      ahead = isHeir ? 0 : queue & (isAsync ? HEIR : HEIR | CALLED);
-      if (!ahead && (take() || (isHeir && trySoon(take)))) {
-        if (isStarved || isHeir) resign(words, stamp);
+      const isNextWaiter = claims && (queue & NEXT_WAITER) === stamp;
+      ahead = isNextWaiter ? 0 : queue & (isAsync ? NEXT_WAITER : NEXT_WAITER | CALLED);
+      if (!ahead && (take() || (isNextWaiter && trySoon(take)))) {
+        if (isStarved || isNextWaiter) resign(words, stamp);
         return;
       }
-      if (isHeir && !isStarved) resign(words, stamp);
-      const park = parkFor(words, ahead, !isAsync && !(isHeir && isStarved));
-      if (park && stay && isHeir) {
+      if (isNextWaiter && !isStarved) resign(words, stamp);
+      const park = parkFor(words, ahead, !isAsync && !(isNextWaiter && isStarved));
+      if (park && stay && isNextWaiter) {
         waking = yield* stay.sleep(park);
-        if ((Atomics.load(words, QUEUE) & HEIR) !== stamp) stay.missedTurn();
+        if ((Atomics.load(words, QUEUE) & NEXT_WAITER) !== stamp) stay.missedTurn();
       } else waking = park ? yield park : 'not-equal';
     }
   } catch (reason) {

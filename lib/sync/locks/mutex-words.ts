@@ -2,7 +2,7 @@ import { threadId } from 'node:worker_threads';
 
 /**
  * The lock word: FREE, or LOCKED and the holder's `threadId`, with SLEEPERS if the holder must wake
- * somebody as it leaves. The heir and async waiters sleep on it, and are all woken together.
+ * somebody as it leaves. The next waiter and async waiters sleep on it, and are all woken together.
  */
 export const STATE = 0;
 export const FREE = 0;
@@ -21,4 +21,4 @@ export const WAITING = 1;
 /** A waiter has been woken, and has yet to run. */
 export const CALLED = 2;
 /** 0, or the arrival stamp of the waiter whose turn it is. */
-export const HEIR = ~(WAITING | CALLED);
+export const NEXT_WAITER = ~(WAITING | CALLED);

@@ -15,7 +15,8 @@ import * as bits from './mutex-words.js';
 import { checkRepair, runThenUnlock, sectionsOpen, whileOpen } from './section.js';
 
 // V8 folds a module's own constants into its code, and loads imported ones every time.
-const { FREE, HEIR, HOLDER_SHIFT, LOCKED, LOCKED_BY_ME, QUEUE, SLEEPERS, STATE, WAITING } = bits;
+const { FREE, NEXT_WAITER, HOLDER_SHIFT, LOCKED, LOCKED_BY_ME, QUEUE, SLEEPERS, STATE, WAITING } =
+  bits;
 
 /**
  * A lock for one holder at a time. What a holder wrote before `unlock` is visible to the next.
@@ -67,7 +68,7 @@ export class Mutex implements Recoverable {
   async lockAsync(patience: Patience = Infinity): Promise<void> {
     const options = checkOptions(patience);
     const line = this.#name;
-    if (!Line.find(line) && !(this.#words[QUEUE]! & HEIR) && this.tryLock()) return;
+    if (!Line.find(line) && !(this.#words[QUEUE]! & NEXT_WAITER) && this.tryLock()) return;
     await blockAsync(acquire(this.#words, 'async'), 'Mutex.lock', options, line);
   }
 

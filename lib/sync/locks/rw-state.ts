@@ -1,6 +1,6 @@
 import { UnlockError } from '../errors.js';
 import { placeAfter, type Place } from '../memory.js';
-import { NO_SEAT, Seats } from '../threads/seats.js';
+import { NO_SLOT, Slots } from '../threads/slots.js';
 import { markOf, OWN_MARK } from '../threads/this-thread.js';
 import type { Park } from '../waiting/protocol.js';
 
@@ -22,17 +22,17 @@ const readersIn = (state: number): number => (state & WRITER ? 0 : state & READE
 export class RWState {
   readonly #word: Int32Array;
   readonly #holds: Int32Array;
-  readonly #seats: Seats | undefined;
-  #seat: number | undefined;
+  readonly #slots: Slots | undefined;
+  #slot: number | undefined;
 
   constructor(place: Place, ledger: Place, readers: number) {
     this.#word = new Int32Array(place.memory.buffer, place.byteOffset, 1);
     this.#holds = new Int32Array(ledger.memory.buffer, ledger.byteOffset, readers);
-    this.#seats = readers > 0 ? new Seats(readers, placeAfter(ledger, 4 * readers)) : undefined;
+    this.#slots = readers > 0 ? new Slots(readers, placeAfter(ledger, 4 * readers)) : undefined;
   }
 
   static ledgerBytes(readers: number): number {
-    return readers && 4 * readers + Seats.bytesFor(readers);
+    return readers && 4 * readers + Slots.bytesFor(readers);
   }
 
   get hasReaders(): boolean {
@@ -40,12 +40,12 @@ export class RWState {
   }
 
   tryRead(): boolean {
-    const seat = this.#ownSeat();
+    const slot = this.#ownSlot();
     // Guessing "no readers" saves a load when that is right, and reads the word when it is not.
     for (let state = 0; !(state & WRITER);) {
       const found = Atomics.compareExchange(this.#word, 0, state, state + 1);
       if (found === state) {
-        if (seat !== NO_SEAT) this.#holds[seat]!++;
+        if (slot !== NO_SLOT) this.#holds[slot]!++;
         return true;
       }
       state = found;
@@ -54,7 +54,7 @@ export class RWState {
   }
 
   endRead(): void {
-    if (!this.#dropRead(this.#ownSeat())) {
+    if (!this.#dropRead(this.#ownSlot())) {
       throw new UnlockError('RWLock.readUnlock: the lock has no reader');
     }
   }
@@ -97,26 +97,26 @@ export class RWState {
   }
 
   dropReadsOf(threadId: number): boolean {
-    const seat = this.#seats?.seatOf(threadId) ?? NO_SEAT;
-    if (seat === NO_SEAT) return false;
+    const slot = this.#slots?.slotOf(threadId) ?? NO_SLOT;
+    if (slot === NO_SLOT) return false;
     let hadAny = false;
-    while (this.#holds[seat]! > 0 && this.#dropRead(seat)) hadAny = true;
-    this.#holds[seat] = 0;
-    this.#seats!.recover(threadId);
+    while (this.#holds[slot]! > 0 && this.#dropRead(slot)) hadAny = true;
+    this.#holds[slot] = 0;
+    this.#slots!.recover(threadId);
     return hadAny;
   }
 
-  #ownSeat(): number {
-    return (this.#seat ??= this.#seats?.take() ?? NO_SEAT);
+  #ownSlot(): number {
+    return (this.#slot ??= this.#slots?.take() ?? NO_SLOT);
   }
 
-  #dropRead(seat: number): boolean {
-    const holds = seat === NO_SEAT ? 0 : this.#holds[seat]!;
+  #dropRead(slot: number): boolean {
+    const holds = slot === NO_SLOT ? 0 : this.#holds[slot]!;
     for (let state = 1; readersIn(state) > 0;) {
       const next = state === (ASLEEP | 1) ? 0 : state - 1;
       const found = Atomics.compareExchange(this.#word, 0, state, next);
       if (found === state) {
-        if (holds > 0) this.#holds[seat] = holds - 1;
+        if (holds > 0) this.#holds[slot] = holds - 1;
         if (state === (ASLEEP | 1)) Atomics.notify(this.#word, 0);
         return true;
       }

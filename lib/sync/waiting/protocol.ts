@@ -7,7 +7,7 @@ export type Park = { index: number; maxMs?: number; isBlocking?: boolean } & (
 export type Waking = 'ok' | 'not-equal' | 'timed-out';
 
 /**
- * The slow path of a primitive, written once for both its blocking call and its async twin.
+ * The slow path of a primitive, written once for both its blocking call and its async version.
  * It yields whenever it has to sleep, may be resumed for no reason, and gets a last look after
  * every sleep. A `TimeoutError` or a signal's reason is thrown into it at the `yield`.
  */

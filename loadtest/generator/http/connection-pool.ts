@@ -1,6 +1,6 @@
 import autocannon from 'autocannon';
-import { LOAD_REQUEST_HEADER, type ServiceClient } from '../../../lib/jobs/client.js';
-import type { Scenario } from '../../scenario.js';
+import { LOAD_REQUEST_HEADER, type ServiceClient } from '../../../lib/client/client.js';
+import type { Scenario } from '../../../lib/spec/load/scenario.js';
 import { Connection, type Reply, type Server } from './connection.js';
 import { dialFor } from './dial.js';
 

@@ -1,6 +1,6 @@
-import type { Job } from '../../../lib/jobs/job.js';
-import type { RequestOutcome } from '../../../lib/jobs/load/outcomes.js';
-import { exactTotalOf, type Spec } from '../../../lib/jobs/spec/spec.js';
+import type { Job } from '../../../lib/result/job.js';
+import type { RequestOutcome } from '../../../lib/result/outcomes.js';
+import { exactTotalOf, type Spec } from '../../../lib/spec/spec.js';
 import type { Sent } from './connection-pool.js';
 
 /** Quick refusals would flatter the latency. The slow failures count, with the time that they had taken. */

@@ -1,5 +1,5 @@
-import type { RunResult } from '../../../lib/jobs/result/results.js';
-import { LEAST_CLEAN_SHARE } from '../../../lib/jobs/result/samples.js';
+import type { RunResult } from '../../../lib/result/results.js';
+import { LEAST_CLEAN_SHARE } from '../../../lib/result/samples.js';
 
 /** The clean time of some jobs together. Every field is a sum, so that two can be added. */
 export interface CleanTally {

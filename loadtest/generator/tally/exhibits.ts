@@ -1,6 +1,6 @@
-// Picks the real stretches of a test that its trace draws.
+// Picks the real parts of a test that its trace draws.
 import { median, sum } from '../../../lib/stats/median.js';
-import type { Phase } from '../../scenario.js';
+import type { Phase } from '../../../lib/spec/load/scenario.js';
 import type { SeenRun, Turn } from './turn.js';
 
 export interface Exhibit {

@@ -1,12 +1,12 @@
-import type { LoadReport, SlowRequest } from '../../../lib/jobs/load/report.js';
+import type { LoadReport, SlowRequest } from '../../../lib/result/load-report.js';
 import { Durations } from './durations.js';
 import { HAS_LATENCY } from '../http/outcome.js';
 import { Tally, type Observation } from './tally.js';
 
 const SLOWEST_KEPT = 10;
 
-/** The requests that ended in one stretch of the test, at one generator. */
-export interface Stretch {
+/** The requests that ended in one bucket of the test, at one generator. */
+export interface Bucket {
   /** The same at every generator. */
   slot: number;
   from: number;
@@ -19,16 +19,16 @@ export interface Stretch {
 export const slowestOf = (requests: SlowRequest[]): SlowRequest[] =>
   requests.sort((a, b) => b.latencyMs - a.latencyMs).slice(0, SLOWEST_KEPT);
 
-const freshStretch = () => ({ ok: 0, notOk: 0, latency: new Durations(2) });
+const freshBucket = () => ({ ok: 0, notOk: 0, latency: new Durations(2) });
 
 /** Keeps one generator's tallies, its course over time and its slowest requests. */
 export class Recorder {
-  readonly stretches: Stretch[] = [];
+  readonly buckets: Bucket[] = [];
   slowest: SlowRequest[] = [];
   /** When each phase first began. */
   readonly starts: LoadReport['starts'] = [];
   readonly #byPhase = new Map<string, Tally>();
-  #recent = freshStretch();
+  #recent = freshBucket();
 
   constructor(private readonly startsAt: number) {}
 
@@ -62,13 +62,13 @@ export class Recorder {
     ]);
   }
 
-  /** Closes the current stretch. */
-  tick(slot: number): Stretch {
+  /** Closes the current bucket. */
+  tick(slot: number): Bucket {
     const { ok, notOk, latency } = this.#recent;
-    this.#recent = freshStretch();
-    const from = this.stretches.at(-1)?.second ?? 0;
-    const stretch = { slot, from, second: this.seconds, ok, notOk, latency: latency.encode() };
-    this.stretches.push(stretch);
-    return stretch;
+    this.#recent = freshBucket();
+    const from = this.buckets.at(-1)?.second ?? 0;
+    const bucket = { slot, from, second: this.seconds, ok, notOk, latency: latency.encode() };
+    this.buckets.push(bucket);
+    return bucket;
   }
 }

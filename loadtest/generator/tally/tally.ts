@@ -1,6 +1,6 @@
-import type { Job } from '../../../lib/jobs/job.js';
-import { OUTCOMES, type RequestOutcome } from '../../../lib/jobs/load/outcomes.js';
-import type { Summary } from '../../../lib/jobs/load/report.js';
+import type { Job } from '../../../lib/result/job.js';
+import { OUTCOMES, type RequestOutcome } from '../../../lib/result/outcomes.js';
+import type { Summary } from '../../../lib/result/load-report.js';
 import { perSecond } from '../../../lib/stats/rate.js';
 import {
   addClean,

@@ -1,7 +1,7 @@
-import type { Job } from '../../../lib/jobs/job.js';
-import type { RunResult } from '../../../lib/jobs/result/results.js';
-import type { Spec } from '../../../lib/jobs/spec/spec.js';
-import { strategyOf } from '../../../lib/jobs/spec/strategies.js';
+import type { Job } from '../../../lib/result/job.js';
+import type { RunResult } from '../../../lib/result/results.js';
+import type { Spec } from '../../../lib/spec/spec.js';
+import { strategyOf } from '../../../lib/spec/strategies.js';
 import { addClean, cleanTallyOf, NO_CLEAN_TIME, type CleanTally } from './clean-tally.js';
 import type { Observation } from './tally.js';
 

@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isSpanContextValid, SpanKind, type Span } from '@opentelemetry/api';
-import { isRecord, quote, refuse } from '../../../lib/jobs/input/input-error.js';
-import { LIMITS } from '../../../lib/jobs/limits.js';
-import { parseSpec } from '../../../lib/jobs/check/parse-spec.js';
-import { EVERY_HOST } from '../../../lib/jobs/spec/schemas.js';
-import type { LoadSpec, Spec } from '../../../lib/jobs/spec/spec.js';
+import { isRecord, quote, refuse } from '../../../lib/spec/input/input-error.js';
+import { LIMITS } from '../../../lib/spec/limits.js';
+import { parseSpec } from '../../../lib/spec/check/parse-spec.js';
+import { EVERY_HOST } from '../../../lib/spec/schemas.js';
+import type { LoadSpec, Spec } from '../../../lib/spec/spec.js';
 import { urlOf } from '../../../lib/platform/listen.js';
 import { loopbackId } from '../../../lib/platform/machine.js';
 import type { ApiAddress, JobRecord, JobRequest } from '../../../lib/platform/store/job-record.js';
@@ -133,17 +133,17 @@ export class Admission {
 
   async #admit(arrivals: Arrival[]): Promise<void> {
     const parcels = parcelsOf(arrivals);
-    const carriers = new Map<Arrival, string>();
+    const taskKeys = new Map<Arrival, string>();
     for (const parcel of parcels) {
-      const carrier = this.dispatcher.carrierOf(parcel);
-      for (const arrival of parcel.jobs) carriers.set(arrival, carrier);
+      const taskKey = this.dispatcher.taskKeyOf(parcel);
+      for (const arrival of parcel.jobs) taskKeys.set(arrival, taskKey);
     }
     const answers = await this.#write(
       arrivals.map((one) => ({
         request: one.request,
         claim: one.claim,
         isLoadRequest: one.isLoadRequest,
-        carrier: carriers.get(one)!,
+        taskKey: taskKeys.get(one)!,
       })),
     );
 
@@ -160,7 +160,7 @@ export class Admission {
       for (const { request, onAdmitted } of admitted) onAdmitted?.(request.id);
       const requests = admitted.map(({ request }) => request);
       await this.dispatcher
-        .send(carriers.get(first)!, requests, first.request.spec.delayMs)
+        .send(taskKeys.get(first)!, requests, first.request.spec.delayMs)
         .catch(() => undefined);
       for (const one of admitted) one.resolve({ id: one.request.id, record: records.get(one) });
     };
@@ -206,7 +206,7 @@ export class Admission {
 
   /** Returns where it is to send its requests. */
   async #checkLoad(spec: LoadSpec): Promise<ApiAddress> {
-    (await import('../../../loadtest/load-job.js')).scenarioOfJob(spec);
+    (await import('../../../lib/spec/load/load-job.js')).scenarioOfJob(spec);
     const { loadTargetUrl } = this.settings;
     if (loadTargetUrl) return { url: loadTargetUrl };
     const url = urlOf(this.settings);

@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { FlowProducer, Queue, type JobsOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { EVERY_HOST } from '../../../lib/jobs/spec/schemas.js';
-import { isSmall, SMALL } from '../../../lib/jobs/spec/small-jobs.js';
-import { usesRedis } from '../../../lib/jobs/spec/spec.js';
+import { EVERY_HOST } from '../../../lib/spec/schemas.js';
+import { isSmall, SMALL } from '../../../lib/spec/small-jobs.js';
+import { usesRedis } from '../../../lib/spec/spec.js';
 import { closedAmong } from '../../../lib/platform/store/endings.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
-import type { Carried } from '../../../lib/platform/store/job-store.js';
+import type { TaskedJob } from '../../../lib/platform/store/job-store.js';
 import {
   QUEUE_PREFIX,
   queueOf,
@@ -26,7 +26,7 @@ const ownQueue = (request: JobRequest): string =>
 
 const partId = (id: string, index: number): string => `${id}-${index}`;
 
-const taskIdIn = (carrier: string): string => carrier.slice(carrier.lastIndexOf(':') + 1);
+const taskIdIn = (taskKey: string): string => taskKey.slice(taskKey.lastIndexOf(':') + 1);
 
 const LEAVE_NOTHING: JobsOptions = { removeOnComplete: true, removeOnFail: true };
 
@@ -90,12 +90,12 @@ export class Dispatcher {
     return this.#queues.get(name)!;
   }
 
-  carrierOf({ taskId, jobs }: Parcel<{ request: JobRequest }>): string {
+  taskKeyOf({ taskId, jobs }: Parcel<{ request: JobRequest }>): string {
     return this.queue(ownQueue(jobs[0]!.request)).toKey(taskId);
   }
 
-  /** `carrier` is the key that they were admitted with. */
-  async send(carrier: string, requests: JobRequest[], delay = 0): Promise<void> {
+  /** `taskKey` is the key that they were admitted with. */
+  async send(taskKey: string, requests: JobRequest[], delay = 0): Promise<void> {
     const [request, ...others] = requests as [JobRequest, ...JobRequest[]];
     const { id, spec } = request;
     const queues = partQueues(request);
@@ -105,7 +105,7 @@ export class Dispatcher {
     if (!queues) {
       const companions = others.map((other) => other.id);
       const task: Task = isSmall(spec) ? { id, isSmall: true, companions } : own;
-      const jobId = taskIdIn(carrier);
+      const jobId = taskIdIn(taskKey);
       await this.queue(ownQueue(request)).add(spec.kind, task, { jobId, delay, ...LEAVE_NOTHING });
       return;
     }
@@ -126,8 +126,8 @@ export class Dispatcher {
   }
 
   /** Removes what no worker has taken. One that has finds the job ended, and drops it. */
-  async recall({ request, carrier }: Carried, hasStarted: boolean): Promise<void> {
-    const taskId = taskIdIn(carrier);
+  async recall({ request, taskKey }: TaskedJob, hasStarted: boolean): Promise<void> {
+    const taskId = taskIdIn(taskKey);
     if (await this.#holdsOpenJobs(ownQueue(request), taskId)) return;
     await Promise.all(this.#tasksOf(request, taskId).map(([queue, id]) => queue.remove(id)));
     // A job that never ran has no keys, and its tidier would wait in the queue under no limit.
@@ -143,8 +143,8 @@ export class Dispatcher {
   }
 
   /** Removes a job's tasks though they are locked or shared, since their host will not. */
-  async discard({ request, carrier }: Carried): Promise<void> {
-    for (const [queue, id] of this.#tasksOf(request, taskIdIn(carrier))) {
+  async discard({ request, taskKey }: TaskedJob): Promise<void> {
+    for (const [queue, id] of this.#tasksOf(request, taskIdIn(taskKey))) {
       await this.redis.del(queue.toKey(`${id}:lock`));
       await queue.remove(id);
     }

@@ -1,4 +1,4 @@
-import { InputError } from '../../../lib/jobs/input/input-error.js';
+import { InputError } from '../../../lib/spec/input/input-error.js';
 import { causeOf } from '../../../lib/platform/log.js';
 import { COMMAND_TIMEOUT_MS } from '../../../lib/platform/redis/connection.js';
 import { refusalIn } from '../../../lib/platform/redis/fitness.js';

@@ -1,5 +1,5 @@
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
-import type { Carried, JobStore } from '../../../lib/platform/store/job-store.js';
+import type { TaskedJob, JobStore } from '../../../lib/platform/store/job-store.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Roster } from '../fleet/roster.js';
 import { scaled } from '../../../lib/platform/timeouts.js';
@@ -17,7 +17,7 @@ class Sightings {
   #counts = new Map<string, number>();
 
   /** Those that have now been seen `times` in a row. */
-  persisting(jobs: Carried[], times: number): Carried[] {
+  persisting(jobs: TaskedJob[], times: number): TaskedJob[] {
     const ids = jobs.map(({ request }) => request.id);
     this.#counts = new Map(ids.map((id) => [id, (this.#counts.get(id) ?? 0) + 1]));
     return jobs.filter(({ request }) => this.#counts.get(request.id)! >= times);
@@ -40,7 +40,7 @@ export class Sweeper {
     await store.expire();
     const { stranded, addressed } = await store.overdue(SWEEP_MS);
     const live = addressed.length > 0 ? (await this.roster.workers()).map(({ host }) => host) : [];
-    const missingFrom = ({ request: { hosts = [] } }: Carried): string[] =>
+    const missingFrom = ({ request: { hosts = [] } }: TaskedJob): string[] =>
       hosts.filter((host) => !live.includes(host));
     const hostless = addressed.filter((job) => missingFrom(job).length > 0);
 
@@ -50,8 +50,8 @@ export class Sweeper {
       await dispatcher.discard(job);
     }
     const tasks = new Map<string, JobRequest[]>();
-    for (const { carrier, request } of this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS))
-      tasks.set(carrier, [...(tasks.get(carrier) ?? []), request]);
-    for (const [carrier, requests] of tasks) await dispatcher.send(carrier, requests);
+    for (const { taskKey, request } of this.#stranded.persisting(stranded, RESEND_AFTER_SWEEPS))
+      tasks.set(taskKey, [...(tasks.get(taskKey) ?? []), request]);
+    for (const [taskKey, requests] of tasks) await dispatcher.send(taskKey, requests);
   }
 }

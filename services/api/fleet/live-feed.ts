@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { LiveSample } from '../../../lib/jobs/job.js';
+import type { LiveSample } from '../../../lib/result/job.js';
 import { BEAT_MS, type Roll } from '../../../lib/platform/fleet.js';
 import type { JobStore } from '../../../lib/platform/store/job-store.js';
 import { repeat } from '../../../lib/platform/lifecycle.js';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { WorkerInfo } from '../../../lib/jobs/job.js';
+import type { WorkerInfo } from '../../../lib/result/job.js';
 import { workersIn, type Fleet, type Member, type Roll } from '../../../lib/platform/fleet.js';
 import type { Settings } from '../../../lib/platform/settings.js';
 import type { RedisGate } from '../admission/redis-gate.js';
@@ -9,7 +9,7 @@ const CORES_WITH_NO_WORKER = 2;
 /** This API's view of the fleet, and its own entry there. */
 export class Roster {
   readonly self: Member;
-  readonly #seat: string;
+  readonly #memberId: string;
   #last: Roll = { now: 0, live: [], remembered: [] };
 
   constructor(
@@ -18,16 +18,16 @@ export class Roster {
     { workerHost: host, port }: Settings,
   ) {
     this.self = { id: `api-${randomUUID().slice(0, 8)}`, role: 'api', host, pid: process.pid };
-    this.#seat = `api-${host}-${port || this.self.id}`;
+    this.#memberId = `api-${host}-${port || this.self.id}`;
   }
 
   /** Also how the gate learns whether Redis is there. */
   async beat(): Promise<void> {
-    this.#last = await this.gate.probe(() => this.fleet.beat(this.#seat, this.self));
+    this.#last = await this.gate.probe(() => this.fleet.beat(this.#memberId, this.self));
   }
 
   leave(): Promise<void> {
-    return this.fleet.leave(this.#seat);
+    return this.fleet.leave(this.#memberId);
   }
 
   async roll(): Promise<Roll> {

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { Request, RequestHandler } from 'express';
-import { quote } from '../../../lib/jobs/input/input-error.js';
+import { quote } from '../../../lib/spec/input/input-error.js';
 import type { Settings } from '../../../lib/platform/settings.js';
 import { Refused } from './problems.js';
 

@@ -1,6 +1,6 @@
 import express from 'express';
-import { quote } from '../../../lib/jobs/input/input-error.js';
-import { JSON_SCHEMA_NAMES, jsonSchemaOf } from '../../../loadtest/json-schemas.js';
+import { quote } from '../../../lib/spec/input/input-error.js';
+import { JSON_SCHEMA_NAMES, jsonSchemaOf } from '../../../lib/spec/json-schemas.js';
 import { guard } from './access.js';
 import { openApiDocument } from './openapi.js';
 import { OPERATIONS } from './operations.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ProblemSchema } from '../../../lib/jobs/job.js';
+import { ProblemSchema } from '../../../lib/result/job.js';
 import { VERSION } from '../../../lib/platform/version.js';
 import { ANSWER_SCHEMAS, OPERATIONS, REQUEST_SCHEMAS, type Operation } from './operations.js';
 

@@ -8,9 +8,9 @@ import {
   ScenarioSchema,
   ScheduleSchema,
   WorkerSchema,
-} from '../../../lib/jobs/job.js';
-import { PRESETS } from '../../../lib/jobs/spec/presets.js';
-import { SPEC_SCHEMAS } from '../../../lib/jobs/spec/schemas.js';
+} from '../../../lib/result/job.js';
+import { PRESETS } from '../../../lib/spec/presets.js';
+import { SPEC_SCHEMAS } from '../../../lib/spec/schemas.js';
 import { DUMP_QUERY, LIST_QUERY, SCHEDULE_BODY, WAIT_QUERY } from './requests.js';
 
 export interface Operation {

@@ -1,9 +1,9 @@
 // Every refusal is an RFC 9457 problem document.
 import { STATUS_CODES } from 'node:http';
 import type { ErrorRequestHandler, Response } from 'express';
-import { InputError, type FieldProblem } from '../../../lib/jobs/input/input-error.js';
-import type { Problem } from '../../../lib/jobs/job.js';
-import { LIMITS } from '../../../lib/jobs/limits.js';
+import { InputError, type FieldProblem } from '../../../lib/spec/input/input-error.js';
+import type { Problem } from '../../../lib/result/job.js';
+import { LIMITS } from '../../../lib/spec/limits.js';
 import { causeOf, type Log } from '../../../lib/platform/log.js';
 
 export const PROBLEM_STATUS = {

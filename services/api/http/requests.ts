@@ -1,12 +1,12 @@
 // What a request may hold besides a job's spec. The OpenAPI document is made from these too.
 import express, { type Request } from 'express';
 import { z } from 'zod';
-import { decimal, fields, label, oneOf, whole } from '../../../lib/jobs/input/fields.js';
-import { parseNamed, refuse } from '../../../lib/jobs/input/input-error.js';
-import { LIMITS } from '../../../lib/jobs/limits.js';
-import { Reader } from '../../../lib/jobs/input/reader.js';
-import { decodeText } from '../../../lib/jobs/input/text.js';
-import { REQUEST_LANGUAGE } from '../../../loadtest/requests.js';
+import { decimal, fields, label, oneOf, whole } from '../../../lib/spec/input/fields.js';
+import { parseNamed, refuse } from '../../../lib/spec/input/input-error.js';
+import { LIMITS } from '../../../lib/spec/limits.js';
+import { Reader } from '../../../lib/spec/input/reader.js';
+import { decodeText } from '../../../lib/spec/input/text.js';
+import { REQUEST_LANGUAGE } from '../../../lib/spec/requests.js';
 
 export const WAIT_QUERY = fields({
   wait: decimal(0, LIMITS.waitSeconds, 's')

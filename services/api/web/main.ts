@@ -1,6 +1,6 @@
 import { html, render, type TemplateResult } from 'lit-html';
-import { CHART_CSS } from '../../../lib/charts/index.js';
-import { ServiceError } from '../../../lib/jobs/client.js';
+import { CHART_CSS } from '../../../lib/report/charts/index.js';
+import { ServiceError } from '../../../lib/client/client.js';
 import { notice } from './parts.js';
 import { service } from './service.js';
 import { trouble } from './trouble.js';

@@ -1,11 +1,11 @@
 // Small pieces that several views use.
 import { html, nothing, type TemplateResult } from 'lit-html';
-import type { Canvas } from '../../../lib/charts/index.js';
-import { plural } from '../../../lib/jobs/output/format.js';
-import type { Job } from '../../../lib/jobs/job.js';
-import { NEEDS } from '../../../lib/jobs/spec/needs.js';
-import { shapeInWords } from '../../../lib/jobs/spec/shape.js';
-import { layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec/spec.js';
+import type { Canvas } from '../../../lib/report/charts/index.js';
+import { plural } from '../../../lib/text/format.js';
+import type { Job } from '../../../lib/result/job.js';
+import { NEEDS } from '../../../lib/spec/needs.js';
+import { shapeInWords } from '../../../lib/spec/shape.js';
+import { layoutOf, type WorkloadSpec } from '../../../lib/spec/spec.js';
 
 /** Draws its chart again whenever its width changes. */
 class ChartBox extends HTMLElement {

@@ -1,4 +1,4 @@
-import { ServiceClient } from '../../../lib/jobs/client.js';
+import { ServiceClient } from '../../../lib/client/client.js';
 
 const TOKEN_KEY = 'counterlab-token';
 

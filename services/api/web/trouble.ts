@@ -1,5 +1,5 @@
 import { html, type TemplateResult } from 'lit-html';
-import { ServiceError } from '../../../lib/jobs/client.js';
+import { ServiceError } from '../../../lib/client/client.js';
 import { notice } from './parts.js';
 import { savedToken, saveToken } from './service.js';
 

@@ -2,10 +2,10 @@
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { now } from '../../../lib/engine/machine/clock.js';
-import { ServiceClient } from '../../../lib/jobs/client.js';
+import { ServiceClient } from '../../../lib/client/client.js';
 import { ALONE, type Meeting } from '../../../loadtest/generator/crew.js';
 import { generate } from '../../../loadtest/generator/generate.js';
-import { scenarioOfJob } from '../../../loadtest/load-job.js';
+import { scenarioOfJob } from '../../../lib/spec/load/load-job.js';
 import type { FromGenerator, GeneratorData, ToGenerator } from './messages.js';
 
 const { spec, place, url, token } = workerData as GeneratorData;
@@ -21,6 +21,6 @@ const generated = await generate(scenarioOfJob(spec), new ServiceClient(url, tok
   crew: place.count > 1 ? { ...place, meet } : ALONE,
   // It is stopped by ending its thread.
   signal: new AbortController().signal,
-  onStretch: (phase, stretch) => send({ type: 'stretch', phase, stretch }),
+  onBucket: (phase, bucket) => send({ type: 'bucket', phase, bucket }),
 });
 send({ type: 'done', generated });

@@ -1,8 +1,8 @@
 // What a generator's thread and its worker process say to each other.
-import type { LoadSpec } from '../../../lib/jobs/spec/spec.js';
+import type { LoadSpec } from '../../../lib/spec/spec.js';
 import type { CrewPlace } from '../../../loadtest/generator/crew.js';
 import type { Generated } from '../../../loadtest/generator/generate.js';
-import type { Stretch } from '../../../loadtest/generator/tally/recorder.js';
+import type { Bucket } from '../../../loadtest/generator/tally/recorder.js';
 
 export interface GeneratorData {
   spec: LoadSpec;
@@ -13,7 +13,7 @@ export interface GeneratorData {
 
 export type FromGenerator =
   | { type: 'meet'; note: unknown }
-  | { type: 'stretch'; phase: string; stretch: Stretch }
+  | { type: 'bucket'; phase: string; bucket: Bucket }
   | { type: 'done'; generated: Generated };
 
 /** The answer to `meet`. The time is on the clock that all threads share. */

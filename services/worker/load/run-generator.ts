@@ -1,18 +1,18 @@
 import { Worker } from 'node:worker_threads';
-import { JobFailure, timeLimitFailure } from '../../../lib/engine/failure.js';
+import { JobFailure, timeLimitFailure } from '../../../lib/result/failure.js';
 import { now } from '../../../lib/engine/machine/clock.js';
-import type { Progress } from '../../../lib/jobs/job.js';
-import type { LoadReport } from '../../../lib/jobs/load/report.js';
-import type { LoadSpec } from '../../../lib/jobs/spec/spec.js';
+import type { Progress } from '../../../lib/result/job.js';
+import type { LoadReport } from '../../../lib/result/load-report.js';
+import type { LoadSpec } from '../../../lib/spec/spec.js';
 import type { Settings } from '../../../lib/platform/settings.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { LoadStore } from '../../../lib/platform/store/load-store.js';
 import { sum } from '../../../lib/stats/median.js';
 import type { CrewPlace } from '../../../loadtest/generator/crew.js';
 import type { Generated } from '../../../loadtest/generator/generate.js';
-import { scenarioOfJob } from '../../../loadtest/load-job.js';
-import { buildReport } from '../../../loadtest/report/report.js';
-import { plannedSeconds } from '../../../loadtest/scenario.js';
+import { scenarioOfJob } from '../../../lib/spec/load/load-job.js';
+import { buildReport } from '../../../loadtest/report.js';
+import { plannedSeconds } from '../../../lib/spec/load/scenario.js';
 import { LiveProgress } from './live-progress.js';
 import type { FromGenerator, GeneratorData, ToGenerator } from './messages.js';
 import { findTarget } from './target.js';
@@ -63,7 +63,7 @@ async function runThread(store: LoadStore, order: LoadOrder, data: GeneratorData
         .on('message', (message: FromGenerator) => {
           if (message.type === 'meet') meet(message.note).catch(reject);
           else if (message.type === 'done') resolve(message.generated);
-          else progress.add(message.phase, message.stretch).catch(reject);
+          else progress.add(message.phase, message.bucket).catch(reject);
         });
     });
   } finally {

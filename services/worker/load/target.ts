@@ -1,8 +1,8 @@
 // Where a load job sends its requests. No part of the address comes from the job's own request.
 import { setTimeout as delay } from 'node:timers/promises';
-import { JobFailure } from '../../../lib/engine/failure.js';
-import { ServiceClient, ServiceError } from '../../../lib/jobs/client.js';
-import type { WorkerInfo } from '../../../lib/jobs/job.js';
+import { JobFailure } from '../../../lib/result/failure.js';
+import { ServiceClient, ServiceError } from '../../../lib/client/client.js';
+import type { WorkerInfo } from '../../../lib/result/job.js';
 import { causeOf } from '../../../lib/platform/log.js';
 import { loopbackId } from '../../../lib/platform/machine.js';
 import type { Settings } from '../../../lib/platform/settings.js';

@@ -1,11 +1,11 @@
 // What spans and metrics say of a job.
 import type { Attributes } from '@opentelemetry/api';
-import type { CoreRate, Result } from '../../../lib/jobs/result/results.js';
-import { usableSamples } from '../../../lib/jobs/result/samples.js';
-import { isShaped, SHAPE_FIELDS, shapeInBrief, shapeOf } from '../../../lib/jobs/spec/shape.js';
-import { callersOf, layoutOf, type WorkloadSpec } from '../../../lib/jobs/spec/spec.js';
-import { strategyOf } from '../../../lib/jobs/spec/strategies.js';
-import { hasEnough } from '../../../lib/stats/level.js';
+import type { CoreRate, Result } from '../../../lib/result/results.js';
+import { usableSamples } from '../../../lib/result/samples.js';
+import { isShaped, SHAPE_FIELDS, shapeInBrief, shapeOf } from '../../../lib/spec/shape.js';
+import { callersOf, layoutOf, type WorkloadSpec } from '../../../lib/spec/spec.js';
+import { strategyOf } from '../../../lib/spec/strategies.js';
+import { hasEnough } from '../../../lib/analysis/estimate.js';
 
 export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({
   'counterlab.kind': workload.kind,

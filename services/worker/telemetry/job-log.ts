@@ -1,9 +1,9 @@
 import type { Span } from '@opentelemetry/api';
 import type { Activity } from '../../../lib/engine/threads/activity.js';
-import type { JobError } from '../../../lib/jobs/job.js';
-import type { LoadReport } from '../../../lib/jobs/load/report.js';
-import type { Result } from '../../../lib/jobs/result/results.js';
-import type { LoadSpec, Spec } from '../../../lib/jobs/spec/spec.js';
+import type { JobError } from '../../../lib/result/job.js';
+import type { LoadReport } from '../../../lib/result/load-report.js';
+import type { Result } from '../../../lib/result/results.js';
+import type { LoadSpec, Spec } from '../../../lib/spec/spec.js';
 import type { Log } from '../../../lib/platform/log.js';
 import type { OpenJob } from '../../../lib/platform/store/attempt-store.js';
 import type { Ending } from '../../../lib/platform/store/endings.js';

@@ -2,7 +2,7 @@ import { metrics, type Attributes } from '@opentelemetry/api';
 import { perSecond } from '../../../lib/stats/rate.js';
 import type { Activity } from '../../../lib/engine/threads/activity.js';
 import { sum } from '../../../lib/stats/median.js';
-import type { Result } from '../../../lib/jobs/result/results.js';
+import type { Result } from '../../../lib/result/results.js';
 import { cleanRatesIn, coreAttribute, workloadAttributes } from './attributes.js';
 
 const SECONDS = {

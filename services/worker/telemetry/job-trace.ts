@@ -2,8 +2,8 @@
 import { SpanKind, type Span } from '@opentelemetry/api';
 import { whyUntypical } from '../../../lib/engine/measure/rounds/equal-work.js';
 import type { Activity, ThreadActivity } from '../../../lib/engine/threads/activity.js';
-import type { CompareResult, Result } from '../../../lib/jobs/result/results.js';
-import { isShaped } from '../../../lib/jobs/spec/shape.js';
+import type { CompareResult, Result } from '../../../lib/result/results.js';
+import { isShaped } from '../../../lib/spec/shape.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Task } from '../../../lib/platform/store/queues.js';
 import { barName, shortNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';

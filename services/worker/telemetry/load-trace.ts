@@ -1,8 +1,8 @@
-// A load test's own trace: its verdicts, and real stretches of its phases to show them.
+// A load test's own trace: its verdicts, and real parts of its phases to show them.
 import type { Attributes, Span } from '@opentelemetry/api';
-import { coreName, formatRate } from '../../../lib/jobs/output/format.js';
-import type { LoadReport, Summary } from '../../../lib/jobs/load/report.js';
-import type { LoadSpec, WorkloadSpec } from '../../../lib/jobs/spec/spec.js';
+import { coreName, formatRate } from '../../../lib/text/format.js';
+import type { LoadReport, Summary } from '../../../lib/result/load-report.js';
+import type { LoadSpec, WorkloadSpec } from '../../../lib/spec/spec.js';
 import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
 import { spansOf, type AddSpan } from '../../../lib/platform/telemetry/tracing.js';
 import type { Exhibit } from '../../../loadtest/generator/tally/exhibits.js';

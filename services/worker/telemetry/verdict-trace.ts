@@ -1,8 +1,8 @@
 // A bar whose name is the answer, and which holds the figures behind it.
 import type { Attributes } from '@opentelemetry/api';
-import { formatRatio, significant } from '../../../lib/jobs/output/format.js';
-import type { CompareResult, Pair } from '../../../lib/jobs/result/results.js';
-import { verdictOf } from '../../../lib/jobs/output/wording.js';
+import { formatRatio, significant } from '../../../lib/text/format.js';
+import type { CompareResult, Pair } from '../../../lib/result/results.js';
+import { verdictOf } from '../../../lib/report/wording.js';
 import { fewNames } from '../../../lib/platform/telemetry/span-names.js';
 
 /** Gives what a span's name may call a variant or a phase, whose own name is the user's text. */

@@ -110,11 +110,11 @@ test.each([
     { changes: [[/wakeWaiters\(words\);(\s+throw)/, '$1']], earlyTimers: 1, msPerClockRead: 1 },
   ],
   [
-    'a turn that is kept for a dead heir',
+    'a turn that is kept for a dead nextWaiter',
     'stuck',
     'm m m',
     {
-      changes: [['hasLapsed ? ahead & HEIR : 0', '0']],
+      changes: [['hasLapsed ? ahead & NEXT_WAITER : 0', '0']],
       mayDie: (_, memory) => !HOLDS.m(memory),
       msPerClockRead: 1,
     },

@@ -1,9 +1,9 @@
 // What a cluster's workers do: one process owns the count, and the others send to it. As in
 // process.send, a message is a line of JSON on a Unix socket, so each add is four system calls and
-// two wake-ups. In return the count outlives any client. The owner is keepers/owner-main.ts.
+// two wake-ups. In return the count outlives any client. The owner is backends/owner-main.ts.
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
-import { askingKernel, type AskingSeat } from '../asking.js';
+import { remoteKernel, type RemoteContext } from '../remote.js';
 import { onJsonLines, sendJsonLine } from '../json-lines.js';
 
 interface SocketCaller {
@@ -24,8 +24,8 @@ async function clientOf(path: string): Promise<SocketCaller> {
   return client;
 }
 
-export default askingKernel({
-  connect: ({ route, clients }: AskingSeat<string>) =>
+export default remoteKernel({
+  connect: ({ route, clients }: RemoteContext<string>) =>
     Promise.all(Array.from({ length: clients }, () => clientOf(route))),
   add: (client) => ask(client, 1),
   read: (client) => ask(client, 0),

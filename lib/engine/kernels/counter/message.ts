@@ -3,7 +3,7 @@
 // event loops, and a thread that has gone to sleep must first be woken by the kernel.
 import { once } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
-import { askingKernel, type AskingSeat } from '../asking.js';
+import { remoteKernel, type RemoteContext } from '../remote.js';
 import { int64At } from '../kernel.js';
 
 interface PortCaller {
@@ -16,8 +16,8 @@ function ask(client: PortCaller, amount: number): Promise<number> {
   return new Promise((resolve) => (client.onAnswer = resolve));
 }
 
-export default askingKernel({
-  async serve({ route: ports, cell }: AskingSeat<MessagePort[]>, onAnswer) {
+export default remoteKernel({
+  async serve({ route: ports, cell }: RemoteContext<MessagePort[]>, onAnswer) {
     let count = 0;
     for (const port of ports) {
       port.on('message', (amount: number) => {

@@ -1,27 +1,25 @@
 // Two atomic instructions around a plain add. A waiter backs off and then sleeps, so the holder
 // keeps the line for many operations: under contention the threads take long turns.
 import { Mutex } from '../../../sync/index.js';
-import { boundOf, int64At, counterKernel, lockBeside } from '../kernel.js';
+import { counterKernel, int64At, lockBeside } from '../kernel.js';
 
 export default counterKernel({
   open: ({ cell, params }) => ({
     cell: int64At(cell),
     mutex: new Mutex(lockBeside(cell)),
-    max: boundOf(params),
+    max: params.max === undefined ? undefined : BigInt(params.max),
   }),
   run({ cell, mutex, max }, count) {
     for (let op = 0; op < count; op++) {
       mutex.lock();
-      const value = cell[0]!;
-      if (value < max) cell[0] = value + 1n;
+      if (max === undefined || cell[0]! < max) cell[0]! += 1n;
       mutex.unlock();
     }
   },
   addHolding({ cell, mutex, max }, work) {
     mutex.lock();
-    const value = cell[0]!;
     work();
-    if (value < max) cell[0] = value + 1n;
+    if (max === undefined || cell[0]! < max) cell[0]! += 1n;
     mutex.unlock();
   },
   read({ cell, mutex }) {

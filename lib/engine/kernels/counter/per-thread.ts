@@ -1,7 +1,7 @@
 // A cell that only one thread writes needs no atomic instruction: each add is a load and a store
 // on a line that stays with its core. Unlike `local`, the total can be read at any moment.
 import { ThreadCounter } from '../../../sync/index.js';
-import { recycledSeats } from '../../../sync/threads/seats.js';
+import { recycledSlots } from '../../../sync/threads/slots.js';
 import { counterKernel } from '../kernel.js';
 
 export default counterKernel({
@@ -9,13 +9,13 @@ export default counterKernel({
     const place = allocate(ThreadCounter.bytesFor(sizedFor));
     const { handle } = new ThreadCounter(sizedFor, place);
     // A read skips the cells that no thread has had.
-    if (sizedFor > threads) recycledSeats(sizedFor, place).markAllUsed();
+    if (sizedFor > threads) recycledSlots(sizedFor, place).markAllUsed();
     return handle;
   },
-  open({ shared, params }) {
+  open({ shared }) {
     const counter = ThreadCounter.from(shared);
-    // A first add claims the thread's cell. Thousands of those would show on the clock.
-    if (params.cells) counter.add(0n);
+    // A program's first add does this once. Done by an add in every round, it would halve the rate.
+    counter.reserve();
     return counter;
   },
   run(counter, count) {

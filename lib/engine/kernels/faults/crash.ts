@@ -1,5 +1,5 @@
 // Thread 0 fails while it holds the lock that thread 1 waits for, which nobody will now release.
-import type { FaultSpec } from '../../../jobs/spec/spec.js';
+import type { FaultSpec } from '../../../spec/spec.js';
 import { Barrier, Mutex } from '../../../sync/index.js';
 import { kernelFor } from '../kernel.js';
 

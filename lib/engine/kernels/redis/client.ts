@@ -1,13 +1,13 @@
 // What every Redis strategy is given: a connection of its own, and the key.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
-import type { RedisSpec } from '../../../jobs/spec/spec.js';
-import { strategyOf } from '../../../jobs/spec/strategies.js';
-import { connectTo } from '../../keepers/redis/connect.js';
-import { redisFailure } from '../../keepers/redis/failures.js';
-import type { RedisRoute } from '../../keepers/redis/target.js';
+import type { RedisSpec } from '../../../spec/spec.js';
+import { strategyOf } from '../../../spec/strategies.js';
+import { connectTo } from '../../backends/redis/connect.js';
+import { redisFailure } from '../../backends/redis/failures.js';
+import type { RedisRoute } from '../../backends/redis/target.js';
 import { now } from '../../machine/clock.js';
-import type { AskingKernel } from '../asking.js';
+import type { RemoteKernel } from '../remote.js';
 
 export interface RedisCaller {
   redis: Redis;
@@ -21,12 +21,12 @@ export interface RedisCaller {
   retries: number;
 }
 
-type RedisAdding = Pick<AskingKernel<RedisRoute, RedisCaller>, 'add' | 'flush'>;
+type RedisAdding = Pick<RemoteKernel<RedisRoute, RedisCaller>, 'add' | 'flush'>;
 
 /** A comparison makes hundreds of runs, which should not each bring new connections to a server. */
 let connections: Redis[] = [];
 
-export const redisKernel = (lesson: RedisAdding): AskingKernel<RedisRoute, RedisCaller> => {
+export const redisKernel = (lesson: RedisAdding): RemoteKernel<RedisRoute, RedisCaller> => {
   let isRetrying = false;
   return {
     ...lesson,

@@ -1,14 +1,14 @@
 // What the shaped loops of both runtimes share: where the counters lie, and how a run begins and ends.
-import { READ_WHOLE, readPartsOf } from '../../../jobs/spec/shape.js';
-import { strideOf, type CounterSpec } from '../../../jobs/spec/spec.js';
-import { strategyOf } from '../../../jobs/spec/strategies.js';
+import { READ_WHOLE, readPartsOf } from '../../../spec/shape.js';
+import { strideOf, type CounterSpec } from '../../../spec/spec.js';
+import { strategyOf } from '../../../spec/strategies.js';
 import { PADDING, type Place } from '../../../sync/index.js';
 import {
   float64At,
   int64At,
   type Allocate,
   type CounterKernel,
-  type Seat,
+  type ThreadContext,
   type KernelCounts,
 } from '../kernel.js';
 import { pickCountOf, picksFor } from './picks.js';
@@ -25,7 +25,7 @@ export interface Counters {
   carried: Place[];
 }
 
-export type ShapedSeat = Seat<CounterSpec, Counters>;
+export type ShapedContext = ThreadContext<CounterSpec, Counters>;
 
 /** With no `cells`, a layout may give each thread a cell of the one counter. A read adds them up. */
 const hasOwnCells = (spec: CounterSpec): boolean =>
@@ -74,11 +74,11 @@ export function totalOf(kernel: CounterKernel, counters: Counters, spec: Counter
 }
 
 /** The strategy's state for each cell. */
-export function openCounters(kernel: CounterKernel, seat: ShapedSeat): unknown[] {
-  const [cells, { shared }] = [cellsOf(seat.shared), seat.shared];
+export function openCounters(kernel: CounterKernel, context: ShapedContext): unknown[] {
+  const [cells, { shared }] = [cellsOf(context.shared), context.shared];
   return (
-    kernel.openAll?.({ ...seat, shared: shared[0] }, cells) ??
-    cells.map((cell, at) => kernel.open({ ...seat, cell, shared: shared[at] }))
+    kernel.openAll?.({ ...context, shared: shared[0] }, cells) ??
+    cells.map((cell, at) => kernel.open({ ...context, cell, shared: shared[at] }))
   );
 }
 
@@ -100,7 +100,7 @@ export interface Routine {
   addsUntilRead: number;
 }
 
-export function courseOf({ params: spec, thread, threads, steps }: ShapedSeat): Routine {
+export function courseOf({ params: spec, thread, threads, steps }: ShapedContext): Routine {
   const readParts = readPartsOf(spec);
   const [readGap, readRest] = readParts
     ? [Math.floor(READ_WHOLE / readParts) - 1, READ_WHOLE % readParts]
@@ -121,24 +121,24 @@ export function courseOf({ params: spec, thread, threads, steps }: ShapedSeat): 
   };
 }
 
-export const carriedOf = ({ params, shared, thread }: ShapedSeat): Float64Array =>
+export const carriedOf = ({ params, shared, thread }: ShapedContext): Float64Array =>
   float64At(shared.carried[thread]!, carriesOf(params));
 
 /** `hot` is how many of its operations picked the first counter. */
 export function closeCounters(
   kernel: CounterKernel,
-  seat: ShapedSeat,
+  context: ShapedContext,
   states: unknown[],
   hot: number,
 ): KernelCounts {
-  const { ownCell } = courseOf(seat);
-  const [tally] = Array.from(carriedOf(seat), (carried, at) =>
+  const { ownCell } = courseOf(context);
+  const [tally] = Array.from(carriedOf(context), (carried, at) =>
     kernel.close?.(states[ownCell + at], BigInt(carried)),
   );
-  const { first, spacing } = seat.shared;
+  const { first, spacing } = context.shared;
   return {
     byteOffset: first.byteOffset + ownCell * spacing,
     ...tally,
-    ...((seat.params.cells ?? 1) > 1 && { hot: BigInt(hot) }),
+    ...((context.params.cells ?? 1) > 1 && { hot: BigInt(hot) }),
   };
 }

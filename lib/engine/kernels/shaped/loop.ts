@@ -1,6 +1,6 @@
 // A strategy's operations as a program would make them: with work between, on many counters, and
 // with reads among the adds.
-import type { CounterSpec } from '../../../jobs/spec/spec.js';
+import type { CounterSpec } from '../../../spec/spec.js';
 import type { CounterKernel, Kernel } from '../kernel.js';
 import {
   carriedOf,
@@ -11,7 +11,7 @@ import {
   totalOf,
   type Counters,
   type Routine,
-  type ShapedSeat,
+  type ShapedContext,
 } from './counters.js';
 import { ownWork } from './work.js';
 
@@ -19,7 +19,7 @@ import { ownWork } from './work.js';
 const NEVER = 2 ** 29;
 
 interface LoopState {
-  seat: ShapedSeat;
+  context: ShapedContext;
   course: Routine;
   counters: unknown[];
   picks: Uint16Array;
@@ -75,15 +75,15 @@ export function shapedKernel(kernel: CounterKernel): Kernel<CounterSpec, LoopSta
 
   return {
     share: (allocate, spec) => shareCounters(kernel, allocate, spec),
-    open(seat) {
-      const [course, { picks }] = [courseOf(seat), seat.shared];
+    open(context) {
+      const [course, { picks }] = [courseOf(context), context.shared];
       holdSteps = kernel.addHolding ? course.holdSteps : 0;
       return {
-        seat,
+        context,
         course,
-        counters: openCounters(kernel, seat),
+        counters: openCounters(kernel, context),
         picks: new Uint16Array(picks.memory.buffer, picks.byteOffset, course.pickMask + 1),
-        carried: carriedOf(seat),
+        carried: carriedOf(context),
         lastRead: new BigInt64Array(1),
         hot: 0,
       };
@@ -94,7 +94,7 @@ export function shapedKernel(kernel: CounterKernel): Kernel<CounterSpec, LoopSta
       operate: (state, count) => operate(state, count, 0),
     },
     serve: kernel.serve && (({ counters }, count) => kernel.serve!(counters[0], count)),
-    close: ({ seat, counters, hot }) => closeCounters(kernel, seat, counters, hot),
+    close: ({ context, counters, hot }) => closeCounters(kernel, context, counters, hot),
     total: (counters, spec) => totalOf(kernel, counters, spec),
   };
 }

@@ -23,8 +23,8 @@ function answer({ counts, holdSteps, work }: Owned, question: number): number {
 
 export default counterKernel<{ mailbox: Mailbox; owned: Owned; question: number }, MailboxHandles>({
   share: (allocate, { threads }) => shareMailbox(allocate, threads),
-  open(seat) {
-    return this.openAll!(seat, [seat.cell])[0]!;
+  open(context) {
+    return this.openAll!(context, [context.cell])[0]!;
   },
   openAll({ shared, thread, steps }, cells) {
     const mailbox = openMailbox(shared, thread);

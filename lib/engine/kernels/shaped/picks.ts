@@ -1,4 +1,4 @@
-import type { Shape } from '../../../jobs/spec/shape.js';
+import type { Shape } from '../../../spec/shape.js';
 import { seededRandom, shuffled } from '../../../stats/random.js';
 
 /** Too long for a branch predictor to learn, and a power of two. */

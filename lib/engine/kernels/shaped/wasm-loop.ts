@@ -1,5 +1,5 @@
-// Runs loop.wat around a strategy's module, and leaves what comes after it to the JavaScript twin.
-import type { CounterSpec } from '../../../jobs/spec/spec.js';
+// Runs loop.wat around a strategy's module, and leaves what comes after it to the JavaScript version.
+import type { CounterSpec } from '../../../spec/spec.js';
 import type { SharedMemory } from '../../../sync/index.js';
 import { boundOf, type CounterKernel, type Kernel } from '../kernel.js';
 import { moduleNamed } from '../wasm-modules.js';
@@ -11,7 +11,7 @@ import {
   shareCounters,
   totalOf,
   type Counters,
-  type ShapedSeat,
+  type ShapedContext,
 } from './counters.js';
 import { ownWork } from './work.js';
 
@@ -23,8 +23,8 @@ interface ShapedInstance {
 }
 
 interface WasmLoopState extends ShapedInstance {
-  seat: ShapedSeat;
-  twins: unknown[];
+  context: ShapedContext;
+  jsStates: unknown[];
 }
 
 function instantiate(name: string, memory: SharedMemory): ShapedInstance {
@@ -44,35 +44,35 @@ function instantiate(name: string, memory: SharedMemory): ShapedInstance {
 
 export function shapedWasmKernel(
   name: string,
-  twin: CounterKernel,
+  js: CounterKernel,
 ): Kernel<CounterSpec, WasmLoopState, Counters> {
   const work = ownWork();
   let loop: ShapedInstance | undefined;
   return {
-    share: (allocate, spec) => shareCounters(twin, allocate, spec),
-    open(seat) {
-      const { first, spacing, picks, carried } = seat.shared;
+    share: (allocate, spec) => shareCounters(js, allocate, spec),
+    open(context) {
+      const { first, spacing, picks, carried } = context.shared;
       loop ??= instantiate(name, first.memory);
       forgetMutexes();
       const values = {
-        ...courseOf(seat),
+        ...courseOf(context),
         first: first.byteOffset,
         spacing,
         picks: picks.byteOffset,
-        carried: carried[seat.thread]!.byteOffset,
-        max: boundOf(seat.params),
+        carried: carried[context.thread]!.byteOffset,
+        max: boundOf(context.params),
         hot: 0,
       };
       for (const [global, value] of Object.entries(values)) loop.globals[global]!.value = value;
-      return { ...loop, seat, twins: openCounters(twin, seat) };
+      return { ...loop, context, jsStates: openCounters(js, context) };
     },
-    run: ({ operate, seat }, count) => operate(count, seat.steps.work),
+    run: ({ operate, context }, count) => operate(count, context.steps.work),
     apart: {
-      work: ({ seat: { steps } }) => void (steps.work > 0 && work(steps.work)),
+      work: ({ context: { steps } }) => void (steps.work > 0 && work(steps.work)),
       operate: ({ operate }, count) => operate(count, 0),
     },
-    close: ({ seat, twins, globals }) =>
-      closeCounters(twin, seat, twins, globals.hot!.value as number),
-    total: (counters, spec) => totalOf(twin, counters, spec),
+    close: ({ context, jsStates, globals }) =>
+      closeCounters(js, context, jsStates, globals.hot!.value as number),
+    total: (counters, spec) => totalOf(js, counters, spec),
   };
 }

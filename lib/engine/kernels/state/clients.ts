@@ -1,5 +1,5 @@
-import type { StateSpec } from '../../../jobs/spec/spec.js';
-import { strategyOf } from '../../../jobs/spec/strategies.js';
+import type { StateSpec } from '../../../spec/spec.js';
+import { strategyOf } from '../../../spec/strategies.js';
 import { now } from '../../machine/clock.js';
 import { splitEvenly } from '../../../stats/split.js';
 import type { KernelCounts } from '../kernel.js';

@@ -1,7 +1,7 @@
 // Reads and writes all take one lock. The section is a few nanoseconds, so little is lost by that.
-import type { StateSpec } from '../../../jobs/spec/spec.js';
+import type { StateSpec } from '../../../spec/spec.js';
 import { Mutex } from '../../../sync/index.js';
-import { kernelFor, throughAtomics } from '../kernel.js';
+import { kernelFor } from '../kernel.js';
 import { Clients } from './clients.js';
 import { openMap, read, shareMap, TORN, totalOfMap, write } from './map.js';
 
@@ -9,7 +9,7 @@ export default kernelFor<StateSpec>()({
   share: (allocate, { keys }) => ({ map: shareMap(allocate, keys), lock: allocate(Mutex.BYTES) }),
   open: ({ shared, params, thread }) => ({
     map: openMap(shared.map, params.keys),
-    mutex: new Mutex(throughAtomics(shared.lock)),
+    mutex: new Mutex(shared.lock),
     clients: new Clients(params, thread),
   }),
   run({ map, mutex, clients }, count) {

@@ -1,6 +1,6 @@
 // One thread owns the map and answers the others, so there is no lock to get wrong. Every read
 // and write is a round trip between cores.
-import type { StateSpec } from '../../../jobs/spec/spec.js';
+import type { StateSpec } from '../../../spec/spec.js';
 import { kernelFor } from '../kernel.js';
 import { openMailbox, shareMailbox } from '../mailbox.js';
 import { Clients } from './clients.js';

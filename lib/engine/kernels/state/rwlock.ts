@@ -1,6 +1,6 @@
 // Readers may be inside together, but each still writes to the lock word to say so. That line
 // moves between cores on every read, so the lock pays only when reads are long.
-import type { StateSpec } from '../../../jobs/spec/spec.js';
+import type { StateSpec } from '../../../spec/spec.js';
 import { RWLock } from '../../../sync/index.js';
 import { kernelFor } from '../kernel.js';
 import { Clients } from './clients.js';

@@ -1,6 +1,6 @@
 // Every number goes into the cell by an atomic add. Each batch ends by taking out whatever the
 // cell holds, so that it never overflows.
-import type { SumSpec } from '../../../jobs/spec/spec.js';
+import type { SumSpec } from '../../../spec/spec.js';
 import { int64At, kernelFor } from '../kernel.js';
 
 export default kernelFor<SumSpec>()({

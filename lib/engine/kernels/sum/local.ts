@@ -1,6 +1,6 @@
 // Each thread sums its own range in a register. A batch is kept small enough to be exact in a
 // double, and the batches are carried in a bigint: the sum to 10^10 needs more than 64 bits.
-import type { SumSpec } from '../../../jobs/spec/spec.js';
+import type { SumSpec } from '../../../spec/spec.js';
 import { kernelFor } from '../kernel.js';
 
 export default kernelFor<SumSpec>()({

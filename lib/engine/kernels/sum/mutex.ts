@@ -1,6 +1,6 @@
 // Every number goes into the cell under its lock. A batch's last add also takes out whatever the
 // cell holds, so that it stays exact.
-import type { SumSpec } from '../../../jobs/spec/spec.js';
+import type { SumSpec } from '../../../spec/spec.js';
 import { Mutex } from '../../../sync/index.js';
 import { float64At, kernelFor, lockBeside } from '../kernel.js';
 

@@ -1,6 +1,6 @@
 // No two threads touch the same number, and there is no lock. But slots that lie side by side are
 // one cache line, which the cores keep taking from each other: false sharing.
-import type { SumSpec } from '../../../jobs/spec/spec.js';
+import type { SumSpec } from '../../../spec/spec.js';
 import { float64At, kernelFor } from '../kernel.js';
 
 export default kernelFor<SumSpec>()({

@@ -1,7 +1,7 @@
 // A comparison's rounds all last as long, so they draw as equal bars. For a trace, each variant
 // then does the same number of operations once. No figure of the result comes from that.
-import type { CompareResult } from '../../../jobs/result/results.js';
-import type { Variant } from '../../../jobs/spec/spec.js';
+import type { CompareResult } from '../../../result/results.js';
+import type { Variant } from '../../../spec/spec.js';
 import { sum } from '../../../stats/median.js';
 import type { Activity } from '../../threads/activity.js';
 import type { Team } from '../../threads/team.js';

@@ -1,5 +1,5 @@
 // Modules that make so much garbage that clean time is not their true rate.
-import type { Warning } from '../../../jobs/result/results.js';
+import type { Warning } from '../../../result/results.js';
 import { DISTURBED_SHARE } from '../trust/conditions.js';
 import { keepsCollectorBusy } from '../trust/garbage.js';
 import { UNDISTURBED_SHARE, wholeRates, type Contender, type RoundSample } from './sample.js';
@@ -7,7 +7,7 @@ import { UNDISTURBED_SHARE, wholeRates, type Contender, type RoundSample } from 
 /** Low, since on a busy machine many of a heavy module's losses still pass for its own cost. */
 const BUSY_SAMPLES = 0.1;
 
-/** Collections come in spells, so even a heavy module has stretches of samples with none. */
+/** Collections come in spells, so even a heavy module has windows of samples with none. */
 const HEAVY_SAMPLES = 0.2;
 
 const isHeavy = (samples: RoundSample[]): boolean =>

@@ -1,7 +1,7 @@
-import type { Pair, VariantResult } from '../../../jobs/result/results.js';
-import { usableSamples } from '../../../jobs/result/samples.js';
-import { hasEnough, usableInBoth } from '../../../stats/level.js';
-import { correctTogether, judge, pairedRatio } from '../../../stats/ratio.js';
+import type { Pair, VariantResult } from '../../../result/results.js';
+import { usableSamples } from '../../../result/samples.js';
+import { hasEnough, usableInBoth } from '../../../analysis/estimate.js';
+import { correctTogether, judge, pairedRatio } from '../../../analysis/verdict.js';
 
 const everyPair = (variants: VariantResult[]): string[][] =>
   variants.flatMap((a, index) => variants.slice(index + 1).map((b) => [a.name, b.name]));

@@ -25,7 +25,7 @@ export interface Contender {
 
 /** One contender's part in one round. */
 export interface RoundSample {
-  /** The least disturbed of its runs, without the stamps. */
+  /** The least disturbed of its runs, without the checkpoints. */
   outcome: PlanOutcome;
   lost: number;
   /** False if the threads hardly ran together. */
@@ -89,7 +89,7 @@ function toSample(plan: Plan, tries: Try[]): RoundSample {
   const used = clean ? tries : [best];
   const last = timesOf(used.at(-1)!.outcome);
   return {
-    outcome: { ...outcome, reports: outcome.reports.map((one) => ({ ...one, stamps: null })) },
+    outcome: { ...outcome, reports: outcome.reports.map((one) => ({ ...one, checkpoints: null })) },
     lost,
     hasWindow: hasWindow(outcome),
     rates: clean ?? wholeRates(outcome),

@@ -1,9 +1,9 @@
 // Did the machine change under a comparison?
-import { compact, plural } from '../../../jobs/output/format.js';
-import type { CompareResult, Warning } from '../../../jobs/result/results.js';
-import { usableSamples } from '../../../jobs/result/samples.js';
+import { compact, plural } from '../../../text/format.js';
+import type { CompareResult, Warning } from '../../../result/results.js';
+import { usableSamples } from '../../../result/samples.js';
 import { inBlocks } from '../../../stats/blocks.js';
-import { present, type Rounds } from '../../../stats/level.js';
+import { present, type Rounds } from '../../../analysis/estimate.js';
 import { median } from '../../../stats/median.js';
 import { findStep } from '../../../stats/steps.js';
 

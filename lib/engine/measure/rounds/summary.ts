@@ -1,9 +1,9 @@
 // One variant's samples, as its part of the result.
-import type { CoreRate, VariantResult } from '../../../jobs/result/results.js';
-import type { Variant } from '../../../jobs/spec/spec.js';
-import { estimateRate, hasEnough } from '../../../stats/level.js';
+import type { CoreRate, VariantResult } from '../../../result/results.js';
+import type { Variant } from '../../../spec/spec.js';
+import { estimateRate, hasEnough } from '../../../analysis/estimate.js';
 import { median, sum } from '../../../stats/median.js';
-import { clientCpuShareIn, stalenessIn } from '../asking.js';
+import { clientCpuShareIn, stalenessIn } from '../remote.js';
 import { check, tallied } from '../check.js';
 import { DISTURBED_SHARE } from '../trust/conditions.js';
 import { readsOf, shapeGot } from '../shape.js';

@@ -1,7 +1,7 @@
 // Who waited, and for how long: single operations timed in runs of their own, and threads' shares.
-import type { Latency, VariantResult } from '../../../jobs/result/results.js';
-import type { Variant } from '../../../jobs/spec/spec.js';
-import { strategyOf } from '../../../jobs/spec/strategies.js';
+import type { Latency, VariantResult } from '../../../result/results.js';
+import type { Variant } from '../../../spec/spec.js';
+import { strategyOf } from '../../../spec/strategies.js';
 import { ascending, median, sum } from '../../../stats/median.js';
 import type { PlanOutcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
@@ -37,10 +37,10 @@ export type TimedRun = Timed[];
 /** As for rates, only while all threads ran. Those that share a core wait for it by the spec's choice. */
 function fairSpansOf(outcome: PlanOutcome): TimeSpan[] {
   const { reports, closesAt, windowMs } = outcome;
-  const stamps = reports.flatMap((report) => report.stamps ?? []);
+  const checkpoints = reports.flatMap((report) => report.checkpoints ?? []);
   const spans: TimeSpan[] =
-    stamps.length > 0 && !isOversubscribed(outcome)
-      ? cleanSpansOf(stamps)
+    checkpoints.length > 0 && !isOversubscribed(outcome)
+      ? cleanSpansOf(checkpoints)
       : [[-Infinity, Infinity]];
   return spans.map(([from, to]) => [Math.max(from, closesAt - windowMs), to]);
 }

@@ -1,6 +1,6 @@
 // What a reader of a comparison should know about its rounds.
-import { formatPercent, plural } from '../../../jobs/output/format.js';
-import type { Host, Warning } from '../../../jobs/result/results.js';
+import { formatPercent, plural } from '../../../text/format.js';
+import type { Host, Warning } from '../../../result/results.js';
 import { ALPHA, median, sum } from '../../../stats/median.js';
 import {
   DISTURBED_SHARE,

@@ -1,6 +1,6 @@
 // The moments of a run in which every thread was on its core, and what was done in them.
 import { sum } from '../../../stats/median.js';
-import { MARK, type Stamps } from '../../threads/records/stamps.js';
+import { MARK, type Checkpoints } from '../../threads/records/checkpoints.js';
 import type { PlanOutcome } from '../../threads/plan.js';
 
 /** Less than this is a few batches, too few for a rate. */
@@ -19,7 +19,7 @@ export type TimeSpan = [from: number, to: number];
 
 const lengthOf = (spans: TimeSpan[]): number => sum(spans.map(([from, to]) => to - from));
 
-function spansOf({ times, marks }: Stamps, isWanted: (mark: number) => boolean): TimeSpan[] {
+function spansOf({ times, marks }: Checkpoints, isWanted: (mark: number) => boolean): TimeSpan[] {
   const spans: TimeSpan[] = [];
   for (let at = 1; at < times.length; at++) {
     if (!isWanted(marks[at]!)) continue;
@@ -42,8 +42,8 @@ function overlapOf(some: TimeSpan[], others: TimeSpan[]): TimeSpan[] {
   return shared;
 }
 
-/** The first stamp at or after `time`, or else the last. */
-function indexAt({ times }: Stamps, time: number): number {
+/** The first checkpoint at or after `time`, or else the last. */
+function indexAt({ times }: Checkpoints, time: number): number {
   let [low, high] = [0, times.length - 1];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -53,27 +53,28 @@ function indexAt({ times }: Stamps, time: number): number {
   return low;
 }
 
-const stampFrom = (stamps: Stamps, time: number): number => stamps.times[indexAt(stamps, time)]!;
+const checkpointFrom = (checkpoints: Checkpoints, time: number): number =>
+  checkpoints.times[indexAt(checkpoints, time)]!;
 
-function stampUntil(stamps: Stamps, time: number): number {
-  const at = indexAt(stamps, time);
-  return stamps.times[stamps.times[at]! > time ? at - 1 : at]!;
+function checkpointUntil(checkpoints: Checkpoints, time: number): number {
+  const at = indexAt(checkpoints, time);
+  return checkpoints.times[checkpoints.times[at]! > time ? at - 1 : at]!;
 }
 
-function opsAt(stamps: Stamps, time: number): number {
-  const { times, ops } = stamps;
-  const at = indexAt(stamps, time);
+function opsAt(checkpoints: Checkpoints, time: number): number {
+  const { times, ops } = checkpoints;
+  const at = indexAt(checkpoints, time);
   if (times[at]! <= time) return ops[at]!;
   const part = (time - times[at - 1]!) / (times[at]! - times[at - 1]!);
   return ops[at - 1]! + part * (ops[at]! - ops[at - 1]!);
 }
 
-export const cleanSpansOf = (threads: Stamps[]): TimeSpan[] =>
+export const cleanSpansOf = (threads: Checkpoints[]): TimeSpan[] =>
   threads.map((one) => spansOf(one, (mark) => mark === MARK.clean)).reduce(overlapOf);
 
 /** Null where time off the core cannot be seen. */
 export function cleanTimeOf({ reports, closesAt, windowMs }: PlanOutcome): CleanTime | null {
-  const all = reports.flatMap(({ stamps }) => stamps ?? []);
+  const all = reports.flatMap(({ checkpoints }) => checkpoints ?? []);
   const working = all.filter(({ ops }) => ops.at(-1)! > 0);
   if (working.length === 0) return null;
   const endsAt = Math.min(closesAt, ...all.map(({ times }) => times.at(-1)!));
@@ -85,8 +86,8 @@ export function cleanTimeOf({ reports, closesAt, windowMs }: PlanOutcome): Clean
 
   // A batch that reaches out of a span ran partly with no contention, so it is left out whole.
   const wholeBatches = clean.map(([from, to]): TimeSpan => [
-    Math.max(...working.map((one) => stampFrom(one, from))),
-    to >= endsAt ? endsAt : Math.min(...working.map((one) => stampUntil(one, to))),
+    Math.max(...working.map((one) => checkpointFrom(one, from))),
+    to >= endsAt ? endsAt : Math.min(...working.map((one) => checkpointUntil(one, to))),
   ]);
   const counted = overlapOf(
     wholeBatches.filter(([from, to]) => from < to),
@@ -95,8 +96,10 @@ export function cleanTimeOf({ reports, closesAt, windowMs }: PlanOutcome): Clean
   return {
     share: seenMs > 0 ? Math.min(1, lengthOf(overlapOf(clean, run)) / seenMs) : 0,
     ms: lengthOf(counted),
-    ops: reports.map(({ stamps }) =>
-      stamps ? sum(counted.map(([from, to]) => opsAt(stamps, to) - opsAt(stamps, from))) : 0,
+    ops: reports.map(({ checkpoints }) =>
+      checkpoints
+        ? sum(counted.map(([from, to]) => opsAt(checkpoints, to) - opsAt(checkpoints, from)))
+        : 0,
     ),
   };
 }

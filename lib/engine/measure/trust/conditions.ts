@@ -1,7 +1,7 @@
 // Was the machine fit to measure on?
-import { formatMs, plural } from '../../../jobs/output/format.js';
-import type { Host, Warning } from '../../../jobs/result/results.js';
-import type { WorkloadSpec } from '../../../jobs/spec/spec.js';
+import { formatMs, plural } from '../../../text/format.js';
+import type { Host, Warning } from '../../../result/results.js';
+import type { WorkloadSpec } from '../../../spec/spec.js';
 import { sum } from '../../../stats/median.js';
 import { isUntuned } from '../../kernels/wasm-modules.js';
 import { coresInQuota, siblingsOf } from '../../machine/cores.js';

@@ -1,6 +1,6 @@
 // Says what took the cores' time: the cgroup's quota, or other work.
-import { formatPercent } from '../../../jobs/output/format.js';
-import type { Host, Warning } from '../../../jobs/result/results.js';
+import { formatPercent } from '../../../text/format.js';
+import type { Host, Warning } from '../../../result/results.js';
 import { openThrottledMs } from '../../machine/quota.js';
 
 export interface Culprit {

@@ -1,25 +1,15 @@
-import { READ_WHOLE, readPartsOf, shapeOf } from '../../../jobs/spec/shape.js';
-import type { WorkloadSpec } from '../../../jobs/spec/spec.js';
+import { READ_WHOLE, readPartsOf, shapeOf } from '../../../spec/shape.js';
+import type { WorkloadSpec } from '../../../spec/spec.js';
 import { splitEvenly } from '../../../stats/split.js';
-import type { AskingKernel } from '../../kernels/asking.js';
+import type { RemoteKernel } from '../../kernels/remote.js';
 import { ownWork } from '../../kernels/shaped/work.js';
 import { now } from '../../machine/clock.js';
 import type { Order } from '../messages.js';
+import type { Question } from '../records/answer-log.js';
 import type { Odometer } from '../records/odometer.js';
 
 /** About 0.1 ms. A client that only gathers looks at the clock after this much work. */
 const STEPS_BETWEEN_LOOKS = 100_000;
-
-/** A read, an add, or a batch of adds. */
-export interface Question {
-  /** When its first operation began, and when that operation's work was done. */
-  since: number;
-  askedAt: number;
-  /** 0 for a read. */
-  adds: number;
-  /** For a batch: when it was on its way. */
-  sentAt?: number;
-}
 
 type OnAnswer = (question: Question, time: number) => void;
 
@@ -32,7 +22,7 @@ export class ClientDriver {
   readonly #origin = now() - performance.now();
 
   constructor(
-    private readonly kernel: AskingKernel,
+    private readonly kernel: RemoteKernel,
     private readonly order: Order,
     private readonly odometer: Odometer,
     private readonly onAnswer: OnAnswer,

@@ -3,7 +3,7 @@ import { now } from '../../machine/clock.js';
 import type { Control } from '../control.js';
 import type { Order } from '../messages.js';
 import { Odometer } from '../records/odometer.js';
-import type { StampLog } from '../records/stamps.js';
+import type { CheckpointLog } from '../records/checkpoints.js';
 
 /** The bookkeeping between batches takes about 0.2 µs, so batches are kept to 100–400 µs. */
 export const SHORT_BATCH_MS = 0.1;
@@ -28,7 +28,7 @@ export function drive(
   state: unknown,
   order: Order,
   control: Control,
-  log: StampLog | undefined,
+  log: CheckpointLog | undefined,
 ): WorkDone {
   const { from, quota, maxBatch } = order;
   const odometer = new Odometer(order, control);
@@ -40,7 +40,7 @@ export function drive(
     if (partial) carried += BigInt(partial);
     const after = now();
     odometer.add(count, before, after);
-    log?.stamp(after, odometer.ops);
+    log?.checkpoint(after, odometer.ops);
     batch = nextBatch(batch, after - before, maxBatch);
     before = after;
   }
@@ -49,11 +49,11 @@ export function drive(
 }
 
 /** A thread that serves the others has no operations to count, but they need it on its core too. */
-export function serve(kernel: Kernel, state: unknown, log: StampLog | undefined): void {
+export function serve(kernel: Kernel, state: unknown, log: CheckpointLog | undefined): void {
   for (let batch = 1, before = now(), isOpen = true; isOpen;) {
     isOpen = kernel.serve!(state, batch);
     const after = now();
-    log?.stamp(after, 0);
+    log?.checkpoint(after, 0);
     batch = nextBatch(batch, after - before, MOST_IN_A_BATCH);
     before = after;
   }

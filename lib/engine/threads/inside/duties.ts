@@ -1,9 +1,9 @@
 // A thread's duty in a run, made ready before the clock starts: a loop, or clients that ask.
-import type { WorkloadSpec } from '../../../jobs/spec/spec.js';
-import { strategyOf } from '../../../jobs/spec/strategies.js';
+import type { WorkloadSpec } from '../../../spec/spec.js';
+import { strategyOf } from '../../../spec/strategies.js';
 import type { Place } from '../../../sync/index.js';
-import type { AskingKernel } from '../../kernels/asking.js';
-import { loadAskingKernel, loadKernel } from '../../kernels/load.js';
+import type { RemoteKernel } from '../../kernels/remote.js';
+import { loadRemoteKernel, loadKernel } from '../../kernels/load.js';
 import { now } from '../../machine/clock.js';
 import { AnswerLog } from '../records/answer-log.js';
 import { ClientDriver } from './client-driver.js';
@@ -11,14 +11,14 @@ import type { Control } from '../control.js';
 import { drive, serve, SHORT_BATCH_MS } from './drive.js';
 import { attach, type Order, type ThreadReport } from '../messages.js';
 import { Odometer } from '../records/odometer.js';
-import type { StampLog } from '../records/stamps.js';
+import type { CheckpointLog } from '../records/checkpoints.js';
 import { Stopwatch } from '../records/stopwatch.js';
 
 type Done = Pick<ThreadReport, 'ops' | 'windowOps' | 'tally'>;
 
 export interface Duty {
   isBusy: boolean;
-  run(log: StampLog | undefined): Done | Promise<Done>;
+  run(log: CheckpointLog | undefined): Done | Promise<Done>;
   /** What takes time to put together, and so waits until every clock has been read. */
   afterwards(): Pick<ThreadReport, 'timings' | 'flushes'>;
 }
@@ -46,37 +46,37 @@ async function openLoop(order: Order, cell: Place, control: Control): Promise<Du
 }
 
 /** Answers can come far closer together than batches do. */
-function stamperFor(log: StampLog | undefined): (time: number) => void {
+function checkpointerFor(log: CheckpointLog | undefined): (time: number) => void {
   let dueAt = 0;
   return (time) => {
     if (time < dueAt) return;
-    log?.stamp(time, 0);
+    log?.checkpoint(time, 0);
     dueAt = time + SHORT_BATCH_MS;
   };
 }
 
-const usedKernels = new Set<AskingKernel>();
+const usedKernels = new Set<RemoteKernel>();
 
 export function hangUp(): void {
   for (const kernel of usedKernels) kernel.hangUp?.();
 }
 
 async function openClients(order: Order, cell: Place, control: Control): Promise<Duty> {
-  const kernel = await loadAskingKernel(order.kernel);
+  const kernel = await loadRemoteKernel(order.kernel);
   usedKernels.add(kernel);
-  const seat = { ...order.asking!, cell, params: order.params as WorkloadSpec };
-  const answers = new AnswerLog(order.timesEvery !== undefined, strategyOf(seat.params).defers);
+  const context = { ...order.asking!, cell, params: order.params as WorkloadSpec };
+  const answers = new AnswerLog(order.timesEvery !== undefined, strategyOf(context.params).defers);
   const isServer = order.thread === 0 && kernel.serve !== undefined;
-  const clients = isServer ? [] : await kernel.connect(seat);
+  const clients = isServer ? [] : await kernel.connect(context);
   return {
     isBusy: isServer || order.quota > 0,
     async run(log) {
-      const stamp = stamperFor(log);
-      if (isServer) await kernel.serve!(seat, () => stamp(now()));
+      const checkpoint = checkpointerFor(log);
+      if (isServer) await kernel.serve!(context, () => checkpoint(now()));
       const odometer = order.quota > 0 ? new Odometer(order, control) : undefined;
       if (odometer) {
         await new ClientDriver(kernel, order, odometer, (question, time) => {
-          stamp(time);
+          checkpoint(time);
           answers.note(question, time);
         })
           .run(clients)

@@ -1,7 +1,7 @@
 // The program of a pool thread: for each order, pin, run the kernel and report.
 import { parentPort, workerData } from 'node:worker_threads';
 import { watchWaits } from '../../../sync/index.js';
-import { JobFailure } from '../../failure.js';
+import { JobFailure } from '../../../result/failure.js';
 import { timeWork } from '../../kernels/shaped/work.js';
 import { usePrecompiled } from '../../kernels/wasm-modules.js';
 import { now } from '../../machine/clock.js';
@@ -18,13 +18,13 @@ import {
   type ThreadMessage,
 } from '../messages.js';
 import { hangUp, openDuty } from './duties.js';
-import { StampLog } from '../records/stamps.js';
+import { CheckpointLog } from '../records/checkpoints.js';
 
 const { memory, pin, modules } = workerData as ThreadData;
 usePrecompiled(modules);
 const libc = await loadLibc();
 const offCore = openOffCoreWatch(libc);
-const stampLog = offCore && new StampLog(offCore);
+const checkpointLog = offCore && new CheckpointLog(offCore);
 const send = (message: ThreadMessage): void => parentPort!.postMessage(message);
 
 let pinnedTo: number | undefined;
@@ -52,7 +52,7 @@ function readProcessCpuMs(): number {
  */
 const asWhole = ({ lostMs, collectedMs, ...report }: ThreadReport): ThreadReport => ({
   ...report,
-  stamps: null,
+  checkpoints: null,
   lostMs: lostMs && Math.max(0, lostMs - collectedMs),
   collectedMs: 0,
 });
@@ -77,7 +77,7 @@ async function carryOut(order: Order): Promise<ThreadReport> {
   const collectedMs = order.kernel.module || order.asking ? watchCollections() : undefined;
   control.start.wait();
 
-  const log = order.isStamped && duty.isBusy ? stampLog : undefined;
+  const log = order.hasCheckpoints && duty.isBusy ? checkpointLog : undefined;
   const processCpuMsBefore = readProcessCpuMs();
   log?.begin(order.sleeps);
   const cpuMs = since(libc?.threadCpuMs);
@@ -93,7 +93,7 @@ async function carryOut(order: Order): Promise<ThreadReport> {
     tally,
     lockWaits: lockWaits.waits,
     cpuMs: cpuMs(),
-    ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, stamps: null }),
+    ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, checkpoints: null }),
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
     collectedMs: collectedMs?.() ?? 0,

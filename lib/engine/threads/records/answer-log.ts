@@ -1,7 +1,5 @@
 import { now } from '../../machine/clock.js';
-import type { Question } from '../inside/client-driver.js';
-import type { ThreadReport } from '../messages.js';
-import { MOST_TIMINGS } from './stopwatch.js';
+import { MOST_TIMINGS, type Timings } from './stopwatch.js';
 
 /** The batches of a strategy that defers its adds. */
 export interface Flushes {
@@ -10,6 +8,17 @@ export interface Flushes {
   ms: number;
   longestMs: number;
   mostAdds: number;
+}
+
+/** A read, an add, or a batch of adds. */
+export interface Question {
+  /** When its first operation began, and when that operation's work was done. */
+  since: number;
+  askedAt: number;
+  /** 0 for a read. */
+  adds: number;
+  /** For a batch: when it was on its way. */
+  sentAt?: number;
 }
 
 const IDLE_TIMINGS = 64;
@@ -38,7 +47,7 @@ export class AnswerLog {
     flushes.mostAdds = Math.max(flushes.mostAdds, adds);
   }
 
-  end(): Pick<ThreadReport, 'timings' | 'flushes'> {
+  end(): { timings?: Timings; flushes?: Flushes } {
     const timings = this.isTimed && {
       at: Float64Array.from(this.#at),
       ms: Float64Array.from(this.#ms),

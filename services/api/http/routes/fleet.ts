@@ -1,6 +1,6 @@
 import type { IRouter } from 'express';
-import { parseWith } from '../../../../lib/jobs/input/input-error.js';
-import { listPresets } from '../../../../lib/jobs/check/parse-spec.js';
+import { parseWith } from '../../../../lib/spec/input/input-error.js';
+import { listPresets } from '../../../../lib/spec/check/parse-spec.js';
 import {
   formatDump,
   formatUnanswered,
@@ -17,7 +17,7 @@ export function addFleetRoutes(app: IRouter, { gate, roster, live, dump }: Servi
   );
 
   app.get('/v1/scenarios', async (_, response) => {
-    const { listScenarios } = await import('../../../../loadtest/library.js');
+    const { listScenarios } = await import('../../../../lib/spec/load/library.js');
     sendJson(response, 200, { scenarios: listScenarios() });
   });
 

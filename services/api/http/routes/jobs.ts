@@ -1,8 +1,8 @@
 import { SpanKind, type Span } from '@opentelemetry/api';
 import type { IRouter, Request, Response } from 'express';
-import { hasEnded, LOAD_REQUEST_HEADER } from '../../../../lib/jobs/client.js';
-import { parseWith, quote } from '../../../../lib/jobs/input/input-error.js';
-import type { Job, JobPage } from '../../../../lib/jobs/job.js';
+import { hasEnded, LOAD_REQUEST_HEADER } from '../../../../lib/client/client.js';
+import { parseWith, quote } from '../../../../lib/spec/input/input-error.js';
+import type { Job, JobPage } from '../../../../lib/result/job.js';
 import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
 import {
   endSpan,
@@ -130,13 +130,13 @@ export function addJobRoutes(
   });
 
   app.delete('/v1/jobs/:id', async ({ params: { id } }, response) => {
-    const { carrier } = await read(id);
+    const { carrier: taskKey } = await read(id);
     const wasOpen = await gate.through(() => store.end(id, { state: 'cancelled' }));
     const record = await read(id);
     if (record.state !== 'cancelled')
       throw new Refused('conflict', `the job has already ${record.state}`);
     if (wasOpen) {
-      const job = { request: requestFrom(record.request), carrier: carrier! };
+      const job = { request: requestFrom(record.request), taskKey: taskKey! };
       await dispatcher.recall(job, record.startedAt !== undefined).catch(() => undefined);
     }
     sendJson(response, 200, jobOf(record));

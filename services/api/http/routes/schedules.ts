@@ -1,5 +1,5 @@
 import type { IRouter } from 'express';
-import { parseWith, quote } from '../../../../lib/jobs/input/input-error.js';
+import { parseWith, quote } from '../../../../lib/spec/input/input-error.js';
 import { Refused, sendJson } from '../problems.js';
 import { documentOf, readBody, SCHEDULE_BODY } from '../requests.js';
 import type { Services } from '../../services.js';

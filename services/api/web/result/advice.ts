@@ -1,6 +1,6 @@
 import { html, type TemplateResult } from 'lit-html';
-import type { Advice } from '../../../../lib/jobs/result/results.js';
-import { adviceHeadline, howToRun } from '../../../../lib/jobs/output/wording.js';
+import type { Advice } from '../../../../lib/result/results.js';
+import { adviceHeadline, howToRun } from '../../../../lib/report/wording.js';
 
 export const adviceView = (advice: Advice): TemplateResult =>
   html`<p class="lead">${adviceHeadline(advice)}</p>

@@ -1,27 +1,27 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { barChart, lineChart } from '../../../../lib/charts/index.js';
+import { barChart, lineChart } from '../../../../lib/report/charts/index.js';
 import {
   compact,
   coreName,
   formatPercent,
   formatRatio,
   significant,
-} from '../../../../lib/jobs/output/format.js';
-import type { CompareResult, VariantResult } from '../../../../lib/jobs/result/results.js';
-import { layoutOf } from '../../../../lib/jobs/spec/spec.js';
+} from '../../../../lib/text/format.js';
+import type { CompareResult, VariantResult } from '../../../../lib/result/results.js';
+import { layoutOf } from '../../../../lib/spec/spec.js';
 import {
   isWaitingWorthShowing,
   threadCells,
   waitingCells,
   waitingNote,
-} from '../../../../lib/jobs/output/tables.js';
+} from '../../../../lib/report/layout/tables.js';
 import {
   describeRedis,
   describeRounds,
   describeRoundTrip,
   describeShapesIn,
   verdictOf,
-} from '../../../../lib/jobs/output/wording.js';
+} from '../../../../lib/report/wording.js';
 import { badge, chart, htmlTable, tableOf } from '../parts.js';
 import { adviceView } from './advice.js';
 import { gapCurves } from './gaps.js';

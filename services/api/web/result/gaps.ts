@@ -1,10 +1,10 @@
 // A sweep of the work between operations: a curve for each gap.
 import { html, type TemplateResult } from 'lit-html';
-import { lineChart } from '../../../../lib/charts/index.js';
-import { formatPercent, formatRatio } from '../../../../lib/jobs/output/format.js';
-import type { CompareResult, Gap } from '../../../../lib/jobs/result/results.js';
-import { gapTitle, sweptRateCells } from '../../../../lib/jobs/output/tables.js';
-import { formatLevel } from '../../../../lib/jobs/spec/work-sweep.js';
+import { lineChart } from '../../../../lib/report/charts/index.js';
+import { formatPercent, formatRatio } from '../../../../lib/text/format.js';
+import type { CompareResult, Gap } from '../../../../lib/result/results.js';
+import { gapTitle, sweptRateCells } from '../../../../lib/report/layout/tables.js';
+import { formatLevel } from '../../../../lib/spec/work-sweep.js';
 import { chart, tableOf } from '../parts.js';
 
 /** More labels than this would touch on a phone. */

@@ -1,13 +1,13 @@
 import { html, type TemplateResult } from 'lit-html';
-import { barChart } from '../../../../lib/charts/index.js';
-import { formatCost } from '../../../../lib/jobs/output/format.js';
-import type { Rung } from '../../../../lib/jobs/result/results.js';
+import { barChart } from '../../../../lib/report/charts/index.js';
+import { formatCost } from '../../../../lib/text/format.js';
+import type { Rung } from '../../../../lib/result/results.js';
 import {
   boughtCells,
   LADDER_NOTE,
   ladderCells,
   ladderFloor,
-} from '../../../../lib/jobs/output/tables.js';
+} from '../../../../lib/report/layout/tables.js';
 import { chart, tableOf } from '../parts.js';
 
 export function ladderChart(ladder: Rung[]): TemplateResult {

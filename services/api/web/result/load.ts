@@ -1,9 +1,9 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { barChart, lineChart, type LineChart } from '../../../../lib/charts/index.js';
-import { formatMs, significant } from '../../../../lib/jobs/output/format.js';
-import type { Progress } from '../../../../lib/jobs/job.js';
-import type { LoadReport } from '../../../../lib/jobs/load/report.js';
-import { markersOf, phaseBars, timePlots } from '../../../../loadtest/report/plots.js';
+import { barChart, lineChart, type LineChart } from '../../../../lib/report/charts/index.js';
+import { formatMs, significant } from '../../../../lib/text/format.js';
+import type { Progress } from '../../../../lib/result/job.js';
+import type { LoadReport } from '../../../../lib/result/load-report.js';
+import { markersOf, phaseBars, timePlots } from '../../../../lib/report/load/plots.js';
 import {
   checkTable,
   cleanTable,
@@ -12,7 +12,7 @@ import {
   outcomeTable,
   phaseTable,
   slowestTable,
-} from '../../../../loadtest/report/tables.js';
+} from '../../../../lib/report/load/tables.js';
 import { badge, chart, htmlTable, tiles } from '../parts.js';
 
 const WINDOW_SECONDS = 120;

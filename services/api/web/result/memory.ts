@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import type { Host } from '../../../../lib/jobs/result/results.js';
-import { USUAL_LINE_BYTES } from '../../../../lib/jobs/output/wording.js';
+import type { Host } from '../../../../lib/result/results.js';
+import { USUAL_LINE_BYTES } from '../../../../lib/report/wording.js';
 
 const CELL_BYTES = 8;
 

@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { barChart, heatMap } from '../../../../lib/charts/index.js';
+import { barChart, heatMap } from '../../../../lib/report/charts/index.js';
 import {
   compact,
   coreName,
@@ -8,18 +8,14 @@ import {
   formatPercent,
   formatRate,
   significant,
-} from '../../../../lib/jobs/output/format.js';
+} from '../../../../lib/text/format.js';
 import type {
   LatencyResult,
   LessonResult,
   Result,
   RunResult,
-} from '../../../../lib/jobs/result/results.js';
-import {
-  describeCleanRate,
-  describeHost,
-  describeTotal,
-} from '../../../../lib/jobs/output/wording.js';
+} from '../../../../lib/result/results.js';
+import { describeCleanRate, describeHost, describeTotal } from '../../../../lib/report/wording.js';
 import { badge, chart, notice, htmlTable } from '../parts.js';
 import { comparisonChart, comparisonDetails } from './comparison.js';
 import { loadDetails, loadSummary } from './load.js';

@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { toCsv } from '../../../../lib/jobs/output/csv.js';
-import type { Job } from '../../../../lib/jobs/job.js';
+import { toCsv } from '../../../../lib/report/csv/csv.js';
+import type { Job } from '../../../../lib/result/job.js';
 import { savedToken, serviceUrl } from '../service.js';
 
 /** Inside single quotes a shell reads nothing, so a variant's name cannot become a command. */

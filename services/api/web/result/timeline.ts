@@ -1,11 +1,7 @@
 import type { TemplateResult } from 'lit-html';
-import { timeline, type TimelineBar } from '../../../../lib/charts/index.js';
-import { coreName, formatMs } from '../../../../lib/jobs/output/format.js';
-import type {
-  CompareResult,
-  RunResult,
-  ThreadResult,
-} from '../../../../lib/jobs/result/results.js';
+import { timeline, type TimelineBar } from '../../../../lib/report/charts/index.js';
+import { coreName, formatMs } from '../../../../lib/text/format.js';
+import type { CompareResult, RunResult, ThreadResult } from '../../../../lib/result/results.js';
 import { chart } from '../parts.js';
 
 function draw(series: string[], spans: TimelineBar[]): TemplateResult {

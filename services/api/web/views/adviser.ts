@@ -1,6 +1,6 @@
 // The questions of `counterlab advise`.
 import { html, type TemplateResult } from 'lit-html';
-import { adviceRequest, NEED_NAMES, NEEDS, REACHES } from '../../../../lib/jobs/spec/needs.js';
+import { adviceRequest, NEED_NAMES, NEEDS, REACHES } from '../../../../lib/spec/needs.js';
 
 export function adviser(submit: (request: object) => void): TemplateResult {
   const onSubmit = (event: Event): void => {

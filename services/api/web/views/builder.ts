@@ -1,12 +1,7 @@
 import { html, type TemplateResult } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
-import { LIMITS } from '../../../../lib/jobs/limits.js';
-import {
-  LAYOUTS,
-  RUNTIMES,
-  strategyNames,
-  strategyOf,
-} from '../../../../lib/jobs/spec/strategies.js';
+import { LIMITS } from '../../../../lib/spec/limits.js';
+import { LAYOUTS, RUNTIMES, strategyNames, strategyOf } from '../../../../lib/spec/strategies.js';
 
 type Kind = 'counter' | 'sum' | 'redis';
 type VariantForm = Record<

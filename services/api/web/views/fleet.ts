@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { plural } from '../../../../lib/jobs/output/format.js';
-import type { WorkerInfo } from '../../../../lib/jobs/job.js';
+import { plural } from '../../../../lib/text/format.js';
+import type { WorkerInfo } from '../../../../lib/result/job.js';
 import {
   groupThreads,
   type SilentProcess,

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
-import type { Job, JobPage } from '../../../../lib/jobs/job.js';
+import type { Job, JobPage } from '../../../../lib/result/job.js';
 import { errorNotice, htmlTable, titleOf } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';

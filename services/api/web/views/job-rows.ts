@@ -1,16 +1,11 @@
 // Jobs as the rows of a table.
 import { html } from 'lit-html';
-import {
-  formatCost,
-  formatPercent,
-  formatRate,
-  formatRatio,
-} from '../../../../lib/jobs/output/format.js';
-import type { Job } from '../../../../lib/jobs/job.js';
-import type { Gap, Pair } from '../../../../lib/jobs/result/results.js';
-import { gapTitle } from '../../../../lib/jobs/output/tables.js';
-import { verdictOf } from '../../../../lib/jobs/output/wording.js';
-import { formatLevel } from '../../../../lib/jobs/spec/work-sweep.js';
+import { formatCost, formatPercent, formatRate, formatRatio } from '../../../../lib/text/format.js';
+import type { Job } from '../../../../lib/result/job.js';
+import type { Gap, Pair } from '../../../../lib/result/results.js';
+import { gapTitle } from '../../../../lib/report/layout/tables.js';
+import { verdictOf } from '../../../../lib/report/wording.js';
+import { formatLevel } from '../../../../lib/spec/work-sweep.js';
 import { badge, formatDateTime, titleOf } from '../parts.js';
 
 const pairGist = (pair: Pair): string =>

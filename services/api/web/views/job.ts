@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { hasEnded } from '../../../../lib/jobs/client.js';
-import type { Job } from '../../../../lib/jobs/job.js';
-import { describeProgress } from '../../../../lib/jobs/output/wording.js';
+import { hasEnded } from '../../../../lib/client/client.js';
+import type { Job } from '../../../../lib/result/job.js';
+import { describeProgress } from '../../../../lib/report/wording.js';
 import { badge, errorNotice, notice, formatDateTime, titleOf } from '../parts.js';
 import { liveLoadView } from '../result/load.js';
 import { resultView } from '../result/result.js';

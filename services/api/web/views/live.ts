@@ -1,8 +1,8 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { lineChart, type Series } from '../../../../lib/charts/index.js';
-import { ServiceError } from '../../../../lib/jobs/client.js';
-import { compact, coreName, formatCount, formatRate } from '../../../../lib/jobs/output/format.js';
-import type { LiveSample } from '../../../../lib/jobs/job.js';
+import { lineChart, type Series } from '../../../../lib/report/charts/index.js';
+import { ServiceError } from '../../../../lib/client/client.js';
+import { compact, coreName, formatCount, formatRate } from '../../../../lib/text/format.js';
+import type { LiveSample } from '../../../../lib/result/job.js';
 import { chart, notice, tiles } from '../parts.js';
 import { service } from '../service.js';
 import { pause, type View } from '../view.js';

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit-html';
-import type { JobPage, ScenarioInfo } from '../../../../lib/jobs/job.js';
-import { LIMITS } from '../../../../lib/jobs/limits.js';
+import type { JobPage, ScenarioInfo } from '../../../../lib/result/job.js';
+import { LIMITS } from '../../../../lib/spec/limits.js';
 import { errorNotice, htmlTable } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';

@@ -1,5 +1,5 @@
 import { html } from 'lit-html';
-import type { PresetInfo } from '../../../../lib/jobs/job.js';
+import type { PresetInfo } from '../../../../lib/result/job.js';
 import { errorNotice } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';

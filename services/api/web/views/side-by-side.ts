@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit-html';
-import type { Job } from '../../../../lib/jobs/job.js';
+import type { Job } from '../../../../lib/result/job.js';
 import { notice, formatDateTime, titleOf } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';

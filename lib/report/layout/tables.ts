@@ -1,0 +1,111 @@
+// Tables that the terminal, Markdown and the web page all show, as plain cells. The first row is the head.
+import {
+  compact,
+  formatCost,
+  formatCount,
+  formatNs,
+  formatPercent,
+  formatRatio,
+  significant,
+} from '../../text/format.js';
+import type { CompareResult, Gap, Latency, Rung, VariantResult } from '../../result/results.js';
+import { shapeOf } from '../../spec/shape.js';
+import { strategyOf } from '../../spec/strategies.js';
+import { describeShares, formatLatency, isWellSampled, verdictOf } from '../wording.js';
+import { formatLevel } from '../../spec/work-sweep.js';
+
+export function waitingNote({ variants }: CompareResult): string {
+  const hasBatches = variants.some(({ spec }) => strategyOf(spec).batches);
+  return `Single operations${hasBatches ? ', or whole batches where there are any' : ''}, timed in runs of their own. The longest may be an interrupt, and a busy machine hides some long waits.`;
+}
+
+const latencyCells = (latency: Latency | undefined): string[] => [
+  formatCount(latency?.samples ?? 0),
+  ...(isWellSampled(latency) ? Object.values(formatLatency(latency)) : ['–', '–', '–']),
+];
+
+/** A sweep has too many variants, a sum's adds are too quick for a clock, and a ladder has its own times. */
+export const isWaitingWorthShowing = ({ variants, sweep, ladder }: CompareResult): boolean =>
+  !sweep && !ladder && variants.some(({ latency, spec }) => latency && spec.kind !== 'sum');
+
+export function waitingCells({ variants }: CompareResult): string[][] {
+  return [
+    ['one operation', 'timed', 'median', 'p99', 'longest', "threads' shares"],
+    ...variants.map(({ name, latency, threads = [] }) => [
+      name,
+      ...latencyCells(latency),
+      describeShares(threads),
+    ]),
+  ];
+}
+
+export const threadCells = ({ variants }: CompareResult): string[][] => [
+  [
+    'variant',
+    'thread',
+    'share',
+    'in its worst round',
+    'asleep',
+    'timed',
+    'median',
+    'p99',
+    'longest',
+  ],
+  ...variants.flatMap(({ name, threads = [] }) =>
+    threads.map(({ thread, share, leastShare, asleepShare, latency }) => [
+      name,
+      String(thread),
+      ...[share, leastShare, asleepShare].map(formatPercent),
+      ...latencyCells(latency),
+    ]),
+  ),
+];
+
+export const LADDER_NOTE =
+  "Each figure is a caller's mean time for one add, while all of the rung's callers add without pause.";
+
+export const ladderCells = (ladder: Rung[]): string[][] => [
+  ['rung', 'one add', '95% interval', 'callers'],
+  ...ladder.map(({ name, ns, low, high, callers, isSpoilt }) => [
+    name,
+    formatCost(ns),
+    isSpoilt ? 'disturbed' : `${formatCost(low)} to ${formatCost(high)}`,
+    String(callers),
+  ]),
+];
+
+export const boughtCells = (ladder: Rung[]): string[][] => [
+  ['rung', 'who can read it', 'what it survives'],
+  ...ladder.map(({ name, readers, survives }) => [name, readers, survives]),
+];
+
+/** Where a ladder's bars start: the power of ten that leaves the shortest some length. */
+export const ladderFloor = (ladder: Rung[]): number =>
+  10 ** Math.floor(Math.log10(Math.min(...ladder.map(({ low }) => low)) / 1.5));
+
+export const gapTitle = ({ a, b }: Gap): string => `${b} against ${a}`;
+
+/** A sweep's rates: a row for each level of work, and a column for each variant. */
+export function sweptRateCells({ variants, gaps = [] }: CompareResult): string[][] {
+  const at = (workNs: number): VariantResult[] =>
+    variants.filter(({ spec }) => shapeOf(spec).workNs === workNs);
+  const levels = gaps[0]!.points.map(({ workNs }) => workNs);
+  return [
+    ['work', 'got', ...at(levels[0]!).map(({ series }) => series!)],
+    ...levels.map((workNs) => [
+      formatLevel(workNs),
+      formatNs(at(workNs)[0]!.shape?.workNs?.got ?? 0),
+      ...at(workNs).map(({ median }) => compact(median)),
+    ]),
+  ];
+}
+
+export const gapCells = ({ points }: Gap): string[][] => [
+  ['work', 'ratio', '95% interval', 'verdict'],
+  ...points.map((point) => [
+    formatLevel(point.workNs),
+    formatRatio(point.ratio),
+    `${significant(point.low)} to ${significant(point.high)}`,
+    verdictOf(point),
+  ]),
+];

@@ -1,0 +1,101 @@
+// A report's tables as plain cells, for the terminal and the HTML page alike.
+import {
+  compact,
+  coreName,
+  formatCount,
+  formatMs,
+  formatPercent,
+  significant,
+} from '../../text/format.js';
+import { OUTCOMES, type RequestOutcome } from '../../result/outcomes.js';
+import type { LoadReport, Summary } from '../../result/load-report.js';
+
+export function phaseTable({ phases, overall }: LoadReport): string[][] {
+  const rows = [...phases, ...(phases.length > 1 ? [overall] : [])].map(
+    ({ name, requests, outcomes, okPerSecond, latencyMs }) => [
+      name,
+      formatCount(requests),
+      formatCount(requests - outcomes.ok),
+      significant(okPerSecond),
+      ...(['p50', 'p95', 'p99', 'max'] as const).map((key) =>
+        latencyMs ? formatMs(latencyMs[key]) : '–',
+      ),
+    ],
+  );
+  return [['phase', 'requests', 'not ok', 'ok/s', 'p50', 'p95', 'p99', 'max'], ...rows];
+}
+
+type Core = Summary['cores'][number];
+
+const nameOf = ({ host, cpu }: Core): string => `${host} ${coreName(cpu)}`;
+
+const coresIn = (phases: Summary[]): string[] => [
+  ...new Set(phases.flatMap(({ cores }) => cores.map(nameOf))),
+];
+
+const rateCells = (names: string[], cores: Core[], key: keyof Core & `${string}Second`): string[] =>
+  names.map((name) => {
+    const rate = cores.find((core) => nameOf(core) === name)?.[key];
+    return typeof rate === 'number' ? compact(rate) : '–';
+  });
+
+export function coreTable({ phases }: LoadReport): string[][] {
+  const names = coresIn(phases);
+  const rows = phases.map(({ name, cores }) => [name, ...rateCells(names, cores, 'opsPerSecond')]);
+  return [['op/s while running', ...names], ...(names.length > 0 ? rows : [])];
+}
+
+export function cleanTable({ phases }: LoadReport): string[][] {
+  const rated = phases.filter(
+    ({ cleanShare, cleanOpsPerSecond }) => cleanShare && cleanOpsPerSecond,
+  );
+  const names = coresIn(rated);
+  const rows = rated.map(({ name, cleanShare, cleanOpsPerSecond, cores }) => [
+    name,
+    formatPercent(cleanShare!),
+    compact(cleanOpsPerSecond!),
+    ...rateCells(names, cores, 'cleanOpsPerSecond'),
+  ]);
+  return [['op/s in clean time', 'of the time', 'total', ...names], ...rows];
+}
+
+export const generatorTable = ({ generators = [] }: LoadReport): string[][] => [
+  ['generated on', 'requests'],
+  ...generators.map(({ host, pid, requests }) => [
+    `${host}, process ${pid}`,
+    formatCount(requests),
+  ]),
+];
+
+export function outcomeTable({ overall }: LoadReport): string[][] {
+  const seen = (Object.entries(overall.outcomes) as [RequestOutcome, number][]).filter(
+    ([, count]) => count > 0,
+  );
+  return [
+    ['outcome', 'requests', 'meaning'],
+    ...seen.map(([outcome, count]) => [outcome, formatCount(count), OUTCOMES[outcome]]),
+  ];
+}
+
+export const slowestTable = <Cell>(
+  { slowest }: LoadReport,
+  text: (text: string) => Cell,
+  link: (url: string) => Cell,
+): Cell[][] => [
+  ['latency', 'phase', 'outcome', 'job', 'trace'].map(text),
+  ...slowest.map(({ latencyMs, phase, outcome, jobId = '–', traceUrl = '' }) => [
+    ...[formatMs(latencyMs), phase, outcome, String(jobId)].map(text),
+    // The address comes from the service under test.
+    /^https?:\/\//.test(traceUrl) ? link(traceUrl) : text('–'),
+  ]),
+];
+
+export function checkTable({ checks }: LoadReport): string[][] {
+  const rows = checks.map(({ scope, threshold, limit, actual, passed }) => [
+    `${scope}: ${threshold}`,
+    String(limit),
+    actual === null ? '–' : String(Number(actual.toPrecision(4))),
+    passed ? 'passed' : 'BROKEN',
+  ]);
+  return [['threshold', 'limit', 'actual', ''], ...rows];
+}

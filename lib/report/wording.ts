@@ -1,0 +1,187 @@
+// Sentences that the terminal and the web page both use.
+import { formatCount, formatNs, formatPercent, formatRate, plural } from '../text/format.js';
+import type { Job } from '../result/job.js';
+import { IN_A_PROGRAM, kindOf, type Candidate } from '../spec/needs.js';
+import type {
+  Advice,
+  CompareResult,
+  Host,
+  Latency,
+  Pair,
+  RedisServer,
+  RunResult,
+  ShapeResult,
+  Staleness,
+} from '../result/results.js';
+import { strategyOf } from '../spec/strategies.js';
+
+/** The line size of x86 and most ARM servers, for a host that does not tell its own. */
+export const USUAL_LINE_BYTES = 64;
+
+export const describeHost = ({ cpu, cores, quota, node }: Host): string =>
+  `${cpu}, ${plural(cores, 'core')}${quota === null ? '' : ` (quota ${quota})`}, Node ${node}`;
+
+/** `same` is stored for every pair that showed no difference, but only some have ruled one out. */
+export function verdictOf({ verdict, reason }: Pick<Pair, 'verdict' | 'reason'>): string {
+  if (reason === 'disturbed') return 'no verdict';
+  return reason === 'inconclusive' || reason === 'not-significant' ? 'inconclusive' : verdict;
+}
+
+/** A clause to follow the pair's ratio and interval. */
+export function whyInconclusive(
+  { ratio, low, high }: Pick<Pair, 'ratio' | 'low' | 'high'>,
+  minDifference: number,
+): string {
+  const looksClear = (low > 1 || high < 1) && Math.max(ratio, 1 / ratio) >= 1 + minDifference;
+  return looksClear
+    ? 'which could still be chance, given how many rounds and pairs there are'
+    : `which neither shows a difference of ${formatPercent(minDifference)} nor rules one out`;
+}
+
+export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
+  `Medians of ${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;
+
+/** Says where the cores lay, which tells why two runs may disagree. Empty if it was not probed. */
+export function describeRoundTrip({ roundTripNs = [] }: CompareResult): string {
+  const probes = roundTripNs.filter((ns) => ns !== null).sort((a, b) => a - b);
+  if (probes.length === 0) return '';
+  // One that was seen: the mean of two middle ones may lie between the machine's states.
+  return `A cache line's round trip between the cores took ${Math.round(probes[probes.length >> 1]!)} ns.`;
+}
+
+/** A sentence and a space, or nothing if there is no clean rate. */
+export const describeCleanRate = ({ cleanShare, cleanOpsPerSecond }: RunResult): string =>
+  cleanShare && cleanOpsPerSecond
+    ? `The clean rate is ${formatRate(cleanOpsPerSecond)}, from the ${formatPercent(cleanShare)} of the time in which every thread had its core. `
+    : '';
+
+const WAYS = { socket: 'a Unix socket', loopback: 'TCP on this machine', tcp: 'TCP', tls: 'TLS' };
+
+/** Empty if there was none. */
+export function describeRedis(server: RedisServer | undefined): string {
+  if (!server) return '';
+  const { from, product = 'Redis', version, transport, appendOnly } = server;
+  const which = from === 'private' ? 'started for this run' : `from ${from}`;
+  const log = appendOnly ? ', with an append-only file' : '';
+  return `${product}${version ? ` ${version}` : ''} (${which}${log}) was reached over ${WAYS[transport]}.`;
+}
+
+export const isOnThisMachine = ({ transport }: RedisServer): boolean =>
+  transport === 'socket' || transport === 'loopback';
+
+/** It starts with a clause. */
+export const describeStaleness = ({ meanMs, longestMs, atRisk }: Staleness): string =>
+  `a batch's first add waited in its client, unseen by readers, for ${formatNs(meanMs * 1e6)} on average and ${formatNs(longestMs * 1e6)} at most, and then had the trip to make. A client that crashed would have lost up to ${plural(atRisk, 'add')}. With slower adds, a batch takes longer to fill.`;
+
+export function describeTotal({
+  total,
+  expected,
+  exact,
+  lost,
+  retries,
+  reads,
+  writes,
+  shape,
+  staleness,
+  redis,
+}: RunResult): string {
+  const sentences = [
+    exact
+      ? `Total ${total}, which is exact.`
+      : `Total ${total}, and it should be ${expected}: ${formatCount(BigInt(lost ?? 0))} updates were lost.`,
+  ];
+  const repeats = redis && strategyOf({ kind: 'redis', strategy: redis.strategy }).repeats;
+  if (retries !== undefined)
+    sentences.push(`${plural(retries, repeats ?? 'swap')} had to be repeated.`);
+  if (staleness) sentences.push(`Here ${describeStaleness(staleness)}`);
+  if (reads !== undefined)
+    sentences.push(`${plural(reads, 'read')} and ${plural(writes ?? 0, 'write')}.`);
+  if (shape) sentences.push(describeShapes([shape]));
+  if (redis) sentences.push(`It had ${plural(redis.clients, 'client')}. ${describeRedis(redis)}`);
+  return sentences.join(' ');
+}
+
+export function describeProgress({
+  state,
+  progress,
+  spec,
+}: Pick<Job, 'state' | 'progress' | 'spec'>): string {
+  if (spec.kind === 'load' && state === 'queued')
+    return 'waiting for a worker, and for any load test ahead of it';
+  if (spec.kind === 'load' && state === 'running' && !progress) return 'warming up';
+  if (state === 'queued') return 'waiting for a worker and its cores';
+  if (progress?.phase !== undefined)
+    return `${progress.phase}, ${progress.done} of ${progress.total} s`;
+  return progress ? `round ${progress.done + 1} of ${progress.total}` : state;
+}
+
+/** A p99 that is not well clear of the clock's own says only how long operations did not take. */
+const CLEAR_OF_THE_CLOCK = 2;
+
+/** With too few timings for a p99, the median and the longest say little either. */
+export const isWellSampled = (latency: Latency | undefined): latency is Latency =>
+  latency !== undefined && latency.p99Ns !== null;
+
+/** For a figure that the clock cannot resolve, what it is known to be under. Otherwise null. */
+export function latencyBounds(latency: Latency): Record<'median' | 'p99', number | null> {
+  const { medianNs, p99Ns, longestNs, resolutionNs, idleP99Ns } = latency;
+  const boundOf = (least: number, ns: number | null): number | null =>
+    ns !== null && ns < least ? Math.min(least, Math.max(longestNs, 1)) : null;
+  return {
+    median: boundOf(resolutionNs, medianNs),
+    p99: boundOf(idleP99Ns * CLEAR_OF_THE_CLOCK, p99Ns),
+  };
+}
+
+export function formatLatency(latency: Latency): Record<'median' | 'p99' | 'longest', string> {
+  const { medianNs, p99Ns, longestNs } = latency;
+  const bounds = latencyBounds(latency);
+  const tell = (bound: number | null, ns: number): string =>
+    bound === null ? formatNs(ns) : `under ${formatNs(bound)}`;
+  return {
+    median: tell(bounds.median, medianNs),
+    p99: p99Ns === null ? 'unknown' : tell(bounds.p99, p99Ns),
+    longest: formatNs(longestNs),
+  };
+}
+
+/** Of the least and the most served thread. */
+export function describeShares(threads: { share: number }[]): string {
+  const shares = threads.map(({ share }) => share);
+  return [...new Set([Math.min(...shares), Math.max(...shares)].map(formatPercent))].join(' to ');
+}
+
+const SHAPE_WORDS = {
+  workNs: ['The work between operations took', formatNs],
+  holdNs: ['The work inside an add took', formatNs],
+  hotShare: ["The first counter's share was", formatPercent],
+  readShare: ['The share of reads was', formatPercent],
+} as const;
+
+/** Sentences on what was asked for and what was got, with no repeats. Empty if nothing was. */
+function describeShapes(shapes: (ShapeResult | undefined)[]): string {
+  const sentences = Object.entries(SHAPE_WORDS).flatMap(([field, [what, format]]) => {
+    const all = shapes.flatMap((shape) => shape?.[field as keyof ShapeResult] ?? []);
+    const told = [...new Set(all.map(({ asked }) => asked))].map((level) => {
+      const got = all.filter(({ asked }) => asked === level).map((one) => one.got);
+      const range = new Set([Math.min(...got), Math.max(...got)].map(format));
+      return `${[...range].join(' to ')} (asked: ${format(level)})`;
+    });
+    return told.length > 0 ? `${what} ${told.join(', ')}.` : [];
+  });
+  return sentences.join(' ');
+}
+
+/** A sweep shows its work in a column of its own. */
+export const describeShapesIn = ({ variants, gaps }: CompareResult): string =>
+  describeShapes(variants.map(({ shape }) => (gaps ? { ...shape, workNs: undefined } : shape)));
+
+export const adviceHeadline = ({ choice }: Advice): string =>
+  `Use ${choice}: ${IN_A_PROGRAM[choice as Candidate]}.`;
+
+export function howToRun({ choice }: Advice): string {
+  if (choice === 'ipc') return 'Save this as counter.mjs, and run it with node.';
+  return kindOf(choice) === 'redis'
+    ? 'Save this as counter.mjs where ioredis is installed, set REDIS_URL, and run it with node.'
+    : 'Save this as counter.mjs where counterlab is installed, and run it with node.';
+}

@@ -1,0 +1,106 @@
+// A load test's report. This is a stored format: later releases must go on reading it.
+import { z } from 'zod';
+import { PairSchema, WarningSchema } from './parts.js';
+import { OUTCOMES, type RequestOutcome } from './outcomes.js';
+
+const outcome = z.enum(Object.keys(OUTCOMES) as RequestOutcome[]);
+const numberOrNull = z.number().nullable();
+
+const SummarySchema = z.object({
+  name: z.string(),
+  seconds: z.number(),
+  requests: z.int(),
+  outcomes: z.record(outcome, z.int()),
+  okPerSecond: z.number(),
+  latencyMs: z
+    .object({ p50: z.number(), p95: z.number(), p99: z.number(), max: z.number() })
+    .nullable(),
+  held: z.int().describe('Requests that had to wait for a connection.'),
+  lateMs: z.number().describe("The 99th percentile of the generators' own lateness."),
+  cores: z
+    .array(
+      z.object({
+        host: z.string(),
+        cpu: z.int().nullable(),
+        opsPerSecond: z.number(),
+        cleanOpsPerSecond: numberOrNull.optional(),
+      }),
+    )
+    .describe("Each core's rate while it ran these jobs, from their results."),
+  cleanShare: numberOrNull.optional(),
+  cleanOpsPerSecond: numberOrNull
+    .optional()
+    .describe("The jobs' own rate, all threads together, in the clean part of their time."),
+  jobWarnings: z.record(z.string(), z.int()).describe('How many results carried each warning.'),
+});
+
+const RampSchema = z.object({
+  p99Ms: z.number(),
+  highestRate: numberOrNull.describe('Null if even the first rate failed.'),
+  failedRate: numberOrNull.describe('Null if every rate held.'),
+});
+
+const CheckSchema = z.object({
+  scope: z.string().describe("A phase's name, or all."),
+  threshold: z.string(),
+  limit: z.number(),
+  actual: numberOrNull.describe('Null if there was nothing to measure, which is no pass.'),
+  passed: z.boolean(),
+});
+
+export const MomentSchema = z
+  .object({
+    second: z.number(),
+    okPerSecond: z.number(),
+    notOkPerSecond: z.number(),
+    p50Ms: numberOrNull,
+    p99Ms: numberOrNull,
+  })
+  .describe('The requests that ended since the moment before.');
+
+const SlowRequestSchema = z.object({
+  phase: z.string(),
+  outcome,
+  latencyMs: z.number(),
+  jobId: z.string().optional(),
+  traceUrl: z.string().optional(),
+});
+
+export const LoadReportSchema = z.object({
+  version: z.literal(1),
+  kind: z.literal('load'),
+  scenario: z.string(),
+  description: z.string().optional(),
+  url: z.string(),
+  startedAt: z.string(),
+  passed: z.boolean(),
+  overall: SummarySchema,
+  phases: z.array(SummarySchema),
+  pairs: z.array(PairSchema).describe('Jobs a second as clients saw them, round by round.'),
+  corePairs: z
+    .array(PairSchema)
+    .optional()
+    .describe("The same pairs, by the jobs' own clean rates."),
+  ramp: RampSchema.optional(),
+  checks: z.array(CheckSchema),
+  findings: z.array(z.string()),
+  warnings: z.array(WarningSchema),
+  timeline: z.array(MomentSchema),
+  starts: z.array(z.object({ second: z.number(), name: z.string() })),
+  slowest: z.array(SlowRequestSchema),
+  resent: z
+    .int()
+    .optional()
+    .describe('Requests that met an idle connection as it was being closed, and went again.'),
+  generators: z
+    .array(z.object({ host: z.string(), pid: z.int(), startedAt: z.string(), requests: z.int() }))
+    .optional()
+    .describe('A load job: the worker process of each shard.'),
+});
+
+export type LoadReport = z.infer<typeof LoadReportSchema>;
+export type Summary = z.infer<typeof SummarySchema>;
+export type RampResult = z.infer<typeof RampSchema>;
+export type Check = z.infer<typeof CheckSchema>;
+export type Moment = z.infer<typeof MomentSchema>;
+export type SlowRequest = z.infer<typeof SlowRequestSchema>;

@@ -1,0 +1,184 @@
+// What a scenario file may hold.
+import type { z } from 'zod';
+import { sum } from '../../stats/median.js';
+import { parseSpec } from '../check/parse-spec.js';
+import { decimal, fields, label, list, whole } from '../input/fields.js';
+import { parseWith, quote, refuse, within } from '../input/input-error.js';
+import { LIMITS } from '../limits.js';
+import { anyFields } from '../schemas.js';
+import type { Spec } from '../spec.js';
+
+const MOST_CONNECTIONS = 2000;
+export const LEAST_ROUNDS = 6;
+const MOST_SECONDS = 86_400;
+/** Leaves room in a listen backlog, and under the usual limit of 1,024 open files. */
+const DEFAULT_MOST_CONNECTIONS = 500;
+
+const ms = decimal(0, 3_600_000, 'ms');
+const seconds = decimal(0.1, MOST_SECONDS, 's');
+const rate = decimal(0.1, 100_000);
+
+const THRESHOLDS = fields({
+  p50Ms: ms,
+  p95Ms: ms,
+  p99Ms: ms,
+  maxMs: ms,
+  minRate: decimal(0, 1e6),
+  errorRate: decimal(0, 1, 'share'),
+  inexact: whole(0, 1e9),
+}).partial();
+
+const JOBS = list(fields({ weight: decimal(0.001, 1e6).default(1), spec: anyFields }), 1, 64);
+
+const PHASE = fields({
+  name: label(80).optional(),
+  seconds,
+  rate: rate.optional(),
+  connections: whole(1, MOST_CONNECTIONS).optional(),
+  jobs: JOBS.optional(),
+  against: label(80).optional(),
+  thresholds: THRESHOLDS.optional(),
+});
+
+const RAMP = fields({ from: rate, to: rate, seconds, p99Ms: ms });
+
+export const SCENARIO = fields({
+  name: label(80).optional(),
+  description: label(400).optional(),
+  jobs: JOBS.optional(),
+  phases: list(PHASE, 1, 100).optional(),
+  ramp: RAMP.optional(),
+  rounds: whole(1, 100).default(1),
+  warmUpSeconds: decimal(0, 600, 's').default(0),
+  waitSeconds: decimal(0.01, LIMITS.waitSeconds, 's').default(10),
+  timeoutSeconds: decimal(1, 2 * LIMITS.waitSeconds, 's').optional(),
+  seed: whole(0, 2 ** 32 - 1).default(1),
+  thresholds: THRESHOLDS.optional(),
+});
+
+export type Thresholds = z.output<typeof THRESHOLDS>;
+export type Ramp = z.output<typeof RAMP> & { jobs: LoadJob[]; connections: number };
+
+export interface LoadJob {
+  weight: number;
+  body: string;
+  spec: Spec;
+}
+
+export interface Phase {
+  name: string;
+  seconds: number;
+  /** Without it, each connection sends again as soon as it is answered. */
+  rate?: number;
+  connections: number;
+  jobs: LoadJob[];
+  /** The earlier phase that this one's rounds are compared with. */
+  against?: string;
+  thresholds?: Thresholds;
+}
+
+export interface Scenario extends Pick<
+  z.output<typeof SCENARIO>,
+  'description' | 'rounds' | 'warmUpSeconds' | 'waitSeconds' | 'seed'
+> {
+  name: string;
+  timeoutSeconds: number;
+  phases: Phase[];
+  ramp?: Ramp;
+  thresholds: Thresholds;
+}
+
+const loadJobs = (jobs: z.output<typeof JOBS>): LoadJob[] =>
+  jobs.map(({ weight, spec }, index) => ({
+    weight,
+    body: JSON.stringify(spec),
+    spec: within(`jobs[${index}].spec`, () => {
+      if (spec.kind === 'load') refuse('kind', 'cannot be load: a load test may not start another');
+      return parseSpec(spec);
+    }),
+  }));
+
+/** Halvings of the gap between a ramp's last rate that held and its first that did not. */
+export const REFINEMENTS = 3;
+
+const mostSteps = ({ from, to }: Ramp): number => 1 + Math.ceil(Math.log2(to / from)) + REFINEMENTS;
+
+/** After the warm-up. A ramp may end sooner, and slow answers add to it. */
+export const plannedSeconds = ({ phases, rounds, ramp }: Scenario): number =>
+  ramp ? mostSteps(ramp) * ramp.seconds : rounds * sum(phases.map(({ seconds }) => seconds));
+
+/** Only phases that send as fast as they are answered, on equal connections, show what the service can do. */
+function checkAgainst(phase: Phase, earlier: Phase[], rounds: number): void {
+  if (phase.against === undefined) return;
+  const other = earlier.find(({ name }) => name === phase.against);
+  if (!other)
+    refuse('against', `must be the name of an earlier phase, not ${quote(phase.against)}`);
+  if ((phase.rate ?? other.rate) !== undefined || phase.connections !== other.connections)
+    refuse('against', 'needs two phases with the same connections and no rate');
+  if (rounds < LEAST_ROUNDS)
+    refuse('against', `needs ${LEAST_ROUNDS} or more rounds, since fewer have no 95% interval`);
+}
+
+/** Throws `InputError`. `timeScale` multiplies every length of time under load. */
+export function parseScenario(input: unknown, defaultName: string, timeScale = 1): Scenario {
+  const {
+    name = defaultName,
+    jobs,
+    phases = [],
+    ramp,
+    thresholds,
+    ...given
+  } = parseWith(SCENARIO, input);
+  const { timeoutSeconds = given.waitSeconds + 2 } = given;
+  const commonJobs = jobs && loadJobs(jobs);
+  const jobsOr = (own?: z.output<typeof JOBS>): LoadJob[] =>
+    (own && loadJobs(own)) ??
+    commonJobs ??
+    refuse('jobs', 'is required, here or for the whole scenario');
+  /** Enough that no arrival has to wait for one, within reason. */
+  const connectionsFor = (perSecond: number): number =>
+    Math.min(DEFAULT_MOST_CONNECTIONS, Math.ceil(perSecond * timeoutSeconds));
+
+  if (Boolean(ramp) === phases.length > 0) refuse('phases', 'or ramp is required, and not both');
+  if (ramp && ramp.to < ramp.from) refuse('ramp.to', `must be ramp.from (${ramp.from}) or more`);
+  if (ramp && given.rounds > 1) refuse('rounds', 'cannot be used with ramp');
+  const names = new Set<string>();
+  const filled = phases.map((phase, index) =>
+    within(`phases[${index}]`, (): Phase => {
+      const {
+        name = `phase ${index + 1}`,
+        rate,
+        connections = rate && connectionsFor(rate),
+      } = phase;
+      if (connections === undefined) refuse('rate', 'or connections is required');
+      if (names.has(name)) refuse('name', 'must be unique');
+      names.add(name);
+      return {
+        ...phase,
+        name,
+        connections,
+        seconds: phase.seconds * timeScale,
+        jobs: jobsOr(phase.jobs),
+      };
+    }),
+  );
+  for (const [index, phase] of filled.entries())
+    within(`phases[${index}]`, () => checkAgainst(phase, filled.slice(0, index), given.rounds));
+  if (given.rounds * filled.reduce((total, phase) => total + phase.seconds, 0) > MOST_SECONDS) {
+    refuse('phases', `must last at most ${MOST_SECONDS} seconds in all`);
+  }
+  return {
+    ...given,
+    name,
+    timeoutSeconds,
+    phases: filled,
+    ramp: ramp && {
+      ...ramp,
+      seconds: ramp.seconds * timeScale,
+      jobs: jobsOr(),
+      connections: connectionsFor(ramp.to),
+    },
+    // Unless the file says otherwise, anything but an exact result fails the test.
+    thresholds: { errorRate: 0, inexact: 0, ...thresholds },
+  };
+}

@@ -1,0 +1,190 @@
+import { quote, refuse } from './input/input-error.js';
+import { LIMITS } from './limits.js';
+import { alternativesTo, override, type Fields } from './override.js';
+import { COMPARE_FIELDS, DELIVERY_FIELDS, SPEC_SCHEMAS, type LESSONS } from './schemas.js';
+import { strategiesThat, strategyNames } from './strategies.js';
+
+interface Preset {
+  description: string;
+  /** `cores` is how many the machine that will run it has. */
+  spec(cores: number): Fields;
+}
+
+const vary = (field: string, values: unknown[]): Fields[] =>
+  values.map((value) => ({ [field]: value }));
+
+const comparison = (
+  description: string,
+  base: Fields,
+  variants: Fields[],
+  more?: Fields,
+): Preset => ({
+  description,
+  spec: () => ({ kind: 'compare', base, variants, ...more }),
+});
+
+const lesson = (name: (typeof LESSONS)[number], description: string): Record<string, Preset> => ({
+  [name]: { description, spec: () => ({ kind: 'lesson', lesson: name }) },
+});
+
+/** Doubling up to the core count, then past it. */
+function threadCounts(cores: number): number[] {
+  const below = [1, 2, 4, 8, 16, 32].filter((count) => count < cores);
+  const counts = [...below, cores, cores + Math.ceil(cores / 2), cores * 2];
+  return [...new Set(counts.map((count) => Math.min(count, LIMITS.threads)))].slice(
+    -LIMITS.variants / 2,
+  );
+}
+
+const IN_SHARED_MEMORY = strategyNames('counter').filter(
+  (strategy) => !strategiesThat('counter', 'asks').includes(strategy),
+);
+
+export const PRESETS: Record<string, Preset> = {
+  'false-sharing': comparison(
+    'A counter for each thread: side by side on one cache line, or padded apart',
+    { kind: 'counter', strategy: 'atomic' },
+    vary('layout', ['false-shared', 'padded']),
+    { rounds: 60 },
+  ),
+  'mutex-vs-atomic': comparison(
+    'One shared counter: behind a mutex, or with an atomic add',
+    { kind: 'counter' },
+    vary('strategy', ['mutex', 'atomic']),
+  ),
+  'real-work': comparison(
+    'The same gaps with work between the adds, from none to 10 µs: where each stops mattering',
+    { kind: 'counter', durationMs: 10 },
+    [
+      { name: 'mutex', strategy: 'mutex', layout: 'shared' },
+      { name: 'atomic', strategy: 'atomic', layout: 'shared' },
+      { name: 'false-shared', strategy: 'atomic', layout: 'false-shared' },
+      { name: 'padded', strategy: 'atomic', layout: 'padded' },
+    ],
+    {
+      workSweep: [0, 30, 100, 300, 1000, 2000, 4000, 10_000],
+      gaps: [
+        ['false-shared', 'padded'],
+        ['mutex', 'atomic'],
+        ['atomic', 'padded'],
+      ],
+    },
+  ),
+  hierarchy: comparison(
+    'Every way to keep one count in shared memory, cheapest first',
+    { kind: 'counter' },
+    vary('strategy', IN_SHARED_MEMORY),
+  ),
+  ladder: comparison(
+    'The cost of one add, from a register to Redis, and what each rung buys',
+    { kind: 'counter', durationMs: 25 },
+    [
+      { name: 'register', strategy: 'local' },
+      { name: 'private line', strategy: 'per-thread' },
+      { name: 'contended line', strategy: 'atomic' },
+      { name: 'lock', strategy: 'mutex' },
+      { name: 'message', strategy: 'message' },
+      { name: 'process', strategy: 'ipc' },
+      { name: 'Redis', kind: 'redis', strategy: 'incr', threads: 1, clients: 1 },
+    ],
+    { ladder: true },
+  ),
+  redis: comparison(
+    'Eight clients on one Redis key: read then write, a lock, a transaction, INCR, batches and a script',
+    { kind: 'redis' },
+    vary('strategy', strategyNames('redis')),
+  ),
+  runtimes: comparison(
+    "The same padded atomic add through JavaScript's Atomics and in WebAssembly",
+    { kind: 'counter', strategy: 'atomic', layout: 'padded' },
+    vary('runtime', ['js', 'wasm']),
+  ),
+  sum: comparison(
+    'Adding up numbers on one thread, in slots that are false-shared or padded, or in private totals',
+    { kind: 'sum', runtime: 'wasm' },
+    [
+      ...['serial', 'slots', 'local'].map((strategy) => ({ name: strategy, strategy })),
+      { name: 'padded slots', strategy: 'slots', layout: 'padded' },
+    ],
+  ),
+  stride: comparison(
+    'How far apart two counters must be before they stop slowing each other',
+    { kind: 'counter', strategy: 'atomic', runtime: 'wasm' },
+    vary('stride', [8, 16, 32, 64, 128, 256]),
+  ),
+  scaling: {
+    description: 'Shared and padded counters, from 1 thread to more threads than cores',
+    spec: (cores) => ({
+      kind: 'compare',
+      base: { kind: 'counter', strategy: 'atomic', durationMs: 40 },
+      variants: ['shared', 'padded'].flatMap((layout) =>
+        threadCounts(cores).map((threads) => ({ layout, threads })),
+      ),
+      rounds: 20,
+    }),
+  },
+  'core-latency': {
+    description: 'How long a cache line takes to go from each core to each other and back',
+    spec: () => ({ kind: 'latency' }),
+  },
+  stateful: {
+    description:
+      '100 readers and 10 writers ask one owning thread for 5 keys, pausing 1 ms, for 1 s',
+    spec: () => ({ kind: 'state', strategy: 'owner' }),
+  },
+  'state-locks': comparison(
+    'The same map with no pause: an owning thread, a mutex or a read-write lock',
+    { kind: 'state', pauseMs: 0 },
+    vary('strategy', strategyNames('state')),
+  ),
+  ...lesson('lost-updates', 'Plain increments lose counts, even beside atomic ones'),
+  ...lesson('no-wait', 'Reading the total before the other threads have ended'),
+  ...lesson('racy-append', 'Appending to a shared list with no lock overwrites entries'),
+  ...lesson('torn-pair', 'Two atomic swaps are not one atomic step'),
+  ...lesson(
+    'inverted-rwlock',
+    'Writers share the read lock, so that a scraper can stop them all at once',
+  ),
+  deadlock: {
+    description: 'Two locks taken in opposite orders: fails, and says who holds what',
+    spec: () => ({ kind: 'fault', fault: 'deadlock' }),
+  },
+  crash: {
+    description: 'A thread throws while it holds a lock; the retry succeeds on a fresh thread',
+    spec: () => ({ kind: 'fault', fault: 'crash' }),
+  },
+};
+
+export const KINDS = Object.keys(SPEC_SCHEMAS) as (keyof typeof SPEC_SCHEMAS)[];
+export const PRESET_OR_KIND = [...new Set([...Object.keys(PRESETS), ...KINDS])];
+
+/** `sum` and `redis` name both. Those presets set every strategy, so to give one means the kind. */
+export function specNamed(name: unknown, changes: Fields, cores: number): Fields {
+  const kind = KINDS.find((one) => one === name);
+  if (typeof name === 'string' && Object.hasOwn(PRESETS, name) && !(kind && 'strategy' in changes))
+    return withChanges(PRESETS[name]!.spec(cores), changes);
+  if (kind) return { kind, ...changes };
+  return refuse(
+    'preset',
+    `must be one of ${Object.keys(PRESETS).join(', ')}, or a kind, not ${quote(name)}`,
+  );
+}
+
+/** Changes fields of a spec. In a comparison, a workload's fields change its base. */
+export function withChanges(spec: Fields, changes: Fields): Fields {
+  if (spec.kind !== 'compare') return override(spec, changes);
+  const variants = Array.isArray(spec.variants) ? (spec.variants as unknown[]) : [];
+  let changed = spec;
+  for (const [field, value] of Object.entries(changes)) {
+    const setsIt = (variant: unknown): boolean =>
+      alternativesTo(field).some((name) => name in Object(variant));
+    if (Object.hasOwn(COMPARE_FIELDS, field) || Object.hasOwn(DELIVERY_FIELDS, field)) {
+      changed = { ...changed, [field]: value };
+    } else if (variants.length > 0 && variants.every(setsIt)) {
+      refuse(field, 'is set by every variant of this comparison, so it cannot be changed for all');
+    } else {
+      changed = { ...changed, base: override(Object(changed.base) as Fields, { [field]: value }) };
+    }
+  }
+  return changed;
+}
