@@ -4,19 +4,27 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const BASICS = ['lib/stats', 'lib/text'];
+const DATA = [...BASICS, 'lib/spec', 'lib/result'];
+
 /** Which of our folders each folder may import. `cli` and `bench` may import anything. */
 const MAY_IMPORT = {
   'lib/sync': [],
   'lib/metrics': ['lib/sync'],
   'lib/stacks': [],
-  'lib/jobs': [],
   'lib/stats': [],
-  'lib/charts': [],
-  'lib/engine': ['lib/sync', 'lib/stacks', 'lib/jobs', 'lib/stats'],
-  'lib/platform': ['lib/jobs', 'lib/stacks'],
-  'services/api': ['lib/jobs', 'lib/platform', 'lib/stacks', 'lib/charts', 'loadtest'],
+  'lib/text': [],
+  'lib/spec': BASICS,
+  'lib/result': [...BASICS, 'lib/spec'],
+  'lib/engine': [...DATA, 'lib/sync', 'lib/stacks'],
+  'lib/analysis': DATA,
+  'lib/report': [...DATA, 'lib/analysis'],
+  'lib/run': [...DATA, 'lib/engine', 'lib/analysis', 'lib/report'],
+  'lib/client': DATA,
+  'lib/platform': [...DATA, 'lib/stacks'],
+  'services/api': [...DATA, 'lib/report', 'lib/client', 'lib/platform', 'lib/stacks'],
   'services/worker': ['lib', 'loadtest'],
-  loadtest: ['lib/jobs', 'lib/stats', 'lib/charts'],
+  loadtest: [...DATA, 'lib/analysis', 'lib/report', 'lib/client'],
 };
 
 /** Packages that a folder must not import. */

@@ -1,9 +1,8 @@
 import { header } from '../cli/output/result.js';
 import { paint, textTable } from '../cli/output/terminal.js';
-import { compact, formatRatio, significant } from '../lib/text/format.js';
-import { estimateMedian } from '../lib/stats/median.js';
 import { seededRandom, shuffled } from '../lib/stats/random.js';
-import { pairedRatio } from '../lib/analysis/verdict.js';
+import { compact, formatRatio, significant } from '../lib/text/format.js';
+import { estimateMedian, pairedRatio } from './statistics.js';
 
 /** Many short samples, so that the two sides of a ratio meet the same machine. */
 export const LOOP_ROUNDS = 5;

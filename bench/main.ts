@@ -1,9 +1,10 @@
 import { Argument, Command } from 'commander';
 import { usableCores } from '../lib/engine/machine/cores.js';
 import { inspectHost } from '../lib/engine/machine/host.js';
-import { describeHost } from '../lib/report/wording.js';
 import { wholeNumber } from '../lib/platform/settings.js';
+import { describeHost } from '../lib/report/wording.js';
 import { advice } from './groups/advice.js';
+import { answers } from './groups/answers.js';
 import { bounds } from './groups/bounds.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
@@ -12,6 +13,7 @@ import { benchLoad, shards } from './groups/load.js';
 import { locks } from './groups/locks.js';
 import { method, narrowing } from './groups/method.js';
 import { parser } from './groups/parser.js';
+import { programs } from './groups/programs.js';
 import { redis } from './groups/redis.js';
 import { benchService } from './groups/service.js';
 import { work } from './groups/work.js';
@@ -19,6 +21,8 @@ import { timeOf, type Bench } from './harness.js';
 
 const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   kernels,
+  programs,
+  answers,
   work,
   advice,
   redis,

@@ -13,6 +13,9 @@ const tokenOption = (): Option =>
 const markdownOption = (): Option =>
   new Option('--markdown', "print a comparison for a pull request's summary").conflicts('json');
 
+const allowUnsureOption = (): Option =>
+  new Option('--allow-unsure', 'exit with 0, and not 4, if a regression check cannot tell');
+
 const program = new Command('counterlab')
   .description('Measures what sharing a counter between cores costs.')
   .version(VERSION)
@@ -38,6 +41,7 @@ const run = program
     '--threshold <percent>',
     'exit with 1 if your counter loses more than this (default: 5, against a module)',
   )
+  .addOption(allowUnsureOption())
   .addOption(tokenOption())
   .action(async (target: string, options: Record<string, unknown>) => {
     await (await import('./commands/run.js')).run(target, options);
@@ -58,7 +62,8 @@ program
   .option('--work-ns <ns>', "a thread's other work between two operations (default: 0)")
   .option('--read-share <share>', 'of operations that read the total, as in 0.01 (default: 0)')
   .option('--hold-ns <ns>', 'for a limit or several values: the work that each change takes')
-  .option('--rounds <count>', 'more may settle a tie')
+  .option('--max-seconds <seconds>', 'how long to go on while the choice is open (default: 10)')
+  .option('--rounds <count>', 'a fixed number of samples of each strategy')
   .option('--url <url>', "measure on this service's workers")
   .option('--json', 'print the choice, the reason and the result as JSON')
   .addOption(tokenOption())
@@ -83,10 +88,11 @@ program
 
 program
   .command('diff')
-  .description('compare saved results, and exit with 1 on a regression')
+  .description('compare saved results, and exit with 1 on a regression, or 4 if it cannot tell')
   .argument('<old>', 'a file from run --json, or a folder of them')
   .argument('<new>', 'a file from run --json, or a folder of them')
   .option('--threshold <percent>', 'the loss of throughput that is a regression (default: 10)')
+  .addOption(allowUnsureOption())
   .option('--json', 'print data in place of a table')
   .addOption(markdownOption())
   .action(async (oldPath: string, newPath: string, options: object) => {

@@ -1,6 +1,6 @@
 import { Engine } from '../../lib/engine/engine.js';
+import type { RunFigures } from '../../lib/result/figures.js';
 import { parseSpec } from '../../lib/spec/check/parse-spec.js';
-import type { RunResult } from '../../lib/result/results.js';
 import type { EngineSpec } from '../../lib/spec/spec.js';
 import { bare } from '../bare/team.js';
 import { interleave, LOOP_ROUNDS, showTargets, targetRow, type Bench } from '../harness.js';
@@ -13,7 +13,7 @@ export async function kernels({ cpus, rounds, ms }: Bench): Promise<void> {
     (
       (await engine.run(parseSpec({ ...fields, durationMs: ms }) as EngineSpec, {
         cpus,
-      })) as RunResult
+      })) as RunFigures
     ).opsPerSecond;
   const theirs = (sampler: Sampler | undefined) =>
     sampler && (async (): Promise<number> => rateOf(await sampler(ms)));

@@ -1,15 +1,16 @@
 // Does a load job measure what an idle machine, or a single generator, would?
 import { setTimeout as delay } from 'node:timers/promises';
 import { ServiceClient } from '../../lib/client/client.js';
-import { compact, formatRatio, significant } from '../../lib/text/format.js';
 import type { LoadReport } from '../../lib/result/load-report.js';
-import type { ShippedName } from '../../lib/spec/load/shipped.js';
 import type { Result, RunResult } from '../../lib/result/results.js';
-import { estimateMedian, median } from '../../lib/stats/median.js';
 import { scenarioFrom } from '../../lib/spec/load/library.js';
+import type { ShippedName } from '../../lib/spec/load/shipped.js';
+import { median } from '../../lib/stats/median.js';
+import { compact, formatRatio, significant } from '../../lib/text/format.js';
 import { startCollector } from '../collector.js';
 import { interleave, mark, show, type Bench } from '../harness.js';
 import { startOurs } from '../processes.js';
+import { estimateMedian } from '../statistics.js';
 
 const MOST_OFF = 0.15;
 /** Short tests, so that the two sides of a ratio meet the same machine. */

@@ -1,6 +1,5 @@
-import { formatMs, formatPercent, formatRatio, significant } from '../../lib/text/format.js';
 import { median, sum } from '../../lib/stats/median.js';
-import { pairedRatio } from '../../lib/analysis/verdict.js';
+import { formatMs, formatPercent, formatRatio, significant } from '../../lib/text/format.js';
 import { bare } from '../bare/team.js';
 import {
   interleave,
@@ -14,6 +13,7 @@ import {
 } from '../harness.js';
 import { native } from '../native.js';
 import { rateOf, type LoopSample, type Sampler } from '../sample.js';
+import { pairedRatio } from '../statistics.js';
 
 function sampleLocks(
   { cpus, rounds, ms }: Bench,

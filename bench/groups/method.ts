@@ -1,11 +1,11 @@
 // Does a comparison tell the truth about things whose truth is known?
 import path from 'node:path';
-import { formatRatio, significant } from '../../lib/text/format.js';
 import { median } from '../../lib/stats/median.js';
+import { formatRatio } from '../../lib/text/format.js';
 import { mark, show, type Bench } from '../harness.js';
 import { showBusy } from '../method/busy.js';
 import { showCoverage, showNarrowing } from '../method/coverage.js';
-import { showFactors, showCheckpointCost } from '../method/factors.js';
+import { showCheckpointCost, showFactors } from '../method/factors.js';
 import { claimsRow, diffsOf, selfComparisons } from '../method/false-claims.js';
 import {
   beside,
@@ -20,8 +20,6 @@ import {
 
 /** Ten at the usual `--rounds`, if there is time. */
 const cyclesFor = (rounds: number): number => Math.ceil((10 * rounds) / 15);
-
-const VERDICT_SECONDS = 6;
 
 const EXAMPLE = path.join(import.meta.dirname, '../../../examples/batched-counter.mjs');
 
@@ -52,24 +50,6 @@ const withRounds = (name: string, args: string[], counts: number[]): Subjects =>
     counts.map((count) => [`${name}, ${count} rounds`, [...args, '--rounds', String(count)]]),
   );
 
-function showSpeed(runs: Trial[]): void {
-  const seconds = runs.map((run) => run.seconds);
-  const verdicts = countOf(runs, ({ result }) => result.pairs[0]!.verdict === 'faster');
-  const slowest = Math.max(...seconds);
-  show(
-    `\`run false-sharing\`, from start to verdict. Target: ${VERDICT_SECONDS} s`,
-    ['median', 'slowest', '', 'verdicts'],
-    [
-      [
-        `${significant(median(seconds))} s`,
-        `${significant(slowest)} s`,
-        mark(slowest <= VERDICT_SECONDS),
-        `${verdicts} of ${runs.length}`,
-      ],
-    ],
-  );
-}
-
 function showFalseClaims(
   selves: Record<Load, Trials>,
   runs: Record<Load, Trials>,
@@ -82,7 +62,7 @@ function showFalseClaims(
     );
   show(
     'A thing against itself. Target: at most 1 claim in 100',
-    ['comparison', 'claims', '', 'p under 0.05', 'inconclusive', 'no verdict'],
+    ['comparison', 'claims', '', 'p under 0.01', 'inconclusive', 'unmeasured'],
     [
       claimsRow('run, idle', pairsIn(selves.idle)),
       claimsRow('run, busy', pairsIn(selves.steady, selves.bursts)),
@@ -123,7 +103,6 @@ export async function method({ cpus, rounds, seconds }: Bench): Promise<void> {
 
   const runs = await inTurns(SUBJECTS, MIXED, cycles, 0.45 * seconds);
   showCoverage(runs.idle);
-  showSpeed(runs.idle.get('false-sharing')!);
   showBusy(runs);
 
   const loads: Load[] = ['idle', 'steady', 'idle', 'bursts'];

@@ -10,13 +10,13 @@ import { Redis } from 'ioredis';
 import { findRedis } from '../../cli/local/redis-binary.js';
 import { withTemporaryRedis } from '../../cli/local/temporary-redis.js';
 import { Engine } from '../../lib/engine/engine.js';
-import { formatMs } from '../../lib/text/format.js';
-import { LIMITS } from '../../lib/spec/limits.js';
-import { parseSpec } from '../../lib/spec/check/parse-spec.js';
-import type { RunResult } from '../../lib/result/results.js';
-import type { EngineSpec } from '../../lib/spec/spec.js';
 import { redisAddress } from '../../lib/platform/redis/address.js';
+import type { RunFigures } from '../../lib/result/figures.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import { LIMITS } from '../../lib/spec/limits.js';
+import type { EngineSpec } from '../../lib/spec/spec.js';
 import { median } from '../../lib/stats/median.js';
+import { formatMs } from '../../lib/text/format.js';
 import type { BareClients } from '../bare/clients.js';
 import { bare } from '../bare/team.js';
 import {
@@ -33,7 +33,7 @@ import { MAIN } from '../processes.js';
 import { rateOf } from '../sample.js';
 
 type Rate = () => Promise<number>;
-type RunRedisJob = (fields: object) => Promise<RunResult>;
+type RunRedisJob = (fields: object) => Promise<RunFigures>;
 
 const run = promisify(execFile);
 
@@ -186,7 +186,7 @@ export async function redis(bench: Bench): Promise<void> {
       engine.run(parseSpec(fields) as EngineSpec, {
         cpus,
         redis: { target, id: randomUUID() },
-      }) as Promise<RunResult>;
+      }) as Promise<RunFigures>;
     await againstBare(runJob, socket, bench);
     await besideTheHeaviest(runJob, socket);
   });

@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { formatRatio, significant } from '../../lib/text/format.js';
 import { median } from '../../lib/stats/median.js';
-import { pairedRatio } from '../../lib/analysis/verdict.js';
+import { formatRatio, significant } from '../../lib/text/format.js';
 import { startCollector } from '../collector.js';
 import { interleave, mark, show, showTargets, spread, targetRow, type Bench } from '../harness.js';
 import { startBare, startOurs, type Running } from '../processes.js';
+import { pairedRatio } from '../statistics.js';
 import { sendTinyJobs, timeTrips } from '../tiny-jobs.js';
 
 const CONNECTIONS = 64;

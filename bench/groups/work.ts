@@ -1,14 +1,15 @@
 // Shaped counters: is the work what was asked for, and do the curves follow a C program's?
 import { Engine } from '../../lib/engine/engine.js';
-import { compact, formatNs, formatRatio, significant } from '../../lib/text/format.js';
+import type { RunFigures } from '../../lib/result/figures.js';
+import type { CompareResult } from '../../lib/result/results.js';
 import { parseSpec } from '../../lib/spec/check/parse-spec.js';
-import type { CompareResult, RunResult } from '../../lib/result/results.js';
 import type { CompareSpec, EngineSpec } from '../../lib/spec/spec.js';
 import { median } from '../../lib/stats/median.js';
-import { pairedRatio } from '../../lib/analysis/verdict.js';
+import { compact, formatNs, formatRatio, significant } from '../../lib/text/format.js';
 import { interleave, mark, show, spread, type Bench } from '../harness.js';
 import { native } from '../native.js';
 import { rateOf } from '../sample.js';
+import { pairedRatio } from '../statistics.js';
 
 /** Two curves have one shape if, wherever there is work, neither is this many times the other. */
 const MOST_APART = 1.5;
@@ -16,7 +17,7 @@ const MOST_APART = 1.5;
 type RunSpec = <Result>(spec: object) => Promise<Result>;
 
 const rateFor = (run: RunSpec, durationMs: number, fields: object) => async (): Promise<number> =>
-  (await run<RunResult>({ kind: 'counter', durationMs, ...fields })).opsPerSecond;
+  (await run<RunFigures>({ kind: 'counter', durationMs, ...fields })).opsPerSecond;
 
 async function calibration(run: RunSpec, { rounds, ms }: Bench): Promise<void> {
   const rows: string[][] = [];

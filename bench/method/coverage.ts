@@ -1,66 +1,68 @@
-// Do the intervals of separate runs hold what those runs agree on?
+// Does a run's interval hold the figure of a repeat?
+import { groupsOf } from '../../lib/analysis/contest.js';
+import { everyPair, isOpen } from '../../lib/analysis/pairs.js';
+import { median, type Estimate } from '../../lib/stats/median.js';
 import { formatPercent, formatRatio, significant } from '../../lib/text/format.js';
-import { ascending, median, type Estimate } from '../../lib/stats/median.js';
 import { mark, show } from '../harness.js';
 import { countOf, type Trial, type Trials } from './trials.js';
 
-const LEAST_HELD = 36 / 40;
-const MOST_TIMES_NEEDED = 2;
+const LEAST_HELD = 0.9;
 
 export const ratiosIn = (trials: Trial[], pair: number): Estimate[] =>
   trials.map(({ result }) => ({ ...result.pairs[pair]!, median: result.pairs[pair]!.ratio }));
 
-/** Each subject's pairs with its first variant. */
+/** Each subject's pairs with the first variant of those that do the same job. */
 export const firstPairs = (trials: Trials): { subject: string; pair: number; name: string }[] =>
   [...trials].flatMap(([subject, [first]]) => {
-    const [baseline, ...others] = first!.result.variants;
-    return others.map(({ name }, pair) => ({
-      subject,
-      pair,
-      name: `${subject}: ${name} over ${baseline!.name}`,
-    }));
+    const { variants, pairs } = first!.result;
+    return groupsOf(variants).flatMap(([baseline, ...others]) =>
+      others.map(({ name }) => ({
+        subject,
+        pair: pairs.findIndex(({ a, b }) => a === baseline!.name && b === name),
+        name: `${subject}: ${name} over ${baseline!.name}`,
+      })),
+    );
   });
 
 const halfWidthOf = (estimates: Estimate[]): number =>
   median(estimates.map(({ low, high }) => Math.log(high / low) / 2));
 
-function coverageOf(estimates: Estimate[]): { centre: number; held: number; needed: number } {
-  const centre = median(estimates.map((one) => one.median));
-  const misses = ascending(estimates.map((one) => Math.abs(Math.log(one.median / centre))));
-  return {
-    centre,
-    held: countOf(estimates, ({ low, high }) => low <= centre && centre <= high),
-    needed: misses[Math.ceil(misses.length * LEAST_HELD) - 1]!,
-  };
+/** Each run is set against every other. */
+function heldShare(estimates: Estimate[]): number {
+  const both = everyPair(estimates).flatMap(
+    ([a, b]) =>
+      [
+        [a, b],
+        [b, a],
+      ] as const,
+  );
+  return (
+    countOf(both, ([{ low, high }, repeat]) => low <= repeat.median && repeat.median <= high) /
+    both.length
+  );
 }
 
 export function showCoverage(idle: Trials): void {
   const rows = firstPairs(idle).map(({ subject, pair, name }) => {
     const trials = idle.get(subject)!;
     const ratios = ratiosIn(trials, pair);
-    const { centre, held, needed } = coverageOf(ratios);
-    const width = halfWidthOf(ratios);
-    const rates = [0, pair + 1].map(
-      (variant) => coverageOf(trials.map(({ result }) => result.variants[variant]!)).held,
+    const rates = trials.map(({ result: { variants, pairs } }) =>
+      variants.find((one) => one.name === pairs[pair]!.b)!,
     );
+    const open = countOf(trials, ({ result }) => isOpen(result.pairs[pair]!));
     return [
       name,
-      formatRatio(centre),
-      `${held} of ${trials.length}`,
-      mark(held >= trials.length * LEAST_HELD),
-      `±${formatPercent(width)}`,
-      `±${formatPercent(needed)}`,
-      `${significant(width / needed)}×`,
-      mark(width <= needed * MOST_TIMES_NEEDED),
-      rates.join(', '),
-      String(
-        countOf(trials, ({ result }) => result.warnings.some(({ code }) => code === 'unstable')),
-      ),
+      formatRatio(median(ratios.map((ratio) => ratio.median))),
+      formatPercent(heldShare(ratios)),
+      mark(heldShare(ratios) >= LEAST_HELD),
+      `±${formatPercent(halfWidthOf(ratios))}`,
+      formatPercent(heldShare(rates)),
+      `${trials.length - open} of ${trials.length}`,
     ];
   });
   show(
-    "Intervals that hold the runs' median. Targets: 36 of 40, at no more than twice the width that needs",
-    ['ratio', 'median', 'held', '', 'width', 'needed', 'times', '', 'rates held', 'unstable'],
+    "Intervals that hold a repeat's figure. Target: 9 in 10",
+    ['ratio', 'median', 'held', '', 'width', 'rate held', 'verdicts'],
     rows,
   );
 }

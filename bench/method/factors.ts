@@ -4,11 +4,12 @@ import { takeSample } from '../../lib/engine/measure/rounds/sample.js';
 import { planWorkload } from '../../lib/engine/measure/workload.js';
 import type { Plan } from '../../lib/engine/threads/plan.js';
 import { Team } from '../../lib/engine/threads/team.js';
-import { formatPercent } from '../../lib/text/format.js';
 import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import type { CompareSpec, WorkloadSpec } from '../../lib/spec/spec.js';
-import { estimateMedian, median, sum } from '../../lib/stats/median.js';
+import { median, sum } from '../../lib/stats/median.js';
+import { formatPercent } from '../../lib/text/format.js';
 import { interleave, mark, show } from '../harness.js';
+import { estimateMedian } from '../statistics.js';
 
 const ROUND_MS = 10;
 const ROUNDS_AT_A_LEVEL = 5;

@@ -1,6 +1,6 @@
 // How often is a thing said to differ from itself?
-import { differenceOf } from '../../lib/analysis/regression/difference.js';
-import type { Side } from '../../cli/regression/saved.js';
+import { differenceOf, type Change } from '../../lib/analysis/regression/difference.js';
+import type { Saved } from '../../lib/analysis/regression/readings.js';
 import { mark } from '../harness.js';
 import { countOf, type Subjects, type Trial } from './trials.js';
 
@@ -19,37 +19,31 @@ export const selfComparisons = (module: string): Subjects => ({
   module: [module, '--against', module],
 });
 
-interface ClaimedVerdict {
-  verdict: string;
-  reason: string;
-  p: number | null;
-}
+type ClaimedVerdict = Pick<Change, 'verdict' | 'p'>;
 
 /** Each comparison may have several answers, and any of them can be a false claim. */
 export function claimsRow(name: string, comparisons: ClaimedVerdict[][]): string[] {
   const count = (isSo: (answer: ClaimedVerdict) => boolean): number =>
     countOf(comparisons, (answers) => answers.some(isSo));
-  const claims = count(({ verdict }) => verdict !== 'same');
+  const claims = count(({ verdict }) => verdict === 'faster' || verdict === 'slower');
   return [
     name,
     `${claims} of ${comparisons.length}`,
     comparisons.length === 0 ? 'too few runs' : mark(claims <= comparisons.length * MOST_CLAIMS),
-    String(count(({ p }) => p !== null && p < 0.05)),
-    String(count(({ reason }) => reason === 'inconclusive')),
-    String(count(({ reason }) => reason === 'disturbed')),
+    String(count(({ p }) => p !== null && p < 0.01)),
+    String(count(({ verdict }) => verdict === 'inconclusive')),
+    String(count(({ verdict }) => verdict === 'unmeasured')),
   ];
 }
 
 /** `count` diffs of a subject's runs with the runs that came next, `size` runs a side. */
 export function diffsOf(trials: Trial[], size: number, count: number): ClaimedVerdict[][] {
   if (trials.length < 2 * size) return [];
-  const side = (first: number): Side => ({
-    name: '',
-    runs: Array.from({ length: size }, (_, at) => ({
+  const side = (first: number): Saved[] =>
+    Array.from({ length: size }, (_, at) => ({
       file: '',
       result: trials[(first + at) % trials.length]!.result,
-    })),
-  });
+    }));
   return Array.from({ length: count }, (_, at) => {
     const first = Math.floor((at * trials.length) / count);
     return differenceOf(side(first), side(first + size), DIFF_THRESHOLD).changes;

@@ -24,7 +24,7 @@ export type Load = (typeof LOADS)[number] | 'idle';
 
 export const beside = (file: string): string => path.join(import.meta.dirname, file);
 
-/** Exit code 1 is an answer too, if it comes with a result. */
+/** Exit codes 1 and 4 are answers too, if they come with a result. */
 export function counterlab<Output = CompareResult>(
   args: string[],
   env: Record<string, string> = {},
@@ -35,7 +35,12 @@ export function counterlab<Output = CompareResult>(
     execFile(process.execPath, [MAIN, ...args, '--json'], options, (error, stdout, stderr) => {
       const seconds = (performance.now() - startedAt) / 1000;
       if (!stdout.includes('"version"')) reject(new Error(`${args.join(' ')}: ${stderr}`));
-      else resolve({ result: JSON.parse(stdout) as Output, seconds, exitCode: error ? 1 : 0 });
+      else
+        resolve({
+          result: JSON.parse(stdout) as Output,
+          seconds,
+          exitCode: Number(error?.code ?? 0),
+        });
     });
   });
 }

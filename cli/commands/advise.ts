@@ -1,9 +1,10 @@
+import { layOutResult } from '../../lib/report/layout/layout.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import { InputError } from '../../lib/spec/input/input-error.js';
 import { adviceRequest } from '../../lib/spec/needs.js';
-import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import { requestReader } from '../../lib/spec/requests.js';
 import { printFailure } from '../output/failure.js';
-import { formatResult, warningLines } from '../output/result.js';
+import { flagFor, inTerminal, nextStep, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
 import { runRequest } from '../run/anywhere.js';
 
@@ -12,13 +13,11 @@ interface AdviseOptions extends Record<string, unknown> {
   needs?: string;
   across?: string;
   rounds?: string;
+  maxSeconds?: string;
   url?: string;
   token?: string;
   json?: boolean;
 }
-
-const flagFor = (field: string): string =>
-  `--${field.replace(/.*\./, '').replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 /** The user typed flags, and has never seen the spec that they make. */
 function checkAsFlags(request: object): void {
@@ -36,6 +35,7 @@ export async function adviseCommand({
   needs = 'total',
   across,
   rounds,
+  maxSeconds,
   url,
   token,
   json,
@@ -44,6 +44,7 @@ export async function adviseCommand({
   const request = requestReader.fields({
     ...adviceRequest(needs, answers, across),
     ...(rounds !== undefined && { rounds }),
+    ...(maxSeconds !== undefined && { maxSeconds }),
   });
   checkAsFlags(request);
   const progress = new ProgressLine();
@@ -53,7 +54,12 @@ export async function adviseCommand({
     process.exitCode = 1;
     return printFailure(ended, json);
   }
-  if (!json) return console.log(formatResult(result));
-  console.log(JSON.stringify({ ...result.advice, result }, null, 2));
+  if (!json) {
+    // The program comes last, so that it can be copied to the end.
+    const parts = layOutResult(result);
+    return console.log(inTerminal(parts.toSpliced(1, 0, ...nextStep(result, ended.spec))));
+  }
+  const { answer, advice = { choice: null, reason: answer.text } } = result;
+  console.log(JSON.stringify({ answer, ...advice, result }, null, 2));
   if (result.warnings.length > 0) console.error(warningLines(result.warnings));
 }

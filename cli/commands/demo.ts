@@ -1,8 +1,9 @@
 import { ServiceClient } from '../../lib/client/client.js';
-import { withoutControls } from '../../lib/text/format.js';
-import { PRESETS } from '../../lib/spec/presets.js';
+import { layOutResult } from '../../lib/report/layout/layout.js';
 import { describeProgress } from '../../lib/report/wording.js';
-import { formatResult } from '../output/result.js';
+import { PRESETS } from '../../lib/spec/presets.js';
+import { withoutControls } from '../../lib/text/format.js';
+import { inTerminal, nextStep } from '../output/result.js';
 import { paint, ProgressLine, wrap } from '../output/terminal.js';
 
 const HEADLINES = ['false-sharing', 'mutex-vs-atomic', 'sum'];
@@ -13,13 +14,18 @@ export async function showDemo(url: string, token: string | undefined): Promise<
   const progress = new ProgressLine();
   try {
     for (const preset of HEADLINES) {
-      const { result, error, state } = await client.follow(await client.submit({ preset }), (job) =>
-        progress.update(`${preset}: ${describeProgress(job)}`),
+      const { spec, result, error, state } = await client.follow(
+        await client.submit({ preset }),
+        (job) => progress.update(`${preset}: ${describeProgress(job)}`),
       );
       progress.clear();
       console.log(`\n${paint('bold', wrap(`${preset}: ${PRESETS[preset]!.description}`))}\n`);
-      const isShown = result?.kind === 'compare';
-      console.log(isShown ? formatResult(result) : withoutControls(error?.message ?? state));
+      const command = `npx counterlab run ${preset}`;
+      console.log(
+        result
+          ? inTerminal([...layOutResult(result), ...nextStep(result, spec, command)])
+          : withoutControls(error?.message ?? state),
+      );
     }
   } catch (error) {
     progress.clear();

@@ -1,15 +1,17 @@
 import type { ServiceClient } from '../../lib/client/client.js';
-import { withoutControls } from '../../lib/text/format.js';
-import { parseNamed, refuse } from '../../lib/spec/input/input-error.js';
-import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/spec/schemas.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
+import { layOutResult } from '../../lib/report/layout/layout.js';
+import { parseNamed, refuse } from '../../lib/spec/input/input-error.js';
 import { findScenario, listScenarios, scenarioFrom } from '../../lib/spec/load/library.js';
+import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/spec/schemas.js';
+import type { LoadSpec } from '../../lib/spec/spec.js';
+import { withoutControls } from '../../lib/text/format.js';
 import { saveHtml, saveJunit } from '../load/files.js';
 import { checkReachable, testerHere } from '../load/here.js';
 import { remoteTester } from '../load/remote.js';
 import type { Planned, Tested, Tester } from '../load/tester.js';
 import { withTemporaryStack } from '../local/temporary-stack.js';
-import { formatLoadReport } from '../output/load-report.js';
+import { inTerminal, nextStep } from '../output/result.js';
 import { ProgressLine, textTable } from '../output/terminal.js';
 import { clientFor } from '../service-client.js';
 
@@ -28,11 +30,16 @@ export interface LoadOptions {
 
 const HEADLINES = ['false-sharing', 'mutex-vs-atomic'];
 
+const timeScaleIn = ({ timeScale }: LoadOptions): number =>
+  parseNamed('--time-scale', TIME_SCALE, timeScale ?? 1);
+
 async function tell({ outcome, links }: Tested, options: LoadOptions): Promise<void> {
   const { json, report: file, url } = options;
   if (!('passed' in outcome && outcome.passed)) process.exitCode = 1;
   if ('passed' in outcome) {
-    console.log(json ? JSON.stringify(outcome, null, 2) : `\n${formatLoadReport(outcome)}`);
+    const spec = { kind: 'load', timeScale: timeScaleIn(options) } as LoadSpec;
+    const parts = [...layOutResult(outcome), ...nextStep(outcome, spec)];
+    console.log(json ? JSON.stringify(outcome, null, 2) : `${inTerminal(parts)}\n`);
   } else {
     const { scenario, code, message } = outcome;
     if (json) console.log(JSON.stringify({ scenario, passed: false, error: { code, message } }));
@@ -94,7 +101,7 @@ export async function load(target: string | undefined, options: LoadOptions): Pr
   if (!remote && (options.shards ?? host) !== undefined)
     refuse('', '--shards and --host need --remote: without it, this process generates the load');
   const shards = parseNamed('--shards', SPEC_SCHEMAS.load.shape.shards, options.shards);
-  const timeScale = parseNamed('--time-scale', TIME_SCALE, options.timeScale ?? 1);
+  const timeScale = timeScaleIn(options);
   const sources = await Promise.all(targets.map(findScenario));
   const plans = sources.map((source) => ({ source, scenario: scenarioFrom(source, timeScale) }));
 

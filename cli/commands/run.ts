@@ -1,14 +1,17 @@
 import { toCsv } from '../../lib/report/csv/csv.js';
-import { withoutControls } from '../../lib/text/format.js';
-import { refuse } from '../../lib/spec/input/input-error.js';
+import { layOutResult } from '../../lib/report/layout/layout.js';
+import { outcomePart } from '../../lib/report/layout/regression.js';
+import type { CompareResult } from '../../lib/result/results.js';
 import { parseSpec } from '../../lib/spec/check/parse-spec.js';
+import { refuse } from '../../lib/spec/input/input-error.js';
 import { requestReader } from '../../lib/spec/requests.js';
-import { comparisonInMarkdown } from '../output/comparison.js';
+import type { Spec } from '../../lib/spec/spec.js';
+import { withoutControls } from '../../lib/text/format.js';
 import { printFailure } from '../output/failure.js';
-import { formatLoadReport } from '../output/load-report.js';
-import { conclusionLine, formatResult, paragraphs, warningLines } from '../output/result.js';
+import { inMarkdown } from '../output/markdown.js';
+import { inTerminal, nextStep, warningLines } from '../output/result.js';
 import { ProgressLine } from '../output/terminal.js';
-import { gateFor } from '../regression/against.js';
+import { exitWith, Gate } from '../regression/gate.js';
 import { runInThisProcess, runRequest } from '../run/anywhere.js';
 import { baselinesIn, customComparison, isModule } from '../run/custom.js';
 import type { Ended } from '../run/here.js';
@@ -23,6 +26,7 @@ export interface RunFlags extends Record<string, unknown> {
   markdown?: boolean;
   against?: string;
   threshold?: string;
+  allowUnsure?: boolean;
   workSweep?: string;
 }
 
@@ -35,6 +39,7 @@ const levelsIn = (list: string): unknown =>
 async function carryOut(
   target: string,
   { url, token, against, markdown, workSweep, ...flags }: RunFlags,
+  gate: Gate | undefined,
   progress: ProgressLine,
 ): Promise<Ended> {
   const changes = requestReader.fields(flags);
@@ -47,42 +52,42 @@ async function carryOut(
     refuse('--markdown', 'is for comparisons. Use --json or --csv for this job');
   if (request) return runRequest(request, { url, token }, progress);
   const baselines = baselinesIn(against ?? 'atomic');
-  return runInThisProcess(() => customComparison(target, baselines, changes), progress);
+  const makeSpec = async (): Promise<Spec> => {
+    const spec = await customComparison(target, baselines, changes);
+    return gate?.limit(spec, changes) ?? spec;
+  };
+  return runInThisProcess(makeSpec, progress, gate?.isAnswered);
 }
 
 export async function run(
   target: string,
-  { json, csv, threshold, ...options }: RunFlags,
+  { json, csv, threshold, allowUnsure, ...options }: RunFlags,
 ): Promise<void> {
   if (threshold !== undefined && !isModule(target)) refuse('--threshold', ONLY_FOR_MODULES);
-  const gate = gateFor(baselinesIn(options.against ?? ''), threshold);
-  if (gate) options.minDifference = gate.minDifference(options.minDifference);
+  if (allowUnsure && !isModule(target)) refuse('--allow-unsure', ONLY_FOR_MODULES);
+  const gate = Gate.for(baselinesIn(options.against ?? ''), threshold);
   const progress = new ProgressLine();
-  const ended = await carryOut(target, options, progress).finally(() => progress.clear());
+  const ended = await carryOut(target, options, gate, progress).finally(() => progress.clear());
 
-  const { result, retriedAfter, traceUrl } = ended;
-  if (retriedAfter) console.error(withoutControls(`Retried, after ${retriedAfter.message}`));
-  const conclusion = result?.kind === 'compare' ? gate?.conclude(result) : undefined;
-  const isBroken = result?.kind === 'load' && !result.passed;
-  if (!result || isBroken || conclusion?.regressions.length) process.exitCode = 1;
-  if (!result) {
-    printFailure(ended, json, options.markdown);
-  } else if (json || csv) {
-    process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : toCsv(result));
-    const told = paragraphs(
-      warningLines(result.warnings),
-      conclusion && conclusionLine(conclusion),
-    );
-    if (told) console.error(told);
-  } else if (options.markdown && (result.kind === 'compare' || result.kind === 'fleet')) {
-    console.log(comparisonInMarkdown(result, conclusion?.sentence));
-  } else {
-    console.log(
-      paragraphs(
-        result.kind === 'load' ? formatLoadReport(result) : formatResult(result),
-        conclusion && conclusionLine(conclusion),
-        traceUrl && withoutControls(`Trace: ${traceUrl}`),
-      ),
-    );
+  const { spec, result, error, retriedAfter, traceUrl } = ended;
+  const draw = options.markdown ? inMarkdown : inTerminal;
+  if (!result || (result.kind === 'load' && !result.passed)) process.exitCode = 1;
+  const check =
+    result || error?.code === 'time-limit'
+      ? gate?.check(result as CompareResult | undefined)
+      : undefined;
+  if (check) {
+    exitWith(check, allowUnsure);
+    console[json || csv ? 'error' : 'log'](`${draw([outcomePart(check)])}\n`);
   }
+  if (retriedAfter) console.error(withoutControls(`Retried, after ${retriedAfter.message}`));
+  if (!result) return printFailure(ended, json, options.markdown);
+  if (json || csv) {
+    process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : toCsv(result));
+    if (result.warnings.length > 0) console.error(warningLines(result.warnings));
+    return;
+  }
+  const isDone = options.markdown || (check && check.outcome !== 'unsure');
+  console.log(draw([...layOutResult(result), ...(isDone ? [] : nextStep(result, spec))]));
+  if (traceUrl && !options.markdown) console.log(withoutControls(`\nTrace: ${traceUrl}`));
 }

@@ -57,6 +57,8 @@ async function supervise(
 }
 
 export async function up(options: ServeOptions): Promise<void> {
+  // The demo's tables are the output, and a line for each job would stand among them.
+  if (options.demo) process.env.LOG_LEVEL ||= 'warn';
   const settings = settingsWith(options);
   await supervise(settings, async (stack) => {
     const url = await stack.startAll(options.data ?? DEFAULT_DATA);

@@ -38,7 +38,7 @@ export function curveOf({ points }: Gap): string {
     const row = rows[top - height];
     if (row) row[column] = paint('cyan', mark);
   };
-  for (const [point, { low, high, reason }] of points.entries()) {
+  for (const [point, { low, high, verdict }] of points.entries()) {
     const [log, next] = [logs[point]!, logs[point + 1]];
     for (let part = 1; next !== undefined && part < step; part++)
       put(columnOf(point) + part, heightOf(log + ((next - log) * part) / step), '·');
@@ -47,7 +47,7 @@ export function curveOf({ points }: Gap): string {
       Math.min(top, heightOf(Math.log(high))),
     ];
     for (let height = from; height <= to; height++) put(columnOf(point), height, '│');
-    put(columnOf(point), heightOf(log), reason === 'disturbed' ? '?' : '●');
+    put(columnOf(point), heightOf(log), verdict === 'unmeasured' ? '?' : '●');
   }
   const axisOf = (row: number): string =>
     ((top - row) % 2 === 0 ? `${formatRatio(Math.exp((top - row) * perRow))} ┤` : '│').padStart(

@@ -1,13 +1,12 @@
 import { withoutControls } from '../../lib/text/format.js';
 import type { Ended } from '../run/here.js';
-import { markdownSummary } from './markdown.js';
+import { inMarkdown } from './markdown.js';
 import { paragraphs } from './result.js';
 
 export function printFailure({ state, error }: Ended, json?: boolean, markdown?: boolean): void {
   if (json) console.log(JSON.stringify({ state, error }, null, 2));
   const cause = error ? `failed (${error.code}): ${error.message}` : `was ${state}`;
-  if (markdown)
-    console.log(markdownSummary({ headline: `The job ${cause}`, tables: [], warnings: [] }));
+  if (markdown) console.log(inMarkdown([{ type: 'lead', text: `The job ${cause}` }]));
   console.error(
     withoutControls(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)),
   );

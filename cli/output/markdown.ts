@@ -1,23 +1,6 @@
 // GitHub's Markdown, for a pull request's summary. Everything given to it is plain text.
+import type { Part, Table } from '../../lib/report/layout/model.js';
 import { withoutControls } from '../../lib/text/format.js';
-import type { Warning } from '../../lib/result/results.js';
-
-export interface Table {
-  title?: string;
-  /** The first row is the head. */
-  cells: string[][];
-  alignRight: number[];
-  note?: string;
-}
-
-interface MarkdownPage {
-  headline?: string;
-  paragraphs?: string[];
-  code?: string;
-  tables: Table[];
-  warnings: Warning[];
-  findings?: string[];
-}
 
 /** GitHub makes links, mentions and emoji of these even when they are escaped, but not in code. */
 const LINKED = /@|#\d|:\/\/|www\.|:[\w+-]+:|\bgh-\d/i;
@@ -39,14 +22,14 @@ const escape = (text: string): string =>
     // At the start of a line, these would begin a list or a rule.
     .replace(/^(?:[-+=]|(\d+)[.)](?= ))/, (mark, digits = '') => `${digits}\\${mark.at(-1)}`);
 
-function tableOf({ title, cells: [head = [], ...rows], alignRight, note }: Table): string[] {
+function tableOf({ cells: [head = [], ...rows], numbers = [], note }: Table): string[] {
   const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
   const lines = [
     line(head.map(escape)),
-    line(head.map((_, column) => (alignRight.includes(column) ? '--:' : '---'))),
+    line(head.map((_, column) => (numbers.includes(column) ? '--:' : '---'))),
     ...rows.map((row) => line(row.map(escape))),
   ];
-  return [title ? `#### ${escape(title)}` : '', lines.join('\n'), escape(note ?? '')];
+  return [lines.join('\n'), escape(note ?? '')];
 }
 
 /** Indented, since nothing in it can end such a block early, as it could a fence. */
@@ -57,21 +40,33 @@ const codeBlock = (code: string): string =>
     .map((line) => `    ${withoutControls(line)}`.trimEnd())
     .join('\n');
 
-export const markdownSummary = ({
-  headline,
-  paragraphs = [],
-  code,
-  tables,
-  warnings,
-  findings = [],
-}: MarkdownPage): string =>
-  [
-    headline && `**${escape(headline)}**`,
-    ...paragraphs.map(escape),
-    code && codeBlock(code),
-    ...tables.flatMap(tableOf),
-    ...warnings.map(({ code, message }) => `> **Warning (${escape(code)}):** ${escape(message)}`),
-    findings.map((finding) => `- ${escape(finding)}`).join('\n'),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+const heading = (text = ''): string => `#### ${escape(text)}`;
+
+function markdownOf(part: Part): string[] {
+  switch (part.type) {
+    case 'lead':
+      return [`**${escape(part.text)}**`];
+    case 'heading':
+      return [heading(part.text)];
+    case 'text':
+    case 'aside':
+      return [escape(part.text)];
+    case 'code':
+      return [codeBlock(part.text)];
+    case 'warnings':
+      return part.warnings.map(
+        ({ code, message }) => `> **Warning (${escape(code)}):** ${escape(message)}`,
+      );
+    case 'findings':
+      return [part.findings.map((finding) => `- ${escape(finding)}`).join('\n')];
+    case 'table':
+      return part.isDetail ? [] : tableOf(part);
+    case 'gap':
+      return [heading(part.table.title), ...tableOf(part.table)];
+    default:
+      return [];
+  }
+}
+
+export const inMarkdown = (parts: Part[]): string =>
+  parts.flatMap(markdownOf).filter(Boolean).join('\n\n');

@@ -2,33 +2,27 @@
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { z } from 'zod';
+import type { Saved } from '../../lib/analysis/regression/readings.js';
+import { RESULT_VERSION } from '../../lib/result/parts.js';
+import { ResultSchema } from '../../lib/result/results.js';
+import { upgraded } from '../../lib/result/stored.js';
 import { isRecord, refuse } from '../../lib/spec/input/input-error.js';
 import { Reader } from '../../lib/spec/input/reader.js';
-import { ResultSchema, type Result } from '../../lib/result/results.js';
 
 const MAX_RESULT_BYTES = 16 << 20;
 const MOST_RUNS = 200;
 
+/** diff reads no answer, and one cannot be made of a file that has yet to be checked. */
+const UNREAD = { choice: null, text: '' };
 const resultReader = new Reader([ResultSchema, z.object({ result: z.unknown() })]);
-
-export interface Saved {
-  file: string;
-  result: Result;
-}
-
-export interface Side {
-  /** The file or folder, as it was given. */
-  name: string;
-  runs: Saved[];
-}
 
 /** A result as `run --json` saves it, or a whole job from the API. */
 async function readSaved(file: string): Promise<Saved> {
   const document = await resultReader.file(file, MAX_RESULT_BYTES);
   const saved = isRecord(document) && 'result' in document ? document.result : document;
-  if (isRecord(saved) && Number(saved.version) > 1)
+  if (isRecord(saved) && Number(saved.version) > RESULT_VERSION)
     refuse(file, 'was saved by a later counterlab: upgrade to read it');
-  const parsed = ResultSchema.safeParse(saved);
+  const parsed = ResultSchema.safeParse(upgraded(saved, () => UNREAD));
   if (!parsed.success) {
     const { path, message } = parsed.error.issues[0]!;
     refuse(
@@ -61,11 +55,11 @@ async function resultFilesIn(folder: string): Promise<string[]> {
   return names.sort().map((name) => path.join(folder, name));
 }
 
-export async function readSide(name: string): Promise<Side> {
+export async function readSide(name: string): Promise<Saved[]> {
   // Reading it as a file gives the better message for a path that is not there.
   const isFolder = (await stat(name).catch(() => undefined))?.isDirectory();
   const runs: Saved[] = [];
   for (const file of isFolder ? await resultFilesIn(name) : [name])
     runs.push(await readSaved(file));
-  return { name, runs };
+  return runs;
 }

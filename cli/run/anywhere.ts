@@ -1,12 +1,13 @@
+import type { IsAnswered } from '../../lib/analysis/comparison.js';
 import { usableCores } from '../../lib/engine/machine/cores.js';
+import { tracebackSetting } from '../../lib/platform/settings.js';
+import { describeProgress } from '../../lib/report/wording.js';
 import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import type { Spec } from '../../lib/spec/spec.js';
-import { describeProgress } from '../../lib/report/wording.js';
-import { tracebackSetting } from '../../lib/platform/settings.js';
 import { dumpOnSignal } from '../../lib/stacks/index.js';
 import type { ProgressLine } from '../output/terminal.js';
 import { clientFor } from '../service-client.js';
-import { runHere, type Ended } from './here.js';
+import { runHere, type Ended, type OnUpdate } from './here.js';
 import { runOnService } from './on-service.js';
 
 const ownCores = (): number[] => usableCores(process.env.WORKER_CPUS?.trim() || undefined);
@@ -15,11 +16,12 @@ const ownCores = (): number[] => usableCores(process.env.WORKER_CPUS?.trim() || 
 export async function runInThisProcess(
   makeSpec: () => Spec | Promise<Spec>,
   progress: ProgressLine,
+  isAnswered?: IsAnswered,
 ): Promise<Ended> {
   dumpOnSignal();
-  return runHere(await makeSpec(), ownCores(), tracebackSetting(process.env.TRACEBACK), (job) =>
-    progress.update(describeProgress(job)),
-  );
+  const traceback = tracebackSetting(process.env.TRACEBACK);
+  const show: OnUpdate = (job) => progress.update(describeProgress(job));
+  return runHere(await makeSpec(), ownCores(), traceback, show, isAnswered);
 }
 
 /** On the service at `url`, or else in this process. */

@@ -2,16 +2,11 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CustomCounter } from '../../lib/engine/custom-counter.js';
+import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import { checkShape } from '../../lib/spec/check/shape.js';
 import { quote, refuse } from '../../lib/spec/input/input-error.js';
-import { LIMITS } from '../../lib/spec/limits.js';
-import { areBrief, roundMsOf } from '../../lib/spec/check/parse-compare.js';
-import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import { withChanges } from '../../lib/spec/presets.js';
 import type { CompareSpec, CounterSpec, Spec } from '../../lib/spec/spec.js';
-
-/** Two versions of a module differ by tenths, where two strategies differ by multiples. */
-const ROUNDS_AGAINST_A_MODULE = 160;
 
 export const isModule = (target: string): boolean => /\.[cm]?js$/i.test(target);
 
@@ -34,13 +29,13 @@ async function load(file: string, url: string): Promise<CustomCounter> {
 }
 
 /** A built-in strategy, or a user's module. */
-interface Entrant {
+interface Participant {
   given: string;
   name: string;
   module?: string;
 }
 
-async function entrantOf(given: string): Promise<Entrant> {
+async function participantOf(given: string): Promise<Participant> {
   if (!isModule(given)) return { given, name: given.toLowerCase() };
   const module = pathToFileURL(path.resolve(given)).href;
   const { name = path.parse(given).name } = await load(given, module);
@@ -48,14 +43,14 @@ async function entrantOf(given: string): Promise<Entrant> {
 }
 
 /** Two versions of one counter usually have one name. */
-function distinctNames(entrants: Entrant[]): string[] {
-  return entrants.map((entrant, index) => {
-    const { name, module } = entrant;
-    const namesakes = entrants.filter((other) => other.name === name);
+function distinctNames(participants: Participant[]): string[] {
+  return participants.map((participant, index) => {
+    const { name, module } = participant;
+    const namesakes = participants.filter((other) => other.name === name);
     if (!module || namesakes.length === 1) return name;
     const stem = String(name).slice(0, 70);
-    if (index === entrants.length - 1) return `${stem} (new)`;
-    return `${stem} (old${namesakes.length > 2 ? ` ${namesakes.indexOf(entrant) + 1}` : ''})`;
+    if (index === participants.length - 1) return `${stem} (new)`;
+    return `${stem} (old${namesakes.length > 2 ? ` ${namesakes.indexOf(participant) + 1}` : ''})`;
   });
 }
 
@@ -68,30 +63,26 @@ export async function customComparison(
   file: string,
   baselines: string[],
   changes: Record<string, unknown>,
-): Promise<Spec> {
-  const entrants: Entrant[] = [];
-  for (const given of [...baselines, file]) entrants.push(await entrantOf(given));
-  const stray = entrants.find(({ given, module }) => !module && /[./\\]|^$/.test(given));
+): Promise<CompareSpec & Spec> {
+  const participants: Participant[] = [];
+  for (const given of [...baselines, file]) participants.push(await participantOf(given));
+  const stray = participants.find(({ given, module }) => !module && /[./\\]|^$/.test(given));
   if (stray)
     refuse('--against', `takes strategies and .mjs, .cjs or .js files, not ${quote(stray.given)}`);
-  const names = distinctNames(entrants);
+  const names = distinctNames(participants);
   // No request may name a module, so a built-in strategy stands in while the spec is checked.
-  const variants = entrants.map(({ name, module }, index) =>
+  const variants = participants.map(({ name, module }, index) =>
     module
       ? { name: names[index], strategy: 'atomic', runtime: 'js', layout: 'shared' }
       : { strategy: name },
   );
   const request = { kind: 'compare', base: { kind: 'counter' }, variants };
   const spec = parseSpec(withChanges(request, changes)) as CompareSpec & Spec;
-  for (const [index, { name, module }] of entrants.entries()) {
+  for (const [index, { name, module }] of participants.entries()) {
     const variant = spec.variants[index] as CounterSpec;
     if (module) checkShape(Object.assign(variant, { strategy: 'custom', module }));
     else if (!spec.variants.some((variant) => variant.name === name))
       spec.variants[index]!.name = name;
-  }
-  if (changes.rounds === undefined && baselines.some(isModule) && areBrief(spec.variants)) {
-    const mostRounds = Math.floor(LIMITS.durationMs / roundMsOf(spec.variants));
-    spec.rounds = Math.min(ROUNDS_AGAINST_A_MODULE, mostRounds);
   }
   return spec;
 }

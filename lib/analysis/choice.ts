@@ -1,67 +1,108 @@
-// The simplest strategy that no other was shown to beat, among those that could be judged.
-import { candidatesOf, type Candidate, type Need, type Reach } from '../spec/needs.js';
-import type { VariantResult } from '../result/results.js';
-import { usableSamples } from '../result/samples.js';
-import { hasEnough } from './estimate.js';
-import { leadsThroughout } from './verdict.js';
-import { pairOf, type MeasuredComparison } from './traits.js';
+// The choice: the simplest of those that were judged, counted rightly, and that nothing beat.
+import type { Pair, Verdict } from '../result/results.js';
+import { layoutOf, type WorkloadSpec } from '../spec/spec.js';
+import { RUNTIMES, strategyOf } from '../spec/strategies.js';
+import { everyPair, findPair, isOpen, pairOf } from './pairs.js';
 
-const NEED_A_CORE_EACH: Candidate[] = ['spinlock', 'owner'];
-
-/** Every variant but the chosen one is `beaten`, `tied`, `unjudged` or `unfit`. */
-export interface Choice {
-  chosen: VariantResult;
-  beaten: VariantResult[];
-  tied: VariantResult[];
-  /** Those of the tied that are simpler, and lost to another. */
-  passedOver: VariantResult[];
-  /** With too little clean time to set against the chosen one. */
-  unjudged: VariantResult[];
-  /** Wrong for a program with more threads than cores. */
-  unfit: VariantResult[];
+/** A variant, or a phase of a load test. */
+export interface Entrant {
+  name: string;
+  rate: number;
+  /** Not known of a phase with several jobs, or in a stored report. */
+  spec?: WorkloadSpec;
+  lostShare: number;
+  asleepShare: number;
+  longestNs?: number;
 }
 
-export const candidateOf = ({ spec }: VariantResult): Candidate => spec.strategy as Candidate;
-
-/** A choice needs to know who leads, and not by how much, so it asks for less than a verdict does. */
-export function beats(
-  measured: MeasuredComparison,
-  winner: VariantResult,
-  loser: VariantResult,
-): boolean {
-  const { minDifference } = measured;
-  const { verdict, reason, low } = pairOf(measured, loser, winner);
-  if (reason !== 'inconclusive') return verdict === 'faster';
-  return (
-    low > 1 + minDifference ||
-    leadsThroughout(usableSamples(loser), usableSamples(winner), minDifference)
-  );
+export interface Contest {
+  pairs: Pair[];
+  minDifference: number;
+  /** Those that do the same job, with the most work between operations last. That group decides. */
+  groups: Entrant[][];
+  /** Strategies that come before the usual order of simplicity. */
+  preferred?: readonly string[];
 }
 
-export function choose(
-  need: Need,
-  measured: MeasuredComparison,
-  isCrowded: boolean,
-  across?: Reach,
-): Choice {
-  const order = candidatesOf(need, across);
-  const simplestFirst = measured.variants.toSorted(
-    (a, b) => order.indexOf(candidateOf(a)) - order.indexOf(candidateOf(b)),
-  );
-  const unfit = simplestFirst.filter(
-    (one, at) => at > 0 && isCrowded && NEED_A_CORE_EACH.includes(candidateOf(one)),
-  );
-  const fit = simplestFirst.filter((one) => !unfit.includes(one));
-  const clean = fit.filter((one) => hasEnough(usableSamples(one)));
-  const runners = clean.length > 1 ? clean : fit;
-  const lossesOf = (one: VariantResult): number =>
-    runners.filter((other) => other !== one && beats(measured, other, one)).length;
-  // Ratios are medians, which could in principle beat each other in a ring.
-  const chosen = runners.reduce((best, one) => (lossesOf(one) < lossesOf(best) ? one : best));
-  const rivals = fit.filter((one) => one !== chosen);
-  const unjudged = rivals.filter((one) => pairOf(measured, chosen, one).reason === 'disturbed');
-  const beaten = rivals.filter((one) => beats(measured, chosen, one));
-  const tied = rivals.filter((one) => !unjudged.includes(one) && !beaten.includes(one));
-  const passedOver = tied.filter((one) => fit.indexOf(one) < fit.indexOf(chosen));
-  return { chosen, beaten, tied, passedOver, unjudged, unfit };
+/** Every entrant of a group is in one of these. The lists have the fastest first. */
+export interface Standing {
+  chosen: Entrant | undefined;
+  beaten: Entrant[];
+  /** The same as the chosen one, or inconclusive against it. */
+  tied: Entrant[];
+  unjudged: Entrant[];
+  /** They lost updates, or could have. */
+  unsafe: Entrant[];
 }
+
+/** The least code first, and those that make no thread wait before those that do. */
+const SIMPLEST_FIRST = [
+  ...['serial', 'atomic', 'per-thread', 'striped', 'local', 'slots', 'simd', 'cas'],
+  ...['mutex', 'futex', 'rwlock', 'spinlock', 'owner', 'message', 'ipc'],
+  ...['incr', 'bounded', 'pipeline', 'batched', 'watch', 'lock'],
+];
+
+const placeIn = (list: readonly string[], name: string): number =>
+  list.includes(name) ? list.indexOf(name) : list.length;
+
+/** Negative if `a` is the simpler, and 0 if neither is. */
+export function bySimplicity(a: Entrant, b: Entrant, preferred: readonly string[] = []): number {
+  if (!a.spec || !b.spec) return 0;
+  const [ofA, ofB] = [a.spec, b.spec].map((spec) => [
+    placeIn([...preferred, ...SIMPLEST_FIRST], spec.strategy),
+    RUNTIMES.indexOf(spec.runtime),
+    spec.threads,
+    placeIn(['shared', 'padded'], layoutOf(spec)),
+  ]) as [number[], number[]];
+  return ofA.map((place, at) => place - ofB[at]!).find((gap) => gap !== 0) ?? 0;
+}
+
+const mayLose = ({ spec }: Entrant): boolean => Boolean(spec && strategyOf(spec).lossy);
+
+/** One that may lose updates and lost none is a fair choice only among its own kind. */
+export const unsafeIn = (group: Entrant[]): Entrant[] =>
+  group.filter((one) => one.lostShare > 0 || (mayLose(one) && !group.every(mayLose)));
+
+export const wasJudged = ({ pairs }: Pick<Contest, 'pairs'>, { name }: { name: string }): boolean =>
+  pairs.some(({ a, b, verdict }) => (a === name || b === name) && verdict !== 'unmeasured');
+
+export function standingIn(contest: Contest, group: Entrant[]): Standing {
+  const verdictOf = (b: Entrant, a: Entrant): Verdict =>
+    findPair(contest, a, b)?.verdict ?? 'unmeasured';
+  const fastestFirst = group.toSorted((a, b) => b.rate - a.rate);
+  const unsafe = unsafeIn(fastestFirst);
+  const safe = fastestFirst.filter((one) => !unsafe.includes(one));
+  const judged = safe.filter((one) => wasJudged(contest, one));
+  const [leader] = judged;
+  // Being simpler makes up for a doubt, but not for a whole interval that lies behind.
+  const mayBeLevel = (one: Entrant): boolean =>
+    one === leader ||
+    (verdictOf(one, leader!) !== 'unmeasured' &&
+      pairOf(contest, leader!, one).high >= 1 / (1 + contest.minDifference));
+  const chosen =
+    group
+      .filter((one) => judged.includes(one) && mayBeLevel(one))
+      .toSorted((a, b) => bySimplicity(a, b, contest.preferred))
+      .find((one) => !judged.some((other) => verdictOf(other, one) === 'faster')) ?? leader;
+  const rivals = (...verdicts: Verdict[]): Entrant[] =>
+    safe.filter(
+      (one) => one !== chosen && verdicts.includes(chosen ? verdictOf(one, chosen) : 'unmeasured'),
+    );
+  return {
+    chosen,
+    beaten: rivals('slower'),
+    tied: rivals('same', 'inconclusive', 'faster'),
+    unjudged: rivals('unmeasured'),
+    unsafe,
+  };
+}
+
+/** The pairs that could still change a choice. */
+export const openPairsIn = (contest: Contest): Pair[] =>
+  contest.groups.flatMap((group) => {
+    const { chosen, tied, unjudged } = standingIn(contest, group);
+    const pairs = chosen
+      ? [...tied, ...unjudged].map((one) => findPair(contest, chosen, one))
+      : everyPair(group).map(([a, b]) => findPair(contest, a, b));
+    return pairs.filter((pair) => pair !== undefined).filter(isOpen);
+  });

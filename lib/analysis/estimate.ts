@@ -1,53 +1,63 @@
-// The level of a series of rounds, with an interval that a repeat of the series will agree with.
+// How large a rate or a ratio is, with an interval that will hold a repeat's figure.
+// Each block is one observation. Ratios are worked on as logarithms.
+import jStat from 'jstat';
+import type { Sampled } from '../result/figures.js';
+import { present, usableSamples, type Rounds } from '../result/samples.js';
 import { cutInto, LEAST_BLOCKS } from '../stats/blocks.js';
-import { ALPHA, median, sum, type Estimate } from '../stats/median.js';
-import { studentLimit, studentTails } from '../stats/student.js';
+import { mean, median, type Estimate } from '../stats/median.js';
 
-/** In the order in which they ran. A round that cannot be used is null. */
-export type Rounds = readonly (number | null)[];
+/** Fewer usable blocks than this say too little about their own scatter. */
+const FEWEST_USABLE = 5;
 
-export const present = (rounds: Rounds): number[] => rounds.filter((value) => value !== null);
+/**
+ * A run of a few seconds may meet only one state of its machine, and a repeat another. These allow
+ * for that: as a part of a gap's logarithm, and as a part of a rate. docs/method.md has their checks.
+ */
+const UNSEEN_DRIFT = { ofAGap: 0.2, ofARate: 0.05 };
 
-/** Null in each round that either series cannot use. */
-export const usableInBoth = (a: Rounds, b: Rounds): Rounds =>
-  a.map((value, round) => value && b[round]!);
-
-export const hasEnough = (rounds: Rounds): boolean => present(rounds).length > rounds.length / 2;
-
-export const levelsByStretch = (rounds: Rounds): number[] =>
-  cutInto(rounds, LEAST_BLOCKS)
+/** A block's rate is the mean of its rounds, so that a cost that comes only now and then counts. */
+export const logsByBlock = (rates: Rounds, blocks: number): number[] =>
+  cutInto(rates, blocks)
     .map(present)
-    .filter((stretch) => stretch.length > 0)
-    .map(median);
+    .flatMap((block) => (block.length > 0 ? Math.log(mean(block)) : []));
 
-/**
- * Standard errors per mean deviation. Independent stretches would need 0.44. At 1.25 a run counts
- * as one observation, and the rest is for drift that is slower than a run.
- */
-const DEPENDENCE = 1.5;
-
-/**
- * The median, its 95% interval, and the p for "the level is zero".
- *
- * The series is cut into eight stretches, each of one block or more. A machine drifts on every
- * scale of time, so runs differ from each other about as much as the stretches of one run do,
- * however long it is. More rounds make each stretch steadier, as far as the noise averages out.
- */
-export function estimateLevel(logs: Rounds): Estimate & { p: number } {
-  const centre = median(present(logs));
-  const stretches = levelsByStretch(logs);
-  const freedom = Math.max(1, stretches.length - 1);
-  const error = (DEPENDENCE * sum(stretches.map((level) => Math.abs(level - centre)))) / freedom;
-  const half = studentLimit(ALPHA, freedom) * error;
-  return {
-    median: centre,
-    low: centre - half,
-    high: centre + half,
-    p: centre === 0 ? 1 : studentTails(centre / error, freedom),
-  };
+/** Of b's rate over a's, from the rounds that both can use. Drift that hits both cancels out. */
+export function logRatiosByBlock(a: Rounds, b: Rounds, blocks: number): number[] {
+  const beside = (own: Rounds, other: Rounds): number[] =>
+    logsByBlock(
+      own.map((rate, round) => (other[round] ? rate : null)),
+      blocks,
+    );
+  const ofA = beside(a, b);
+  return beside(b, a).map((log, block) => log - ofA[block]!);
 }
 
-export function estimateRate(rates: Rounds): Estimate {
-  const { low, high } = estimateLevel(rates.map((rate) => rate && Math.log(rate)));
-  return { median: median(present(rates)), low: Math.exp(low), high: Math.exp(high) };
+export const areEnough = (usable: number[], blocks: number): boolean =>
+  usable.length >= FEWEST_USABLE && usable.length > blocks / 2;
+
+/** Standard errors in half of a 95% interval. */
+export const halfOf95 = (freedom: number): number => jStat.studentt.inv(0.975, freedom);
+
+/**
+ * A machine drifts on every scale of time, so runs differ about as much as the segments of one run
+ * do. This is therefore the interval for one more segment, and not the narrower one for their mean.
+ */
+function estimateOf(logs: number[], drift: (centre: number) => number): Estimate {
+  const segments = cutInto(logs, Math.min(logs.length, LEAST_BLOCKS)).map(median);
+  const [count, centre] = [segments.length, median(logs)];
+  const scatter = halfOf95(count - 1) * jStat.stdev(segments, true) * Math.sqrt(1 + 1 / count);
+  const half = scatter + drift(centre);
+  return { median: Math.exp(centre), low: Math.exp(centre - half), high: Math.exp(centre + half) };
+}
+
+export const estimateRatio = (logRatios: number[]): Estimate =>
+  estimateOf(logRatios, (centre) => UNSEEN_DRIFT.ofAGap * Math.abs(centre));
+
+export const isMeasured = (variant: Sampled, blocks: number): boolean =>
+  areEnough(logsByBlock(usableSamples(variant), blocks), blocks);
+
+/** With too little clean time, the figures are those of every round. */
+export function estimateRate(variant: Sampled, blocks: number): Estimate {
+  const rates = isMeasured(variant, blocks) ? usableSamples(variant) : variant.samples;
+  return estimateOf(logsByBlock(rates, blocks), () => UNSEEN_DRIFT.ofARate);
 }

@@ -1,70 +1,32 @@
-// Questions that findings ask of a comparison's numbers.
-import { formatRatio, significant } from '../text/format.js';
-import type { CompareResult, Pair, VariantResult } from '../result/results.js';
+// What is known of a comparison's variants, besides their rates.
+import type { CompareResult, VariantResult } from '../result/results.js';
 import { shapeOf } from '../spec/shape.js';
-import type { CompareSpec } from '../spec/spec.js';
-import { USUAL_LINE_BYTES } from '../report/wording.js';
 
-export type MeasuredComparison = Pick<
-  CompareResult,
-  'variants' | 'pairs' | 'warnings' | 'host' | 'minDifference' | 'ladder' | 'redis'
-> &
-  Pick<CompareSpec, 'workSweep' | 'gaps'> & {
-    /** The choice is made elsewhere, so the findings make none. */
-    isForAdvice?: boolean;
-    /** A cgroup's quota took time from the cores. */
-    isThrottled?: boolean;
-  };
+/** A comparison with its verdicts, and with none of its sentences yet. */
+export type JudgedComparison = Omit<CompareResult, 'answer' | 'findings' | 'advice' | 'ladder'>;
 
-export const namesInProse = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
+/** The line size of x86 and most ARM servers, for a host that does not tell its own. */
+export const USUAL_LINE_BYTES = 64;
 
-export const lineBytes = ({ host }: MeasuredComparison): number =>
+export const lineBytes = ({ host }: JudgedComparison): number =>
   host.cacheLineBytes ?? USUAL_LINE_BYTES;
 
-export const hasWarning = ({ warnings }: MeasuredComparison, code: string): boolean =>
+export const hasWarning = ({ warnings }: JudgedComparison, code: string): boolean =>
   warnings.some((warning) => warning.code === code);
-
-const OPPOSITE = { faster: 'slower', slower: 'faster', same: 'same' } as const;
-
-/** `b` against `a`, whichever way round the pair was listed. */
-export function pairOf({ pairs }: MeasuredComparison, a: VariantResult, b: VariantResult): Pair {
-  const listed = pairs.find((pair) => pair.a === a.name && pair.b === b.name);
-  if (listed) return listed;
-  const { ratio, low, high, verdict, ...rest } = pairs.find(
-    (pair) => pair.a === b.name && pair.b === a.name,
-  )!;
-  return {
-    ...rest,
-    a: a.name,
-    b: b.name,
-    ratio: 1 / ratio,
-    low: 1 / high,
-    high: 1 / low,
-    verdict: OPPOSITE[verdict],
-  };
-}
-
-export const tellRatio = ({ ratio, low, high }: Pick<Pair, 'ratio' | 'low' | 'high'>): string =>
-  `${formatRatio(ratio)} as fast (95%: ${significant(low)} to ${significant(high)})`;
-
-export const isInconclusive = ({ reason }: Pair): boolean => reason === 'inconclusive';
-
-export const NARROW_IT =
-  'More rounds (--rounds) narrow the interval, as far as the machine holds steady.';
 
 export type Sharing = 'one cell' | 'one line' | 'nothing' | 'unknown';
 
 /** What the threads' cells really had in common. */
-export function sharingOf(measured: MeasuredComparison, { offsets }: VariantResult): Sharing {
+export function sharingOf(judged: JudgedComparison, { offsets }: VariantResult): Sharing {
   if (offsets.includes(null)) return 'unknown';
   if (new Set(offsets).size < offsets.length) return 'one cell';
-  const lines = new Set(offsets.map((offset) => Math.floor(offset! / lineBytes(measured))));
+  const lines = new Set(offsets.map((offset) => Math.floor(offset! / lineBytes(judged))));
   return lines.size < offsets.length ? 'one line' : 'nothing';
 }
 
 export const cellCountOf = ({ spec }: VariantResult): number => shapeOf(spec).cells ?? 1;
 
-export const ranOnOneCore = ({ host }: MeasuredComparison, { spec }: VariantResult): boolean =>
+export const ranOnOneCore = ({ host }: JudgedComparison, { spec }: VariantResult): boolean =>
   host.cores === 1 || spec.threads === 1;
 
 /** The fields in which two variants differ. A stride counts as a layout, and tasks follow threads. */

@@ -1,63 +1,76 @@
+// The one rule for a verdict, in comparisons, load tests, advice and diff alike.
+import jStat from 'jstat';
+import type { Sampled } from '../result/figures.js';
+import type { Pair } from '../result/results.js';
+import { usableSamples } from '../result/samples.js';
 import { LEAST_BLOCKS } from '../stats/blocks.js';
-import { estimateLevel, levelsByStretch, present, type Rounds } from './estimate.js';
-import { ALPHA } from '../stats/median.js';
-import { holm, signedRankTest } from '../stats/rank-tests.js';
+import { mean, median } from '../stats/median.js';
+import { areEnough, estimateRatio, logRatiosByBlock } from './estimate.js';
 
-/** b over a, with a 95% interval, and the uncorrected p for "no difference". */
-export interface Ratio {
-  ratio: number;
-  low: number;
-  high: number;
-  p: number;
-}
+/** How often a thing that is measured against itself may be called faster or slower. */
+const FALSE_VERDICTS = 0.01;
 
-export interface Verdict {
-  verdict: 'faster' | 'slower' | 'same';
-  reason: 'significant' | 'below-min-difference' | 'inconclusive';
-}
+/** Two tests are made, after every block, so the t test may use only this part of that. */
+const T_TEST_SHARE = 0.3;
 
-const logRatios = (a: Rounds, b: Rounds): Rounds =>
-  a.map((value, round) => {
-    const other = b[round] ?? null;
-    return value === null || other === null ? null : Math.log(other) - Math.log(value);
-  });
+/** A lead counts for the sign test only if the luck of a block is unlikely to have made it. */
+const CLEAR_LEAD = Math.log(1.05);
 
-/** For samples taken round by round: drift that hits both in a round cancels out of their ratio. */
-export function pairedRatio(a: Rounds, b: Rounds): Ratio {
-  const logs = logRatios(a, b);
-  const { median: centre, low, high, p } = estimateLevel(logs);
-  return {
-    ratio: Math.exp(centre),
-    low: Math.exp(low),
-    high: Math.exp(high),
-    // A few rounds that happen to agree closely would satisfy the blocks' test alone.
-    p: Math.max(p, signedRankTest(present(logs))),
-  };
+/** b over a, with its interval, and the p for "no difference". */
+export type Ratio = Pick<Pair, 'ratio' | 'low' | 'high' | 'p'>;
+export type Judged = Omit<Pair, 'a' | 'b'>;
+
+export const INCONCLUSIVE = { verdict: 'inconclusive', reason: 'inconclusive' } as const;
+export const UNMEASURED = { verdict: 'unmeasured', reason: 'disturbed' } as const;
+
+export const tTest = (gap: number, error: number, freedom: number): number =>
+  gap === 0 ? 1 : error === 0 ? 0 : 2 * jStat.studentt.cdf(-Math.abs(gap / error), freedom);
+
+function signTest(logRatios: number[]): number {
+  const side = Math.sign(median(logRatios));
+  const others = logRatios.filter((log) => log * side <= CLEAR_LEAD).length;
+  return 2 * jStat.binomial.cdf(others, logRatios.length, 0.5);
 }
 
 /**
- * Whether `b` was `minDifference` ahead in all the stretches, or all but one. A machine that changes
- * can leave a lead's size in doubt, and so its interval wide, while never changing who leads.
+ * Which is faster is asked apart from by how much. The t test finds a small lead that is steady.
+ * The sign test finds a lead that is always there, however its size moves with the machine.
  */
-export function leadsThroughout(a: Rounds, b: Rounds, minDifference: number): boolean {
-  const leads = levelsByStretch(logRatios(a, b)).filter((log) => log > Math.log1p(minDifference));
-  return leads.length >= LEAST_BLOCKS - 1;
+function chanceOfNoLead(logRatios: number[]): number {
+  const blocks = logRatios.length;
+  const error = jStat.stdev(logRatios, true) / Math.sqrt(blocks);
+  const p = Math.min(tTest(mean(logRatios), error, blocks - 1) / T_TEST_SHARE, signTest(logRatios));
+  // A run may stop after any block. Later ones ask for more, so that their chances add up to little.
+  return Math.min(1, p * Math.max(1, blocks / LEAST_BLOCKS) ** 2);
 }
 
-/** The same ratios, with each `p` corrected for how many there are. */
-export function correctTogether<T extends Ratio>(ratios: readonly T[]): T[] {
-  const corrected = holm(ratios.map(({ p }) => p));
-  return ratios.map((ratio, index) => ({ ...ratio, p: corrected[index]! }));
-}
-
-/**
- * A difference needs a small p, an interval clear of 1, and a size worth acting on. Its absence
- * needs the whole interval to be too small to act on. Anything else is not known.
- */
-export function judge({ ratio, low, high, p }: Ratio, minDifference: number): Verdict {
+/** A difference must be shown, and worth acting on. `same` must rule such a difference out. */
+export function judge(figures: Ratio, minDifference: number): Judged {
+  const { ratio, low, high, p } = figures;
   const limit = 1 + minDifference;
-  if (p < ALPHA && (low > 1 || high < 1) && Math.max(ratio, 1 / ratio) >= limit)
-    return { verdict: ratio > 1 ? 'faster' : 'slower', reason: 'significant' };
-  const isSmall = low >= 1 / limit && high <= limit;
-  return { verdict: 'same', reason: isSmall ? 'below-min-difference' : 'inconclusive' };
+  // Once the direction is shown, no repeat will lie on the other side of 1.
+  if (p < FALSE_VERDICTS && ratio >= limit)
+    return { ...figures, low: Math.max(1, low), verdict: 'faster', reason: 'significant' };
+  if (p < FALSE_VERDICTS && ratio <= 1 / limit)
+    return { ...figures, high: Math.min(1, high), verdict: 'slower', reason: 'significant' };
+  return low >= 1 / limit && high <= limit
+    ? { ...figures, verdict: 'same', reason: 'below-min-difference' }
+    : { ...figures, ...INCONCLUSIVE };
+}
+
+/** `b` against `a`, whose samples were taken in turns. An unmeasured pair has every round's figures. */
+export function judgeSamples(
+  a: Sampled,
+  b: Sampled,
+  blocks: number,
+  minDifference: number,
+): Judged {
+  const usable = logRatiosByBlock(usableSamples(a), usableSamples(b), blocks);
+  const isUsable = areEnough(usable, blocks);
+  const { median: ratio, ...interval } = estimateRatio(
+    isUsable ? usable : logRatiosByBlock(a.samples, b.samples, blocks),
+  );
+  return isUsable
+    ? judge({ ratio, ...interval, p: chanceOfNoLead(usable) }, minDifference)
+    : { ratio, ...interval, p: 1, ...UNMEASURED };
 }

@@ -1,17 +1,17 @@
+import { timeLimitFailure } from '../result/failure.js';
+import type { CompareFigures, Figures } from '../result/figures.js';
 import type { Progress } from '../result/job.js';
-import type { Host, Result } from '../result/results.js';
+import type { Host } from '../result/results.js';
 import { SMALL, type SmallSpec } from '../spec/small-jobs.js';
 import { threadsOf, type EngineSpec } from '../spec/spec.js';
-import { fitToCores } from '../spec/check/fit.js';
-import { timeLimitFailure } from '../result/failure.js';
 import type { RedisJob } from './backends/redis/target.js';
 import { runLesson } from './lessons/run-lesson.js';
 import { inspectHost } from './machine/host.js';
 import { compare } from './measure/compare.js';
 import type { JobContext } from './measure/context.js';
 import { measureLatency } from './measure/core-latency.js';
-import { runEqualWork } from './measure/rounds/equal-work.js';
 import { runFault } from './measure/faults.js';
+import { runEqualWork } from './measure/rounds/equal-work.js';
 import { runEach, runOnce, type SmallRun } from './measure/single-run.js';
 import { warmUpKey } from './measure/warm-up.js';
 import { WHOLE_JOB, type Shard } from './measure/workload.js';
@@ -37,10 +37,12 @@ export interface RunOptions extends Placing {
   addsEqualWork?: boolean;
   onProgress?: (progress: Progress) => void;
   /** Called as the run ends, well or badly, with what its threads did after warming up. */
-  onEnd?: (activity: Activity[], result: Result | undefined) => void;
+  onEnd?: (activity: Activity[]) => void;
+  /** Without it, a comparison with no fixed number of rounds goes on for its `maxSeconds`. */
+  isSettled?: JobContext['isSettled'];
 }
 
-function runKind(spec: EngineSpec, context: JobContext): Promise<Result> {
+function runKind(spec: EngineSpec, context: JobContext): Promise<Figures> {
   switch (spec.kind) {
     case 'compare':
       return compare(spec, context);
@@ -55,7 +57,7 @@ function runKind(spec: EngineSpec, context: JobContext): Promise<Result> {
   }
 }
 
-/** Spec in, result out. Jobs on different cores may run at the same time. */
+/** Spec in, figures out. Jobs on different cores may run at the same time. */
 export class Engine {
   readonly pool: Pool;
   readonly host: Host;
@@ -66,24 +68,21 @@ export class Engine {
   }
 
   /** Rejects with `JobFailure` once every thread of the job has stopped. */
-  run(asked: EngineSpec, options: RunOptions): Promise<Result> {
-    const spec = fitToCores(asked, options.cpus.length);
-    const { shard = WHOLE_JOB, attempt = 1, onProgress = () => undefined } = options;
+  run(spec: EngineSpec, options: RunOptions): Promise<Figures> {
+    const { shard = WHOLE_JOB, attempt = 1, addsEqualWork } = options;
+    const { onProgress = () => undefined, isSettled = () => false } = options;
     const endsAt = performance.now() + spec.timeoutMs;
     return this.#withTeam(spec, spec.timeoutMs, options, async (team) => {
-      let result: Result | undefined;
       try {
-        const found = await runKind(spec, { team, host: this.host, shard, attempt, onProgress });
-        if (
-          options.addsEqualWork &&
-          spec.kind === 'compare' &&
-          found.kind === 'compare' &&
-          !spec.workSweep
-        )
-          await runEqualWork(team, spec.variants, found, endsAt - performance.now());
-        return (result = found);
+        const context = { team, host: this.host, shard, attempt, endsAt, isSettled, onProgress };
+        const figures = await runKind(spec, context);
+        if (addsEqualWork && spec.kind === 'compare' && !spec.workSweep) {
+          const leftMs = endsAt - performance.now();
+          await runEqualWork(team, spec.variants, figures as CompareFigures, leftMs);
+        }
+        return figures;
       } finally {
-        options.onEnd?.(team.activity.list(), result);
+        options.onEnd?.(team.activity.list());
       }
     });
   }

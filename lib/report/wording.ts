@@ -1,7 +1,6 @@
-// Sentences that the terminal and the web page both use.
-import { formatCount, formatNs, formatPercent, formatRate, plural } from '../text/format.js';
+// Phrases and sentences that several parts of a report use.
+import { ROUND_TRIP_STEP } from '../analysis/warnings/machine.js';
 import type { Job } from '../result/job.js';
-import { IN_A_PROGRAM, kindOf, type Candidate } from '../spec/needs.js';
 import type {
   Advice,
   CompareResult,
@@ -13,40 +12,51 @@ import type {
   ShapeResult,
   Staleness,
 } from '../result/results.js';
+import { present } from '../result/samples.js';
+import { kindOf } from '../spec/needs.js';
 import { strategyOf } from '../spec/strategies.js';
-
-/** The line size of x86 and most ARM servers, for a host that does not tell its own. */
-export const USUAL_LINE_BYTES = 64;
+import { ascending, median } from '../stats/median.js';
+import {
+  formatCount,
+  formatNs,
+  formatPercent,
+  formatRate,
+  formatRatio,
+  plural,
+  significant,
+} from '../text/format.js';
 
 export const describeHost = ({ cpu, cores, quota, node }: Host): string =>
   `${cpu}, ${plural(cores, 'core')}${quota === null ? '' : ` (quota ${quota})`}, Node ${node}`;
 
-/** `same` is stored for every pair that showed no difference, but only some have ruled one out. */
-export function verdictOf({ verdict, reason }: Pick<Pair, 'verdict' | 'reason'>): string {
-  if (reason === 'disturbed') return 'no verdict';
-  return reason === 'inconclusive' || reason === 'not-significant' ? 'inconclusive' : verdict;
-}
+export const namesInProse = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
+
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+type Interval = Pick<Pair, 'low' | 'high'>;
+
+export const tellInterval = ({ low, high }: Interval): string =>
+  `${significant(low)} to ${significant(high)}`;
+
+export const tellRatio = (pair: Interval & { ratio: number }, what = 'as fast'): string =>
+  `${formatRatio(pair.ratio)} ${what} (95%: ${tellInterval(pair)})`;
 
 /** A clause to follow the pair's ratio and interval. */
-export function whyInconclusive(
-  { ratio, low, high }: Pick<Pair, 'ratio' | 'low' | 'high'>,
-  minDifference: number,
-): string {
-  const looksClear = (low > 1 || high < 1) && Math.max(ratio, 1 / ratio) >= 1 + minDifference;
-  return looksClear
-    ? 'which could still be chance, given how many rounds and pairs there are'
+export const whyInconclusive = ({ low, high }: Interval, minDifference: number): string =>
+  low > 1 || high < 1
+    ? `which may be under ${formatPercent(minDifference)}, or chance in so few blocks`
     : `which neither shows a difference of ${formatPercent(minDifference)} nor rules one out`;
-}
 
 export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
-  `Medians of ${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;
+  `${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;
 
 /** Says where the cores lay, which tells why two runs may disagree. Empty if it was not probed. */
 export function describeRoundTrip({ roundTripNs = [] }: CompareResult): string {
-  const probes = roundTripNs.filter((ns) => ns !== null).sort((a, b) => a - b);
-  if (probes.length === 0) return '';
-  // One that was seen: the mean of two middle ones may lie between the machine's states.
-  return `A cache line's round trip between the cores took ${Math.round(probes[probes.length >> 1]!)} ns.`;
+  const probes = ascending(present(roundTripNs));
+  const [near, far] = [probes[0], probes.at(-1)];
+  if (!near || !far) return '';
+  const took = far < near * ROUND_TRIP_STEP ? Math.round(median(probes)) : `${near} to ${far}`;
+  return `A cache line's round trip between the cores took ${took} ns.`;
 }
 
 /** A sentence and a space, or nothing if there is no clean rate. */
@@ -112,7 +122,9 @@ export function describeProgress({
   if (state === 'queued') return 'waiting for a worker and its cores';
   if (progress?.phase !== undefined)
     return `${progress.phase}, ${progress.done} of ${progress.total} s`;
-  return progress ? `round ${progress.done + 1} of ${progress.total}` : state;
+  if (!progress) return state;
+  const isOpenEnded = spec.kind === 'compare' && spec.rounds === undefined;
+  return `round ${progress.done + 1} of ${isOpenEnded ? 'up to ' : ''}${progress.total}`;
 }
 
 /** A p99 that is not well clear of the clock's own says only how long operations did not take. */
@@ -175,9 +187,6 @@ function describeShapes(shapes: (ShapeResult | undefined)[]): string {
 /** A sweep shows its work in a column of its own. */
 export const describeShapesIn = ({ variants, gaps }: CompareResult): string =>
   describeShapes(variants.map(({ shape }) => (gaps ? { ...shape, workNs: undefined } : shape)));
-
-export const adviceHeadline = ({ choice }: Advice): string =>
-  `Use ${choice}: ${IN_A_PROGRAM[choice as Candidate]}.`;
 
 export function howToRun({ choice }: Advice): string {
   if (choice === 'ipc') return 'Save this as counter.mjs, and run it with node.';

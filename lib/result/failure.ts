@@ -19,5 +19,5 @@ export const timeLimitFailure = (timeoutMs: number): JobFailure =>
     message: `stopped at its time limit (timeoutMs) of ${timeoutMs} ms`,
   });
 
-/** Why a shard did not run: its heat has lost one, and must be run again on a new key. */
+/** Why a shard did not run: another restarted, so all of them run again on a new key. */
 export const SHARD_LOST = new Error('a shard was lost, so all of them start again');

@@ -1,7 +1,7 @@
 // A load test's report. This is a stored format: later releases must go on reading it.
 import { z } from 'zod';
-import { PairSchema, WarningSchema } from './parts.js';
 import { OUTCOMES, type RequestOutcome } from './outcomes.js';
+import { AnswerSchema, PairSchema, RESULT_VERSION, WarningSchema } from './parts.js';
 
 const outcome = z.enum(Object.keys(OUTCOMES) as RequestOutcome[]);
 const numberOrNull = z.number().nullable();
@@ -31,6 +31,11 @@ const SummarySchema = z.object({
   cleanOpsPerSecond: numberOrNull
     .optional()
     .describe("The jobs' own rate, all threads together, in the clean part of their time."),
+  asleepShare: z
+    .number()
+    .optional()
+    .describe("The part of their time in which the jobs' threads slept on a lock."),
+  lostShare: z.number().optional().describe("The part of the jobs' updates that was lost."),
   jobWarnings: z.record(z.string(), z.int()).describe('How many results carried each warning.'),
 });
 
@@ -67,8 +72,9 @@ const SlowRequestSchema = z.object({
 });
 
 export const LoadReportSchema = z.object({
-  version: z.literal(1),
+  version: z.literal(RESULT_VERSION),
   kind: z.literal('load'),
+  answer: AnswerSchema.optional().describe('For a test that compares phases.'),
   scenario: z.string(),
   description: z.string().optional(),
   url: z.string(),

@@ -3,17 +3,29 @@ import { z } from 'zod';
 
 export const WarningSchema = z.object({ code: z.string(), message: z.string() });
 
+export const RESULT_VERSION = 2;
+
+const VERDICTS = ['faster', 'slower', 'same', 'inconclusive', 'unmeasured'] as const;
+
 export const PairSchema = z.object({
   a: z.string(),
   b: z.string(),
   ratio: z.number().describe("b's rate over a's."),
   low: z.number(),
   high: z.number(),
-  p: z.number().describe('Corrected for the number of pairs.'),
-  verdict: z.enum(['faster', 'slower', 'same']).describe('b against a.'),
+  p: z.number().describe('For "no difference", corrected for the pairs and for stopping early.'),
+  verdict: z.enum(VERDICTS).describe('b against a.'),
   reason: z
     .enum(['significant', 'below-min-difference', 'inconclusive', 'disturbed', 'not-significant'])
     .describe('not-significant is only in results that have no blocks.'),
+});
+
+export const AnswerSchema = z.object({
+  choice: z
+    .string()
+    .nullable()
+    .describe('The variant or phase to take; null if none was measured and counted rightly.'),
+  text: z.string().describe('One or two sentences.'),
 });
 
 const askedAndGot = z.object({ asked: z.number(), got: z.number() }).optional();

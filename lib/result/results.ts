@@ -1,19 +1,21 @@
 import { z } from 'zod';
+import type { WorkloadSpec } from '../spec/spec.js';
 import { LoadReportSchema } from './load-report.js';
 import {
   AdviceSchema,
+  AnswerSchema,
   GapSchema,
   LatencySchema,
   PairSchema,
   RedisServerSchema,
+  RESULT_VERSION,
   RungSchema,
   ShapeSchema,
   StalenessSchema,
   WarningSchema,
 } from './parts.js';
-import type { WorkloadSpec } from '../spec/spec.js';
 
-const version = z.literal(1);
+const version = z.literal(RESULT_VERSION);
 const total = z.string().describe('A whole number, in decimal.');
 const rate = z.number().describe('Operations a second, all threads together.');
 const cpu = z.int().nullable().describe('The core that the thread was pinned to, or null.');
@@ -48,6 +50,7 @@ export const ThreadSchema = z.object({
     .optional()
     .describe("Its part of the run's clean rate, if there is one."),
   cpuShare: z.number().nullable().describe('The part of that time in which it was on a core.'),
+  asleepShare: z.number().optional().describe('The part in which it slept on a lock.'),
   startMs: z.number().describe("Counted from the result's startedAt."),
   endMs: z.number(),
   offset: z.int().nullable().describe("Its cell's distance in bytes from a 128-byte boundary."),
@@ -114,7 +117,7 @@ export const VariantResultSchema = z.object({
     strategy: z.string(),
     threads: z.int(),
   }) as unknown as z.ZodType<WorkloadSpec>,
-  median: rate,
+  median: rate.describe('Operations a second, all threads together: the median of its blocks.'),
   ...interval,
   samples: z.array(rate).describe('One for each round, in round order, from its clean time.'),
   times: z
@@ -133,7 +136,7 @@ export const VariantResultSchema = z.object({
   cpuShare: z
     .number()
     .optional()
-    .describe('Where clients ask: the part of its time in which the busiest of their threads ran.'),
+    .describe('The part of its time in which the busiest of its threads ran.'),
   retriedRounds: z.int(),
   disturbedRounds: z
     .int()
@@ -163,6 +166,7 @@ export const VariantResultSchema = z.object({
 export const CompareResultSchema = z.object({
   ...common,
   kind: z.literal('compare'),
+  answer: AnswerSchema,
   unit: z.literal('operations a second, all threads together'),
   rounds: z.int(),
   blocks: z
@@ -189,7 +193,7 @@ export const CompareResultSchema = z.object({
     .optional()
     .describe('A stride sweep: the distance at which the slowdown ends.'),
   gaps: z.array(GapSchema).optional().describe('A sweep of workNs: where each gap closes.'),
-  advice: AdviceSchema.optional().describe('For a comparison that has needs.'),
+  advice: AdviceSchema.optional().describe('For a comparison that has needs, if it has a choice.'),
   ladder: z.array(RungSchema).optional().describe("For a ladder, in the variants' order."),
   redis: RedisServerSchema.optional(),
 });
@@ -225,6 +229,7 @@ export const LessonResultSchema = z.object({
 export const FleetResultSchema = z.object({
   version,
   kind: z.literal('fleet'),
+  answer: AnswerSchema,
   hosts: z.array(CompareResultSchema),
   findings: z.array(z.string()),
   warnings: z.array(WarningSchema),
@@ -246,6 +251,8 @@ export type CoreRate = z.infer<typeof CoreSchema>;
 export type RunResult = z.infer<typeof RunResultSchema>;
 export type VariantResult = z.infer<typeof VariantResultSchema>;
 export type Pair = z.infer<typeof PairSchema>;
+export type Verdict = Pair['verdict'];
+export type Answer = z.infer<typeof AnswerSchema>;
 export type Latency = z.infer<typeof LatencySchema>;
 export type ShapeResult = z.infer<typeof ShapeSchema>;
 export type Gap = z.infer<typeof GapSchema>;

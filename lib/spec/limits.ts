@@ -8,7 +8,7 @@ export const LIMITS = {
   /** Leaves room in 64 bits for the most that a job can add. */
   counterStart: 2n ** 62n,
   stride: 4096,
-  /** Of `workNs` and of `holdNs`. A round of 20 ms still holds some operations. */
+  /** Of `workNs` and of `holdNs`. A turn of 5 ms still holds some operations. */
   workNs: 1_000_000,
   cells: 4096,
   /** All of a job's cells, with their padding. */

@@ -84,9 +84,9 @@ export function candidatesFor(
 ): { strategy: Candidate }[] {
   return candidatesOf(need, across).flatMap((strategy) => {
     const kind = kindOf(strategy);
-    const { private: isPrivate, defers, served, asks } = strategyOf({ kind, strategy });
+    const { private: isPrivate, defers, served, backend } = strategyOf({ kind, strategy });
     if ((isPrivate || defers) && readShare) return [];
-    if (!asks) return served && threads < 2 ? [] : { strategy };
+    if (!backend) return served && threads < 2 ? [] : { strategy };
     const withOwner = Math.min(threads + (served ? 1 : 0), LIMITS.threads);
     return { kind, strategy, clients: threads, threads: withOwner };
   });

@@ -4,6 +4,7 @@ export type Fields = Record<string, unknown>;
 const ALTERNATIVES = [
   ['layout', 'stride'],
   ['ops', 'limit', 'durationMs'],
+  ['rounds', 'maxSeconds'],
 ];
 
 export const alternativesTo = (field: string): string[] =>

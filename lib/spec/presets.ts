@@ -6,12 +6,15 @@ import { strategiesThat, strategyNames } from './strategies.js';
 
 interface Preset {
   description: string;
-  /** `cores` is how many the machine that will run it has. */
-  spec(cores: number): Fields;
+  /** `cores` is how many the machine that will run it has, and `changes` will be made to it. */
+  spec(cores: number, changes?: Fields): Fields;
 }
 
 const vary = (field: string, values: unknown[]): Fields[] =>
   values.map((value) => ({ [field]: value }));
+
+/** With the start of the command, a preset then takes under 5 s. */
+const QUICK = { maxSeconds: 4 };
 
 const comparison = (
   description: string,
@@ -20,7 +23,7 @@ const comparison = (
   more?: Fields,
 ): Preset => ({
   description,
-  spec: () => ({ kind: 'compare', base, variants, ...more }),
+  spec: () => ({ kind: 'compare', base, variants, ...QUICK, ...more }),
 });
 
 const lesson = (name: (typeof LESSONS)[number], description: string): Record<string, Preset> => ({
@@ -37,24 +40,43 @@ function threadCounts(cores: number): number[] {
 }
 
 const IN_SHARED_MEMORY = strategyNames('counter').filter(
-  (strategy) => !strategiesThat('counter', 'asks').includes(strategy),
+  (strategy) => !strategiesThat('counter', 'backend').includes(strategy),
 );
+
+const LOCKS_AND_ATOMIC = ['mutex', 'atomic', 'futex'];
+/** Enough that no thread can keep the lock's line to itself, and too little to hide the counter. */
+const A_LITTLE_WORK_NS = 50;
+
+/** Work that the user sets takes the place of ours. */
+function lockVariants({ workNs, workSweep }: Fields = {}): Fields[] {
+  const bare = LOCKS_AND_ATOMIC.map((strategy) => ({ name: strategy, strategy }));
+  const working = LOCKS_AND_ATOMIC.map((strategy) => ({
+    name: `${strategy} with work`,
+    strategy,
+    workNs: A_LITTLE_WORK_NS,
+  }));
+  return workNs === undefined && workSweep === undefined ? [...bare, ...working] : bare;
+}
 
 export const PRESETS: Record<string, Preset> = {
   'false-sharing': comparison(
     'A counter for each thread: side by side on one cache line, or padded apart',
     { kind: 'counter', strategy: 'atomic' },
     vary('layout', ['false-shared', 'padded']),
-    { rounds: 60 },
   ),
-  'mutex-vs-atomic': comparison(
-    'One shared counter: behind a mutex, or with an atomic add',
-    { kind: 'counter' },
-    vary('strategy', ['mutex', 'atomic']),
-  ),
+  'mutex-vs-atomic': {
+    description:
+      'One shared counter behind a hand-written lock, behind our Mutex, or with an atomic add, with and without work between the adds',
+    spec: (_, changes) => ({
+      kind: 'compare',
+      base: { kind: 'counter' },
+      variants: lockVariants(changes),
+      ...QUICK,
+    }),
+  },
   'real-work': comparison(
     'The same gaps with work between the adds, from none to 10 µs: where each stops mattering',
-    { kind: 'counter', durationMs: 10 },
+    { kind: 'counter' },
     [
       { name: 'mutex', strategy: 'mutex', layout: 'shared' },
       { name: 'atomic', strategy: 'atomic', layout: 'shared' },
@@ -77,7 +99,7 @@ export const PRESETS: Record<string, Preset> = {
   ),
   ladder: comparison(
     'The cost of one add, from a register to Redis, and what each rung buys',
-    { kind: 'counter', durationMs: 25 },
+    { kind: 'counter' },
     [
       { name: 'register', strategy: 'local' },
       { name: 'private line', strategy: 'per-thread' },
@@ -116,11 +138,11 @@ export const PRESETS: Record<string, Preset> = {
     description: 'Shared and padded counters, from 1 thread to more threads than cores',
     spec: (cores) => ({
       kind: 'compare',
-      base: { kind: 'counter', strategy: 'atomic', durationMs: 40 },
+      base: { kind: 'counter', strategy: 'atomic' },
       variants: ['shared', 'padded'].flatMap((layout) =>
         threadCounts(cores).map((threads) => ({ layout, threads })),
       ),
-      rounds: 20,
+      ...QUICK,
     }),
   },
   'core-latency': {
@@ -162,7 +184,7 @@ export const PRESET_OR_KIND = [...new Set([...Object.keys(PRESETS), ...KINDS])];
 export function specNamed(name: unknown, changes: Fields, cores: number): Fields {
   const kind = KINDS.find((one) => one === name);
   if (typeof name === 'string' && Object.hasOwn(PRESETS, name) && !(kind && 'strategy' in changes))
-    return withChanges(PRESETS[name]!.spec(cores), changes);
+    return withChanges(PRESETS[name]!.spec(cores, changes), changes);
   if (kind) return { kind, ...changes };
   return refuse(
     'preset',
@@ -174,12 +196,16 @@ export function specNamed(name: unknown, changes: Fields, cores: number): Fields
 export function withChanges(spec: Fields, changes: Fields): Fields {
   if (spec.kind !== 'compare') return override(spec, changes);
   const variants = Array.isArray(spec.variants) ? (spec.variants as unknown[]) : [];
-  let changed = spec;
+  // A set amount of work has a fixed number of rounds.
+  const isOfWork = 'ops' in changes || 'limit' in changes;
+  let changed = Object.fromEntries(
+    Object.entries(spec).filter(([field]) => !isOfWork || field !== 'maxSeconds'),
+  );
   for (const [field, value] of Object.entries(changes)) {
     const setsIt = (variant: unknown): boolean =>
       alternativesTo(field).some((name) => name in Object(variant));
     if (Object.hasOwn(COMPARE_FIELDS, field) || Object.hasOwn(DELIVERY_FIELDS, field)) {
-      changed = { ...changed, [field]: value };
+      changed = override(changed, { [field]: value });
     } else if (variants.length > 0 && variants.every(setsIt)) {
       refuse(field, 'is set by every variant of this comparison, so it cannot be changed for all');
     } else {

@@ -128,7 +128,10 @@ export const DELIVERY_FIELDS = {
 
 export const COMPARE_FIELDS = {
   rounds: whole(6, LIMITS.rounds).describe(
-    'Samples of each variant. More give a narrower interval, and fewer than 6 have none.',
+    'A fixed number of samples of each variant. Default: as many as it takes to settle the question.',
+  ),
+  maxSeconds: decimal(1, LIMITS.durationMs / 1000, 's').describe(
+    'With no rounds: how long to go on while the question is open. Default 10, and 4 in presets.',
   ),
   seed: whole(0, 2 ** 32 - 1).describe('Fixes the order of the rounds. Default: random.'),
   minDifference: decimal(0, 1, 'share').describe(

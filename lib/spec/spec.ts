@@ -33,10 +33,8 @@ export type RedisSpec = With<Parsed<'redis'>, 'strategy' | 'runtime' | 'threads'
 export type WorkloadSpec = CounterSpec | SumSpec | StateSpec | RedisSpec;
 export type Variant = WorkloadSpec & { name: string };
 
-export type CompareSpec = With<
-  Omit<Parsed<'compare'>, 'variants'>,
-  'rounds' | 'seed' | 'minDifference'
-> & {
+/** It has `rounds` or `maxSeconds`. */
+export type CompareSpec = With<Omit<Parsed<'compare'>, 'variants'>, 'seed' | 'minDifference'> & {
   variants: Variant[];
 };
 

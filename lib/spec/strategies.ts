@@ -4,8 +4,8 @@ export const LAYOUTS = ['shared', 'false-shared', 'padded'] as const;
 export type Runtime = (typeof RUNTIMES)[number];
 export type Layout = (typeof LAYOUTS)[number];
 
-/** What keeps a count that is not in shared memory. */
-export type BackendName = 'thread' | 'process' | 'redis';
+/** Where a count is kept. */
+export type BackendName = 'memory' | 'thread' | 'process' | 'redis';
 
 export interface Strategy {
   /** What one operation does, as findings and the web page tell it. */
@@ -32,8 +32,8 @@ export interface Strategy {
   served?: true;
   /** It runs another strategy's loop. */
   loop?: string;
-  /** Its clients ask this for each add, and wait for the answer in an event loop. */
-  asks?: BackendName;
+  /** The count is remote: clients ask this for each add, and wait in an event loop. */
+  backend?: Exclude<BackendName, 'memory'>;
   /** It gathers `batch` adds before it asks. */
   batches?: true;
   /** Its adds wait in the client, where no reader sees them. */
@@ -58,7 +58,7 @@ const MUTEX = {
   sleeps: true,
 } as const;
 
-const REDIS = { runtimes: ['js'], layouts: ['shared'], sleeps: true, asks: 'redis' } as const;
+const REDIS = { runtimes: ['js'], layouts: ['shared'], sleeps: true, backend: 'redis' } as const;
 
 /** Each entry has its loop in `lib/engine/kernels/<kind>/<strategy>.ts`, and `.wat` for Wasm. */
 export const STRATEGIES = {
@@ -94,7 +94,7 @@ export const STRATEGIES = {
       holds: true,
     },
     futex: {
-      does: 'takes a lock, adds and unlocks; a waiter sleeps at once, and the holder must wake it',
+      does: 'takes a lock, adds and unlocks; a waiter calls Atomics.wait at once, and the holder must call to wake it',
       locked: true,
       sleeps: true,
       holds: true,
@@ -103,13 +103,13 @@ export const STRATEGIES = {
     message: {
       ...OWNER,
       does: "posts a message to the thread that owns the count, and waits for that thread's event loop to reply",
-      asks: 'thread',
+      backend: 'thread',
       usualOps: 20_000,
     },
     ipc: {
       ...OWNER,
       does: 'writes a line of JSON to the process that owns the count, and waits for its reply',
-      asks: 'process',
+      backend: 'process',
       usualOps: 10_000,
     },
   },
@@ -204,3 +204,6 @@ export function strategyOf({ kind, strategy }: { kind: WorkloadKind; strategy: s
   const table: Record<string, Strategy> = STRATEGIES[kind];
   return table[strategy] ?? CUSTOM;
 }
+
+export const backendOf = (spec: { kind: WorkloadKind; strategy: string }): BackendName =>
+  strategyOf(spec).backend ?? 'memory';

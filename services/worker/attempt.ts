@@ -1,31 +1,34 @@
-// The whole of a worker's job path. docs/architecture.md draws its states.
+// A job's life cycle in a worker, whatever its kind. docs/architecture.md draws its states.
 import type { Job as QueueJob } from 'bullmq';
-import type { Engine } from '../../lib/engine/engine.js';
-import { SHARD_LOST, JobFailure } from '../../lib/result/failure.js';
-import type { JobError, Progress } from '../../lib/result/job.js';
-import { LIMITS } from '../../lib/spec/limits.js';
-import type { Result } from '../../lib/result/results.js';
-import { isSmall, type SmallSpec } from '../../lib/spec/small-jobs.js';
-import { coresOf, type EngineSpec, type LoadSpec, type Spec } from '../../lib/spec/spec.js';
 import { causeOf } from '../../lib/platform/log.js';
 import { LOCK_LOST, type AttemptStore } from '../../lib/platform/store/attempt-store.js';
 import type { Ending } from '../../lib/platform/store/endings.js';
 import type { Task } from '../../lib/platform/store/queues.js';
 import type { TaskLock } from '../../lib/platform/store/task-locks.js';
-import type { CounterRedis } from './counter-redis.js';
+import { JobFailure, SHARD_LOST } from '../../lib/result/failure.js';
+import type { JobError, Progress } from '../../lib/result/job.js';
+import type { Result } from '../../lib/result/results.js';
+import { LIMITS } from '../../lib/spec/limits.js';
+import { isSmall } from '../../lib/spec/small-jobs.js';
+import { coresOf, type EngineSpec, type Spec } from '../../lib/spec/spec.js';
+import {
+  ENDED,
+  HANDED_BACK,
+  PUT_OFF,
+  type Handled,
+  type Handler,
+  type WorkerTools,
+} from './handlers/handler.js';
+import { generateLoad } from './handlers/load.js';
+import { measureAlone, measureTogether } from './handlers/measure.js';
+import { mergeParts, type PartResult } from './handlers/merge.js';
 import type { Heartbeat } from './heartbeat.js';
-import type { LoadShard, LoadTools } from './load/run-generator.js';
+import type { LoadShard } from './load/run-generator.js';
 import type { MachineLeases } from './machine-leases.js';
-import { mergeResults, resultsOfParts, type PartResult } from './parts.js';
 import { ALL_CORES, type Grant } from './primary-link.js';
 import { JobLog, type Instruments } from './telemetry/job-log.js';
 
 type AttemptState = 'taken' | 'waiting' | 'running' | 'ending' | 'over';
-
-/** Why an attempt stops, besides `LOCK_LOST` and `SHARD_LOST`. */
-const ENDED = new Error('the job has ended');
-export const HANDED_BACK = new Error('the job went back to the queue');
-export const PUT_OFF = new Error('the job waits for its turn');
 
 const STOPS: unknown[] = [ENDED, HANDED_BACK, LOCK_LOST, SHARD_LOST];
 
@@ -34,29 +37,13 @@ const WORKER_LOST: JobError = {
   message: `its worker was lost in each of ${LIMITS.attempts} attempts`,
 };
 
-const generatorLost = (who: string, how: string): JobFailure =>
-  new JobFailure({
-    code: 'generator-lost',
-    message: `the load generator in ${who} ${how}, and a load test is never run twice`,
-  });
-
-/** Only a process that meets a load job has to hold its code. */
-const loadCode = () => import('./load/run-generator.js');
-
 /** One lost worker is most likely no job's fault. After this many, each small job is a suspect. */
 const LOSSES_BEFORE_PARTING = 2;
 
-/** Each report makes Redis work on a core that is being measured. */
-const PROGRESS_EVERY_MS = 400;
-
-/** What the attempts of one process work with. */
-export interface WorkerContext {
+export interface WorkerContext extends WorkerTools {
   store: AttemptStore;
   cores: MachineLeases;
-  engine: Engine;
-  load: LoadTools;
   instruments: Instruments;
-  counterRedis: CounterRedis;
   heartbeat: Pick<Heartbeat, 'host' | 'countHosts'>;
   /** Every attempt that is not over. */
   attempts: Set<Attempt>;
@@ -64,7 +51,7 @@ export interface WorkerContext {
 }
 
 /** One try of a job, or of small jobs together. It owns their lock, cores, count, cancel and spans. */
-export class Attempt {
+export class Attempt implements Handled {
   state: AttemptState = 'taken';
   /** Its jobs are small, and it is counted only if it ends well. */
   #isShared = false;
@@ -72,14 +59,14 @@ export class Attempt {
   readonly ids: Set<string>;
   readonly task: Task;
   readonly #stop = new AbortController();
-  #jobs: JobLog[] = [];
+  jobs: JobLog[] = [];
   /** The write that counted it. */
   #counted: Promise<void> | undefined;
 
   /** `follows` is for an attempt that comes after another, under the same lock. */
   constructor(
     private readonly worker: WorkerContext,
-    private readonly queueJob: QueueJob<Task>,
+    readonly queueJob: QueueJob<Task>,
     readonly lock: TaskLock,
     private readonly follows?: { id: string; failure?: JobError },
   ) {
@@ -96,7 +83,7 @@ export class Attempt {
     try {
       outcome = await this.#proceed();
     } catch (reason) {
-      for (const job of this.#jobs) job.stopped(causeOf(reason));
+      for (const job of this.jobs) job.stopped(causeOf(reason));
       if (reason === HANDED_BACK || reason === SHARD_LOST)
         await this.#counted?.then(() => this.#setCount('queued'));
       if (reason === ENDED) await this.worker.counterRedis.removeKeys(this.task);
@@ -104,7 +91,7 @@ export class Attempt {
     } finally {
       this.state = 'over';
       this.worker.attempts.delete(this);
-      for (const job of this.#jobs) job.close();
+      for (const job of this.jobs) job.close();
     }
     return Array.isArray(outcome) ? runAll(outcome) : outcome;
   }
@@ -118,11 +105,45 @@ export class Attempt {
     this.#stop.abort(reason);
   }
 
+  get signal(): AbortSignal {
+    return this.#stop.signal;
+  }
+
+  /** The cores go back before anything waits for Redis. */
+  async onCores<T>(work: (cpus: number[]) => Promise<T>): Promise<T> {
+    if (this.#job.attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
+    const { cpus, release } = await this.waitFor(this.#leaseCores(this.#job.spec as EngineSpec));
+    this.state = 'running';
+    try {
+      this.signal.throwIfAborted();
+      for (const job of this.jobs) if (!this.ids.has(job.id)) job.stopped(ENDED.message).close();
+      this.jobs = this.jobs.filter(({ id }) => this.ids.has(id));
+      if (this.jobs.length === 0) throw ENDED;
+      return await work(cpus);
+    } finally {
+      release();
+    }
+  }
+
+  waitFor<T>(turn: Promise<T>): Promise<T> {
+    this.state = 'waiting';
+    return turn;
+  }
+
+  begin(): Promise<void> {
+    this.state = 'running';
+    return (this.#counted = this.#setCount('running'));
+  }
+
+  showProgress(progress: Progress): void {
+    this.worker.store.showProgress(this.lock, this.#job.id, progress);
+  }
+
   /** Returns the task's result, or the attempts that follow this one. */
   async #proceed(): Promise<PartResult | Attempt[]> {
     const { store, instruments } = this.worker;
     const open = await store.take(this.lock, this.task, [...this.ids], this.follows?.failure);
-    this.#stop.signal.throwIfAborted();
+    this.signal.throwIfAborted();
     if (open.length === 0) throw ENDED;
     if (this.task.heat && this.task.part) await this.#claimShard(open[0]!.request.spec);
 
@@ -132,22 +153,27 @@ export class Attempt {
     if (!this.#isShared && open.length > 1)
       return open.sort((a, b) => a.attempts - b.attempts).map((job) => this.#next(job.request.id));
 
-    this.#jobs = open.map((job) => new JobLog(job, this.task, instruments));
+    this.jobs = open.map((job) => new JobLog(job, this.task, instruments));
     try {
-      if (this.task.merges) return await this.#complete([await this.#merge()]);
-      const { spec, attempt } = this.#job;
-      if (spec.kind === 'load') return await this.#generate(spec);
-      if (attempt > LIMITS.attempts) throw new JobFailure(WORKER_LOST);
-      return await this.#complete(await this.#runOn(spec, await this.#waitForCores(spec)));
+      return await this.#complete(await this.#handler()(this, this.worker));
     } catch (error) {
       if (STOPS.includes(error)) throw error;
       return this.#fail(error);
     }
   }
 
+  #handler(): Handler {
+    if (this.task.merges) {
+      this.state = 'ending';
+      return mergeParts;
+    }
+    if (this.#job.spec.kind === 'load') return generateLoad;
+    return this.#isShared ? measureTogether : measureAlone;
+  }
+
   /** The only one, unless the attempt is shared. */
   get #job(): JobLog {
-    return this.#jobs[0]!;
+    return this.jobs[0]!;
   }
 
   get #lostWorkers(): number {
@@ -163,102 +189,17 @@ export class Attempt {
     if (assignment !== 'assigned') throw assignment === 'later' ? PUT_OFF : HANDED_BACK;
   }
 
-  async #waitForCores(spec: EngineSpec): Promise<Grant> {
-    this.state = 'waiting';
+  async #leaseCores(spec: EngineSpec): Promise<Grant> {
     const { attempt } = this.#job;
     // With the host to itself, no other job can bring its process down again.
     const isAtRisk = (isSmall(spec) && !this.#isShared) || attempt === LIMITS.attempts;
     const count = isAtRisk && this.#lostWorkers > 0 ? ALL_CORES : coresOf(spec);
     let grant: Grant | undefined;
     try {
-      return (grant = await this.worker.cores.lease(count, this.#stop.signal));
+      return (grant = await this.worker.cores.lease(count, this.signal));
     } finally {
-      for (const job of this.#jobs) job.waited(grant?.cpus);
+      for (const job of this.jobs) job.waited(grant?.cpus);
     }
-  }
-
-  /** The cores go back before anything waits for Redis. */
-  async #runOn(spec: EngineSpec, { cpus, release }: Grant): Promise<Result[]> {
-    this.state = 'running';
-    try {
-      this.#stop.signal.throwIfAborted();
-      return await (this.#isShared ? this.#runTogether(cpus) : this.#runAlone(spec, cpus));
-    } finally {
-      release();
-    }
-  }
-
-  async #runTogether(cpus: number[]): Promise<Result[]> {
-    for (const job of this.#jobs) if (!this.ids.has(job.id)) job.stopped(ENDED.message).close();
-    const jobs = (this.#jobs = this.#jobs.filter(({ id }) => this.ids.has(id)));
-    if (jobs.length === 0) throw ENDED;
-    const specs = jobs.map(({ spec }) => spec as SmallSpec);
-    const options = { cpus, signal: this.#stop.signal, labels: this.#job.labels };
-    const runs = await this.worker.engine.runEach(specs, options);
-    for (const [at, { activity, result }] of runs.entries())
-      jobs[at]!.ran(result, activity, jobs.length);
-    return runs.map(({ result }) => result);
-  }
-
-  async #runAlone(spec: EngineSpec, cpus: number[]): Promise<Result[]> {
-    const [job, { part }, { signal }] = [this.#job, this.task, this.#stop];
-    // Sent first, so that a job that kills its process is counted. The run need not wait for it.
-    this.#counted = this.#setCount('running');
-    let reportedAt = performance.now();
-    const onProgress = (progress: Progress): void => {
-      if (part || performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
-      reportedAt = performance.now();
-      this.worker.store.showProgress(this.lock, job.id, progress);
-    };
-    const result = await this.worker.engine.run(spec, {
-      cpus,
-      signal,
-      shard: spec.kind === 'compare' ? undefined : part,
-      attempt: job.attempt,
-      redis: this.worker.counterRedis.placingOf(this.task),
-      labels: job.labels,
-      onProgress,
-      addsEqualWork: job.isTraced,
-      onEnd: (activity, result) =>
-        job.ran(result ?? (signal.aborted ? 'stopped' : 'failed'), activity),
-    });
-    return [result];
-  }
-
-  /** A load job takes no cores, which its requests need. Once it is counted it cannot start again. */
-  async #generate(spec: LoadSpec): Promise<PartResult> {
-    const [job, { part }, { signal }] = [this.#job, this.task, this.#stop];
-    const { load, store } = this.worker;
-    const place = part ?? { index: 0, count: 1 };
-    const self = `process ${process.pid} of ${load.settings.workerHost}`;
-    const sign = (): Promise<string> => load.store.sign(job.id, place.index, self, signal);
-    if (job.attempt > 1) throw generatorLost(await sign(), 'was lost');
-    this.state = 'waiting';
-    const [{ runGenerator }] = await Promise.all([
-      loadCode(),
-      load.store.untilTurn(job.id, signal),
-    ]);
-    await sign();
-    signal.throwIfAborted();
-    this.state = 'running';
-    job.beganLoad();
-    await this.#setCount('running');
-    const shard = await runGenerator(load, {
-      request: job.request,
-      spec,
-      place,
-      signal,
-      onProgress: (progress) => store.showProgress(this.lock, job.id, progress),
-    }).catch((reason: Error) => {
-      throw reason === HANDED_BACK ? generatorLost(self, 'was stopped with its worker') : reason;
-    });
-    return part ? this.#passOn(shard) : this.#complete([await this.#report(spec, [shard])]);
-  }
-
-  async #report(spec: LoadSpec, shards: LoadShard[]): Promise<Result> {
-    const report = (await loadCode()).reportOf(spec, shards);
-    this.#job.reported(spec, report, shards[0]!.exhibits);
-    return report;
   }
 
   /** Counts the attempt as it starts running, or undoes that as the job is queued again. */
@@ -269,25 +210,14 @@ export class Attempt {
       .catch((lost: Error) => this.stop(lost));
   }
 
-  async #merge(): Promise<Result> {
-    this.state = 'ending';
-    // A part is missing if its heat was spoilt, or a failover lost the ending that stopped it.
-    // The sweeper then starts again.
-    const results = await resultsOfParts(this.queueJob);
-    if (!results) throw ENDED;
-    const { spec } = this.#job;
-    if (spec.kind === 'load') return this.#report(spec, results as LoadShard[]);
-    return this.#job.merged(mergeResults(spec, results));
-  }
-
-  async #complete(results: Result[]): Promise<PartResult> {
+  async #complete(results: (Result | LoadShard)[]): Promise<PartResult> {
     if (this.task.part) return this.#passOn(results[0]!);
     // Shards and lost tries leave keys, which only the lock's holder may remove.
     if (this.task.usesRedis) {
       await this.worker.store.confirm(this.lock);
       await this.worker.counterRedis.removeKeys(this.task);
     }
-    return this.#end(results.map((result) => ({ state: 'completed', result })));
+    return this.#end(results.map((result) => ({ state: 'completed', result: result as Result })));
   }
 
   /** Leaves a part's result for the merge. */
@@ -295,14 +225,14 @@ export class Attempt {
     this.state = 'ending';
     await this.#counted;
     await this.worker.store.confirm(this.lock);
-    this.#countWork(this.#jobs);
+    this.#countWork(this.jobs);
     return { index: this.task.part!.index, result };
   }
 
   async #fail(error: unknown): Promise<null | Attempt[]> {
     const failure = describeFailure(error, this.task);
     if (this.#isShared) {
-      for (const job of this.#jobs) job.stopped(`the shared try failed: ${failure.message}`);
+      for (const job of this.jobs) job.stopped(`the shared try failed: ${failure.message}`);
       return [...this.ids].map((id) => this.#next(id));
     }
     const isRetried =
@@ -321,15 +251,15 @@ export class Attempt {
   async #end(endings: Ending[]): Promise<null> {
     const isOwnRun = this.state === 'running' && !this.task.part;
     this.state = 'ending';
-    const jobs = this.#jobs.map(({ id, attempt, sinceStartMs }, at) => ({
+    const jobs = this.jobs.map(({ id, attempt, sinceStartMs }, at) => ({
       id,
       ending: endings[at]!,
       run: isOwnRun ? { attempt, sinceStartMs } : undefined,
     }));
     const firsts = new Set(await this.worker.store.end(this.lock, jobs));
-    for (const [at, job] of this.#jobs.entries()) if (firsts.has(job.id)) job.ended(endings[at]!);
+    for (const [at, job] of this.jobs.entries()) if (firsts.has(job.id)) job.ended(endings[at]!);
     if (endings[0]!.state === 'completed')
-      this.#countWork(this.#jobs.filter(({ id }) => firsts.has(id)));
+      this.#countWork(this.jobs.filter(({ id }) => firsts.has(id)));
     return null;
   }
 

@@ -19,7 +19,7 @@ export class CounterRedis {
   }
 
   placingOf({ id, heat, part }: Task): Placing['redis'] {
-    const shard = heat !== undefined && part && { heat: { name: heat, ...part } };
+    const shard = heat !== undefined && part && { shard: { name: heat, ...part } };
     return { target: this.#target, id, queueServerId: this.link.serverId, ...shard };
   }
 

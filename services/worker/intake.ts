@@ -6,10 +6,11 @@ import { closedAmong } from '../../lib/platform/store/endings.js';
 import { QueueWorker } from '../../lib/platform/store/queue-worker.js';
 import { queueOf, SHARED_QUEUE, type Task } from '../../lib/platform/store/queues.js';
 import { LOCK_LIFE_MS, TaskLocks, type TaskLock } from '../../lib/platform/store/task-locks.js';
-import { PrefetchLimit } from './prefetch-limit.js';
-import { Attempt, HANDED_BACK, PUT_OFF, type WorkerContext } from './attempt.js';
+import { Attempt, type WorkerContext } from './attempt.js';
+import { HANDED_BACK, PUT_OFF } from './handlers/handler.js';
+import type { PartResult } from './handlers/merge.js';
 import type { Heartbeat } from './heartbeat.js';
-import type { PartResult } from './parts.js';
+import { PrefetchLimit } from './prefetch-limit.js';
 
 const DRAIN_POLL_MS = 20;
 const HEAD_START_MS = 500;

@@ -1,10 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import {
-  latencyWarnings,
-  stabilityWarnings,
-} from '../../dist/lib/engine/measure/rounds/stability.js';
 import { useEngine } from '../support/engine.js';
 import { counterlabHere } from '../support/in-process.js';
 import { savedCounter } from '../support/modules.js';

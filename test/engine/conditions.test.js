@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
+import '../support/hurry.js';
+import { placementWarnings } from '../../dist/lib/analysis/warnings/machine.js';
 import {
   parseCpuList,
   physicalCoresFirst,
   usableCores,
 } from '../../dist/lib/engine/machine/cores.js';
-import { placementWarnings } from '../../dist/lib/engine/measure/trust/conditions.js';
-import '../support/hurry.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 
 const { run } = useEngine();

@@ -1,10 +1,11 @@
 // Counters with work, cells and reads: exact, and really doing what was asked.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import '../support/hurry.js';
+import { mergeShards } from '../../dist/lib/analysis/shards/merge.js';
+import { shapeWarnings } from '../../dist/lib/analysis/warnings/machine.js';
 import { loadKernel } from '../../dist/lib/engine/kernels/load.js';
 import { workExports } from '../../dist/lib/engine/kernels/shaped/work.js';
-import { mergeShards } from '../../dist/lib/analysis/shards/merge.js';
-import { shapeWarnings } from '../../dist/lib/engine/measure/shape.js';
 import { planWorkload } from '../../dist/lib/engine/measure/workload.js';
 import { stepsFor } from '../../dist/lib/engine/threads/calibration.js';
 import { Region } from '../../dist/lib/engine/threads/region.js';
@@ -12,7 +13,6 @@ import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { isSmall } from '../../dist/lib/spec/small-jobs.js';
 import { LAYOUTS, RUNTIMES, STRATEGIES } from '../../dist/lib/spec/strategies.js';
 import { Arena } from '../../dist/lib/sync/index.js';
-import '../support/hurry.js';
 import { codesOf, useEngine } from '../support/engine.js';
 
 const { run } = useEngine();
@@ -26,7 +26,7 @@ const traitsOf = ({ strategy }) => STRATEGIES.counter[strategy];
 const fitted = (way, { holdNs, readShare, cells, hotShare, ...shape }) => ({
   ...way,
   ...shape,
-  ...(!traitsOf(way).asks && { cells, hotShare }),
+  ...(!traitsOf(way).backend && { cells, hotShare }),
   ...(traitsOf(way).holds && { holdNs }),
   ...(!traitsOf(way).private && { readShare }),
 });

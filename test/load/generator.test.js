@@ -3,14 +3,8 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { cleanRateIn } from '../../dist/loadtest/generator/tally/clean-tally.js';
 import { htmlReport } from '../../dist/lib/report/load/html.js';
-import {
-  coreFinding,
-  pairFinding,
-  pairsOf,
-  stepWarnings,
-} from '../../dist/lib/analysis/load/pairs.js';
+import { cleanRateIn } from '../../dist/loadtest/generator/tally/clean-tally.js';
 import { findHighestRate } from '../../dist/loadtest/ramp.js';
 import { after, GOOD, jobWith, loadOn, SPEC, startMock } from '../support/mock-service.js';
 

@@ -1,7 +1,7 @@
 // What is said of made-up rates.
 import { expect, test } from 'vitest';
 import { explain } from '../../dist/lib/report/findings/explain.js';
-import { rungsOf } from '../../dist/lib/report/findings/rungs.js';
+import { rungsOf } from '../../dist/lib/report/findings/ladder.js';
 import { measuredAt } from '../support/measured.js';
 
 const RATES = {

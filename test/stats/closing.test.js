@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { findClosing } from '../../dist/lib/analysis/sweeps/closing.js';
+import { findClosing } from '../../dist/lib/analysis/sweeps/gaps.js';
 
 const WORK = [0, 10, 40, 160, 640];
 

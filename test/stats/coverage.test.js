@@ -1,12 +1,11 @@
 // The statistics on made-up machines, whose true ratio is known.
 import { describe, expect, test } from 'vitest';
-import { differenceOf } from '../../dist/lib/analysis/regression/difference.js';
+import { pairedRatio } from '../../dist/bench/statistics.js';
 import { estimateRate } from '../../dist/lib/analysis/estimate.js';
+import { differenceOf } from '../../dist/lib/analysis/regression/difference.js';
+import { judge } from '../../dist/lib/analysis/verdict.js';
 import { median } from '../../dist/lib/stats/median.js';
 import { seededRandom } from '../../dist/lib/stats/random.js';
-import { judge, pairedRatio } from '../../dist/lib/analysis/verdict.js';
-import { ratioOfRuns } from '../../dist/lib/stats/runs.js';
-import { findStep } from '../../dist/lib/stats/steps.js';
 
 const RUNS = 300;
 const ROUNDS = 60;

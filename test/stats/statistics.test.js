@@ -1,10 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { estimateMedian } from '../../dist/lib/stats/median.js';
+import { estimateMedian, pairedRatio } from '../../dist/bench/statistics.js';
+import { judge } from '../../dist/lib/analysis/verdict.js';
 import { seededRandom, shuffled } from '../../dist/lib/stats/random.js';
-import { holm, normalTails, signedRankTest } from '../../dist/lib/stats/rank-tests.js';
-import { judge, pairedRatio } from '../../dist/lib/analysis/verdict.js';
-import { studentLimit, studentTails } from '../../dist/lib/stats/student.js';
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 

@@ -1,4 +1,3 @@
-import { comparePairs } from '../../dist/lib/engine/measure/rounds/pairs.js';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { strideOf } from '../../dist/lib/spec/spec.js';
 import { STRATEGIES } from '../../dist/lib/spec/strategies.js';
@@ -25,7 +24,7 @@ export function measuredAs(
         noisy.includes(name) ? 2 ** (round < 20 ? 1 : -1) : 1 + ((round * (index + 3)) % 7) / 1000;
       const samples = Array.from({ length: 40 }, (_, round) => median * wobble(round));
       const strategy = STRATEGIES[spec.kind][spec.strategy] ?? { private: true };
-      const isUnplaced = strategy.private || strategy.asks || spec.cells > 1;
+      const isUnplaced = strategy.private || strategy.backend || spec.cells > 1;
       return {
         name,
         spec,

@@ -2,11 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { trace } from '@opentelemetry/api';
 import { beforeAll, expect, test } from 'vitest';
-import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { runEqualWork } from '../../dist/lib/engine/measure/rounds/equal-work.js';
 import { barName, shortNames, traceTitle } from '../../dist/lib/platform/telemetry/span-names.js';
-import { runEqualWork, whyUntypical } from '../../dist/lib/engine/measure/rounds/equal-work.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { traceLoadTest } from '../../dist/services/worker/telemetry/load-trace.js';
-import { comparisonVerdict } from '../../dist/services/worker/telemetry/verdict-trace.js';
+import {
+  comparisonVerdict,
+  whyUntypical,
+} from '../../dist/services/worker/telemetry/verdict-trace.js';
 import { startCollector } from '../support/collector.js';
 import { SAVED } from '../support/saved.js';
 import { holding, startUp, TINY, TWO_PROCESSES } from '../support/stack.js';

@@ -1,5 +1,5 @@
-import type { Check, Summary } from '../../result/load-report.js';
-import type { Thresholds } from '../../spec/load/scenario.js';
+import type { Check, RampResult, Summary } from '../../result/load-report.js';
+import type { Scenario, Thresholds } from '../../spec/load/scenario.js';
 
 const MEASURES: Record<keyof Thresholds, (summary: Summary) => number | undefined> = {
   p50Ms: ({ latencyMs }) => latencyMs?.p50,
@@ -12,10 +12,31 @@ const MEASURES: Record<keyof Thresholds, (summary: Summary) => number | undefine
   inexact: ({ outcomes }) => outcomes.inexact,
 };
 
-export function checkThresholds(thresholds: Thresholds, summary: Summary): Check[] {
+function checkThresholds(thresholds: Thresholds, summary: Summary): Check[] {
   return (Object.entries(thresholds) as [keyof Thresholds, number][]).map(([threshold, limit]) => {
     const actual = MEASURES[threshold](summary) ?? null;
     const passed = actual !== null && (threshold === 'minRate' ? actual >= limit : actual <= limit);
     return { scope: summary.name, threshold, limit, actual, passed };
   });
+}
+
+export function checksOf(
+  scenario: Scenario,
+  ramp: RampResult | undefined,
+  overall: Summary,
+  phases: Summary[],
+): Check[] {
+  if (!ramp) {
+    const own = phases.flatMap((phase, index) =>
+      checkThresholds(scenario.phases[index]!.thresholds ?? {}, phase),
+    );
+    return [...checkThresholds(scenario.thresholds, overall), ...own];
+  }
+  // A ramp overloads the service on purpose, so only totals are judged on all of its steps.
+  const { inexact, ...rest } = scenario.thresholds;
+  const best = phases.find(({ name }) => name === `${ramp.highestRate}/s`) ?? phases[0] ?? overall;
+  return [
+    ...checkThresholds({ inexact }, overall),
+    ...checkThresholds({ p99Ms: ramp.p99Ms, ...rest }, best),
+  ];
 }

@@ -1,10 +1,10 @@
 // What, besides the code, could explain a change between saved runs.
 import { isDeepStrictEqual } from 'node:util';
-import { plural } from '../../text/format.js';
 import type { Host, Warning } from '../../result/results.js';
-import { probeStepBetween } from '../../../cli/regression/machine-change.js';
-import { warningsOf, type Reading } from './readings.js';
-import type { Side } from '../../../cli/regression/saved.js';
+import { median } from '../../stats/median.js';
+import { plural } from '../../text/format.js';
+import { ROUND_TRIP_STEP, warnIf } from '../warnings/machine.js';
+import type { Reading, Saved } from './readings.js';
 
 /** A checkout in another folder holds the same custom counter. */
 const withoutModule = (spec: unknown): unknown =>
@@ -51,20 +51,34 @@ function specWarnings([first, ...others]: Reading[]): Warning[] {
   ];
 }
 
+/** Each side's round trip between cores, if no run of one met the machine as a run of the other did. */
+export function moveBetween(before: Reading[], after: Reading[]): [number, number] | undefined {
+  const [olds, news] = [before, after].map((side) =>
+    side.flatMap((one) => one.roundTripNs ?? []),
+  ) as [number[], number[]];
+  const areAlike = (a: number, b: number): boolean => Math.max(a / b, b / a) < ROUND_TRIP_STEP;
+  const meet = olds.some((old) => news.some((current) => areAlike(old, current)));
+  return meet || olds.length * news.length === 0 ? undefined : [median(olds), median(news)];
+}
+
 export function variantWarnings(before: Reading[], after: Reading[]): Warning[] {
   const all = [...before, ...after];
-  const warnings = [...hostWarnings(all), ...redisWarnings(all), ...specWarnings(all)];
-  const step = probeStepBetween(before, after)?.map(Math.round);
-  if (step) {
-    const message = `The machine changed between the two sides, which alone can explain a change: a cache line's round trip between the cores took ${step[0]} ns, and then ${step[1]} ns.`;
-    warnings.push({ code: 'unstable', message });
-  }
-  return warnings;
+  const move = moveBetween(before, after)?.map(Math.round);
+  return [
+    ...hostWarnings(all),
+    ...redisWarnings(all),
+    ...specWarnings(all),
+    ...warnIf(
+      move,
+      'unstable',
+      `The machine changed between the two sides, which alone can explain a change: a cache line's round trip between the cores took ${move?.join(' ns, and then ')} ns.`,
+    ),
+  ];
 }
 
 /** The runs' own warnings: for a folder, the first of each kind. */
-export function sideWarnings({ runs }: Side): Warning[] {
-  const all = runs.flatMap((run) => warningsOf(run).map((one) => ({ ...one, file: run.file })));
+export function sideWarnings(runs: Saved[]): Warning[] {
+  const all = runs.flatMap((run) => run.result.warnings.map((one) => ({ ...one, file: run.file })));
   return all.flatMap(({ code, message, file }) => {
     const [first, ...others] = new Set(
       all.filter((one) => one.code === code).map((one) => one.file),

@@ -1,16 +1,16 @@
-// What changed between two sets of saved runs.
-import { formatPercent } from '../../text/format.js';
-import { refuse } from '../../spec/input/input-error.js';
+// What changed between two sets of saved runs, which met the machine at different times.
+import jStat from 'jstat';
 import type { Pair, Warning } from '../../result/results.js';
-import { correctTogether, judge, type Ratio } from '../verdict.js';
-import { levelOfRuns, ratioOfRuns, showsDrift } from '../../stats/runs.js';
-import { sideWarnings, variantWarnings } from './caveats.js';
-import { couldBeTheMachine } from '../../../cli/regression/machine-change.js';
-import { readingsOf, type Reading } from './readings.js';
-import type { Side } from '../../../cli/regression/saved.js';
+import { LEAST_BLOCKS } from '../../stats/blocks.js';
+import { ascending, mean, sum } from '../../stats/median.js';
+import { halfOf95 } from '../estimate.js';
+import { INCONCLUSIVE, judge, tTest, UNMEASURED, type Ratio } from '../verdict.js';
+import { warnIf } from '../warnings/machine.js';
+import { moveBetween, sideWarnings, variantWarnings } from './caveats.js';
+import { readingsOf, type Reading, type Saved } from './readings.js';
 
-/** Runs of one thing on a shared machine are rarely further apart than this, beyond their intervals. */
-const USUAL_DRIFT = 0.1;
+/** With fewer runs in all, their scatter says next to nothing about the machine's drift. */
+const FEWEST_TO_SHOW_DRIFT = 4;
 
 export interface Change extends Pick<Pair, 'ratio' | 'verdict' | 'reason'> {
   name: string;
@@ -24,110 +24,90 @@ export interface Change extends Pick<Pair, 'ratio' | 'verdict' | 'reason'> {
   /** How many runs of each side were used. */
   oldRuns: number;
   newRuns: number;
-  /** The change was shown, but the machine changed too. */
-  isSetAside?: true;
 }
 
 export interface Difference {
   changes: Change[];
+  /** The names that only one side has. */
+  unmatched: string[];
   warnings: Warning[];
-  /** What these runs cannot tell. */
-  notes: string[];
 }
 
-interface MatchedReadings extends Ratio {
-  name: string;
-  before: Reading[];
-  after: Reading[];
+export const showsDrift = ({ oldRuns, newRuns }: Pick<Change, 'oldRuns' | 'newRuns'>): boolean =>
+  oldRuns + newRuns >= FEWEST_TO_SHOW_DRIFT;
+
+const logsOf = (runs: Reading[]): number[] => runs.map(({ rate }) => Math.log(rate.median));
+
+/** A run's interval is for its distance from another run, and so holds the variance of both. */
+const ownVariance = ({ rate }: Reading): number =>
+  (Math.log(rate.high / rate.low) / 2 / halfOf95(LEAST_BLOCKS - 1)) ** 2 / 2;
+
+/** Each run is one observation. A few may agree by luck, but are never surer than their own intervals. */
+function ratioOfRuns(before: Reading[], after: Reading[], hasScatter: boolean): Ratio {
+  const sides = [before, after];
+  const gap = mean(logsOf(after)) - mean(logsOf(before));
+  const freedom = hasScatter ? before.length + after.length - 2 : LEAST_BLOCKS - 1;
+  const scatter = hasScatter ? sum(sides.map((runs) => jStat.sumsqerr(logsOf(runs)))) / freedom : 0;
+  const error = Math.sqrt(
+    sum(sides.map((runs) => Math.max(scatter, mean(runs.map(ownVariance))) / runs.length)),
+  );
+  const [low, high] = [-1, 1].map((side) => Math.exp(gap + side * halfOf95(freedom) * error));
+  return { ratio: Math.exp(gap), low: low!, high: high!, p: tTest(gap, error, freedom) };
 }
 
-const ratesOf = (readings: Reading[]): Reading['rate'][] => readings.map(({ rate }) => rate);
+function changeOf(name: string, before: Reading[], after: Reading[], threshold: number): Change {
+  const [all, runs] = [[...before, ...after], { oldRuns: before.length, newRuns: after.length }];
+  const figures = ratioOfRuns(before, after, showsDrift(runs));
+  const hasSpread = showsDrift(runs) || !all.some(({ isLone }) => isLone);
+  // No rate moves by more than the cores' round trip does.
+  const [near, far] = ascending(moveBetween(before, after) ?? [1, 1]) as [number, number];
+  const couldBeTheMachine = Math.abs(Math.log(figures.ratio)) < Math.log(far / near);
+  const judged = judge(
+    { ...figures, ...((couldBeTheMachine || !hasSpread) && { p: 1 }) },
+    threshold,
+  );
+  return {
+    name,
+    old: Math.exp(mean(logsOf(before))),
+    new: Math.exp(mean(logsOf(after))),
+    ...judged,
+    ...(!hasSpread && { low: null, high: null, p: null, ...INCONCLUSIVE }),
+    ...(all.some(({ isMeasured }) => !isMeasured) && UNMEASURED),
+    ...runs,
+  };
+}
 
+/** A run with too little clean time is left out, if the side has others. */
 function usable(readings: Reading[]): Reading[] {
-  const clean = readings.filter(({ isSpoilt }) => !isSpoilt);
+  const clean = readings.filter(({ isMeasured }) => isMeasured);
   return clean.length > 0 ? clean : readings;
 }
 
-const hasSpread = ({ before, after }: MatchedReadings): boolean =>
-  showsDrift(before, after) || ![...before, ...after].some(({ isLone }) => isLone);
-
-function verdictOn(
-  match: MatchedReadings,
-  threshold: number,
-): Pick<Change, 'verdict' | 'reason' | 'isSetAside'> {
-  const { before, after, ratio, low, high } = match;
-  if ([...before, ...after].some(({ isSpoilt }) => isSpoilt))
-    return { verdict: 'same', reason: 'disturbed' };
-  const isShown = !hasSpread(match) || judge(match, 0).reason === 'significant';
-  if (isShown && Math.abs(ratio - 1) > threshold) {
-    return couldBeTheMachine(before, after, ratio)
-      ? { verdict: 'same', reason: 'inconclusive', isSetAside: true }
-      : { verdict: ratio > 1 ? 'faster' : 'slower', reason: 'significant' };
-  }
-  const isSmall = hasSpread(match) && low >= 1 - threshold && high <= 1 + threshold;
-  return { verdict: 'same', reason: isSmall ? 'below-min-difference' : 'inconclusive' };
-}
-
-function toChange(match: MatchedReadings, threshold: number): Change {
-  const { name, before, after, ratio, low, high, p } = match;
-  return {
-    name,
-    old: levelOfRuns(ratesOf(before)),
-    new: levelOfRuns(ratesOf(after)),
-    ratio,
-    ...(hasSpread(match) ? { low, high, p } : { low: null, high: null, p: null }),
-    ...verdictOn(match, threshold),
-    oldRuns: before.length,
-    newRuns: after.length,
-  };
-}
-
-const LONE_RUNS: Warning = {
-  code: 'single-run',
-  message: 'One run against one is an anecdote. Save comparisons, which have intervals.',
-};
-
-function driftNotes(matches: MatchedReadings[], assumedDrift: number): string[] {
-  const few = matches.filter(({ before, after }) => !showsDrift(before, after));
-  if (few.length === 0) return [];
-  const isOneEach = few.every(({ before, after }) => before.length + after.length === 2);
-  const assumed = few.some(hasSpread)
-    ? `The intervals assume a drift of up to ${formatPercent(assumedDrift)}.`
-    : 'Only the threshold was applied.';
-  return [
-    `With ${isOneEach ? 'one run a side' : 'so few runs'}, diff cannot know how far this machine drifts between runs, so it cannot tell that from a change in the code. ${assumed} To measure it, give each side a folder of runs.`,
-  ];
-}
-
 /** `threshold` is the loss of throughput that counts as a regression: 0.1 for 10%. */
-export function differenceOf(old: Side, current: Side, threshold: number): Difference {
-  const [olds, news] = [old.runs.flatMap(readingsOf), current.runs.flatMap(readingsOf)];
-  const names = [...new Set([...news, ...olds].map(({ name }) => name))];
-  // Whoever sets a lower threshold says that their machine is steadier.
-  const assumedDrift = Math.min(threshold, USUAL_DRIFT);
-  const matches = correctTogether(
-    names.flatMap((name): MatchedReadings[] => {
-      const named = (side: Reading[]): Reading[] => usable(side.filter((one) => one.name === name));
-      const [before, after] = [named(olds), named(news)];
-      if (before.length === 0 || after.length === 0) return [];
-      return [
-        { name, before, after, ...ratioOfRuns(ratesOf(before), ratesOf(after), assumedDrift) },
-      ];
-    }),
+export function differenceOf(old: Saved[], current: Saved[], threshold: number): Difference {
+  const [olds, news] = [old.flatMap(readingsOf), current.flatMap(readingsOf)];
+  const all = [...new Set([...news, ...olds].map(({ name }) => name))].map((name) => {
+    const named = (side: Reading[]): Reading[] => usable(side.filter((one) => one.name === name));
+    return { name, before: named(olds), after: named(news) };
+  });
+  const matches = all.filter(({ before, after }) => before.length > 0 && after.length > 0);
+  const unmatched = all.filter((one) => !matches.includes(one)).map(({ name }) => name);
+  const changes = matches.map(({ name, before, after }) =>
+    changeOf(name, before, after, threshold),
   );
-  if (matches.length === 0)
-    refuse('', `${old.name} and ${current.name} have no variant of the same name`);
   const warnings = [
     ...matches.flatMap(({ before, after }) => variantWarnings(before, after)),
-    ...(matches.every(hasSpread) ? [] : [LONE_RUNS]),
-    ...names
-      .filter((name) => !matches.some((match) => match.name === name))
-      .map((name) => ({ code: 'unmatched', message: `${name} is in only one of the two.` })),
+    ...warnIf(
+      changes.some(({ low }) => low === null),
+      'single-run',
+      'One run against one is an anecdote. Save comparisons, which have intervals.',
+    ),
+    ...unmatched.map((name) => ({
+      code: 'unmatched',
+      message: `${name} is in only one of the two.`,
+    })),
     ...[old, current].flatMap(sideWarnings),
   ];
-  return {
-    changes: matches.map((match) => toChange(match, threshold)),
-    warnings: [...new Map(warnings.map((warning) => [warning.message, warning])).values()],
-    notes: driftNotes(matches, assumedDrift),
-  };
+  const distinct = new Map(warnings.map((warning) => [warning.message, warning]));
+  return { changes, unmatched, warnings: [...distinct.values()] };
 }

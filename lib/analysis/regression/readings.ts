@@ -1,17 +1,14 @@
 // What each saved run says of each variant's rate.
+import type { CompareResult, Host, RedisServer, Result, RunResult } from '../../result/results.js';
+import { present } from '../../result/samples.js';
 import { refuse } from '../../spec/input/input-error.js';
-import type { CompareResult, Host, RedisServer, RunResult, Warning } from '../../result/results.js';
-import { usableSamples } from '../../result/samples.js';
-import { stabilityWarnings } from '../../engine/measure/rounds/stability.js';
-import { inBlocks } from '../../stats/blocks.js';
-import { estimateRate, hasEnough, present, type Rounds } from '../estimate.js';
-import { median, type Estimate } from '../../stats/median.js';
-import type { Saved } from '../../../cli/regression/saved.js';
+import { blockCount } from '../../stats/blocks.js';
+import { ascending, type Estimate } from '../../stats/median.js';
+import { estimateRate, isMeasured } from '../estimate.js';
 
-/** A block that has a probe. Its rate is 0 if none of its rounds could be used. */
-export interface Block {
-  roundTripNs: number;
-  rate: number;
+export interface Saved {
+  file: string;
+  result: Result;
 }
 
 export interface Reading {
@@ -19,38 +16,31 @@ export interface Reading {
   rate: Estimate;
   /** A single job's rate, which has no interval of its own. */
   isLone: boolean;
-  /** Its rate says more about the machine than about the variant. */
-  isSpoilt: boolean;
-  blocks: Block[];
+  isMeasured: boolean;
+  /** A usual one, if the cores were probed. */
+  roundTripNs?: number;
   host: Host;
   spec: unknown;
   /** Where it counted, if in Redis. */
   redis?: RedisServer;
 }
 
-const probedBlocks = (rounds: Rounds, probes: Rounds = []): Block[] =>
-  inBlocks(rounds)
-    .map(present)
-    .flatMap((rates, block) => {
-      const roundTripNs = probes[block];
-      return roundTripNs ? { roundTripNs, rate: rates.length > 0 ? median(rates) : 0 } : [];
-    });
-
 function ofComparison(result: CompareResult, prefix = ''): Reading[] {
+  const probes = ascending(present(result.roundTripNs ?? []));
   return result.variants.map((variant) => {
     const { name, samples, spec, unusedRounds, disturbedRounds } = variant;
-    const usable = usableSamples(variant);
-    // Older results kept their disturbed rounds, and did not say which they were.
-    const isSpoilt = unusedRounds ? !hasEnough(usable) : disturbedRounds >= result.rounds / 2;
+    const blocks = Math.min(samples.length, result.blocks ?? blockCount(samples.length));
     return {
       name: prefix + name,
-      rate: estimateRate(isSpoilt ? samples : usable),
+      rate: estimateRate(variant, blocks),
       isLone: false,
-      isSpoilt,
-      blocks: probedBlocks(usable, result.roundTripNs),
+      // Older results kept their disturbed rounds, and did not say which they were.
+      isMeasured: unusedRounds ? isMeasured(variant, blocks) : disturbedRounds < result.rounds / 2,
+      // One that was seen: the mean of two middle ones may lie between the machine's states.
+      roundTripNs: probes[probes.length >> 1],
       host: result.host,
       spec,
-      redis: result.redis && spec.kind === 'redis' ? result.redis : undefined,
+      redis: spec.kind === 'redis' ? result.redis : undefined,
     };
   });
 }
@@ -63,8 +53,7 @@ function ofRun(result: RunResult): Reading {
     name: 'run',
     rate: { median: rate, low: rate, high: rate },
     isLone: true,
-    isSpoilt: isDisturbed && !cleanOpsPerSecond,
-    blocks: [],
+    isMeasured: !isDisturbed || Boolean(cleanOpsPerSecond),
     host,
     spec: [threads.length, redis?.strategy, redis?.clients].join(),
     redis,
@@ -80,10 +69,4 @@ export function readingsOf({ file, result }: Saved): Reading[] {
   if (!(result.opsPerSecond > 0))
     refuse(file, 'is a run with no operations, which has no throughput to compare');
   return [ofRun(result)];
-}
-
-/** A result with no blocks was saved before anything looked for steps in its rounds. */
-export function warningsOf({ result }: Saved): Warning[] {
-  const isUnchecked = result.kind === 'compare' && result.blocks === undefined;
-  return [...result.warnings, ...(isUnchecked ? stabilityWarnings(result) : [])];
 }

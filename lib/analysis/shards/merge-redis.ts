@@ -1,12 +1,12 @@
 // Puts together the shards of a redis job, which added to one key at the same time.
-import { formatPercent } from '../../text/format.js';
+import { JobFailure } from '../../result/failure.js';
+import type { ShardResult } from '../../result/figures.js';
 import type { RunResult } from '../../result/results.js';
 import type { RedisSpec } from '../../spec/spec.js';
-import { JobFailure } from '../../result/failure.js';
-import { redisWarnings } from '../../engine/measure/remote.js';
-import { boundWarnings } from '../../engine/measure/bound.js';
+import { formatPercent } from '../../text/format.js';
+import { LOW_OVERLAP, refusedShareIn } from '../single-run.js';
+import { boundWarnings, sharedRedisWarnings } from '../warnings/machine.js';
 import { mergeShards } from './merge.js';
-import { LOW_OVERLAP, type ShardResult } from '../../engine/measure/single-run.js';
 
 /** No shard can say these of the whole. */
 const OF_THE_WHOLE = ['bound-reached', 'shared-redis'];
@@ -25,7 +25,7 @@ export function mergeRedisShards(spec: RedisSpec, results: ShardResult[]): RunRe
   }
   const [shards, total] = [results.map(onRedisClock), BigInt(last.heat!.total)];
   const merged = mergeShards(spec, shards, total);
-  const { ops, reads = 0, elapsedMs, warnings } = merged;
+  const { elapsedMs, warnings } = merged;
   const togetherMs =
     Math.min(...shards.map((shard) => shard.startedAt + shard.elapsedMs)) -
     Math.max(...shards.map((shard) => shard.startedAt));
@@ -38,6 +38,9 @@ export function mergeRedisShards(spec: RedisSpec, results: ShardResult[]): RunRe
     const message = `The shards ran together for only ${formatPercent(overlap)} of the time, and the rest had less contention. ${remedy}`;
     warnings.push({ code: 'low-overlap', message });
   }
-  warnings.push(...boundWarnings(spec, { ops, reads, total }), ...redisWarnings(merged.redis));
+  warnings.push(
+    ...boundWarnings(refusedShareIn(spec, merged)),
+    ...sharedRedisWarnings(merged.redis),
+  );
   return { ...merged, overlap };
 }

@@ -1,13 +1,7 @@
 // Puts together the results of a job that ran in parts over the fleet.
-import { formatRate } from '../../text/format.js';
-import type {
-  CompareResult,
-  FleetResult,
-  RunResult,
-  ShapeResult,
-  Staleness,
-  Warning,
-} from '../../result/results.js';
+import { JobFailure } from '../../result/failure.js';
+import { RESULT_VERSION } from '../../result/parts.js';
+import type { RunResult, ShapeResult, Staleness, Warning } from '../../result/results.js';
 import {
   exactTotalOf,
   keptToBound,
@@ -18,7 +12,6 @@ import {
 import { strategyOf } from '../../spec/strategies.js';
 import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
-import { JobFailure } from '../../result/failure.js';
 
 const bigSum = (values: string[]): bigint =>
   values.reduce((total, value) => total + BigInt(value), 0n);
@@ -125,6 +118,7 @@ export function mergeShards(
   const ops = sum(shards.map((shard) => shard.ops));
   return {
     ...shards[0]!,
+    version: RESULT_VERSION,
     total: String(total),
     expected: String(expected),
     exact: total === expected,
@@ -158,18 +152,4 @@ export function mergeShards(
     hosts: hostRates(shards),
     warnings: mergeWarnings(shards),
   };
-}
-
-/** Hosts were not measured in interleaved rounds, so their figures get no verdict. */
-export function mergeHosts(hosts: CompareResult[]): FleetResult {
-  const findings = hosts[0]!.variants.map(({ name }, index) => {
-    const rates = hosts
-      .map(({ host, variants }) => ({ host, ...variants[index]! }))
-      .sort((a, b) => b.median - a.median);
-    return `${name}: ${rates.map(({ host, median }) => `${formatRate(median)} on ${host.name}`).join(', ')}.`;
-  });
-  const warnings = hosts.flatMap(({ host, warnings }) =>
-    warnings.map(({ code, message }) => ({ code, message: `${host.name}: ${message}` })),
-  );
-  return { version: 1, kind: 'fleet', hosts, findings, warnings };
 }

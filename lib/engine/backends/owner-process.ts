@@ -3,16 +3,19 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JobFailure } from '../../result/failure.js';
-import type { PlanOutcome, Plan } from '../threads/plan.js';
-import type { Backend } from './backend.js';
+import type { Plan, PlanOutcome } from '../threads/plan.js';
+import { CLIENT_WARM_UP_MS, RemoteBackend } from './backend.js';
 
 /** The main thread's side of the process that owns an `ipc` count. */
-export class OwnerProcess implements Backend {
+export class OwnerProcess extends RemoteBackend {
+  /** The process is new in each job, and as cold as a new client. */
+  protected override firstWarmUpMs = CLIENT_WARM_UP_MS.backend;
   readonly #child: ChildProcess;
   readonly #gone: Promise<JobFailure>;
   readonly #socket: Promise<string>;
 
   constructor(cpu: number | undefined) {
+    super();
     const program = fileURLToPath(new URL('./owner-main.js', import.meta.url));
     this.#child = fork(program, cpu === undefined ? [] : [String(cpu)], {
       // It needs no secret of ours, and no preload.
@@ -32,7 +35,7 @@ export class OwnerProcess implements Backend {
     this.#socket = this.#nextMessage();
   }
 
-  async prepare({ shares }: Plan): Promise<string[]> {
+  protected async routesFor({ shares }: Plan): Promise<string[]> {
     const socket = await this.#socket;
     return shares.map(() => socket);
   }

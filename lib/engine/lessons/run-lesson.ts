@@ -1,12 +1,11 @@
-import { formatCount, plural } from '../../text/format.js';
-import type { LessonResult } from '../../result/results.js';
+import { JobFailure } from '../../result/failure.js';
+import type { LessonFigures } from '../../result/figures.js';
 import type { LessonSpec } from '../../spec/spec.js';
 import { sum } from '../../stats/median.js';
-import { JobFailure } from '../../result/failure.js';
 import type { LessonParams } from '../kernels/lessons/lesson-kernel.js';
 import { tallied } from '../measure/check.js';
-import { placementWarnings } from '../measure/trust/conditions.js';
 import type { JobContext } from '../measure/context.js';
+import { watchConditions } from '../measure/trust/conditions.js';
 import type { PlanOutcome } from '../threads/plan.js';
 import { LESSON_CATALOGUE } from './catalogue.js';
 
@@ -16,7 +15,7 @@ const OPS = 120_000;
 export async function runLesson(
   spec: LessonSpec,
   { team, host, onProgress }: JobContext,
-): Promise<LessonResult> {
+): Promise<LessonFigures> {
   const { threads, trials } = spec;
   const lesson = LESSON_CATALOGUE[spec.lesson];
   const shares = Array.from({ length: threads }, () => ({ from: 0, count: OPS }));
@@ -45,28 +44,12 @@ export async function runLesson(
     const chances = trials * lesson.chances(threads, OPS);
     const trialsWithFaults = byTrial.filter((count) => count !== 0).length;
     const seen = trialsWithFaults > 0;
-    const counted = `${formatCount(faults)} of ${formatCount(chances)} ${lesson.fault}`;
-    if (seen && role === 'mended')
-      throw new JobFailure({ code: 'inexact', message: `${name}: ${counted}` });
-    const unseen =
-      role === 'broken'
-        ? `not seen in this run (${counted}), though the code is still wrong`
-        : counted;
-    const observed = seen
-      ? `${counted}, in ${trialsWithFaults} of ${plural(trials, 'trial')}`
-      : unseen;
-    return { name, role, trials, trialsWithFaults, faults, chances, seen, observed };
+    if (seen && role === 'mended') {
+      const message = `${name} went wrong in ${faults} of ${chances} chances`;
+      throw new JobFailure({ code: 'inexact', message });
+    }
+    return { name, role, trials, trialsWithFaults, faults, chances, seen };
   });
-  return {
-    version: 1,
-    kind: 'lesson',
-    lesson: spec.lesson,
-    cases,
-    findings: [
-      ...cases.map(({ name, role, observed }) => `${name} (${role}): ${observed}.`),
-      lesson.moral,
-    ],
-    warnings: placementWarnings(outcomes[0]![0]!, host),
-    host,
-  };
+  const conditions = watchConditions(host)(outcomes[0]![0]!, 0);
+  return { kind: 'lesson', lesson: spec.lesson, cases, conditions, host };
 }

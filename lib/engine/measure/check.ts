@@ -37,7 +37,7 @@ function totals(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTo
   );
   const expected = keptToBound(spec, unbounded);
   // Shards on one key have no totals of their own. The merge checks the key.
-  return { total: outcome.heat ? expected : outcome.total, expected };
+  return { total: outcome.finish ? expected : outcome.total, expected };
 }
 
 /** Compares a run with the exact answer. Only a lossy strategy may fall short of it. */

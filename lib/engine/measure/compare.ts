@@ -1,100 +1,120 @@
-import type { CompareResult } from '../../result/results.js';
-import type { CompareSpec } from '../../spec/spec.js';
-import { nameAtLevel, variantGroupsOf } from '../../spec/work-sweep.js';
-import { blockCount } from '../../stats/blocks.js';
-import { advise } from '../../report/advice/advise.js';
-import { explain } from '../../report/findings/explain.js';
+import type { CompareFigures, VariantFigures } from '../../result/figures.js';
+import { roundMsOf } from '../../spec/check/parse-compare.js';
+import { LIMITS } from '../../spec/limits.js';
+import type { CompareSpec, Variant } from '../../spec/spec.js';
+import { variantGroupsOf } from '../../spec/work-sweep.js';
+import { LEAST_BLOCKS } from '../../stats/blocks.js';
+import { median } from '../../stats/median.js';
 import { now } from '../machine/clock.js';
-import { redisWarnings } from './remote.js';
 import { check } from './check.js';
 import type { JobContext } from './context.js';
-import { watchForCulprit } from './trust/disturbance.js';
-import { rungsOf } from '../../report/findings/rungs.js';
-import { sampleInBlocks } from './rounds/blocks.js';
+import { conditionsIn, fixedRounds, sampleInBlocks, type NextBlock } from './rounds/blocks.js';
 import { withoutHiddenCosts } from './rounds/hidden-costs.js';
-import { comparePairs } from './rounds/pairs.js';
 import { probeRoundTrip } from './rounds/probe.js';
 import type { Contender, RoundSample } from './rounds/sample.js';
-import { stabilityWarnings } from './rounds/stability.js';
-import { summarise } from './rounds/summary.js';
-import { timeOperations, type TimedRun } from './rounds/waiting.js';
-import { lostMsIn, roundWarnings } from './rounds/warnings.js';
-import { shapeWarnings } from './shape.js';
-import { boundWarningsIn } from './single-run.js';
-import { untunedWarnings } from './trust/conditions.js';
+import { missesIn, sampledIn, summarise } from './rounds/summary.js';
+import { timeOperations } from './rounds/waiting.js';
+import { watchConditions } from './trust/conditions.js';
 import { warmUp } from './warm-up.js';
 import { planWorkload } from './workload.js';
 
-/** A sweep follows its gaps through its levels. Any other comparison has every pair. */
-const pairNamesOf = ({ gaps, workSweep }: CompareSpec): string[][] | undefined =>
-  gaps?.flatMap((gap) => workSweep!.map((workNs) => gap.map((name) => nameAtLevel(name, workNs))));
+/** Each block counts once, so more blocks tell more than longer ones. Starting one takes twice this. */
+const BLOCK_ROUNDS_MS = 90;
+/** Before the time limit, room is left for a block that runs long and for timing operations. */
+const SPARE_BLOCKS = 2;
+/** An interval needs two. */
+const FEWEST_BLOCKS = 2;
 
-export async function compare(spec: CompareSpec, context: JobContext): Promise<CompareResult> {
-  const { rounds, seed, minDifference, needs, workSweep, gaps } = spec;
+/** Goes on until `isSettled`, or until another block would not fit. */
+function untilSettled(
+  { maxSeconds }: CompareSpec,
+  variants: Variant[],
+  endsAt: number,
+  isSettled: (samples: RoundSample[][], blocks: number) => boolean,
+): NextBlock {
+  const rounds = Math.ceil(BLOCK_ROUNDS_MS / roundMsOf(variants));
+  const startedAt = performance.now();
+  return (samples, blocks) => {
+    if (blocks < FEWEST_BLOCKS) return { rounds, total: rounds * LEAST_BLOCKS };
+    const blockMs = (performance.now() - startedAt) / blocks;
+    const most = Math.floor(
+      Math.min(
+        Math.max(LEAST_BLOCKS, (maxSeconds! * 1000) / blockMs),
+        (endsAt - startedAt) / blockMs - SPARE_BLOCKS,
+        LIMITS.rounds / rounds,
+      ),
+    );
+    return blocks >= most || isSettled(samples, blocks)
+      ? undefined
+      : { rounds, total: rounds * most };
+  };
+}
+
+export async function compare(spec: CompareSpec, context: JobContext): Promise<CompareFigures> {
   const { team, host } = context;
   const startedAt = now();
-  const specs = variantGroupsOf(spec).flat();
-  const contenders = specs.map((variant): Contender => {
+  const variants = variantGroupsOf(spec).flat();
+  const contenders = variants.map((variant): Contender => {
     const plan = { ...planWorkload(variant), label: variant.name };
-    return {
-      plan,
-      warmUp: () => warmUp(team, variant),
-      check: (outcome) => void check(variant, plan, outcome),
-    };
+    return { plan, check: (outcome) => void check(variant, plan, outcome) };
   });
-  const roundTripNs: (number | null)[] = [];
-  const beforeRounds = async (): Promise<void> => void roundTripNs.push(await probeRoundTrip(team));
-  const timedRuns = specs.map((): TimedRun[] => []);
-  const afterRounds = async (soFar: RoundSample[][]): Promise<void> => {
-    for (const [index, variant] of specs.entries())
-      timedRuns[index]!.push(await timeOperations(team, variant, soFar[index]!.at(-1)!.rates));
-  };
-  const culpritOf = watchForCulprit(host);
-  const schedule = { rounds, seed, beforeRounds, afterRounds, groupSize: spec.variants.length };
-  const taken = await sampleInBlocks(context, contenders, schedule);
-  const { samples, warnings: hiddenCosts } = withoutHiddenCosts(contenders, taken);
-  const culprit = culpritOf(lostMsIn(samples.flat()));
+  const seriesAt = (at: number): { series?: string } =>
+    spec.workSweep ? { series: spec.variants[at % spec.variants.length]!.name } : {};
+  const missesAt = (samples: RoundSample[][], at: number): ReturnType<typeof missesIn> =>
+    missesIn(variants[at]!, contenders[at]!.plan, samples[at]!);
 
-  const variants = specs.map((variant, index) => ({
-    ...summarise(variant, contenders[index]!, samples[index]!, timedRuns[index]!, startedAt),
-    ...(workSweep && { series: spec.variants[index % spec.variants.length]!.name }),
-  }));
-  const pairs = comparePairs(variants, minDifference, pairNamesOf(spec));
-  const bounds = specs.flatMap((variant, index) => {
-    const { outcome } = samples[index]![0]!;
-    return boundWarningsIn(variant, outcome, check(variant, contenders[index]!.plan, outcome));
+  const isSettled = (taken: RoundSample[][], blocks: number): boolean => {
+    const { samples } = withoutHiddenCosts(taken);
+    const soFar = variants.map(({ name, ...own }, at) => ({
+      name,
+      spec: own,
+      ...seriesAt(at),
+      ...sampledIn(samples[at]!),
+      lostShare: missesAt(samples, at).lostShare,
+    }));
+    return context.isSettled(soFar, blocks);
+  };
+  const roundTripNs: (number | null)[] = [];
+  const conditionsOf = watchConditions(host);
+  const { samples: taken, blocks } = await sampleInBlocks(context, contenders, {
+    seed: spec.seed,
+    groupSize: spec.variants.length,
+    nextBlock: spec.rounds
+      ? fixedRounds(spec.rounds)
+      : untilSettled(spec, variants, context.endsAt, isSettled),
+    async prepare(order) {
+      await warmUp(
+        team,
+        order.map((at) => variants[at]!),
+      );
+      roundTripNs.push(await probeRoundTrip(team));
+    },
   });
+  const { samples, areBound } = withoutHiddenCosts(taken);
+  const conditions = conditionsIn(samples, contenders, conditionsOf);
+
+  const figures: VariantFigures[] = [];
+  for (const [at, variant] of variants.entries()) {
+    const own = samples[at]!;
+    const timed = await timeOperations(team, variant, own.at(-1)!.rates, variants.length);
+    figures.push({
+      ...summarise(variant, contenders[at]!, own, timed, startedAt),
+      ...seriesAt(at),
+    });
+  }
   const redis = team.backends.redisServer;
-  const warnings = [
-    ...roundWarnings(samples, pairs.length, culprit, host),
-    ...untunedWarnings(specs),
-    ...hiddenCosts,
-    ...stabilityWarnings({ variants, roundTripNs }),
-    ...bounds.slice(0, 1),
-    ...shapeWarnings(variants.map(({ shape }) => shape)),
-    ...redisWarnings(redis),
-  ];
-  const measured = {
-    rounds,
-    seed,
-    minDifference,
-    variants,
-    pairs,
-    warnings,
+  return {
+    kind: 'compare',
+    rounds: samples[0]!.length,
+    blocks,
+    elapsedMs: now() - startedAt,
+    roundTripNs,
+    variants: figures,
+    garbageBound: variants.filter((_, at) => areBound[at]).map(({ name }) => name),
+    windowsMs: samples.map((own) => median(own.map(({ outcome }) => outcome.windowMs))),
+    refusedShares: samples.map((_, at) => missesAt(samples, at).refusedShare),
+    conditions,
     host,
     ...(redis && { redis }),
-    ...(spec.ladder && { ladder: rungsOf(variants, redis) }),
-  };
-  const asked = { workSweep, gaps, isForAdvice: needs !== undefined };
-  return {
-    version: 1,
-    kind: 'compare',
-    unit: 'operations a second, all threads together',
-    elapsedMs: now() - startedAt,
-    blocks: blockCount(rounds),
-    roundTripNs,
-    ...measured,
-    ...explain({ ...measured, ...asked, isThrottled: culprit.isQuota }),
-    ...(needs && { advice: advise(needs, measured, spec.across) }),
   };
 }

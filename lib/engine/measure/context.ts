@@ -1,3 +1,4 @@
+import type { SampledVariant } from '../../result/figures.js';
 import type { Progress } from '../../result/job.js';
 import type { Host } from '../../result/results.js';
 import type { Team } from '../threads/team.js';
@@ -10,6 +11,10 @@ export interface JobContext {
   shard: Shard;
   /** Counts from 1. */
   attempt: number;
+  /** When the job's time limit strikes, by `performance.now`. */
+  endsAt: number;
+  /** Asked after each block of a comparison that has no fixed number of rounds. */
+  isSettled: (variants: SampledVariant[], blocks: number) => boolean;
   /** Called between runs, while no clock is running. */
   onProgress: (progress: Progress) => void;
 }

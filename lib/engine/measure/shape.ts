@@ -1,14 +1,9 @@
 // What the threads really did of a spec's shape.
-import { formatNs } from '../../text/format.js';
-import type { ShapeResult, Warning } from '../../result/results.js';
+import type { ShapeResult } from '../../result/results.js';
 import { isShaped, readsIn, shapeOf } from '../../spec/shape.js';
 import type { WorkloadSpec } from '../../spec/spec.js';
 import { median, sum } from '../../stats/median.js';
 import type { ThreadReport } from '../threads/messages.js';
-
-/** One step of work and its call can take this long, so nothing finer can be asked for. */
-const FINEST_NS = 10;
-const MOST_MISS = 0.1;
 
 /** The total is checked against these, so the adds that were made bear them out. */
 export const readsOf = (spec: WorkloadSpec, reports: ThreadReport[]): number =>
@@ -30,13 +25,4 @@ export function shapeGot(spec: WorkloadSpec, reports: ThreadReport[]): { shape?:
       ...(readShare && { readShare: { asked: readShare, got: shareOf(readsOf(spec, reports)) } }),
     },
   };
-}
-
-export function shapeWarnings(shapes: (ShapeResult | undefined)[]): Warning[] {
-  const missed = shapes
-    .flatMap((shape) => [shape?.workNs ?? [], shape?.holdNs ?? []].flat())
-    .find(({ asked, got }) => Math.abs(got - asked) > Math.max(FINEST_NS, asked * MOST_MISS));
-  if (!missed) return [];
-  const message = `Work that should take ${formatNs(missed.asked)} took ${formatNs(missed.got)}: the cores changed speed after it was calibrated. The rates are for the work that was got.`;
-  return [{ code: 'work-missed', message }];
 }

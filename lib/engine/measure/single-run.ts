@@ -1,5 +1,5 @@
-import { formatPercent } from '../../text/format.js';
-import type { Host, RunResult, Warning } from '../../result/results.js';
+import type { RunFigures } from '../../result/figures.js';
+import type { Host, RunResult } from '../../result/results.js';
 import { LEAST_CLEAN_SHARE } from '../../result/samples.js';
 import { shapeOf } from '../../spec/shape.js';
 import type { WorkloadSpec } from '../../spec/spec.js';
@@ -8,28 +8,22 @@ import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
 import { ActivityLog, type Activity } from '../threads/activity.js';
-import type { ShardFinish, PlanOutcome, Plan } from '../threads/plan.js';
+import type { ThreadReport } from '../threads/messages.js';
+import type { Plan, PlanOutcome } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
-import { redisWarnings, stalenessIn } from './remote.js';
-import { boundWarnings } from './bound.js';
 import { check, tallied, type CheckedTotal } from './check.js';
+import type { JobContext } from './context.js';
+import { readsOf, shapeGot } from './shape.js';
+import { stalenessIn } from './staleness.js';
 import { cleanTimeOf, LEAST_CLEAN_MS } from './trust/clean-time.js';
 import {
   isOversubscribed,
-  DISTURBED_SHARE,
   lostShare,
-  MEANINGFUL_MS,
-  placementWarnings,
-  tooShortWarning,
-  untunedWarnings,
+  watchConditions,
+  type ConditionsOf,
 } from './trust/conditions.js';
-import type { JobContext } from './context.js';
-import { disturbedRunWarning, watchForCulprit, type Culprit } from './trust/disturbance.js';
-import { readsOf, shapeGot, shapeWarnings } from './shape.js';
 import { warmUp } from './warm-up.js';
 import { planWorkload } from './workload.js';
-
-export const LOW_OVERLAP = 0.7;
 
 type CleanFigures = Required<Pick<RunResult, 'cleanShare' | 'cleanOpsPerSecond'>> & {
   byThread?: number[];
@@ -39,9 +33,9 @@ export const opsIn = ({ reports }: PlanOutcome): number => sum(reports.map(({ op
 
 /** Where a thread wrote on every operation, if it did and we know. */
 export function cellOffsets(spec: WorkloadSpec, { offsets }: PlanOutcome): (number | null)[] {
-  const { private: isPrivate, served, asks } = strategyOf(spec);
+  const { private: isPrivate, served, backend } = strategyOf(spec);
   const isKnown =
-    !isPrivate && !served && !asks && spec.kind !== 'state' && spec.strategy !== 'custom';
+    !isPrivate && !served && !backend && spec.kind !== 'state' && spec.strategy !== 'custom';
   const { cells = 1, readShare } = shapeOf(spec);
   return offsets.map((offset) => (isKnown && cells === 1 && readShare !== 1 ? offset : null));
 }
@@ -66,12 +60,16 @@ export function timesOf({ reports }: PlanOutcome): {
   };
 }
 
-export const boundWarningsIn = (
-  spec: WorkloadSpec,
-  outcome: PlanOutcome,
-  { total }: CheckedTotal,
-): Warning[] =>
-  boundWarnings(spec, { ops: opsIn(outcome), reads: readsOf(spec, outcome.reports), total });
+/** The library's locks say when they sleep. Of one that is written by hand, only the clocks can. */
+export function asleepShareOf(spec: WorkloadSpec, reports: ThreadReport[]): number {
+  const { locked, sleeps } = strategyOf(spec);
+  const msOf = ({ startedAt, endedAt }: ThreadReport): number => endedAt - startedAt;
+  const asleepMsOf = (report: ThreadReport): number =>
+    locked && sleeps && report.cpuMs !== null
+      ? Math.max(0, msOf(report) - report.cpuMs - (report.lostMs ?? 0))
+      : (report.lockWaits?.ms ?? 0);
+  return sum(reports.map(asleepMsOf)) / sum(reports.map(msOf)) || 0;
+}
 
 function cleanFigures(outcome: PlanOutcome): CleanFigures {
   const clean = cleanTimeOf(outcome);
@@ -81,27 +79,6 @@ function cleanFigures(outcome: PlanOutcome): CleanFigures {
   if (!isEnough) return { cleanShare: clean.share, cleanOpsPerSecond: null };
   const byThread = clean.ops.map((ops) => perSecond(ops, clean.ms));
   return { cleanShare: clean.share, cleanOpsPerSecond: sum(byThread), byThread };
-}
-
-function timingWarnings(
-  { sleeps }: Plan,
-  outcome: PlanOutcome,
-  { cleanShare, cleanOpsPerSecond }: CleanFigures,
-  culpritOf: (lostMs: number) => Culprit,
-): Warning[] {
-  const { elapsedMs, overlap } = timesOf(outcome);
-  if (elapsedMs < MEANINGFUL_MS) return [tooShortWarning(elapsedMs)];
-  const warnings: Warning[] = [];
-  const lost = lostShare(outcome, sleeps);
-  if (lost > DISTURBED_SHARE) {
-    const share = cleanOpsPerSecond === null ? undefined : cleanShare!;
-    warnings.push(disturbedRunWarning(culpritOf(lost * elapsedMs), lost, share));
-  }
-  if (overlap < LOW_OVERLAP) {
-    const message = `The threads ran together for only ${formatPercent(overlap)} of the time, and the rest had less contention. Use durationMs or a comparison, which keep them all running.`;
-    warnings.push({ code: 'low-overlap', message });
-  }
-  return warnings;
 }
 
 function extras(
@@ -124,60 +101,56 @@ function extras(
   };
 }
 
-/** A shard of a redis job says how it finished, for the merge alone. */
-export type ShardResult = RunResult & { heat?: ShardFinish };
-
 export async function runOnce(
   spec: WorkloadSpec,
   { team, host, shard }: JobContext,
-): Promise<ShardResult> {
+): Promise<RunFigures> {
   team.moveMemory();
-  await warmUp(team, spec, shard);
+  await warmUp(team, [spec], shard);
   const plan = planWorkload(spec, shard);
-  const culpritOf = watchForCulprit(host);
+  const conditionsOf = watchConditions(host);
   const outcome = await team.run(plan);
-  const result = resultOf(spec, plan, outcome, host, culpritOf);
-  if (spec.kind !== 'redis') return result;
-  const [server, { heat }] = [team.backends.redisServer!, outcome];
-  result.warnings.push(...redisWarnings(server));
+  const figures = figuresOf(spec, plan, outcome, host, conditionsOf);
+  if (spec.kind !== 'redis') return figures;
   const { strategy, clients } = spec;
-  return { ...result, redis: { ...server, strategy, clients }, ...(heat && { heat }) };
+  const redis = { ...team.backends.redisServer!, strategy, clients };
+  return { ...figures, redis, ...(outcome.finish && { heat: outcome.finish }) };
 }
 
 export interface SmallRun {
-  result: RunResult;
+  figures: RunFigures;
   activity: Activity[];
 }
 
 /** As `runOnce` for each spec, with one message to each thread for them all. */
 export async function runEach(specs: WorkloadSpec[], team: Team, host: Host): Promise<SmallRun[]> {
   team.moveMemory();
-  for (const spec of specs) await warmUp(team, spec);
+  for (const spec of specs) await warmUp(team, [spec]);
   const plans = specs.map((spec) => planWorkload(spec));
-  const culpritOf = watchForCulprit(host);
+  const conditionsOf = watchConditions(host);
   return (await team.runEach(plans)).map((outcome, at) => {
     const activity = new ActivityLog();
     activity.add(plans[at]!, outcome.reports);
-    const result = resultOf(specs[at]!, plans[at]!, outcome, host, culpritOf);
-    return { result, activity: activity.list() };
+    const figures = figuresOf(specs[at]!, plans[at]!, outcome, host, conditionsOf);
+    return { figures, activity: activity.list() };
   });
 }
 
-function resultOf(
+function figuresOf(
   spec: WorkloadSpec,
   plan: Plan,
   outcome: PlanOutcome,
   host: Host,
-  culpritOf: (lostMs: number) => Culprit,
-): RunResult {
+  conditionsOf: ConditionsOf,
+): RunFigures {
   const checked = check(spec, plan, outcome);
   const { startedAt, elapsedMs, overlap } = timesOf(outcome);
   const ops = opsIn(outcome);
   const offsets = cellOffsets(spec, outcome);
   const { shape } = shapeGot(spec, outcome.reports);
   const { byThread, ...clean } = cleanFigures(outcome);
+  const lost = lostShare(outcome, plan.sleeps);
   return {
-    version: 1,
     kind: 'run',
     total: String(checked.total),
     expected: String(checked.expected),
@@ -191,8 +164,7 @@ function resultOf(
     ...clean,
     overlap,
     threads: outcome.reports.map((report, thread) => {
-      // Thread 0 only keeps a core for the owning process.
-      const cpuMs = thread === 0 && plan.asking?.backend === 'process' ? null : report.cpuMs;
+      const { cpuMs } = report;
       const ownMs = report.endedAt - report.startedAt;
       return {
         thread,
@@ -202,18 +174,14 @@ function resultOf(
         ...(byThread && { cleanOpsPerSecond: byThread[thread] }),
         // The CPU clock is read just outside the wall clock, so it can exceed it by a hair.
         cpuShare: cpuMs === null ? null : Math.min(1, cpuMs / ownMs || 0),
+        ...(strategyOf(spec).locked && { asleepShare: asleepShareOf(spec, [report]) }),
         startMs: report.startedAt - startedAt,
         endMs: report.endedAt - startedAt,
         offset: offsets[thread] ?? null,
       };
     }),
-    warnings: [
-      ...placementWarnings(outcome, host),
-      ...untunedWarnings([spec]),
-      ...timingWarnings(plan, outcome, clean, culpritOf),
-      ...boundWarningsIn(spec, outcome, checked),
-      ...shapeWarnings([shape]),
-    ],
+    lostShare: lost,
+    conditions: conditionsOf(outcome, lost * elapsedMs, [plan]),
     host,
   };
 }

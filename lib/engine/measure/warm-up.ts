@@ -1,18 +1,18 @@
 import { shapeOf } from '../../spec/shape.js';
 import { layoutOf, rangeOf, type WorkloadSpec } from '../../spec/spec.js';
-import { strategyOf } from '../../spec/strategies.js';
+import { backendOf } from '../../spec/strategies.js';
 import { kernelKey } from '../kernels/load.js';
+import type { Plan } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
 import { lostShare } from './trust/conditions.js';
-import { kernelOf, planWorkload, timedFor, WHOLE_JOB, type Shard } from './workload.js';
+import { kernelOf, planWorkload, timedFor, WHOLE_JOB } from './workload.js';
 
 /** Several runs, since code is compiled in the background and again when it meets a new state. */
 const WARM_UP_RUNS = 3;
-/** On a busy machine a run counts only for the part in which the threads had their cores. */
+/** A loop's run counts only for the part in which neither the compiler nor other work had its cores. */
 const MOST_WARM_UP_RUNS = 8;
-const WARM_UP_MS = 15;
-/** A client makes a thousand times fewer calls. Strategies share most of their code. By what is cold: */
-const ASKING_WARM_UP_MS = { all: 300, loop: 150, connections: 20 };
+/** Enough to set the compiler going, which then works during the other loops' runs. */
+const SHORTEST_RUN_MS = 2.5;
 const WARM_UP_WORK_NS = 30;
 /** Uneven gaps between reads take every path of the loop. */
 const WARM_UP_READ_SHARE = 0.3;
@@ -49,24 +49,23 @@ function hurried(spec: WorkloadSpec): WorkloadSpec {
   };
 }
 
-async function warmUpClients(team: Team, spec: WorkloadSpec, shard: Shard): Promise<void> {
-  const backend = strategyOf(spec).asks!;
-  const isNew = team.backends.isNew(backend);
-  const knowsBackend =
-    team.markWarm(backend, spec.threads, true) && !(isNew && backend === 'process');
-  const knowsLoop = team.markWarm(warmUpKey(spec), spec.threads, true);
-  if (knowsBackend && knowsLoop && !isNew) return;
-  const ms = ASKING_WARM_UP_MS[knowsBackend ? (knowsLoop ? 'connections' : 'loop') : 'all'];
-  const own = backend === 'redis' ? shard : WHOLE_JOB;
-  const plan = { ...planWorkload(timedFor(hurried(spec), ms), own), isWarmUp: true };
-  for (let run = 0; run < WARM_UP_RUNS; run++) await team.run(plan);
-}
-
-/** Cold code is 2 to 3 times slower. */
-export async function warmUp(team: Team, spec: WorkloadSpec, shard = WHOLE_JOB): Promise<void> {
-  if (strategyOf(spec).asks) return warmUpClients(team, spec, shard);
-  if (team.markWarm(warmUpKey(spec), spec.threads)) return;
-  const plan = { ...planWorkload(timedFor(hurried(spec), WARM_UP_MS)), isWarmUp: true };
-  for (let run = 0, had = 0; Math.round(had) < WARM_UP_RUNS && run < MOST_WARM_UP_RUNS; run++)
-    had += 1 - lostShare(await team.run(plan), plan.sleeps);
+/** Cold code is 2 to 3 times slower. The specs take turns, in their order. */
+export async function warmUp(team: Team, specs: WorkloadSpec[], shard = WHOLE_JOB): Promise<void> {
+  let cold: { plan: Plan; had: number; most: number }[] = [];
+  for (const spec of specs) {
+    const name = backendOf(spec);
+    const backend = await team.backends.of({ backend: name });
+    const isCold = (key: string): boolean => !team.markWarm(key, spec.threads, backend);
+    const ms = backend.warmUpMs({ backend: isCold(name), loop: isCold(warmUpKey(spec)) });
+    if (ms === 0) continue;
+    const [runMs, most] = backend.keepsThreads
+      ? [ms, WARM_UP_RUNS]
+      : [Math.max(SHORTEST_RUN_MS, ms / specs.length), MOST_WARM_UP_RUNS];
+    const plan = { ...planWorkload(timedFor(hurried(spec), runMs), shard), isWarmUp: true };
+    cold.push({ plan, had: 0, most });
+  }
+  for (let run = 1; cold.length > 0; run++) {
+    for (const one of cold) one.had += 1 - lostShare(await team.run(one.plan), one.plan.sleeps);
+    cold = cold.filter(({ had, most }) => Math.round(had) < WARM_UP_RUNS && run < most);
+  }
 }

@@ -8,10 +8,10 @@ import {
   type SumSpec,
   type WorkloadSpec,
 } from '../../spec/spec.js';
-import { strategyOf } from '../../spec/strategies.js';
+import { backendOf, strategyOf } from '../../spec/strategies.js';
+import { splitEvenly, type Range } from '../../stats/split.js';
 import type { KernelId } from '../kernels/load.js';
 import type { Plan } from '../threads/plan.js';
-import { splitEvenly, type Range } from '../../stats/split.js';
 
 export interface Shard {
   index: number;
@@ -27,7 +27,7 @@ const MOST_OPS_PER_MS = { js: 2e7, wasm: 1e8 };
 const EXACT_UP_TO = { js: 2 ** 53, wasm: 2 ** 62 };
 
 export function kernelOf(spec: WorkloadSpec): KernelId {
-  if (strategyOf(spec).asks) return { path: `${spec.kind}/${spec.strategy}` };
+  if (strategyOf(spec).backend) return { path: `${spec.kind}/${spec.strategy}` };
   const shaped = isShaped(spec) && { isShaped: true };
   if (spec.kind === 'counter' && spec.module)
     return { path: 'custom', module: spec.module, ...shaped };
@@ -73,22 +73,19 @@ function planSum(spec: SumSpec, shard: Shard): Pick<Plan, 'shares' | 'stride' | 
 }
 
 /** A shard has some of the clients, each with all of its operations. */
-function planRedis(spec: RedisSpec, shard: Shard): Pick<Plan, 'shares' | 'asking'> {
+function planRedis(spec: RedisSpec, shard: Shard): Pick<Plan, 'shares' | 'clients'> {
   const own = splitEvenly(spec.clients, shard.count, shard.index).count;
   const clients = deal(spec, own, 1).map(({ count }) => count);
-  return { shares: deal(spec, own, spec.ops ?? Infinity), asking: { backend: 'redis', clients } };
+  return { shares: deal(spec, own, spec.ops ?? Infinity), clients };
 }
 
 /** The callers go to the threads that have tasks. */
-function askingOf(spec: WorkloadSpec, shares: Range[]): Pick<Plan, 'asking'> {
-  const { asks: backend } = strategyOf(spec);
-  if (!backend) return {};
+function dealCallers(spec: WorkloadSpec, shares: Range[]): number[] {
   const busy = shares.filter(({ count }) => count > 0);
   const callers = Math.max(callersOf(spec), busy.length);
-  const clients = shares.map((share) =>
+  return shares.map((share) =>
     share.count > 0 ? splitEvenly(callers, busy.length, busy.indexOf(share)).count : 0,
   );
-  return { asking: { backend, clients } };
 }
 
 export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
@@ -98,6 +95,7 @@ export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
     workload: spec,
     durationMs: spec.durationMs,
     sleeps: strategyOf(spec).sleeps,
+    backend: backendOf(spec),
   };
   if (spec.kind === 'sum') return { ...common, ...planSum(spec, shard) };
   if (spec.kind === 'state')
@@ -112,7 +110,7 @@ export function planWorkload(spec: WorkloadSpec, shard = WHOLE_JOB): Plan {
     ...common,
     params,
     shares,
-    ...askingOf(spec, shares),
+    clients: dealCallers(spec, shares),
     // A shaped loop lays out its own cells, and all threads share a lone one.
     stride: spec.cells ? 0 : strideOf(spec),
     ...computeOf(spec),

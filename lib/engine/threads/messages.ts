@@ -36,8 +36,8 @@ export interface Order {
   hasCheckpoints: boolean;
   steps: Steps;
   timesEvery: number | undefined;
-  /** Its clients, and their route to the count, if they ask for each add. */
-  asking?: { clients: number; route: unknown };
+  /** Its clients, and their route to a remote count. */
+  clients?: { count: number; route: unknown };
 }
 
 /** In place of orders: the job is over, so close what was kept open for it. */

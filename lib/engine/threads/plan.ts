@@ -1,4 +1,5 @@
 // One run of one kernel: how it is laid out in a job's memory, and what is read back afterwards.
+import type { ShardFinish } from '../../result/figures.js';
 import type { WorkloadSpec } from '../../spec/spec.js';
 import type { BackendName } from '../../spec/strategies.js';
 import type { Allocate, Kernel, Steps } from '../kernels/kernel.js';
@@ -33,19 +34,10 @@ export interface Plan {
   workload?: WorkloadSpec;
   /** In place of the team's own cores. */
   cpus?: number[];
-  /** For a count that is kept elsewhere: what keeps it, and how many clients each thread has. */
-  asking?: { backend: BackendName; clients: number[] };
-}
-
-/** How one shard finished, among those that added to one key together. */
-export interface ShardFinish {
-  name: string;
-  /** From 1. */
-  place: number;
-  /** The key at that moment, which for the last place is the job's total. */
-  total: string;
-  /** The clock of the Redis that they share, less this host's. */
-  aheadMs: number;
+  /** Default: memory. */
+  backend?: BackendName;
+  /** For a remote count: how many clients each thread has. */
+  clients?: number[];
 }
 
 export interface PlanOutcome {
@@ -60,7 +52,15 @@ export interface PlanOutcome {
   closesAt: number;
   /** What the kernel's `total` says, or else the sum of the cells. */
   total: bigint;
-  heat?: ShardFinish;
+  finish?: ShardFinish;
+}
+
+/** What a backend has made ready for a run. */
+export interface PreparedRun {
+  /** The part of the kernel that runs on the main thread. */
+  kernel: Pick<Kernel, 'share' | 'serve' | 'total'>;
+  /** For each thread: its clients, and their route to the count. */
+  clients?: Order['clients'][];
 }
 
 export interface LaidOut {
@@ -72,11 +72,10 @@ export interface LaidOut {
 
 export function layOut(
   plan: Plan,
-  kernel: Pick<Kernel, 'share' | 'serve' | 'total'>,
+  { kernel, clients }: PreparedRun,
   allocate: Allocate,
   teamCpus: number[],
   steps: Steps,
-  routes?: unknown[],
 ): LaidOut {
   const { params, shares, stride, durationMs, maxBatch = MOST_IN_A_BATCH } = plan;
   const controlPlace = allocate(Control.bytesFor(shares.length));
@@ -106,7 +105,7 @@ export function layOut(
     hasCheckpoints: !plan.skipsCheckpoints,
     steps,
     timesEvery: plan.timesEvery,
-    asking: plan.asking && { clients: plan.asking.clients[thread]!, route: routes![thread] },
+    clients: clients?.[thread],
   }));
 
   const outcomeOf = (reports: ThreadReport[]): PlanOutcome => {

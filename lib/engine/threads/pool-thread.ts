@@ -56,7 +56,7 @@ export class PoolThread {
   async run(assignments: Assignment[]): Promise<ThreadReport[]> {
     if (!this.isAlive) throw new Error('the thread has exited');
     const orders = assignments.map(({ order }) => order);
-    const routes = orders.flatMap(({ asking }) => asking?.route);
+    const routes = orders.flatMap(({ clients }) => clients?.route);
     this.#worker.postMessage(
       orders,
       routes.filter((route) => route instanceof MessagePort),

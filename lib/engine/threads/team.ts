@@ -1,16 +1,16 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { JobFailure } from '../../result/failure.js';
 import type { JobError } from '../../result/job.js';
 import { formatCrash } from '../../stacks/index.js';
-import { JobFailure } from '../../result/failure.js';
+import type { Backend } from '../backends/backend.js';
 import { Backends } from '../backends/backends.js';
 import type { RedisJob } from '../backends/redis/target.js';
-import { loadKernel } from '../kernels/load.js';
 import { ActivityLog } from './activity.js';
 import { calibrationPlan, stepNsIn, stepsFor, UNCALIBRATED_STEP_NS } from './calibration.js';
 import type { Control } from './control.js';
 import { watchForDeadlock } from './deadlock-watch.js';
 import type { ThreadReport } from './messages.js';
-import { layOut, type PlanOutcome, type Plan } from './plan.js';
+import { layOut, type Plan, type PlanOutcome } from './plan.js';
 import type { PoolThread } from './pool-thread.js';
 import type { Pool } from './pool.js';
 import type { Region } from './region.js';
@@ -28,7 +28,7 @@ export class Team {
   readonly activity = new ActivityLog();
   readonly backends: Backends;
   readonly #threads: PoolThread[];
-  /** Those that have had clients. Their code takes most of a second to warm up, so they are not renewed. */
+  /** Those that a backend keeps for the whole job. */
   readonly #lasting: PoolThread[] = [];
   readonly #region: Region;
   /** One for all plans, so that those that ask for the same work do the same steps. */
@@ -52,8 +52,8 @@ export class Team {
   }
 
   /** Says whether the first `size` threads had all been marked with `key`, and marks them. */
-  markWarm(key: string, size: number, asks = false): boolean {
-    const cold = this.#firstThreads(size, asks).filter(({ warm }) => !warm.has(key));
+  markWarm(key: string, size: number, backend: Backend): boolean {
+    const cold = this.#firstThreads(size, backend).filter(({ warm }) => !warm.has(key));
     for (const { warm } of cold) warm.add(key);
     return cold.length === 0;
   }
@@ -61,14 +61,14 @@ export class Team {
   /** Replaces each thread that has run anything, and with it all that it had compiled. */
   async renewThreads(): Promise<void> {
     const used = [...this.#threads.keys()].filter((at) => this.#threads[at]!.cpu !== undefined);
-    await terminateAll(
+    this.signal.throwIfAborted();
+    const ended = terminateAll(
       used.map((at) => this.#threads[at]!),
       this.#lasting,
     );
-    this.signal.throwIfAborted();
     this.#stepNs = undefined;
     for (const at of used) this.#threads[at] = this.pool.startThread();
-    await Promise.all(this.#threads.map(({ ready }) => ready));
+    await Promise.all([ended, ...this.#threads.map(({ ready }) => ready)]);
   }
 
   /** Later runs use other cache lines. */
@@ -78,24 +78,20 @@ export class Team {
 
   async run(plan: Plan): Promise<PlanOutcome> {
     const [outcome] = (await this.runEach([plan])) as [PlanOutcome];
-    if (plan.asking)
-      Object.assign(
-        outcome,
-        await (await this.backends.named(plan.asking.backend)).collect?.(plan),
-      );
+    Object.assign(outcome, await (await this.backends.of(plan)).collect?.(plan));
     if (!plan.isWarmUp) this.activity.add(plan, outcome.reports);
     return outcome;
   }
 
-  /** Plans for the same number of threads, one after another and each on memory of its own. None may ask. */
+  /** Plans for the same number of threads, one after another and each on memory of its own. None may be remote. */
   async runEach(plans: Plan[]): Promise<PlanOutcome[]> {
     if (plans.some(({ computeNs }) => computeNs)) this.#stepNs ??= await this.#calibrate();
     return this.#runEach(plans, this.#stepNs ?? UNCALIBRATED_STEP_NS);
   }
 
-  #firstThreads(count: number, asks: boolean): PoolThread[] {
+  #firstThreads(count: number, { keepsThreads }: Backend): PoolThread[] {
     const threads = this.#threads.slice(0, count);
-    return asks ? threads.map((thread, at) => (this.#lasting[at] ??= thread)) : threads;
+    return keepsThreads ? threads.map((thread, at) => (this.#lasting[at] ??= thread)) : threads;
   }
 
   /** On all the cores at once, since a core may be slower when its neighbours are busy. */
@@ -106,18 +102,17 @@ export class Team {
   }
 
   async #runEach(plans: Plan[], stepNs: number): Promise<PlanOutcome[]> {
-    const [{ shares, asking, isWarmUp = false }] = plans as [Plan];
-    const threads = this.#firstThreads(shares.length, asking !== undefined);
-    const [kernels] = await Promise.all([
-      Promise.all(plans.map(async ({ kernel }) => (asking ? {} : loadKernel(kernel)))),
-      ...threads.map(({ ready }) => ready),
-    ]);
-    const routes = asking && (await (await this.backends.named(asking.backend)).prepare(plans[0]!));
+    const [first] = plans as [Plan];
+    const { shares, isWarmUp = false } = first;
+    const backend = await this.backends.of(first);
+    const threads = this.#firstThreads(shares.length, backend);
+    await Promise.all(threads.map(({ ready }) => ready));
+    const prepared = await Promise.all(plans.map((plan) => backend.prepare(plan)));
     this.signal.throwIfAborted();
 
     this.#region.clear();
     const laidOut = plans.map((plan, at) =>
-      layOut(plan, kernels[at]!, this.#region.allocate, this.cpus, stepsFor(plan, stepNs), routes),
+      layOut(plan, prepared[at]!, this.#region.allocate, this.cpus, stepsFor(plan, stepNs)),
     );
     const { labels } = this;
     const runs = threads.map(async (thread, place) => {

@@ -25,7 +25,7 @@ const TRAITS: Record<string, (spec: WorkloadSpec) => string> = {
   strategy: ({ strategy }) => strategy,
   layout: placementOf,
   threads: ({ threads }) => plural(threads, 'thread'),
-  clients: (spec) => (strategyOf(spec).asks ? plural(callersOf(spec), 'client') : ''),
+  clients: (spec) => (strategyOf(spec).backend ? plural(callersOf(spec), 'client') : ''),
   shape: (spec) => shapeInBrief(spec) || 'bare',
 };
 

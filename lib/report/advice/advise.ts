@@ -1,5 +1,10 @@
 // Puts a choice into words and code.
-import { formatNs, formatPercent, formatRate, formatRatio, plural } from '../../text/format.js';
+import { standingIn, type Entrant } from '../../analysis/choice.js';
+import { preferredIn } from '../../analysis/comparison.js';
+import { contestOf, isUnfit } from '../../analysis/contest.js';
+import { pairOf } from '../../analysis/pairs.js';
+import type { JudgedComparison } from '../../analysis/traits.js';
+import type { Advice, VariantResult } from '../../result/results.js';
 import {
   IN_A_PROGRAM,
   NEEDS,
@@ -9,28 +14,13 @@ import {
   type Reach,
   type RedisCandidate,
 } from '../../spec/needs.js';
-import type { Advice, VariantResult } from '../../result/results.js';
 import { shapeOf } from '../../spec/shape.js';
-import { callersOf } from '../../spec/spec.js';
+import { callersOf, type CompareSpec } from '../../spec/spec.js';
 import { strategyOf } from '../../spec/strategies.js';
-import { describeStaleness, isOnThisMachine, isWellSampled } from '../wording.js';
-import {
-  hasWarning,
-  isInconclusive,
-  namesInProse,
-  pairOf,
-  tellRatio,
-  type MeasuredComparison,
-} from '../../analysis/traits.js';
-import { hiddenWaits } from '../findings/waiting.js';
-import { beats, candidateOf, choose, type Choice } from '../../analysis/choice.js';
+import { formatNs, formatPercent, formatRate, plural } from '../../text/format.js';
+import { describeStaleness, isOnThisMachine, namesInProse, tellRatio } from '../wording.js';
 import { codeAcross } from './code-across.js';
 import { codeFor } from './code.js';
-
-const namesOf = (
-  variants: VariantResult[],
-  tell: (variant: VariantResult) => string = candidateOf,
-): string => namesInProse(variants.map(tell));
 
 /** What throughput does not show. */
 const PRICES: Partial<Record<Candidate, string>> = {
@@ -53,6 +43,8 @@ const SHARERS = {
   hosts: ['host', 'hosts'],
 };
 
+const candidateOf = ({ spec }: VariantResult): Candidate => spec.strategy as Candidate;
+
 function situationOf(need: Need, { spec }: VariantResult, count: number, across: Reach): string {
   const { workNs, holdNs, readShare } = shapeOf(spec);
   const facts = [
@@ -64,151 +56,111 @@ function situationOf(need: Need, { spec }: VariantResult, count: number, across:
   return `For ${NEEDS[need].is}, with ${namesInProse(facts)}`;
 }
 
-function tellTie(measured: MeasuredComparison, { chosen, tied, passedOver }: Choice): string[] {
-  const isLevel = (one: VariantResult): boolean =>
-    pairOf(measured, chosen, one).reason === 'below-min-difference';
-  const [level, unclear] = [tied.filter(isLevel), tied.filter((one) => !isLevel(one))];
-  const withRatio = (one: VariantResult): string =>
-    `${candidateOf(one)} (${formatRatio(pairOf(measured, chosen, one).ratio)})`;
-  const how = [
-    level.length > 0 && `is within ${formatPercent(measured.minDifference)} of ${namesOf(level)}`,
-    unclear.length > 0 && `could not be told apart from ${namesOf(unclear, withRatio)} in this run`,
-  ];
-  const what = unclear.length > 0 ? 'no winner was shown, which counts as a tie' : 'it is a tie';
-  const outdone = passedOver.flatMap((one) => {
-    const better = tied.find((other) => other !== one && beats(measured, other, one));
-    return better ? `${candidateOf(better)} beat ${candidateOf(one)}` : [];
-  });
-  return [
-    `${what}: ${candidateOf(chosen)} ${how.filter(Boolean).join(', and ')}.`,
-    `It is the simplest that nothing was shown to beat${outdone.length > 0 ? ` (${outdone.join('; ')})` : ''}.`,
-    ...(unclear.length > 0 && hasWarning(measured, 'unstable')
-      ? ['The machine changed during the run, so asking again may break the tie.']
-      : []),
-  ];
-}
-
-function standingOf(measured: MeasuredComparison, found: Choice): string {
-  const { chosen, beaten, tied, unjudged, unfit } = found;
-  const name = candidateOf(chosen);
-  if (beaten.length + tied.length === 0) {
-    return unjudged.length === 0
-      ? `${name} is the only one that is fit.`
-      : `the machine was too busy to tell the strategies apart. ${name} is correct and the simplest; ask again when the machine is idle.`;
-  }
-  const among = unjudged.length + unfit.length > 0 ? ' of those that can be advised' : '';
-  const win = `${name} is the fastest${among}, at ${formatRate(chosen.median)}. Each operation ${strategyOf(chosen.spec).does}.`;
-  const unsized = beaten.filter((one) => isInconclusive(pairOf(measured, chosen, one)));
-  const sentences = [
-    ...(tied.length > 0 ? tellTie(measured, found) : [win]),
-    unsized.length > 0 &&
-      `Its lead over ${namesOf(unsized)} has no verdict, but held through all or nearly all of the run.`,
-    unjudged.length > 0 &&
-      `That leaves out ${namesOf(unjudged)}, which had too little clean time to be measured.`,
-  ];
-  return sentences.filter(Boolean).join(' ');
-}
-
 /** Rounding must not make a slow strategy sound as if it did nothing. */
 const lossAt = (ratio: number): string => formatPercent(Math.min(1 - ratio, 0.99));
 
 function runnerUpOf(
-  measured: MeasuredComparison,
-  { chosen, beaten, tied, unjudged, unfit }: Choice,
+  judged: JudgedComparison,
+  chosen: VariantResult,
+  other: VariantResult,
 ): Advice['runnerUp'] {
-  const among = [[...tied, ...beaten], unjudged, unfit].find((some) => some.length > 0)!;
-  const other = among.reduce((a, b) => (b.median > a.median ? b : a));
-  const pair = pairOf(measured, chosen, other);
-  const { ratio, low, high, reason } = pair;
+  const pair = pairOf(judged, chosen, other);
+  const { ratio, low, high, verdict } = pair;
   const strategy = candidateOf(other);
   const doubts = [
-    low < 1 / (1 + measured.minDifference) && `cost you up to ${lossAt(low)}`,
-    high > 1 + measured.minDifference && `gain you up to ${formatPercent(high - 1)}`,
+    low < 1 / (1 + judged.minDifference) && `cost you up to ${lossAt(low)}`,
+    high > 1 + judged.minDifference && `gain you up to ${formatPercent(high - 1)}`,
   ].filter(Boolean);
-  const meaning = beaten.includes(other)
-    ? `, so it would cost you about ${lossAt(ratio)} of your throughput`
-    : doubts.length > 0
-      ? `, so it could ${doubts.join(' or ')}: more rounds may tell`
-      : '';
-  const told = reason === 'disturbed' ? 'got no verdict' : `is ${tellRatio(pair)}${meaning}`;
-  const cost =
-    among === unfit
-      ? 'There is no runner-up that you could use.'
-      : `The runner-up, ${strategy} (${IN_A_PROGRAM[strategy]}), ${told}.`;
+  const meaning =
+    verdict === 'slower'
+      ? `, so it would cost you about ${lossAt(ratio)} of your throughput`
+      : doubts.length > 0
+        ? `, so it could ${doubts.join(' or ')}`
+        : '';
+  const told = verdict === 'unmeasured' ? 'is unmeasured' : `is ${tellRatio(pair)}${meaning}`;
+  const cost = isUnfit(other)
+    ? 'There is no runner-up that you could use.'
+    : `The runner-up, ${strategy} (${IN_A_PROGRAM[strategy]}), ${told}.`;
   return { strategy, ratio, low, high, cost };
 }
 
-function priceOf(measured: MeasuredComparison, chosen: VariantResult): string | undefined {
-  const { spec, latency } = chosen;
-  if (spec.strategy === 'cas' && shapeOf(spec).holdNs)
+function priceOf(chosen: VariantResult): string | undefined {
+  if (chosen.spec.strategy === 'cas' && shapeOf(chosen.spec).holdNs)
     return 'An attempt that loses does its work again, so that work must have no side effects.';
-  if (spec.strategy === 'mutex' && spec.threads > 1 && isWellSampled(latency))
-    return `A lock makes threads wait: the longest operation that was seen took ${formatNs(latency.longestNs)}.${hiddenWaits(measured)}`;
   if (chosen.staleness)
     return `Its price: ${describeStaleness(chosen.staleness)} If readers need every add, ask again with a share of reads.`;
   return PRICES[candidateOf(chosen)];
 }
 
-/** The user's, of which only as many as there are cores were measured. */
-const threadsAskedIn = ({ spec }: VariantResult): number =>
-  (spec.kind === 'counter' && spec.sizedFor) || spec.threads;
-
 /** `caveats` say how the measurement may differ from the user's case. */
-type Told = Pick<Advice, 'code'> & { found: Choice; count: number; caveats: (string | false)[] };
+type Told = Pick<Advice, 'code'> & { count: number; caveats: (string | false)[] };
 
-function forThreads(need: Need, measured: MeasuredComparison): Told {
-  const threads = threadsAskedIn(measured.variants[0]!);
-  const { cores } = measured.host;
-  const found = choose(need, measured, threads > cores);
-  const { chosen, unfit } = found;
-  const reads =
-    need === 'total' && shapeOf(chosen.spec).readShare
-      ? `, with reads that pay for all ${threads}`
-      : '';
+function forThreads(need: Need, judged: JudgedComparison, chosen: VariantResult): Told {
+  const { spec } = chosen;
+  // Only as many as there are cores were measured.
+  const threads = (spec.kind === 'counter' && spec.sizedFor) || spec.threads;
+  const { readShare, holdNs } = shapeOf(spec);
+  const unfit = judged.variants.filter(isUnfit).map(candidateOf);
+  const reads = need === 'total' && readShare ? `, with reads that pay for all ${threads}` : '';
   const caveats = [
-    threads > cores &&
-      `This machine has ${plural(cores, 'core')}, and more threads only take turns, so it measured ${chosen.spec.threads}${reads}. If your program will have more cores, ask again there.`,
+    threads > spec.threads &&
+      `This machine has ${plural(judged.host.cores, 'core')}, and more threads only take turns, so it measured ${spec.threads}${reads}. If your program will have more cores, ask again there.`,
     unfit.length > 0 &&
-      `With more threads than cores, ${namesOf(unfit)} would keep waiting for one that is not running, which rules ${unfit.length > 1 ? 'them' : 'it'} out.`,
+      `With more threads than cores, ${namesInProse(unfit)} would keep waiting for one that is not running, which rules ${unfit.length > 1 ? 'them' : 'it'} out.`,
   ];
-  const [choice, holds] = [candidateOf(chosen) as MemoryCandidate, shapeOf(chosen.spec).holdNs];
-  return { found, count: threads, caveats, code: codeFor(need, choice, threads, Boolean(holds)) };
+  const code = codeFor(need, spec.strategy as MemoryCandidate, threads, Boolean(holdNs));
+  return { count: threads, caveats, code };
 }
 
-function forClients(need: Need, measured: MeasuredComparison, across: Reach): Told {
-  const found = choose(need, measured, false, across);
-  const { spec, threads = [] } = found.chosen;
+function forClients(
+  need: Need,
+  judged: JudgedComparison,
+  chosen: VariantResult,
+  across: Reach,
+): Told {
+  const { spec, threads = [] } = chosen;
   const count = callersOf(spec);
   const caveats = [
     threads.length < count &&
       `The ${count} callers were measured on ${plural(threads.length, 'thread')} here, so with a core each they may all be faster.`,
     across === 'hosts' &&
-      isOnThisMachine(measured.redis!) &&
+      isOnThisMachine(judged.redis!) &&
       'This Redis is on the same machine, and a network adds to each round trip: set COUNTER_REDIS_URL to the one that you will use.',
     need === 'several' && 'One value was measured, since the round trips are the same for several.',
   ];
-  const choice = spec.strategy as RedisCandidate | 'ipc';
-  return { found, count, caveats, code: codeAcross(need, choice, count) };
+  return { count, caveats, code: codeAcross(need, spec.strategy as RedisCandidate | 'ipc', count) };
 }
 
-export function advise(
-  need: Need,
-  measured: MeasuredComparison,
-  across: Reach = 'threads',
-): Advice {
-  const { found, count, caveats, code } =
-    across === 'threads' ? forThreads(need, measured) : forClients(need, measured, across);
-  const { chosen, tied } = found;
+/** For a comparison that has `needs`, and a choice. */
+export function advise(spec: CompareSpec, judged: JudgedComparison): Advice {
+  const [need, across = 'threads'] = [spec.needs!, spec.across];
+  const contest = contestOf(judged, preferredIn(spec));
+  const { tied, beaten, unjudged, ...standing } = standingIn(contest, contest.groups[0]!);
+  const variantOf = ({ name }: Entrant): VariantResult =>
+    judged.variants.find((one) => one.name === name)!;
+  const chosen = variantOf(standing.chosen!);
+  const [runnerUp = judged.variants.find(isUnfit)!] = [...tied, ...beaten, ...unjudged].map(
+    variantOf,
+  );
+  const { count, caveats, code } =
+    across === 'threads'
+      ? forThreads(need, judged, chosen)
+      : forClients(need, judged, chosen, across);
+  const place =
+    tied.length === 0 && beaten.length > 0
+      ? 'the fastest that can be advised'
+      : 'the simplest that nothing was shown to beat';
   const sentences = [
-    `${situationOf(need, chosen, count, across)}, ${standingOf(measured, found)}`,
-    priceOf(measured, chosen),
+    `${situationOf(need, chosen, count, across)}, ${candidateOf(chosen)} is ${place}, at ${formatRate(chosen.median)}.`,
+    `Each operation ${strategyOf(chosen.spec).does}.`,
+    priceOf(chosen),
     ...caveats,
   ];
   return {
     choice: candidateOf(chosen),
     reason: sentences.filter(Boolean).join(' '),
-    tiedWith: tied.map(candidateOf),
-    runnerUp: runnerUpOf(measured, found),
+    tiedWith: tied.map(variantOf).map(candidateOf),
+    runnerUp: runnerUpOf(judged, chosen, runnerUp),
     code,
   };
 }

@@ -9,6 +9,7 @@
 // Put CHART_CSS in the document once; it follows the reader's light or dark setting.
 // The build bundles this file and html.ts with their libraries: import no other file of this folder.
 export { barChart, type Bar, type BarChart } from './bars.js';
+export { drawChart, type Drawing } from './draw.js';
 export type { Canvas, Chart } from './figure.js';
 export { heatMap, type HeatMap } from './heat-map.js';
 export { lineChart, type LineChart, type Point, type Series } from './lines.js';

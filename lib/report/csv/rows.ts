@@ -109,8 +109,12 @@ function sweptRows(result: CompareResult, variant: VariantResult, warnings: stri
 
 export function comparisonRows(result: CompareResult, warnings: string): Row[] {
   const { variants, pairs, gaps, advice, ladder } = result;
-  if (gaps) return variants.flatMap((variant) => sweptRows(result, variant, warnings));
-  const hasClients = variants.some(({ spec }) => strategyOf(spec).asks);
+  const chosen = ({ name }: VariantResult): Row => ({ chosen: name === result.answer.choice });
+  if (gaps)
+    return variants.flatMap((variant) =>
+      sweptRows(result, variant, warnings).map((row) => ({ ...row, ...chosen(variant) })),
+    );
+  const hasClients = variants.some(({ spec }) => strategyOf(spec).backend);
   return variants.map((variant, at) => {
     const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === variant.name);
     return {
@@ -118,6 +122,7 @@ export function comparisonRows(result: CompareResult, warnings: string): Row[] {
       ...(advice && { advised: advice.choice === variant.spec.strategy }),
       ...(hasClients && remoteColumns(variant)),
       ...(ladder && rungColumns(ladder[at]!)),
+      ...chosen(variant),
     };
   });
 }

@@ -1,39 +1,36 @@
-import { formatPercent, formatRate } from '../../text/format.js';
-import type { VariantResult } from '../../result/results.js';
-import { isShaped, SHAPE_FIELDS } from '../../spec/shape.js';
-import { callersOf } from '../../spec/spec.js';
-import { strategyOf } from '../../spec/strategies.js';
-import { whyInconclusive } from '../wording.js';
-import { whyClients } from './remote.js';
+import { pairOf } from '../../analysis/pairs.js';
 import {
   areBothModules,
   differences,
   hasWarning,
-  NARROW_IT,
-  pairOf,
   ranOnOneCore,
   sharingOf,
-  tellRatio,
-  type MeasuredComparison,
+  type JudgedComparison,
 } from '../../analysis/traits.js';
+import type { VariantResult } from '../../result/results.js';
+import { isShaped, SHAPE_FIELDS } from '../../spec/shape.js';
+import { callersOf } from '../../spec/spec.js';
+import { strategyOf } from '../../spec/strategies.js';
+import { formatPercent, formatRate } from '../../text/format.js';
+import { tellRatio, whyInconclusive } from '../wording.js';
+import { whyClients } from './remote.js';
 import { whyReadsCost, whyShape, whyWorkHides } from './shapes.js';
 
 const CLOSE_RACE = 1.5;
 
-const isContended = (measured: MeasuredComparison, variant: VariantResult): boolean =>
-  ['one cell', 'one line'].includes(sharingOf(measured, variant)) &&
-  !ranOnOneCore(measured, variant);
+const isContended = (judged: JudgedComparison, variant: VariantResult): boolean =>
+  ['one cell', 'one line'].includes(sharingOf(judged, variant)) && !ranOnOneCore(judged, variant);
 
-function whyLineMoves(measured: MeasuredComparison, slow: VariantResult): string {
-  const { cacheLineBytes } = measured.host;
-  return sharingOf(measured, slow) === 'one cell'
+function whyLineMoves(judged: JudgedComparison, slow: VariantResult): string {
+  const { cacheLineBytes } = judged.host;
+  return sharingOf(judged, slow) === 'one cell'
     ? `In ${slow.name} all threads write to one cell, so the cores keep taking its cache line from each other.`
     : `In ${slow.name} each thread has its own cell, but the cells lie in one ${cacheLineBytes ? `${cacheLineBytes}-byte ` : ''}cache line, which only one core at a time can write. The cores keep taking it from each other: that is false sharing.`;
 }
 
 /** People expect a lock to be far slower than an atomic add, so a close race needs explaining. */
-function whyMutexKeepsUp(
-  measured: MeasuredComparison,
+export function whyMutexKeepsUp(
+  judged: JudgedComparison,
   a: VariantResult,
   b: VariantResult,
 ): string[] {
@@ -43,18 +40,14 @@ function whyMutexKeepsUp(
     mutex.spec.strategy === 'mutex' &&
     other.spec.strategy === 'atomic' &&
     differences(a, b).join() === 'strategy';
-  if (!isRace || !isContended(measured, mutex) || pairOf(measured, mutex, other).ratio > CLOSE_RACE)
-    return [];
+  if (!isRace || pairOf(judged, mutex, other).verdict === 'unmeasured') return [];
+  if (!isContended(judged, mutex) || pairOf(judged, mutex, other).ratio > CLOSE_RACE) return [];
   return [
     `${mutex.name} keeps up because its waiters stand back: one thread at a time keeps the cache line for many adds, while ${other.name} fetches it again and again. The price is long waits for the other threads. To see what the lock itself costs, give each thread its own cell (layout padded); to beat both, stop sharing (strategy striped).`,
   ];
 }
 
-function whyStrategy(
-  measured: MeasuredComparison,
-  fast: VariantResult,
-  slow: VariantResult,
-): string[] {
+function whyStrategy(judged: JudgedComparison, fast: VariantResult, slow: VariantResult): string[] {
   const areBothPrivate = strategyOf(fast.spec).private && strategyOf(slow.spec).private;
   const loopOf = ({ spec }: VariantResult): string =>
     `${spec.runtime} ${strategyOf(spec).loop ?? spec.strategy}`;
@@ -65,28 +58,28 @@ function whyStrategy(
   }
   const reasons = [
     `For each operation, ${slow.name} ${strategyOf(slow.spec).does}. ${fast.name} ${strategyOf(fast.spec).does}.`,
-    ...whyMutexKeepsUp(measured, fast, slow),
+    ...whyMutexKeepsUp(judged, fast, slow),
     ...whyReadsCost(slow),
   ];
   const unlike: string[] = SHAPE_FIELDS.filter((field) => differences(fast, slow).includes(field));
-  if (strategyOf(slow.spec).asks && callersOf(fast.spec) !== callersOf(slow.spec))
+  if (strategyOf(slow.spec).backend && callersOf(fast.spec) !== callersOf(slow.spec))
     unlike.push('how many callers they have');
   if (unlike.length > 0)
     reasons.push(`They also differ in ${unlike.join(' and ')}, which may be any part of the gap.`);
   if (fast.spec.runtime !== slow.spec.runtime)
     reasons.push('They also differ in runtime, which is part of the gap.');
-  if (sharingOf(measured, slow) === 'one line' && isContended(measured, slow))
-    reasons.push(whyLineMoves(measured, slow));
+  if (sharingOf(judged, slow) === 'one line' && isContended(judged, slow))
+    reasons.push(whyLineMoves(judged, slow));
   return reasons;
 }
 
 /** A cause is given only where the two variants differ in a way that could be it. */
-function why(measured: MeasuredComparison, fast: VariantResult, slow: VariantResult): string[] {
+function why(judged: JudgedComparison, fast: VariantResult, slow: VariantResult): string[] {
   const changed = differences(fast, slow);
   if (changed.length === 0)
     return ['The two have the same spec, so this difference is chance or interference.'];
   if (areBothModules(fast, slow)) return [];
-  if (changed.includes('strategy')) return whyStrategy(measured, fast, slow);
+  if (changed.includes('strategy')) return whyStrategy(judged, fast, slow);
   if (changed.length > 1)
     return [
       `They differ in ${changed.join(' and ')}, so no one of those can be named as the cause.`,
@@ -98,36 +91,32 @@ function why(measured: MeasuredComparison, fast: VariantResult, slow: VariantRes
   }
   if (
     changed[0] === 'layout' &&
-    isContended(measured, slow) &&
-    sharingOf(measured, fast) === 'nothing'
+    isContended(judged, slow) &&
+    sharingOf(judged, fast) === 'nothing'
   ) {
     return [
-      whyLineMoves(measured, slow),
-      "Keep what each thread writes 128 bytes from the others', or count with StripedCounter from counterlab/sync.",
+      whyLineMoves(judged, slow),
+      'StripedCounter, from counterlab/sync, keeps a cell for each thread 128 bytes from the next.',
     ];
   }
-  if (
-    changed[0] === 'cells' &&
-    isContended(measured, slow) &&
-    sharingOf(measured, fast) === 'nothing'
-  )
-    return [whyLineMoves(measured, slow)];
-  return [...whyShape(measured, changed[0]!, fast, slow), ...whyClients(changed[0]!, fast, slow)];
+  if (changed[0] === 'cells' && isContended(judged, slow) && sharingOf(judged, fast) === 'nothing')
+    return [whyLineMoves(judged, slow)];
+  return [...whyShape(judged, changed[0]!, fast, slow), ...whyClients(changed[0]!, fast, slow)];
 }
 
 /** Where theory expects a gap and there is none, says what could have hidden it. */
-function whyNoGap(measured: MeasuredComparison, a: VariantResult, b: VariantResult): string[] {
-  if (isShaped(a.spec) || isShaped(b.spec)) return whyWorkHides(measured, a, b);
-  const sharing = [sharingOf(measured, a), sharingOf(measured, b)];
-  if (differences(a, b).join() !== 'layout') return whyMutexKeepsUp(measured, a, b);
+function whyNoGap(judged: JudgedComparison, a: VariantResult, b: VariantResult): string[] {
+  if (isShaped(a.spec) || isShaped(b.spec)) return whyWorkHides(judged, a, b);
+  const sharing = [sharingOf(judged, a), sharingOf(judged, b)];
+  if (differences(a, b).join() !== 'layout') return whyMutexKeepsUp(judged, a, b);
   if (strategyOf(a.spec).private)
     return [`${a.spec.strategy} works in private, so its layout cannot matter.`];
   if (sharing[0] === sharing[1] || !sharing.includes('nothing')) return [];
-  if (ranOnOneCore(measured, a))
+  if (ranOnOneCore(judged, a))
     return [
       'Sharing a cache line cost nothing here because only one core was writing. It takes two cores to see it.',
     ];
-  if (hasWarning(measured, 'sibling-cores'))
+  if (hasWarning(judged, 'sibling-cores'))
     return [
       'The expected cost of sharing a cache line is absent: hyperthreads of one core have one cache between them.',
     ];
@@ -137,33 +126,33 @@ function whyNoGap(measured: MeasuredComparison, a: VariantResult, b: VariantResu
 }
 
 export function pairFindings(
-  measured: MeasuredComparison,
+  judged: JudgedComparison,
   a: VariantResult,
   b: VariantResult,
 ): string[] {
-  const [slow, fast] = pairOf(measured, a, b).ratio >= 1 ? [a, b] : [b, a];
-  const pair = pairOf(measured, slow, fast);
-  switch (pair.reason) {
-    case 'significant':
+  const [slow, fast] = pairOf(judged, a, b).ratio >= 1 ? [a, b] : [b, a];
+  const pair = pairOf(judged, slow, fast);
+  switch (pair.verdict) {
+    case 'faster':
+    case 'slower':
       return [
         `${fast.name} beats ${slow.name}: it is ${tellRatio(pair)}, at ${formatRate(fast.median)} against ${formatRate(slow.median)}.`,
-        ...why(measured, fast, slow),
+        ...why(judged, fast, slow),
       ];
-    case 'below-min-difference':
+    case 'same':
       return [
-        `${fast.name} and ${slow.name} differ by less than the ${formatPercent(measured.minDifference)} that is worth acting on: ${fast.name} is ${tellRatio(pair)}.`,
-        ...whyNoGap(measured, a, b),
+        `${fast.name} and ${slow.name} differ by less than the ${formatPercent(judged.minDifference)} that is worth acting on: ${fast.name} is ${tellRatio(pair)}.`,
+        ...whyNoGap(judged, a, b),
       ];
-    case 'not-significant':
     case 'inconclusive':
       return [
-        `${fast.name} against ${slow.name} is inconclusive: ${fast.name} is ${tellRatio(pair)}, ${whyInconclusive(pair, measured.minDifference)}. ${NARROW_IT}`,
+        `${fast.name} against ${slow.name} is inconclusive: ${fast.name} is ${tellRatio(pair)}, ${whyInconclusive(pair, judged.minDifference)}.`,
         // A wide interval has not shown that a large effect is absent.
-        ...(pair.high < CLOSE_RACE ? whyNoGap(measured, a, b) : []),
+        ...(pair.high < CLOSE_RACE ? whyNoGap(judged, a, b) : []),
       ];
-    case 'disturbed':
+    case 'unmeasured':
       return [
-        `${a.name} and ${b.name} get no verdict, since too few of their rounds had enough clean time.`,
+        `${a.name} and ${b.name} are unmeasured, since too few of their rounds had enough clean time.`,
       ];
   }
 }

@@ -1,10 +1,10 @@
 // What a rate does not show of clients that ask: their retries, their staleness, and their own limit.
-import { formatPercent, significant } from '../../text/format.js';
+import type { JudgedComparison } from '../../analysis/traits.js';
 import type { VariantResult } from '../../result/results.js';
 import { callersOf, type RedisSpec } from '../../spec/spec.js';
 import { strategyOf } from '../../spec/strategies.js';
-import { describeStaleness } from '../wording.js';
-import { namesInProse, type MeasuredComparison } from '../../analysis/traits.js';
+import { formatPercent, significant } from '../../text/format.js';
+import { describeStaleness, namesInProse } from '../wording.js';
 
 /** A thread that ran for this much of its time had next to none left to wait in. */
 const SATURATED = 0.9;
@@ -17,7 +17,7 @@ function retriesIn({ name, spec, retriesPerOp }: VariantResult): string[] {
 }
 
 /** Where tries fail, more clients would only make more of them fail. */
-function clientLimit({ variants }: MeasuredComparison): string[] {
+function clientLimit({ variants }: JudgedComparison): string[] {
   const busy = variants.filter(
     ({ spec, cpuShare = 0, shape }) =>
       spec.kind === 'redis' && !strategyOf(spec).repeats && cpuShare >= SATURATED && !shape?.workNs,
@@ -29,13 +29,13 @@ function clientLimit({ variants }: MeasuredComparison): string[] {
   ];
 }
 
-export const remoteFindings = (measured: MeasuredComparison): string[] =>
+export const remoteFindings = (judged: JudgedComparison): string[] =>
   [
-    measured.variants.flatMap(retriesIn).join(' '),
-    ...measured.variants.map(({ name, staleness }) =>
+    judged.variants.flatMap(retriesIn).join(' '),
+    ...judged.variants.map(({ name, staleness }) =>
       staleness ? `In ${name}, ${describeStaleness(staleness)}` : '',
     ),
-    ...clientLimit(measured),
+    ...clientLimit(judged),
   ].filter(Boolean);
 
 /** For two variants that differ in `field` alone. */

@@ -8,7 +8,7 @@ import {
   cellCountOf,
   lineBytes,
   ranOnOneCore,
-  type MeasuredComparison,
+  type JudgedComparison,
 } from '../../analysis/traits.js';
 
 /** From here on the work is the better part of an operation. */
@@ -16,7 +16,7 @@ const MOSTLY = 0.6;
 
 /** The part of a thread's time that went to its private work. */
 function workShareOf(
-  { host }: MeasuredComparison,
+  { host }: JudgedComparison,
   { shape, median, spec, threads }: VariantResult,
 ): number {
   const cores = Math.min(threads?.length ?? spec.threads, host.cores);
@@ -24,11 +24,11 @@ function workShareOf(
 }
 
 export function whyWorkHides(
-  measured: MeasuredComparison,
+  judged: JudgedComparison,
   a: VariantResult,
   b: VariantResult,
 ): string[] {
-  const share = Math.min(workShareOf(measured, a), workShareOf(measured, b));
+  const share = Math.min(workShareOf(judged, a), workShareOf(judged, b));
   if (share < MOSTLY) return [];
   return [
     `The work between operations takes ${formatPercent(share)} of the threads' time or more, which leaves little for the counter to change.`,
@@ -42,14 +42,14 @@ export const whyReadsCost = ({ name, spec }: VariantResult): string[] =>
       ]
     : [];
 
-const isPacked = (measured: MeasuredComparison, { spec }: VariantResult): boolean => {
+const isPacked = (judged: JudgedComparison, { spec }: VariantResult): boolean => {
   const stride = strideOf(spec as CounterSpec);
-  return stride > 0 && stride < lineBytes(measured);
+  return stride > 0 && stride < lineBytes(judged);
 };
 
 /** For two variants that differ in `field` alone. */
 export function whyShape(
-  measured: MeasuredComparison,
+  judged: JudgedComparison,
   field: string,
   fast: VariantResult,
   slow: VariantResult,
@@ -65,7 +65,7 @@ export function whyShape(
     ];
   if (hasMore('readShare')) return whyReadsCost(slow);
   const { private: isPrivate, spread, served } = strategyOf(slow.spec);
-  if (isPrivate || spread || served || ranOnOneCore(measured, slow)) return [];
+  if (isPrivate || spread || served || ranOnOneCore(judged, slow)) return [];
   const meetsMore =
     (hasMore('hotShare') && (quick.hotShare ?? 1) >= 1 / cellCountOf(fast)) ||
     (field === 'cells' && other.cells !== undefined && cellCountOf(fast) > other.cells);
@@ -74,8 +74,8 @@ export function whyShape(
   if (
     field === 'layout' &&
     cellCountOf(slow) > 1 &&
-    isPacked(measured, slow) &&
-    !isPacked(measured, fast)
+    isPacked(judged, slow) &&
+    !isPacked(judged, fast)
   )
     return [
       `In ${slow.name} several counters lie in each cache line, so threads that pick different ones still meet: that is false sharing.`,

@@ -1,38 +1,32 @@
 // A sum in slots pays twice: for a store to memory at each add, and for false sharing.
-import { formatPercent, significant } from '../../text/format.js';
-import { whyInconclusive } from '../wording.js';
+import { pairOf } from '../../analysis/pairs.js';
+import { differences, sharingOf, type JudgedComparison } from '../../analysis/traits.js';
 import type { VariantResult } from '../../result/results.js';
-import {
-  differences,
-  isInconclusive,
-  pairOf,
-  sharingOf,
-  tellRatio,
-  type MeasuredComparison,
-} from '../../analysis/traits.js';
+import { formatPercent, significant } from '../../text/format.js';
+import { tellRatio, whyInconclusive } from '../wording.js';
 import { pairFindings } from './pair-findings.js';
 
 const nsEach = ({ median, spec }: VariantResult): number => (spec.threads * 1e9) / median;
 
 function costOf(
-  measured: MeasuredComparison,
+  judged: JudgedComparison,
   what: string,
   slow: VariantResult,
   fast: VariantResult,
 ): string {
-  const pair = pairOf(measured, slow, fast);
-  if (pair.reason === 'disturbed') return `The cost of ${what} gets no verdict.`;
+  const pair = pairOf(judged, slow, fast);
+  if (pair.verdict === 'unmeasured') return `The cost of ${what} is unmeasured.`;
   const told = `${fast.name} is ${tellRatio(pair)} as ${slow.name}`;
-  if (isInconclusive(pair))
-    return `The rounds leave open the cost of ${what}: ${told}, ${whyInconclusive(pair, measured.minDifference)}.`;
+  if (pair.verdict === 'inconclusive')
+    return `The rounds leave open the cost of ${what}: ${told}, ${whyInconclusive(pair, judged.minDifference)}.`;
   if (pair.verdict !== 'faster') return `No cost was shown for ${what}: ${told}.`;
   return `A number costs ${significant(nsEach(slow) - nsEach(fast))} ns more for ${what}: ${told}.`;
 }
 
-export function explainSlots(measured: MeasuredComparison): string[] | undefined {
-  const { variants } = measured;
+export function explainSlots(judged: JudgedComparison): string[] | undefined {
+  const { variants } = judged;
   const slotsWith = (sharing: string): VariantResult | undefined =>
-    variants.find((one) => one.spec.strategy === 'slots' && sharingOf(measured, one) === sharing);
+    variants.find((one) => one.spec.strategy === 'slots' && sharingOf(judged, one) === sharing);
   const [crowded, padded] = [slotsWith('one line'), slotsWith('nothing')];
   const [local, serial] = ['local', 'serial'].map((name) =>
     variants.find(({ spec }) => spec.strategy === name),
@@ -46,15 +40,15 @@ export function explainSlots(measured: MeasuredComparison): string[] | undefined
     differences(padded, local).every((field) => field === 'layout' || field === 'strategy');
   if (!isSplit) return undefined;
 
-  const areBothShown = [pairOf(measured, crowded, padded), pairOf(measured, padded, local)].every(
+  const areBothShown = [pairOf(judged, crowded, padded), pairOf(judged, padded, local)].every(
     ({ verdict }) => verdict === 'faster',
   );
   const storeShare = (nsEach(padded) - nsEach(local)) / (nsEach(crowded) - nsEach(local));
   const split = [
     `${crowded.name} can pay in two ways that ${local.name} does not.`,
-    costOf(measured, 'being added in memory and not in a register', padded, local),
+    costOf(judged, 'being added in memory and not in a register', padded, local),
     costOf(
-      measured,
+      judged,
       'false sharing, where the cores keep taking one cache line from each other',
       crowded,
       padded,
@@ -68,7 +62,7 @@ export function explainSlots(measured: MeasuredComparison): string[] | undefined
   const baseline = serial ?? local;
   const told = [crowded, local]
     .filter((one) => one !== baseline)
-    .map((one) => pairFindings(measured, baseline, one));
+    .map((one) => pairFindings(judged, baseline, one));
   // The first pair's usual cause is false sharing, which is only one of the two.
   return [told[0]![0]!, split.join(' '), ...(told[1] ?? [])];
 }

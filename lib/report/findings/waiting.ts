@@ -4,14 +4,14 @@ import type { VariantResult } from '../../result/results.js';
 import { strategyOf } from '../../spec/strategies.js';
 import { describeShares, formatLatency, isWellSampled } from '../wording.js';
 import { sum } from '../../stats/median.js';
-import { hasWarning, sharingOf, type MeasuredComparison } from '../../analysis/traits.js';
+import { hasWarning, sharingOf, type JudgedComparison } from '../../analysis/traits.js';
 
 /** Less than this is a stray sleep or two. */
 const LEAST_ASLEEP_TOLD = 0.005;
 
 /** A sentence to follow a longest wait, with its space, or nothing. */
-export const hiddenWaits = (measured: MeasuredComparison): string =>
-  hasWarning(measured, 'disturbed') ? ' The machine was busy, which can hide longer waits.' : '';
+export const hiddenWaits = (judged: JudgedComparison): string =>
+  hasWarning(judged, 'disturbed') ? ' The machine was busy, which can hide longer waits.' : '';
 
 function describeWaiting({ name, latency, threads = [] }: VariantResult): string[] {
   if (!isWellSampled(latency) || threads.length < 2) return [];
@@ -29,10 +29,10 @@ function describeWaiting({ name, latency, threads = [] }: VariantResult): string
 }
 
 /** Told only where threads meet at a lock, since that is where a rate can hide a queue. */
-export function waitingFindings(measured: MeasuredComparison): string[] {
+export function waitingFindings(judged: JudgedComparison): string[] {
   const meetAtALock = (variant: VariantResult): boolean =>
     strategyOf(variant.spec).locked === true &&
-    ['one cell', 'unknown'].includes(sharingOf(measured, variant));
-  const told = measured.variants.flatMap(describeWaiting).join(' ');
-  return told && measured.variants.some(meetAtALock) ? [told + hiddenWaits(measured)] : [];
+    ['one cell', 'unknown'].includes(sharingOf(judged, variant));
+  const told = judged.variants.flatMap(describeWaiting).join(' ');
+  return told && judged.variants.some(meetAtALock) ? [told + hiddenWaits(judged)] : [];
 }

@@ -1,15 +1,8 @@
 // Where each gap stops mattering as the work between operations grows.
-import { formatCount, formatPercent } from '../../text/format.js';
+import { upright } from '../../analysis/pairs.js';
 import type { Gap } from '../../result/results.js';
-import { nameAtLevel } from '../../spec/work-sweep.js';
-import { findClosing } from '../../analysis/sweeps/closing.js';
-import {
-  hasWarning,
-  NARROW_IT,
-  tellRatio,
-  type MeasuredComparison,
-} from '../../analysis/traits.js';
-import type { Explained } from './sweeps.js';
+import { formatCount, formatPercent } from '../../text/format.js';
+import { tellRatio } from '../wording.js';
 
 type GapPoint = Gap['points'][number];
 
@@ -17,43 +10,7 @@ const inNs = (ns: number): string => `${formatCount(ns)} ns`;
 const withWork = ({ workNs }: GapPoint): string =>
   workNs === 0 ? 'with no work' : `at ${inNs(workNs)}`;
 
-/** The faster over the slower. */
-const upright = (point: GapPoint): GapPoint =>
-  point.ratio >= 1
-    ? point
-    : { ...point, ratio: 1 / point.ratio, low: 1 / point.high, high: 1 / point.low };
-
-/** A sweep goes by each level's interval, as its curve does, once it has rounds enough to trust them. */
-const isClear = (point: GapPoint, measured: MeasuredComparison): boolean =>
-  point.reason === 'significant' ||
-  (point.reason === 'inconclusive' &&
-    upright(point).low > 1 + measured.minDifference &&
-    !hasWarning(measured, 'too-few-rounds'));
-
-function gapOf(measured: MeasuredComparison, [a, b]: string[]): Gap {
-  const { pairs, workSweep, minDifference } = measured;
-  const points = workSweep!.map((workNs): GapPoint => {
-    const { ratio, low, high, p, verdict, reason } = pairs.find(
-      (pair) => pair.a === nameAtLevel(a!, workNs) && pair.b === nameAtLevel(b!, workNs),
-    )!;
-    return { workNs, ratio, low, high, p, verdict, reason };
-  });
-  const levels = points.map((point) => ({
-    ...point,
-    ...(point.reason === 'inconclusive' &&
-      !isClear(point, measured) && {
-        low: Math.min(point.low, 1),
-        high: Math.max(point.high, 1),
-      }),
-    at: point.workNs,
-    isUnknown: point.reason === 'disturbed',
-  }));
-  const { at, low, high } = findClosing(levels, minDifference);
-  // The levels are far apart, so more digits would be false precision.
-  const closesAtNs =
-    at && Math.min(Math.max(Math.round(Number(at.toPrecision(2))), low ?? 0), high ?? Infinity);
-  return { a: a!, b: b!, points, closesAtNs, low, high };
-}
+const sizeOf = ({ ratio }: GapPoint): number => Math.abs(Math.log(ratio));
 
 function whereItCloses(
   { a, b, points, closesAtNs, low, high }: Gap,
@@ -61,9 +18,9 @@ function whereItCloses(
 ): string {
   const least = formatPercent(minDifference);
   const last = points.at(-1)!;
-  const known = points.filter(({ reason }) => reason !== 'disturbed');
+  const known = points.filter(({ verdict }) => verdict !== 'unmeasured');
   if (known.length === 0)
-    return `${b} against ${a} gets no verdict, since too few rounds had enough clean time.`;
+    return `${b} against ${a} is unmeasured, since too few rounds had enough clean time.`;
   if (high === points[0]!.workNs)
     return `${b} and ${a} are within ${least} of each other at every level of work.`;
   if (low === last.workNs)
@@ -75,14 +32,11 @@ function whereItCloses(
   const hasEstimate = closesAtNs !== null && closesAtNs !== known[0]!.workNs;
   if (high === null) {
     const hint = hasEstimate ? ` The medians alone would put it near ${inNs(closesAtNs)}.` : '';
-    const [why, remedy] =
-      last.reason === 'disturbed'
-        ? [
-            `the last level, ${inNs(last.workNs)}, had too little clean time`,
-            'Run it again when the machine is idle.',
-          ]
-        : ['the sweep ended before it was surely under', NARROW_IT];
-    return `Where the gap between ${a} and ${b} closes is inconclusive: ${over}, and ${why}.${hint} ${remedy}`;
+    const why =
+      last.verdict === 'unmeasured'
+        ? `the last level, ${inNs(last.workNs)}, had too little clean time`
+        : 'the sweep ended before it was surely under';
+    return `Where the gap between ${a} and ${b} closes is inconclusive: ${over}, and ${why}.${hint}`;
   }
   const within = `${b} and ${a} are within ${least} of each other from ${inNs(high)} of work on.`;
   if (low === null) return `${within} With less, ${over}.`;
@@ -93,10 +47,10 @@ function whereItCloses(
 }
 
 const widestOf = (points: GapPoint[]): GapPoint =>
-  points.reduce((most, point) => (upright(point).ratio > upright(most).ratio ? point : most));
+  points.reduce((most, point) => (sizeOf(point) > sizeOf(most) ? point : most));
 
 const tellPoint = ({ a, b }: Gap, point: GapPoint): string =>
-  `${withWork(point)} ${point.ratio > 1 ? b : a} is ${tellRatio(upright(point))}`;
+  `${withWork(point)} ${point.ratio > 1 ? b : a} is ${tellRatio(upright({ a, b, ...point }))}`;
 
 /** Only `clear` levels count, so that noise is not told as a shape. */
 function howItGoes(gap: Gap, clear: GapPoint[]): string[] {
@@ -109,7 +63,7 @@ function howItGoes(gap: Gap, clear: GapPoint[]): string[] {
   const narrower = gap.points.find(
     (point) =>
       point.workNs < widest.workNs &&
-      point.reason !== 'disturbed' &&
+      point.verdict !== 'unmeasured' &&
       (widest.ratio > 1 ? point.high < widest.low : point.low > widest.high),
   );
   const widens = widest === gap.points.at(-1) ? 'widens' : 'first widens';
@@ -122,23 +76,18 @@ function howItGoes(gap: Gap, clear: GapPoint[]): string[] {
 
 /** Left unsaid, a peak with a wide interval would seem to belie the words. */
 function unsurePeak(gap: Gap, clear: GapPoint[], minDifference: number): string[] {
-  const known = gap.points.filter(({ reason }) => reason !== 'disturbed');
+  const known = gap.points.filter(({ verdict }) => verdict !== 'unmeasured');
   const peak = known.length > 0 && widestOf(known);
-  return peak && !clear.includes(peak) && upright(peak).ratio > 1 + minDifference
+  return peak && !clear.includes(peak) && sizeOf(peak) > Math.log1p(minDifference)
     ? [`The curve's peak is in doubt: ${tellPoint(gap, peak)}.`]
     : [];
 }
 
-function tellGap(gap: Gap, measured: MeasuredComparison): string {
-  const clear = gap.points.filter((point) => isClear(point, measured));
+export function explainGap(gap: Gap, minDifference: number): string {
+  const clear = gap.points.filter(({ reason }) => reason === 'significant');
   return [
-    whereItCloses(gap, measured.minDifference),
+    whereItCloses(gap, minDifference),
     ...howItGoes(gap, clear),
-    ...unsurePeak(gap, clear, measured.minDifference),
+    ...unsurePeak(gap, clear, minDifference),
   ].join(' ');
-}
-
-export function explainWorkSweep(measured: MeasuredComparison): Explained | undefined {
-  const gaps = measured.gaps?.map((names) => gapOf(measured, names));
-  return gaps && { sweep: 'workNs', gaps, findings: gaps.map((gap) => tellGap(gap, measured)) };
 }

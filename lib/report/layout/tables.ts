@@ -1,22 +1,25 @@
-// Tables that the terminal, Markdown and the web page all show, as plain cells. The first row is the head.
+// A comparison's tables, as plain cells. The first row is the head.
+import { groupsOf } from '../../analysis/contest.js';
+import { findPair } from '../../analysis/pairs.js';
+import type { CompareResult, Gap, Latency, Rung, VariantResult } from '../../result/results.js';
+import { shapeOf } from '../../spec/shape.js';
+import { strategyOf } from '../../spec/strategies.js';
+import { formatLevel } from '../../spec/work-sweep.js';
+import { mean } from '../../stats/median.js';
 import {
   compact,
+  coreName,
   formatCost,
   formatCount,
   formatNs,
   formatPercent,
   formatRatio,
-  significant,
 } from '../../text/format.js';
-import type { CompareResult, Gap, Latency, Rung, VariantResult } from '../../result/results.js';
-import { shapeOf } from '../../spec/shape.js';
-import { strategyOf } from '../../spec/strategies.js';
-import { describeShares, formatLatency, isWellSampled, verdictOf } from '../wording.js';
-import { formatLevel } from '../../spec/work-sweep.js';
+import { describeShares, formatLatency, isWellSampled, tellInterval } from '../wording.js';
 
 export function waitingNote({ variants }: CompareResult): string {
   const hasBatches = variants.some(({ spec }) => strategyOf(spec).batches);
-  return `Single operations${hasBatches ? ', or whole batches where there are any' : ''}, timed in runs of their own. The longest may be an interrupt, and a busy machine hides some long waits.`;
+  return `Single operations${hasBatches ? ', or whole batches where there are any' : ''}, timed in a run of their own. The longest may be an interrupt.`;
 }
 
 const latencyCells = (latency: Latency | undefined): string[] => [
@@ -30,10 +33,11 @@ export const isWaitingWorthShowing = ({ variants, sweep, ladder }: CompareResult
 
 export function waitingCells({ variants }: CompareResult): string[][] {
   return [
-    ['one operation', 'timed', 'median', 'p99', 'longest', "threads' shares"],
+    ['one operation', 'timed', 'median', 'p99', 'longest', 'asleep', 'shares'],
     ...variants.map(({ name, latency, threads = [] }) => [
       name,
       ...latencyCells(latency),
+      formatPercent(mean(threads.map(({ asleepShare }) => asleepShare)) || 0),
       describeShares(threads),
     ]),
   ];
@@ -69,7 +73,7 @@ export const ladderCells = (ladder: Rung[]): string[][] => [
   ...ladder.map(({ name, ns, low, high, callers, isSpoilt }) => [
     name,
     formatCost(ns),
-    isSpoilt ? 'disturbed' : `${formatCost(low)} to ${formatCost(high)}`,
+    isSpoilt ? 'unmeasured' : `${formatCost(low)} to ${formatCost(high)}`,
     String(callers),
   ]),
 ];
@@ -105,7 +109,52 @@ export const gapCells = ({ points }: Gap): string[][] => [
   ...points.map((point) => [
     formatLevel(point.workNs),
     formatRatio(point.ratio),
-    `${significant(point.low)} to ${significant(point.high)}`,
-    verdictOf(point),
+    tellInterval(point),
+    point.verdict,
+  ]),
+];
+
+/** Each variant is set against the first of those that do its job. */
+export function rateCells({ variants, pairs }: CompareResult): string[][] {
+  const groups = groupsOf(variants);
+  const rows = variants.map((variant) => {
+    const { name, median, low, high } = variant;
+    const pair = findPair({ pairs }, groups.find((group) => group.includes(variant))![0]!, variant);
+    const known = pair?.verdict === 'unmeasured' ? undefined : pair;
+    const ratio = known ? [formatRatio(known.ratio), tellInterval(known)] : ['', ''];
+    return [
+      name,
+      compact(median),
+      `${compact(low)} to ${compact(high)}`,
+      ...ratio,
+      pair?.verdict ?? '',
+    ];
+  });
+  return [
+    ['variant', 'total op/s', '95% interval', 'vs first', 'its interval', 'verdict'],
+    ...rows,
+  ];
+}
+
+export const variantCells = ({ variants }: CompareResult): string[][] => [
+  ['variant', 'op/s on each core', 'retried', 'disturbed', 'clean time'],
+  ...variants.map(({ name, cores, retriedRounds, disturbedRounds, cleanShare }) => [
+    name,
+    cores.map(({ cpu, opsPerSecond }) => `${coreName(cpu)}: ${compact(opsPerSecond)}`).join(', '),
+    String(retriedRounds),
+    String(disturbedRounds),
+    typeof cleanShare === 'number' ? formatPercent(cleanShare) : '–',
+  ]),
+];
+
+export const pairCells = ({ pairs }: CompareResult): string[][] => [
+  ['variant', 'against', 'ratio', '95% interval', 'p', 'verdict'],
+  ...pairs.map((pair) => [
+    pair.b,
+    pair.a,
+    formatRatio(pair.ratio),
+    tellInterval(pair),
+    pair.p.toPrecision(2),
+    pair.verdict,
   ]),
 ];

@@ -41,7 +41,11 @@ function suiteOf(test: LoadReport | Unfinished): string {
   }
   const { checks, warnings, findings, overall, startedAt } = test;
   const stops = warnings.filter(({ code }) => code === 'stopped');
-  const told = [...warnings.map(({ message }) => `Warning: ${message}`), ...findings];
+  const told = [
+    ...(test.answer ? [test.answer.text] : []),
+    ...warnings.map(({ message }) => `Warning: ${message}`),
+    ...findings,
+  ];
   const counts = {
     name: scenario,
     tests: checks.length + stops.length,

@@ -1,7 +1,8 @@
-// A report's charts, for the HTML file and the web page alike.
-import type { BarChart, LineChart } from '../charts/index.js';
-import { compact, formatMs, significant } from '../../text/format.js';
+// What a load test's charts show.
 import type { LoadReport, Moment } from '../../result/load-report.js';
+import { compact, formatMs, significant } from '../../text/format.js';
+import type { BarChart, LineChart } from '../charts/index.js';
+import type { Part } from '../layout/model.js';
 
 const MOST_MARKERS = 4;
 
@@ -18,11 +19,10 @@ export const phaseBars = ({ phases }: LoadReport): BarChart => ({
   bars: phases.map(({ name, okPerSecond }) => ({ label: name, value: okPerSecond })),
 });
 
-/** By their headings. */
 export function timePlots(
   timeline: Moment[],
   frame: Pick<LineChart, 'markers' | 'xDomain'>,
-): Record<string, LineChart> {
+): Part[] {
   const overTime = (
     title: string,
     format: (value: number) => string,
@@ -32,6 +32,7 @@ export function timePlots(
     xAxis: 'seconds',
     yAxis: title,
     format,
+    height: 200,
     xDomain: [0, timeline.at(-1)?.second ?? 1],
     ...frame,
     xFormat: (second) => String(Math.round(second * 10) / 10),
@@ -40,11 +41,16 @@ export function timePlots(
       points: timeline.map((moment) => ({ x: moment.second, y: moment[key] })),
     })),
   });
-  return {
+  const plots = {
     'Latency over time': overTime('latency', formatMs, { p99: 'p99Ms', median: 'p50Ms' }),
     'Answers over time': overTime('requests a second', significant, {
       'not ok': 'notOkPerSecond',
       ok: 'okPerSecond',
     }),
   };
+  return Object.entries(plots).map(([title, options]) => ({
+    type: 'chart',
+    title,
+    drawing: { kind: 'lines', options },
+  }));
 }

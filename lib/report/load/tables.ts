@@ -1,4 +1,6 @@
-// A report's tables as plain cells, for the terminal and the HTML page alike.
+// A load test's tables, as plain cells.
+import type { LoadReport, Summary } from '../../result/load-report.js';
+import { OUTCOMES, type RequestOutcome } from '../../result/outcomes.js';
 import {
   compact,
   coreName,
@@ -7,8 +9,7 @@ import {
   formatPercent,
   significant,
 } from '../../text/format.js';
-import { OUTCOMES, type RequestOutcome } from '../../result/outcomes.js';
-import type { LoadReport, Summary } from '../../result/load-report.js';
+import type { Table } from '../layout/model.js';
 
 export function phaseTable({ phases, overall }: LoadReport): string[][] {
   const rows = [...phases, ...(phases.length > 1 ? [overall] : [])].map(
@@ -77,18 +78,21 @@ export function outcomeTable({ overall }: LoadReport): string[][] {
   ];
 }
 
-export const slowestTable = <Cell>(
-  { slowest }: LoadReport,
-  text: (text: string) => Cell,
-  link: (url: string) => Cell,
-): Cell[][] => [
-  ['latency', 'phase', 'outcome', 'job', 'trace'].map(text),
-  ...slowest.map(({ latencyMs, phase, outcome, jobId = '–', traceUrl = '' }) => [
-    ...[formatMs(latencyMs), phase, outcome, String(jobId)].map(text),
-    // The address comes from the service under test.
-    /^https?:\/\//.test(traceUrl) ? link(traceUrl) : text('–'),
-  ]),
-];
+export function slowestTable({ slowest }: LoadReport): Table {
+  // The address comes from the service under test.
+  const links = slowest.map(({ traceUrl = '' }) =>
+    /^https?:\/\//.test(traceUrl) ? traceUrl : undefined,
+  );
+  const rows = slowest.map(({ latencyMs, phase, outcome, jobId = '–' }, at) => [
+    formatMs(latencyMs),
+    phase,
+    outcome,
+    String(jobId),
+    links[at] ? 'Jaeger' : '–',
+  ]);
+  const cells = [['latency', 'phase', 'outcome', 'job', 'trace'], ...rows];
+  return { title: 'Slowest requests', cells, links };
+}
 
 export function checkTable({ checks }: LoadReport): string[][] {
   const rows = checks.map(({ scope, threshold, limit, actual, passed }) => [

@@ -10,8 +10,8 @@ const SPARES_THE_QUEUE = 'so that a Redis which also holds the queue keeps servi
 export function checkCounterClients(spec: CounterSpec): void {
   const { clients, strategy, threads, tasks } = spec;
   if (clients === undefined) return;
-  if (!strategyOf(spec).asks) {
-    const asking = strategiesThat('counter', 'asks').join(' or ');
+  if (!strategyOf(spec).backend) {
+    const asking = strategiesThat('counter', 'backend').join(' or ');
     refuse('clients', `needs the kind redis, or the strategy ${asking}, not ${strategy}`);
   }
   const asking = Math.min(threads - 1, tasks);

@@ -1,12 +1,10 @@
 import { z } from 'zod';
-import { checkRedisRounds } from './clients.js';
-import { checkCandidates, checkLadder, fillSweep } from './comparison.js';
+import { LEAST_BLOCKS } from '../../stats/blocks.js';
 import { fields, label, oneOf } from '../input/fields.js';
 import { parseWith, quote, refuse, within } from '../input/input-error.js';
 import { LIMITS } from '../limits.js';
 import { candidatesFor, NEEDS, type Need, type Reach } from '../needs.js';
 import { override, type Fields } from '../override.js';
-import { parseWorkload } from './parse-workload.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from '../schemas.js';
 import {
   computedMsOf,
@@ -16,23 +14,21 @@ import {
   type WorkloadSpec,
 } from '../spec.js';
 import { strategyOf, type WorkloadKind } from '../strategies.js';
+import { checkRedisRounds } from './clients.js';
+import { checkCandidates, checkLadder, fillSweep } from './comparison.js';
+import { parseWorkload } from './parse-workload.js';
 
-/** Many short rounds, so that variants meet the same drift in the machine. */
-const DEFAULT_ROUNDS = 40;
-const DEFAULT_ROUND_MS = 20;
+/** Short turns, so that variants meet the same machine. In less, a lock that sleeps is not timed well. */
+const TURN_MS = 5;
+/** The slowest of Redis's strategies does only some dozens of adds in this. */
+const REDIS_TURN_MS = 25;
+const DEFAULT_MAX_SECONDS = 10;
 const DEFAULT_MIN_DIFFERENCE = 0.05;
-
-/** Advice is due within 15 s, on a busy machine too. */
-const ADVICE_ROUNDS = 24;
-const ADVICE_ROUND_MS = 15;
-
+/** Nobody knows how long a set amount of work will take, so such rounds are counted. */
+const ROUNDS_OF_WORK = 12;
 /** Below this a round is over before its threads have all started. */
 const LEAST_ROUND_WORK = 1000;
 const LEAST_ROUND_ASKS = 10;
-
-/** The slowest of Redis's strategies does only some dozens of adds in 20 ms. */
-const REDIS_ROUND_MS = 40;
-const REDIS_ROUNDS = 24;
 
 const BASE_KIND = z.looseObject({ kind: oneOf(['counter', 'sum', 'state', 'redis']) });
 
@@ -98,10 +94,6 @@ function nameVariants(specs: WorkloadSpec[], given: Fields[]): Variant[] {
 export const roundMsOf = (specs: WorkloadSpec[]): number =>
   specs.reduce((sum, spec) => sum + (spec.durationMs ?? computedMsOf(spec)), 0);
 
-/** Long rounds, or rounds of unknown length, get fewer repeats unless the user asks for more. */
-export const areBrief = (specs: WorkloadSpec[]): boolean =>
-  specs.every(({ durationMs = Infinity }) => durationMs <= 50);
-
 /** A variant of the other adding kind takes only those of the base's fields that it has too. So with `batch`. */
 function parseVariant(baseKind: WorkloadKind, base: Fields, variant: Fields): WorkloadSpec {
   const isMixed = ADDING_KINDS.includes(baseKind) && ADDING_KINDS.includes(variant.kind);
@@ -115,7 +107,7 @@ function parseVariant(baseKind: WorkloadKind, base: Fields, variant: Fields): Wo
     )
     .filter(([field]) => field !== 'batch' || strategyOf({ kind, strategy }).batches);
   const spec = parseWorkload(kind, override(Object.fromEntries(inherited), changes));
-  const least = strategyOf(spec).asks ? LEAST_ROUND_ASKS : LEAST_ROUND_WORK;
+  const least = strategyOf(spec).backend ? LEAST_ROUND_ASKS : LEAST_ROUND_WORK;
   if ((workOf(spec) ?? Infinity) < least) {
     refuse(
       kind === 'sum' ? 'limit' : 'ops',
@@ -137,6 +129,26 @@ function variantsToAdviseOn(need: Need, across: Reach | undefined, base: Fields)
   return candidates.map((candidate) => ({ name: candidate.strategy, ...candidate }));
 }
 
+type Length = Pick<CompareSpec, 'rounds' | 'maxSeconds'>;
+
+function lengthOf(given: Length & Pick<CompareSpec, 'workSweep'>, specs: WorkloadSpec[]): Length {
+  const { maxSeconds, workSweep } = given;
+  const isTimed = specs.every(({ durationMs }) => durationMs !== undefined);
+  const rounds = given.rounds ?? (isTimed ? undefined : ROUNDS_OF_WORK);
+  if (maxSeconds !== undefined && rounds !== undefined)
+    refuse('maxSeconds', 'is for timed rounds of no fixed number: leave out rounds, ops and limit');
+  const least = rounds ?? LEAST_BLOCKS;
+  const roundMs = Math.ceil(roundMsOf(specs)) * (workSweep?.length ?? 1);
+  checkRedisRounds(specs, least);
+  if (least * roundMs > LIMITS.durationMs) {
+    refuse(
+      'rounds',
+      `× the variants' ${specs[0]!.durationMs ? 'durationMs' : 'work'} must be at most ${LIMITS.durationMs} ms, not ${least} × ${roundMs}`,
+    );
+  }
+  return rounds ? { rounds } : { maxSeconds: maxSeconds ?? DEFAULT_MAX_SECONDS };
+}
+
 export function parseCompare(input: unknown): CompareSpec {
   const given = parseWith(SPEC_SCHEMAS.compare, input);
   const { kind } = within('base', () => parseWith(BASE_KIND, given.base));
@@ -145,7 +157,7 @@ export function parseCompare(input: unknown): CompareSpec {
   const hasRedis =
     [given.base, ...(given.variants ?? [])].some((part) => part.kind === 'redis') ||
     (across ?? 'threads') !== 'threads';
-  const durationMs = hasRedis ? REDIS_ROUND_MS : needs ? ADVICE_ROUND_MS : DEFAULT_ROUND_MS;
+  const durationMs = hasRedis ? REDIS_TURN_MS : TURN_MS;
   const base = override({ durationMs }, parsedBase as Fields);
   if (across && !needs) refuse('across', 'is for advice: give needs as well');
   if (needs && kind !== 'counter') refuse('needs', `is for counters, not for the kind ${kind}`);
@@ -167,24 +179,15 @@ export function parseCompare(input: unknown): CompareSpec {
   if (given.ladder) checkLadder(given, variants);
   const sweep = fillSweep(given, variants);
 
-  const roundMs = Math.ceil(roundMsOf(specs)) * (workSweep?.length ?? 1);
-  const usualRounds = needs ? ADVICE_ROUNDS : hasRedis ? REDIS_ROUNDS : DEFAULT_ROUNDS;
-  const { rounds = areBrief(specs) ? usualRounds : 12, minDifference = DEFAULT_MIN_DIFFERENCE } =
-    given;
-  checkRedisRounds(specs, rounds);
-  if (rounds * roundMs > LIMITS.durationMs) {
-    refuse(
-      'rounds',
-      `× the variants' ${specs[0]!.durationMs ? 'durationMs' : 'work'} must be at most ${LIMITS.durationMs} ms, not ${rounds} × ${roundMs}`,
-    );
-  }
+  const length = lengthOf(given, specs);
+  const { minDifference = DEFAULT_MIN_DIFFERENCE } = given;
   const seed = given.seed ?? Math.floor(Math.random() * 2 ** 32);
   return {
     ...given,
     base,
     variants,
     ...sweep,
-    rounds,
+    ...length,
     seed,
     minDifference,
   };

@@ -43,7 +43,7 @@ export function checkShape(spec: CounterSpec): void {
   }
   if (readShare && strategyOf(spec).private)
     refuse('readShare', `cannot be set for ${strategy}, whose total nobody can read until the end`);
-  if (cells && cells > 1 && strategyOf(spec).asks)
+  if (cells && cells > 1 && strategyOf(spec).backend)
     refuse('cells', `cannot be set for ${strategy}, whose one owner answers for them all alike`);
   checkCells(spec);
 }

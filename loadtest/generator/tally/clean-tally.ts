@@ -3,6 +3,7 @@ import { LEAST_CLEAN_SHARE } from '../../../lib/result/samples.js';
 
 /** The clean time of some jobs together. Every field is a sum, so that two can be added. */
 export interface CleanTally {
+  ops: number;
   seenMs: number;
   cleanMs: number;
   /** The clean time that gave a rate, and the sum of each rate times its own. */
@@ -10,20 +11,21 @@ export interface CleanTally {
   weighted: number;
 }
 
-export const NO_CLEAN_TIME: CleanTally = { seenMs: 0, cleanMs: 0, ratedMs: 0, weighted: 0 };
+export const NO_CLEAN_TIME: CleanTally = { ops: 0, seenMs: 0, cleanMs: 0, ratedMs: 0, weighted: 0 };
 
 /** `rate` is the run's clean rate, or that of one of its threads. */
 export function cleanTallyOf(
-  { elapsedMs, cleanShare }: RunResult,
+  { ops, elapsedMs, cleanShare }: RunResult,
   rate: number | null | undefined,
 ): CleanTally {
   if (typeof cleanShare !== 'number') return NO_CLEAN_TIME;
   const cleanMs = elapsedMs * cleanShare;
   const ratedMs = typeof rate === 'number' ? cleanMs : 0;
-  return { seenMs: elapsedMs, cleanMs, ratedMs, weighted: ratedMs * (rate ?? 0) };
+  return { ops, seenMs: elapsedMs, cleanMs, ratedMs, weighted: ratedMs * (rate ?? 0) };
 }
 
 export const addClean = (a: CleanTally, b: CleanTally): CleanTally => ({
+  ops: a.ops + b.ops,
   seenMs: a.seenMs + b.seenMs,
   cleanMs: a.cleanMs + b.cleanMs,
   ratedMs: a.ratedMs + b.ratedMs,

@@ -1,7 +1,9 @@
 import type { Job } from '../../../lib/result/job.js';
-import { OUTCOMES, type RequestOutcome } from '../../../lib/result/outcomes.js';
 import type { Summary } from '../../../lib/result/load-report.js';
+import { OUTCOMES, type RequestOutcome } from '../../../lib/result/outcomes.js';
+import { sum } from '../../../lib/stats/median.js';
 import { perSecond } from '../../../lib/stats/rate.js';
+import { HAS_LATENCY } from '../http/outcome.js';
 import {
   addClean,
   cleanRateIn,
@@ -11,7 +13,6 @@ import {
   type CleanTally,
 } from './clean-tally.js';
 import { Durations } from './durations.js';
-import { HAS_LATENCY } from '../http/outcome.js';
 
 /** One request, from its planned send time to its end. */
 export interface Observation {
@@ -28,6 +29,7 @@ interface CoreTally {
   cpu: number | null;
   ops: number;
   ms: number;
+  asleepMs: number;
   clean: CleanTally;
 }
 
@@ -39,6 +41,7 @@ export interface PackedTally {
   latency: string;
   lateness: string;
   held: number;
+  lostOps: number;
   cores: CoreTally[];
   clean: CleanTally;
   jobWarnings: [code: string, count: number][];
@@ -58,6 +61,7 @@ export class Tally {
   readonly #jobWarnings = new Map<string, number>();
   #clean = NO_CLEAN_TIME;
   #held = 0;
+  #lostOps = 0;
 
   constructor(readonly name: string) {}
 
@@ -77,10 +81,12 @@ export class Tally {
     for (const { code } of result?.warnings ?? []) this.#countWarning(code, 1);
     if (result?.kind !== 'run') return;
     this.#clean = addClean(this.#clean, cleanTallyOf(result, result.cleanOpsPerSecond));
+    this.#lostOps += Number(result.lost ?? 0);
     for (const thread of result.threads) {
-      const { host = result.host.name, cpu, ops, startMs, endMs } = thread;
+      const { host = result.host.name, cpu, ops, startMs, endMs, asleepShare = 0 } = thread;
       const clean = cleanTallyOf(result, thread.cleanOpsPerSecond);
-      this.#countCore({ host, cpu, ops, ms: endMs - startMs, clean });
+      const ms = endMs - startMs;
+      this.#countCore({ host, cpu, ops, ms, asleepMs: ms * asleepShare, clean });
     }
   }
 
@@ -92,6 +98,7 @@ export class Tally {
       latency: this.#latency.encode(),
       lateness: this.#lateness.encode(),
       held: this.#held,
+      lostOps: this.#lostOps,
       cores: [...this.#cores.values()],
       clean: this.#clean,
       jobWarnings: [...this.#jobWarnings],
@@ -101,6 +108,8 @@ export class Tally {
   summary(): Summary {
     const { name, seconds, outcomes } = this;
     const at = (percent: number): number => this.#latency.msAt(percent);
+    const onCores = (key: 'ops' | 'ms' | 'asleepMs'): number =>
+      sum([...this.#cores.values()].map((core) => core[key]));
     return {
       name,
       seconds,
@@ -121,6 +130,8 @@ export class Tally {
         .sort((a, b) => a.host.localeCompare(b.host) || Number(a.cpu) - Number(b.cpu)),
       cleanShare: cleanShareIn(this.#clean),
       cleanOpsPerSecond: cleanRateIn(this.#clean),
+      asleepShare: onCores('asleepMs') / onCores('ms') || 0,
+      lostShare: this.#lostOps / onCores('ops') || 0,
       jobWarnings: Object.fromEntries(this.#jobWarnings),
     };
   }
@@ -131,6 +142,7 @@ export class Tally {
     this.#latency.absorb(other.latency);
     this.#lateness.absorb(other.lateness);
     this.#held += other.held;
+    this.#lostOps += other.lostOps;
     this.#clean = addClean(this.#clean, other.clean);
     for (const core of other.cores) this.#countCore(core);
     for (const [code, count] of other.jobWarnings) this.#countWarning(code, count);
@@ -142,6 +154,7 @@ export class Tally {
     if (!known) return void this.#cores.set(key, { ...core });
     known.ops += core.ops;
     known.ms += core.ms;
+    known.asleepMs += core.asleepMs;
     known.clean = addClean(known.clean, core.clean);
   }
 

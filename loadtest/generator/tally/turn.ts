@@ -21,7 +21,7 @@ export type SeenRun = Pick<RunResult, 'startedAt' | 'elapsedMs' | 'threads'> &
 
 /** Clients that ask have no clean time, so their job counts whole if it was undisturbed. */
 function verdictTallyOf(result: RunResult, spec: Spec | undefined): CleanTally {
-  if (!spec || !('strategy' in spec) || !strategyOf(spec).asks)
+  if (!spec || !('strategy' in spec) || !strategyOf(spec).backend)
     return cleanTallyOf(result, result.cleanOpsPerSecond);
   const isClean = !result.warnings.some(({ code }) => code === 'disturbed' || code === 'too-short');
   return cleanTallyOf({ ...result, cleanShare: Number(isClean) }, result.opsPerSecond);

@@ -62,9 +62,6 @@ export const htmlTable = (label: string, head: string[], rows: unknown[][]): Tem
     </table>
   </div>`;
 
-export const tableOf = (label: string, [head = [], ...rows]: string[][]): TemplateResult =>
-  htmlTable(label, head, rows);
-
 /** A few large figures, by their names. */
 export const tiles = (figures: Record<string, string>): TemplateResult =>
   html`<dl class="tiles">

@@ -1,11 +1,10 @@
 // What spans and metrics say of a job.
 import type { Attributes } from '@opentelemetry/api';
+import { wasJudged } from '../../../lib/analysis/choice.js';
 import type { CoreRate, Result } from '../../../lib/result/results.js';
-import { usableSamples } from '../../../lib/result/samples.js';
 import { isShaped, SHAPE_FIELDS, shapeInBrief, shapeOf } from '../../../lib/spec/shape.js';
 import { callersOf, layoutOf, type WorkloadSpec } from '../../../lib/spec/spec.js';
 import { strategyOf } from '../../../lib/spec/strategies.js';
-import { hasEnough } from '../../../lib/analysis/estimate.js';
 
 export const workloadAttributes = (workload: WorkloadSpec): Attributes => ({
   'counterlab.kind': workload.kind,
@@ -29,7 +28,7 @@ export const shapeAttributes = (workload: WorkloadSpec): Attributes =>
 
 /** As are these, which are of all the job's threads and shards. */
 export const clientAttributes = (workload: WorkloadSpec): Attributes => ({
-  ...(strategyOf(workload).asks && { 'counterlab.clients': callersOf(workload) }),
+  ...(strategyOf(workload).backend && { 'counterlab.clients': callersOf(workload) }),
   ...(workload.kind === 'redis' && workload.batch && { 'counterlab.batch': workload.batch }),
 });
 
@@ -43,13 +42,18 @@ export function cleanRatesIn(result: Result | undefined, label: string | undefin
       opsPerSecond ? { cpu, opsPerSecond } : [],
     );
   }
-  const variant = result?.kind === 'compare' && result.variants.find(({ name }) => name === label);
-  return variant && variant.cleanShare && hasEnough(usableSamples(variant)) ? variant.cores : [];
+  if (result?.kind !== 'compare') return [];
+  const variant = result.variants.find(({ name }) => name === label);
+  return variant?.cleanShare && wasJudged(result, variant) ? variant.cores : [];
 }
 
-/** The findings and warnings in their own words, and the warnings' codes to search by. */
+/** The answer, findings and warnings in their own words, and the warnings' codes to search by. */
 export function resultAttributes(result: Result): Attributes {
   const attributes: Attributes = {};
+  if ('answer' in result && result.answer) {
+    attributes['counterlab.answer'] = result.answer.text;
+    attributes['counterlab.answer.choice'] = result.answer.choice ?? undefined;
+  }
   if ('findings' in result)
     for (const [at, finding] of result.findings.entries())
       attributes[`counterlab.finding.${at + 1}`] = finding;

@@ -1,9 +1,6 @@
 // Spans are made afterwards from the threads' own clock readings, so that tracing adds nothing to a loop.
 import { SpanKind, type Span } from '@opentelemetry/api';
-import { whyUntypical } from '../../../lib/engine/measure/rounds/equal-work.js';
 import type { Activity, ThreadActivity } from '../../../lib/engine/threads/activity.js';
-import type { CompareResult, Result } from '../../../lib/result/results.js';
-import { isShaped } from '../../../lib/spec/shape.js';
 import type { JobRequest } from '../../../lib/platform/store/job-record.js';
 import type { Task } from '../../../lib/platform/store/queues.js';
 import { barName, shortNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
@@ -13,6 +10,8 @@ import {
   startSpan,
   type AddSpan,
 } from '../../../lib/platform/telemetry/tracing.js';
+import type { CompareResult, Result } from '../../../lib/result/results.js';
+import { isShaped } from '../../../lib/spec/shape.js';
 import { perSecond } from '../../../lib/stats/rate.js';
 import {
   cleanRatesIn,
@@ -22,7 +21,7 @@ import {
   shapeAttributes,
   workloadAttributes,
 } from './attributes.js';
-import { comparisonVerdict } from './verdict-trace.js';
+import { comparisonVerdict, whyUntypical } from './verdict-trace.js';
 
 const EQUAL_WORK =
   'The bars below are one run of each variant, on the same number of operations. They are a picture, and no part of the verdict.';

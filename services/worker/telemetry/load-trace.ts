@@ -1,13 +1,19 @@
 // A load test's own trace: its verdicts, and real parts of its phases to show them.
 import type { Attributes, Span } from '@opentelemetry/api';
-import { coreName, formatRate } from '../../../lib/text/format.js';
-import type { LoadReport, Summary } from '../../../lib/result/load-report.js';
-import type { LoadSpec, WorkloadSpec } from '../../../lib/spec/spec.js';
 import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
 import { spansOf, type AddSpan } from '../../../lib/platform/telemetry/tracing.js';
+import type { LoadReport, Summary } from '../../../lib/result/load-report.js';
+import type { LoadSpec, WorkloadSpec } from '../../../lib/spec/spec.js';
+import { coreName, formatRate } from '../../../lib/text/format.js';
 import type { Exhibit } from '../../../loadtest/generator/tally/exhibits.js';
 import { coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
-import { describePair, pairAttributes, pairInBrief, type ShortName } from './verdict-trace.js';
+import {
+  choiceInBrief,
+  describePair,
+  pairAttributes,
+  pairInBrief,
+  type ShortName,
+} from './verdict-trace.js';
 
 const describeCores = ({ cores }: Summary): string =>
   cores
@@ -65,6 +71,7 @@ export function traceLoadTest(
   const addVerdict = (name: string, attributes: Attributes): Span =>
     add(name, startedAt, startedAt + seconds * 1000, attributes);
 
+  if (report.answer) addVerdict(choiceInBrief(report.answer, short), resultAttributes(report));
   const broken = report.checks.filter((check) => !check.passed);
   addVerdict(passed ? 'thresholds passed' : 'thresholds broken', {
     ...phaseAttributes(overall),

@@ -1,38 +1,37 @@
 // A bar whose name is the answer, and which holds the figures behind it.
 import type { Attributes } from '@opentelemetry/api';
-import { formatRatio, significant } from '../../../lib/text/format.js';
-import type { CompareResult, Pair } from '../../../lib/result/results.js';
-import { verdictOf } from '../../../lib/report/wording.js';
+import { reversed, upright } from '../../../lib/analysis/pairs.js';
+import type { Activity } from '../../../lib/engine/threads/activity.js';
 import { fewNames } from '../../../lib/platform/telemetry/span-names.js';
+import { tellInterval } from '../../../lib/report/wording.js';
+import type { Answer, CompareResult, Pair } from '../../../lib/result/results.js';
+import { formatRatio } from '../../../lib/text/format.js';
+
+/** One run may lie this far outside the interval of the median. */
+const LEEWAY = 1.25;
 
 /** Gives what a span's name may call a variant or a phase, whose own name is the user's text. */
 export type ShortName = (name: string) => string;
 
-/** A ratio reads best as the faster over the slower. */
-function upright(pair: Pair): Pair {
-  if (pair.verdict !== 'slower') return pair;
-  const { a, b, ratio, low, high } = pair;
-  return { ...pair, a: b, b: a, ratio: 1 / ratio, low: 1 / high, high: 1 / low, verdict: 'faster' };
-}
-
 export function describePair(pair: Pair): string {
-  const { a, b, ratio, low, high, verdict } = upright(pair);
-  const figures = `${formatRatio(ratio)} (95%: ${significant(low)} to ${significant(high)})`;
-  return verdict === 'faster'
-    ? `${b} is faster than ${a}: ${figures}`
-    : `${b} against ${a}: ${verdictOf(pair)}, at ${figures}`;
+  const told = pair.verdict === 'slower' ? reversed(pair) : pair;
+  const figures = `${formatRatio(told.ratio)} (95%: ${tellInterval(told)})`;
+  return told.verdict === 'faster'
+    ? `${told.b} is faster than ${told.a}: ${figures}`
+    : `${told.b} against ${told.a}: ${told.verdict}, at ${figures}`;
 }
 
-/** `isOneOfSeveral` makes words with no winner say which pair they are of. */
+/** `isOneOfSeveral` makes the words say which pair they are of. */
 export function pairInBrief(pair: Pair, short: ShortName, isOneOfSeveral = false): string {
-  const { b, verdict } = upright(pair);
-  if (verdict === 'faster') return `${short(b)} is faster`;
-  const told = pair.reason === 'below-min-difference' ? 'no difference' : verdictOf(pair);
-  return isOneOfSeveral ? `${told}, ${short(b)}` : told;
+  const { a, b, verdict } = pair.verdict === 'slower' ? reversed(pair) : pair;
+  if (verdict === 'faster')
+    return `${short(b)} is faster${isOneOfSeveral ? ` than ${short(a)}` : ''}`;
+  return isOneOfSeveral ? `${verdict}, ${short(b)} against ${short(a)}` : verdict;
 }
 
 export const pairAttributes = (pair: Pair): Attributes => ({
   'counterlab.verdict': describePair(pair),
+  'counterlab.verdict.value': pair.verdict,
   'counterlab.verdict.a': pair.a,
   'counterlab.verdict.b': pair.b,
   'counterlab.verdict.ratio': pair.ratio,
@@ -40,28 +39,40 @@ export const pairAttributes = (pair: Pair): Attributes => ({
   'counterlab.verdict.high': pair.high,
 });
 
-/** Of more than two variants, one is the fastest only if it beat each of the others. */
+export const choiceInBrief = ({ choice }: Answer, short: ShortName): string =>
+  choice === null ? 'no choice' : fewNames(`use ${short(choice)}`, 'answer');
+
 export function comparisonVerdict(
-  { variants, pairs, gaps, ladder, advice, findings }: CompareResult,
+  { variants, pairs, gaps, ladder, answer }: CompareResult,
   short: ShortName,
 ): { name: string; attributes: Attributes } {
+  const own = pairs.filter(({ a, b }) => [a, b, null].includes(answer.choice));
+  const attributes =
+    pairs.length === 1
+      ? pairAttributes(pairs[0]!)
+      : { 'counterlab.verdict': own.map(describePair).join('; ') };
   if (gaps ?? ladder)
-    return {
-      name: gaps ? 'where the gaps close' : 'the cost of one add',
-      attributes: { 'counterlab.verdict': findings.join(' ') },
-    };
-  if (advice)
-    return { name: `use ${advice.choice}`, attributes: { 'counterlab.verdict': advice.reason } };
-  if (variants.length === 2) {
-    const name = fewNames(pairInBrief(pairs[0]!, short), 'verdict');
-    return { name, attributes: pairAttributes(pairs[0]!) };
-  }
-  const { name: best } = variants.reduce((a, b) => (b.median > a.median ? b : a));
-  const own = pairs.map(upright).filter(({ a, b }) => a === best || b === best);
-  const wins = own.filter(({ b, verdict }) => b === best && verdict === 'faster');
-  const told = wins.length === variants.length - 1 ? `${short(best)} is fastest` : 'no one winner';
-  return {
-    name: fewNames(told, 'verdict'),
-    attributes: { 'counterlab.verdict': own.map(describePair).join('; ') },
+    return { name: gaps ? 'where the gaps close' : 'the cost of one add', attributes };
+  const winner = variants.length === 2 && upright(pairs[0]!);
+  const isPlainWin = winner && winner.verdict === 'faster' && winner.b === answer.choice;
+  const name = isPlainWin
+    ? fewNames(pairInBrief(winner, short), 'answer')
+    : choiceInBrief(answer, short);
+  return { name, attributes };
+}
+
+/** A sentence, if the runs of equal work would give a wrong idea of the result. */
+export function whyUntypical(activities: Activity[], { pairs }: CompareResult): string | undefined {
+  if (activities.some(({ equalWork }) => equalWork?.isDisturbed))
+    return 'Something else took time from the cores, so go by the verdict.';
+  const msOf = (name: string): number => {
+    const { threads } = activities.find(({ label }) => label === name)!.equalWork!;
+    return Math.max(...threads.map(({ busyMs }) => busyMs));
   };
+  const isOff = pairs.some(({ a, b, low, high, verdict }) => {
+    const ratio = msOf(a) / msOf(b);
+    const isReversed = verdict === (ratio > 1 ? 'slower' : 'faster');
+    return isReversed || ratio < low / LEEWAY || ratio > high * LEEWAY;
+  });
+  return isOff ? 'These runs came out unlike the rounds, so go by the verdict.' : undefined;
 }

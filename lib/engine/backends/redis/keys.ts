@@ -49,12 +49,12 @@ export async function removeTries(
 export async function removeJobKeys(
   target: RedisTarget,
   job: string,
-  heat?: string,
+  shardedAttempt?: string,
 ): Promise<void> {
   const redis = await connectTo(target);
   try {
     const tries = await redis.smembers(keysOf(job, '').tries);
-    await removeTries(redis, job, heat ? [...tries, heat] : tries, false);
+    await removeTries(redis, job, shardedAttempt ? [...tries, shardedAttempt] : tries, false);
   } finally {
     redis.disconnect();
   }

@@ -1,10 +1,10 @@
-// A heat is one run of all of a job's shards on one key. They start together, and the last to finish
-// has the total. What a lost shard added cannot be taken out again, so its return spoils the heat.
+// One run of all of a job's shards on one key. They start together, and the last to finish has the
+// total. What a lost shard added cannot be taken out again, so if one restarts, all run again on a new key.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { SHARD_LOST } from '../../../result/failure.js';
+import type { ShardFinish } from '../../../result/figures.js';
 import { now, toEpoch } from '../../machine/clock.js';
-import type { ShardFinish } from '../../threads/plan.js';
 import type { Keys } from './keys.js';
 import type { RedisJob } from './target.js';
 
@@ -17,7 +17,7 @@ const LEAD_MS = 100;
 const ARRIVE = `
 local count, meeting, index, lifeMs = KEYS[1], KEYS[2], ARGV[1], ARGV[2]
 if redis.call('HSETNX', meeting, 'shard ' .. index, 1) == 0 then
-  redis.call('HSET', meeting, 'spoilt', 1)
+  redis.call('HSET', meeting, 'invalid', 1)
 elseif redis.call('HINCRBY', meeting, 'arrived', 1) == 1 then
   redis.call('SET', count, 0)
 end
@@ -25,11 +25,11 @@ redis.call('PEXPIRE', count, lifeMs)
 redis.call('PEXPIRE', meeting, lifeMs)`;
 
 /** Returns Redis's time, and the start once it is set; both in microseconds. */
-const LOOK = `
+const POLL_START = `
 local meeting, shards, clock = KEYS[1], tonumber(ARGV[1]), redis.call('TIME')
 local now = clock[1] * 1e6 + clock[2]
-local arrived, spoilt, since, start = unpack(redis.call('HMGET', meeting, 'arrived', 'spoilt', 'since', 'start'))
-if spoilt or not arrived then return false end
+local arrived, invalid, since, start = unpack(redis.call('HMGET', meeting, 'arrived', 'invalid', 'since', 'start'))
+if invalid or not arrived then return false end
 if not since then redis.call('HSET', meeting, 'since', string.format('%.0f', now)) end
 if not start and (tonumber(arrived) == shards or now - (since or now) > ${PATIENCE_MS}e3) then
   start = now + ${LEAD_MS}e3
@@ -41,14 +41,14 @@ const FINISH = `
 if redis.call('EXISTS', KEYS[2]) == 0 then return 0 end
 return redis.call('HINCRBY', KEYS[2], 'finished', 1)`;
 
-/** One shard's part in a heat. Only Redis's clock is shared, so the hosts' own need not agree. */
+/** One shard's part in it. Only Redis's clock is shared, so the hosts' own need not agree. */
 export class ShardedAttempt {
   /** Redis's clock less ours. */
   #aheadMs = 0;
 
   constructor(
     readonly keys: Keys,
-    private readonly self: NonNullable<RedisJob['heat']>,
+    private readonly self: NonNullable<RedisJob['shard']>,
   ) {}
 
   /** Resolves with when to start, by `now`. Rejects with `SHARD_LOST`. */
@@ -58,7 +58,8 @@ export class ShardedAttempt {
     for (; ; await delay(POLL_MS)) {
       signal.throwIfAborted();
       const askedAt = now();
-      const seen = (await redis.eval(LOOK, 1, meeting, this.self.count)) as [number, number] | null;
+      const seen = (await redis.eval(POLL_START, 1, meeting, this.self.count)) as
+        [number, number] | null;
       if (!seen) throw SHARD_LOST;
       const [ours, [theirs, start]] = [(askedAt + now()) / 2, seen];
       this.#aheadMs = theirs / 1000 - toEpoch(ours);

@@ -18,7 +18,7 @@ export interface RedisJob {
   /** Stops the job in the middle of a run. */
   fail: (reason: Error) => void;
   /** For a shard: the name that it shares with those that it runs beside, and its place among them. */
-  heat?: { name: string; index: number; count: number };
+  shard?: { name: string; index: number; count: number };
   /** The `run_id` of the Redis that holds the queue. */
   queueServerId?: string;
 }

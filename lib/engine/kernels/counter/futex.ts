@@ -1,5 +1,5 @@
-// The textbook's lock, as people write it by hand. A thread that finds it taken sleeps at once, and
-// the holder must then wake it, so nearly every meeting costs two trips into the kernel.
+// The textbook's lock, as people write it by hand. A thread that finds it taken asks at once to
+// sleep, and the holder must then call to wake it. Those calls cost far more than the add.
 import { counterKernel, int32At, int64At, lockBeside } from '../kernel.js';
 
 const FREE = 0;

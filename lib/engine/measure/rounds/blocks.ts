@@ -1,48 +1,73 @@
-import { cutInto, inBlocks } from '../../../stats/blocks.js';
+import { DISTURBED_SHARE, type Conditions } from '../../../result/figures.js';
+import { blockCount, cutInto } from '../../../stats/blocks.js';
+import { sum } from '../../../stats/median.js';
 import { seededRandom, shuffled } from '../../../stats/random.js';
-import { DISTURBED_SHARE } from '../trust/conditions.js';
 import type { JobContext } from '../context.js';
-import { takeSample, type Contender, type RoundSample } from './sample.js';
+import type { ConditionsOf } from '../trust/conditions.js';
+import { MOST_RETRIES, takeSample, type Contender, type RoundSample } from './sample.js';
+
+/** Gives the rounds of the next block and an estimate of all, or nothing when there are enough. */
+export type NextBlock = (
+  samples: RoundSample[][],
+  blocks: number,
+) => { rounds: number; total: number } | undefined;
 
 export interface RoundPlan {
-  rounds: number;
   seed: number;
-  /** Runs once in each block, between its warm-up and its rounds. */
-  beforeRounds?: () => Promise<void>;
-  /** Runs after a block's last sample, on threads that will take no other. */
-  afterRounds?: (samples: RoundSample[][]) => Promise<void>;
+  nextBlock: NextBlock;
+  /** Makes fresh threads ready for the contenders, whose places are in `order`. */
+  prepare: (order: number[]) => Promise<unknown>;
   /** Contenders come in groups of this many, and a group's samples are taken next to each other. */
   groupSize?: number;
 }
 
+export function fixedRounds(total: number): NextBlock {
+  const all = cutInto(Array.from({ length: total }), blockCount(total));
+  return (_, blocks) => all[blocks] && { rounds: all[blocks].length, total };
+}
+
 /**
- * Samples each contender once a round, in a new seeded order each round, for a fixed number of
- * rounds. Whatever would otherwise be the same for the whole job is drawn afresh for each block:
- * the threads, the code that they compile, and the memory.
+ * Samples each contender once a round, in a new seeded order each round. Rounds that share threads,
+ * compiled code and memory are correlated, so each block has its own.
  */
 export async function sampleInBlocks(
   { team, onProgress }: JobContext,
   contenders: Contender[],
-  { rounds, seed, beforeRounds, afterRounds, groupSize = contenders.length }: RoundPlan,
-): Promise<RoundSample[][]> {
+  { seed, nextBlock, prepare, groupSize = contenders.length }: RoundPlan,
+): Promise<{ samples: RoundSample[][]; blocks: number }> {
   const random = seededRandom(seed);
   const samples = contenders.map((): RoundSample[] => []);
   const groups = cutInto([...contenders.keys()], contenders.length / groupSize);
   let staysBusy = false;
-  for (const block of inBlocks(Array.from({ length: rounds }, (_, round) => round))) {
+  for (let blocks = 0; ; blocks++) {
+    const block = nextBlock(samples, blocks);
+    if (!block) return { samples, blocks };
     await team.renewThreads();
     team.moveMemory();
-    for (const { warmUp } of shuffled(contenders, random)) await warmUp();
-    await beforeRounds?.();
-    for (const round of block) {
-      onProgress({ done: round, total: rounds });
+    await prepare(shuffled([...contenders.keys()], random));
+    for (let round = 0; round < block.rounds; round++) {
+      onProgress({ done: samples[0]!.length, total: block.total });
       for (const index of shuffled(groups, random).flatMap((group) => shuffled(group, random))) {
         const sample = await takeSample(team, contenders[index]!, staysBusy);
-        staysBusy = sample.lost > DISTURBED_SHARE;
+        staysBusy = sample.lost > DISTURBED_SHARE && (staysBusy || sample.retries === MOST_RETRIES);
         samples[index]!.push(sample);
       }
     }
-    await afterRounds?.(samples);
   }
-  return samples;
+}
+
+/** The conditions of all these rounds together. */
+export function conditionsIn(
+  samples: RoundSample[][],
+  contenders: Contender[],
+  conditionsOf: ConditionsOf,
+): Conditions {
+  const all = samples.flat();
+  const widest = all.reduce((a, b) => (b.rates.length > a.rates.length ? b : a));
+  const lostMs = sum(all.map(({ lost, startedAt, endedAt }) => lost * (endedAt - startedAt)));
+  return conditionsOf(
+    widest.outcome,
+    lostMs,
+    contenders.map(({ plan }) => plan),
+  );
 }

@@ -1,14 +1,13 @@
 // A comparison's rounds all last as long, so they draw as equal bars. For a trace, each variant
 // then does the same number of operations once. No figure of the result comes from that.
-import type { CompareResult } from '../../../result/results.js';
+import { DISTURBED_SHARE, type CompareFigures } from '../../../result/figures.js';
 import type { Variant } from '../../../spec/spec.js';
-import { sum } from '../../../stats/median.js';
-import type { Activity } from '../../threads/activity.js';
+import { median, sum } from '../../../stats/median.js';
+import { splitEvenly } from '../../../stats/split.js';
 import type { Team } from '../../threads/team.js';
 import { check } from '../check.js';
-import { DISTURBED_SHARE, lostShare } from '../trust/conditions.js';
 import { opsIn } from '../single-run.js';
-import { splitEvenly } from '../../../stats/split.js';
+import { lostShare } from '../trust/conditions.js';
 import { planWorkload, timedFor } from '../workload.js';
 
 /** Of the comparison's own time: enough to see beside it. */
@@ -17,9 +16,6 @@ const MOST_MS = 3000;
 /** A run is cut off at this many times what it should take. */
 const PATIENCE = 3;
 const SLACK_MS = 50;
-/** One run may lie this far outside the interval of the median. */
-const LEEWAY = 1.25;
-
 async function runOps(team: Team, variant: Variant, ops: number, rate: number): Promise<void> {
   const durationMs = (PATIENCE * 1000 * ops) / rate + SLACK_MS;
   const timed = timedFor(variant, durationMs);
@@ -40,29 +36,13 @@ async function runOps(team: Team, variant: Variant, ops: number, rate: number): 
 export async function runEqualWork(
   team: Team,
   variants: Variant[],
-  result: CompareResult,
+  figures: CompareFigures,
   leftMs: number,
 ): Promise<void> {
-  const ms = Math.min(MOST_MS, result.elapsedMs * SHARE);
-  const rates = result.variants.map(({ median }) => median);
+  const ms = Math.min(MOST_MS, figures.elapsedMs * SHARE);
+  const rates = figures.variants.map(({ samples }) => median(samples));
   const ops = Math.floor(ms / 1000 / sum(rates.map((rate) => 1 / rate)));
   const mostMs = PATIENCE * ms + SLACK_MS * variants.length;
   if (!(ops >= Math.max(...variants.map(({ threads }) => threads))) || 2 * mostMs > leftMs) return;
   for (const [at, variant] of variants.entries()) await runOps(team, variant, ops, rates[at]!);
-}
-
-/** A sentence, if those runs would give a wrong idea of the result. */
-export function whyUntypical(activities: Activity[], { pairs }: CompareResult): string | undefined {
-  if (activities.some(({ equalWork }) => equalWork?.isDisturbed))
-    return 'Something else took time from the cores, so go by the verdict.';
-  const msOf = (name: string): number => {
-    const { threads } = activities.find(({ label }) => label === name)!.equalWork!;
-    return Math.max(...threads.map(({ busyMs }) => busyMs));
-  };
-  const isOff = pairs.some(({ a, b, low, high, verdict }) => {
-    const ratio = msOf(a) / msOf(b);
-    const isReversed = verdict !== 'same' && ratio > 1 !== (verdict === 'faster');
-    return isReversed || ratio < low / LEEWAY || ratio > high * LEEWAY;
-  });
-  return isOff ? 'These runs came out unlike the rounds, so go by the verdict.' : undefined;
 }

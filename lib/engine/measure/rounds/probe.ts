@@ -4,8 +4,7 @@ import type { Plan } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
 import { takeSample, type RoundSample } from './sample.js';
 
-/** Long enough to hold clean time on a busy machine. */
-const PROBE_MS = 8;
+const PROBE_MS = 4;
 
 export const pingPong = (cpus: number[], durationMs: number): Plan => ({
   kernel: { path: 'latency/ping-pong' },
@@ -23,7 +22,7 @@ export const roundTripNsOf = ({ rates }: RoundSample): number => 1e9 / sum(rates
 export async function probeRoundTrip(team: Team): Promise<number | null> {
   if (team.cpus.length < 2) return null;
   const plan = { ...pingPong(team.cpus.slice(0, 2), PROBE_MS), isWarmUp: true };
-  const sample = await takeSample(team, { plan }, true);
+  const sample = await takeSample(team, { plan }, false);
   const isPinned = sample.outcome.reports.every(({ cpu }) => cpu !== null);
   return isPinned && sample.isUsable ? Math.round(roundTripNsOf(sample)) : null;
 }

@@ -1,24 +1,25 @@
+import { DISTURBED_SHARE } from '../../../result/figures.js';
 import { sum } from '../../../stats/median.js';
 import { perSecond } from '../../../stats/rate.js';
-import type { PlanOutcome, Plan } from '../../threads/plan.js';
+import type { Plan, PlanOutcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
-import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../trust/clean-time.js';
-import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../trust/conditions.js';
-import { lostToCollector } from '../trust/garbage.js';
 import { opsIn, timesOf } from '../single-run.js';
+import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../trust/clean-time.js';
+import { isOversubscribed, lostShare } from '../trust/conditions.js';
+import { lostToCollector } from '../trust/garbage.js';
 
-/** While one false-sharing thread is off its core the other runs 4× faster, so the bar is strict. */
-export const UNDISTURBED_SHARE = 0.03;
-const MOST_RETRIES = 2;
+export const MOST_RETRIES = 2;
 
 /** A window this short holds only a few batches. */
 const LEAST_WINDOW_MS = 1;
 
+/** Threads that share a core, with each other or with other work, need several of the scheduler's turns. */
+const LONG_TURN_MS = 20;
+const MOST_LENGTHENING = 4;
+
 /** One of the things that are measured in turns. */
 export interface Contender {
   plan: Plan;
-  /** Makes fresh threads ready for it. */
-  warmUp: () => Promise<unknown>;
   /** Throws if a run is wrong. Runs that are retried are checked too. */
   check?: (outcome: PlanOutcome) => void;
 }
@@ -52,9 +53,9 @@ const hasWindow = ({ reports, windowMs }: PlanOutcome): boolean =>
   windowMs >= LEAST_WINDOW_MS && reports.some(({ windowOps }) => windowOps > 0);
 
 /** A module's garbage is collected by helper threads. Leaving their time out would hide that cost. */
-function tryOf({ sleeps }: Plan, outcome: PlanOutcome): Try {
+function tryOf({ sleeps }: Plan, outcome: PlanOutcome, toleratedLoss: number): Try {
   const lost = lostShare(outcome, sleeps);
-  const isOwnCost = lost > UNDISTURBED_SHARE && lostToCollector(outcome);
+  const isOwnCost = lost > toleratedLoss && lostToCollector(outcome);
   return isOwnCost
     ? { outcome, lost: 0, clean: null }
     : { outcome, lost, clean: cleanTimeOf(outcome) };
@@ -78,22 +79,20 @@ function cleanRates(tries: Try[]): number[] | undefined {
   return sum(rates) > 0 ? rates : undefined;
 }
 
-/** Threads that take turns or sleep have no clean time to fall back on, so their bar is lower. */
-const mostLostIn = ({ asking }: Plan, outcome: PlanOutcome): number =>
-  asking || isOversubscribed(outcome) ? DISTURBED_SHARE : UNDISTURBED_SHARE;
-
-function toSample(plan: Plan, tries: Try[]): RoundSample {
+function toSample(tries: Try[], toleratedLoss: number): RoundSample {
   const best = tries.reduce((a, b) => (b.lost < a.lost ? b : a));
   const { outcome, lost } = best;
   const clean = cleanRates(tries);
   const used = clean ? tries : [best];
+  // Threads that take turns have no clean time to fall back on, so their bar is lower.
+  const mostLost = isOversubscribed(outcome) ? DISTURBED_SHARE : toleratedLoss;
   const last = timesOf(used.at(-1)!.outcome);
   return {
     outcome: { ...outcome, reports: outcome.reports.map((one) => ({ ...one, checkpoints: null })) },
     lost,
     hasWindow: hasWindow(outcome),
     rates: clean ?? wholeRates(outcome),
-    isUsable: clean !== undefined || (hasWindow(outcome) && lost <= mostLostIn(plan, outcome)),
+    isUsable: clean !== undefined || (hasWindow(outcome) && lost <= mostLost),
     cleanShare: best.clean && sum(tries.map((one) => one.clean?.share ?? 0)) / tries.length,
     startedAt: timesOf(used[0]!.outcome).startedAt,
     endedAt: last.startedAt + last.elapsedMs,
@@ -102,24 +101,30 @@ function toSample(plan: Plan, tries: Try[]): RoundSample {
   };
 }
 
+function lengthened(plan: Plan): Plan {
+  const { durationMs = Infinity } = plan;
+  if (durationMs >= LONG_TURN_MS) return plan;
+  return { ...plan, durationMs: Math.min(LONG_TURN_MS, durationMs * MOST_LENGTHENING) };
+}
+
 /**
  * What is kept or retried depends on the cores' time alone, never on the rate that came out.
- * A passing disturbance is worth a retry. On a machine that stays busy, clean time has to do.
+ * A run that was disturbed, and had too little clean time, is run again.
  */
 export async function takeSample(
   team: Team,
-  { plan, check }: Omit<Contender, 'warmUp'>,
+  { plan, check }: Contender,
   staysBusy: boolean,
 ): Promise<RoundSample> {
+  const { toleratedLoss } = await team.backends.of(plan);
+  const isCrowded = staysBusy || plan.shares.length > team.cpus.length;
   const tries: Try[] = [];
   for (;;) {
-    const outcome = await team.run(plan);
+    const isLast = tries.length === MOST_RETRIES;
+    const outcome = await team.run(isCrowded || isLast ? lengthened(plan) : plan);
     check?.(outcome);
-    tries.push(tryOf(plan, outcome));
-    const { lost } = tries.at(-1)!;
-    const willDo =
-      lost <= (plan.asking ? DISTURBED_SHARE : UNDISTURBED_SHARE) ||
-      (cleanRates(tries) && (staysBusy || lost <= DISTURBED_SHARE));
-    if (willDo || tries.length > MOST_RETRIES) return toSample(plan, tries);
+    tries.push(tryOf(plan, outcome, toleratedLoss));
+    const willDo = tries.at(-1)!.lost <= toleratedLoss || cleanRates(tries);
+    if (willDo || isLast) return toSample(tries, toleratedLoss);
   }
 }

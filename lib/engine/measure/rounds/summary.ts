@@ -1,16 +1,15 @@
 // One variant's samples, as its part of the result.
-import type { CoreRate, VariantResult } from '../../../result/results.js';
-import type { Variant } from '../../../spec/spec.js';
-import { estimateRate, hasEnough } from '../../../analysis/estimate.js';
-import { median, sum } from '../../../stats/median.js';
-import { clientCpuShareIn, stalenessIn } from '../remote.js';
+import { DISTURBED_SHARE, type Sampled, type VariantFigures } from '../../../result/figures.js';
+import type { CoreRate } from '../../../result/results.js';
+import { rangeOf, type Variant, type WorkloadSpec } from '../../../spec/spec.js';
+import { mean, median, sum } from '../../../stats/median.js';
+import type { Plan, PlanOutcome } from '../../threads/plan.js';
 import { check, tallied } from '../check.js';
-import { DISTURBED_SHARE } from '../trust/conditions.js';
 import { readsOf, shapeGot } from '../shape.js';
 import { cellOffsets, opsIn } from '../single-run.js';
+import { stalenessIn } from '../staleness.js';
 import type { Contender, RoundSample } from './sample.js';
-import { latencyOf, threadsIn, type TimedRun } from './waiting.js';
-import { cleanShareOf } from './warnings.js';
+import { latencyOf, threadsIn, withLongestSleeps, type TimedRun } from './waiting.js';
 
 function coreRates(samples: RoundSample[]): CoreRate[] {
   const { reports } = samples[0]!.outcome;
@@ -26,29 +25,61 @@ function coreRates(samples: RoundSample[]): CoreRate[] {
 
 const toMicrosecond = (ms: number): number => Math.round(ms * 1000) / 1000;
 
+/** `rateOf` makes one figure of a sample. */
+export const sampledIn = (
+  samples: RoundSample[],
+  rateOf = ({ rates }: RoundSample): number => sum(rates),
+): Required<Sampled> => ({
+  samples: samples.map(rateOf),
+  unusedRounds: [...samples.keys()].filter((round) => !samples[round]!.isUsable),
+});
+
+/** The parts of its adds that were lost, and of its operations that found the counter at its max. */
+export function missesIn(
+  spec: WorkloadSpec,
+  plan: Plan,
+  samples: RoundSample[],
+): { adds: number; lostShare: number; refusedShare: number } {
+  const outcomes = samples.map(({ outcome }) => outcome);
+  const totals = outcomes.map((outcome) => check(spec, plan, outcome));
+  const ops = sum(outcomes.map(opsIn));
+  const adds = ops - sum(outcomes.map(({ reports }) => readsOf(spec, reports)));
+  const { start, max } = rangeOf(spec);
+  const lost = sum(totals.map(({ total, expected }) => Number(expected - total)));
+  const made = max === undefined ? adds : sum(totals.map(({ total }) => Number(total - start)));
+  return { adds, lostShare: adds && lost / adds, refusedShare: ops && (adds - made) / ops };
+}
+
+/** Near 1, the threads themselves are the limit. Nothing where CPU time cannot be read. */
+function cpuShareIn(outcomes: PlanOutcome[]): { cpuShare?: number } {
+  const shares = outcomes[0]!.reports.map((_, thread) => {
+    const own = outcomes.map(({ reports }) => reports[thread]!).filter(({ ops }) => ops > 0);
+    const ms = sum(own.map(({ startedAt, endedAt }) => endedAt - startedAt));
+    return ms && sum(own.map(({ cpuMs }) => cpuMs ?? NaN)) / ms;
+  });
+  const cpuShare = Math.min(1, Math.max(...shares));
+  return Number.isNaN(cpuShare) ? {} : { cpuShare };
+}
+
 export function summarise(
   { name, ...spec }: Variant,
   { plan }: Contender,
   samples: RoundSample[],
-  timedRuns: TimedRun[],
+  timed: TimedRun,
   origin: number,
-): VariantResult {
-  const totals = samples.map(({ rates }) => sum(rates));
-  const usable = totals.map((total, round) => (samples[round]!.isUsable ? total : null));
-  const isSpoilt = !hasEnough(usable);
-  const lost = samples
-    .map(({ outcome }) => check(spec, plan, outcome))
-    .map(({ total, expected }) => Number(expected - total));
-  const used = samples.filter(({ isUsable }) => isUsable || isSpoilt);
+): VariantFigures {
+  const timedRun = withLongestSleeps(timed, samples);
+  const usable = samples.filter(({ isUsable }) => isUsable);
+  const used = usable.length > 0 ? usable : samples;
   const outcomes = samples.map(({ outcome }) => outcome);
   const reports = outcomes.flatMap((outcome) => outcome.reports);
-  const adds = sum(outcomes.map(opsIn)) - readsOf(spec, reports);
+  const { adds, lostShare } = missesIn(spec, plan, samples);
   const retries = sum(outcomes.map((outcome) => Number(tallied(outcome, 'retries'))));
+  const cleanShares = samples.flatMap(({ cleanShare }) => cleanShare ?? []);
   return {
     name,
     spec,
-    ...estimateRate(isSpoilt ? totals : usable),
-    samples: totals,
+    ...sampledIn(samples),
     times: samples.map(({ startedAt, endedAt }) => [
       toMicrosecond(startedAt - origin),
       toMicrosecond(endedAt - origin),
@@ -56,17 +87,16 @@ export function summarise(
     cores: coreRates(used),
     offsets: cellOffsets(spec, samples[0]!.outcome),
     ops: sum(samples.map(({ ops }) => ops)),
-    lostShare: adds && sum(lost) / adds,
+    lostShare,
     ...(reports[0]!.tally.retries !== undefined && { retriesPerOp: adds && retries / adds }),
     ...stalenessIn(outcomes),
-    ...(plan.asking && clientCpuShareIn(outcomes)),
+    ...cpuShareIn(outcomes),
     retriedRounds: samples.filter(({ retries }) => retries > 0).length,
     disturbedRounds: samples.filter((sample) => sample.lost > DISTURBED_SHARE || !sample.hasWindow)
       .length,
-    cleanShare: cleanShareOf(samples),
-    unusedRounds: [...usable.keys()].filter((round) => usable[round] === null),
+    cleanShare: cleanShares.length > 0 ? mean(cleanShares) : null,
     ...shapeGot(spec, reports),
-    ...latencyOf(timedRuns.flat()),
-    threads: threadsIn(used, timedRuns),
+    ...latencyOf(timedRun),
+    threads: threadsIn(spec, used, timedRun),
   };
 }

@@ -1,24 +1,24 @@
 // Who waited, and for how long: single operations timed in runs of their own, and threads' shares.
+import { DISTURBED_SHARE } from '../../../result/figures.js';
 import type { Latency, VariantResult } from '../../../result/results.js';
-import type { Variant } from '../../../spec/spec.js';
-import { strategyOf } from '../../../spec/strategies.js';
-import { ascending, median, sum } from '../../../stats/median.js';
+import type { Variant, WorkloadSpec } from '../../../spec/spec.js';
+import { ascending, mean, median, sum } from '../../../stats/median.js';
+import { SHARED_MEMORY } from '../../backends/backend.js';
 import type { PlanOutcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
 import { check } from '../check.js';
+import { asleepShareOf } from '../single-run.js';
 import { cleanSpansOf, type TimeSpan } from '../trust/clean-time.js';
-import { DISTURBED_SHARE, isOversubscribed, lostShare } from '../trust/conditions.js';
+import { isOversubscribed, lostShare } from '../trust/conditions.js';
 import { planWorkload, timedFor } from '../workload.js';
 import type { RoundSample } from './sample.js';
 
-const RUN_MS = 8;
-/** Threads that share a core take turns of several milliseconds, and a client may wait as long. */
-const LONG_RUN_MS = 40;
-
+/** For all the variants together. */
+const ALL_RUNS_MS = 60;
 /** A timing is a pause of about 0.1 µs. Much closer together, they would be work between the operations. */
 const SECONDS_BETWEEN_TIMINGS = 4e-6;
 
-/** The first runs of a block share the cores with the compiler. */
+/** The first runs share the cores with the compiler, which would hide the long waits. */
 const MOST_TRIES = 3;
 
 const LEAST_FOR_A_P99 = 100;
@@ -69,11 +69,12 @@ export async function timeOperations(
   team: Team,
   variant: Variant,
   rates: number[],
+  variantCount: number,
 ): Promise<TimedRun> {
   if (variant.kind === 'state' && variant.pauseMs > 0) return [];
-  const hasLongWaits = variant.threads > team.cpus.length || strategyOf(variant).asks === 'redis';
-  const runMs = hasLongWaits ? LONG_RUN_MS : RUN_MS;
-  const spec = timedFor(variant, Math.min(variant.durationMs ?? runMs, runMs));
+  // Two turns hold some operations of even the slowest.
+  const twoTurnsMs = 2 * Math.min(variant.durationMs ?? 0, ALL_RUNS_MS / 2);
+  const spec = timedFor(variant, Math.max(twoTurnsMs, Math.ceil(ALL_RUNS_MS / variantCount)));
   const perCore = sum(rates) / Math.min(variant.threads, team.cpus.length);
   const timesEvery = Math.max(1, Math.round(perCore * SECONDS_BETWEEN_TIMINGS));
   const plan = { ...planWorkload(spec), label: variant.name, timesEvery, isWarmUp: true };
@@ -84,6 +85,19 @@ export async function timeOperations(
       return timedRunOf(outcome);
   }
 }
+
+/** A short timed run can miss the rare long sleeps that the rounds saw, undisturbed. */
+export const withLongestSleeps = (run: TimedRun, samples: RoundSample[]): TimedRun =>
+  run.map((timed, thread) => {
+    const sleepsMs = samples
+      .filter(({ lost }) => lost <= SHARED_MEMORY.toleratedLoss)
+      .map(({ outcome }) => outcome.reports[thread]!.lockWaits?.longest[0]?.ms ?? 0);
+    const longestSleepNs = Math.max(
+      timed.longestSleepNs,
+      Math.round(Math.max(0, ...sleepsMs) * 1e6),
+    );
+    return { ...timed, longestSleepNs };
+  });
 
 const rank = (sorted: number[], share: number): number =>
   Math.max(0, Math.round(sorted[Math.ceil(sorted.length * share) - 1]!));
@@ -105,20 +119,23 @@ export function latencyOf(timed: Timed[]): { latency?: Latency } {
   };
 }
 
-export function threadsIn(samples: RoundSample[], runs: TimedRun[]): VariantResult['threads'] {
+export function threadsIn(
+  spec: WorkloadSpec,
+  samples: RoundSample[],
+  run: TimedRun,
+): VariantResult['threads'] {
   const reportsOf = (thread: number) => samples.map(({ outcome }) => outcome.reports[thread]!);
   return samples[0]!.outcome.reports.flatMap(({ cpu }, thread) => {
     const reports = reportsOf(thread);
     if (reports.every(({ ops }) => ops === 0)) return [];
     const shares = samples.map(({ rates }) => rates[thread]! / sum(rates));
-    const asleepMs = sum(reports.map(({ lockWaits }) => lockWaits?.ms ?? 0));
     return {
       thread,
       cpu,
-      share: sum(shares) / shares.length,
+      share: mean(shares),
       leastShare: Math.min(...shares),
-      asleepShare: asleepMs / sum(reports.map(({ startedAt, endedAt }) => endedAt - startedAt)),
-      ...latencyOf(runs.flatMap((run) => run[thread] ?? [])),
+      asleepShare: asleepShareOf(spec, reports),
+      ...latencyOf(run.slice(thread, thread + 1)),
     };
   });
 }

@@ -1,17 +1,11 @@
 // Was the machine fit to measure on?
-import { formatMs, plural } from '../../../text/format.js';
-import type { Host, Warning } from '../../../result/results.js';
-import type { WorkloadSpec } from '../../../spec/spec.js';
+import type { Conditions } from '../../../result/figures.js';
+import type { Host } from '../../../result/results.js';
 import { sum } from '../../../stats/median.js';
 import { isUntuned } from '../../kernels/wasm-modules.js';
 import { coresInQuota, siblingsOf } from '../../machine/cores.js';
-import type { PlanOutcome } from '../../threads/plan.js';
-
-/** A run that lost more of a core than this is called disturbed. */
-export const DISTURBED_SHARE = 0.1;
-
-/** Waking a thread takes about 0.1 ms, which is 1% of this. */
-export const MEANINGFUL_MS = 10;
+import { openThrottledMs } from '../../machine/quota.js';
+import type { Plan, PlanOutcome } from '../../threads/plan.js';
 
 export const isOversubscribed = ({ cpus }: PlanOutcome): boolean =>
   new Set(cpus).size < cpus.length;
@@ -42,51 +36,34 @@ export function lostShare(outcome: PlanOutcome, sleeps = false): number {
   return Math.max(0, ...losses);
 }
 
-/** Warnings that follow from where the threads were put. */
-export function placementWarnings(
-  { reports, cpus }: PlanOutcome,
+let readThrottledMs: (() => number) | undefined;
+
+const ownThrottledMs = (): number => (readThrottledMs ??= openThrottledMs())();
+
+/** `outcome` is the job's widest run, and `lostMs` all that its runs lost. */
+export type ConditionsOf = (outcome: PlanOutcome, lostMs: number, plans?: Plan[]) => Conditions;
+
+/** Call it before the runs, since it reads what the cgroup's quota has taken so far. */
+export function watchConditions(
   { quota }: Host,
+  throttledMs = ownThrottledMs,
   siblings = siblingsOf,
-): Warning[] {
-  const warnings: Warning[] = [];
-  const cores = [...new Set(cpus)];
-  if (cores.length < cpus.length) {
-    const why =
-      cores.length === coresInQuota(quota)
-        ? `, all that the cgroup's CPU quota of ${quota} allows`
-        : '';
-    warnings.push({
-      code: 'oversubscribed',
-      message: `${cpus.length} threads took turns on ${plural(cores.length, 'core')}${why}. Threads on one core never run at the same time, so contention between them is understated.`,
-    });
-  }
-  if (reports.some(({ cpu }) => cpu === null)) {
-    const isBlind = reports.some(({ cpuMs, lostMs }) => cpuMs === null && lostMs === null);
-    warnings.push({
-      code: 'unpinned',
-      message: `Threads were not pinned, which needs 64-bit Linux and the optional package koffi. They may have moved or shared a core${isBlind ? ', and disturbance by other processes cannot be detected' : ''}.`,
-    });
-  } else if (
-    cores.some((cpu) => siblings(cpu).some((other) => other !== cpu && cores.includes(other)))
-  ) {
-    warnings.push({
-      code: 'sibling-cores',
-      message:
-        'Some threads ran on hyperthreads of one physical core. Those share a cache and execution units, so sharing looks cheaper and scaling worse.',
-    });
-  }
-  return warnings;
+): ConditionsOf {
+  const read = quota === null ? (): number => 0 : throttledMs;
+  const before = read();
+  return ({ reports, cpus }, lostMs, plans = []) => {
+    const cores = [...new Set(cpus)];
+    return {
+      threads: cpus.length,
+      cores: cores.length,
+      isQuotaBound: cores.length === coresInQuota(quota),
+      isPinned: reports.every(({ cpu }) => cpu !== null),
+      isBlind: reports.some((report) => report.cpuMs === null && report.lostMs === null),
+      sharesPhysicalCore: cores.some((cpu) =>
+        siblings(cpu).some((other) => other !== cpu && cores.includes(other)),
+      ),
+      isUntuned: plans.some(({ kernel }) => kernel.wasm && isUntuned(kernel.path)),
+      quotaShare: lostMs > 0 ? (read() - before) / lostMs : 0,
+    };
+  };
 }
-
-export function untunedWarnings(specs: WorkloadSpec[]): Warning[] {
-  const isAffected = ({ kind, strategy, runtime }: WorkloadSpec): boolean =>
-    runtime === 'wasm' && isUntuned(`${kind}/${strategy}`);
-  if (!specs.some(isAffected)) return [];
-  const message = `Node ${process.versions.node} has not been tried, so V8 compiled the Wasm atomic add as it chose. That may be a compare-and-swap loop, at half the hardware's speed.`;
-  return [{ code: 'untuned', message }];
-}
-
-export const tooShortWarning = (ms: number): Warning => ({
-  code: 'too-short',
-  message: `Only ${formatMs(ms)} was timed, and starting threads distorts anything under ${MEANINGFUL_MS} ms. The total is checked, but the rate means little: ask for more work.`,
-});

@@ -18,9 +18,10 @@ type Done = Pick<ThreadReport, 'ops' | 'windowOps' | 'tally'>;
 
 export interface Duty {
   isBusy: boolean;
+  makesGarbage: boolean;
   run(log: CheckpointLog | undefined): Done | Promise<Done>;
-  /** What takes time to put together, and so waits until every clock has been read. */
-  afterwards(): Pick<ThreadReport, 'timings' | 'flushes'>;
+  /** Adds what takes time to put together, and so waits until every clock has been read. */
+  complete(report: ThreadReport): ThreadReport;
 }
 
 const NOTHING: Done = { ops: 0, windowOps: 0, tally: {} };
@@ -33,6 +34,7 @@ async function openLoop(order: Order, cell: Place, control: Control): Promise<Du
   const stopwatch = timesEvery ? new Stopwatch(kernel, timesEvery, thread) : undefined;
   return {
     isBusy: order.serves || order.quota > 0,
+    makesGarbage: order.kernel.module !== undefined,
     run(log) {
       if (order.serves) serve(kernel, state, log);
       const { ops, windowOps, carried } =
@@ -41,7 +43,7 @@ async function openLoop(order: Order, cell: Place, control: Control): Promise<Du
           : { ...NOTHING, carried: 0n };
       return { ops, windowOps, tally: kernel.close?.(state, carried) ?? {} };
     },
-    afterwards: () => (stopwatch ? { timings: stopwatch.end() } : {}),
+    complete: (report) => ({ ...report, timings: stopwatch?.end() }),
   };
 }
 
@@ -64,12 +66,15 @@ export function hangUp(): void {
 async function openClients(order: Order, cell: Place, control: Control): Promise<Duty> {
   const kernel = await loadRemoteKernel(order.kernel);
   usedKernels.add(kernel);
-  const context = { ...order.asking!, cell, params: order.params as WorkloadSpec };
+  const { count, route } = order.clients!;
+  const context = { clients: count, route, cell, params: order.params as WorkloadSpec };
   const answers = new AnswerLog(order.timesEvery !== undefined, strategyOf(context.params).defers);
   const isServer = order.thread === 0 && kernel.serve !== undefined;
   const clients = isServer ? [] : await kernel.connect(context);
+  const isBusy = isServer || order.quota > 0;
   return {
-    isBusy: isServer || order.quota > 0,
+    isBusy,
+    makesGarbage: true,
     async run(log) {
       const checkpoint = checkpointerFor(log);
       if (isServer) await kernel.serve!(context, () => checkpoint(now()));
@@ -85,9 +90,19 @@ async function openClients(order: Order, cell: Place, control: Control): Promise
       const { ops, windowOps } = odometer ?? NOTHING;
       return { ops, windowOps, tally: kernel.close(clients) ?? {} };
     },
-    afterwards: () => answers.end(),
+    // Clients sleep between answers, so the moments that look clean are no fair sample, and their run
+    // counts whole. So does their garbage: time that the collector's helpers took is not a loss.
+    complete: ({ lostMs, collectedMs, cpuMs, ...report }) => ({
+      ...report,
+      ...answers.end(),
+      checkpoints: null,
+      lostMs: lostMs && Math.max(0, lostMs - collectedMs),
+      collectedMs: 0,
+      // An idle thread only keeps a core for the owning process.
+      cpuMs: isBusy ? cpuMs : null,
+    }),
   };
 }
 
 export const openDuty = (order: Order, cell: Place, control: Control): Promise<Duty> =>
-  (order.asking ? openClients : openLoop)(order, cell, control);
+  (order.clients ? openClients : openLoop)(order, cell, control);

@@ -46,17 +46,6 @@ function readProcessCpuMs(): number {
   return (user + system) / 1000;
 }
 
-/**
- * Clients sleep between answers, so the moments that look clean are no fair sample, and their run
- * counts whole. So does their garbage: time that the collector's helpers took is not a loss.
- */
-const asWhole = ({ lostMs, collectedMs, ...report }: ThreadReport): ThreadReport => ({
-  ...report,
-  checkpoints: null,
-  lostMs: lostMs && Math.max(0, lostMs - collectedMs),
-  collectedMs: 0,
-});
-
 async function carryOut(order: Order): Promise<ThreadReport> {
   const { thread, threads, steps } = order;
   const control = new Control({ memory, byteOffset: order.controlOffset }, threads);
@@ -74,7 +63,7 @@ async function carryOut(order: Order): Promise<ThreadReport> {
   });
   const isPinned = pinTo(order.cpu);
   const duty = await openDuty(order, { memory, byteOffset: order.cellOffset }, control);
-  const collectedMs = order.kernel.module || order.asking ? watchCollections() : undefined;
+  const collectedMs = duty.makesGarbage ? watchCollections() : undefined;
   control.start.wait();
 
   const log = order.hasCheckpoints && duty.isBusy ? checkpointLog : undefined;
@@ -97,13 +86,12 @@ async function carryOut(order: Order): Promise<ThreadReport> {
     processCpuMs: readProcessCpuMs() - processCpuMsBefore,
     cpu: isPinned ? libc!.currentCpu() : null,
     collectedMs: collectedMs?.() ?? 0,
-    // These take time, so they come after every clock has been read.
-    ...duty.afterwards(),
+    // This takes time, so it comes after every clock has been read.
     ...(steps.work + steps.hold > 0 && {
       computedNs: { work: timeWork(steps.work), hold: timeWork(steps.hold) },
     }),
   };
-  return order.asking ? asWhole(report) : report;
+  return duty.complete(report);
 }
 
 async function carryOutEach(orders: Order[]): Promise<ThreadReport[]> {

@@ -1,8 +1,6 @@
 import { SpanKind, type Span } from '@opentelemetry/api';
 import type { IRouter, Request, Response } from 'express';
 import { hasEnded, LOAD_REQUEST_HEADER } from '../../../../lib/client/client.js';
-import { parseWith, quote } from '../../../../lib/spec/input/input-error.js';
-import type { Job, JobPage } from '../../../../lib/result/job.js';
 import { requestFrom, toJob, type JobRecord } from '../../../../lib/platform/store/job-record.js';
 import {
   endSpan,
@@ -11,12 +9,15 @@ import {
   startSpan,
   unsampledParent,
 } from '../../../../lib/platform/telemetry/tracing.js';
+import { openStored } from '../../../../lib/report/answer/stored.js';
+import type { Job, JobPage } from '../../../../lib/result/job.js';
+import { parseWith, quote } from '../../../../lib/spec/input/input-error.js';
 import { fingerprintOf } from '../../admission/admission.js';
+import type { JobWaiter } from '../../admission/waiters.js';
+import type { Services } from '../../services.js';
 import { LoadSampler } from '../load-sampling.js';
 import { asRefusal, PROBLEM_STATUS, Refused, sendJson } from '../problems.js';
-import { idempotencyKeyOf, documentOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
-import type { Services } from '../../services.js';
-import type { JobWaiter } from '../../admission/waiters.js';
+import { documentOf, idempotencyKeyOf, LIST_QUERY, readBody, WAIT_QUERY } from '../requests.js';
 
 const DEFAULT_PAGE = 20;
 
@@ -28,6 +29,7 @@ export function addJobRoutes(
 ): void {
   function jobOf(record: JobRecord): Job {
     const job = toJob(record, settings.jaegerUrl);
+    job.result &&= openStored(job.result);
     if (settings.publicUrl && job.spec.kind === 'load')
       job.pageUrl = `${settings.publicUrl}/#/jobs/${job.id}`;
     return job;

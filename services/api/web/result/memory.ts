@@ -1,13 +1,9 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
+import { USUAL_LINE_BYTES } from '../../../../lib/analysis/traits.js';
+import type { CellOffsets } from '../../../../lib/report/layout/model.js';
 import type { Host } from '../../../../lib/result/results.js';
-import { USUAL_LINE_BYTES } from '../../../../lib/report/wording.js';
 
 const CELL_BYTES = 8;
-
-interface CellOffsets {
-  name: string;
-  offsets: (number | null)[];
-}
 
 function lineView(start: number, lineBytes: number, offsets: number[]): TemplateResult {
   const threadsIn = (from: number, bytes: number): number[] =>

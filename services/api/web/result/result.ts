@@ -1,113 +1,76 @@
+// Draws a report's parts.
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { barChart, heatMap } from '../../../../lib/report/charts/index.js';
-import {
-  compact,
-  coreName,
-  formatCount,
-  formatMs,
-  formatPercent,
-  formatRate,
-  significant,
-} from '../../../../lib/text/format.js';
-import type {
-  LatencyResult,
-  LessonResult,
-  Result,
-  RunResult,
-} from '../../../../lib/result/results.js';
-import { describeCleanRate, describeHost, describeTotal } from '../../../../lib/report/wording.js';
-import { badge, chart, notice, htmlTable } from '../parts.js';
-import { comparisonChart, comparisonDetails } from './comparison.js';
-import { loadDetails, loadSummary } from './load.js';
+import { drawChart, lineChart } from '../../../../lib/report/charts/index.js';
+import { layOutResult } from '../../../../lib/report/layout/layout.js';
+import type { Part, Table } from '../../../../lib/report/layout/model.js';
+import { gapLines } from '../../../../lib/report/layout/plots.js';
+import type { Result } from '../../../../lib/result/results.js';
+import { badge, chart, htmlTable, notice } from '../parts.js';
 import { memoryPicture } from './memory.js';
-import { runTimeline } from './timeline.js';
 
-function runResultView(result: RunResult): TemplateResult {
-  const { threads, hosts, host, opsPerSecond, elapsedMs, overlap } = result;
-  const bars = hosts
-    ? hosts.flatMap((one, tone) =>
-        one.cores.map((core) => ({
-          label: `${one.host}, ${coreName(core.cpu)}`,
-          value: core.opsPerSecond,
-          tone,
-        })),
-      )
-    : threads.map(({ thread, cpu, cpuShare, opsPerSecond: value }) => ({
-        label: `thread ${thread}, ${coreName(cpu)}${cpuShare === null ? '' : `, ${formatPercent(cpuShare)} CPU share`}`,
-        value,
-      }));
-  return html`<p class="lead">${describeTotal(result)}</p>
-    <p>
-      ${formatRate(opsPerSecond)} in all, over ${formatMs(elapsedMs)}, with
-      ${formatPercent(overlap)} overlap. ${describeCleanRate(result)}This is one run: a comparison
-      gives intervals.
-    </p>
-    ${chart(barChart, { title: 'Throughput', axis: `operations a second, each ${hosts ? 'core' : 'thread'} alone`, format: compact, bars })}
-    ${hosts ? nothing : memoryPicture([{ name: 'This run', offsets: threads.map(({ offset }) => offset) }], host)}
-    <h2>Timeline</h2>
-    ${runTimeline(result)}`;
-}
+/** More labels than these would touch. */
+const mostTicks = (): number => (innerWidth < 520 ? 4 : 8);
 
-const latencyView = ({ cpus, roundTripNs }: LatencyResult): TemplateResult | typeof nothing =>
-  cpus.length === 0
-    ? nothing
-    : chart(heatMap, {
-        title: 'Round trips between cores',
-        axis: 'core',
-        labels: cpus.map(String),
-        values: roundTripNs,
-        format: (ns) => `${significant(ns)} ns`,
-      });
+const BADGES = /^(faster|slower|same|inconclusive|unmeasured|broken|mended)$/;
 
-const lessonView = ({ cases }: LessonResult): TemplateResult =>
-  htmlTable(
-    'Versions',
-    ['version', 'role', 'faults', 'chances'],
-    cases.map(({ name, role, faults, chances }) => [
-      name,
-      badge(role),
-      formatCount(faults),
-      formatCount(chances),
-    ]),
+const heading = (title: string | undefined): unknown => (title ? html`<h2>${title}</h2>` : nothing);
+const aside = (text: string | undefined): unknown =>
+  text ? html`<p class="quiet">${text}</p>` : nothing;
+
+function tableView({
+  title = '',
+  cells: [head = [], ...rows],
+  links,
+  note,
+}: Table): TemplateResult {
+  const cellOf = (text: string, link: string | undefined): unknown => {
+    if (link) return html`<a href=${link} target="_blank" rel="noreferrer">${text}</a>`;
+    return BADGES.test(text) ? badge(text) : text;
+  };
+  const drawn = rows.map((row, at) =>
+    row.map((text, column) => cellOf(text, column === row.length - 1 ? links?.[at] : undefined)),
   );
+  return html`${heading(title)} ${htmlTable(title, head, drawn)} ${aside(note)}`;
+}
 
-function figures(result: Result, barMax: number | undefined): unknown {
-  switch (result.kind) {
-    case 'compare':
-      return comparisonChart(result, barMax);
-    case 'fleet': {
-      const most = Math.max(
-        ...result.hosts.flatMap(({ variants }) => variants.map(({ high }) => high)),
+export function partView(part: Part): unknown {
+  switch (part.type) {
+    case 'lead':
+      return html`<p class="lead" data-tone=${part.tone ?? nothing}>${part.text}</p>`;
+    case 'heading':
+      return heading(part.text);
+    case 'text':
+      return html`<p>${part.text}</p>`;
+    case 'aside':
+      return aside(part.text);
+    case 'code':
+      return html`<pre class="command" tabindex="0">${part.text}</pre>`;
+    case 'warnings':
+      return part.warnings.map(({ code, message }) =>
+        notice('warning', `Warning (${code}):`, message),
       );
-      return result.hosts.map(
-        (one) =>
-          html`<h2>${one.host.name}</h2>
-            <p class="quiet">${describeHost(one.host)}</p>
-            ${comparisonChart(one, most)}`,
-      );
-    }
-    case 'run':
-      return runResultView(result);
-    case 'latency':
-      return latencyView(result);
-    case 'load':
-      return loadSummary(result);
-    case 'lesson':
-      return lessonView(result);
+    case 'findings':
+      return html`<ul class="findings">
+        ${part.findings.map((finding) => html`<li>${finding}</li>`)}
+      </ul>`;
+    case 'table':
+      return tableView(part);
+    case 'gap':
+      return html`${heading(part.table.title)}
+      ${chart(lineChart, gapLines(part.gap, part.minDifference, mostTicks()))}
+      ${aside("A band joins the levels' 95% intervals.")}`;
+    case 'chart':
+      return html`${heading(part.title)} ${aside(part.note)} ${chart(drawChart, part.drawing)}`;
+    case 'memory':
+      return memoryPicture(part.cells, part.host);
+    case 'details':
+      return html`<details>
+        <summary>${part.title}</summary>
+        ${part.tables.map(tableView)}
+      </details>`;
   }
 }
 
-/** Warnings come before any figure. */
 export const resultView = (result: Result, barMax?: number): TemplateResult =>
-  html`${result.warnings.map(({ code, message }) => notice('warning', `Warning (${code}):`, message))}
-  ${figures(result, barMax)}
-  ${
-    'findings' in result
-      ? html`<ul class="findings">
-          ${result.findings.map((finding) => html`<li>${finding}</li>`)}
-        </ul>`
-      : nothing
-  }
-  ${result.kind === 'compare' ? comparisonDetails(result) : nothing}
-  ${result.kind === 'load' ? loadDetails(result) : nothing}
-  ${'host' in result && !('hosts' in result) ? html`<p class="quiet">Measured on ${result.host.name}: ${describeHost(result.host)}.</p>` : nothing}`;
+  html`${layOutResult(result, barMax).map(partView)}
+  ${aside('host' in result && !('hosts' in result) ? `Measured on ${result.host.name}.` : undefined)}`;

@@ -1,8 +1,11 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { hasEnded } from '../../../../lib/client/client.js';
-import type { Job } from '../../../../lib/result/job.js';
+import { isUnsettled } from '../../../../lib/report/layout/layout.js';
 import { describeProgress } from '../../../../lib/report/wording.js';
-import { badge, errorNotice, notice, formatDateTime, titleOf } from '../parts.js';
+import type { Job } from '../../../../lib/result/job.js';
+import { longerThan } from '../../../../lib/spec/longer.js';
+import type { CompareSpec, LoadSpec } from '../../../../lib/spec/spec.js';
+import { badge, errorNotice, formatDateTime, notice, titleOf } from '../parts.js';
 import { liveLoadView } from '../result/load.js';
 import { resultView } from '../result/result.js';
 import { takeaway } from '../result/takeaway.js';
@@ -30,6 +33,22 @@ export const job: View = async ({ params: [id = ''], show, signal }) => {
     void service()
       .cancel(id)
       .catch(({ message }: Error) => (refusal = message));
+  const runLonger = (spec: CompareSpec | LoadSpec): void =>
+    void service()
+      .submit({ ...spec, ...Object.fromEntries([longerThan(spec)]) })
+      .then(
+        (next) => (location.hash = `#/jobs/${next.id}`),
+        ({ message }: Error) => show(html`${errorNotice(message)}`),
+      );
+  const nextStep = ({ result, spec }: Job): unknown =>
+    result && isUnsettled(result)
+      ? html`<p>
+          More time may settle what is inconclusive.
+          <button @click=${() => runLonger(spec as CompareSpec | LoadSpec)}>
+            Measure for longer
+          </button>
+        </p>`
+      : nothing;
   // A bar with no value is animated, and a browser on the same machine would take a core to draw it.
   const underWay = (now: Job): TemplateResult =>
     html`<progress
@@ -50,7 +69,7 @@ export const job: View = async ({ params: [id = ''], show, signal }) => {
     show(
       html`<h1>${titleOf(now)}</h1>
         <p class="quiet">${badge(now.state)} ${formatDateTime(now.createdAt)} ${traceLink(now)}</p>
-        ${hasEnded(now) ? html`${outcomeOf(now)} ${takeaway(now)}` : underWay(now)}`,
+        ${hasEnded(now) ? html`${outcomeOf(now)} ${nextStep(now)} ${takeaway(now)}` : underWay(now)}`,
     );
   };
   draw(await service().follow(await service().read(id, 0, signal), draw, signal));

@@ -57,12 +57,12 @@ export const runView: View = async ({ show, signal }) => {
         <button @click=${() => start('preset', { preset: 'ladder' })}>
           From a register to Redis
         </button>
-        <span class="quiet">They take about 5, 20 and 15 seconds.</span>
+        <span class="quiet">They take about 4, 20 and 10 seconds.</span>
       </section>
       ${refusalOf('preset')}
       <h2>Which counter should I use?</h2>
       <p class="quiet">
-        It measures the strategies that meet your need, in about 10 seconds, and chooses one.
+        It measures the strategies that meet your need, within about 10 seconds, and chooses one.
       </p>
       ${adviser((request) => start('adviser', request))} ${refusalOf('adviser')}
       ${SECTIONS.map(

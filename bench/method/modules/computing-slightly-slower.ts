@@ -1,0 +1,3 @@
+import { computingCounter } from './computing.js';
+
+export default computingCounter(1020);

@@ -1,0 +1,74 @@
+// A comparison's figures, to its verdicts and warnings.
+import type { CompareFigures, SampledVariant } from '../result/figures.js';
+import { RESULT_VERSION } from '../result/parts.js';
+import type { Pair } from '../result/results.js';
+import { candidatesOf } from '../spec/needs.js';
+import type { CompareSpec } from '../spec/spec.js';
+import { nameAtLevel } from '../spec/work-sweep.js';
+import { openPairsOf, type Comparable } from './contest.js';
+import { estimateRate } from './estimate.js';
+import { everyPair } from './pairs.js';
+import { gapsOf } from './sweeps/gaps.js';
+import { strideSweepIn } from './sweeps/strides.js';
+import { threadSweepIn } from './sweeps/threads.js';
+import type { JudgedComparison } from './traits.js';
+import { judgeSamples } from './verdict.js';
+import { comparisonWarnings } from './warnings/comparison.js';
+
+/** With fewer blocks, even a steady lead is seldom shown, and an interval says little. */
+const FEWEST_TO_STOP = 6;
+
+/** In the order of simplicity that its need has, if it asks for advice. */
+export const preferredIn = ({ needs, across }: CompareSpec): readonly string[] | undefined =>
+  needs && candidatesOf(needs, across);
+
+/** A sweep follows its gaps through its levels. Any other comparison has every pair. */
+const pairNamesOf = ({ gaps, workSweep, variants }: CompareSpec): string[][] =>
+  gaps?.flatMap((gap) => workSweep!.map((ns) => gap.map((name) => nameAtLevel(name, ns)))) ??
+  everyPair(variants.map(({ name }) => name));
+
+function judgeVariants<V extends SampledVariant>(spec: CompareSpec, sampled: V[], blocks: number) {
+  const { minDifference } = spec;
+  const named = (name: string): V => sampled.find((one) => one.name === name)!;
+  const pairs = pairNamesOf(spec).map(([a, b]): Pair => ({
+    a: a!,
+    b: b!,
+    ...judgeSamples(named(a!), named(b!), blocks, minDifference),
+  }));
+  const variants = sampled.map((one) => ({ ...one, ...estimateRate(one, blocks) }));
+  return { minDifference, variants, pairs, ...(spec.gaps && { gaps: gapsOf(spec, pairs) }) };
+}
+
+/** A question of the caller's own, in place of which variant to choose. */
+export type IsAnswered = (judged: Comparable) => boolean;
+
+/** The engine asks this after each block, and stops once it is true. */
+export function isSettled(
+  spec: CompareSpec,
+  sampled: SampledVariant[],
+  blocks: number,
+  isAnswered: IsAnswered = (judged) => openPairsOf(judged, preferredIn(spec)).length === 0,
+): boolean {
+  return blocks >= FEWEST_TO_STOP && isAnswered(judgeVariants(spec, sampled, blocks));
+}
+
+export function judgeComparison(spec: CompareSpec, figures: CompareFigures): JudgedComparison {
+  const { kind, rounds, blocks, roundTripNs, elapsedMs, host, redis } = figures;
+  const judged = judgeVariants(spec, figures.variants, blocks);
+  const openPairs = openPairsOf(judged, preferredIn(spec));
+  return {
+    version: RESULT_VERSION,
+    kind,
+    unit: 'operations a second, all threads together',
+    rounds,
+    blocks,
+    roundTripNs,
+    seed: spec.seed,
+    elapsedMs,
+    ...judged,
+    ...(spec.gaps ? { sweep: 'workNs' } : (strideSweepIn(judged) ?? threadSweepIn(judged))),
+    warnings: comparisonWarnings(figures, judged.pairs, openPairs),
+    host,
+    ...(redis && { redis }),
+  };
+}

@@ -1,0 +1,121 @@
+// The answer for each kind of result. Sweeps and ladders ask questions of their own.
+import {
+  bySimplicity,
+  unsafeIn,
+  wasJudged,
+  type Contest,
+  type Entrant,
+} from '../../analysis/choice.js';
+import { contestOf } from '../../analysis/contest.js';
+import { loadContestOf } from '../../analysis/load/contest.js';
+import { pairOf, upright } from '../../analysis/pairs.js';
+import { bytesApart, readStrides } from '../../analysis/sweeps/strides.js';
+import { hasWarning, type JudgedComparison } from '../../analysis/traits.js';
+import type { LoadReport } from '../../result/load-report.js';
+import type { Answer, CompareResult, Rung } from '../../result/results.js';
+import type { Scenario } from '../../spec/load/scenario.js';
+import { PADDED_BYTES } from '../../spec/spec.js';
+import { formatCost, formatNs, formatPercent, formatRatio } from '../../text/format.js';
+import { namesInProse } from '../wording.js';
+import { answerTo, tellLeftOut, twoSentences } from './answer.js';
+
+type Answerable = JudgedComparison & Pick<CompareResult, 'ladder'>;
+
+function whyUnmeasured(judged: JudgedComparison): string {
+  return hasWarning(judged, 'too-short')
+    ? 'Nothing could be measured, since the rounds ended before the threads had run together: give each more work.'
+    : "Nothing could be measured, since other work or a CPU limit kept taking the threads' cores: run it again when they are free.";
+}
+
+/** The variant that lost at the fewest levels of work. */
+function workSweepAnswer(judged: JudgedComparison, contest: Contest): Answer | undefined {
+  const { variants, pairs, gaps, minDifference } = judged;
+  const seriesOf = (name: string): string | undefined =>
+    variants.find((one) => one.name === name)!.series;
+  const lossesOf = ({ name }: Entrant): number =>
+    pairs
+      .map(upright)
+      .filter(({ a, verdict }) => verdict === 'faster' && seriesOf(a) === seriesOf(name)).length;
+  const all = contest.groups.flat();
+  const unsafe = unsafeIn(all).map(({ name }) => seriesOf(name));
+  const [chosen] = all
+    .filter((one) => wasJudged(contest, one) && !unsafe.includes(seriesOf(one.name)))
+    .sort((a, b) => lossesOf(a) - lossesOf(b) || bySimplicity(a, b));
+  if (!chosen) return undefined;
+  const least = formatPercent(minDifference);
+  const levels = gaps![0]!.points.map(({ workNs }) => workNs);
+  const closedAt = Math.max(...gaps!.map(({ high }) => high ?? Infinity));
+  const openAt = Math.max(...gaps!.map(({ low }) => low ?? -1));
+  const clauses = [
+    openAt >= 0 && `the choice matters with up to ${formatNs(openAt)} of work between adds`,
+    closedAt < Infinity &&
+      (closedAt === levels[0]
+        ? `at every level of work they are within ${least}`
+        : `from ${formatNs(closedAt)} on they are within ${least}`),
+    closedAt === Infinity && openAt < levels.at(-1)! && 'where it stops mattering was not settled',
+  ].filter((clause) => clause !== false);
+  const why =
+    lossesOf(chosen) === 0 ? 'nothing beat it at any level' : 'it lost at the fewest levels';
+  const first = `Use ${seriesOf(chosen.name)}: ${why} of work.`;
+  const rest = [clauses.join(', and '), ...tellLeftOut(contest, false)].filter(Boolean);
+  return { choice: chosen.name, text: twoSentences(contest, first, rest) };
+}
+
+function ladderAnswer(ladder: Rung[], contest: Contest): Answer | undefined {
+  const [all] = contest.groups as [Entrant[]];
+  const isFit = (name: string): boolean =>
+    all.some((one) => one.name === name && wasJudged(contest, one) && !unsafeIn(all).includes(one));
+  const byCost = ladder.filter(({ name }) => isFit(name)).sort((a, b) => a.ns - b.ns);
+  const [cheapest, dearest] = [byCost[0], byCost.at(-1)];
+  if (!cheapest || !dearest || cheapest === dearest) return undefined;
+  const first = `Take the cheapest rung that has the readers you need and survives what it must: an add costs from ${formatCost(cheapest.ns)} (${cheapest.name}) to ${formatCost(dearest.ns)} (${dearest.name}).`;
+  return { choice: cheapest.name, text: twoSentences(contest, first, tellLeftOut(contest)) };
+}
+
+function strideAnswer(judged: JudgedComparison, contest: Contest): Answer | undefined {
+  const { slow, clear } = readStrides(judged);
+  if (!judged.interferenceBytes || !slow || !clear || unsafeIn(contest.groups[0]!).length > 0)
+    return undefined;
+  const bytes = judged.interferenceBytes;
+  return {
+    choice: clear.name,
+    text: `Keep what threads write at least ${bytes} bytes apart: that is ${formatRatio(pairOf(judged, slow, clear).ratio)} as fast as ${bytesApart(slow)} bytes apart. Pad to ${Math.max(bytes, PADDED_BYTES)} to be safe on processors that fetch cache lines in pairs.`,
+  };
+}
+
+export function comparisonAnswer(judged: Answerable, preferred?: readonly string[]): Answer {
+  const contest = contestOf(judged, preferred);
+  return (
+    (judged.gaps && workSweepAnswer(judged, contest)) ??
+    (judged.ladder && ladderAnswer(judged.ladder, contest)) ??
+    (judged.sweep === 'stride' ? strideAnswer(judged, contest) : undefined) ??
+    answerTo(contest, whyUnmeasured(judged))
+  );
+}
+
+/** Hosts were not measured in turns, so each has a choice of its own, and they get no verdict. */
+export function fleetAnswer(hosts: CompareResult[]): Answer {
+  const chosen = hosts.filter(({ answer }) => answer.choice !== null);
+  const choices = [...new Set(chosen.map(({ answer }) => answer.choice!))];
+  if (hosts.length === 1 || choices.length === 0) return hosts[0]!.answer;
+  const namesOf = (some: CompareResult[]): string =>
+    namesInProse(some.map(({ host }) => host.name));
+  const on = (choice: string): CompareResult[] =>
+    chosen.filter(({ answer }) => answer.choice === choice);
+  choices.sort((a, b) => on(b).length - on(a).length);
+  const unmeasured = hosts.filter((one) => !chosen.includes(one));
+  const text = `Use ${choices.map((choice) => `${choice} on ${namesOf(on(choice))}`).join(', and ')}.`;
+  const rest = unmeasured.length > 0 ? ` There is no choice on ${namesOf(unmeasured)}.` : '';
+  return { choice: choices[0]!, text: text + rest };
+}
+
+/** Only a test that compares phases has one. */
+export function loadAnswer(
+  report: Pick<LoadReport, 'phases' | 'pairs'>,
+  scenario?: Scenario,
+): Answer | undefined {
+  const contest = loadContestOf(report, scenario);
+  const why =
+    'Nothing could be compared, since too few rounds of the phases had good answers: let the test run to its end, on a service that answers.';
+  return contest.groups.length > 0 ? answerTo(contest, why) : undefined;
+}

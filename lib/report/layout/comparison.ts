@@ -1,0 +1,118 @@
+import { groupsOf } from '../../analysis/contest.js';
+import type { Advice, CompareResult } from '../../result/results.js';
+import { formatCost, formatMs } from '../../text/format.js';
+import {
+  describeHost,
+  describeRedis,
+  describeRounds,
+  describeRoundTrip,
+  describeShapesIn,
+  howToRun,
+} from '../wording.js';
+import { allButFirst, partsOf, tablePart, type Part, type Table } from './model.js';
+import { comparisonDrawing, comparisonTimeline } from './plots.js';
+import {
+  boughtCells,
+  gapCells,
+  gapTitle,
+  isWaitingWorthShowing,
+  LADDER_NOTE,
+  ladderCells,
+  ladderFloor,
+  pairCells,
+  rateCells,
+  sweptRateCells,
+  threadCells,
+  variantCells,
+  waitingCells,
+  waitingNote,
+} from './tables.js';
+
+const WITHOUT_BLOCKS =
+  'An earlier counterlab measured this on one set of threads and memory, so a repeat may well fall outside these intervals.';
+
+const TIMELINE_NOTE =
+  'The variants took turns in a random order. A gap is a start of new threads, a warm-up, or a round that was run again.';
+
+function mainTable(result: CompareResult): Table {
+  const { host, elapsedMs, gaps, ladder, variants } = result;
+  const unit = ladder ? LADDER_NOTE : 'Rates are of all threads together.';
+  const note = [
+    unit,
+    !gaps && groupsOf(variants).length > 1 && 'Each is set against the first with the same work.',
+    `${describeRounds(result)} took ${formatMs(elapsedMs)} on ${describeHost(host)}.`,
+    describeRoundTrip(result),
+    describeRedis(result.redis),
+    describeShapesIn(result),
+    result.blocks === undefined && WITHOUT_BLOCKS,
+  ]
+    .filter(Boolean)
+    .join(' ');
+  if (gaps) {
+    const cells = sweptRateCells(result);
+    return { title: 'Rates by work', cells, numbers: allButFirst(cells), note };
+  }
+  const numbers = [1, 2, 3];
+  if (!ladder) {
+    const bars = { values: variants.map(({ median }) => median) };
+    return {
+      title: 'Rates',
+      cells: rateCells(result),
+      numbers: [...numbers, 4],
+      spare: 4,
+      note,
+      bars,
+    };
+  }
+  // Each equal length of bar is ten times the cost.
+  const floor = ladderFloor(ladder);
+  const values = ladder.map(({ ns }) => Math.log10(ns / floor));
+  const bars = { values, title: `log scale, from ${formatCost(floor)}` };
+  return { title: 'Rungs', cells: ladderCells(ladder), numbers, note, bars };
+}
+
+/** `barMax` lets two charts share a scale. */
+export function comparisonFigures(result: CompareResult, barMax?: number): Part[] {
+  const { gaps, ladder, minDifference } = result;
+  const waiting = waitingCells(result);
+  return partsOf(
+    !gaps && { type: 'chart', drawing: comparisonDrawing(result, barMax) },
+    tablePart(mainTable(result)),
+    ...(gaps ?? []).map((gap): Part => {
+      const table = { title: gapTitle(gap), cells: gapCells(gap), numbers: [1, 2] };
+      return { type: 'gap', gap, minDifference, table };
+    }),
+    ladder && tablePart({ title: 'What each rung buys', cells: boughtCells(ladder) }),
+    isWaitingWorthShowing(result) &&
+      tablePart({
+        title: 'Waiting',
+        cells: waiting,
+        numbers: allButFirst(waiting),
+        note: waitingNote(result),
+      }),
+  );
+}
+
+export const adviceParts = (advice: Advice): Part[] => [
+  { type: 'text', text: advice.reason },
+  { type: 'text', text: advice.runnerUp.cost },
+  { type: 'aside', text: howToRun(advice) },
+  { type: 'code', text: advice.code },
+];
+
+export function comparisonDetails(result: CompareResult): Part[] {
+  // A sweep of work has the same cells at every level.
+  const placed = new Map(
+    result.variants.map(({ name, series = name, offsets }) => [series, { name: series, offsets }]),
+  );
+  const tables = [
+    { title: 'Variants', cells: variantCells(result) },
+    { title: 'Pairs', cells: pairCells(result) },
+    ...(result.variants[0]!.threads ? [{ title: 'Threads', cells: threadCells(result) }] : []),
+  ];
+  return [
+    { type: 'memory', cells: [...placed.values()], host: result.host },
+    { type: 'chart', title: 'Timeline', note: TIMELINE_NOTE, drawing: comparisonTimeline(result) },
+    { type: 'details', title: 'All the figures', tables },
+  ];
+}

@@ -1,0 +1,65 @@
+// Any result as a report: the answer, then what could change it, then the figures and what they show.
+import { openPairsIn } from '../../analysis/choice.js';
+import { openPairsOf } from '../../analysis/contest.js';
+import { loadContestOf } from '../../analysis/load/contest.js';
+import type { Result } from '../../result/results.js';
+import { loadFigures, thresholdsPart } from '../load/layout.js';
+import { describeTotal } from '../wording.js';
+import { adviceParts, comparisonDetails, comparisonFigures } from './comparison.js';
+import { partsOf, type Part } from './model.js';
+import { latencyFigures, lessonFigures, runFigures } from './single-run.js';
+
+function figuresOf(result: Result, barMax?: number): Part[] {
+  switch (result.kind) {
+    case 'compare':
+      return comparisonFigures(result, barMax);
+    case 'fleet': {
+      const most = Math.max(
+        ...result.hosts.flatMap(({ variants }) => variants.map(({ high }) => high)),
+      );
+      return result.hosts.flatMap((one): Part[] => [
+        { type: 'heading', text: one.host.name },
+        { type: 'text', text: one.answer.text },
+        ...comparisonFigures(one, most),
+      ]);
+    }
+    case 'run':
+      return runFigures(result);
+    case 'latency':
+      return latencyFigures(result);
+    case 'lesson':
+      return lessonFigures(result);
+    case 'load':
+      return loadFigures(result);
+  }
+}
+
+function leadOf(result: Result): string | undefined {
+  if (result.kind === 'run') return describeTotal(result);
+  return 'answer' in result ? result.answer?.text : undefined;
+}
+
+/** `barMax` lets two results' charts share a scale. */
+export function layOutResult(result: Result, barMax?: number): Part[] {
+  const [text, advice] = [leadOf(result), result.kind === 'compare' && result.advice];
+  return partsOf(
+    text !== undefined && { type: 'lead', text },
+    result.kind === 'load' && thresholdsPart(result),
+    { type: 'warnings', warnings: result.warnings },
+    ...figuresOf(result, barMax),
+    ...(advice ? adviceParts(advice) : []),
+    !advice && 'findings' in result && { type: 'findings', findings: result.findings },
+    ...(result.kind === 'compare' ? comparisonDetails(result) : []),
+  );
+}
+
+/** Whether measuring for longer could change the answer. */
+export function isUnsettled(result: Result): boolean {
+  const pairs =
+    result.kind === 'compare'
+      ? openPairsOf(result, result.advice && [result.advice.choice])
+      : result.kind === 'load'
+        ? openPairsIn(loadContestOf(result))
+        : [];
+  return pairs.some(({ verdict }) => verdict === 'inconclusive');
+}
