@@ -3,15 +3,16 @@ import { BaseSequencer } from 'vitest/node';
 
 /** Something of every part, and one whole service, in under 30 s. */
 const QUICK = [
-  'jobs/*',
-  'stats/{statistics,closing}',
+  'spec/*',
+  'analysis/{verdict,closing}',
+  'report/*',
   'stacks/{wrapped,open-pipe}',
   'sync/{counters,wasm,back-off}',
   'metrics/{removal,meter}',
   'engine/{clean-time,conditions}',
   'cli/diff',
   'redis/findings',
-  'service/{core-leases,appetite,job-scripts}',
+  'service/{core-leases,prefetch-limit,job-scripts}',
   'stored/version-1',
   'web/charts',
   'package/{names,manual}',

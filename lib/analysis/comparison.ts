@@ -7,7 +7,7 @@ import type { CompareSpec } from '../spec/spec.js';
 import { nameAtLevel } from '../spec/work-sweep.js';
 import { openPairsOf, type Comparable } from './contest.js';
 import { estimateRate } from './estimate.js';
-import { everyPair } from './pairs.js';
+import { everyPair, isOpen } from './pairs.js';
 import { gapsOf } from './sweeps/gaps.js';
 import { strideSweepIn } from './sweeps/strides.js';
 import { threadSweepIn } from './sweeps/threads.js';
@@ -42,12 +42,20 @@ function judgeVariants<V extends SampledVariant>(spec: CompareSpec, sampled: V[]
 /** A question of the caller's own, in place of which variant to choose. */
 export type IsAnswered = (judged: Comparable) => boolean;
 
+/** With no more variants than this, the findings speak of each pair, and so each should be settled. */
+const MOST_ASKED_IN_PAIRS = 4;
+
+const hasOwnAnswer = (spec: CompareSpec, judged: Comparable): boolean =>
+  spec.needs || judged.variants.length > MOST_ASKED_IN_PAIRS
+    ? openPairsOf(judged, preferredIn(spec)).length === 0
+    : !judged.pairs.some(isOpen);
+
 /** The engine asks this after each block, and stops once it is true. */
 export function isSettled(
   spec: CompareSpec,
   sampled: SampledVariant[],
   blocks: number,
-  isAnswered: IsAnswered = (judged) => openPairsOf(judged, preferredIn(spec)).length === 0,
+  isAnswered: IsAnswered = (judged) => hasOwnAnswer(spec, judged),
 ): boolean {
   return blocks >= FEWEST_TO_STOP && isAnswered(judgeVariants(spec, sampled, blocks));
 }

@@ -1,15 +1,10 @@
 // What is known of a comparison's variants, besides their rates.
+import { lineBytesOf } from '../result/host.js';
 import type { CompareResult, VariantResult } from '../result/results.js';
 import { shapeOf } from '../spec/shape.js';
 
 /** A comparison with its verdicts, and with none of its sentences yet. */
 export type JudgedComparison = Omit<CompareResult, 'answer' | 'findings' | 'advice' | 'ladder'>;
-
-/** The line size of x86 and most ARM servers, for a host that does not tell its own. */
-export const USUAL_LINE_BYTES = 64;
-
-export const lineBytes = ({ host }: JudgedComparison): number =>
-  host.cacheLineBytes ?? USUAL_LINE_BYTES;
 
 export const hasWarning = ({ warnings }: JudgedComparison, code: string): boolean =>
   warnings.some((warning) => warning.code === code);
@@ -20,7 +15,7 @@ export type Sharing = 'one cell' | 'one line' | 'nothing' | 'unknown';
 export function sharingOf(judged: JudgedComparison, { offsets }: VariantResult): Sharing {
   if (offsets.includes(null)) return 'unknown';
   if (new Set(offsets).size < offsets.length) return 'one cell';
-  const lines = new Set(offsets.map((offset) => Math.floor(offset! / lineBytes(judged))));
+  const lines = new Set(offsets.map((offset) => Math.floor(offset! / lineBytesOf(judged.host))));
   return lines.size < offsets.length ? 'one line' : 'nothing';
 }
 

@@ -138,7 +138,7 @@ export const PRESETS: Record<string, Preset> = {
     description: 'Shared and padded counters, from 1 thread to more threads than cores',
     spec: (cores) => ({
       kind: 'compare',
-      base: { kind: 'counter', strategy: 'atomic' },
+      base: { kind: 'counter', strategy: 'atomic', durationMs: 10 },
       variants: ['shared', 'padded'].flatMap((layout) =>
         threadCounts(cores).map((threads) => ({ layout, threads })),
       ),

@@ -2,10 +2,11 @@
 // machine, and nothing here sets a lower one.
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
+import '../support/hurry.js';
+import { runSpec } from '../../dist/lib/run/run.js';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { keepCoresBusy } from '../support/busy.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
-import '../support/hurry.js';
 import { counterlabHere } from '../support/in-process.js';
 import { savedCounter } from '../support/modules.js';
 
@@ -18,7 +19,8 @@ const LITTER = `const kept = (globalThis.kept ??= []);
   kept[globalThis.at] = { list: [globalThis.at, 1, 2, 3] }`;
 
 const runAlone = (step, durationMs) =>
-  engine.run(
+  runSpec(
+    engine,
     {
       ...parseSpec({ kind: 'counter', durationMs }),
       strategy: 'custom',
@@ -75,7 +77,7 @@ describe.runIf(canPin)('on busy cores', () => {
   });
 
   test('a comparison finds the true ratio, and warns', async () => {
-    const result = await compared('spin(0.2)', 'spin(0.1)', '--rounds', '16');
+    const result = await compared('spin(0.2)', 'spin(0.1)');
     expect([result.code, result.pairs[0].verdict]).toEqual([1, 'slower']);
     expect(result.pairs[0].ratio).toBeCloseTo(0.5, 1);
     expect(result.variants[0].median).toBeLessThanOrEqual(20_200);
@@ -85,7 +87,7 @@ describe.runIf(canPin)('on busy cores', () => {
 
   test('a module that makes much garbage gets no verdict, and is told why', async () => {
     const result = await compared(LITTER, 'spin(0.1)', '--rounds', '24');
-    expect([result.code, result.pairs[0].reason]).toEqual([0, 'disturbed']);
+    expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
     expect(result.warnings.filter(({ code }) => code === 'garbage')).toMatchObject([
       { message: expect.stringMatching(/^mine \(new\) keeps the garbage collector/) },
     ]);
@@ -95,8 +97,8 @@ describe.runIf(canPin)('on busy cores', () => {
     expect((await runAlone('spin(40)', 300)).cleanOpsPerSecond).toBeNull();
     const flags = ['--rounds', '6', '--duration-ms', '40'];
     const result = await compared('spin(30)', 'spin(20)', ...flags);
-    expect([result.code, result.pairs[0].reason]).toEqual([0, 'disturbed']);
+    expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
     expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(3);
-    expect(result.findings).toEqual([expect.stringContaining('the machine was busy')]);
+    expect(result.answer).toEqual({ choice: null, text: expect.stringContaining('other work') });
   });
 });

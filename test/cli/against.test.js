@@ -4,10 +4,9 @@ import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { customComparison } from '../../dist/cli/run/custom.js';
 import { cleanEnv, MAIN, ROOT } from '../support/cli.js';
-import '../support/known-rates.js';
 import { counterlabHere } from '../support/in-process.js';
+import { lastSpec } from '../support/known-rates.js';
 import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
 
@@ -24,8 +23,8 @@ const against = (newMs, oldMs, ...flags) =>
 
 test.each([
   [0.04, [], 1, 'Regression: mine (new) against mine (old) lost more than 5%.'],
-  [0.04, ['--threshold', '60%'], 0, 'No regression of more than 60% was shown.'],
-  [0.02, [], 0, 'No regression of more than 5% was shown.'],
+  [0.04, ['--threshold', '60%'], 0, 'No regression: a loss of more than 60% is ruled out.'],
+  [0.02, [], 0, 'No regression: a loss of more than 5% is ruled out.'],
   [0.01, [], 0, 'mine (new) beats mine (old)'],
 ])('a step of %d ms against 0.02, with %j, exits with %d', async (ms, flags, code, told) => {
   expect(await against(ms, 0.02, ...flags)).toMatchObject({
@@ -47,7 +46,7 @@ test("in Markdown, a counter's name stays text", async () => {
   const name = '\\<b\\>\\|\\*a\\*\\| \\[x\\](y) `@all`';
   expect(code).toBe(1);
   expect(stdout).toContain(
-    `**Regression: ${name} against mine lost more than 5%.**\n\n| variant |`,
+    `**Regression: ${name} against mine lost more than 5%.**\n\n**Use mine: `,
   );
   expect(stdout).toContain(`\n| ${name} | `);
   expect(stdout).not.toMatch(/[^`]@all/);
@@ -115,14 +114,38 @@ describe("the manual's recipes for CI", () => {
   });
 });
 
-test.each([
-  ['another module', ['old'], {}, 160],
-  ['a strategy', ['atomic'], {}, 40],
-  ['another module, with rounds given', ['old'], { rounds: 40 }, 40],
-  ['another module, in long rounds', ['old'], { durationMs: 500 }, 12],
-  ['another module, in rounds of work', ['old'], { ops: 100_000 }, 12],
-  ['15 modules, up to the limit on time', Array(15).fill('old'), { durationMs: 50 }, 150],
-])('against %s, the rounds are as the manual says', async (_, baselines, changes, rounds) => {
-  const files = baselines.map((name) => (name === 'old' ? savedCounter('') : name));
-  expect((await customComparison(savedCounter(''), files, changes)).rounds).toBe(rounds);
+describe.each([
+  ['NOISY', /neither shown nor ruled out for mine \(new\)/],
+  ['UNMEASURED', /too little clean time/],
+  ['TIMED_OUT', /the time ran out/],
+])('a check of a module that is %s', (word, why) => {
+  const check = (...flags) => against(`0.02) /* ${word} */; (0`, 0.02, ...flags);
+
+  test.each([
+    [[], 'stdout', /^Cannot tell: /],
+    [['--markdown'], 'stdout', /^\*\*Cannot tell: /],
+    [['--json'], 'stderr', /^Cannot tell: /],
+  ])('with %j says so in its first line, and exits with 4', async (flags, stream, first) => {
+    const ran = await check(...flags);
+    expect([ran.code, ran[stream]]).toEqual([4, expect.stringMatching(first)]);
+    expect(ran[stream].replaceAll('\n', ' ')).toMatch(why);
+  });
+
+  test('exits with 0 under --allow-unsure', async () => {
+    expect((await check('--allow-unsure')).code).toBe(0);
+  });
+});
+
+test('--allow-unsure forgives no regression', async () => {
+  expect((await against(0.04, 0.02, '--allow-unsure')).code).toBe(1);
+});
+
+test('a check is over within a minute of its start, unless it is given more time', async () => {
+  await against(0.02, 0.02);
+  expect(lastSpec.maxSeconds).toBe(40);
+  expect(lastSpec.timeoutMs + performance.now()).toBeLessThan(55_000);
+  await against(0.02, 0.02, '--max-seconds', '100');
+  expect([lastSpec.maxSeconds, lastSpec.timeoutMs]).toEqual([100, 300_000]);
+  await against(0.02, 0.02, '--rounds', '40');
+  expect([lastSpec.rounds, lastSpec.maxSeconds]).toEqual([40, undefined]);
 });

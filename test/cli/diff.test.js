@@ -43,25 +43,30 @@ const runsAt = (...factors) => factors.map((factor) => resultAt(factor));
 test.each([
   [1, [], 0],
   [2, [], 0],
-  [0.95, [], 0],
+  [0.97, [], 0],
+  [0.92, [], 4],
+  [0.92, ['--allow-unsure'], 0],
   [0.8, [], 1],
-  [0.8, ['--threshold', '25%'], 0],
-  [0.95, ['--threshold', '2'], 1],
+  [0.8, ['--allow-unsure'], 1],
+  [0.8, ['--threshold', '30%'], 0],
+  [0.91, ['--threshold', '2'], 1],
 ])('a change to %d× with %j exits with %d', async (factor, flags, code) => {
   const ran = await diff(resultAt(1), resultAt(factor), ...flags);
-  expect([ran.code, ran.stdout.includes('Regression: padded')]).toEqual([code, code === 1]);
+  const first =
+    code === 1 ? /^Regression: padded/ : factor === 0.92 ? /^Cannot tell/ : /^No regression/;
+  expect([ran.code, ran.stdout]).toEqual([code, expect.stringMatching(first)]);
   expect(ran.stdout).not.toContain('!');
 });
 
-test('a drop inside the noise is no regression', async () => {
+test('a drop inside the noise is neither a regression nor a pass', async () => {
   const noisy = (samples) => resultAt(1, { variants: [{ ...real.variants[0], samples }] });
-  expect((await diff(noisy([1, 5, 9, 10, 20, 30]), noisy([2, 4, 6, 8, 22, 28]))).code).toBe(0);
+  expect((await diff(noisy([1, 5, 9, 10, 20, 30]), noisy([2, 4, 6, 8, 22, 28]))).code).toBe(4);
 });
 
 test('one run a side says what it cannot know, and claims nothing that drift could do', async () => {
   const { changes, notes } = await diffed(resultAt(1), resultAt(0.93));
-  expect(changes[1]).toMatchObject({ verdict: 'same', reason: 'inconclusive', p: 1 });
-  expect(notes).toEqual([expect.stringMatching(/one run a side, diff cannot know/)]);
+  expect(changes[1]).toMatchObject({ verdict: 'inconclusive' });
+  expect(notes).toEqual([expect.stringMatching(/so few runs, diff cannot see/)]);
 });
 
 test.each([
@@ -82,7 +87,8 @@ test('a run with too little clean time is left out of its folder, and alone gets
   const { changes } = await diffed(runsAt(1, 1), [...runsAt(1, 1), spoilt]);
   expect(changes[1]).toMatchObject({ ratio: 1, newRuns: 2 });
   expect(await diffed(resultAt(1), spoilt)).toMatchObject({
-    changes: [{}, { reason: 'disturbed' }],
+    changes: [{}, { verdict: 'unmeasured' }],
+    outcome: 'unsure',
     regressions: [],
   });
 });
@@ -96,22 +102,12 @@ test('a change that a move to other cores could explain is no regression', async
   expect((await diffed(probed(1, 400), probed(0.6, 400))).regressions).toEqual(['padded']);
 });
 
-test('a loss that is set aside is in the conclusion', async () => {
+test('one run in a like state is enough for the scatter between runs to decide', async () => {
   const probed = (factor, ns) => resultAt(factor, { roundTripNs: Array(8).fill(ns) });
-  expect(await diff(probed(1, 100), probed(0.6, 400), '--markdown')).toMatchObject({
-    code: 0,
-    stdout: expect.stringMatching(/^\*\*No verdict: padded lost 40%, but the machine changed/),
-  });
-});
-
-test('blocks in like states tell a regression from a move to other cores', async () => {
-  const probed = (factor, ns) => resultAt(factor, { roundTripNs: Array(8).fill(ns) });
-  const sideOf = (...runs) => runs.flatMap(([count, ...run]) => Array(count).fill(probed(...run)));
-  const old = sideOf([7, 1, 100], [1, 1, 400]);
-  expect((await diffed(old, sideOf([8, 0.5, 400]))).regressions).toEqual(['padded']);
-  const following = sideOf([7, 1, 100], [1, 0.5, 400]);
-  const { regressions, changes } = await diffed(following, sideOf([8, 0.5, 400]));
-  expect([regressions, changes[1].isSetAside]).toEqual([[], true]);
+  const slower = Array(4).fill(probed(0.5, 400));
+  const old = Array(3).fill(probed(1, 100));
+  expect((await diffed([...old, probed(1, 100)], slower)).outcome).toBe('unsure');
+  expect((await diffed([...old, probed(1, 400)], slower)).regressions).toEqual(['padded']);
 });
 
 test('the Markdown form has the conclusion, a table and the exit code', async () => {
@@ -135,15 +131,22 @@ test('different hosts and disturbed runs are warned of', async () => {
   ]);
 });
 
-test('a variant on one side only is named, and single runs are called an anecdote', async () => {
+test('a variant on one side only is no pass, and nor are two single runs', async () => {
   const fewer = resultAt(1, { variants: resultAt(1).variants.slice(1) });
   expect((await diffed(resultAt(1), fewer)).warnings).toEqual([
     { code: 'unmatched', message: 'false-shared is in only one of the two.' },
   ]);
+  const renamed = resultAt(1, { variants: [{ ...real.variants[0], name: 'other' }] });
+  for (const current of [fewer, renamed])
+    expect(await diff(resultAt(1), current)).toMatchObject({
+      code: 4,
+      stdout: expect.stringMatching(/^Cannot tell: only one side has .*false-shared/),
+    });
   const single = JSON.parse(
     (await counterlabHere(['run', 'counter', '--ops', '1000', '--json'])).stdout,
   );
-  expect((await diffed(single, single)).warnings.map(({ code }) => code)).toContain('single-run');
+  const { outcome, warnings } = await diffed(single, single);
+  expect([outcome, warnings[0].code]).toEqual(['unsure', 'single-run']);
 });
 
 test.each([
@@ -176,15 +179,11 @@ test('a whole job, saved as PowerShell saves it, is read too', async () => {
 
 test.each([
   [() => ({ kind: 'compare' }), /is not a result/],
-  [() => resultAt(1, { version: 2 }), /later counterlab/],
+  [() => resultAt(1, { version: 3 }), /later counterlab/],
   [() => resultAt(0), /not above 0/],
   [() => Array(201).fill({}), /holds 201 .json files/],
   [() => [], /holds no .json file/],
   [() => [resultAt(1), {}], /1.json is not a result/],
-  [
-    () => resultAt(1, { variants: [{ ...real.variants[0], name: 'other' }] }),
-    /no variant of the same name/,
-  ],
 ])('what cannot be compared exits with 2: %# %s', async (current, message) => {
   expect(await diff(resultAt(1), current())).toMatchObject({
     code: 2,

@@ -1,8 +1,12 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
-import { useEngine } from '../support/engine.js';
+import { describe, expect, test } from 'vitest';
+import { judgeLatency } from '../../dist/lib/analysis/latency.js';
+import { moveIn } from '../../dist/lib/analysis/warnings/machine.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { cpus, useEngine } from '../support/engine.js';
 import { counterlabHere } from '../support/in-process.js';
+import { HOST } from '../support/measured.js';
 import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
 
@@ -33,28 +37,39 @@ test('a total that is wrong only in a late round fails the job', async () => {
   });
 });
 
-test('a rate that steps during the run is warned of, with both levels', () => {
-  const samples = Array.from({ length: 40 }, (_, round) => (round < 15 ? 50_000 : 12_500) + round);
-  const variants = [{ name: 'mine', samples, unusedRounds: [] }];
-  expect(stabilityWarnings({ variants, roundTripNs: [] })[0].message).toMatch(
-    /mine ran at 50(\.0)? k op\/s in rounds 1 to 15 and at 12.5 k in the others/,
-  );
+describe('with no fixed number of rounds', () => {
+  const request = { preset: 'false-sharing', threads: 1, durationMs: 45 };
+  const blocksOf = async (fields, isSettled) =>
+    (await engine.run(parseSpec({ ...request, ...fields }), { cpus, isSettled })).blocks;
+
+  test('it stops as soon as the question is settled', async () => {
+    expect(await blocksOf({}, (_, blocks) => blocks === 3)).toBe(3);
+  });
+
+  test('an open question gets eight blocks, though its time is up', async () => {
+    expect(await blocksOf({ maxSeconds: 1 }, () => false)).toBe(8);
+  });
+
+  test('a fixed number is never cut short', async () => {
+    expect(await blocksOf({ rounds: 6, durationMs: 1 }, () => true)).toBe(6);
+  });
 });
 
 test.each([
   [[100, 104, 98, 101, 430, 450, 440, null], /101 ns in 4 blocks and 440 ns in 3 blocks/],
   [[400, 440, 380, 470, 430, 450, 440, 410], /^$/],
+  [[100, 440, 380, 470], /^$/],
   [[null, null], /^$/],
-])('probes of %j', (roundTripNs, told) => {
-  const warnings = stabilityWarnings({ variants: [], roundTripNs });
-  expect(warnings.map(({ message }) => message).join()).toMatch(told);
-});
+])('probes of %j', (roundTripNs, told) => expect(moveIn(roundTripNs) ?? '').toMatch(told));
 
 test('the latency matrix names the cores whose round trip changed', () => {
-  const steady = { a: 0, b: 1, rounds: Array(16).fill(100) };
-  const moved = { a: 0, b: 2, rounds: [...Array(10).fill(100), null, ...Array(5).fill(450)] };
-  expect(latencyWarnings([steady])).toEqual([]);
-  expect(latencyWarnings([steady, moved])).toMatchObject([
+  const steady = { a: 0, b: 1, samples: Array(16).fill(100) };
+  const moved = { a: 0, b: 2, samples: [...Array(10).fill(100), ...Array(6).fill(450)] };
+  const conditions = { threads: 2, cores: 2, isPinned: true };
+  const warningsOf = (...pairs) =>
+    judgeLatency({ cpus: [], pairs, conditions, host: HOST }).warnings;
+  expect(warningsOf(steady)).toEqual([]);
+  expect(warningsOf(steady, moved)).toMatchObject([
     {
       code: 'unstable',
       message: expect.stringContaining(

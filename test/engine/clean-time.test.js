@@ -3,13 +3,14 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { placementWarnings } from '../../dist/lib/analysis/warnings/machine.js';
+import { culpritIn, placementWarnings } from '../../dist/lib/analysis/warnings/machine.js';
 import { now } from '../../dist/lib/engine/machine/clock.js';
 import { OffCoreWatch } from '../../dist/lib/engine/machine/off-core.js';
 import { cpuQuota, openThrottledMs } from '../../dist/lib/engine/machine/quota.js';
 import { ReadingPace } from '../../dist/lib/engine/machine/reading-pace.js';
 import { numberIn } from '../../dist/lib/engine/machine/run-delay.js';
 import { cleanTimeOf } from '../../dist/lib/engine/measure/trust/clean-time.js';
+import { watchConditions } from '../../dist/lib/engine/measure/trust/conditions.js';
 import { workMsOf } from '../../dist/lib/engine/threads/inside/collections.js';
 import { CheckpointLog } from '../../dist/lib/engine/threads/records/checkpoints.js';
 import { scratchFolder } from '../support/processes.js';
@@ -197,7 +198,8 @@ describe('quotas', () => {
     [4, 'on 1 core.'],
     [null, 'on 1 core.'],
   ])('under a quota of %s, two threads took turns %s', (quota, told) => {
-    const [{ message }] = placementWarnings({ reports: [], cpus: [0, 0] }, { quota });
+    const conditions = watchConditions({ quota })({ reports: [], cpus: [0, 0] }, 0);
+    const [{ message }] = placementWarnings(conditions, { quota });
     expect(message).toContain(told);
   });
 
@@ -207,8 +209,9 @@ describe('quotas', () => {
     [0, 'Other work'],
   ])('with %d of 100 lost ms throttled, the cause is: %s', (throttled, name) => {
     let throttledMs = 1000;
-    const culpritOf = watchForCulprit({ quota: 1.5 }, () => throttledMs);
+    const conditionsOf = watchConditions({ quota: 1.5 }, () => throttledMs);
     throttledMs += throttled;
-    expect(culpritOf(100).name).toBe(name);
+    const conditions = conditionsOf({ reports: [], cpus: [] }, 100);
+    expect(culpritIn(conditions, { quota: 1.5 }).name).toBe(name);
   });
 });

@@ -1,10 +1,9 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { explain } from '../../dist/lib/report/findings/explain.js';
+import '../support/hurry.js';
 import { toCsv } from '../../dist/lib/report/csv/csv.js';
 import { PRESETS } from '../../dist/lib/spec/presets.js';
-import '../support/hurry.js';
 import { placedOn } from '../support/counting.js';
-import { codesOf, useEngine } from '../support/engine.js';
+import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
 import { startRedis } from '../support/redis.js';
 import { SAVED } from '../support/saved.js';
@@ -28,7 +27,7 @@ const measured = (preset) =>
 test.each(Object.keys(PRESETS).filter((name) => PRESETS[name].spec(2).kind === 'compare'))(
   '%s gives every variant and pair its figures',
   async (preset) => {
-    const { variants, pairs, findings, gaps, activities } = await measured(preset);
+    const { answer, variants, pairs, findings, gaps, activities } = await measured(preset);
     for (const { samples, low, median, high } of variants) {
       expect(samples).toHaveLength(6);
       expect(0 < low && low <= median && median <= high).toBe(true);
@@ -37,8 +36,8 @@ test.each(Object.keys(PRESETS).filter((name) => PRESETS[name].spec(2).kind === '
     expect(pairs).toHaveLength(gaps?.flatMap(({ points }) => points).length ?? everyPair);
     const shown = activities.filter(({ equalWork }) => equalWork).map(({ label }) => label);
     expect(new Set(shown)).toEqual(new Set(gaps ? [] : variants.map(({ name }) => name)));
-    expect(findings.length).toBeGreaterThan(0);
-    expect(findings.join(' ')).not.toMatch(/NaN|undefined|Infinity/);
+    expect([null, ...variants.map(({ name }) => name)]).toContain(answer.choice);
+    expect([answer.text, ...findings].join(' ')).not.toMatch(/NaN|undefined|Infinity/);
   },
 );
 
@@ -65,10 +64,6 @@ test("the sum's released variants keep their names and places", async () => {
   ]);
 });
 
-test('too few rounds for the number of pairs is a warning', async () => {
-  expect(codesOf(await measured('stride'))).toContain('too-few-rounds');
-});
-
 test('CSV keeps a name from becoming a formula or a column', () => {
   const saved = SAVED['false-sharing'].result;
   const variants = ['=1+1', 'a,"b"'].map((name, at) => ({ ...saved.variants[at], name }));
@@ -81,9 +76,10 @@ test('CSV keeps a name from becoming a formula or a column', () => {
 describe('findings follow the numbers', () => {
   const varying = (variants) => ({ kind: 'compare', base: { kind: 'counter' }, variants });
 
+  const LOCK_OR_ADD = varying([{ strategy: 'mutex' }, { strategy: 'atomic' }]);
   function explained(preset, rates, machine) {
     const request = typeof preset === 'string' ? { preset } : preset;
-    const result = explain(measuredAt(request, (_, index) => rates[index], machine));
+    const result = measuredAt(request, (_, index) => rates[index], machine);
     return { ...result, text: result.findings.join(' ') };
   }
 
@@ -99,12 +95,12 @@ describe('findings follow the numbers', () => {
     [
       'false-sharing',
       [1e7, 1e7],
-      { warnings: [{ code: 'sibling-cores' }] },
+      { conditions: { sharesPhysicalCore: true } },
       /hyperthreads of one core/,
     ],
-    ['mutex-vs-atomic', [1e7, 1e7], {}, /mutex keeps up because its waiters stand back/],
-    ['mutex-vs-atomic', [1e7, 3e7], {}, /^atomic beats mutex(?!.*keeps up).*choose atomic/],
-    ['mutex-vs-atomic', [1.2e7, 1e7], {}, /^mutex beats atomic(?!.*choose mutex).*long waits/],
+    [LOCK_OR_ADD, [1e7, 1e7], {}, /mutex keeps up because its waiters stand back/],
+    [LOCK_OR_ADD, [1e7, 3e7], {}, /^atomic beats mutex(?!.*keeps up)/],
+    [LOCK_OR_ADD, [1.2e7, 1e7], {}, /^mutex beats atomic.*long waits/],
     [
       'sum',
       [2e9, 0.5e9, 4e9, 2e9],
@@ -126,7 +122,7 @@ describe('findings follow the numbers', () => {
     ],
     [
       { preset: 'mutex-vs-atomic', workNs: 1000 },
-      [1.9e6, 1.9e6],
+      [1.9e6, 1.9e6, 1.9e6],
       {},
       /^(?!.*stand back).*takes 95%/,
     ],
@@ -158,7 +154,7 @@ describe('findings follow the numbers', () => {
       varying([{ strategy: 'atomic', workNs: 500 }, { strategy: 'mutex' }]),
       [3e6, 3e7],
       {},
-      /^(?!.*choose).*also differ in workNs/,
+      /also differ in workNs/,
     ],
     [
       'scaling',
@@ -174,9 +170,7 @@ describe('findings follow the numbers', () => {
     ['false-sharing', [1e7, 3e7]],
     ['stride', [1, 1, 1, 5, 5, 5]],
   ])("%s states a cache line's size only where the system gave it", (preset, rates) => {
-    const measured = measuredAt({ preset }, (_, index) => rates[index]);
-    const told = (cacheLineBytes) =>
-      explain({ ...measured, host: { cores: 2, cacheLineBytes } }).findings.join(' ');
+    const told = (cacheLineBytes) => explained(preset, rates, { host: { cacheLineBytes } }).text;
     const size = /64-byte|here is.* 64/;
     expect([size.test(told(64)), size.test(told(null))]).toEqual([true, false]);
   });

@@ -6,6 +6,7 @@ import {
   physicalCoresFirst,
   usableCores,
 } from '../../dist/lib/engine/machine/cores.js';
+import { watchConditions } from '../../dist/lib/engine/measure/trust/conditions.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 
 const { run } = useEngine();
@@ -42,7 +43,7 @@ test('on one core, a comparison says that it cannot show sharing', async () => {
     { cpus: cpus.slice(0, 1) },
   );
   expect(codesOf(result)).toContain('oversubscribed');
-  expect(result.findings.join(' ')).toMatch(/took turns on one core|No verdict/);
+  expect(result.findings.join(' ')).toMatch(/took turns on one core/);
 });
 
 test('on one core, no round trip is claimed', async () => {
@@ -56,7 +57,8 @@ test.each([
   [[0, 0], ['oversubscribed']],
 ])('threads on the hyperthreads %j are warned of %j', (used, codes) => {
   const outcome = { cpus: used, reports: used.map((cpu) => ({ cpu })) };
-  const warnings = placementWarnings(outcome, { quota: null }, (cpu) => [cpu & ~1, cpu | 1]);
+  const conditionsOf = watchConditions({ quota: null }, undefined, (cpu) => [cpu & ~1, cpu | 1]);
+  const warnings = placementWarnings(conditionsOf(outcome, 0), { quota: null });
   expect(codesOf({ warnings })).toEqual(codes);
 });
 

@@ -1,5 +1,6 @@
 // Whose cost it is when a process's helper threads take a core. The clocks' readings are made up.
 import { expect, test } from 'vitest';
+import { Backends } from '../../dist/lib/engine/backends/backends.js';
 import { takeSample } from '../../dist/lib/engine/measure/rounds/sample.js';
 import { CheckpointLog } from '../../dist/lib/engine/threads/records/checkpoints.js';
 
@@ -20,10 +21,10 @@ function outcomeWith({ helperMs, collectedMs }) {
 }
 
 test.each([
-  ["the collector's helpers", "a module's own cost", { helperMs: 10, collectedMs: 5 }, 5000, 0],
-  ["the compiler's helpers", 'left out', { helperMs: 10, collectedMs: 0 }, 10_000, 2],
-  ['another process', 'left out', { helperMs: 1, collectedMs: 5 }, 10_000, 2],
-])('time that %s took is %s', async (_, __, clocks, rate, retries) => {
-  const team = { run: async () => outcomeWith(clocks) };
-  expect(await takeSample(team, { plan: {} }, false)).toMatchObject({ rates: [rate], retries });
+  ["the collector's helpers", "a module's own cost", { helperMs: 10, collectedMs: 5 }, 5000],
+  ["the compiler's helpers", 'left out', { helperMs: 10, collectedMs: 0 }, 10_000],
+  ['another process', 'left out', { helperMs: 1, collectedMs: 5 }, 10_000],
+])('time that %s took is %s', async (_, __, clocks, rate) => {
+  const team = { run: async () => outcomeWith(clocks), cpus: [0], backends: new Backends() };
+  expect(await takeSample(team, { plan: { shares: [] } }, false)).toMatchObject({ rates: [rate] });
 });

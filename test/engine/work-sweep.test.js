@@ -1,21 +1,24 @@
 import { expect, test } from 'vitest';
-import { explain } from '../../dist/lib/report/findings/explain.js';
-import { toCsv } from '../../dist/lib/report/csv/csv.js';
 import '../support/hurry.js';
+import { toCsv } from '../../dist/lib/report/csv/csv.js';
 import { useEngine } from '../support/engine.js';
 import { measuredAt } from '../support/measured.js';
 import { SAVED } from '../support/saved.js';
 
 const { run } = useEngine();
 const LEVELS = [0, 100, 400, 1000];
-const SWEEP = { preset: 'mutex-vs-atomic', workSweep: LEVELS };
+const SWEEP = {
+  kind: 'compare',
+  base: { kind: 'counter' },
+  variants: [{ strategy: 'mutex' }, { strategy: 'atomic' }],
+  workSweep: LEVELS,
+};
 
 test("a level's variants run next to each other, on the same steps of work", async () => {
   const { variants, gaps, sweep } = await run({
     ...SWEEP,
     workSweep: [1000, 0, 100],
     rounds: 6,
-    durationMs: 3,
   });
   expect([
     sweep,
@@ -75,7 +78,7 @@ test.each([
   ],
   [
     [3, 1, 1, 9],
-    { spoilt: LAST },
+    { unmeasured: LAST },
     /^(?!.*9.00×).*the last level, 1,000 ns, had too little clean time/,
   ],
   [
@@ -85,16 +88,17 @@ test.each([
   ],
   [[2, 1.3, 1, 1], { noisy: ['atomic at 100 ns'] }, /^(?!.*peak)/],
 ])('ratios of %j %j', (ratios, machine, pattern) => {
-  expect(explain(sweptAt(ratios, machine)).findings[0]).toMatch(pattern);
+  expect(sweptAt(ratios, machine).findings[0]).toMatch(pattern);
 });
 
 test.each([
-  [[], 100],
-  [[{ code: 'too-few-rounds' }], 0],
-])('a clear interval with no verdict, given the warnings %j, is open up to %i', (warnings, low) => {
-  const measured = sweptAt([2, 2, 1, 1], { warnings });
-  Object.assign(measured.pairs[1], { verdict: 'same', reason: 'inconclusive' });
-  expect(explain(measured).gaps[0]).toMatchObject({ low, high: 400 });
+  [[3, 1.05 ** 2, 1, 1], {}, /^Use atomic: nothing beat it.*From about 200 ns .*under 5%\.$/],
+  [[3, 2, 1, 1], { noisy: LAST }, /From about 360 ns .*not yet sure\.$/],
+  [[0.4, 0.5, 2, 1], {}, /^Use mutex: it lost at the fewest levels/],
+  [[3, 2, 2, 1.5], {}, /still matters with 1 µs/],
+  [[1, 1, 1, 1], {}, /^Use atomic.*At every level they are within 5%/],
+])('the answer to ratios of %j %j', (ratios, machine, pattern) => {
+  expect(sweptAt(ratios, machine).answer.text).toMatch(pattern);
 });
 
 test("a sweep's CSV has every ratio, and where each gap closes", () => {
@@ -123,5 +127,5 @@ test.each([
   const measured = measuredAt({ preset: 'mutex-vs-atomic' }, () => 1e6);
   const sure = { medianNs: 50, p99Ns: 400, longestNs: 9000, resolutionNs: 10, idleP99Ns: 40 };
   measured.variants[0].latency = { samples: 900, ...sure, ...change };
-  expect(toCsv({ kind: 'compare', ...measured }).split('\n')[1]).toContain(cells);
+  expect(toCsv(measured).split('\n')[1]).toContain(cells);
 });

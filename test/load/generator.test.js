@@ -2,8 +2,12 @@
 // early, so a bound on time is one-sided, or allows for the delays that were measured beside it.
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { text } from 'node:stream/consumers';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { judgePhases } from '../../dist/lib/analysis/load/pairs.js';
 import { htmlReport } from '../../dist/lib/report/load/html.js';
+import { tellLoad } from '../../dist/lib/report/tell.js';
+import { scenarioFrom } from '../../dist/lib/spec/load/library.js';
+import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { cleanRateIn } from '../../dist/loadtest/generator/tally/clean-tally.js';
 import { findHighestRate } from '../../dist/loadtest/ramp.js';
 import { after, GOOD, jobWith, loadOn, SPEC, startMock } from '../support/mock-service.js';
@@ -111,37 +115,63 @@ test('a mix follows its weights', async () => {
   expect(Math.abs(strategies.filter(Boolean).length - 150)).toBeLessThan(15);
 });
 
-test('rounds in which one phase is always quicker give a verdict', () => {
-  const scenario = { phases: [{ name: 'slow' }, { name: 'quick', against: 'slow' }] };
-  const [pair] = pairsOf(scenario, [
-    [30, 31, 29, 30, 32, 30],
-    [90, 88, 91, 93, 90, 89],
-  ]);
-  expect(pair).toMatchObject({ a: 'slow', b: 'quick', verdict: 'faster' });
-  expect(pairFinding(pair)).toContain('quick ahead of slow');
+describe('phases that are compared', () => {
+  const phaseOf = ([name, strategy, workNs], against) => ({
+    ...{ name, seconds: 1, connections: 1, ...(against && { against }) },
+    jobs: [{ spec: { kind: 'counter', strategy, workNs } }],
+  });
+  const steady = (rate) => ({ samples: [0, 1, 2, 3, 4, 5, 6, 7].map((at) => rate + at / 100) });
+  function told(scenario, rates, asleep = []) {
+    const phases = scenario.phases.map(({ name }, at) => ({
+      name,
+      okPerSecond: rates[at].samples[0],
+      asleepShare: asleep[at],
+    }));
+    const pairs = judgePhases(scenario, rates);
+    return tellLoad(scenario, { phases, pairs, corePairs: pairs });
+  }
+  const two = parseScenario(
+    { rounds: 8, phases: [phaseOf(['a', 'mutex', 0]), phaseOf(['b', 'atomic', 0], 'a')] },
+    '',
+  );
+
+  test('the shipped mutex-vs-atomic says who wins where, and who waits', () => {
+    const rates = [20, 40, 45, 30, 15, 10, 20, 8].map(steady);
+    const { answer, pairs } = told(scenarioFrom('mutex-vs-atomic'), rates, [0, 0, 0.3]);
+    expect(answer.choice).toBe('atomic with work');
+    expect(answer.text).toMatch(
+      /^Use atomic .*50 ns of work.* 2.00× as fast as mutex and 2.49× as fast as futex\. .*one counter and no work between adds, mutex is faster; mutex makes threads wait: they slept for 30%/,
+    );
+    expect(pairs.slice(0, 2)).toMatchObject([
+      { a: 'uncontended mutex', b: 'uncontended atomic' },
+      { a: 'contended mutex', b: 'contended atomic' },
+    ]);
+  });
+
+  test.each([
+    ['faster', steady(90), 'b', 'b was faster than a'],
+    ['same', steady(30), 'b', 'b was within 5% of a'],
+    [
+      'inconclusive',
+      { samples: [31, 29, 30, 30, 60, 61, 59, 29] },
+      'b',
+      'b against a is inconclusive',
+    ],
+    [
+      'unmeasured',
+      { ...steady(90), unusedRounds: [1, 2, 3, 4] },
+      null,
+      'too few rounds had a clean rate',
+    ],
+    ['unmeasured', { samples: [90, 91, 90] }, null, 'b against a is unmeasured'],
+  ])('%s for %j', (verdict, rates, choice, finding) => {
+    const { pairs, answer, findings } = told(two, [steady(30), rates]);
+    expect([pairs[0].verdict, answer.choice]).toEqual([verdict, choice]);
+    expect(findings[0]).toContain(finding);
+  });
 });
 
-test('phases whose rounds disagree are inconclusive, and a step in them is warned of', () => {
-  const scenario = { phases: [{ name: 'a' }, { name: 'b', against: 'a' }] };
-  const rates = [Array(9).fill(100), [101, 99, 100, 102, 100, 200, 204, 198, 200]];
-  const [pair] = pairsOf(scenario, rates);
-  expect(pair).toMatchObject({ verdict: 'same', reason: 'inconclusive' });
-  expect(pairFinding(pair)).toContain('b against a is inconclusive');
-  expect(stepWarnings(scenario, rates)).toEqual([
-    {
-      code: 'unstable',
-      message: expect.stringContaining('b gave 200 jobs a second in rounds 6 to 9'),
-    },
-  ]);
-});
-
-test('a round with no clean rate is left out of the verdict on cores, and too many are told of', () => {
-  const scenario = { phases: [{ name: 'a' }, { name: 'b', against: 'a' }] };
-  const quick = [300, 302, 299, 301, 298, 303, 300, 301];
-  const [pair] = pairsOf(scenario, [[100, null, 100, 100, 100, 100, 100, 100], quick]);
-  expect([pair.verdict, pair.ratio.toFixed(1)]).toEqual(['faster', '3.0']);
-  expect(pairsOf(scenario, [[100, null, null, null, 100, 100, 100, 100], quick])).toEqual([]);
-  expect(coreFinding(pair, [], [])).toContain('b against a has no verdict');
+test('a few clean moments give no clean rate', () => {
   const rateOf = (ms) => cleanRateIn({ seenMs: 1000, cleanMs: ms, ratedMs: ms, weighted: 7 * ms });
   expect([rateOf(8), rateOf(80)]).toEqual([null, 7]);
 });

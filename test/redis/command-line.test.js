@@ -3,8 +3,11 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { inMarkdown } from '../../dist/cli/output/markdown.js';
+import { inTerminal } from '../../dist/cli/output/result.js';
 import { codeAcross } from '../../dist/lib/report/advice/code-across.js';
 import { toCsv } from '../../dist/lib/report/csv/csv.js';
+import { layOutResult } from '../../dist/lib/report/layout/layout.js';
 import { ResultSchema } from '../../dist/lib/result/results.js';
 import { candidatesOf, NEED_NAMES } from '../../dist/lib/spec/needs.js';
 import { formatCost } from '../../dist/lib/text/format.js';
@@ -48,13 +51,17 @@ test('the ladder starts a Redis of its own, tells each rung in every format, and
   ]);
   expect(ladder.at(-1).survives).toBe("a calling host's crash, and Redis's");
 
-  const [lines, rows] = [formatResult(result).split('\n'), toCsv(result).split('\n')];
+  const printed = inTerminal(layOutResult(result)).split('\n');
+  const [lines, rows] = [
+    printed.slice(printed.findIndex((line) => line.startsWith('rung'))),
+    toCsv(result).split('\n'),
+  ];
   const bars = ladder.map(({ name, ns, low, high, callers }, at) => {
     expect((ns * variants[at].median) / 1e9).toBeCloseTo(callers, 6);
     expect([low <= ns, ns <= high]).toEqual([true, true]);
     expect(lines[at + 1]).toMatch(new RegExp(`^${name} +${formatCost(ns)} `));
     expect(rows[at + 1]).toContain(`,${ns},${low},${high},`);
-    expect(comparisonInMarkdown(result)).toContain(`| ${name} | ${formatCost(ns)} |`);
+    expect(inMarkdown(layOutResult(result))).toContain(`| ${name} | ${formatCost(ns)} |`);
     return lines[at + 1].match(/[█-▏]+/)[0].length;
   });
   const from = Number(/log scale, from ([\d.]+) ns/.exec(lines[0])[1]);

@@ -1,8 +1,8 @@
 // What is said of made-up rates.
 import { expect, test } from 'vitest';
-import { explain } from '../../dist/lib/report/findings/explain.js';
-import { rungsOf } from '../../dist/lib/report/findings/ladder.js';
-import { measuredAt } from '../support/measured.js';
+import { resultOf } from '../../dist/lib/run/run.js';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
+import { figuresAt, measuredAt } from '../support/measured.js';
 
 const RATES = {
   register: 2e9,
@@ -15,19 +15,14 @@ const RATES = {
 };
 
 function ladderFindings(changes, options, redis = { transport: 'socket' }) {
-  const measured = measuredAt(
-    { preset: 'ladder' },
-    ({ name }) => ({ ...RATES, ...changes })[name],
-    options,
-  );
-  return explain({ ...measured, redis, ladder: rungsOf(measured.variants, redis) }).findings.join(
-    '\n',
-  );
+  const rateOf = ({ name }) => ({ ...RATES, ...changes })[name];
+  const { answer, findings } = measuredAt({ preset: 'ladder' }, rateOf, { ...options, redis });
+  return [answer.text, ...findings].join('\n');
 }
 
 test("a ladder's steps are of one caller's cost, however many callers a rung has", () => {
   const told = ladderFindings();
-  expect(told).toContain('from 1 ns (register) to 100 µs (Redis), which is 100,000× as much');
+  expect(told).toContain('from 1 ns (register) to 100 µs (Redis)');
   expect(told).toMatch(
     /largest step is from lock to message, which costs 20\d× .* leaves shared memory/,
   );
@@ -43,16 +38,18 @@ test('a ladder says where its order is not as drawn, or is unknown', () => {
   expect(ladderFindings({ Redis: 1.9e4 }, { noisy: ['Redis'] })).toContain(
     'Redis was not shown to cost more than process',
   );
-  const spoilt = ladderFindings({}, { spoilt: ['Redis'] });
-  expect(spoilt).toContain('too busy to measure Redis');
-  expect(spoilt).toMatch(/^On the rungs that were measured, .* to 50 µs \(process\)/);
+  const spoilt = ladderFindings({}, { unmeasured: ['Redis'] });
+  expect(spoilt).toContain('Redis could not be measured');
+  expect(spoilt).toMatch(/ to 50 µs \(process\)/);
   expect(spoilt).not.toContain('largest step');
 });
 
 function findingsOf(request, figures) {
-  const measured = measuredAt(request, ({ name }) => figures[name].rate);
-  const variants = measured.variants.map((one) => ({ ...one, ...figures[one.name] }));
-  return explain({ ...measured, variants }).findings.join('\n');
+  const spec = parseSpec(request);
+  const made = figuresAt(spec, ({ name }) => figures[name].rate);
+  const variants = made.variants.map((one) => ({ ...one, ...figures[one.name] }));
+  const { answer, findings } = resultOf(spec, { ...made, variants });
+  return [answer.text, ...findings].join('\n');
 }
 
 test("Redis's strategies are told with what their speed costs", () => {
@@ -73,13 +70,11 @@ test("Redis's strategies are told with what their speed costs", () => {
     /unseen by readers, for 200 µs on average and 3 ms at most.* up to 800 adds/,
   );
   expect(told).toMatch(/In incr a thread of clients ran for 95%/);
-  expect(told).toContain(
-    'choose batched. If each must count before its caller goes on, choose incr.',
-  );
+  expect(told).toContain('If each add must count before its caller goes on, use incr');
   expect(told).toContain('get-set lost 80% of its updates');
 });
 
-test('no choice is made between counts that different readers can reach', () => {
+test('a choice says what it cannot do that the other can', () => {
   const variants = [
     { name: 'a', strategy: 'atomic' },
     { name: 'b', kind: 'redis' },
@@ -89,7 +84,7 @@ test('no choice is made between counts that different readers can reach', () => 
     { a: { rate: 1e7 }, b: { rate: 1e4 } },
   );
   expect(told).toContain('They also differ in how many callers they have');
-  expect(told).not.toContain('choose');
+  expect(told).toContain('If other processes must share the count, use b.');
 });
 
 test('more clients are given as the cause only of what they did', () => {

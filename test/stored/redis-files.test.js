@@ -3,6 +3,7 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { createRedis } from '../support/redis.js';
+import { asVersion2 } from '../support/saved.js';
 import { shortenTimeouts, startApiHere, startWorker } from '../support/stack.js';
 import { until } from '../support/until.js';
 
@@ -25,7 +26,7 @@ test.concurrent.each([1, 2])(
     expect(waiting).not.toContain(0);
 
     const api = await startApiHere(redis, { JOB_KEEP_SECONDS: '1000000000' });
-    for (const job of ended) expect(await api.job(job.id)).toEqual(job);
+    for (const job of ended) expect(await api.job(job.id)).toMatchObject(asVersion2(job));
     for (const { id, spec, createdAt } of open)
       expect(await api.job(id)).toMatchObject({ spec, createdAt });
 

@@ -2,11 +2,12 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { ResultSchema } from '../../dist/lib/result/results.js';
+import { openStored } from '../../dist/lib/report/answer/stored.js';
 import { htmlReport } from '../../dist/lib/report/load/html.js';
+import { ResultSchema } from '../../dist/lib/result/results.js';
 import { counterlabHere } from '../support/in-process.js';
 import { startRedis } from '../support/redis.js';
-import { SAVED } from '../support/saved.js';
+import { asVersion2, STORED } from '../support/saved.js';
 import { startApiHere, startWorker } from '../support/stack.js';
 import { until } from '../support/until.js';
 
@@ -20,7 +21,7 @@ test('jobs in Redis open whole, queued ones run, and a schedule goes on', async 
     startApiHere(redis, { JOB_KEEP_SECONDS: '1000000000' }),
     startWorker(redis),
   ]);
-  for (const job of ended) expect(await api.job(job.id)).toMatchObject(job);
+  for (const job of ended) expect(await api.job(job.id)).toMatchObject(asVersion2(job));
   for (const id of open) expect((await api.job(id, 40)).result.total).toBe('5050');
   expect(
     (await api.post({ kind: 'sum', limit: 101 }, '', { 'idempotency-key': 'kept' })).body.id,
@@ -36,19 +37,37 @@ test('a saved result can be compared', async () => {
     fixture('result-1.json'),
     fixture('result-1.json'),
     '--json',
+    '--allow-unsure',
   ]);
   expect([code, JSON.parse(stdout).changes.map(({ ratio }) => ratio)]).toEqual([0, [1, 1]]);
 });
 
 test.each(['load-1.json', 'load-job-1.json'])('the load report %s opens whole', (name) => {
   const saved = JSON.parse(readFileSync(fixture(name), 'utf8'));
-  expect(ResultSchema.parse(saved)).toEqual(saved);
-  expect(htmlReport(saved)).toContain(saved.findings[0].slice(0, 20));
+  const opened = ResultSchema.parse(openStored(saved));
+  expect(opened).toMatchObject(asVersion2(saved));
+  expect(opened.answer === undefined).toBe(saved.pairs.length === 0);
+  expect(htmlReport(opened)).toContain(saved.findings[0].slice(0, 20));
 });
 
-test.each(Object.keys(SAVED))(
-  'the result %s, as saved with records of version 2, opens whole',
-  (name) => {
-    expect(ResultSchema.parse(SAVED[name].result)).toEqual(SAVED[name].result);
-  },
-);
+test.each(Object.keys(STORED))('the result %s of version 1 opens whole, with an answer', (name) => {
+  const { result } = STORED[name];
+  const opened = ResultSchema.parse(openStored(result));
+  expect(opened).toMatchObject(asVersion2(result));
+  const names = (opened.hosts?.[0] ?? opened).variants.map((variant) => variant.name);
+  expect(result.advice ? [result.advice.choice] : names).toContain(opened.answer.choice);
+});
+
+test.each([
+  ['below-min-difference', 'same', 'padded'],
+  ['inconclusive', 'inconclusive', 'padded'],
+  ['not-significant', 'inconclusive', 'padded'],
+  ['disturbed', 'unmeasured', null],
+])('a "same" that version 1 stored for the reason %s reads as %s', (reason, verdict, choice) => {
+  const { result } = STORED['false-sharing'];
+  const pairs = [{ ...result.pairs[0], verdict: 'same', reason }];
+  expect(openStored({ ...result, pairs })).toMatchObject({
+    pairs: [{ verdict, reason }],
+    answer: { choice },
+  });
+});

@@ -9,8 +9,9 @@ Team.prototype.renewThreads = async () => {};
 const warmUps = new WeakMap();
 
 Team.prototype.run = function (plan) {
-  // A run of equal work has a length that was worked out, and keeps it.
-  if (!plan.isWarmUp || !Number.isInteger(plan.durationMs)) return run.call(this, plan);
+  // A run of equal work has a quota and a length that were worked out, and keeps them.
+  const isEqualWork = plan.durationMs > 50 && !Number.isInteger(plan.durationMs);
+  if (!plan.isWarmUp || !plan.durationMs || isEqualWork) return run.call(this, plan);
   if (!warmUps.has(plan)) warmUps.set(plan, run.call(this, { ...plan, durationMs: 1 }));
   return warmUps.get(plan);
 };

@@ -1,17 +1,21 @@
 // Importing this replaces the measuring of modules, so that a verdict does not rest on the machine.
 // A step of `spin(MS)` gets the rate that it would have at best, and a strategy a higher one.
+// A module that holds the word NOISY or UNMEASURED is so, and one with TIMED_OUT gives no figures.
 import { readFileSync } from 'node:fs';
 import { Engine } from '../../dist/lib/engine/engine.js';
-import { explain } from '../../dist/lib/report/findings/explain.js';
-import { measuredAs } from './measured.js';
-import { SAVED } from './saved.js';
+import { timeLimitFailure } from '../../dist/lib/result/failure.js';
+import { figuresAt } from './measured.js';
 
-const stepMsIn = (module) => /spin\(([\d.]+)\)/.exec(readFileSync(new URL(module), 'utf8'))[1];
+const textOf = (module) => (module ? readFileSync(new URL(module), 'utf8') : '');
+const rateOf = ({ module }) => (module ? 2000 / /spin\(([\d.]+)\)/.exec(textOf(module))[1] : 1e7);
+
+/** The spec of the latest run. */
+export let lastSpec;
 
 Engine.prototype.run = async (spec) => {
-  const { result } = SAVED['false-sharing'];
-  const measured = measuredAs(spec, ({ module }) => (module ? 2000 / stepMsIn(module) : 1e7));
-  const variants = measured.variants.map((own) => ({ ...result.variants[0], ...own }));
-  const known = { ...measured, host: result.host, variants, rounds: 40, blocks: 8 };
-  return { ...result, ...known, ...explain(known), roundTripNs: [] };
+  lastSpec = spec;
+  const marked = (word) =>
+    spec.variants.filter(({ module }) => textOf(module).includes(word)).map(({ name }) => name);
+  if (marked('TIMED_OUT').length > 0) throw timeLimitFailure(spec.timeoutMs);
+  return figuresAt(spec, rateOf, { noisy: marked('NOISY'), unmeasured: marked('UNMEASURED') });
 };

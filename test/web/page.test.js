@@ -6,7 +6,7 @@ import { launchBrowser } from '../support/browser.js';
 import { startCollector } from '../support/collector.js';
 import { freePort } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
-import { SAVED, storeJob } from '../support/saved.js';
+import { SAVED, STORED, storeJob } from '../support/saved.js';
 import { LONG, startApi, startCommand, startUp, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
 
@@ -135,7 +135,7 @@ test('a built comparison takes work between its adds, which a sum does not get',
 
 test("the ladder's bars are on a log scale, and say what each rung buys", async () => {
   const { result } = SAVED.ladder;
-  await open(`jobs/${await storeJob(redis, SAVED.ladder)}`);
+  await open(`jobs/${await storeJob(redis, STORED.ladder)}`);
   const rungs = page.locator('svg[aria-label="The cost of one add"] [aria-label*=": "]');
   await rungs.first().waitFor();
   const drawn = await rungs.evaluateAll((all) =>
@@ -202,7 +202,7 @@ test('every view fits a phone, in the dark', async () => {
   ];
   const ids = [];
   for (const name of ['stride', 'scaling', 'real-work', 'advice', 'fleet'])
-    ids.push(await storeJob(redis, SAVED[name]));
+    ids.push(await storeJob(redis, STORED[name]));
   for (const spec of specs) ids.push((await stack.run(spec)).id);
   for (const hash of [
     ...ids.map((id) => `jobs/${id}`),
@@ -246,7 +246,7 @@ test('the page asks the questions of advise, and shows its answer and who waited
 
 test('a sweep of work has a curve for each gap, with a dot for each ratio', async () => {
   const { result } = SAVED['real-work'];
-  await open(`jobs/${await storeJob(redis, SAVED['real-work'])}`);
+  await open(`jobs/${await storeJob(redis, STORED['real-work'])}`);
   for (const { a, b, points } of result.gaps) {
     const curve = page.locator(`svg[aria-label="${b} against ${a}"]`);
     await curve.waitFor();

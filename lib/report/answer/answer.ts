@@ -12,7 +12,7 @@ import type { Answer } from '../../result/results.js';
 import { IN_A_PROGRAM, type Candidate } from '../../spec/needs.js';
 import { shapeOf } from '../../spec/shape.js';
 import { layoutOf, PADDED_BYTES, type WorkloadSpec } from '../../spec/spec.js';
-import { strategyOf } from '../../spec/strategies.js';
+import { strategyOf, type Strategy } from '../../spec/strategies.js';
 import { formatNs, formatPercent, formatRatio } from '../../text/format.js';
 import { capitalised, namesInProse } from '../wording.js';
 
@@ -99,28 +99,25 @@ function elsewhere(contest: Contest, decides: Entrant[], { label, where }: Namin
     places.set(outcome, [...(places.get(outcome) ?? []), where(group)]);
   }
   return [...places].map(([outcome, own]) =>
-    own[0] ? `${own.join(', or ')}, ${outcome}` : outcome,
+    own[0] ? `${own.join(' or ')}, ${outcome}` : outcome,
   );
 }
 
 /** The fastest may do less for its caller than the others do. */
-function ifMoreIsNeeded(contest: Contest, group: Entrant[], chosen: Entrant): string[] {
-  const limits = [
-    ['private', 'if the total must be read before the threads end'],
-    ['batches', 'if each add must count before its caller goes on'],
-  ] as const;
-  return limits.flatMap(([trait, when]) => {
-    const has = ({ spec }: Entrant): boolean =>
-      Boolean(spec && spec.kind !== 'sum' && strategyOf(spec)[trait]);
-    const other =
-      has(chosen) &&
-      standingIn(
-        contest,
-        group.filter((one) => !has(one)),
-      ).chosen;
-    return other ? `${when}, use ${other.name}` : [];
+const SHORTCOMINGS: [has: (strategy: Strategy) => unknown, mattersIf: string][] = [
+  [(one) => one.private, 'the total must be read before the threads end'],
+  [(one) => one.batches, 'each add must count before its caller goes on'],
+  [({ backend = 'thread' }) => backend === 'thread', 'other processes must share the count'],
+];
+
+const ifMoreIsNeeded = (contest: Contest, group: Entrant[], chosen: Entrant): string[] =>
+  SHORTCOMINGS.flatMap(([has, mattersIf]) => {
+    const fallsShort = ({ spec }: Entrant): unknown =>
+      spec && spec.kind !== 'sum' && has(strategyOf(spec));
+    const others = fallsShort(chosen) ? group.filter((one) => !fallsShort(one)) : [];
+    const other = standingIn(contest, others).chosen;
+    return other ? `if ${mattersIf}, use ${other.name}` : [];
   });
-}
 
 function ifPadded({ chosen, beaten }: Standing): string[] {
   const isFalseShared = ({ spec }: Entrant): boolean =>

@@ -12,7 +12,7 @@ import { pairOf, upright } from '../../analysis/pairs.js';
 import { bytesApart, readStrides } from '../../analysis/sweeps/strides.js';
 import { hasWarning, type JudgedComparison } from '../../analysis/traits.js';
 import type { LoadReport } from '../../result/load-report.js';
-import type { Answer, CompareResult, Rung } from '../../result/results.js';
+import type { Answer, CompareResult, Gap, Rung } from '../../result/results.js';
 import type { Scenario } from '../../spec/load/scenario.js';
 import { PADDED_BYTES } from '../../spec/spec.js';
 import { formatCost, formatNs, formatPercent, formatRatio } from '../../text/format.js';
@@ -25,6 +25,21 @@ function whyUnmeasured(judged: JudgedComparison): string {
   return hasWarning(judged, 'too-short')
     ? 'Nothing could be measured, since the rounds ended before the threads had run together: give each more work.'
     : "Nothing could be measured, since other work or a CPU limit kept taking the threads' cores: run it again when they are free.";
+}
+
+function whereItMatters(gaps: Gap[], minDifference: number): string {
+  const most = (of: (gap: Gap) => number | null, otherwise: number): number =>
+    Math.max(...gaps.map((gap) => of(gap) ?? otherwise));
+  const [openAt, closedAt] = [most(({ low }) => low, -1), most(({ high }) => high, Infinity)];
+  const closesAt = most(({ closesAtNs, high }) => closesAtNs ?? high, Infinity);
+  const [first, last] = [gaps[0]!.points[0]!.workNs, gaps[0]!.points.at(-1)!.workNs];
+  const least = formatPercent(minDifference);
+  if (closedAt === first) return `at every level they are within ${least} of each other`;
+  if (openAt === last)
+    return `the choice still matters with ${formatNs(last)} of work between adds`;
+  if (closesAt === Infinity || closesAt === first) return 'where it stops mattering is not settled';
+  const doubt = closedAt === Infinity ? ', by medians that are not yet sure' : '';
+  return `from about ${formatNs(closesAt)} of work between adds, the choice changes under ${least}${doubt}`;
 }
 
 /** The variant that lost at the fewest levels of work. */
@@ -42,22 +57,10 @@ function workSweepAnswer(judged: JudgedComparison, contest: Contest): Answer | u
     .filter((one) => wasJudged(contest, one) && !unsafe.includes(seriesOf(one.name)))
     .sort((a, b) => lossesOf(a) - lossesOf(b) || bySimplicity(a, b));
   if (!chosen) return undefined;
-  const least = formatPercent(minDifference);
-  const levels = gaps![0]!.points.map(({ workNs }) => workNs);
-  const closedAt = Math.max(...gaps!.map(({ high }) => high ?? Infinity));
-  const openAt = Math.max(...gaps!.map(({ low }) => low ?? -1));
-  const clauses = [
-    openAt >= 0 && `the choice matters with up to ${formatNs(openAt)} of work between adds`,
-    closedAt < Infinity &&
-      (closedAt === levels[0]
-        ? `at every level of work they are within ${least}`
-        : `from ${formatNs(closedAt)} on they are within ${least}`),
-    closedAt === Infinity && openAt < levels.at(-1)! && 'where it stops mattering was not settled',
-  ].filter((clause) => clause !== false);
   const why =
     lossesOf(chosen) === 0 ? 'nothing beat it at any level' : 'it lost at the fewest levels';
   const first = `Use ${seriesOf(chosen.name)}: ${why} of work.`;
-  const rest = [clauses.join(', and '), ...tellLeftOut(contest, false)].filter(Boolean);
+  const rest = [whereItMatters(gaps!, minDifference), ...tellLeftOut(contest, false)];
   return { choice: chosen.name, text: twoSentences(contest, first, rest) };
 }
 

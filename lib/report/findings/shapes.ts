@@ -1,15 +1,11 @@
 // Causes that lie in a counter's shape: its work, its cells and its reads.
-import { formatPercent } from '../../text/format.js';
+import { cellCountOf, ranOnOneCore, type JudgedComparison } from '../../analysis/traits.js';
+import { lineBytesOf } from '../../result/host.js';
 import type { VariantResult } from '../../result/results.js';
 import { shapeOf } from '../../spec/shape.js';
 import { strideOf, type CounterSpec } from '../../spec/spec.js';
 import { strategyOf } from '../../spec/strategies.js';
-import {
-  cellCountOf,
-  lineBytes,
-  ranOnOneCore,
-  type JudgedComparison,
-} from '../../analysis/traits.js';
+import { formatPercent } from '../../text/format.js';
 
 /** From here on the work is the better part of an operation. */
 const MOSTLY = 0.6;
@@ -44,7 +40,7 @@ export const whyReadsCost = ({ name, spec }: VariantResult): string[] =>
 
 const isPacked = (judged: JudgedComparison, { spec }: VariantResult): boolean => {
   const stride = strideOf(spec as CounterSpec);
-  return stride > 0 && stride < lineBytes(judged);
+  return stride > 0 && stride < lineBytesOf(judged.host);
 };
 
 /** For two variants that differ in `field` alone. */

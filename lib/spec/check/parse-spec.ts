@@ -1,14 +1,13 @@
 import { z } from 'zod';
-import { oneOf } from '../input/fields.js';
 import { formatMs } from '../../text/format.js';
+import { oneOf } from '../input/fields.js';
 import { isRecord, parseWith, quote, refuse } from '../input/input-error.js';
-import type { PresetInfo } from '../../result/job.js';
-import { parseCompare } from './parse-compare.js';
-import { parseWorkload } from './parse-workload.js';
 import { KINDS, PRESETS, specNamed } from '../presets.js';
 import { EVERY_HOST, SPEC_SCHEMAS } from '../schemas.js';
 import { computedMsOf, usesRedis, type Spec } from '../spec.js';
 import { STRATEGIES, type WorkloadKind } from '../strategies.js';
+import { parseCompare } from './parse-compare.js';
+import { parseWorkload } from './parse-workload.js';
 
 const DEFAULT_TIMEOUT_MS = 300_000;
 
@@ -48,7 +47,7 @@ export function parseSpec(input: unknown, cores = 2): Spec {
 }
 
 /** Each spec is as short as it was written, so that it can be changed and sent back. */
-export const listPresets = (cores: number): PresetInfo[] =>
+export const listPresets = (cores: number): { name: string; description: string; spec: Spec }[] =>
   Object.entries(PRESETS).map(([name, preset]) => ({
     name,
     description: preset.description,

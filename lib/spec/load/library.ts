@@ -2,11 +2,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
 import { isRecord, quote, refuse } from '../input/input-error.js';
-import type { ScenarioInfo } from '../../result/job.js';
-import { isShipped, SHIPPED, type ShippedName } from './shipped.js';
-import type { LoadSpec } from '../spec.js';
 import { requestReader } from '../requests.js';
+import type { LoadSpec } from '../spec.js';
 import { parseScenario, plannedSeconds, type Scenario } from './scenario.js';
+import { isShipped, SHIPPED, type ShippedName } from './shipped.js';
 
 export { SHIPPED };
 
@@ -24,7 +23,7 @@ export const scenarioFrom = (source: ScenarioSource, timeScale = 1): Scenario =>
     ? parseScenario(readShipped(source), source, timeScale)
     : parseScenario(source, 'load test', timeScale);
 
-export const listScenarios = (): ScenarioInfo[] =>
+export const listScenarios = (): { name: string; description: string; seconds: number }[] =>
   SHIPPED.map((name) => {
     const scenario = scenarioFrom(name);
     const seconds = Math.round(scenario.warmUpSeconds + plannedSeconds(scenario));

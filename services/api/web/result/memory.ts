@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { USUAL_LINE_BYTES } from '../../../../lib/analysis/traits.js';
 import type { CellOffsets } from '../../../../lib/report/layout/model.js';
+import { lineBytesOf } from '../../../../lib/result/host.js';
 import type { Host } from '../../../../lib/result/results.js';
 
 const CELL_BYTES = 8;
@@ -27,11 +27,8 @@ function lineView(start: number, lineBytes: number, offsets: number[]): Template
 }
 
 /** The cache lines that threads really wrote to. */
-export function memoryPicture(
-  all: CellOffsets[],
-  { cacheLineBytes }: Host,
-): TemplateResult | typeof nothing {
-  const lineBytes = cacheLineBytes ?? USUAL_LINE_BYTES;
+export function memoryPicture(all: CellOffsets[], host: Host): TemplateResult | typeof nothing {
+  const [{ cacheLineBytes }, lineBytes] = [host, lineBytesOf(host)];
   const known = all.filter(({ offsets }) => !offsets.includes(null));
   if (known.length === 0) return nothing;
   const row = ({ name, offsets }: CellOffsets): TemplateResult => {
