@@ -12,15 +12,15 @@ import { interleave, LOOP_ROUNDS, showTargets, targetRow, type Bench } from '../
 import { rateOf } from '../sample.js';
 
 type NamedLoop = [label: string, loop: string];
-type Contest = [ours: NamedLoop, theirs: NamedLoop, least: number];
+type Matchup = [ours: NamedLoop, theirs: NamedLoop, least: number];
 
-const againstProm = (label: string, call: string, least: number): Contest => [
+const againstProm = (label: string, call: string, least: number): Matchup => [
   [label, `metrics:ours:${call}`],
   ['prom-client', `metrics:prom:${call}`],
   least,
 ];
 
-const againstRingbuf = (label: string, kind: string, batch: number): Contest => [
+const againstRingbuf = (label: string, kind: string, batch: number): Matchup => [
   [label, `stream:${kind}:${batch}`],
   ['ringbuf.js', `stream:ringbuf:${batch}`],
   1,
@@ -34,7 +34,7 @@ const ON_ONE_THREAD = [
   againstProm('observe(v) on a kept series', 'observe kept', 5),
 ];
 
-const ON_TWO_THREADS: Contest[] = [
+const ON_TWO_THREADS: Matchup[] = [
   [['ThreadCounter', 'per-thread'], ['StripedCounter', 'striped'], 4],
   againstRingbuf('Channel, batches of 64', 'Channel', 64),
   againstRingbuf('oneSender, batches of 64', 'oneSender', 64),
@@ -43,7 +43,7 @@ const ON_TWO_THREADS: Contest[] = [
 
 async function play(
   { cpus, rounds, ms }: Bench,
-  matches: Contest[],
+  matches: Matchup[],
   threads: number,
 ): Promise<string[][]> {
   const rows: string[][] = [];

@@ -25,7 +25,7 @@ const STEADY = {
   phases: [{ seconds: 4, rate: 100 }],
 };
 
-type Figures = Record<string, number>;
+type PhaseRates = Record<string, number>;
 
 async function resultOf<T extends Result>(client: ServiceClient, spec: unknown): Promise<T> {
   const { result, error } = await client.submit(spec, 300);
@@ -34,7 +34,7 @@ async function resultOf<T extends Result>(client: ServiceClient, spec: unknown):
 }
 
 /** Each phase's own job, with the service to itself. */
-async function idleRates(client: ServiceClient, name: ShippedName): Promise<Figures> {
+async function idleRates(client: ServiceClient, name: ShippedName): Promise<PhaseRates> {
   const rates = new Map<string, number[]>();
   for (let turn = 0; turn < IDLE_JOBS; turn++) {
     for (const { name: phase, jobs } of scenarioFrom(name).phases) {
@@ -49,16 +49,19 @@ async function idleRates(client: ServiceClient, name: ShippedName): Promise<Figu
   return Object.fromEntries([...rates].map(([key, values]) => [key, median(values)]));
 }
 
-async function loadedRates(client: ServiceClient, scenario: ShippedName): Promise<Figures> {
+async function loadedRates(client: ServiceClient, scenario: ShippedName): Promise<PhaseRates> {
   const spec = { kind: 'load', scenario, timeScale: TIME_SCALE };
   const { phases } = await resultOf<LoadReport>(client, spec);
   const rates = phases.flatMap(({ name, cores }) =>
     cores.map(({ cpu, cleanOpsPerSecond }) => [`${name}, core ${cpu}`, cleanOpsPerSecond]),
   );
-  return Object.fromEntries(rates) as Figures;
+  return Object.fromEntries(rates) as PhaseRates;
 }
 
-async function seenByClients(client: ServiceClient, shards: number | undefined): Promise<Figures> {
+async function seenByClients(
+  client: ServiceClient,
+  shards: number | undefined,
+): Promise<PhaseRates> {
   const run = (fields: object) => resultOf<LoadReport>(client, { kind: 'load', shards, ...fields });
   const { overall } = await run({ scenario: STEADY });
   const { pairs, phases } = await run({ scenario: 'false-sharing', timeScale: TIME_SCALE });
@@ -74,11 +77,11 @@ async function seenByClients(client: ServiceClient, shards: number | undefined):
 async function sideBySide(
   title: string,
   { rounds, seconds }: Pick<Bench, 'rounds' | 'seconds'>,
-  sides: Record<string, () => Promise<Figures>>,
+  sides: Record<string, () => Promise<PhaseRates>>,
 ): Promise<void> {
   const [before, after] = [...(await interleave(rounds, sides, seconds)).values()] as [
-    Figures[],
-    Figures[],
+    PhaseRates[],
+    PhaseRates[],
   ];
   const rows = Object.keys(after[0]!).map((key) => {
     const pairs = before.flatMap((one, round) =>

@@ -11,7 +11,7 @@ import { areEnough, estimateRatio, logRatiosByBlock } from './estimate.js';
 const FALSE_VERDICTS = 0.01;
 
 /** Two tests are made, after every block, so the t test may use only this part of that. */
-const T_TEST_SHARE = 0.3;
+const T_TEST_SHARE = 0.2;
 
 /** A lead counts for the sign test only if the luck of a block is unlikely to have made it. */
 const CLEAR_LEAD = Math.log(1.05);
@@ -41,7 +41,7 @@ function chanceOfNoLead(logRatios: number[]): number {
   const error = jStat.stdev(logRatios, true) / Math.sqrt(blocks);
   const p = Math.min(tTest(mean(logRatios), error, blocks - 1) / T_TEST_SHARE, signTest(logRatios));
   // A run may stop after any block. Later ones ask for more, so that their chances add up to little.
-  return Math.min(1, p * Math.max(1, blocks / LEAST_BLOCKS) ** 2);
+  return Math.min(1, p * Math.max(1, blocks / LEAST_BLOCKS) ** 3);
 }
 
 /** A difference must be shown, and worth acting on. `same` must rule such a difference out. */

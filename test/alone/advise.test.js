@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import '../support/hurry.js';
 import { ResultSchema } from '../../dist/lib/result/results.js';
 import { runAdvised } from '../support/advised.js';
+import { counterlab } from '../support/cli.js';
 import { counterlabHere } from '../support/in-process.js';
 
 test('what it prints ends with a program that runs', async () => {
@@ -37,4 +38,12 @@ test('--json has the choice, the reason and the whole result', async () => {
     workNs: 200,
     readShare: 0.1,
   });
+});
+
+test('advice across processes measures an owning process and a Redis', async () => {
+  const args = ['advise', '--across', 'processes', '--needs', 'value', '--rounds', '8', '--json'];
+  const { answer, choice, result } = JSON.parse((await counterlab(args)).stdout);
+  expect(result.variants.map(({ name }) => name)).toEqual(['ipc', 'incr', 'watch', 'lock']);
+  expect(choice).toBe(answer.choice);
+  expect(['watch', 'lock']).not.toContain(choice);
 });

@@ -64,11 +64,13 @@ const judgeRuns = (a, b) =>
 const isClaim = (verdict) => verdict === 'faster' || verdict === 'slower';
 
 describe.each(Object.entries(MACHINES))('on a machine with %s', (_, machine) => {
-  test.each([1, 3])("9 of 10 intervals of a ratio of %d hold the next run's figure", (truth) => {
+  test("9 of 10 intervals hold the truth, and those of a gap hold the next run's figure", () => {
     const [a, b] = [runsOn(scatter(0.02), 1), runsOn(machine, 2)];
-    const ratios = many(RUNS, () => judgeRuns(a(1), b(truth)));
-    const holds = ({ low, high }, at) => low <= ratios[at].ratio && ratios[at].ratio <= high;
-    expect(shareOf(ratios.slice(1), holds)).toBeGreaterThanOrEqual(0.9);
+    const level = many(RUNS, () => judgeRuns(a(1), b(1)));
+    expect(shareOf(level, ({ low, high }) => low <= 1 && 1 <= high)).toBeGreaterThanOrEqual(0.9);
+    const gaps = many(RUNS, () => judgeRuns(a(1), b(1.5)));
+    const holds = ({ low, high }, at) => low <= gaps[at].ratio && gaps[at].ratio <= high;
+    expect(shareOf(gaps.slice(1), holds)).toBeGreaterThanOrEqual(0.9);
   });
 
   test('so do the intervals of a rate, with a third of the rounds unusable', () => {

@@ -85,7 +85,7 @@ test('a sweep of work prints its rates and a curve, in the terminal and in Markd
 test('a comparison says who waited, and what work was got', async () => {
   const stdout = await printed(SAVED.waiting);
   expect(stdout).toMatch(
-    /^one operation +timed +median +p99 +longest +threads' shares\nmutex .*%\natomic .*%$/m,
+    /^one operation +timed +median +p99 +longest +asleep +shares\nmutex .*%\natomic .*%$/m,
   );
   expect(stdout.replace(/\s+/g, ' ')).toMatch(/operations took \d+ ns.* \(asked: 200 ns\)/);
 });

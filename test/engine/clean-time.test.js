@@ -17,8 +17,8 @@ import { scratchFolder } from '../support/processes.js';
 
 /** Each entry is a millisecond: the operations done in it, or null if the core was lost. */
 function checkpointsOf(steps, capacity) {
-  const reading = (time) => steps[time - 1] !== null;
-  const log = new CheckpointLog({ begin: () => 0, reading, dueAt: 0, lostMs: 0 }, capacity);
+  const read = (time) => steps[time - 1] !== null;
+  const log = new CheckpointLog({ begin: () => 0, read, dueAt: 0, lostMs: 0 }, capacity);
   log.begin(false);
   let ops = 0;
   steps.forEach((step, at) => log.checkpoint(at + 1, (ops += step ?? 0)));

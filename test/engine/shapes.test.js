@@ -174,7 +174,7 @@ test.each(WAYS.filter((way) => traitsOf(way).bounded))(
     const [under, over] = [await run({ ...spec, max: 1000 }), await run({ ...spec, max: 900 })];
     expect([under.total, over.total]).toEqual(['1000', '900']);
     expect(codesOf(under)).not.toContain('bound-reached');
-    expect(over.warnings.find(({ code }) => code === 'bound-reached').message).toMatch(/^100 of/);
+    expect(over.warnings.find(({ code }) => code === 'bound-reached').message).toMatch(/^5% of/);
   },
 );
 

@@ -1,9 +1,15 @@
 // Timed operations and threads' shares.
 import { expect, test } from 'vitest';
-import { waitingFindings } from '../../dist/lib/report/findings/waiting.js';
-import { latencyOf, threadsIn, timedRunOf } from '../../dist/lib/engine/measure/rounds/waiting.js';
+import {
+  latencyOf,
+  threadsIn,
+  timedRunOf,
+  withLongestSleeps,
+} from '../../dist/lib/engine/measure/rounds/waiting.js';
+import { asleepShareOf } from '../../dist/lib/engine/measure/single-run.js';
 import { MARK } from '../../dist/lib/engine/threads/records/checkpoints.js';
 import { Stopwatch } from '../../dist/lib/engine/threads/records/stopwatch.js';
+import { waitingFindings } from '../../dist/lib/report/findings/waiting.js';
 import { waitingCells } from '../../dist/lib/report/layout/tables.js';
 import { formatLatency } from '../../dist/lib/report/wording.js';
 import { measuredAt } from '../support/measured.js';
@@ -97,10 +103,25 @@ test('turns that even out over the rounds still show in the worst one', () => {
     [9, 1],
     [1, 9],
   ].map((rates) => ({ rates, outcome: { reports: [report(0), report(4)] } }));
-  expect(threadsIn(samples, [])).toEqual([
+  expect(threadsIn({ kind: 'state', strategy: 'mutex' }, samples, [])).toEqual([
     { thread: 0, cpu: 0, share: 0.5, leastShare: 0.1, asleepShare: 0 },
     { thread: 1, cpu: 0, share: 0.5, leastShare: 0.1, asleepShare: 0.4 },
   ]);
+});
+
+test('a hand-written lock slept for the time that it neither ran nor was pushed aside', () => {
+  const report = { startedAt: 0, endedAt: 10, cpuMs: 6, lostMs: 1 };
+  expect(asleepShareOf({ kind: 'counter', strategy: 'futex' }, [report])).toBeCloseTo(0.3);
+  expect(asleepShareOf({ kind: 'counter', strategy: 'atomic' }, [report])).toBe(0);
+});
+
+test('the longest wait covers the sleeps of undisturbed rounds', () => {
+  const sample = (lost, ms) => ({
+    lost,
+    outcome: { reports: [{ lockWaits: { longest: [{ ms }] } }] },
+  });
+  const run = [{ ns: [], idleNs: [], longestSleepNs: 1000 }];
+  expect(withLongestSleeps(run, [sample(0, 0.4), sample(0.5, 9)])[0].longestSleepNs).toBe(400_000);
 });
 
 test('a few timings give no figures, and a sleeper that was never timed is not named', () => {
@@ -113,5 +134,5 @@ test('a few timings give no figures, and a sleeper that was never timed is not n
   expect(waitingFindings(measured)).toEqual([
     expect.stringMatching(/^In mutex .* kept a thread for 300 µs(?!.*atomic)/),
   ]);
-  expect(waitingCells(measured)[2]).toEqual(['atomic', '99', '–', '–', '–', '50%']);
+  expect(waitingCells(measured)[2]).toEqual(['atomic', '99', '–', '–', '–', '0%', '50%']);
 });

@@ -82,9 +82,9 @@ test.each([
     /^(?!.*9.00×).*the last level, 1,000 ns, had too little clean time/,
   ],
   [
-    [1.3, 2, 1, 1],
+    [1.3, 1.5, 1, 1],
     { noisy: ['atomic at 100 ns'] },
-    /clear: with no work.*peak is in doubt: at 100 ns atomic is 1.99×/,
+    /clear: with no work.*peak is in doubt: at 100 ns atomic is 1.50×/,
   ],
   [[2, 1.3, 1, 1], { noisy: ['atomic at 100 ns'] }, /^(?!.*peak)/],
 ])('ratios of %j %j', (ratios, machine, pattern) => {

@@ -196,7 +196,7 @@ test("the verdict on cores is from the jobs' clean rates, whatever clients saw",
   expect(corePairs).toMatchObject([
     { a: 'a', b: 'b', ratio: expect.closeTo(3), verdict: 'faster' },
   ]);
-  expect(findings[1]).toContain('b was faster than a, with 3.00× the rate');
+  expect(findings[0]).toContain('b was faster than a, with 3.00× the rate');
 });
 
 test("a phase's clean rate is the sum of its cores'", async () => {

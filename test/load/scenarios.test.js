@@ -91,6 +91,6 @@ test('with no --url, it starts a service of its own and leaves nothing', async (
     cwd,
     env: { TMPDIR },
   });
-  expect(ran).toMatchObject({ code: 0, stdout: expect.stringContaining('Passed.') });
+  expect(ran).toMatchObject({ code: 0, stdout: expect.stringContaining('Passed: smoke') });
   expect([cwd, TMPDIR].flatMap((folder) => readdirSync(folder))).toEqual([]);
 });

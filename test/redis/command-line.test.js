@@ -9,12 +9,13 @@ import { codeAcross } from '../../dist/lib/report/advice/code-across.js';
 import { toCsv } from '../../dist/lib/report/csv/csv.js';
 import { layOutResult } from '../../dist/lib/report/layout/layout.js';
 import { ResultSchema } from '../../dist/lib/result/results.js';
-import { candidatesOf, NEED_NAMES } from '../../dist/lib/spec/needs.js';
+import { adviceRequest, candidatesOf, NEED_NAMES } from '../../dist/lib/spec/needs.js';
 import { formatCost } from '../../dist/lib/text/format.js';
 import { AS_SHIPPED, cleanEnv, counterlab, ROOT } from '../support/cli.js';
 import { countingIn, ourKeysIn } from '../support/counting.js';
 import { codesOf } from '../support/engine.js';
 import { counterlabHere } from '../support/in-process.js';
+import { measuredAt } from '../support/measured.js';
 import { familyOf, isAlive, scratchFolder, signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { startCommand } from '../support/stack.js';
@@ -160,27 +161,23 @@ test.each(NEED_NAMES.flatMap((need) => candidatesOf(need, 'processes').map((one)
 );
 
 test.each([
-  ['processes', ['--needs', 'value'], ['ipc', 'incr', 'watch', 'lock']],
-  ['hosts', ['--read-share', '0.1'], ['incr', 'pipeline']],
-])('advice across %s measures what can be shared that far', async (across, flags, names) => {
-  const args = [
-    'advise',
-    '--across',
+  ['processes', { needs: 'value' }, ['ipc', 'incr', 'watch', 'lock']],
+  ['hosts', { readShare: 0.1 }, ['incr', 'pipeline']],
+])('advice across %s measures what can be shared that far', (across, flags, names) => {
+  const request = adviceRequest(
+    flags.needs ?? 'total',
+    { threads: 3, readShare: flags.readShare },
     across,
-    '--threads',
-    '3',
-    '--rounds',
-    '6',
-    '--json',
-    ...flags,
-  ];
-  const { choice, reason, code, result } = JSON.parse((await counterlab(args)).stdout);
-  expect(result.variants.map(({ name, spec }) => [name, spec.clients])).toEqual(
+  );
+  const { advice, variants } = measuredAt(JSON.parse(JSON.stringify(request)), () => 1e4, {
+    redis: { transport: 'socket' },
+  });
+  expect(variants.map(({ name, spec }) => [name, spec.clients])).toEqual(
     names.map((name) => [name, 3]),
   );
-  expect(reason).toContain(`with 3 ${across},`);
-  expect(reason.includes('set COUNTER_REDIS_URL')).toBe(across === 'hosts');
-  expect(code).toBe(codeAcross(flags[0] === '--needs' ? 'value' : 'total', choice, 3));
+  expect(advice.reason).toContain(`with 3 ${across},`);
+  expect(advice.reason.includes('set COUNTER_REDIS_URL')).toBe(across === 'hosts');
+  expect(advice.code).toBe(codeAcross(request.needs, names[0], 3));
 });
 
 test('advice names the flag that it cannot use', async () => {

@@ -99,10 +99,10 @@ test('a job whose key is flushed stops, and does not leave it to last for ever',
   expect(await redis.ask('DBSIZE')).toBe(0);
 });
 
-test('a shard that runs on after its heat was cleared away removes the key that it made again', async () => {
+test('a shard that runs on after its attempt was cleared away removes the key that it made again', async () => {
   const redis = await startRedis();
-  const heat = { name: 'first', index: 0, count: 1 };
-  const job = failureOf(run(redis, { shards: 1, ...LONG }, placedOn(redis, { heat })));
+  const shard = { name: 'first', index: 0, count: 1 };
+  const job = failureOf(run(redis, { shards: 1, ...LONG }, placedOn(redis, { shard })));
   await countingIn(redis, true);
   await redis.ask('DEL', ...(await ourKeysIn(redis)));
   expect((await job).code).toBe('redis-lost');

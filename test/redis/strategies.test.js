@@ -2,12 +2,13 @@ import fc from 'fast-check';
 import { Redis } from 'ioredis';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import lock from '../../dist/lib/engine/kernels/redis/lock.js';
+import '../support/hurry.js';
 import { mergeRedisShards } from '../../dist/lib/analysis/shards/merge-redis.js';
+import { describeTotal } from '../../dist/lib/report/wording.js';
+import { runSpec } from '../../dist/lib/run/run.js';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { readsIn } from '../../dist/lib/spec/shape.js';
 import { strategiesThat, strategyNames } from '../../dist/lib/spec/strategies.js';
-import { describeTotal } from '../../dist/lib/report/wording.js';
-import '../support/hurry.js';
 import { measuringIn, placedOn } from '../support/counting.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 import { startRedis } from '../support/redis.js';
@@ -109,9 +110,7 @@ test('a holder whose lock has expired neither writes nor releases the next holde
 test.each(strategiesThat('redis', 'bounded'))('%s never passes max', async (strategy) => {
   const result = await run({ strategy, ops: 20, max: 37 });
   expect(result).toMatchObject({ total: '37', exact: true, ops: 160 });
-  expect(result.warnings.find(({ code }) => code === 'bound-reached').message).toMatch(
-    /^123 of 160/,
-  );
+  expect(result.warnings.find(({ code }) => code === 'bound-reached').message).toMatch(/^77% of/);
 });
 
 test('batched says what a crash would lose, and how long a reader went without it', async () => {
@@ -165,17 +164,17 @@ test('a comparison gives Redis and shared memory the same treatment', async () =
   expect(result.pairs).toHaveLength(3);
   expect(watch.retriesPerOp).toBeGreaterThan(0);
   expect(batched.staleness.atRisk).toBe(100);
-  expect([watch.cleanShare, atomic.cpuShare]).toEqual([null, undefined]);
+  expect([watch.cleanShare, atomic.cleanShare]).toEqual([null, expect.any(Number)]);
   expect(result.redis.version).toMatch(/^\d+\.\d+/);
 });
 
 const shardsOf = (fields, places) => {
   const spec = parseSpec({ kind: 'redis', shards: 2, ...fields });
   const runShard = (index, on = redis) =>
-    engine.run(spec, {
+    runSpec(engine, spec, {
       cpus: [cpus.at(-index)],
       shard: { index, count: 2 },
-      ...placedOn(on, { id: places, heat: { name: 'first', index, count: 2 } }),
+      ...placedOn(on, { id: places, shard: { name: 'first', index, count: 2 } }),
     });
   return { spec, runShard };
 };
@@ -192,9 +191,7 @@ test.skipIf(cpus.length < 2)(
     const merged = mergeRedisShards(spec, shards);
     expect(merged).toMatchObject({ total: '1000', exact: true, ops: 1500 });
     expect(merged.heat).toBeUndefined();
-    expect(merged.warnings.find(({ code }) => code === 'bound-reached').message).toMatch(
-      /^500 of 1,500/,
-    );
+    expect(merged.warnings.find(({ code }) => code === 'bound-reached').message).toMatch(/^33% of/);
 
     const changed = (change) =>
       shards.map((shard, at) => ({ ...shard, heat: { ...shard.heat, ...change(at) } }));

@@ -73,7 +73,7 @@ test.each([
   [{ preset: 'mutex-vs-atomic', workNs: 1e6, ops: 1e6 }, /^rounds × the variants' work must be/],
   [{ preset: 'real-work', workNs: 5 }, /^workNs is swept/],
   [{ preset: 'real-work', ops: 5000 }, /^workSweep needs timed rounds/],
-  [{ preset: 'real-work', rounds: 1000 }, /^rounds × .* not 1000 × 320/],
+  [{ preset: 'real-work', rounds: 1000 }, /^rounds × .* not 1000 × 160/],
   [{ preset: 'real-work', workSweep: [5, 5] }, /^workSweep must not repeat/],
   [
     { preset: 'real-work', workSweep: [...Array(17).keys()] },

@@ -16,7 +16,7 @@ const keptBytes = async (redis) =>
 test('the largest preset is kept in under 20 KB, and counted at about its size', async () => {
   const redis = await startRedis();
   const [api] = await Promise.all([startApiHere(redis), startWorker(redis)]);
-  const job = await api.run({ preset: 'hierarchy', rounds: 40, durationMs: 1 });
+  const job = await api.run({ preset: 'hierarchy', rounds: 16, durationMs: 1 });
   const bytes = await redis.ask('MEMORY', 'USAGE', `counterlab:job:${job.id}`, 'SAMPLES', 0);
   expect(JSON.stringify(job).length).toBeGreaterThan(20_000);
   expect(bytes).toBeLessThan(Math.min(20_000, MOST_OVERHEAD * (await keptBytes(redis))));

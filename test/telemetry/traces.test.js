@@ -11,6 +11,7 @@ import {
   whyUntypical,
 } from '../../dist/services/worker/telemetry/verdict-trace.js';
 import { startCollector } from '../support/collector.js';
+import { measuredAt } from '../support/measured.js';
 import { SAVED } from '../support/saved.js';
 import { holding, startUp, TINY, TWO_PROCESSES } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -48,6 +49,7 @@ test('a comparison has its verdict, and then the bars of each variant', async ()
   expect(verdict.name).not.toContain('<slow>');
   expect(verdict.attributes['counterlab.verdict']).toContain('my <slow> one');
   expect(verdict.attributes['counterlab.verdict.ratio']).toBe(result.pairs[0].ratio);
+  expect(verdict.attributes['counterlab.answer']).toBe(result.answer.text);
   const told = Object.values(verdict.attributes).join('\n');
   for (const text of [...result.findings, ...result.warnings.map(({ message }) => message)])
     expect(told).toContain(text);
@@ -80,7 +82,7 @@ test('equal work is the same number of operations for each variant, whatever its
     activity: { addEqualWork() {} },
   };
   // A quarter of 4 s is 0.8 s of the first and 0.2 s of the second.
-  const result = { elapsedMs: 4000, variants: [{ median: 1024 * 5 }, { median: 4096 * 5 }] };
+  const result = { elapsedMs: 4000, variants: [{ samples: [1024 * 5] }, { samples: [4096 * 5] }] };
   await runEqualWork(team, parseSpec(TWO_WAYS).variants, result, 30_000);
   expect(asked).toEqual([
     [2048, 2048],
@@ -123,15 +125,15 @@ test('Redis jobs have the same bars, with their clients, and a ladder names no w
 
 test('a sweep of work and advice name no fastest variant', () => {
   const [swept, advised] = [SAVED.sweep.result, SAVED.advice.result];
-  const advice = { ...advised.advice, choice: 'spinlock' };
-  const names = [swept, { ...advised, advice }].map((one) => comparisonVerdict(one, String).name);
+  const answer = { choice: 'spinlock' };
+  const names = [swept, { ...advised, answer }].map((one) => comparisonVerdict(one, String).name);
   expect(names).toEqual(['where the gaps close', 'use spinlock']);
   expect([SAVED.advice, SAVED.stride].map(traceTitle)).toEqual(['advise: several', 'stride']);
 });
 
 test('equal work never takes a job past its time limit', async () => {
   const { variants } = parseSpec(TWO_WAYS);
-  const result = { elapsedMs: 4000, variants: [{ median: 1e7 }, { median: 1e9 }] };
+  const result = { elapsedMs: 4000, variants: [{ samples: [1e7] }, { samples: [1e9] }] };
   const team = { run: () => Promise.reject(new Error('it ran')) };
   await expect(runEqualWork(team, variants, result, 3000)).resolves.toBeUndefined();
   await expect(runEqualWork(team, variants, result, 30_000)).rejects.toThrow('it ran');
@@ -150,32 +152,19 @@ test.each([
   );
 });
 
-test('a name claims no more than the verdict does', () => {
-  const pair = (a, b, ratio, verdict, reason = 'significant') => ({
-    a,
-    b,
-    ratio,
-    low: ratio / 2,
-    high: ratio * 2,
-    verdict,
-    reason,
+test.each([
+  [[4, 1], {}, 'cas is faster', /^cas is faster than racy: 4.00× \(95%/],
+  [[1, 4], {}, 'use cas', /^racy is faster/],
+  [[1, 1], {}, 'same: use cas', /: same, at/],
+  [[1, 1.5], { noisy: ['racy'] }, 'inconclusive: use cas', /: inconclusive, at/],
+  [[4, 1], { unmeasured: ['racy'] }, 'unmeasured', /: unmeasured, at/],
+])('at %j %j, a name claims no more than the verdict does: %s', (rates, machine, name, told) => {
+  const request = { ...TWO_WAYS, variants: [{ strategy: 'cas' }, { strategy: 'racy' }] };
+  const result = measuredAt(request, (_, at) => rates[at], machine);
+  expect(comparisonVerdict(result, String)).toMatchObject({
+    name,
+    attributes: { 'counterlab.verdict': expect.stringMatching(told) },
   });
-  const told = (medians, ...pairs) =>
-    comparisonVerdict(
-      { variants: medians.map((median, at) => ({ name: 'xyz'[at], median })), pairs },
-      (name) => name,
-    );
-  expect(told([4, 1], pair('x', 'y', 0.25, 'slower'))).toMatchObject({
-    name: 'x is faster',
-    attributes: { 'counterlab.verdict': 'x is faster than y: 4.00× (95%: 2.00 to 8.00)' },
-  });
-  expect(told([1, 2], pair('x', 'y', 2, 'same', 'inconclusive')).name).toBe('inconclusive');
-  expect(told([1, 2], pair('x', 'y', 2, 'same', 'disturbed')).name).toBe('no verdict');
-  const overX = [pair('x', 'y', 3, 'faster'), pair('x', 'z', 9, 'faster')];
-  expect(told([1, 3, 9], ...overX, pair('y', 'z', 3, 'faster')).name).toBe('z is fastest');
-  expect(told([1, 3, 9], ...overX, pair('y', 'z', 3, 'same', 'inconclusive')).name).toBe(
-    'no one winner',
-  );
 });
 
 test("a lock's longest waits are events inside its thread's bar, and an atomic add has none", async () => {
@@ -241,7 +230,8 @@ test("a load test's trace says which was slower, and draws that one longer", () 
   const pair = { a: 'my own', b: 'words', ratio: 3, low: 2, high: 4, p: 0 };
   const report = {
     ...{ ...saved, phases, passed: true },
-    pairs: [{ ...pair, verdict: 'same', reason: 'inconclusive' }],
+    answer: { choice: 'words', text: '' },
+    pairs: [{ ...pair, verdict: 'inconclusive' }],
     corePairs: [{ ...pair, verdict: 'faster', reason: 'significant' }],
   };
   const exhibits = [300, 100].map((ms, at) => ({
@@ -257,6 +247,7 @@ test("a load test's trace says which was slower, and draws that one longer", () 
   );
   traceLoadTest(add, { scenario: {} }, report, exhibits);
   expect(bars).toEqual([
+    ['use phase 2', expect.any(Number)],
     ['thresholds passed', expect.any(Number)],
     ['clients: inconclusive', expect.any(Number)],
     ['cores: phase 2 is faster', expect.any(Number)],

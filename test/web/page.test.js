@@ -1,9 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { compact, formatCount, formatNs, formatRatio } from '../../dist/lib/text/format.js';
 import { launchBrowser } from '../support/browser.js';
 import { startCollector } from '../support/collector.js';
+import { measuredAt } from '../support/measured.js';
 import { freePort } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { SAVED, STORED, storeJob } from '../support/saved.js';
@@ -85,6 +87,7 @@ test('a newcomer runs the first comparison by keyboard, and its chart tells the 
   );
   const [first, second] = await bars().evaluateAll((all) => all.map((bar) => bar.getBBox().width));
   expect(second / first).toBeCloseTo(result.variants[1].median / result.variants[0].median, 1);
+  expect(await page.locator('main > :nth-child(3)').innerText()).toBe(result.answer.text);
   expect(await page.locator('.findings li').allInnerTexts()).toEqual(result.findings);
   expect(
     await page
@@ -229,19 +232,34 @@ test('the page asks the questions of advise, and shows its answer and who waited
   await page.getByLabel('ns between operations').fill('250');
   await page.getByLabel('% that are reads').fill('0.7');
   await press('Advise me');
-  await see('The runner-up');
-  const { spec, result } = await shownJob();
-  expect(spec).toMatchObject({
+  await see('Take it with you');
+  expect((await shownJob()).spec).toMatchObject({
     needs: 'limit',
     base: { threads: 2, workNs: 250, readShare: 0.007 },
   });
+  const { result } = SAVED.advice;
+  await open(`jobs/${await storeJob(redis, STORED.advice)}`);
+  await see('The runner-up');
   expect(await page.locator('.lead').innerText()).toContain(`Use ${result.advice.choice}`);
   expect(await page.locator('pre').first().textContent()).toBe(result.advice.code);
   const waits = await page.getByRole('region', { name: 'Waiting' }).innerText();
   for (const { latency } of result.variants)
     expect(waits).toContain(formatCount(latency?.samples ?? 0));
+});
+
+test('an open question can be measured for longer, and its answer is in the history', async () => {
+  const request = { preset: 'false-sharing', rounds: 6, durationMs: 1 };
+  const result = measuredAt(request, () => 1e6, { noisy: ['padded'] });
+  await open(`jobs/${await storeJob(redis, { spec: parseSpec(request), result })}`);
+  await see('inconclusive');
+  expect(await page.locator('main').innerText()).not.toMatch(/--(rounds|max)/);
+  const before = page.url();
+  await press('Measure for longer');
+  await until('the next job', () => page.url() !== before);
+  const next = await stack.job(page.url().split('/').at(-1), 50);
+  expect(next.spec.rounds).toBe(24);
   await open('history');
-  await see(`use ${result.advice.choice}`);
+  await see(next.result.answer.text);
 });
 
 test('a sweep of work has a curve for each gap, with a dot for each ratio', async () => {

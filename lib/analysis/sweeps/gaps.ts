@@ -4,7 +4,7 @@ import type { Gap, Pair } from '../../result/results.js';
 import type { CompareSpec } from '../../spec/spec.js';
 import { cutInto } from '../../stats/blocks.js';
 
-type GapPoint = Gap['points'][number];
+export type GapPoint = Gap['points'][number];
 
 /** Across a wider step, a straight line says more about the levels than about the gap. */
 const WIDEST_STEP = 4;

@@ -1,10 +1,9 @@
 // Where each gap stops mattering as the work between operations grows.
 import { upright } from '../../analysis/pairs.js';
+import type { GapPoint } from '../../analysis/sweeps/gaps.js';
 import type { Gap } from '../../result/results.js';
 import { formatCount, formatPercent } from '../../text/format.js';
 import { tellRatio } from '../wording.js';
-
-type GapPoint = Gap['points'][number];
 
 const inNs = (ns: number): string => `${formatCount(ns)} ns`;
 const withWork = ({ workNs }: GapPoint): string =>

@@ -53,11 +53,16 @@ export function comparisonVerdict(
       : { 'counterlab.verdict': own.map(describePair).join('; ') };
   if (gaps ?? ladder)
     return { name: gaps ? 'where the gaps close' : 'the cost of one add', attributes };
-  const winner = variants.length === 2 && upright(pairs[0]!);
-  const isPlainWin = winner && winner.verdict === 'faster' && winner.b === answer.choice;
-  const name = isPlainWin
-    ? fewNames(pairInBrief(winner, short), 'answer')
-    : choiceInBrief(answer, short);
+  if (variants.length > 2) return { name: choiceInBrief(answer, short), attributes };
+  const pair = upright(pairs[0]!);
+  // The faster one is not the choice if it lost updates.
+  const isPlain =
+    pair.verdict === 'unmeasured' || (pair.verdict === 'faster' && pair.b === answer.choice);
+  const doubt = pair.verdict === 'faster' ? '' : `${pair.verdict}: `;
+  const name = fewNames(
+    isPlain ? pairInBrief(pair, short) : doubt + choiceInBrief(answer, short),
+    'answer',
+  );
   return { name, attributes };
 }
 
