@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { runLesson } from '../../dist/lib/engine/lessons/run-lesson.js';
+import { resultOf } from '../../dist/lib/run/run.js';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { LESSONS } from '../../dist/lib/spec/schemas.js';
 import { useEngine } from '../support/engine.js';
@@ -20,7 +21,8 @@ test.each(LESSONS)('%s catches each broken version, and no mended one', async (p
 test('a broken version that was not caught is still called wrong', async () => {
   const team = { run: async () => ({ total: 0n, reports: [], cpus: [] }) };
   const spec = parseSpec({ preset: 'lost-updates', trials: 1 });
-  const { cases } = await runLesson(spec, { team, host: {}, onProgress() {} });
+  const host = { quota: null };
+  const { cases } = resultOf(spec, await runLesson(spec, { team, host, onProgress() {} }));
   expect(cases.map(({ role, observed }) => [role, observed.includes('still wrong')])).toEqual(
     expect.arrayContaining([
       ['broken', true],

@@ -149,6 +149,6 @@ test('run, up, the page and load all work', async () => {
   ]);
   expect(
     await run(COMMAND, ['load', 'smoke', '--time-scale', '0.1', '--url', stack.url]),
-  ).toContain('Passed.');
+  ).toContain('Passed: smoke');
   expect(await stack.kill()).toBe(0);
 });

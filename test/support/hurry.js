@@ -11,7 +11,8 @@ const warmUps = new WeakMap();
 Team.prototype.run = function (plan) {
   // A run of equal work has a quota and a length that were worked out, and keeps them.
   const isEqualWork = plan.durationMs > 50 && !Number.isInteger(plan.durationMs);
-  if (!plan.isWarmUp || !plan.durationMs || isEqualWork) return run.call(this, plan);
+  const isWarmUp = plan.isWarmUp && plan.durationMs && !plan.timesEvery && !isEqualWork;
+  if (!isWarmUp) return run.call(this, plan);
   if (!warmUps.has(plan)) warmUps.set(plan, run.call(this, { ...plan, durationMs: 1 }));
   return warmUps.get(plan);
 };

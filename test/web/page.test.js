@@ -33,7 +33,7 @@ afterEach(() => expect(complaints.splice(0)).toEqual([]));
 /** The page asks for the usual rounds, and the fewest will do here. */
 function shortened(route) {
   const spec = route.request().postDataJSON();
-  const isComparison = spec.preset || spec.kind === 'compare';
+  const isComparison = !spec.rounds && (spec.preset || spec.kind === 'compare');
   return route.continue({ postData: { ...spec, ...(isComparison && { rounds: 6 }) } });
 }
 
@@ -87,7 +87,7 @@ test('a newcomer runs the first comparison by keyboard, and its chart tells the 
   );
   const [first, second] = await bars().evaluateAll((all) => all.map((bar) => bar.getBBox().width));
   expect(second / first).toBeCloseTo(result.variants[1].median / result.variants[0].median, 1);
-  expect(await page.locator('main > :nth-child(3)').innerText()).toBe(result.answer.text);
+  expect(await page.locator('main > p:not(.quiet)').first().innerText()).toBe(result.answer.text);
   expect(await page.locator('.findings li').allInnerTexts()).toEqual(result.findings);
   expect(
     await page

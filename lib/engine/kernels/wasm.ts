@@ -19,6 +19,7 @@ export function wasmExports<Exports>(name: string, memory: SharedMemory): Export
       if (!mutexes.has(byteOffset)) mutexes.set(byteOffset, new Mutex({ memory, byteOffset }));
       return mutexes.get(byteOffset)!;
     };
+    const words = new Int32Array(memory.buffer);
     const host = {
       memory: memory as unknown as WebAssembly.Memory,
       holder: threadId,
@@ -26,6 +27,9 @@ export function wasmExports<Exports>(name: string, memory: SharedMemory): Export
       // Waiting is the slow part in any language, so Wasm locks wait as the library's do.
       lockContended: (byteOffset: number) => mutexAt(byteOffset).lock(),
       unlockContended: (byteOffset: number) => mutexAt(byteOffset).unlock(),
+      // With Wasm's own wait and notify, Node 20 now and then loses a wake-up.
+      wait: (byteOffset: number, seen: number) => Atomics.wait(words, byteOffset / 4, seen),
+      notify: (byteOffset: number) => Atomics.notify(words, byteOffset / 4, 1),
     };
     instances.set(name, new WebAssembly.Instance(moduleNamed(name), { host }).exports);
   }

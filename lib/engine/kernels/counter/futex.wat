@@ -2,11 +2,13 @@
 (module
   (import "host" "memory" (memory 1 65536 shared))
   (import "host" "work" (func $work (param i32) (result i32)))
+  (import "host" "wait" (func $wait (param i32 i32)))
+  (import "host" "notify" (func $notify (param i32)))
   (func $sleep_until_locked (param $cell i32)
     (loop $try
       (if (i32.atomic.rmw.xchg offset=8 (local.get $cell) (i32.const 2))
         (then
-          (drop (memory.atomic.wait32 offset=8 (local.get $cell) (i32.const 2) (i64.const -1)))
+          (call $wait (i32.add (local.get $cell) (i32.const 8)) (i32.const 2))
           (br $try)))))
   (func $counter_futex (export "run") (param $cell i32) (param $count i32) (param $max i64) (result i32)
     (if (i32.eqz (local.get $count)) (then (return (i32.const 0))))
@@ -15,7 +17,7 @@
         (then (call $sleep_until_locked (local.get $cell))))
       (i64.store (local.get $cell) (i64.add (i64.load (local.get $cell)) (i64.const 1)))
       (if (i32.eq (i32.atomic.rmw.xchg offset=8 (local.get $cell) (i32.const 0)) (i32.const 2))
-        (then (drop (memory.atomic.notify offset=8 (local.get $cell) (i32.const 1)))))
+        (then (call $notify (i32.add (local.get $cell) (i32.const 8)))))
       (br_if $next (local.tee $count (i32.sub (local.get $count) (i32.const 1)))))
     (i32.const 0))
   ;; Node 20 inlines no Wasm call, so the loop above has these steps written out.
@@ -24,7 +26,7 @@
       (then (call $sleep_until_locked (local.get $cell)))))
   (func $unlock (param $cell i32)
     (if (i32.eq (i32.atomic.rmw.xchg offset=8 (local.get $cell) (i32.const 0)) (i32.const 2))
-      (then (drop (memory.atomic.notify offset=8 (local.get $cell) (i32.const 1))))))
+      (then (call $notify (i32.add (local.get $cell) (i32.const 8))))))
   (func $counter_futex_holding (export "addHolding") (param $cell i32) (param $steps i32) (param $max i64) (result i32)
     (local $value i64)
     (call $lock (local.get $cell))

@@ -78,12 +78,19 @@ export async function timeOperations(
   const perCore = sum(rates) / Math.min(variant.threads, team.cpus.length);
   const timesEvery = Math.max(1, Math.round(perCore * SECONDS_BETWEEN_TIMINGS));
   const plan = { ...planWorkload(spec), label: variant.name, timesEvery, isWarmUp: true };
-  for (let tries = 1; ; tries++) {
+  const runs: TimedRun[] = [];
+  while (runs.length < MOST_TRIES) {
     const outcome = await team.run(plan);
     check(spec, plan, outcome);
-    if (tries === MOST_TRIES || lostShare(outcome, plan.sleeps) <= DISTURBED_SHARE)
-      return timedRunOf(outcome);
+    if (lostShare(outcome, plan.sleeps) <= DISTURBED_SHARE) return timedRunOf(outcome);
+    runs.push(timedRunOf(outcome));
   }
+  // On a busy machine, the clean moments of all the tries have to do.
+  return runs[0]!.map((_, thread) => ({
+    ns: runs.flatMap((run) => run[thread]!.ns),
+    idleNs: runs.flatMap((run) => run[thread]!.idleNs),
+    longestSleepNs: Math.max(...runs.map((run) => run[thread]!.longestSleepNs)),
+  }));
 }
 
 /** A short timed run can miss the rare long sleeps that the rounds saw, undisturbed. */
