@@ -74,7 +74,7 @@ export class AttemptStore {
     await this.#persist(() => this.#count(key, token, id, countName(task), count, state));
   }
 
-  /** For a shard of a heat, of which `host` should have `share`. */
+  /** For one of a redis job's shards, of which `host` should have `share`. */
   assignShard(
     { key, token }: TaskLock,
     { id, heat, part }: Task,

@@ -177,7 +177,7 @@ return 1
 `;
 
 /**
- * May a host run one of a heat's shards? Jobs take turns, or two could each hold a core that the
+ * May a host run one of a redis job's shards? Jobs take turns, or two could each hold a core that the
  * other waits for. A host gets its share of the shards, or any number after a wait.
  */
 export const ASSIGN_SHARD = `${AS_OWNER}
