@@ -1,4 +1,5 @@
 // Phrases and sentences that several parts of a report use.
+import { upright } from '../analysis/pairs.js';
 import { ROUND_TRIP_STEP } from '../analysis/warnings/machine.js';
 import type { Job } from '../result/job.js';
 import type {
@@ -38,14 +39,17 @@ type Interval = Pick<Pair, 'low' | 'high'>;
 export const tellInterval = ({ low, high }: Interval): string =>
   `${significant(low)} to ${significant(high)}`;
 
-export const tellRatio = (pair: Interval & { ratio: number }, what = 'as fast'): string =>
-  `${formatRatio(pair.ratio)} ${what} (95%: ${tellInterval(pair)})`;
+export const tellRatio = (pair: Interval & { ratio: number }): string =>
+  `${formatRatio(pair.ratio)} as fast (95%: ${tellInterval(pair)})`;
 
-/** A clause to follow the pair's ratio and interval. */
-export const whyInconclusive = ({ low, high }: Interval, minDifference: number): string =>
-  low > 1 || high < 1
-    ? `which may be under ${formatPercent(minDifference)}, or chance in so few blocks`
-    : `which neither shows a difference of ${formatPercent(minDifference)} nor rules one out`;
+/** The one sentence for a verdict, without its full stop. It puts the faster side first. */
+export function describePair(pair: Pair): string {
+  const { a, b, verdict, ...figures } = upright(pair);
+  if (verdict === 'unmeasured') return `${pair.b} against ${pair.a} is unmeasured`;
+  const told = `${formatRatio(figures.ratio)} (95%: ${tellInterval(figures)})`;
+  if (verdict === 'faster') return `${b} is faster than ${a}: ${told}`;
+  return `${b} against ${a} is ${verdict === 'same' ? 'the same, or near enough' : verdict}: ${told}`;
+}
 
 export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
   `${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;

@@ -9,7 +9,6 @@ import {
 import { asleepShareOf } from '../../dist/lib/engine/measure/single-run.js';
 import { MARK } from '../../dist/lib/engine/threads/records/checkpoints.js';
 import { Stopwatch } from '../../dist/lib/engine/threads/records/stopwatch.js';
-import { waitingFindings } from '../../dist/lib/report/findings/waiting.js';
 import { waitingCells } from '../../dist/lib/report/layout/tables.js';
 import { formatLatency } from '../../dist/lib/report/wording.js';
 import { measuredAt } from '../support/measured.js';
@@ -124,15 +123,13 @@ test('the longest wait covers the sleeps of undisturbed rounds', () => {
   expect(withLongestSleeps(run, [sample(0, 0.4), sample(0.5, 9)])[0].longestSleepNs).toBe(400_000);
 });
 
-test('a few timings give no figures, and a sleeper that was never timed is not named', () => {
+test('a few timings give no figures, and the longest may be a sleep that was never timed', () => {
   const measured = measuredAt({ preset: 'mutex-vs-atomic' }, () => 1e6);
   const threads = [0, 1].map((thread) => ({ thread, share: 0.5, asleepShare: 0 }));
   for (const [at, count] of [100, 99].entries()) {
     const timed = { ns: Array(count).fill(30), idleNs: [0], longestSleepNs: 300_000 };
     Object.assign(measured.variants[at], { threads }, latencyOf([timed]));
   }
-  expect(waitingFindings(measured)).toEqual([
-    expect.stringMatching(/^In mutex .* kept a thread for 300 µs(?!.*atomic)/),
-  ]);
+  expect(waitingCells(measured)[1][4]).toBe('300 µs');
   expect(waitingCells(measured)[2]).toEqual(['atomic', '99', '–', '–', '–', '0%', '50%']);
 });

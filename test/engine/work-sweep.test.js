@@ -48,45 +48,20 @@ test.each([
   [
     [3, 1.05 ** 2, 1, 1],
     {},
-    /^atomic gains under 5% on mutex once there is about 200 ns of work between operations \(95%: 100 to 400 ns\).*widest gap that is clear: with no work/,
+    /^The gap between mutex and atomic is over 5% at 100 ns of work, and stays under from 400 ns on\. The medians cross near 200 ns\. At 0 ns, atomic is faster than mutex: 3.00×/,
   ],
   [
     [1.2, 1, 1.4, 1],
     {},
-    /about 8[789]0 ns.*400 to 1,000 ns.*Work first widens that gap: at 400 ns atomic is 1.40×/,
+    /at 400 ns of work.*from 1 µs on.*At 400 ns, atomic is faster than mutex: 1.40×/,
   ],
-  [
-    [0.4, 2, 1, 1],
-    {},
-    /order changes with the work: with no work mutex is 2.50×.*but at 100 ns atomic is 2.00×/,
-  ],
-  [[0.5, 0.5, 1, 1], {}, /^mutex gains under 5% on atomic/],
-  [[3, 2, 0.7, 1], { noisy: ['atomic at 400 ns'] }, /^atomic gains under 5% on mutex/],
-  [[3, 1, 1, 1], {}, /^(?!.*about).*from 100 ns of work on.*Closer levels would say/],
-  [[3, 2, 2, 1.5], {}, /still over 5% apart at 1,000 ns/],
-  [[1, 1, 1, 2], {}, /still over 5% apart.* Work widens that gap/],
-  [[1, 1, 1, 1], {}, /within 5% of each other at every level of work\.$/],
-  [
-    [3, 2, 1, 1],
-    { noisy: LAST },
-    /^Where the gap .* is inconclusive.*ended before it was surely under\. The medians alone/,
-  ],
-  [
-    [3, 1, 1, 1.3],
-    { noisy: LAST },
-    /^Where the gap between mutex and atomic closes is inconclusive/,
-  ],
-  [
-    [3, 1, 1, 9],
-    { unmeasured: LAST },
-    /^(?!.*9.00×).*the last level, 1,000 ns, had too little clean time/,
-  ],
-  [
-    [1.3, 1.5, 1, 1],
-    { noisy: ['atomic at 100 ns'] },
-    /clear: with no work.*peak is in doubt: at 100 ns atomic is 1.50×/,
-  ],
-  [[2, 1.3, 1, 1], { noisy: ['atomic at 100 ns'] }, /^(?!.*peak)/],
+  [[0.4, 2, 1, 1], {}, /At 0 ns, mutex is faster than atomic: 2.50×.*At 100 ns, atomic is faster/],
+  [[3, 1, 1, 1], {}, /^(?!.*cross).*stays under from 100 ns on/],
+  [[3, 2, 2, 1.5], {}, /still over 5% at 1 µs/],
+  [[1, 1, 1, 1], {}, /under 5% at every level of work\.$/],
+  [[3, 2, 1, 1], { noisy: LAST }, /was not shown to close\. The medians cross/],
+  [[3, 1, 1, 9], { unmeasured: LAST }, /^(?!.*9.00×).*was not shown to close/],
+  [[1.3, 1.5, 1, 1], { noisy: ['atomic at 100 ns'] }, /^(?!.*1.50×).*At 0 ns, atomic is faster/],
 ])('ratios of %j %j', (ratios, machine, pattern) => {
   expect(sweptAt(ratios, machine).findings[0]).toMatch(pattern);
 });

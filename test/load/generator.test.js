@@ -149,8 +149,8 @@ describe('phases that are compared', () => {
   });
 
   test.each([
-    ['faster', steady(90), 'b', 'b was faster than a'],
-    ['same', steady(30), 'b', 'b was within 5% of a'],
+    ['faster', steady(90), 'b', 'b is faster than a'],
+    ['same', steady(30), 'b', 'is the same'],
     [
       'inconclusive',
       { samples: [31, 29, 30, 30, 60, 61, 59, 29] },
@@ -196,7 +196,7 @@ test("the verdict on cores is from the jobs' clean rates, whatever clients saw",
   expect(corePairs).toMatchObject([
     { a: 'a', b: 'b', ratio: expect.closeTo(3), verdict: 'faster' },
   ]);
-  expect(findings[0]).toContain('b was faster than a, with 3.00× the rate');
+  expect(findings[0]).toContain('its core, b is faster than a: 3.00×');
 });
 
 test("a phase's clean rate is the sum of its cores'", async () => {

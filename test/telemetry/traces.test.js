@@ -155,9 +155,9 @@ test.each([
 test.each([
   [[4, 1], {}, 'cas is faster', /^cas is faster than racy: 4.00× \(95%/],
   [[1, 4], {}, 'use cas', /^racy is faster/],
-  [[1, 1], {}, 'same: use cas', /: same, at/],
-  [[1, 1.5], { noisy: ['racy'] }, 'inconclusive: use cas', /: inconclusive, at/],
-  [[4, 1], { unmeasured: ['racy'] }, 'unmeasured', /: unmeasured, at/],
+  [[1, 1], {}, 'same: use cas', /is the same/],
+  [[1, 1.5], { noisy: ['racy'] }, 'inconclusive: use cas', /is inconclusive/],
+  [[4, 1], { unmeasured: ['racy'] }, 'unmeasured', /is unmeasured$/],
 ])('at %j %j, a name claims no more than the verdict does: %s', (rates, machine, name, told) => {
   const request = { ...TWO_WAYS, variants: [{ strategy: 'cas' }, { strategy: 'racy' }] };
   const result = measuredAt(request, (_, at) => rates[at], machine);

@@ -1,6 +1,6 @@
 // What, besides the code, could explain a change between saved runs.
 import { isDeepStrictEqual } from 'node:util';
-import type { Host, Warning } from '../../result/results.js';
+import type { Warning } from '../../result/results.js';
 import { median } from '../../stats/median.js';
 import { plural } from '../../text/format.js';
 import { ROUND_TRIP_STEP, warnIf } from '../warnings/machine.js';
@@ -10,35 +10,20 @@ import type { Reading, Saved } from './readings.js';
 const withoutModule = (spec: unknown): unknown =>
   typeof spec === 'object' ? { ...spec, module: undefined } : spec;
 
-function changesIn<Thing extends object>(things: Thing[], fields: (keyof Thing)[]): string {
-  const [first, ...others] = things;
-  const changes = fields.flatMap((field) => {
+function warnIfUnlike<Thing extends object>(
+  code: string,
+  what: string,
+  [first, ...others]: Thing[],
+): Warning[] {
+  const fields = new Set([first ?? {}, ...others].flatMap(Object.keys) as (keyof Thing)[]);
+  const changes = [...fields].flatMap((field) => {
     const other = others.findLast((thing) => thing[field] !== first![field]);
     return other
       ? `${String(field)} was ${String(first![field])} and is ${String(other[field])}`
       : [];
   });
-  return changes.join('; ');
-}
-
-function hostWarnings(readings: Reading[]): Warning[] {
-  const hosts = readings.map(({ host }) => host);
-  const changes = changesIn(hosts, Object.keys(hosts[0]!) as (keyof Host)[]);
-  const message = `The hosts differ, which alone can explain a change: ${changes}.`;
-  return changes ? [{ code: 'hosts-differ', message }] : [];
-}
-
-function redisWarnings(readings: Reading[]): Warning[] {
-  const servers = readings.flatMap(({ redis }) => redis ?? []);
-  const changes = changesIn(servers, [
-    'product',
-    'version',
-    'transport',
-    'appendOnly',
-    'sharedWithQueue',
-  ]);
-  const message = `The Redis servers differ, which alone can explain a change: ${changes}.`;
-  return changes ? [{ code: 'redis-differs', message }] : [];
+  const message = `The ${what} differ, which alone can explain a change: ${changes.join('; ')}.`;
+  return warnIf(changes.length > 0, code, message);
 }
 
 function specWarnings([first, ...others]: Reading[]): Warning[] {
@@ -63,10 +48,15 @@ export function moveBetween(before: Reading[], after: Reading[]): [number, numbe
 
 export function variantWarnings(before: Reading[], after: Reading[]): Warning[] {
   const all = [...before, ...after];
+  const hosts = all.map(({ host }) => host);
+  // The setting that named a server, and a run's own fields, say nothing of the server.
+  const servers = all.flatMap(({ redis }) =>
+    redis ? { ...redis, from: '', strategy: '', clients: 0 } : [],
+  );
   const move = moveBetween(before, after)?.map(Math.round);
   return [
-    ...hostWarnings(all),
-    ...redisWarnings(all),
+    ...warnIfUnlike('hosts-differ', 'hosts', hosts),
+    ...warnIfUnlike('redis-differs', 'Redis servers', servers),
     ...specWarnings(all),
     ...warnIf(
       move,

@@ -10,7 +10,6 @@ import { pairFindings, whyMutexKeepsUp } from './pair-findings.js';
 import { remoteFindings } from './remote.js';
 import { explainSlots } from './slots.js';
 import { explainScaling, explainStrides } from './sweeps.js';
-import { waitingFindings } from './waiting.js';
 import { explainGap } from './work-sweep.js';
 
 /** With more variants than this, the ranking stands in for a sentence on each. */
@@ -48,10 +47,7 @@ function explainVariants(judged: JudgedComparison): string[] {
       ...groups.flatMap(everyPair).flatMap(([a, b]) => whyMutexKeepsUp(judged, a, b)),
     ];
   if (variants.length <= MOST_TOLD_IN_PAIRS)
-    return [
-      ...others.flatMap((variant) => pairFindings(judged, baseline!, variant)),
-      ...waitingFindings(judged),
-    ];
+    return others.flatMap((variant) => pairFindings(judged, baseline!, variant));
   const ranked = fastestFirst(variants);
   return [ranking(judged, variants), ...pairFindings(judged, ranked.at(-1)!, ranked[0]!)];
 }

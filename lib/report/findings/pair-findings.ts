@@ -11,8 +11,7 @@ import type { VariantResult } from '../../result/results.js';
 import { isShaped, SHAPE_FIELDS } from '../../spec/shape.js';
 import { callersOf } from '../../spec/spec.js';
 import { strategyOf } from '../../spec/strategies.js';
-import { formatPercent, formatRate } from '../../text/format.js';
-import { tellRatio, whyInconclusive } from '../wording.js';
+import { describePair } from '../wording.js';
 import { whyClients } from './remote.js';
 import { whyReadsCost, whyShape, whyWorkHides } from './shapes.js';
 
@@ -89,17 +88,7 @@ function why(judged: JudgedComparison, fast: VariantResult, slow: VariantResult)
       "Both do the same to memory. The gap is JavaScript's own: calls, checks, boxed 64-bit numbers and, on x64, a compare-and-swap loop for each atomic add.",
     ];
   }
-  if (
-    changed[0] === 'layout' &&
-    isContended(judged, slow) &&
-    sharingOf(judged, fast) === 'nothing'
-  ) {
-    return [
-      whyLineMoves(judged, slow),
-      'StripedCounter, from counterlab/sync, keeps a cell for each thread 128 bytes from the next.',
-    ];
-  }
-  if (changed[0] === 'cells' && isContended(judged, slow) && sharingOf(judged, fast) === 'nothing')
+  if (isContended(judged, slow) && sharingOf(judged, fast) === 'nothing' && fast.spec.threads > 1)
     return [whyLineMoves(judged, slow)];
   return [...whyShape(judged, changed[0]!, fast, slow), ...whyClients(changed[0]!, fast, slow)];
 }
@@ -132,27 +121,9 @@ export function pairFindings(
 ): string[] {
   const [slow, fast] = pairOf(judged, a, b).ratio >= 1 ? [a, b] : [b, a];
   const pair = pairOf(judged, slow, fast);
-  switch (pair.verdict) {
-    case 'faster':
-    case 'slower':
-      return [
-        `${fast.name} beats ${slow.name}: it is ${tellRatio(pair)}, at ${formatRate(fast.median)} against ${formatRate(slow.median)}.`,
-        ...why(judged, fast, slow),
-      ];
-    case 'same':
-      return [
-        `${fast.name} and ${slow.name} differ by less than the ${formatPercent(judged.minDifference)} that is worth acting on: ${fast.name} is ${tellRatio(pair)}.`,
-        ...whyNoGap(judged, a, b),
-      ];
-    case 'inconclusive':
-      return [
-        `${fast.name} against ${slow.name} is inconclusive: ${fast.name} is ${tellRatio(pair)}, ${whyInconclusive(pair, judged.minDifference)}.`,
-        // A wide interval has not shown that a large effect is absent.
-        ...(pair.high < CLOSE_RACE ? whyNoGap(judged, a, b) : []),
-      ];
-    case 'unmeasured':
-      return [
-        `${a.name} and ${b.name} are unmeasured, since too few of their rounds had enough clean time.`,
-      ];
-  }
+  // A wide interval has not shown that a large effect is absent.
+  const isClose = pair.verdict !== 'unmeasured' && pair.high < CLOSE_RACE;
+  const causes =
+    pair.verdict === 'faster' ? why(judged, fast, slow) : isClose ? whyNoGap(judged, a, b) : [];
+  return [`${describePair(pair)}.`, ...causes];
 }

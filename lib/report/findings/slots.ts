@@ -3,7 +3,7 @@ import { pairOf } from '../../analysis/pairs.js';
 import { differences, sharingOf, type JudgedComparison } from '../../analysis/traits.js';
 import type { VariantResult } from '../../result/results.js';
 import { formatPercent, significant } from '../../text/format.js';
-import { tellRatio, whyInconclusive } from '../wording.js';
+import { describePair } from '../wording.js';
 import { pairFindings } from './pair-findings.js';
 
 const nsEach = ({ median, spec }: VariantResult): number => (spec.threads * 1e9) / median;
@@ -15,12 +15,11 @@ function costOf(
   fast: VariantResult,
 ): string {
   const pair = pairOf(judged, slow, fast);
-  if (pair.verdict === 'unmeasured') return `The cost of ${what} is unmeasured.`;
-  const told = `${fast.name} is ${tellRatio(pair)} as ${slow.name}`;
-  if (pair.verdict === 'inconclusive')
-    return `The rounds leave open the cost of ${what}: ${told}, ${whyInconclusive(pair, judged.minDifference)}.`;
-  if (pair.verdict !== 'faster') return `No cost was shown for ${what}: ${told}.`;
-  return `A number costs ${significant(nsEach(slow) - nsEach(fast))} ns more for ${what}: ${told}.`;
+  const cost =
+    pair.verdict === 'faster'
+      ? `A number costs ${significant(nsEach(slow) - nsEach(fast))} ns more`
+      : 'No cost was shown';
+  return `${cost} for ${what}, since ${describePair(pair)}.`;
 }
 
 export function explainSlots(judged: JudgedComparison): string[] | undefined {

@@ -1,11 +1,11 @@
 // Sweeps of the distance between cells, and of the number of threads.
-import { pairOf } from '../../analysis/pairs.js';
+import { isOpen, pairOf } from '../../analysis/pairs.js';
 import { bytesApart, readStrides } from '../../analysis/sweeps/strides.js';
 import { seriesByThreads } from '../../analysis/sweeps/threads.js';
 import { ranOnOneCore, sharingOf, type JudgedComparison } from '../../analysis/traits.js';
 import type { VariantResult } from '../../result/results.js';
 import { layoutOf } from '../../spec/spec.js';
-import { formatPercent, formatRate, formatRatio, plural } from '../../text/format.js';
+import { formatRatio, plural } from '../../text/format.js';
 import { tellRatio } from '../wording.js';
 
 export function explainStrides(judged: JudgedComparison): string[] {
@@ -47,12 +47,8 @@ function seriesFindings(judged: JudgedComparison, series: VariantResult[]): stri
   const step = (from: VariantResult, to: VariantResult): string => {
     const pair = pairOf(judged, from, to);
     const change = `going from ${from.spec.threads} to ${plural(to.spec.threads, 'thread')}`;
-    if (pair.verdict === 'unmeasured')
-      return `${change} is unmeasured, since too few rounds had enough clean time`;
-    if (pair.verdict === 'inconclusive') return `${change} is inconclusive, at ${tellRatio(pair)}`;
-    if (pair.verdict === 'same')
-      return `${change} changes the whole by less than ${formatPercent(judged.minDifference)}, at ${formatRate(to.median)} in all`;
-    return `${change} makes the whole ${tellRatio(pair)}`;
+    if (pair.verdict === 'unmeasured') return `${change} is unmeasured`;
+    return `${change} makes the whole ${tellRatio(pair)}${isOpen(pair) ? ', which is inconclusive' : ''}`;
   };
   const findings: string[] = [];
   if (full !== first) {

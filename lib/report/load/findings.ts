@@ -1,21 +1,10 @@
 // What clients saw of each pair that a scenario names, and what the jobs' own threads did.
-import { linksIn, LOAD_MIN_DIFFERENCE } from '../../analysis/load/contest.js';
+import { linksIn } from '../../analysis/load/contest.js';
 import { findPair } from '../../analysis/pairs.js';
 import type { LoadReport, RampResult } from '../../result/load-report.js';
-import type { Pair } from '../../result/results.js';
 import type { Scenario } from '../../spec/load/scenario.js';
-import { formatMs, formatPercent } from '../../text/format.js';
-import { tellRatio } from '../wording.js';
-
-function tellPair(pair: Pair, what: string): string {
-  const { a, b, verdict } = pair;
-  const told = tellRatio(pair, what);
-  if (verdict === 'unmeasured') return `${b} against ${a} is unmeasured`;
-  if (verdict === 'inconclusive') return `${b} against ${a} is inconclusive, with ${told}`;
-  const standing =
-    verdict === 'same' ? `within ${formatPercent(LOAD_MIN_DIFFERENCE)} of` : `${verdict} than`;
-  return `${b} was ${standing} ${a}, with ${told}`;
-}
+import { formatMs } from '../../text/format.js';
+import { describePair } from '../wording.js';
 
 function rampFinding({ p99Ms, highestRate, failedRate }: RampResult): string {
   const target = `p99 within ${formatMs(p99Ms)} with every request good`;
@@ -34,9 +23,9 @@ export function explainLoad(
     if (!clients) return [];
     const inside =
       cores && cores.verdict !== 'unmeasured'
-        ? `while every thread had its core, ${tellPair(cores, 'the rate')}`
+        ? `while every thread had its core, ${describePair(cores)}`
         : 'too few rounds had a clean rate, which takes single jobs of some milliseconds and cores that are not too busy';
-    return `As clients saw it, ${tellPair(clients, 'the jobs a second')}. Inside the jobs, ${inside}.`;
+    return `In the jobs a second that clients saw, ${describePair(clients)}. Inside the jobs, ${inside}.`;
   });
   return [...told, ...(ramp ? [rampFinding(ramp)] : [])];
 }

@@ -2,18 +2,13 @@
 import type { Attributes, Span } from '@opentelemetry/api';
 import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
 import { spansOf, type AddSpan } from '../../../lib/platform/telemetry/tracing.js';
+import { describePair } from '../../../lib/report/wording.js';
 import type { LoadReport, Summary } from '../../../lib/result/load-report.js';
 import type { LoadSpec, WorkloadSpec } from '../../../lib/spec/spec.js';
 import { coreName, formatRate } from '../../../lib/text/format.js';
 import type { Exhibit } from '../../../loadtest/generator/tally/exhibits.js';
 import { coreAttribute, resultAttributes, workloadAttributes } from './attributes.js';
-import {
-  choiceInBrief,
-  describePair,
-  pairAttributes,
-  pairInBrief,
-  type ShortName,
-} from './verdict-trace.js';
+import { choiceInBrief, pairAttributes, pairInBrief, type ShortName } from './verdict-trace.js';
 
 const describeCores = ({ cores }: Summary): string =>
   cores

@@ -3,23 +3,14 @@ import type { Attributes } from '@opentelemetry/api';
 import { reversed, upright } from '../../../lib/analysis/pairs.js';
 import type { Activity } from '../../../lib/engine/threads/activity.js';
 import { fewNames } from '../../../lib/platform/telemetry/span-names.js';
-import { tellInterval } from '../../../lib/report/wording.js';
+import { describePair } from '../../../lib/report/wording.js';
 import type { Answer, CompareResult, Pair } from '../../../lib/result/results.js';
-import { formatRatio } from '../../../lib/text/format.js';
 
 /** One run may lie this far outside the interval of the median. */
 const LEEWAY = 1.25;
 
 /** Gives what a span's name may call a variant or a phase, whose own name is the user's text. */
 export type ShortName = (name: string) => string;
-
-export function describePair(pair: Pair): string {
-  const told = pair.verdict === 'slower' ? reversed(pair) : pair;
-  const figures = `${formatRatio(told.ratio)} (95%: ${tellInterval(told)})`;
-  return told.verdict === 'faster'
-    ? `${told.b} is faster than ${told.a}: ${figures}`
-    : `${told.b} against ${told.a}: ${told.verdict}, at ${figures}`;
-}
 
 /** `isOneOfSeveral` makes the words say which pair they are of. */
 export function pairInBrief(pair: Pair, short: ShortName, isOneOfSeveral = false): string {
