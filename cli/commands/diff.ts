@@ -15,7 +15,8 @@ export async function diff(
 ): Promise<void> {
   const percent = parseThreshold(options.threshold ?? DEFAULT_PERCENT);
   const difference = differenceOf(await readSide(oldPath), await readSide(newPath), percent / 100);
-  const check = checkRegression(difference.changes, percent, difference.unmatched);
+  const deciding = difference.changes.filter(({ decides }) => decides);
+  const check = checkRegression(deciding, percent, difference.unmatched);
   exitWith(check, options.allowUnsure);
   if (!options.json)
     return console.log(

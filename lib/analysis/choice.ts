@@ -57,6 +57,8 @@ export function bySimplicity(a: Entrant, b: Entrant, preferred: readonly string[
   return ofA.map((place, at) => place - ofB[at]!).find((gap) => gap !== 0) ?? 0;
 }
 
+export const isModule = ({ spec }: Entrant): boolean => spec?.strategy === 'custom';
+
 const mayLose = ({ spec }: Entrant): boolean => Boolean(spec && strategyOf(spec).lossy);
 
 /** One that may lose updates and lost none is a fair choice only among its own kind. */
@@ -79,8 +81,9 @@ export function standingIn(contest: Contest, group: Entrant[]): Standing {
     one === leader ||
     (verdictOf(one, leader!) !== 'unmeasured' &&
       pairOf(contest, leader!, one).high >= 1 / (1 + contest.minDifference));
+  // Of two versions of a module that are level, the new one should be kept.
   const chosen =
-    group
+    [...group.filter((one) => !isModule(one)), ...group.filter(isModule).reverse()]
       .filter((one) => judged.includes(one) && mayBeLevel(one))
       .toSorted((a, b) => bySimplicity(a, b, contest.preferred))
       .find((one) => !judged.some((other) => verdictOf(other, one) === 'faster')) ?? leader;

@@ -4,7 +4,7 @@ import { shapeOf } from '../spec/shape.js';
 import type { WorkloadSpec } from '../spec/spec.js';
 import { mean } from '../stats/median.js';
 import { openPairsIn, type Contest, type Entrant } from './choice.js';
-import { isOpen } from './pairs.js';
+import { findPair, isOpen } from './pairs.js';
 
 /** With more threads than cores, these keep waiting for one that is not running. */
 const NEED_A_CORE_EACH = ['spinlock', 'owner'];
@@ -15,13 +15,25 @@ export interface Comparable extends Pick<CompareResult, 'pairs' | 'minDifference
   variants: Ranked[];
 }
 
-/** Variants are set against all others, unless they are the same contest at several kinds of work. */
+const workOf = (spec: WorkloadSpec): number => shapeOf(spec).workNs ?? 0;
+
+/** Variants with the same job can be ranked fairly. */
+export const jobOf = (spec: WorkloadSpec): string =>
+  `${workOf(spec)} ${shapeOf(spec).readShare ?? 0}`;
+
+/** Those with the same job, of which there must be two. If all jobs differ, they are one group. */
 export function groupsOf<T extends { spec: WorkloadSpec }>(variants: T[]): T[][] {
-  const workOf = ({ spec }: T): number => shapeOf(spec).workNs ?? 0;
-  const jobOf = (one: T): string => `${workOf(one)} ${shapeOf(one.spec).readShare ?? 0}`;
-  const jobs = new Set(variants.toSorted((a, b) => workOf(a) - workOf(b)).map(jobOf));
-  const groups = [...jobs].map((job) => variants.filter((one) => jobOf(one) === job));
-  return groups.every(({ length }) => length > 1) ? groups : [variants];
+  const specs = variants.map(({ spec }) => spec).sort((a, b) => workOf(a) - workOf(b));
+  const groups = [...new Set(specs.map(jobOf))]
+    .map((job) => variants.filter(({ spec }) => jobOf(spec) === job))
+    .filter(({ length }) => length > 1);
+  return groups.length > 0 ? groups : [variants];
+}
+
+/** Against the first of its group, as tables and CSV give it. */
+export function pairWithFirst(result: Comparable, variant: Ranked): Pair | undefined {
+  const [first] = groupsOf(result.variants).find((group) => group.includes(variant)) ?? [];
+  return first && findPair(result, first, variant);
 }
 
 /** Advice for more threads than cores is measured on fewer, where these would look better than they are. */

@@ -18,6 +18,9 @@ const LITTER = `const kept = (globalThis.kept ??= []);
   globalThis.at = ((globalThis.at ?? 0) + 1) % 20000;
   kept[globalThis.at] = { list: [globalThis.at, 1, 2, 3] }`;
 
+/** After 300 steps from a fresh state it stalls for as long as they took, as a flush might. */
+const FLUSHING = 'spin(0.1); if ((cell.steps = (cell.steps ?? 0) + 1) % 300 === 0) spin(30)';
+
 const runAlone = (step, durationMs) =>
   runSpec(
     engine,
@@ -50,6 +53,12 @@ test.runIf(canPin)(
     expect(cleanOpsPerSecond).toBeLessThanOrEqual(20_000);
   },
 );
+
+test.runIf(canPin)('a stall that a short turn would never reach is a regression', async () => {
+  const { code, variants, pairs } = await compared(FLUSHING, 'spin(0.1)', '--rounds', '8');
+  expect(variants.map(({ spec }) => spec.durationMs)).toEqual([200, 200]);
+  expect([code, pairs[0].ratio < 0.8]).toEqual([1, true]);
+});
 
 describe.runIf(canPin)('on busy cores', () => {
   beforeAll(keepCoresBusy);
@@ -89,16 +98,21 @@ describe.runIf(canPin)('on busy cores', () => {
     const result = await compared(LITTER, 'spin(0.1)', '--rounds', '24');
     expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
     expect(result.warnings.filter(({ code }) => code === 'garbage')).toMatchObject([
-      { message: expect.stringMatching(/^mine \(new\) keeps the garbage collector/) },
+      { message: expect.stringMatching(/^mine \(new\) .*garbage collector/) },
     ]);
+  });
+
+  test('a module that stalls gets no verdict, since its stalls are never clean', async () => {
+    const result = await compared(FLUSHING, 'spin(0.1)', '--rounds', '6');
+    expect([result.code, codesOf(result)]).toEqual([4, expect.arrayContaining(['garbage'])]);
   });
 
   test('steps too long for any clean moment get no rate and no verdict', async () => {
     expect((await runAlone('spin(40)', 300)).cleanOpsPerSecond).toBeNull();
-    const flags = ['--rounds', '6', '--duration-ms', '40'];
+    const flags = ['--rounds', '4'];
     const result = await compared('spin(30)', 'spin(20)', ...flags);
     expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
-    expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(3);
+    expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(2);
     expect(result.answer).toEqual({ choice: null, text: expect.stringContaining('other work') });
   });
 });

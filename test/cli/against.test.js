@@ -25,6 +25,7 @@ test.each([
   [0.04, [], 1, 'Regression: mine (new) against mine (old) lost more than 5%.'],
   [0.04, ['--threshold', '60%'], 0, 'No regression: a loss of more than 60% is ruled out.'],
   [0.02, [], 0, 'No regression: a loss of more than 5% is ruled out.'],
+  [0.02, [], 0, 'Use mine (new), which is the newer'],
   [0.01, [], 0, 'mine (new) is faster than mine (old)'],
 ])('a step of %d ms against 0.02, with %j, exits with %d', async (ms, flags, code, told) => {
   expect(await against(ms, 0.02, ...flags)).toMatchObject({

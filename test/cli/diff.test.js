@@ -58,6 +58,17 @@ test.each([
   expect(ran.stdout).not.toContain('!');
 });
 
+test('beside a module, a built-in strategy decides nothing', async () => {
+  const withModule = (at, factor) => {
+    const result = resultAt(factor);
+    const { spec } = result.variants[at];
+    result.variants[at].spec = { ...spec, strategy: 'custom', module: 'file:///mine.mjs' };
+    return result;
+  };
+  expect((await diff(withModule(0, 1), withModule(0, 0.5))).code).toBe(0);
+  expect((await diff(withModule(1, 1), withModule(1, 0.5))).code).toBe(1);
+});
+
 test('a drop inside the noise is neither a regression nor a pass', async () => {
   const noisy = (samples) => resultAt(1, { variants: [{ ...real.variants[0], samples }] });
   expect((await diff(noisy([1, 5, 9, 10, 20, 30]), noisy([2, 4, 6, 8, 22, 28]))).code).toBe(4);

@@ -56,7 +56,7 @@ describe('with no fixed number of rounds', () => {
 });
 
 test.each([
-  [[100, 104, 98, 101, 430, 450, 440, null], /101 ns in 4 blocks and 440 ns in 3 blocks/],
+  [[100, 104, 98, 101, 430, 450, 440, null], /from 100 to 440 ns/],
   [[400, 440, 380, 470, 430, 450, 440, 410], /^$/],
   [[100, 440, 380, 470], /^$/],
   [[null, null], /^$/],
@@ -73,7 +73,7 @@ test('the latency matrix names the cores whose round trip changed', () => {
     {
       code: 'unstable',
       message: expect.stringContaining(
-        "run: a cache line's round trip between cores 0 and 2 took 100 ns in 5 blocks and 450 ns in 3 blocks.",
+        "run: a cache line's round trip between cores 0 and 2 took from 100 to 450 ns.",
       ),
     },
   ]);

@@ -67,13 +67,28 @@ test.each([
 });
 
 test.each([
-  [[3, 1.05 ** 2, 1, 1], {}, /^Use atomic: nothing beat it.*From about 200 ns .*under 5%\.$/],
+  [
+    [3, 1.05 ** 2, 1, 1],
+    {},
+    /^Use atomic: .*nothing was shown to beat\. From about 200 ns .*under 5%\.$/,
+  ],
   [[3, 2, 1, 1], { noisy: LAST }, /From about 360 ns .*not yet sure\.$/],
-  [[0.4, 0.5, 2, 1], {}, /^Use mutex: it lost at the fewest levels/],
+  [[0.4, 1, 1, 1], {}, /^Use atomic: .*\. mutex is faster at 0 ns;/],
+  [[0.4, 0.5, 0.5, 2], {}, /^Use mutex: it lost at the fewest levels.*atomic is faster at 1 µs/],
   [[3, 2, 2, 1.5], {}, /still matters with 1 µs/],
   [[1, 1, 1, 1], {}, /^Use atomic.*At every level they are within 5%/],
 ])('the answer to ratios of %j %j', (ratios, machine, pattern) => {
   expect(sweptAt(ratios, machine).answer.text).toMatch(pattern);
+});
+
+test('a sweep chooses at its most work, and never one that is slower than a loser', () => {
+  const rates = { mutex: [2, 1, 2], atomic: [1, 2, 1], futex: [1, 0.99, 1.99] };
+  const levels = [0, 100, 400];
+  const { answer } = measuredAt(
+    { preset: 'mutex-vs-atomic', workSweep: levels },
+    ({ strategy, workNs }) => rates[strategy][levels.indexOf(workNs)] * 1e6,
+  );
+  expect(answer.choice).toBe('atomic at 400 ns');
 });
 
 test("a sweep's CSV has every ratio, and where each gap closes", () => {

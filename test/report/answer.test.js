@@ -56,8 +56,17 @@ describe('mutex-vs-atomic', () => {
 
   test.each([
     [[20, 30, 15, 10, 20, 8], {}, /With no work between adds, atomic wins too/],
-    [[30, 30, 15, 10, 20, 8], {}, /With no work between adds, atomic and mutex have no winner/],
+    [
+      [30, 30, 15, 10, 20, 8],
+      {},
+      /With no work between adds, no winner was shown between atomic and mutex/,
+    ],
     [[45, 30, 15, 20, 20, 8], {}, /simplest and makes no thread wait: .*no winner on speed, since/],
+    [
+      [45, 30, 15, 10, 20, 8],
+      { unmeasured: ['mutex'] },
+      /mutex could not be measured with no work/,
+    ],
     [[45, 30, 15, 24, 20, 8], { noisy: ['mutex with work'] }, /no winner on speed was shown/],
   ])('the advice stays the same at %j %j', (rates, machine, pattern) => {
     const { choice, text } = at('mutex-vs-atomic', rates, { asleep, ...machine }).answer;
@@ -108,6 +117,31 @@ test.each([
 ])('%j at %j %j chooses %s', (request, rates, machine, choice, pattern) => {
   const { answer } = at(request, rates, machine);
   expect(answer).toEqual({ choice, text: expect.stringMatching(pattern) });
+});
+
+describe('variants that do different work', () => {
+  const withWork = (...levels) => ({
+    ...of(),
+    variants: levels.map(([strategy, workNs], at) => ({ name: `v${at}`, strategy, workNs })),
+  });
+
+  test('are said to, if no two do the same', () => {
+    const { answer } = at(withWork(['atomic', 500], ['futex', 0]), [4, 15]);
+    expect(answer.text).toMatch(/^Use v1.*They do different work/);
+  });
+
+  test('are not chosen over those that can be ranked fairly', () => {
+    const request = withWork(['futex', 0], ['mutex', 500], ['atomic', 500]);
+    expect(at(request, [15, 3, 4]).answer.choice).toBe('v2');
+  });
+
+  test('are set against the first of their own kind in the CSV too', () => {
+    const [head, ...rows] = toCsv(at('mutex-vs-atomic', [45, 30, 15, 10, 20, 8]))
+      .split('\n')
+      .map((line) => line.split(','));
+    const cells = ['variant', 'verdict', 'against'].map((name) => rows[4][head.indexOf(name)]);
+    expect(cells).toEqual(['atomic with work', 'faster', 'mutex with work']);
+  });
 });
 
 test('being simpler does not make up for a whole interval that lies behind', () => {

@@ -24,6 +24,8 @@ export interface Change extends Pick<Pair, 'ratio' | 'verdict' | 'reason'> {
   /** How many runs of each side were used. */
   oldRuns: number;
   newRuns: number;
+  /** Beside a module, a built-in strategy is only there to compare with. */
+  decides: boolean;
 }
 
 export interface Difference {
@@ -55,7 +57,12 @@ function ratioOfRuns(before: Reading[], after: Reading[], hasScatter: boolean): 
   return { ratio: Math.exp(gap), low: low!, high: high!, p: tTest(gap, error, freedom) };
 }
 
-function changeOf(name: string, before: Reading[], after: Reading[], threshold: number): Change {
+function changeOf(
+  name: string,
+  before: Reading[],
+  after: Reading[],
+  threshold: number,
+): Omit<Change, 'decides'> {
   const [all, runs] = [[...before, ...after], { oldRuns: before.length, newRuns: after.length }];
   const figures = ratioOfRuns(before, after, showsDrift(runs));
   const hasSpread = showsDrift(runs) || !all.some(({ isLone }) => isLone);
@@ -92,9 +99,11 @@ export function differenceOf(old: Saved[], current: Saved[], threshold: number):
   });
   const matches = all.filter(({ before, after }) => before.length > 0 && after.length > 0);
   const unmatched = all.filter((one) => !matches.includes(one)).map(({ name }) => name);
-  const changes = matches.map(({ name, before, after }) =>
-    changeOf(name, before, after, threshold),
-  );
+  const hasModule = matches.some(({ after }) => after[0]!.isModule);
+  const changes = matches.map(({ name, before, after }) => ({
+    ...changeOf(name, before, after, threshold),
+    decides: after[0]!.isModule || !hasModule,
+  }));
   const warnings = [
     ...matches.flatMap(({ before, after }) => variantWarnings(before, after)),
     ...warnIf(

@@ -17,6 +17,7 @@ export interface Reading {
   /** A single job's rate, which has no interval of its own. */
   isLone: boolean;
   isMeasured: boolean;
+  isModule?: boolean;
   /** A usual one, if the cores were probed. */
   roundTripNs?: number;
   host: Host;
@@ -34,6 +35,7 @@ function ofComparison(result: CompareResult, prefix = ''): Reading[] {
       name: prefix + name,
       rate: estimateRate(variant, blocks),
       isLone: false,
+      isModule: spec.strategy === 'custom',
       // Older results kept their disturbed rounds, and did not say which they were.
       isMeasured: unusedRounds ? isMeasured(variant, blocks) : disturbedRounds < result.rounds / 2,
       // One that was seen: the mean of two middle ones may lie between the machine's states.

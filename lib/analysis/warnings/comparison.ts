@@ -55,7 +55,7 @@ export function comparisonWarnings(
       : disturbanceWarnings(figures, isUnmeasured)),
     ...figures.garbageBound.map((name) => ({
       code: 'garbage',
-      message: `${name} keeps the garbage collector's threads busy. Beside other work that cost cannot be measured, so it gets no verdict. Run it again on an idle machine.`,
+      message: `${name} stalls now and then, or keeps the garbage collector's threads busy. Beside other work that cost cannot be measured, so it gets no verdict. Run it again on an idle machine.`,
     })),
     ...(openPairs.some(({ verdict }) => verdict === 'inconclusive')
       ? unstableWarnings(moveIn(roundTripNs))

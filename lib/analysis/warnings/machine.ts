@@ -2,7 +2,7 @@
 import type { Conditions } from '../../result/figures.js';
 import type { Host, RedisServer, ShapeResult, Warning } from '../../result/results.js';
 import { present, type Rounds } from '../../result/samples.js';
-import { ascending, median } from '../../stats/median.js';
+import { ascending } from '../../stats/median.js';
 import { formatMs, formatNs, formatPercent, plural } from '../../text/format.js';
 
 /** The line's address moves a round trip by a tenth, and a move to other real cores by a half or more. */
@@ -44,9 +44,14 @@ export const placementWarnings = (conditions: Conditions, { quota, node }: Host)
 
 /** What took the cores' time. `name` starts a sentence. */
 export function culpritIn(
-  { quotaShare }: Conditions,
+  { quotaShare, cores, threads }: Conditions,
   { quota }: Host,
 ): { name: string; remedy: string } {
+  if (quotaShare < QUOTA_SHARES.some && cores < threads)
+    return {
+      name: 'Other work, or a wait for a thread that had no core,',
+      remedy: 'Run it on an idle machine, with a core for each thread.',
+    };
   if (quotaShare < QUOTA_SHARES.some)
     return { name: 'Other work', remedy: 'Run it again on an idle machine.' };
   const limit = `The cgroup's CPU quota of ${quota} ${quota === 1 ? 'core' : 'cores'}`;
@@ -61,11 +66,7 @@ export function moveIn(roundTripNs: Rounds, cores = 'the cores'): string | undef
   const sorted = ascending(present(roundTripNs));
   const [near, far] = [sorted[1], sorted.at(-2)];
   if (!near || !far || far < near * ROUND_TRIP_STEP) return undefined;
-  const middle = Math.sqrt(near * far);
-  const [quick, slow] = [sorted.filter((ns) => ns < middle), sorted.filter((ns) => ns >= middle)];
-  const tell = (some: number[]): string =>
-    `${Math.round(median(some))} ns in ${plural(some.length, 'block')}`;
-  return `a cache line's round trip between ${cores} took ${tell(quick)} and ${tell(slow)}`;
+  return `a cache line's round trip between ${cores} took from ${Math.round(near)} to ${Math.round(far)} ns`;
 }
 
 export const unstableWarnings = (move: string | undefined): Warning[] =>

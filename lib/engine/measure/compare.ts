@@ -15,6 +15,7 @@ import type { Contender, RoundSample } from './rounds/sample.js';
 import { missesIn, sampledIn, summarise } from './rounds/summary.js';
 import { timeOperations } from './rounds/waiting.js';
 import { watchConditions } from './trust/conditions.js';
+import { withFittingTurns } from './trust/stalls.js';
 import { warmUp } from './warm-up.js';
 import { planWorkload } from './workload.js';
 
@@ -53,7 +54,8 @@ function untilSettled(
 export async function compare(spec: CompareSpec, context: JobContext): Promise<CompareFigures> {
   const { team, host } = context;
   const startedAt = now();
-  const variants = variantGroupsOf(spec).flat();
+  await team.renewThreads();
+  const variants = await withFittingTurns(team, variantGroupsOf(spec).flat());
   const contenders = variants.map((variant): Contender => {
     const plan = { ...planWorkload(variant), label: variant.name };
     return { plan, check: (outcome) => void check(variant, plan, outcome) };

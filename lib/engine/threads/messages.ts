@@ -55,6 +55,8 @@ export interface ThreadReport {
   processCpuMs: number;
   /** The collector's pauses, with minor ones capped. Only a module's runs are watched. */
   collectedMs: number;
+  /** By how much a module's batches ran over, whatever the cause. */
+  stalledMs?: number;
   /** Off its core, and not by choice. */
   lostMs: number | null;
   /** Null for a thread with nothing to do, and where time off the core cannot be seen. */

@@ -1,12 +1,14 @@
 // The answer: the choice and why, and then what the reader must know before acting on it.
 import {
   bySimplicity,
+  isModule,
   standingIn,
   unsafeIn,
   type Contest,
   type Entrant,
   type Standing,
 } from '../../analysis/choice.js';
+import { jobOf } from '../../analysis/contest.js';
 import { pairOf } from '../../analysis/pairs.js';
 import type { Answer } from '../../result/results.js';
 import { IN_A_PROGRAM, type Candidate } from '../../spec/needs.js';
@@ -75,7 +77,9 @@ function tellChoice(contest: Contest, group: Entrant[], { label, where }: Naming
       chosen.asleepShare < NOTABLY_ASLEEP && tied.some((one) => one.asleepShare >= NOTABLY_ASLEEP);
     const why = tied.some((one) => bySimplicity(chosen, one, contest.preferred) < 0)
       ? `is the simplest${waitsLess ? ' and makes no thread wait' : ''}`
-      : 'came first';
+      : isModule(chosen)
+        ? 'is the newer'
+        : 'came first';
     return `${use}, which ${why}: ${words(where(group), tie)}.`;
   }
   if (beaten.length === 0)
@@ -95,7 +99,7 @@ function elsewhere(contest: Contest, decides: Entrant[], { label, where }: Namin
     const isClear = tied.length === 0 || beaten.some((one) => label(one) === choice);
     const outcome = isClear
       ? `${label(chosen)} ${label(chosen) === choice ? 'wins too' : 'is faster'}`
-      : `${namesInProse([chosen, ...tied].map(label))} have no winner`;
+      : `no winner was shown between ${namesInProse([chosen, ...tied].map(label))}`;
     places.set(outcome, [...(places.get(outcome) ?? []), where(group)]);
   }
   return [...places].map(([outcome, own]) =>
@@ -129,6 +133,11 @@ function ifPadded({ chosen, beaten }: Standing): string[] {
     : [];
 }
 
+const ifJobsDiffer = (group: Entrant[]): string[] =>
+  new Set(group.map(({ spec }) => spec && jobOf(spec))).size > 1
+    ? ['they do different work, so this is no fair test of their strategies']
+    : [];
+
 /** It matters where it is the price of a win. */
 function whoWaits(contest: Contest, { label }: Naming): string[] {
   const rivals = contest.groups.flatMap((group) => {
@@ -137,7 +146,7 @@ function whoWaits(contest: Contest, { label }: Naming): string[] {
   });
   const most = rivals.reduce((a, b) => (b.asleepShare > a.asleepShare ? b : a));
   if (most.asleepShare < NOTABLY_ASLEEP) return [];
-  const longest = most.longestNs ? `, and one add took ${formatNs(most.longestNs)}` : '';
+  const longest = most.longestNs ? `, and one operation took ${formatNs(most.longestNs)}` : '';
   return [
     `${label(most)} makes threads wait: they slept for ${formatPercent(most.asleepShare)} of their time${longest}`,
   ];
@@ -147,7 +156,12 @@ function whoWaits(contest: Contest, { label }: Naming): string[] {
 export function tellLeftOut(contest: Contest, areUnjudgedTold = true): string[] {
   const standings = contest.groups.map((group) => standingIn(contest, group));
   const lossy = standings.flatMap(({ unsafe }) => unsafe).filter(({ lostShare }) => lostShare > 0);
-  const unjudged = areUnjudgedTold ? standings.flatMap((one) => one.unjudged) : [];
+  const { label, where } = namingOf(contest);
+  const unjudged = standings.flatMap(({ unjudged: own }, at) =>
+    areUnjudgedTold && own.length > 0
+      ? words(namesInProse(own.map(label)), 'could not be measured', where(contest.groups[at]!))
+      : [],
+  );
   const worst = lossy.toSorted((a, b) => b.lostShare - a.lostShare).slice(0, 2);
   const more = lossy.length - worst.length;
   return [
@@ -155,9 +169,7 @@ export function tellLeftOut(contest: Contest, areUnjudgedTold = true): string[] 
       ({ name, lostShare }) => `${name} lost ${formatPercent(lostShare)} of its updates`,
     ),
     ...(more > 0 ? [`${more} more lost some`] : []),
-    ...(unjudged.length > 0
-      ? [`${namesInProse(unjudged.map(({ name }) => name))} could not be measured`]
-      : []),
+    ...unjudged,
   ];
 }
 
@@ -183,6 +195,7 @@ export function answerTo(contest: Contest, whyUnmeasured: string): Answer {
   }
   const [standing, naming] = [standingIn(contest, decides), namingOf(contest)];
   const clauses = [
+    ...ifJobsDiffer(decides),
     ...ifMoreIsNeeded(contest, decides, standing.chosen!),
     ...ifPadded(standing),
     ...elsewhere(contest, decides, naming),

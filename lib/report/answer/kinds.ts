@@ -14,7 +14,9 @@ import { hasWarning, type JudgedComparison } from '../../analysis/traits.js';
 import type { LoadReport } from '../../result/load-report.js';
 import type { Answer, CompareResult, Gap, Rung } from '../../result/results.js';
 import type { Scenario } from '../../spec/load/scenario.js';
+import { shapeOf } from '../../spec/shape.js';
 import { PADDED_BYTES } from '../../spec/spec.js';
+import { formatLevel } from '../../spec/work-sweep.js';
 import { formatCost, formatNs, formatPercent, formatRatio } from '../../text/format.js';
 import { namesInProse } from '../wording.js';
 import { answerTo, tellLeftOut, twoSentences } from './answer.js';
@@ -42,26 +44,40 @@ function whereItMatters(gaps: Gap[], minDifference: number): string {
   return `from about ${formatNs(closesAt)} of work between adds, the choice changes under ${least}${doubt}`;
 }
 
-/** The variant that lost at the fewest levels of work. */
+/** The variant that lost at the fewest levels. A program does work, so a level of none is only told. */
 function workSweepAnswer(judged: JudgedComparison, contest: Contest): Answer | undefined {
   const { variants, pairs, gaps, minDifference } = judged;
-  const seriesOf = (name: string): string | undefined =>
-    variants.find((one) => one.name === name)!.series;
-  const lossesOf = ({ name }: Entrant): number =>
-    pairs
-      .map(upright)
-      .filter(({ a, verdict }) => verdict === 'faster' && seriesOf(a) === seriesOf(name)).length;
-  const all = contest.groups.flat();
+  const seriesOf = (name: string): string => variants.find((one) => one.name === name)!.series!;
+  const wins = pairs.map(upright).filter(({ verdict }) => verdict === 'faster');
+  const levelOf = ([first]: Entrant[]): number => shapeOf(first!.spec!).workNs ?? 0;
+  // Not every pair is judged, so one that is slower than a loser has lost as well.
+  const lossesOf = ({ name }: Entrant): { level: number; to: string }[] =>
+    contest.groups.flatMap((group) => {
+      const own = group.find((one) => seriesOf(one.name) === seriesOf(name))!;
+      const win = wins.find(({ a }) => group.some((one) => one.name === a && one.rate >= own.rate));
+      return win ? { level: levelOf(group), to: seriesOf(win.b) } : [];
+    });
+  const countOf = (one: Entrant): number => lossesOf(one).filter(({ level }) => level > 0).length;
+  const all = contest.groups.toReversed().flat();
   const unsafe = unsafeIn(all).map(({ name }) => seriesOf(name));
   const [chosen] = all
     .filter((one) => wasJudged(contest, one) && !unsafe.includes(seriesOf(one.name)))
-    .sort((a, b) => lossesOf(a) - lossesOf(b) || bySimplicity(a, b));
+    .sort((a, b) => countOf(a) - countOf(b) || bySimplicity(a, b));
   if (!chosen) return undefined;
   const why =
-    lossesOf(chosen) === 0 ? 'nothing beat it at any level' : 'it lost at the fewest levels';
-  const first = `Use ${seriesOf(chosen.name)}: ${why} of work.`;
-  const rest = [whereItMatters(gaps!, minDifference), ...tellLeftOut(contest, false)];
-  return { choice: chosen.name, text: twoSentences(contest, first, rest) };
+    countOf(chosen) === 0
+      ? 'with work between adds, it is the simplest that nothing was shown to beat'
+      : 'it lost at the fewest levels of work';
+  const losses = lossesOf(chosen).map(
+    ({ level, to }) => `${to} is faster at ${formatLevel(level)}`,
+  );
+  const rest = [
+    ...(losses.length > 0 ? [namesInProse(losses)] : []),
+    whereItMatters(gaps!, minDifference),
+    ...tellLeftOut(contest, false),
+  ];
+  const text = twoSentences(contest, `Use ${seriesOf(chosen.name)}: ${why}.`, rest);
+  return { choice: chosen.name, text };
 }
 
 function ladderAnswer(ladder: Rung[], contest: Contest): Answer | undefined {

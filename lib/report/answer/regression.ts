@@ -14,7 +14,7 @@ export function tellOutcome(check: RegressionCheck): string {
         .map(({ name }) => name),
     );
   const doubts = [
-    namesOf(true) && `${namesOf(true)} had too little clean time to be measured`,
+    namesOf(true) && `${namesOf(true)} could not be measured`,
     namesOf(false) && `a loss of ${loss} was neither shown nor ruled out for ${namesOf(false)}`,
     unmatched.length > 0 && `only one side has ${namesInProse(unmatched)}`,
   ].filter(Boolean);

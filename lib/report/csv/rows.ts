@@ -1,4 +1,5 @@
 // A comparison as the rows of a CSV table.
+import { pairWithFirst } from '../../analysis/contest.js';
 import type {
   CompareResult,
   Latency,
@@ -108,7 +109,7 @@ function sweptRows(result: CompareResult, variant: VariantResult, warnings: stri
 }
 
 export function comparisonRows(result: CompareResult, warnings: string): Row[] {
-  const { variants, pairs, gaps, advice, ladder } = result;
+  const { variants, gaps, advice, ladder } = result;
   const chosen = ({ name }: VariantResult): Row => ({ chosen: name === result.answer.choice });
   if (gaps)
     return variants.flatMap((variant) =>
@@ -116,13 +117,14 @@ export function comparisonRows(result: CompareResult, warnings: string): Row[] {
     );
   const hasClients = variants.some(({ spec }) => strategyOf(spec).backend);
   return variants.map((variant, at) => {
-    const pair = pairs.find(({ a, b }) => a === variants[0]!.name && b === variant.name);
+    const pair = pairWithFirst(result, variant);
     return {
       ...rowOf(result, variant, pair, warnings),
       ...(advice && { advised: advice.choice === variant.spec.strategy }),
       ...(hasClients && remoteColumns(variant)),
       ...(ladder && rungColumns(ladder[at]!)),
       ...chosen(variant),
+      against: pair?.a ?? null,
     };
   });
 }

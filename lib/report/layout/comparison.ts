@@ -39,7 +39,9 @@ function mainTable(result: CompareResult): Table {
   const unit = ladder ? LADDER_NOTE : 'Rates are of all threads together.';
   const note = [
     unit,
-    !gaps && groupsOf(variants).length > 1 && 'Each is set against the first with the same work.',
+    !gaps &&
+      groupsOf(variants)[0]!.length < variants.length &&
+      'Each is set against the first with the same work.',
     `${describeRounds(result)} took ${formatMs(elapsedMs)} on ${describeHost(host)}.`,
     describeRoundTrip(result),
     describeRedis(result.redis),

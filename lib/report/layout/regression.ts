@@ -40,5 +40,13 @@ export function layOutDifference(difference: Difference, check: RegressionCheck)
       numbers: [1, 2, 3, 4, 5],
       note: ['Rates are of all threads together.', ...driftNotes(difference)].join(' '),
     }),
+    difference.changes.some(({ decides }) => !decides) && {
+      type: 'aside',
+      text: 'Only the modules decide the outcome.',
+    },
+    check.open.length > 0 && {
+      type: 'aside',
+      text: 'To settle it, give each side more runs, made in turns on an idle machine.',
+    },
   );
 }

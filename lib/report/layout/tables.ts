@@ -1,6 +1,6 @@
 // A comparison's tables, as plain cells. The first row is the head.
-import { groupsOf } from '../../analysis/contest.js';
-import { findPair } from '../../analysis/pairs.js';
+import { wasJudged } from '../../analysis/choice.js';
+import { pairWithFirst } from '../../analysis/contest.js';
 import type { CompareResult, Gap, Latency, Rung, VariantResult } from '../../result/results.js';
 import { shapeOf } from '../../spec/shape.js';
 import { strategyOf } from '../../spec/strategies.js';
@@ -114,18 +114,16 @@ export const gapCells = ({ points }: Gap): string[][] => [
   ]),
 ];
 
-/** Each variant is set against the first of those that do its job. */
-export function rateCells({ variants, pairs }: CompareResult): string[][] {
-  const groups = groupsOf(variants);
-  const rows = variants.map((variant) => {
+export function rateCells(result: CompareResult): string[][] {
+  const rows = result.variants.map((variant) => {
     const { name, median, low, high } = variant;
-    const pair = findPair({ pairs }, groups.find((group) => group.includes(variant))![0]!, variant);
+    const pair = pairWithFirst(result, variant);
     const known = pair?.verdict === 'unmeasured' ? undefined : pair;
     const ratio = known ? [formatRatio(known.ratio), tellInterval(known)] : ['', ''];
     return [
       name,
       compact(median),
-      `${compact(low)} to ${compact(high)}`,
+      wasJudged(result, variant) ? `${compact(low)} to ${compact(high)}` : '',
       ...ratio,
       pair?.verdict ?? '',
     ];

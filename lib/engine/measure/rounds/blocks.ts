@@ -28,7 +28,7 @@ export function fixedRounds(total: number): NextBlock {
 
 /**
  * Samples each contender once a round, in a new seeded order each round. Rounds that share threads,
- * compiled code and memory are correlated, so each block has its own.
+ * compiled code and memory are correlated, so each block after the first renews them.
  */
 export async function sampleInBlocks(
   { team, onProgress }: JobContext,
@@ -42,7 +42,7 @@ export async function sampleInBlocks(
   for (let blocks = 0; ; blocks++) {
     const block = nextBlock(samples, blocks);
     if (!block) return { samples, blocks };
-    await team.renewThreads();
+    if (blocks > 0) await team.renewThreads();
     team.moveMemory();
     await prepare(shuffled([...contenders.keys()], random));
     for (let round = 0; round < block.rounds; round++) {

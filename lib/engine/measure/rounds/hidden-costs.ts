@@ -1,7 +1,8 @@
-// Modules that make so much garbage that clean time is not their true rate.
+// Modules that make so much garbage, or stall so much, that clean time is not their true rate.
 import { DISTURBED_SHARE } from '../../../result/figures.js';
 import { SHARED_MEMORY } from '../../backends/backend.js';
 import { keepsCollectorBusy } from '../trust/garbage.js';
+import { stallsOnCore } from '../trust/stalls.js';
 import { wholeRates, type RoundSample } from './sample.js';
 
 /** Low, since on a busy machine many of a heavy module's losses still pass for its own cost. */
@@ -11,17 +12,17 @@ const BUSY_SAMPLES = 0.1;
 const HEAVY_SAMPLES = 0.2;
 
 const isHeavy = (samples: RoundSample[]): boolean =>
-  samples.filter(({ outcome }) => keepsCollectorBusy(outcome)).length >=
+  samples.filter(({ outcome }) => keepsCollectorBusy(outcome) || stallsOnCore(outcome)).length >=
   samples.length * HEAVY_SAMPLES;
 
-const leftOut = (sample: RoundSample): RoundSample => ({
+const whole = (sample: RoundSample, isHidden: boolean): RoundSample => ({
   ...sample,
   rates: wholeRates(sample.outcome),
-  isUsable: false,
+  isUsable: sample.isUsable && !isHidden,
 });
 
 /**
- * Clean time omits the helpers' work, and whole time includes other processes'. So beside other
+ * Clean time omits stalls and the helpers' work, and whole time includes other processes'. So beside other
  * work neither is such a module's true rate, and its samples are left out.
  */
 export function withoutHiddenCosts(samples: RoundSample[][]): {
@@ -36,7 +37,7 @@ export function withoutHiddenCosts(samples: RoundSample[][]): {
   const isHidden = ({ lost }: RoundSample): boolean => isBusy || lost > SHARED_MEMORY.toleratedLoss;
   return {
     samples: samples.map((own, at) =>
-      areHeavy[at] ? own.map((one) => (isHidden(one) ? leftOut(one) : one)) : own,
+      areHeavy[at] ? own.map((one) => whole(one, isHidden(one))) : own,
     ),
     areBound: areHeavy.map((heavy) => heavy && isBusy),
   };

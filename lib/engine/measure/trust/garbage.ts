@@ -1,6 +1,7 @@
 // What a module's garbage costs on the process's helper threads, which clean time would leave out.
 import { sum } from '../../../stats/median.js';
 import type { PlanOutcome } from '../../threads/plan.js';
+import { stallsOnCore } from './stalls.js';
 
 /** The part of a loss that helpers must account for. Switching to them takes the rest. */
 const HELPERS_SHARE = 0.7;
@@ -24,7 +25,7 @@ const collects = ({ reports }: PlanOutcome): boolean =>
 export const keepsCollectorBusy = (outcome: PlanOutcome): boolean =>
   collects(outcome) && helperMsOf(outcome) > HEAVY_SHARE * ownMsOf(outcome);
 
-/** Did the collector's helpers take the time that the run lost? */
+/** Did the collector's helpers take the time that the run lost? A stall may be what calls them. */
 export const lostToCollector = (outcome: PlanOutcome): boolean =>
-  collects(outcome) &&
+  (collects(outcome) || stallsOnCore(outcome)) &&
   helperMsOf(outcome) >= HELPERS_SHARE * sum(outcome.reports.map(({ lostMs }) => lostMs ?? 0));

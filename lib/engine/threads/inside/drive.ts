@@ -20,6 +20,7 @@ export interface WorkDone {
   ops: number;
   windowOps: number;
   carried: bigint;
+  stalledMs: number;
 }
 
 /** Runs a kernel in batches until its quota is done or its time is up. */
@@ -33,7 +34,7 @@ export function drive(
   const { from, quota, maxBatch } = order;
   const odometer = new Odometer(order, control);
   let carried = 0n;
-  let batch = 1;
+  let [batch, stalledMs] = [1, 0];
   for (let before = odometer.startedAt; odometer.ops < quota && !odometer.isOverAt(before);) {
     const count = Math.min(batch, quota - odometer.ops);
     const partial = kernel.run(state, count, from + odometer.ops);
@@ -41,11 +42,12 @@ export function drive(
     const after = now();
     odometer.add(count, before, after);
     log?.checkpoint(after, odometer.ops);
+    stalledMs += Math.max(0, after - before - LONG_BATCH_MS);
     batch = nextBatch(batch, after - before, maxBatch);
     before = after;
   }
   odometer.end();
-  return { ops: odometer.ops, windowOps: odometer.windowOps, carried };
+  return { ops: odometer.ops, windowOps: odometer.windowOps, carried, stalledMs };
 }
 
 /** A thread that serves the others has no operations to count, but they need it on its core too. */

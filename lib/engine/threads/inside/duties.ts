@@ -14,7 +14,7 @@ import { Odometer } from '../records/odometer.js';
 import type { CheckpointLog } from '../records/checkpoints.js';
 import { Stopwatch } from '../records/stopwatch.js';
 
-type Done = Pick<ThreadReport, 'ops' | 'windowOps' | 'tally'>;
+type Done = Pick<ThreadReport, 'ops' | 'windowOps' | 'tally' | 'stalledMs'>;
 
 export interface Duty {
   isBusy: boolean;
@@ -32,16 +32,18 @@ async function openLoop(order: Order, cell: Place, control: Control): Promise<Du
   const shared = attach(order.shared, cell.memory);
   const state = kernel.open({ thread, threads, cell, params, steps, shared });
   const stopwatch = timesEvery ? new Stopwatch(kernel, timesEvery, thread) : undefined;
+  const isModule = order.kernel.module !== undefined;
   return {
     isBusy: order.serves || order.quota > 0,
-    makesGarbage: order.kernel.module !== undefined,
+    makesGarbage: isModule,
     run(log) {
       if (order.serves) serve(kernel, state, log);
-      const { ops, windowOps, carried } =
+      const { carried, stalledMs, ...counts } =
         order.quota > 0
           ? drive(stopwatch ?? kernel, state, order, control, log)
-          : { ...NOTHING, carried: 0n };
-      return { ops, windowOps, tally: kernel.close?.(state, carried) ?? {} };
+          : { ...NOTHING, carried: 0n, stalledMs: 0 };
+      const tally = kernel.close?.(state, carried) ?? {};
+      return { ...counts, tally, ...(isModule && { stalledMs }) };
     },
     complete: (report) => ({ ...report, timings: stopwatch?.end() }),
   };

@@ -71,15 +71,13 @@ async function carryOut(order: Order): Promise<ThreadReport> {
   log?.begin(order.sleeps);
   const cpuMs = since(libc?.threadCpuMs);
   const startedAt = now();
-  const { ops, windowOps, tally } = await duty.run(log);
+  const done = await duty.run(log);
   const endedAt = now();
 
   const report: ThreadReport = {
-    ops,
-    windowOps,
+    ...done,
     startedAt,
     endedAt,
-    tally,
     lockWaits: lockWaits.waits,
     cpuMs: cpuMs(),
     ...(log?.end(now()) ?? { lostMs: offCore ? 0 : null, checkpoints: null }),

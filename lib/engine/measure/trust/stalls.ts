@@ -1,0 +1,42 @@
+// Modules that stall now and then, as one does that flushes a batch. A short turn from a fresh
+// state may end before the first stall, and on a busy machine a stall is never clean time.
+import type { Variant } from '../../../spec/spec.js';
+import { sum } from '../../../stats/median.js';
+import type { ThreadReport } from '../../threads/messages.js';
+import type { PlanOutcome } from '../../threads/plan.js';
+import type { Team } from '../../threads/team.js';
+import { warmUp } from '../warm-up.js';
+import { planWorkload, timedFor } from '../workload.js';
+
+const LONG_TURN_MS = 200;
+
+/** A long turn costs only time, so a small share will do. Giving no verdict takes a larger one. */
+const STALLED_SHARES = { forLongTurns: 0.01, toHideCost: 0.05 };
+
+const elapsedMs = ({ startedAt, endedAt }: ThreadReport): number => endedAt - startedAt;
+
+/** Of the time that is the module's own. The rest of a batch's overrun is the machine's doing. */
+function stalledShare({ reports }: PlanOutcome, ownMs: (report: ThreadReport) => number): number {
+  const stalls = reports.map((one) => (one.stalledMs ?? NaN) - elapsedMs(one) + ownMs(one));
+  return sum(stalls) / sum(reports.map(ownMs));
+}
+
+/** Sleep is left out, since a lock's waiter sleeps for as long as its holder has no core. */
+export const stallsOnCore = (outcome: PlanOutcome): boolean =>
+  stalledShare(outcome, ({ cpuMs }) => cpuMs ?? NaN) > STALLED_SHARES.toHideCost;
+
+/** Tries each module in one long turn. If any stalls, all variants get long turns. */
+export async function withFittingTurns(team: Team, variants: Variant[]): Promise<Variant[]> {
+  const isShort = ({ durationMs = Infinity }: Variant): boolean => durationMs < LONG_TURN_MS;
+  const long = variants.map((one) =>
+    isShort(one) ? { ...timedFor(one, LONG_TURN_MS), name: one.name } : one,
+  );
+  const modules = long.filter((one, at) => one.strategy === 'custom' && one !== variants[at]);
+  await warmUp(team, modules);
+  for (const module of modules) {
+    const outcome = await team.run({ ...planWorkload(module), isWarmUp: true });
+    const share = stalledShare(outcome, (one) => elapsedMs(one) - (one.lostMs ?? 0));
+    if (share > STALLED_SHARES.forLongTurns) return long;
+  }
+  return variants;
+}
