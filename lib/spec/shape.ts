@@ -1,6 +1,6 @@
 // A counter's shape: what makes its threads act like a program, and not only count.
 import { formatNs } from '../text/format.js';
-import type { CounterSpec, WorkloadSpec } from './spec.js';
+import { workOf, type CounterSpec, type WorkloadSpec } from './spec.js';
 
 export const SHAPE_FIELDS = ['workNs', 'holdNs', 'cells', 'hotShare', 'readShare'] as const;
 
@@ -34,6 +34,14 @@ export const shapeInBrief = (spec: WorkloadSpec): string =>
 export function computedNsOf(spec: WorkloadSpec): number {
   const { workNs = 0, holdNs = 0, readShare = 0 } = shapeOf(spec);
   return workNs + holdNs * (1 - readShare);
+}
+
+/** The least time that a set amount of work can take, if every thread has a core. */
+export function computedMsOf(spec: WorkloadSpec): number {
+  if (spec.kind !== 'counter' && spec.kind !== 'redis') return 0;
+  const busy = spec.kind === 'counter' ? Math.min(spec.threads, spec.tasks) : spec.threads;
+  const workers = busy * (spec.shards ?? 1);
+  return ((workOf(spec) ?? 0) * computedNsOf(spec)) / workers / 1e6;
 }
 
 /** `readShare` is kept in billionths, so that the number of reads is exact. */

@@ -1,6 +1,5 @@
 // Specs with every default filled in: what is stored, run and returned.
 import type { z } from 'zod';
-import { computedNsOf } from './shape.js';
 import type { SPEC_SCHEMAS } from './schemas.js';
 import { strategyOf, type Layout, type Runtime, type StrategyName } from './strategies.js';
 
@@ -91,14 +90,6 @@ export function workOf(spec: WorkloadSpec): number | undefined {
   if (spec.kind === 'counter' || spec.kind === 'redis')
     return spec.ops && spec.ops * (spec.kind === 'redis' ? spec.clients : spec.tasks);
   return spec.kind === 'sum' && spec.limit !== undefined ? Number(spec.limit) : undefined;
-}
-
-/** The least time that a set amount of work can take, if every thread has a core. */
-export function computedMsOf(spec: WorkloadSpec): number {
-  if (spec.kind !== 'counter' && spec.kind !== 'redis') return 0;
-  const busy = spec.kind === 'counter' ? Math.min(spec.threads, spec.tasks) : spec.threads;
-  const workers = busy * (spec.shards ?? 1);
-  return ((workOf(spec) ?? 0) * computedNsOf(spec)) / workers / 1e6;
 }
 
 /** 0 + 1 + … + (limit − 1) */

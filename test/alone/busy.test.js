@@ -95,7 +95,7 @@ describe.runIf(canPin)('on busy cores', () => {
   });
 
   test('a module that makes much garbage gets no verdict, and is told why', async () => {
-    const result = await compared(LITTER, 'spin(0.1)', '--rounds', '24');
+    const result = await compared(LITTER, 'spin(0.1)', '--rounds', '8');
     expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
     expect(result.warnings.filter(({ code }) => code === 'garbage')).toMatchObject([
       { message: expect.stringMatching(/^mine \(new\) .*garbage collector/) },
@@ -109,10 +109,9 @@ describe.runIf(canPin)('on busy cores', () => {
 
   test('steps too long for any clean moment get no rate and no verdict', async () => {
     expect((await runAlone('spin(40)', 300)).cleanOpsPerSecond).toBeNull();
-    const flags = ['--rounds', '4'];
-    const result = await compared('spin(30)', 'spin(20)', ...flags);
+    const result = await compared('spin(30)', 'spin(20)', '--rounds', '6');
     expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
-    expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(2);
+    expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(3);
     expect(result.answer).toEqual({ choice: null, text: expect.stringContaining('other work') });
   });
 });

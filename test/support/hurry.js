@@ -9,9 +9,10 @@ Team.prototype.renewThreads = async () => {};
 const warmUps = new WeakMap();
 
 Team.prototype.run = function (plan) {
-  // A run of equal work has a quota and a length that were worked out, and keeps them.
-  const isEqualWork = plan.durationMs > 50 && !Number.isInteger(plan.durationMs);
-  const isWarmUp = plan.isWarmUp && plan.durationMs && !plan.timesEvery && !isEqualWork;
+  // A run of equal work has a length that was worked out, and a module's trial looks for stalls.
+  const needsLength =
+    plan.durationMs > 50 && (plan.kernel.module || !Number.isInteger(plan.durationMs));
+  const isWarmUp = plan.isWarmUp && plan.durationMs && !plan.timesEvery && !needsLength;
   if (!isWarmUp) return run.call(this, plan);
   if (!warmUps.has(plan)) warmUps.set(plan, run.call(this, { ...plan, durationMs: 1 }));
   return warmUps.get(plan);

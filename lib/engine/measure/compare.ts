@@ -55,7 +55,7 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const { team, host } = context;
   const startedAt = now();
   await team.renewThreads();
-  const variants = await withFittingTurns(team, variantGroupsOf(spec).flat());
+  const variants = await withFittingTurns(team, variantGroupsOf(spec).flat(), spec.rounds);
   const contenders = variants.map((variant): Contender => {
     const plan = { ...planWorkload(variant), label: variant.name };
     return { plan, check: (outcome) => void check(variant, plan, outcome) };

@@ -1,3 +1,4 @@
+import { computedMsOf } from '../shape.js';
 import { z } from 'zod';
 import { LEAST_BLOCKS } from '../../stats/blocks.js';
 import { fields, label, oneOf } from '../input/fields.js';
@@ -6,13 +7,7 @@ import { LIMITS } from '../limits.js';
 import { candidatesFor, NEEDS, type Need, type Reach } from '../needs.js';
 import { override, type Fields } from '../override.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from '../schemas.js';
-import {
-  computedMsOf,
-  workOf,
-  type CompareSpec,
-  type Variant,
-  type WorkloadSpec,
-} from '../spec.js';
+import { workOf, type CompareSpec, type Variant, type WorkloadSpec } from '../spec.js';
 import { strategyOf, type WorkloadKind } from '../strategies.js';
 import { checkRedisRounds } from './clients.js';
 import { checkCandidates, checkLadder, fillSweep } from './comparison.js';

@@ -1,10 +1,11 @@
+import { computedMsOf } from '../shape.js';
 import { z } from 'zod';
 import { formatMs } from '../../text/format.js';
 import { oneOf } from '../input/fields.js';
 import { isRecord, parseWith, quote, refuse } from '../input/input-error.js';
 import { KINDS, PRESETS, specNamed } from '../presets.js';
 import { EVERY_HOST, SPEC_SCHEMAS } from '../schemas.js';
-import { computedMsOf, usesRedis, type Spec } from '../spec.js';
+import { usesRedis, type Spec } from '../spec.js';
 import { STRATEGIES, type WorkloadKind } from '../strategies.js';
 import { parseCompare } from './parse-compare.js';
 import { parseWorkload } from './parse-workload.js';

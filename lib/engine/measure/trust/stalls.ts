@@ -9,6 +9,8 @@ import { warmUp } from '../warm-up.js';
 import { planWorkload, timedFor } from '../workload.js';
 
 const LONG_TURN_MS = 200;
+/** Many fixed rounds get shorter turns, so that they still end in time. */
+const ALL_TURNS_MS = 20_000;
 
 /** A long turn costs only time, so a small share will do. Giving no verdict takes a larger one. */
 const STALLED_SHARES = { forLongTurns: 0.01, toHideCost: 0.05 };
@@ -26,10 +28,15 @@ export const stallsOnCore = (outcome: PlanOutcome): boolean =>
   stalledShare(outcome, ({ cpuMs }) => cpuMs ?? NaN) > STALLED_SHARES.toHideCost;
 
 /** Tries each module in one long turn. If any stalls, all variants get long turns. */
-export async function withFittingTurns(team: Team, variants: Variant[]): Promise<Variant[]> {
-  const isShort = ({ durationMs = Infinity }: Variant): boolean => durationMs < LONG_TURN_MS;
+export async function withFittingTurns(
+  team: Team,
+  variants: Variant[],
+  rounds = 1,
+): Promise<Variant[]> {
+  const longMs = Math.min(LONG_TURN_MS, Math.floor(ALL_TURNS_MS / rounds / variants.length));
+  const isShort = ({ durationMs = Infinity }: Variant): boolean => durationMs < longMs;
   const long = variants.map((one) =>
-    isShort(one) ? { ...timedFor(one, LONG_TURN_MS), name: one.name } : one,
+    isShort(one) ? { ...timedFor(one, longMs), name: one.name } : one,
   );
   const modules = long.filter((one, at) => one.strategy === 'custom' && one !== variants[at]);
   await warmUp(team, modules);
