@@ -2,6 +2,7 @@
 import { Engine } from '../../lib/engine/engine.js';
 import type { RunFigures } from '../../lib/result/figures.js';
 import type { CompareResult } from '../../lib/result/results.js';
+import { runSpec } from '../../lib/run/run.js';
 import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import type { CompareSpec, EngineSpec } from '../../lib/spec/spec.js';
 import { median } from '../../lib/stats/median.js';
@@ -80,7 +81,7 @@ async function curves(run: RunSpec, { cpus, rounds, ms }: Bench, strategy: strin
 export async function work(bench: Bench): Promise<void> {
   const { cpus } = bench;
   const engine = new Engine({ cores: cpus.length });
-  const run = ((spec) => engine.run(parseSpec(spec) as EngineSpec, { cpus })) as RunSpec;
+  const run = ((spec) => runSpec(engine, parseSpec(spec) as EngineSpec, { cpus })) as RunSpec;
   await calibration(run, bench);
   for (const strategy of ['atomic', 'mutex']) await curves(run, bench, strategy);
   await engine.close();

@@ -80,6 +80,7 @@ test.each([
   ['stride', [1, 1, 1, 5, 5, 5], {}, 'stride 64', /at least 64 bytes apart.*Pad to 128/],
   ['ladder', [900, 400, 30, 40, 0.03, 0.01, 0.02], {}, 'register', /cheapest rung.*\(process\)/],
   [of('local', 'striped', 'atomic'), [9, 3, 1], {}, 'local', /must be read .* use striped/],
+  [of('mutex', 'atomic'), [5, 3], { asleep: { mutex: 0.3 } }, 'mutex', /That is with no work/],
   [of('atomic', 'atomic'), [1, 1], {}, 'atomic', /came first: there is no winner/],
   [of('racy', 'atomic'), [9, 1], { lost: { racy: 0.4 } }, 'atomic', /racy lost 40%/],
   [of('racy', 'atomic'), [9, 1], {}, 'atomic', /no other that counts rightly/],

@@ -12,7 +12,7 @@ import { jobOf } from '../../analysis/contest.js';
 import { pairOf } from '../../analysis/pairs.js';
 import type { Answer } from '../../result/results.js';
 import { IN_A_PROGRAM, type Candidate } from '../../spec/needs.js';
-import { shapeOf } from '../../spec/shape.js';
+import { isShaped, shapeOf } from '../../spec/shape.js';
 import { layoutOf, PADDED_BYTES, type WorkloadSpec } from '../../spec/spec.js';
 import { strategyOf, type Strategy } from '../../spec/strategies.js';
 import { formatNs, formatPercent, formatRatio } from '../../text/format.js';
@@ -138,6 +138,16 @@ const ifJobsDiffer = (group: Entrant[]): string[] =>
     ? ['they do different work, so this is no fair test of their strategies']
     : [];
 
+/** A lock whose waiters sleep wins by letting one thread run alone, which any work undoes. */
+function ifLeadIsFrail({ chosen, beaten }: Standing): string[] {
+  const { spec, asleepShare } = chosen!;
+  const isBare = spec?.kind === 'counter' && !isShaped(spec);
+  const beatAtomic = beaten.some((one) => one.spec?.strategy === 'atomic');
+  return isBare && beatAtomic && asleepShare >= NOTABLY_ASLEEP
+    ? ['that is with no work between adds, and a little work usually puts atomic ahead']
+    : [];
+}
+
 /** It matters where it is the price of a win. */
 function whoWaits(contest: Contest, { label }: Naming): string[] {
   const rivals = contest.groups.flatMap((group) => {
@@ -198,6 +208,7 @@ export function answerTo(contest: Contest, whyUnmeasured: string): Answer {
     ...ifJobsDiffer(decides),
     ...ifMoreIsNeeded(contest, decides, standing.chosen!),
     ...ifPadded(standing),
+    ...ifLeadIsFrail(standing),
     ...elsewhere(contest, decides, naming),
     ...whoWaits(contest, naming),
     ...tellLeftOut(contest),
