@@ -15,15 +15,17 @@ export interface Comparable extends Pick<CompareResult, 'pairs' | 'minDifference
   variants: Ranked[];
 }
 
-const workOf = (spec: WorkloadSpec): number => shapeOf(spec).workNs ?? 0;
+/** Work is the same job whether a variant does it under its lock or outside. */
+export const workNsOf = (spec: WorkloadSpec): number =>
+  (shapeOf(spec).workNs ?? 0) + (shapeOf(spec).holdNs ?? 0);
 
 /** Variants with the same job can be ranked fairly. */
 export const jobOf = (spec: WorkloadSpec): string =>
-  `${workOf(spec)} ${shapeOf(spec).readShare ?? 0}`;
+  `${workNsOf(spec)} ${shapeOf(spec).readShare ?? 0}`;
 
 /** Those with the same job, of which there must be two. If all jobs differ, they are one group. */
 export function groupsOf<T extends { spec: WorkloadSpec }>(variants: T[]): T[][] {
-  const specs = variants.map(({ spec }) => spec).sort((a, b) => workOf(a) - workOf(b));
+  const specs = variants.map(({ spec }) => spec).sort((a, b) => workNsOf(a) - workNsOf(b));
   const groups = [...new Set(specs.map(jobOf))]
     .map((job) => variants.filter(({ spec }) => jobOf(spec) === job))
     .filter(({ length }) => length > 1);

@@ -131,6 +131,14 @@ describe('variants that do different work', () => {
     expect(answer.text).toMatch(/^Use v1.*They do different work/);
   });
 
+  test('are not those that only do it under a lock', () => {
+    const request = withWork(['mutex', 0], ['atomic', 0], ['mutex', 0], ['atomic', 1000]);
+    request.variants[2].holdNs = 1000;
+    expect(at(request, [45, 30, 1, 2]).answer.text).toMatch(
+      /^Use atomic.*with 1 µs of work.* 2.00×/,
+    );
+  });
+
   test('are not chosen over those that can be ranked fairly', () => {
     const request = withWork(['futex', 0], ['mutex', 500], ['atomic', 500]);
     expect(at(request, [15, 3, 4]).answer.choice).toBe('v2');

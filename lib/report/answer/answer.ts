@@ -8,7 +8,7 @@ import {
   type Entrant,
   type Standing,
 } from '../../analysis/choice.js';
-import { jobOf } from '../../analysis/contest.js';
+import { jobOf, workNsOf } from '../../analysis/contest.js';
 import { pairOf } from '../../analysis/pairs.js';
 import type { Answer } from '../../result/results.js';
 import { IN_A_PROGRAM, type Candidate } from '../../spec/needs.js';
@@ -29,8 +29,7 @@ interface Naming {
 
 const CIRCUMSTANCES: ((spec: WorkloadSpec) => string)[] = [
   (spec) => (layoutOf(spec) === 'shared' ? 'one counter' : 'a counter for each thread'),
-  (spec) =>
-    `${shapeOf(spec).workNs ? `${formatNs(shapeOf(spec).workNs!)} of` : 'no'} work between adds`,
+  (spec) => `${workNsOf(spec) ? `${formatNs(workNsOf(spec))} of` : 'no'} work between adds`,
   (spec) => `${shapeOf(spec).readShare ? formatPercent(shapeOf(spec).readShare!) : 'no'} reads`,
 ];
 
