@@ -57,7 +57,7 @@ export function bySimplicity(a: Entrant, b: Entrant, preferred: readonly string[
   return ofA.map((place, at) => place - ofB[at]!).find((gap) => gap !== 0) ?? 0;
 }
 
-export const isModule = ({ spec }: Entrant): boolean => spec?.strategy === 'custom';
+export const runsModule = ({ spec }: Entrant): boolean => spec?.strategy === 'custom';
 
 const mayLose = ({ spec }: Entrant): boolean => Boolean(spec && strategyOf(spec).lossy);
 
@@ -83,7 +83,7 @@ export function standingIn(contest: Contest, group: Entrant[]): Standing {
       pairOf(contest, leader!, one).high >= 1 / (1 + contest.minDifference));
   // Of two versions of a module that are level, the new one should be kept.
   const chosen =
-    [...group.filter((one) => !isModule(one)), ...group.filter(isModule).reverse()]
+    [...group.filter((one) => !runsModule(one)), ...group.filter(runsModule).reverse()]
       .filter((one) => judged.includes(one) && mayBeLevel(one))
       .toSorted((a, b) => bySimplicity(a, b, contest.preferred))
       .find((one) => !judged.some((other) => verdictOf(other, one) === 'faster')) ?? leader;

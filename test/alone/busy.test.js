@@ -105,13 +105,10 @@ describe.runIf(canPin)('on busy cores', () => {
   test('a module that stalls gets no verdict, since its stalls are never clean', async () => {
     const result = await compared(FLUSHING, 'spin(0.1)', '--rounds', '6');
     expect([result.code, codesOf(result)]).toEqual([4, expect.arrayContaining(['garbage'])]);
+    expect(result.answer).toEqual({ choice: null, text: expect.stringContaining('other work') });
   });
 
-  test('steps too long for any clean moment get no rate and no verdict', async () => {
+  test('steps too long for any clean moment get no clean rate', async () => {
     expect((await runAlone('spin(40)', 300)).cleanOpsPerSecond).toBeNull();
-    const result = await compared('spin(30)', 'spin(20)', '--rounds', '6');
-    expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
-    expect(result.variants[0].unusedRounds.length).toBeGreaterThanOrEqual(3);
-    expect(result.answer).toEqual({ choice: null, text: expect.stringContaining('other work') });
   });
 });

@@ -1,7 +1,7 @@
 // The answer: the choice and why, and then what the reader must know before acting on it.
 import {
   bySimplicity,
-  isModule,
+  runsModule,
   standingIn,
   unsafeIn,
   type Contest,
@@ -76,7 +76,7 @@ function tellChoice(contest: Contest, group: Entrant[], { label, where }: Naming
       chosen.asleepShare < NOTABLY_ASLEEP && tied.some((one) => one.asleepShare >= NOTABLY_ASLEEP);
     const why = tied.some((one) => bySimplicity(chosen, one, contest.preferred) < 0)
       ? `is the simplest${waitsLess ? ' and makes no thread wait' : ''}`
-      : isModule(chosen)
+      : runsModule(chosen)
         ? 'is the newer'
         : 'came first';
     return `${use}, which ${why}: ${words(where(group), tie)}.`;
