@@ -22,7 +22,9 @@ test.each(['js', 'wasm'])('a job in %s is exact, with and without work', async (
 test('the service runs a comparison and a load test, dumps its threads and stops', async () => {
   const stack = await startUp(AS_SHIPPED);
   const { result } = await stack.run({ preset: 'mutex-vs-atomic', rounds: 6, durationMs: 5 });
-  expect(result.variants.map(({ name }) => name)).toEqual(['mutex', 'atomic']);
+  expect(result.variants.map(({ name }) => name)).toEqual(
+    ['', ' with work'].flatMap((work) => ['mutex', 'atomic', 'futex'].map((name) => name + work)),
+  );
   const load = await stack.run({ kind: 'load', scenario: 'smoke', timeScale: 0.3 });
   expect(load.result.overall.outcomes.ok).toBe(9);
   signal(stack.pid, 'SIGQUIT');
