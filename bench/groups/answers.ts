@@ -14,7 +14,11 @@ const SMALL_LOSS = [
   ...[beside('modules/computing-old.js'), '--threshold', '1'],
 ];
 
-function answerRow(name: string, trials: Trial[], mostSeconds: number, told: string[]): string[] {
+function answerRow(name: string, trials: Trial[]): string[] {
+  const isLoss = name === 'a 2% loss';
+  const told = trials.map(({ exitCode, result }) =>
+    isLoss ? `exit ${exitCode}` : String(result.answer.choice),
+  );
   const seconds = trials.map((trial) => trial.seconds);
   const counts = [...new Set(told)].map(
     (one) => `${countOf(told, (other) => other === one)} ${one}`,
@@ -22,7 +26,7 @@ function answerRow(name: string, trials: Trial[], mostSeconds: number, told: str
   return [
     name,
     ...[median(seconds), Math.max(...seconds)].map((took) => `${significant(took)} s`),
-    mark(median(seconds) <= mostSeconds),
+    mark(median(seconds) <= (isLoss ? LOSS_SECONDS : PRESET_SECONDS)),
     counts.join(', '),
   ];
 }
@@ -39,21 +43,7 @@ export async function answers({ cpus, seconds }: Bench): Promise<void> {
     REPEATS,
     0.7 * seconds,
   );
-  const rows = [...headline, ...rest].map(([name, trials]) =>
-    name === 'a 2% loss'
-      ? answerRow(
-          name,
-          trials,
-          LOSS_SECONDS,
-          trials.map(({ exitCode }) => `exit ${exitCode}`),
-        )
-      : answerRow(
-          name,
-          trials,
-          PRESET_SECONDS,
-          trials.map(({ result }) => String(result.answer.choice)),
-        ),
-  );
+  const rows = [...headline, ...rest].map(([name, trials]) => answerRow(name, trials));
   show(
     `From start to answer. Targets: ${PRESET_SECONDS} s for a preset, and ${LOSS_SECONDS} s for the loss`,
     ['run', 'median', 'slowest', '', 'answers'],

@@ -1,6 +1,7 @@
 // Does a run's interval hold the figure of a repeat?
 import { groupsOf } from '../../lib/analysis/contest.js';
-import { everyPair, isOpen } from '../../lib/analysis/pairs.js';
+import { isOpen } from '../../lib/analysis/pairs.js';
+import { everyPair } from '../../lib/stats/every-pair.js';
 import { median, type Estimate } from '../../lib/stats/median.js';
 import { formatPercent, formatRatio, significant } from '../../lib/text/format.js';
 import { mark, show } from '../harness.js';

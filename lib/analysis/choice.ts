@@ -2,7 +2,8 @@
 import type { Pair, Verdict } from '../result/results.js';
 import { layoutOf, type WorkloadSpec } from '../spec/spec.js';
 import { RUNTIMES, strategyOf } from '../spec/strategies.js';
-import { everyPair, findPair, isOpen, pairOf } from './pairs.js';
+import { everyPair } from '../stats/every-pair.js';
+import { findPair, isOpen, pairOf } from './pairs.js';
 
 /** A variant, or a phase of a load test. */
 export interface Entrant {

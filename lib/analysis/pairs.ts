@@ -4,10 +4,6 @@ import type { Pair } from '../result/results.js';
 export const isOpen = ({ verdict }: Pick<Pair, 'verdict'>): boolean =>
   verdict === 'inconclusive' || verdict === 'unmeasured';
 
-/** Each with every later one. */
-export const everyPair = <T>(items: T[]): [T, T][] =>
-  items.flatMap((a, at) => items.slice(at + 1).map((b): [T, T] => [a, b]));
-
 export function reversed({ a, b, ratio, low, high, verdict, ...rest }: Pair): Pair {
   const opposite = verdict === 'faster' ? 'slower' : verdict === 'slower' ? 'faster' : verdict;
   return { ...rest, a: b, b: a, ratio: 1 / ratio, low: 1 / high, high: 1 / low, verdict: opposite };

@@ -6,9 +6,6 @@ import { shapeOf } from '../spec/shape.js';
 /** A comparison with its verdicts, and with none of its sentences yet. */
 export type JudgedComparison = Omit<CompareResult, 'answer' | 'findings' | 'advice' | 'ladder'>;
 
-export const hasWarning = ({ warnings }: JudgedComparison, code: string): boolean =>
-  warnings.some((warning) => warning.code === code);
-
 export type Sharing = 'one cell' | 'one line' | 'nothing' | 'unknown';
 
 /** What the threads' cells really had in common. */

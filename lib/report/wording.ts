@@ -32,8 +32,6 @@ export const describeHost = ({ cpu, cores, quota, node }: Host): string =>
 
 export const namesInProse = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
 
-export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
-
 type Interval = Pick<Pair, 'low' | 'high'>;
 
 export const tellInterval = ({ low, high }: Interval): string =>

@@ -11,7 +11,7 @@ const TRUE_VERDICTS: Record<string, Verdict> = {
 };
 
 /** Makes the answer that version 1 lacks, for a result of any kind. */
-export type Answerer = (result: Result) => Answer | undefined;
+type Answerer = (result: Result) => Answer | undefined;
 
 /** Nothing is taken out. It checks nothing either, so any JSON may be given. */
 export function upgraded(stored: unknown, answerTo: Answerer): unknown {

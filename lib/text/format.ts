@@ -49,3 +49,5 @@ export const plural = (count: number, noun: string): string =>
 
 /** Text from elsewhere, with nothing left in it that a terminal would obey. */
 export const withoutControls = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
+
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

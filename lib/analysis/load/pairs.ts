@@ -2,7 +2,7 @@
 import type { Sampled } from '../../result/figures.js';
 import type { Pair } from '../../result/results.js';
 import type { Scenario } from '../../spec/load/scenario.js';
-import { everyPair } from '../pairs.js';
+import { everyPair } from '../../stats/every-pair.js';
 import { judgeSamples } from '../verdict.js';
 import { familiesIn, linksIn, LOAD_MIN_DIFFERENCE } from './contest.js';
 

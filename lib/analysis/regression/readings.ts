@@ -5,6 +5,7 @@ import { refuse } from '../../spec/input/input-error.js';
 import { blockCount } from '../../stats/blocks.js';
 import { ascending, type Estimate } from '../../stats/median.js';
 import { estimateRate, isMeasured } from '../estimate.js';
+import { hasWarning } from '../warnings/machine.js';
 
 export interface Saved {
   file: string;
@@ -48,8 +49,8 @@ function ofComparison(result: CompareResult, prefix = ''): Reading[] {
 }
 
 function ofRun(result: RunResult): Reading {
-  const { opsPerSecond, cleanOpsPerSecond, warnings, host, threads, redis } = result;
-  const isDisturbed = warnings.some(({ code }) => code === 'disturbed');
+  const { opsPerSecond, cleanOpsPerSecond, host, threads, redis } = result;
+  const isDisturbed = hasWarning(result, 'disturbed');
   const rate = (isDisturbed && cleanOpsPerSecond) || opsPerSecond;
   return {
     name: 'run',

@@ -5,7 +5,7 @@ import type { RunResult } from '../../result/results.js';
 import type { RedisSpec } from '../../spec/spec.js';
 import { formatPercent } from '../../text/format.js';
 import { LOW_OVERLAP, refusedShareIn } from '../single-run.js';
-import { boundWarnings, sharedRedisWarnings } from '../warnings/machine.js';
+import { boundWarnings, hasWarning, sharedRedisWarnings } from '../warnings/machine.js';
 import { mergeShards } from './merge.js';
 
 /** No shard can say these of the whole. */
@@ -30,7 +30,7 @@ export function mergeRedisShards(spec: RedisSpec, results: ShardResult[]): RunRe
     Math.min(...shards.map((shard) => shard.startedAt + shard.elapsedMs)) -
     Math.max(...shards.map((shard) => shard.startedAt));
   const overlap = Math.min(merged.overlap, Math.max(0, togetherMs / elapsedMs || 0));
-  if (overlap < LOW_OVERLAP && !warnings.some(({ code }) => code === 'low-overlap')) {
+  if (overlap < LOW_OVERLAP && !hasWarning(merged, 'low-overlap')) {
     const remedy =
       togetherMs > 0 && spec.ops !== undefined
         ? 'Use durationMs, which keeps them all running.'

@@ -18,6 +18,9 @@ const MOST_WORK_MISS = 0.1;
 export const warnIf = (isSo: unknown, code: string, message: string): Warning[] =>
   isSo ? [{ code, message }] : [];
 
+export const hasWarning = ({ warnings }: { warnings: Warning[] }, code: string): boolean =>
+  warnings.some((warning) => warning.code === code);
+
 /** Warnings that follow from where the threads were put, and on which Node. */
 export const placementWarnings = (conditions: Conditions, { quota, node }: Host): Warning[] => [
   ...warnIf(

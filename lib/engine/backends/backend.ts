@@ -19,7 +19,7 @@ export interface Backend {
   close?(mayStraggle: boolean): Promise<void>;
 }
 
-export const LOOP_WARM_UP_MS = 15;
+const LOOP_WARM_UP_MS = 15;
 
 export const SHARED_MEMORY: Backend = {
   keepsThreads: false,

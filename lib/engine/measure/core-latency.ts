@@ -1,5 +1,6 @@
 import type { LatencyFigures } from '../../result/figures.js';
 import type { LatencySpec } from '../../spec/spec.js';
+import { everyPair } from '../../stats/every-pair.js';
 import type { PlanOutcome } from '../threads/plan.js';
 import type { JobContext } from './context.js';
 import { conditionsIn, fixedRounds, sampleInBlocks } from './rounds/blocks.js';
@@ -22,7 +23,7 @@ export async function measureLatency(
   if (cpus.length < 2 || !trial.isPinned)
     return { kind: 'latency', cpus: [], pairs: [], conditions: trial, host };
 
-  const corePairs = cpus.flatMap((a, index) => cpus.slice(index + 1).map((b) => ({ a, b })));
+  const corePairs = everyPair(cpus).map(([a, b]) => ({ a, b }));
   const contenders = corePairs.map(({ a, b }) => ({ plan: pingPong([a, b], ROUND_MS) }));
   const plan = { seed: 1, nextBlock: fixedRounds(spec.rounds), prepare };
   const { samples } = await sampleInBlocks(context, contenders, plan);

@@ -8,7 +8,7 @@ import { sum } from '../../stats/median.js';
 import { perSecond } from '../../stats/rate.js';
 import { toEpoch } from '../machine/clock.js';
 import { ActivityLog, type Activity } from '../threads/activity.js';
-import type { ThreadReport } from '../threads/messages.js';
+import { elapsedMsOf, type ThreadReport } from '../threads/messages.js';
 import type { Plan, PlanOutcome } from '../threads/plan.js';
 import type { Team } from '../threads/team.js';
 import { check, tallied, type CheckedTotal } from './check.js';
@@ -63,12 +63,11 @@ export function timesOf({ reports }: PlanOutcome): {
 /** The library's locks say when they sleep. Of one that is written by hand, only the clocks can. */
 export function asleepShareOf(spec: WorkloadSpec, reports: ThreadReport[]): number {
   const { locked, sleeps } = strategyOf(spec);
-  const msOf = ({ startedAt, endedAt }: ThreadReport): number => endedAt - startedAt;
   const asleepMsOf = (report: ThreadReport): number =>
     locked && sleeps && report.cpuMs !== null
-      ? Math.max(0, msOf(report) - report.cpuMs - (report.lostMs ?? 0))
+      ? Math.max(0, elapsedMsOf(report) - report.cpuMs - (report.lostMs ?? 0))
       : (report.lockWaits?.ms ?? 0);
-  return sum(reports.map(asleepMsOf)) / sum(reports.map(msOf)) || 0;
+  return sum(reports.map(asleepMsOf)) / sum(reports.map(elapsedMsOf)) || 0;
 }
 
 function cleanFigures(outcome: PlanOutcome): CleanFigures {
@@ -165,7 +164,7 @@ function figuresOf(
     overlap,
     threads: outcome.reports.map((report, thread) => {
       const { cpuMs } = report;
-      const ownMs = report.endedAt - report.startedAt;
+      const ownMs = elapsedMsOf(report);
       return {
         thread,
         cpu: report.cpu,

@@ -1,7 +1,7 @@
 import type { WorkloadSpec } from '../../spec/spec.js';
 import { toEpoch } from '../machine/clock.js';
+import { elapsedMsOf, type ThreadReport } from './messages.js';
 import { addWaits, type LockWaits } from './records/lock-waits.js';
-import type { ThreadReport } from './messages.js';
 
 export interface ThreadActivity {
   cpu: number | null;
@@ -35,7 +35,7 @@ function extend(before: ThreadActivity | undefined, report: ThreadReport): Threa
     ops: ops + (before?.ops ?? 0),
     startedAt: before?.startedAt ?? toEpoch(startedAt),
     endedAt: toEpoch(endedAt),
-    busyMs: endedAt - startedAt + (before?.busyMs ?? 0),
+    busyMs: elapsedMsOf(report) + (before?.busyMs ?? 0),
     lockWaits: waits ? addWaits(before?.lockWaits, waits) : before?.lockWaits,
   };
 }

@@ -69,6 +69,8 @@ export interface ThreadReport {
   tally: KernelCounts;
 }
 
+export const elapsedMsOf = ({ startedAt, endedAt }: ThreadReport): number => endedAt - startedAt;
+
 export type ThreadMessage =
   | { type: 'ready'; canPin: boolean }
   | { type: 'reports'; reports: ThreadReport[] }

@@ -1,9 +1,10 @@
 // Turns a comparison's numbers into sentences. Nothing here is said unless the numbers show it.
 import { groupsOf } from '../../analysis/contest.js';
-import { everyPair, pairOf } from '../../analysis/pairs.js';
+import { pairOf } from '../../analysis/pairs.js';
 import type { JudgedComparison } from '../../analysis/traits.js';
 import type { CompareResult, Pair, VariantResult } from '../../result/results.js';
 import { strategyOf } from '../../spec/strategies.js';
+import { everyPair } from '../../stats/every-pair.js';
 import { formatPercent, formatRate } from '../../text/format.js';
 import { explainLadder } from './ladder.js';
 import { pairFindings, whyMutexKeepsUp } from './pair-findings.js';

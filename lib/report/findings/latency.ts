@@ -1,3 +1,4 @@
+import { hasWarning } from '../../analysis/warnings/machine.js';
 import type { LatencyResult } from '../../result/results.js';
 import { significant } from '../../text/format.js';
 import { tellInterval } from '../wording.js';
@@ -5,12 +6,13 @@ import { tellInterval } from '../wording.js';
 /** Pairs that differ by less than this are told as one figure. */
 const NOTABLE_SPREAD = 1.3;
 
-export function explainLatency({ pairs, warnings }: Omit<LatencyResult, 'findings'>): string[] {
-  const has = (wanted: string): boolean => warnings.some(({ code }) => code === wanted);
-  if (has('one-core')) return ['Nothing was measured: a round trip needs two cores.'];
+export function explainLatency(judged: Omit<LatencyResult, 'findings'>): string[] {
+  const { pairs } = judged;
+  if (hasWarning(judged, 'one-core'))
+    return ['Nothing was measured: a round trip needs two cores.'];
   if (pairs.length === 0)
     return ['Nothing was measured: threads that are not pinned cannot be put on chosen cores.'];
-  if (has('disturbed'))
+  if (hasWarning(judged, 'disturbed'))
     return [
       'The threads seldom had their cores together, so these times include waiting for a core.',
     ];

@@ -2,11 +2,11 @@ import { pairOf } from '../../analysis/pairs.js';
 import {
   areBothModules,
   differences,
-  hasWarning,
   ranOnOneCore,
   sharingOf,
   type JudgedComparison,
 } from '../../analysis/traits.js';
+import { hasWarning } from '../../analysis/warnings/machine.js';
 import type { VariantResult } from '../../result/results.js';
 import { isShaped, SHAPE_FIELDS } from '../../spec/shape.js';
 import { callersOf } from '../../spec/spec.js';

@@ -11,6 +11,7 @@ import {
 } from '../../../lib/result/job.js';
 import { PRESETS } from '../../../lib/spec/presets.js';
 import { SPEC_SCHEMAS } from '../../../lib/spec/schemas.js';
+import { capitalised } from '../../../lib/text/format.js';
 import { DUMP_QUERY, LIST_QUERY, SCHEDULE_BODY, WAIT_QUERY } from './requests.js';
 
 export interface Operation {
@@ -51,11 +52,9 @@ const FleetDumpSchema = z.object({
   ),
 });
 
-const capital = (word: string): string => word[0]!.toUpperCase() + word.slice(1);
-
 export const REQUEST_SCHEMAS: Record<string, z.ZodType> = {
   ...Object.fromEntries(
-    Object.entries(SPEC_SCHEMAS).map(([kind, schema]) => [`${capital(kind)}Spec`, schema]),
+    Object.entries(SPEC_SCHEMAS).map(([kind, schema]) => [`${capitalised(kind)}Spec`, schema]),
   ),
   PresetRequest,
 };

@@ -3,6 +3,7 @@ import { DISTURBED_SHARE, type Sampled, type VariantFigures } from '../../../res
 import type { CoreRate } from '../../../result/results.js';
 import { rangeOf, type Variant, type WorkloadSpec } from '../../../spec/spec.js';
 import { mean, median, sum } from '../../../stats/median.js';
+import { elapsedMsOf } from '../../threads/messages.js';
 import type { Plan, PlanOutcome } from '../../threads/plan.js';
 import { check, tallied } from '../check.js';
 import { readsOf, shapeGot } from '../shape.js';
@@ -54,7 +55,7 @@ export function missesIn(
 function cpuShareIn(outcomes: PlanOutcome[]): { cpuShare?: number } {
   const shares = outcomes[0]!.reports.map((_, thread) => {
     const own = outcomes.map(({ reports }) => reports[thread]!).filter(({ ops }) => ops > 0);
-    const ms = sum(own.map(({ startedAt, endedAt }) => endedAt - startedAt));
+    const ms = sum(own.map(elapsedMsOf));
     return ms && sum(own.map(({ cpuMs }) => cpuMs ?? NaN)) / ms;
   });
   const cpuShare = Math.min(1, Math.max(...shares));

@@ -1,5 +1,6 @@
 // What a module's garbage costs on the process's helper threads, which clean time would leave out.
 import { sum } from '../../../stats/median.js';
+import { elapsedMsOf } from '../../threads/messages.js';
 import type { PlanOutcome } from '../../threads/plan.js';
 import { stallsOnCore } from './stalls.js';
 
@@ -20,7 +21,7 @@ const helperMsOf = (outcome: PlanOutcome): number =>
 
 const collects = ({ reports }: PlanOutcome): boolean =>
   sum(reports.map(({ collectedMs }) => collectedMs)) >
-  LEAST_COLLECTING * sum(reports.map(({ startedAt, endedAt }) => endedAt - startedAt));
+  LEAST_COLLECTING * sum(reports.map(elapsedMsOf));
 
 export const keepsCollectorBusy = (outcome: PlanOutcome): boolean =>
   collects(outcome) && helperMsOf(outcome) > HEAVY_SHARE * ownMsOf(outcome);

@@ -2,7 +2,7 @@
 // state may end before the first stall, and on a busy machine a stall is never clean time.
 import type { Variant } from '../../../spec/spec.js';
 import { sum } from '../../../stats/median.js';
-import type { ThreadReport } from '../../threads/messages.js';
+import { elapsedMsOf, type ThreadReport } from '../../threads/messages.js';
 import type { PlanOutcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
 import { warmUp } from '../warm-up.js';
@@ -15,11 +15,9 @@ const ALL_TURNS_MS = 20_000;
 /** A long turn costs only time, so a small share will do. Giving no verdict takes a larger one. */
 const STALLED_SHARES = { forLongTurns: 0.01, toHideCost: 0.05 };
 
-const elapsedMs = ({ startedAt, endedAt }: ThreadReport): number => endedAt - startedAt;
-
 /** Of the time that is the module's own. The rest of a batch's overrun is the machine's doing. */
 function stalledShare({ reports }: PlanOutcome, ownMs: (report: ThreadReport) => number): number {
-  const stalls = reports.map((one) => (one.stalledMs ?? NaN) - elapsedMs(one) + ownMs(one));
+  const stalls = reports.map((one) => (one.stalledMs ?? NaN) - elapsedMsOf(one) + ownMs(one));
   return sum(stalls) / sum(reports.map(ownMs));
 }
 
@@ -42,7 +40,7 @@ export async function withFittingTurns(
   await warmUp(team, modules);
   for (const module of modules) {
     const outcome = await team.run({ ...planWorkload(module), isWarmUp: true });
-    const share = stalledShare(outcome, (one) => elapsedMs(one) - (one.lostMs ?? 0));
+    const share = stalledShare(outcome, (one) => elapsedMsOf(one) - (one.lostMs ?? 0));
     if (share > STALLED_SHARES.forLongTurns) return long;
   }
   return variants;
