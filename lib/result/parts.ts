@@ -13,7 +13,11 @@ export const PairSchema = z.object({
   ratio: z.number().describe("b's rate over a's."),
   low: z.number(),
   high: z.number(),
-  p: z.number().describe('For "no difference", corrected for the pairs and for stopping early.'),
+  p: z
+    .number()
+    .describe(
+      'For "no difference". It allows for stopping early, and not for the number of pairs.',
+    ),
   verdict: z.enum(VERDICTS).describe('b against a.'),
   reason: z
     .enum(['significant', 'below-min-difference', 'inconclusive', 'disturbed', 'not-significant'])

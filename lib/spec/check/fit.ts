@@ -1,7 +1,7 @@
 import { callersOf, type CompareSpec, type EngineSpec, type Variant } from '../spec.js';
 import { strategyOf } from '../strategies.js';
 
-/** The backend of the count has a core to itself, and the callers share the others. */
+/** The count's owner has a core to itself, and the callers share the others. */
 function fitClients(variant: Variant, cores: number): Variant {
   const asking = Math.min(callersOf(variant), Math.max(1, cores - 1));
   const threads = asking + (strategyOf(variant).served ? 1 : 0);

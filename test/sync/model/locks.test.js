@@ -110,7 +110,7 @@ test.each([
     { changes: [[/wakeWaiters\(words\);(\s+throw)/, '$1']], earlyTimers: 1, msPerClockRead: 1 },
   ],
   [
-    'a turn that is kept for a dead nextWaiter',
+    'a turn that is kept for a dead next waiter',
     'stuck',
     'm m m',
     {

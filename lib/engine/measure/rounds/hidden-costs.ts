@@ -8,7 +8,7 @@ import { wholeRates, type RoundSample } from './sample.js';
 /** Low, since on a busy machine many of a heavy module's losses still pass for its own cost. */
 const BUSY_SAMPLES = 0.1;
 
-/** Collections come in spells, so even a heavy module has windows of samples with none. */
+/** Collections come in spells, so even a heavy module has many samples in a row with none. */
 const HEAVY_SAMPLES = 0.2;
 
 const isHeavy = (samples: RoundSample[]): boolean =>
