@@ -55,7 +55,7 @@ test.runIf(canPin)(
 );
 
 test.runIf(canPin)('a stall that a short turn would never reach is a regression', async () => {
-  const { code, variants, pairs } = await compared(FLUSHING, 'spin(0.1)', '--rounds', '8');
+  const { code, variants, pairs } = await compared(FLUSHING, 'spin(0.1)');
   expect(variants.map(({ spec }) => spec.durationMs)).toEqual([200, 200]);
   expect([code, pairs[0].ratio < 0.8]).toEqual([1, true]);
 });

@@ -1,12 +1,10 @@
 // Modules that make so much garbage, or stall so much, that clean time is not their true rate.
 import { DISTURBED_SHARE } from '../../../result/figures.js';
+import { mean } from '../../../stats/median.js';
 import { SHARED_MEMORY } from '../../backends/backend.js';
-import { keepsCollectorBusy } from '../trust/garbage.js';
+import { keepsCollectorBusy, lostToHelpers } from '../trust/garbage.js';
 import { stallsOnCore } from '../trust/stalls.js';
 import { wholeRates, type RoundSample } from './sample.js';
-
-/** Low, since on a busy machine many of a heavy module's losses still pass for its own cost. */
-const BUSY_SAMPLES = 0.1;
 
 /** Collections come in spells, so even a heavy module has many samples in a row with none. */
 const HEAVY_SAMPLES = 0.2;
@@ -14,6 +12,9 @@ const HEAVY_SAMPLES = 0.2;
 const isHeavy = (samples: RoundSample[]): boolean =>
   samples.filter(({ outcome }) => keepsCollectorBusy(outcome) || stallsOnCore(outcome)).length >=
   samples.length * HEAVY_SAMPLES;
+
+const lostToOtherWork = ({ lost, outcome }: RoundSample): number =>
+  lostToHelpers(outcome) ? 0 : lost;
 
 const whole = (sample: RoundSample, isHidden: boolean): RoundSample => ({
   ...sample,
@@ -30,9 +31,8 @@ export function withoutHiddenCosts(samples: RoundSample[][]): {
   /** For each contender: all of its samples were left out. */
   areBound: boolean[];
 } {
-  const all = samples.flat();
-  const isBusy =
-    all.filter(({ lost }) => lost > DISTURBED_SHARE).length >= all.length * BUSY_SAMPLES;
+  // By time and not by count, since even an idle machine interrupts some of a few long turns.
+  const isBusy = mean(samples.flat().map(lostToOtherWork)) > DISTURBED_SHARE;
   const areHeavy = samples.map(isHeavy);
   const isHidden = ({ lost }: RoundSample): boolean => isBusy || lost > SHARED_MEMORY.toleratedLoss;
   return {

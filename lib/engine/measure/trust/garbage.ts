@@ -26,7 +26,10 @@ const collects = ({ reports }: PlanOutcome): boolean =>
 export const keepsCollectorBusy = (outcome: PlanOutcome): boolean =>
   collects(outcome) && helperMsOf(outcome) > HEAVY_SHARE * ownMsOf(outcome);
 
-/** Did the collector's helpers take the time that the run lost? A stall may be what calls them. */
-export const lostToCollector = (outcome: PlanOutcome): boolean =>
-  (collects(outcome) || stallsOnCore(outcome)) &&
+/** Did this process's own threads take the time that the run lost, as the compiler's do after a start? */
+export const lostToHelpers = (outcome: PlanOutcome): boolean =>
   helperMsOf(outcome) >= HELPERS_SHARE * sum(outcome.reports.map(({ lostMs }) => lostMs ?? 0));
+
+/** A stall may be what calls the collector's helpers. */
+export const lostToCollector = (outcome: PlanOutcome): boolean =>
+  (collects(outcome) || stallsOnCore(outcome)) && lostToHelpers(outcome);
