@@ -1,8 +1,10 @@
 // Operations are timed only in clean time, which needs the cores.
 import { expect, test } from 'vitest';
 import { RUNTIMES } from '../../dist/lib/spec/strategies.js';
+import { placedOn } from '../support/counting.js';
 import { useEngine } from '../support/engine.js';
 import '../support/hurry.js';
+import { startRedis } from '../support/redis.js';
 
 const { run } = useEngine();
 
@@ -55,4 +57,17 @@ test("a client's pause is not passed off as latency", async () => {
     rounds: 6,
   });
   expect(variants.map(({ latency }) => latency !== undefined)).toEqual([false, true]);
+});
+
+test('operations on Redis are timed, as those in shared memory are', async () => {
+  const { variants } = await run(
+    {
+      kind: 'compare',
+      base: { kind: 'redis', durationMs: 10 },
+      variants: [{ strategy: 'watch' }, { strategy: 'batched' }, { kind: 'counter' }],
+      rounds: 6,
+    },
+    placedOn(await startRedis()),
+  );
+  expect(variants.map(({ latency }) => latency?.samples > 0)).toEqual([true, true, true]);
 });

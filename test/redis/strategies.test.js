@@ -157,10 +157,7 @@ test('a comparison gives Redis and shared memory the same treatment', async () =
     placedOn(redis),
   );
   const [watch, batched, atomic] = result.variants;
-  for (const { samples, latency } of result.variants) {
-    expect(samples).toHaveLength(6);
-    expect(latency.samples).toBeGreaterThan(0);
-  }
+  expect(result.variants.map(({ samples }) => samples.length)).toEqual([6, 6, 6]);
   expect(result.pairs).toHaveLength(3);
   expect(watch.retriesPerOp).toBeGreaterThan(0);
   expect(batched.staleness.atRisk).toBe(100);
