@@ -6,6 +6,7 @@ import '../support/hurry.js';
 import { runSpec } from '../../dist/lib/run/run.js';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { keepCoresBusy } from '../support/busy.js';
+import { counterlab } from '../support/cli.js';
 import { codesOf, cpus, useEngine } from '../support/engine.js';
 import { counterlabHere } from '../support/in-process.js';
 import { savedCounter } from '../support/modules.js';
@@ -32,11 +33,21 @@ const runAlone = (step, durationMs) =>
     { cpus },
   );
 
-const compared = async (step, against, ...flags) => {
-  const args = ['run', savedCounter(step), '--against', savedCounter(against), ...flags, '--json'];
-  const { code, stdout } = await counterlabHere(args);
-  return { code, ...JSON.parse(stdout) };
-};
+const comparedBy =
+  (command) =>
+  async (step, against, ...flags) => {
+    const args = [
+      'run',
+      savedCounter(step),
+      '--against',
+      savedCounter(against),
+      ...flags,
+      '--json',
+    ];
+    const { code, stdout } = await command(args);
+    return { code, ...JSON.parse(stdout) };
+  };
+const compared = comparedBy(counterlabHere);
 
 test.runIf(canPin)('time that a thread sleeps by choice is clean, and is in its rate', async () => {
   // With the sleeps left out, it would be 20,000.
@@ -95,7 +106,8 @@ describe.runIf(canPin)('on busy cores', () => {
   });
 
   test('a module that makes much garbage gets no verdict, and is told why', async () => {
-    const result = await compared(LITTER, 'spin(0.1)', '--rounds', '8');
+    // A hurried run keeps its threads, whose heaps grow until this garbage is cheap.
+    const result = await comparedBy(counterlab)(LITTER, 'spin(0.1)', '--rounds', '8');
     expect([result.code, result.pairs[0].verdict]).toEqual([4, 'unmeasured']);
     expect(result.warnings.filter(({ code }) => code === 'garbage')).toMatchObject([
       { message: expect.stringMatching(/^mine \(new\) .*garbage collector/) },
