@@ -12,6 +12,7 @@ const MAY_IMPORT = {
   'lib/sync': [],
   'lib/metrics': ['lib/sync'],
   'lib/stacks': [],
+  'lib/check': [...BASICS, 'lib/sync'],
   'lib/stats': [],
   'lib/text': [],
   'lib/spec': BASICS,
@@ -64,7 +65,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,cts}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { counterlab: { rules: { layers } } },

@@ -19,6 +19,7 @@ const allowUnsureOption = (): Option =>
 const program = new Command('counterlab')
   .description('Measures what sharing a counter between cores costs.')
   .version(VERSION)
+  .enablePositionalOptions()
   .showHelpAfterError('Add --help for the options.')
   .exitOverride();
 
@@ -49,6 +50,21 @@ const run = program
   .optionsGroup('Fields to change:');
 for (const [flag, description] of Object.entries(SPEC_FLAGS)) run.option(flag, description);
 run.option('--work-sweep <list>', 'measure a comparison at each of these workNs, as in 0,100,1000');
+
+/** Commander drops a leading `--`, which here tells a command from a file. */
+let commandLine: string[] = [];
+
+program
+  .command('check')
+  .description("find a program's data races and false sharing, and exit with 66 on a race")
+  .usage('[--report FILE] (FILE [ARGS...] | -- COMMAND [ARGS...])')
+  .argument('<program...>', 'a file for Node and its arguments, or after -- any command')
+  .option('--report <file>', 'also write the findings as JSON')
+  .passThroughOptions()
+  .action(async (words: string[], options: object) => {
+    const isCommand = commandLine.at(-words.length - 1) === '--';
+    await (await import('./commands/check.js')).check(words, isCommand, options);
+  });
 
 program
   .command('advise')
@@ -176,6 +192,7 @@ for (const command of program.commands) {
 
 /** Runs one command line, and sets the exit code. */
 export async function execute(args: string[]): Promise<void> {
+  commandLine = args;
   try {
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {

@@ -1,18 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { withoutControls } from '../../lib/text/format.js';
-import { refuse } from '../../lib/spec/input/input-error.js';
 import type { LoadReport } from '../../lib/result/load-report.js';
 import { junitReport, type Unfinished } from '../../lib/report/load/junit.js';
-
-function save(flag: string, file: string, text: string): void {
-  try {
-    mkdirSync(path.dirname(file), { recursive: true });
-    writeFileSync(file, text);
-  } catch (error) {
-    refuse(flag, `${file} cannot be written (${(error as NodeJS.ErrnoException).code})`);
-  }
-}
+import { save } from '../output/save.js';
 
 export async function saveHtml(report: LoadReport, chosen: string | undefined): Promise<void> {
   const stem = `${report.scenario}-${report.startedAt.slice(0, 19)}`.replace(/[^\w-]+/g, '-');

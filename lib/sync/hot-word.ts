@@ -1,4 +1,5 @@
 import type { Place, SharedMemory } from './memory.js';
+import { isChecked, unchecked } from './unchecked.js';
 import { wasmAtomicsFor, type WasmAtomics } from './wasm.js';
 
 /**
@@ -8,7 +9,7 @@ import { wasmAtomicsFor, type WasmAtomics } from './wasm.js';
 let favourite: WeakRef<SharedMemory> | undefined;
 
 export function wasmIfFavourite(memory: SharedMemory): WasmAtomics | undefined {
-  if (!(memory instanceof WebAssembly.Memory)) return undefined;
+  if (isChecked || !(memory instanceof WebAssembly.Memory)) return undefined;
   favourite ??= new WeakRef(memory);
   return favourite.deref() === memory ? wasmAtomicsFor(memory) : undefined;
 }
@@ -22,7 +23,7 @@ export class HotWord {
   readonly #compareExchange: WasmAtomics['compareExchange'] | undefined;
 
   constructor({ memory, byteOffset }: Place) {
-    this.#view = new Int32Array(memory.buffer, byteOffset, 1);
+    this.#view = unchecked(new Int32Array(memory.buffer, byteOffset, 1));
     this.#address = byteOffset;
     const wasm = wasmIfFavourite(memory);
     this.#load = wasm?.load;

@@ -1,4 +1,5 @@
 import type { SharedMemory } from './memory.js';
+import { unchecked } from './unchecked.js';
 
 /** Atomic operations on byte addresses. V8 calls these more cheaply than it does `Atomics`. */
 export interface WasmAtomics {
@@ -86,7 +87,7 @@ const byMemory = new WeakMap<SharedMemory, WasmAtomics>();
 export function wasmAtomicsFor(memory: SharedMemory): WasmAtomics {
   let atomics = byMemory.get(memory);
   if (!atomics) {
-    compiled ??= assemble();
+    compiled ??= unchecked(assemble());
     const imports = { js: { memory: memory as unknown as WebAssembly.Memory } };
     atomics = new WebAssembly.Instance(compiled, imports).exports as unknown as WasmAtomics;
     byMemory.set(memory, atomics);

@@ -1,6 +1,7 @@
 import { isSmallStep, OWN_COUNT_BYTES, OwnCounts } from '../../sync/counters/own-count.js';
 import { padded, PADDING, type Place } from '../../sync/memory.js';
 import { NO_SLOT, recycledSlotBytes, recycledSlots, type Slots } from '../../sync/threads/slots.js';
+import { unchecked } from '../../sync/unchecked.js';
 import { wasmAtomicsFor, type WasmAtomics } from '../../sync/wasm.js';
 
 /** A cell is a count of whole steps, which needs no atomic instruction, and a float for the rest. */
@@ -42,8 +43,8 @@ export class Cells {
     this.slots = recycledSlots(threads, place);
     this.#counts = new OwnCounts(place.memory.buffer);
     this.#floats = wasmAtomicsFor(place.memory);
-    this.#words = new Int32Array(place.memory.buffer);
-    this.#longs = new BigUint64Array(place.memory.buffer);
+    this.#words = unchecked(new Int32Array(place.memory.buffer));
+    this.#longs = unchecked(new BigUint64Array(place.memory.buffer));
     this.#sharedRow = place.byteOffset + padded(recycledSlotBytes(threads));
     this.#rowBytes = padded(cells * CELL_BYTES);
   }

@@ -2,6 +2,7 @@ import { OutOfTurnError } from '../errors.js';
 import { wasmIfFavourite } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import { checkRange } from '../numbers.js';
+import { unchecked } from '../unchecked.js';
 import { LOOK_AGAIN_MS } from '../waiting/bell.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
@@ -62,11 +63,11 @@ export class Baton {
     this.#end = checkRange(end, 'end', 0, 1);
     this.handle = { ...handleOf('Baton', place), end };
     const wasm = wasmIfFavourite(place.memory);
-    this.#turn = new Int32Array(place.memory.buffer, place.byteOffset, 1);
+    this.#turn = unchecked(new Int32Array(place.memory.buffer, place.byteOffset, 1));
     this.#address = place.byteOffset;
     this.#load = wasm?.load;
     this.#swap = wasm?.swap;
-    this.#value = new Float64Array(place.memory.buffer, place.byteOffset + 8, 1);
+    this.#value = unchecked(new Float64Array(place.memory.buffer, place.byteOffset + 8, 1));
   }
 
   static from(handle: BatonHandle): Baton {

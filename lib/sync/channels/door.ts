@@ -2,6 +2,7 @@ import { wasmIfFavourite } from '../hot-word.js';
 import type { Place } from '../memory.js';
 import { hasThreadEnded, ownSystemThread } from '../threads/system-thread.js';
 import { markOf, OWN_MARK } from '../threads/this-thread.js';
+import { unchecked } from '../unchecked.js';
 import type { WasmAtomics } from '../wasm.js';
 
 const NOBODY = 0n;
@@ -23,7 +24,7 @@ export class Door {
   readonly #mine = (BigInt(this.#systemThread) << 32n) | BigInt(OWN_MARK);
 
   constructor({ memory, byteOffset }: Place) {
-    this.#word = new BigInt64Array(memory.buffer, byteOffset, 1);
+    this.#word = unchecked(new BigInt64Array(memory.buffer, byteOffset, 1));
     this.#address = byteOffset;
     const wasm = wasmIfFavourite(memory);
     this.#claim = wasm?.claimLong;

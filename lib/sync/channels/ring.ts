@@ -1,6 +1,7 @@
 import { HotWord } from '../hot-word.js';
 import { PADDING, placeAfter, type Place } from '../memory.js';
 import { copy, type Numbers } from './batches.js';
+import { unchecked } from '../unchecked.js';
 
 /** Receivers write the head and senders the tail, so each has a line of its own. */
 const TAIL_AT = PADDING;
@@ -38,8 +39,10 @@ export class Ring {
   constructor(capacity: number, place: Place) {
     this.#head = new HotWord(place);
     this.#tail = new HotWord(placeAfter(place, TAIL_AT));
-    this.#era = new Int32Array(place.memory.buffer, place.byteOffset + ERA_AT, 1);
-    this.#values = new Float64Array(place.memory.buffer, place.byteOffset + VALUES_AT, capacity);
+    this.#era = unchecked(new Int32Array(place.memory.buffer, place.byteOffset + ERA_AT, 1));
+    this.#values = unchecked(
+      new Float64Array(place.memory.buffer, place.byteOffset + VALUES_AT, capacity),
+    );
     this.#capacity = capacity;
     this.#closedBit = 1 << (32 - Math.clz32(capacity));
   }

@@ -1,3 +1,5 @@
+import { unchecked } from '../unchecked.js';
+
 /**
  * A count that one thread writes with plain stores, and any thread can read whole.
  *
@@ -27,8 +29,8 @@ export class OwnCounts {
   readonly #longs: BigUint64Array;
 
   constructor(buffer: SharedArrayBuffer) {
-    this.#words = new Int32Array(buffer);
-    this.#longs = new BigUint64Array(buffer);
+    this.#words = unchecked(new Int32Array(buffer));
+    this.#longs = unchecked(new BigUint64Array(buffer));
   }
 
   /** Only the count's one writer may call it. */
@@ -45,7 +47,7 @@ export class OwnCounts {
 
   /** The word alone, for a writer that makes its plain changes itself. */
   wordAt(address: number): Int32Array {
-    return this.#words.subarray((address >> 2) + 2, (address >> 2) + 3);
+    return unchecked(this.#words.subarray((address >> 2) + 2, (address >> 2) + 3));
   }
 
   load(address: number): bigint {

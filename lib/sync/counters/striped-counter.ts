@@ -1,5 +1,6 @@
 import { allocate, checkHandle, handleOf, PADDING, type Handle, type Place } from '../memory.js';
 import { checkRange, toInt64, type Whole } from '../numbers.js';
+import { isChecked } from '../unchecked.js';
 import { wasmAtomicsFor, type WasmAtomics } from '../wasm.js';
 
 const CELLS_PER_STRIPE = PADDING / 8;
@@ -27,7 +28,9 @@ export class StripedCounter {
     this.#cells = new BigInt64Array(place.memory.buffer, place.byteOffset, cells);
     const stripe = Number(Atomics.add(this.#cells, CLAIMS, 1n) % BigInt(stripes));
     this.stripeOffset = place.byteOffset + (stripe + 1) * PADDING;
-    this.#add = wasmAtomicsFor(place.memory).addInt64;
+    this.#add = isChecked
+      ? (_, delta) => this.add(BigInt(delta))
+      : wasmAtomicsFor(place.memory).addInt64;
   }
 
   static bytesFor(stripes: number): number {

@@ -18,6 +18,7 @@ import {
   OWN_COUNT_BYTES,
   OwnCounts,
 } from './own-count.js';
+import { unchecked } from '../unchecked.js';
 
 const NO_CELL = 0;
 
@@ -49,7 +50,7 @@ export class ThreadCounter implements Recoverable {
     this.handle = { ...handleOf('ThreadCounter', place), threads };
     this.#slots = recycledSlots(threads, place);
     this.#counts = new OwnCounts(place.memory.buffer);
-    this.#atomicCounts = new BigUint64Array(place.memory.buffer);
+    this.#atomicCounts = unchecked(new BigUint64Array(place.memory.buffer));
     this.#sharedCell = place.byteOffset + bytes - (threads + 1) * PADDING;
   }
 

@@ -1,5 +1,6 @@
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import { checkRange } from '../numbers.js';
+import { unchecked } from '../unchecked.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
 import { checkOptions, type Patience } from '../waiting/options.js';
@@ -22,7 +23,7 @@ export class Barrier {
   constructor(parties: number, place: Place = allocate(Barrier.BYTES)) {
     checkRange(parties, 'parties', 1, 2 ** 31);
     this.handle = { ...handleOf('Barrier', place), parties };
-    this.#word = new BigInt64Array(place.memory.buffer, place.byteOffset, 1);
+    this.#word = unchecked(new BigInt64Array(place.memory.buffer, place.byteOffset, 1));
   }
 
   static from(handle: BarrierHandle): Barrier {

@@ -4,6 +4,7 @@ import { wasmIfFavourite } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
 import { markOf } from '../threads/this-thread.js';
+import { unchecked } from '../unchecked.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
 import { Line, lineName } from '../waiting/line.js';
@@ -35,7 +36,7 @@ export class Mutex implements Recoverable {
 
   constructor(place: Place = allocate(Mutex.BYTES)) {
     this.handle = handleOf('Mutex', place);
-    this.#words = new Int32Array(place.memory.buffer, place.byteOffset, 2);
+    this.#words = unchecked(new Int32Array(place.memory.buffer, place.byteOffset, 2));
     const wasm = wasmIfFavourite(place.memory);
     this.#address = place.byteOffset;
     this.#claim = wasm?.claimIfClear;

@@ -1,4 +1,5 @@
 import type { Place } from '../memory.js';
+import { unchecked } from '../unchecked.js';
 import { arrivalStamp, arrivedBefore, now } from '../waiting/clock.js';
 import type { Park } from '../waiting/protocol.js';
 
@@ -21,7 +22,7 @@ export class RWClaim {
   readonly #words: Int32Array;
 
   constructor({ memory, byteOffset }: Place) {
-    this.#words = new Int32Array(memory.buffer, byteOffset, 2);
+    this.#words = unchecked(new Int32Array(memory.buffer, byteOffset, 2));
   }
 
   static ticket(toWrite: boolean): number {

@@ -2,6 +2,7 @@ import { UnlockError } from '../errors.js';
 import { placeAfter, type Place } from '../memory.js';
 import { NO_SLOT, Slots } from '../threads/slots.js';
 import { markOf, OWN_MARK } from '../threads/this-thread.js';
+import { unchecked } from '../unchecked.js';
 import type { Park } from '../waiting/protocol.js';
 
 /**
@@ -21,13 +22,16 @@ const readersIn = (state: number): number => (state & WRITER ? 0 : state & READE
  */
 export class RWState {
   readonly #word: Int32Array;
+  /** The same word, for the steps of a reader. */
+  readonly #readWord: Int32Array;
   readonly #holds: Int32Array;
   readonly #slots: Slots | undefined;
   #slot: number | undefined;
 
   constructor(place: Place, ledger: Place, readers: number) {
-    this.#word = new Int32Array(place.memory.buffer, place.byteOffset, 1);
-    this.#holds = new Int32Array(ledger.memory.buffer, ledger.byteOffset, readers);
+    this.#word = unchecked(new Int32Array(place.memory.buffer, place.byteOffset, 1), 'writer');
+    this.#readWord = unchecked(this.#word.subarray(), 'readers');
+    this.#holds = unchecked(new Int32Array(ledger.memory.buffer, ledger.byteOffset, readers));
     this.#slots = readers > 0 ? new Slots(readers, placeAfter(ledger, 4 * readers)) : undefined;
   }
 
@@ -43,7 +47,7 @@ export class RWState {
     const slot = this.#ownSlot();
     // Guessing "no readers" saves a load when that is right, and reads the word when it is not.
     for (let state = 0; !(state & WRITER);) {
-      const found = Atomics.compareExchange(this.#word, 0, state, state + 1);
+      const found = Atomics.compareExchange(this.#readWord, 0, state, state + 1);
       if (found === state) {
         if (slot !== NO_SLOT) this.#holds[slot]!++;
         return true;
@@ -114,7 +118,7 @@ export class RWState {
     const holds = slot === NO_SLOT ? 0 : this.#holds[slot]!;
     for (let state = 1; readersIn(state) > 0;) {
       const next = state === (ASLEEP | 1) ? 0 : state - 1;
-      const found = Atomics.compareExchange(this.#word, 0, state, next);
+      const found = Atomics.compareExchange(this.#readWord, 0, state, next);
       if (found === state) {
         if (holds > 0) this.#holds[slot] = holds - 1;
         if (state === (ASLEEP | 1)) Atomics.notify(this.#word, 0);

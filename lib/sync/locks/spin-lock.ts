@@ -3,6 +3,7 @@ import { HotWord } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
 import { markOf, OWN_MARK } from '../threads/this-thread.js';
+import { unchecked } from '../unchecked.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { now } from '../waiting/clock.js';
 import { lineName } from '../waiting/line.js';
@@ -77,7 +78,7 @@ export class SpinLock implements Recoverable {
   }
 
   *#poll(): Protocol<void> {
-    const word = new Int32Array(this.handle.memory.buffer, this.handle.byteOffset, 1);
+    const word = unchecked(new Int32Array(this.handle.memory.buffer, this.handle.byteOffset, 1));
     for (let holder; (holder = this.#word.compareExchange(FREE, OWN_MARK)) !== FREE;) {
       yield { word, index: 0, expected: holder, maxMs: 1 };
     }

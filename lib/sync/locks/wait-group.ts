@@ -1,6 +1,7 @@
 import { NegativeWaitGroupError } from '../errors.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
 import { checkRange } from '../numbers.js';
+import { unchecked } from '../unchecked.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
 import { checkOptions, type Patience } from '../waiting/options.js';
@@ -23,7 +24,7 @@ export class WaitGroup {
 
   constructor(place: Place = allocate(WaitGroup.BYTES)) {
     this.handle = handleOf('WaitGroup', place);
-    this.#word = new BigInt64Array(place.memory.buffer, place.byteOffset, 1);
+    this.#word = unchecked(new BigInt64Array(place.memory.buffer, place.byteOffset, 1));
   }
 
   static from(handle: Handle<'WaitGroup'>): WaitGroup {

@@ -1,5 +1,6 @@
 // Objects that are recovered, with no call from the program, when a worker of this thread ends.
 import { placeAfter, type Place, type SharedMemory } from '../memory.js';
+import { unchecked } from '../unchecked.js';
 
 /** The word before such an object. After an `Arena.reset` it is gone, and the bytes are not ours. */
 export const SIGNATURE_BYTES = 8;
@@ -19,7 +20,7 @@ const unlist = new FinalizationRegistry<WeakRef<SharedMemory>>((gone) => memorie
 let mostMemories = 1024;
 
 function recoverAll(threadId: number, memory: SharedMemory): void {
-  const words = new Int32Array(memory.buffer);
+  const words = unchecked(new Int32Array(memory.buffer));
   for (const [byteOffset, { bytes, recover }] of objectsIn.get(memory)!) {
     if (Atomics.load(words, byteOffset / 4) === signatureFor(bytes)) recover(threadId);
   }
@@ -53,6 +54,6 @@ export function recoveredOnExit<Shared extends { recover: Recover }>(
   }
   const shared = open(placeAfter(place, SIGNATURE_BYTES));
   objectsIn.get(memory)?.set(byteOffset, { bytes, recover: (id) => shared.recover(id) });
-  Atomics.store(new Int32Array(memory.buffer, byteOffset, 1), 0, signatureFor(bytes));
+  Atomics.store(unchecked(new Int32Array(memory.buffer, byteOffset, 1)), 0, signatureFor(bytes));
   return shared;
 }

@@ -1,6 +1,7 @@
 import type { Place } from '../memory.js';
 import { recoveredOnExit, SIGNATURE_BYTES } from './exits.js';
 import { markOf, OWN_MARK } from './this-thread.js';
+import { unchecked } from '../unchecked.js';
 
 export const NO_SLOT = -1;
 
@@ -15,7 +16,7 @@ export class Slots {
 
   constructor(count: number, { memory, byteOffset }: Place) {
     this.count = count;
-    this.#words = new Int32Array(memory.buffer, byteOffset, count + 1);
+    this.#words = unchecked(new Int32Array(memory.buffer, byteOffset, count + 1));
   }
 
   static bytesFor(count: number): number {

@@ -1,6 +1,7 @@
 import { HotWord } from '../hot-word.js';
 import type { SharedMemory } from '../memory.js';
 import type { Park } from './protocol.js';
+import { unchecked } from '../unchecked.js';
 
 /** The low bits say who listens. The bits above count rings, so that none is slept through. */
 const SLEEPERS = 1;
@@ -21,7 +22,7 @@ export class Bell {
 
   constructor(memory: SharedMemory, byteOffset: number) {
     this.#memory = memory;
-    this.#word = new Int32Array(memory.buffer, byteOffset, 1);
+    this.#word = unchecked(new Int32Array(memory.buffer, byteOffset, 1));
     this.#hot = new HotWord({ memory, byteOffset });
   }
 

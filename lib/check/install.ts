@@ -1,0 +1,31 @@
+import { syncBuiltinESMExports } from 'node:module';
+import { isMainThread } from 'node:worker_threads';
+import { tell } from './journal.js';
+import { join } from './observe/clock.js';
+import { rewriteOnLoad } from './wrap/loaders.js';
+import { openMessages, wrapMessages } from './wrap/messages.js';
+import { wrapChildProcesses, wrapAddons } from './wrap/outside.js';
+import { wrapRealm } from './wrap/realm.js';
+import { rewriteScripts } from './wrap/scripts.js';
+import { beginWorker, wrapWorkers } from './wrap/workers.js';
+
+let isInstalled = false;
+
+/** Starts to watch this thread. It must run before the program does. */
+export function install({ byImport = false } = {}): void {
+  if (isInstalled) return;
+  isInstalled = true;
+  openMessages();
+  if (isMainThread) {
+    tell({ type: 'process' });
+    join();
+  } else if (!beginWorker()) return;
+  wrapRealm();
+  wrapMessages();
+  wrapWorkers(byImport);
+  wrapChildProcesses();
+  wrapAddons();
+  rewriteScripts();
+  rewriteOnLoad();
+  syncBuiltinESMExports();
+}

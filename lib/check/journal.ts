@@ -1,0 +1,118 @@
+// What the checked threads tell the report. Each writes at once, since any may be killed at any time.
+import fs from 'node:fs';
+import path from 'node:path';
+import { threadId } from 'node:worker_threads';
+
+// Taken now, before the program can mock them.
+const { appendFileSync, readdirSync, readFileSync } = fs;
+
+/** Names the run's temporary folder to every process of the program. */
+export const FOLDER_SETTING = 'COUNTERLAB_CHECK';
+let folder = process.env[FOLDER_SETTING];
+
+/** The same even if the program clears its environment. */
+export const runFolder = (): string => (folder ??= process.env[FOLDER_SETTING]!);
+
+/** Node's name for the script of an `eval` worker. */
+export const INLINE_WORKER = '[worker eval]';
+
+/** A position in rewritten code, counted from 1. */
+export interface CallFrame {
+  name: string;
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** An access's kind is these bits. With neither it is a plain read. */
+export const WRITE = 1;
+export const ATOMIC = 2;
+
+/** `point` names a thread and one of its stacks. */
+export interface Access {
+  point: number;
+  kind: number;
+}
+
+export interface RaceEntry {
+  type: 'race';
+  memory: number;
+  byteOffset: number;
+  element: string;
+  earlier: Access;
+  later: Access;
+}
+
+/** One access, which stands for `weight` of them. */
+export type AccessSample = [
+  memory: number,
+  byteOffset: number,
+  bytes: number,
+  kind: number,
+  point: number,
+  weight: number,
+];
+
+/** Samples from a time in which the thread did not wait for another. */
+export interface SegmentEntry {
+  type: 'segment';
+  slot: number;
+  epoch: number;
+  /** By slot: the last epoch of each thread that this one has waited for. */
+  waitedFor: number[];
+  fromMs: number;
+  toMs: number;
+  samples: AccessSample[];
+}
+
+export type Entry =
+  | RaceEntry
+  | SegmentEntry
+  | { type: 'process' }
+  | { type: 'script'; name: string; stored: string; lineOffset: number }
+  | { type: 'worker'; id: number; stack: CallFrame[] }
+  | { type: 'memory'; id: number; bytes: number; isAligned: boolean; stack: CallFrame[] }
+  | { type: 'point'; id: number; stack: CallFrame[]; view?: ViewType }
+  | { type: 'used' }
+  /** Something that was not watched. One that needs shared memory to matter says so. */
+  | { type: 'gap'; text: string; ifShared?: boolean };
+
+export interface ViewType {
+  name: string;
+  elementBytes: number;
+}
+
+export type Signed<Told = Entry> = Told & { thread: number };
+
+export function tell(entry: Entry, thread = threadId): void {
+  try {
+    const file = path.join(runFolder(), `${process.pid}.journal`);
+    appendFileSync(file, `${JSON.stringify({ ...entry, thread })}\n`);
+  } catch (error) {
+    // A process may outlive the check.
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+  }
+}
+
+const told = new Set<string>();
+
+export function tellGap(text: string, ifShared = false): void {
+  if (!told.has(text)) tell({ type: 'gap', text, ifShared });
+  told.add(text);
+}
+
+/** A list for each process. */
+export function readJournals(): Signed[][] {
+  const journals: Signed[][] = [];
+  for (const name of readdirSync(runFolder()).filter((name) => name.endsWith('.journal'))) {
+    for (const line of readFileSync(path.join(runFolder(), name), 'utf8')
+      .split('\n')
+      .slice(0, -1)) {
+      const entry = JSON.parse(line) as Signed;
+      // A process id can be used again.
+      if (entry.type === 'process') journals.push([]);
+      else journals.at(-1)!.push(entry);
+    }
+  }
+  return journals;
+}

@@ -1,0 +1,122 @@
+// Which shared memory an object is a view of. One memory reaches a thread as many objects.
+import { isSharedArrayBuffer } from 'node:util/types';
+import type { Role } from '../../sync/unchecked.js';
+import { tell, tellGap, type CallFrame, type ViewType } from '../journal.js';
+import { me, MOST_THREADS, NativeSharedArrayBuffer } from './clock.js';
+import { captureStack, isCalledByNode } from './stack.js';
+
+/** Beyond this, an index into the shadow is no small integer. */
+const MOST_BYTES = 2 ** 30;
+/** The shadow of a memory that can grow is reserved at once. It takes no memory until it is used. */
+const MOST_GROWTH = 2 ** 28;
+
+/** What travels with a memory. It is freed with the memory's last object. */
+export interface Shadow {
+  id: number;
+  /** How many of the memory's bytes it covers. */
+  bytes: number;
+  /** 64 bytes for every 8: see records.ts. */
+  records: Int32Array;
+  /** For every 4 bytes that have been used atomically, the row of their clock. */
+  rows: Int32Array;
+  /** By kind and slot: the last epoch of which a record had to be dropped. */
+  dropped: Int32Array;
+}
+
+/** A memory has no shadow until it is sent: all that came before is ordered by the sending. */
+export interface Memory {
+  shadow?: Shadow;
+  made?: { stack: CallFrame[]; mostBytes: number };
+}
+
+/** The views that `counterlab/sync` has marked as its own. */
+export const roles = new WeakMap<object, Role>();
+
+/** By SharedArrayBuffer or WebAssembly.Memory. */
+export const memories = new WeakMap<object, Memory>();
+
+const integers = (length: number): Int32Array =>
+  new Int32Array(new NativeSharedArrayBuffer(4 * length));
+
+export function noteMade(owner: object, mostBytes: number): Memory {
+  const memory = { made: { stack: captureStack(), mostBytes } };
+  memories.set(owner, memory);
+  return memory;
+}
+
+/** Gives the memory a shadow, if it has none and one can be had. */
+export function shadowFor(owner: object): Shadow | undefined {
+  const isAligned = !isSharedArrayBuffer(owner);
+  const { byteLength } = isAligned ? (owner as WebAssembly.Memory).buffer : owner;
+  const memory = memories.get(owner) ?? noteMade(owner, byteLength);
+  if (memory.shadow || !memory.made) return memory.shadow;
+  const { stack, mostBytes } = memory.made;
+  const bytes = Math.min(Math.max(byteLength, Math.min(mostBytes, MOST_GROWTH)), MOST_BYTES);
+  const id = me.next('memory');
+  try {
+    const [records, rows] = [integers(16 * Math.ceil(bytes / 8)), integers(Math.ceil(bytes / 4))];
+    memory.shadow = { id, bytes, records, rows, dropped: integers(4 * MOST_THREADS) };
+  } catch {
+    me.stop(`there was no room to watch a memory of ${bytes} bytes`);
+  }
+  tell({ type: 'memory', id, bytes: byteLength, isAligned, stack });
+  return memory.shadow;
+}
+
+/** A typed array, a Buffer or a DataView, on shared memory. */
+export class View {
+  readonly memory: Memory;
+  readonly type: ViewType;
+  readonly byteOffset: number;
+  readonly elementBytes: number;
+  readonly role: Role | undefined;
+  /** A view of a memory that grows may get longer. */
+  length = 0;
+  #shadow: Shadow | undefined;
+  /** The shadow's records, each in one piece. */
+  whole = new Float64Array(0) as Float64Array;
+  /** By site, for samples. */
+  points: Map<number, number> | undefined;
+
+  constructor(object: ArrayBufferView, memory: Memory) {
+    this.memory = memory;
+    this.byteOffset = object.byteOffset;
+    this.elementBytes = (object as Uint8Array).BYTES_PER_ELEMENT ?? 1;
+    this.type = { name: object.constructor.name, elementBytes: this.elementBytes };
+    this.role = roles.get(object);
+  }
+
+  get shadow(): Shadow | undefined {
+    return this.#shadow ?? (this.memory.shadow && this.#open(this.memory.shadow));
+  }
+
+  #open(shadow: Shadow): Shadow {
+    if (!isUsed) tell({ type: 'used' });
+    isUsed = true;
+    this.whole = new Float64Array(shadow.records.buffer);
+    return (this.#shadow = shadow);
+  }
+}
+
+let isUsed = false;
+const views = new WeakMap<object, View>();
+
+/** Undefined for anything but a view of shared memory. */
+export function viewOf(object: unknown): View | undefined {
+  if (!ArrayBuffer.isView(object)) return undefined;
+  let view = views.get(object);
+  if (view) return view;
+  const { buffer } = object;
+  if (!isSharedArrayBuffer(buffer)) return undefined;
+  const memory = memories.get(buffer);
+  if (!memory && !isCalledByNode()) {
+    me.next('memory');
+    me.stop('memory came by a way that is not followed, such as a getter or a stream');
+  }
+  views.set(object, (view = new View(object, memory ?? {})));
+  return view;
+}
+
+export function tellPastShadow({ bytes }: Shadow): void {
+  tellGap(`Only the first ${bytes / 2 ** 20} MiB of a larger memory were watched.`);
+}

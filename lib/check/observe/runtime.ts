@@ -1,0 +1,133 @@
+// What rewritten code calls. Each call returns its last argument.
+import { isTypedArray } from 'node:util/types';
+import { WRITE } from '../journal.js';
+import { rewriteEval } from '../rewrite/cache.js';
+import { viewOf } from './memory.js';
+import { touch } from './records.js';
+import { siteByStack, siteOf, type Site } from './sites.js';
+
+const READ = 0;
+
+/** Stands for a chain's missing object, so that the access throws as it did. */
+class Missing {
+  constructor(readonly value: unknown) {}
+}
+
+function touchElement(id: number, object: ArrayBufferView, key: unknown, kind: number): void {
+  const site = siteOf(id);
+  const view = site.viewOf(object);
+  if (view === undefined) return;
+  const index = typeof key === 'number' ? key : indexOf(key);
+  if (index >= view.length) view.length = (object as Uint8Array).length ?? 0;
+  if (index >>> 0 !== index || index >= view.length) return;
+  touch(site, view, view.byteOffset + index * view.elementBytes, view.elementBytes, kind);
+}
+
+const indexOf = (key: unknown): number =>
+  (typeof key === 'string' || typeof key === 'bigint') && String(Number(key)) === String(key)
+    ? Number(key)
+    : -1;
+
+const { isView } = ArrayBuffer;
+
+class Runtime {
+  /** False until this thread may have memory that another can reach. */
+  isWatching = false;
+  /** The object of the access whose key is about to be evaluated. */
+  held: unknown;
+  /** The object and key of the assignment whose right side is about to be evaluated. */
+  target: unknown;
+  key: unknown;
+  #isSkipped = false;
+  #callSite = 0;
+
+  read<Key>(site: number, object: unknown, key: Key): Key {
+    if (this.isWatching && isView(object)) touchElement(site, object, key, READ);
+    else if (this.#missing) this.#throwFor(key);
+    return key;
+  }
+
+  write<Key>(site: number, object: unknown, key: Key): Key {
+    if (this.isWatching && isView(object)) touchElement(site, object, key, WRITE);
+    return key;
+  }
+
+  hold<Value>(object: Value): Value {
+    if (this.isWatching) this.held = object;
+    return object;
+  }
+
+  aim<Key>(_: number, object: unknown, key: Key): Key {
+    if (this.isWatching && isView(object)) [this.target, this.key] = [object, key];
+    else this.target = undefined;
+    return key;
+  }
+
+  readAndAim<Key>(site: number, object: unknown, key: Key): Key {
+    return this.aim(site, object, this.read(site, object, key));
+  }
+
+  assign<Value>(site: number, object: unknown, key: unknown, value: Value): Value {
+    // This may be in a getter, between another assignment's `aim` and its right side.
+    this.target = undefined;
+    this.write(site, object, key);
+    return value;
+  }
+
+  #missing: Missing | undefined;
+
+  /** The object before a `?.`. */
+  link<Value>(object: Value): Value {
+    this.#isSkipped = object === undefined || object === null;
+    return object;
+  }
+
+  /** Gives nothing only if the chain was cut short. */
+  holdChain(object: unknown): unknown {
+    const isSkipped = this.#isSkipped;
+    this.#isSkipped = false;
+    return isSkipped ? undefined : this.hold(object ?? (this.#missing = new Missing(object)));
+  }
+
+  #throwFor(key: unknown): void {
+    const { value } = this.#missing!;
+    this.#missing = undefined;
+    void (value as Record<string, unknown>)[key as string];
+  }
+
+  /** The last argument of a call that may be one that is wrapped. */
+  at<Value>(site: number, argument: Value): Value {
+    this.#callSite = site;
+    return argument;
+  }
+
+  /** The site of the call just made, or 0. A wrapper must take it before it calls anything. */
+  takeCallSite(): number {
+    const site = this.#callSite;
+    this.#callSite = 0;
+    return site;
+  }
+
+  /** The argument of a typed array's constructor. */
+  copy<Value>(site: number, source: Value): Value {
+    if (this.isWatching && isTypedArray(source)) {
+      const view = viewOf(source);
+      if (view) touch(siteOf(site), view, view.byteOffset, source.byteLength, READ);
+    }
+    return source;
+  }
+
+  code(source: unknown): unknown {
+    return typeof source === 'string' ? rewriteEval(source) : source;
+  }
+}
+
+export const runtime = new Runtime();
+
+let wrappers = 0;
+
+/** Makes a wrapper's own sites, since a number may be left over from a call that was not wrapped. */
+export function sitesOfWrapper(): (callSite: number) => Site {
+  const salt = ++wrappers * 7919 * 64;
+  return (callSite) => (callSite === 0 ? siteByStack() : siteOf(callSite + salt));
+}

@@ -1,0 +1,207 @@
+// From the journals to findings, each told once and by its lines of source.
+import { ATOMIC, WRITE, type Access, type Entry, type Signed, type ViewType } from '../journal.js';
+import { findClashes, LINE_BYTES, type Clash, type Stream } from './sharing.js';
+import { Sources, type SourceLine, type SourceStack } from './sources.js';
+
+export interface SourceAccess {
+  thread: number;
+  access: 'read' | 'write';
+  atomic: boolean;
+  stack: SourceLine[];
+  /** Where its thread was started. */
+  started: SourceLine[];
+}
+
+interface Found {
+  accesses: SourceAccess[];
+  memory: { bytes: number; made: SourceLine[] };
+}
+
+/** Its accesses are the later one, and then the earlier. */
+export interface RaceFinding extends Found {
+  kind: 'race';
+  element: string;
+}
+
+export interface SharingFinding extends Found {
+  kind: 'false-sharing' | 'contention';
+  /** An estimate of the accesses that meet another thread's. */
+  count: number;
+  view: ViewType;
+  /** The worst line: a letter for each byte that a thread reads or writes, and a dot for the rest. */
+  line: { byteOffset: number; threads: { thread: number; bytes: string }[] };
+}
+
+export type CheckFinding = RaceFinding | SharingFinding;
+
+export interface CheckOutcome {
+  findings: CheckFinding[];
+  /** How many more were silenced by a comment. */
+  silenced: number;
+  /** What was not watched. */
+  gaps: string[];
+  /** Threads that used memory which another thread could reach. */
+  threads: number;
+}
+
+type EntryOf<Type> = Signed<Extract<Entry, { type: Type }>>;
+
+const placeOf = ([top]: SourceLine[]): string => `${top?.file}:${top?.line}`;
+
+/** A dependency's line may serve many of the program's. */
+export const ownLine = (stack: SourceLine[]): SourceLine | undefined =>
+  stack.find(({ file }) => !/[\\/]node_modules[\\/]/.test(file));
+
+class CheckedProcess {
+  readonly #journal: Signed[];
+  readonly #sources: Sources;
+  readonly #byId = new Map<string, Signed>();
+  readonly #stacks = new Map<Signed, SourceStack>();
+
+  constructor(journal: Signed[]) {
+    this.#journal = journal;
+    this.#sources = new Sources(journal);
+    for (const entry of journal)
+      if ('id' in entry) this.#byId.set(`${entry.type} ${entry.id}`, entry);
+  }
+
+  all<Type extends Entry['type']>(type: Type): EntryOf<Type>[] {
+    return this.#journal.filter((entry): entry is EntryOf<Type> => entry.type === type);
+  }
+
+  /** Each with whether it is silenced. */
+  findings(): [CheckFinding, boolean][] {
+    const isSilenced = ({ point }: Access): boolean => this.#stack('point', point).isSilenced;
+    const races = this.all('race').map(
+      ({ later, earlier, memory, element }): [RaceFinding, boolean] => [
+        { kind: 'race', element, ...this.#found([later, earlier], memory) },
+        [later, earlier].some(isSilenced),
+      ],
+    );
+    const clashes = findClashes(
+      this.all('segment'),
+      (point) => placeOf(this.#stack('point', point).lines),
+      (memory) => this.#entry('memory', memory).isAligned,
+    );
+    const sharing = [false, true].flatMap((silenced) =>
+      this.#groups(clashes.filter(({ streams }) => streams.some(isSilenced) === silenced)).map(
+        (group): [SharingFinding, boolean] => [this.#sharing(group), silenced],
+      ),
+    );
+    return [...races, ...sharing];
+  }
+
+  #entry<Type extends 'point' | 'memory' | 'worker'>(type: Type, id: number): EntryOf<Type> {
+    return this.#byId.get(`${type} ${id}`) as EntryOf<Type>;
+  }
+
+  #stack(type: 'point' | 'memory' | 'worker', id: number): SourceStack {
+    const entry = this.#entry(type, id);
+    if (!entry) return { lines: [], isSilenced: false };
+    if (!this.#stacks.has(entry)) this.#stacks.set(entry, this.#sources.stackOf(entry));
+    return this.#stacks.get(entry)!;
+  }
+
+  #found(accesses: Access[], memory: number): Found {
+    return {
+      accesses: accesses.map(({ point, kind }) => {
+        const { thread } = this.#entry('point', point);
+        return {
+          thread,
+          access: kind & WRITE ? 'write' : 'read',
+          atomic: (kind & ATOMIC) !== 0,
+          stack: this.#stack('point', point).lines,
+          started: this.#stack('worker', thread).lines,
+        };
+      }),
+      memory: {
+        bytes: this.#entry('memory', memory).bytes,
+        made: this.#stack('memory', memory).lines,
+      },
+    };
+  }
+
+  /** Clashes of one kind and memory that have a line of code in common are one finding. */
+  #groups(clashes: Clash[]): Clash[][] {
+    let groups: { keys: Set<string>; clashes: Clash[] }[] = [];
+    for (const clash of clashes) {
+      const keys = clash.streams.map(
+        ({ memory, point }) =>
+          `${clash.isSameBytes} ${memory} ${placeOf(this.#stack('point', point).lines)}`,
+      );
+      const joined = groups.filter((group) => keys.some((key) => group.keys.has(key)));
+      groups = groups.filter((group) => !joined.includes(group));
+      groups.push({
+        keys: new Set([...keys, ...joined.flatMap((group) => [...group.keys])]),
+        clashes: [clash, ...joined.flatMap((group) => group.clashes)],
+      });
+    }
+    return groups.map((group) => group.clashes.sort((a, b) => b.accesses - a.accesses));
+  }
+
+  /** The worst clash comes first. */
+  #sharing(clashes: Clash[]): SharingFinding {
+    const worst = clashes[0]!;
+    const counts = new Map<Stream, number>();
+    for (const { streams, accesses } of clashes) {
+      for (const stream of streams) if (!counts.has(stream)) counts.set(stream, accesses);
+    }
+    const streams = [...counts.keys()].sort((a, b) => a.thread - b.thread || a.point - b.point);
+    const [low, high] = worst.offsets.toSorted((a, b) => a - b) as [number, number];
+    const start = low - (low % LINE_BYTES);
+    const byteOffset = high < start + LINE_BYTES ? start : low;
+    const threads = [...new Set(streams.map(({ thread }) => thread))].map((thread) => ({
+      thread,
+      bytes: drawn(
+        streams.filter((stream) => stream.thread === thread),
+        byteOffset,
+      ),
+    }));
+    return {
+      kind: worst.isSameBytes ? 'contention' : 'false-sharing',
+      ...this.#found(streams, worst.streams[0].memory),
+      count: Math.round([...counts.values()].reduce((sum, count) => sum + count)),
+      view: this.#entry('point', worst.streams[0].point).view!,
+      line: { byteOffset, threads: threads.filter(({ bytes }) => /\w/.test(bytes)) },
+    };
+  }
+}
+
+function drawn(streams: Stream[], from: number): string {
+  const letters = new Array<string>(LINE_BYTES).fill('.');
+  for (const { byOffset, bytes } of streams) {
+    for (const [offset, tallies] of byOffset) {
+      const letter = tallies.some(({ isWrite }) => isWrite) ? 'W' : 'r';
+      for (let at = offset - from; at < offset - from + bytes; at++) {
+        if (letters[at] && letters[at] !== 'W') letters[at] = letter;
+      }
+    }
+  }
+  return letters.join('');
+}
+
+const keyOf = ({ kind, accesses }: CheckFinding): string =>
+  [kind, ...[...new Set(accesses.map(({ stack }) => placeOf(stack)))].sort()].join('\n');
+
+const sizeOf = (finding: CheckFinding): number =>
+  finding.kind === 'race' ? Number.MAX_SAFE_INTEGER : finding.count;
+
+export function outcomeOf(journals: Signed[][]): CheckOutcome {
+  const processes = journals.map((journal) => new CheckedProcess(journal));
+  const all = processes.flatMap((one) => one.findings()).sort(([a], [b]) => sizeOf(b) - sizeOf(a));
+  const [told, silenced] = [new Map<string, CheckFinding>(), new Set<string>()];
+  for (const [finding, isSilenced] of all) {
+    if (isSilenced) silenced.add(keyOf(finding));
+    else if (!told.has(keyOf(finding))) told.set(keyOf(finding), finding);
+  }
+  const gaps = processes.flatMap((one) => {
+    const isSharing = one.all('memory').length + one.all('used').length > 0;
+    return one.all('gap').flatMap(({ text, ifShared }) => (isSharing || !ifShared ? [text] : []));
+  });
+  return {
+    findings: [...told.values()],
+    silenced: silenced.size,
+    gaps: journals.length > 0 ? [...new Set(gaps)] : ['The command started no Node process.'],
+    threads: processes.reduce((sum, one) => sum + one.all('used').length, 0),
+  };
+}

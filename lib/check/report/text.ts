@@ -1,0 +1,143 @@
+// The report as people read it.
+import path from 'node:path';
+import wrapAnsi from 'wrap-ansi';
+import { capitalised, formatCount, plural, withoutControls } from '../../text/format.js';
+import type {
+  CheckFinding,
+  CheckOutcome,
+  RaceFinding,
+  SharingFinding,
+  SourceAccess,
+} from './findings.js';
+import { ownLine } from './findings.js';
+import { mendOf } from './mends.js';
+import type { SourceLine } from './sources.js';
+
+const COLUMNS = 80;
+const MOST_CALLERS = 5;
+const MOST_GAPS = 10;
+
+const indented = (text: string): string => text.replace(/^(?=.)/gm, '  ');
+const wrapped = (text: string): string => wrapAnsi(text, COLUMNS - 2);
+const cut = (text: string, length: number): string =>
+  text.length > length ? `${text.slice(0, length - 1)}…` : text;
+
+function placeText(place: SourceLine | undefined): string {
+  if (!place) return 'an unknown line';
+  const near = path.relative('.', place.file);
+  const isNear = path.isAbsolute(place.file) && !near.startsWith('..');
+  return `${isNear ? near : cut(place.file, 200)}:${place.line}`;
+}
+
+const originText = (stack: SourceLine[]): string => placeText(ownLine(stack) ?? stack[0]);
+
+function threadsText(threads: number[]): string {
+  if (threads.length > 1)
+    return `threads ${new Intl.ListFormat('en-GB').format(threads.map(String))}`;
+  return threads[0] === 0 ? 'the main thread' : `thread ${threads[0]}`;
+}
+
+const verbOf = ({ atomic, access }: SourceAccess): string => (atomic ? `atomic ${access}` : access);
+
+function accessText(verb: string, threads: number[], [top, ...callers]: SourceLine[]): string[] {
+  const named = (line?: SourceLine): string =>
+    placeText(line) + (line?.function ? `, in ${line.function}` : '');
+  return [
+    `${capitalised(verb)} by ${threadsText(threads)} at ${named(top)}`,
+    ...(top?.source ? [`    ${cut(top.source, 120)}`] : []),
+    ...callers.slice(0, MOST_CALLERS).map((line) => `    called from ${named(line)}`),
+  ];
+}
+
+/** Accesses that differ only in their thread, by what `describe` says of them. */
+function byThreads(
+  accesses: SourceAccess[],
+  describe: (one: SourceAccess) => string,
+): [SourceAccess, number[]][] {
+  const groups = new Map<string, [SourceAccess, Set<number>]>();
+  for (const access of accesses) {
+    if (!groups.has(describe(access))) groups.set(describe(access), [access, new Set()]);
+    groups.get(describe(access))![1].add(access.thread);
+  }
+  return [...groups.values()].map(([first, threads]) => [
+    first,
+    [...threads].sort((a, b) => a - b),
+  ]);
+}
+
+function raceText({ element, accesses }: RaceFinding): string[] {
+  const workers = accesses.filter(({ started }) => started.length > 0);
+  return [
+    `Data race on ${element}`,
+    ...accesses.flatMap((one, index) =>
+      accessText(index === 0 ? verbOf(one) : `earlier ${verbOf(one)}`, [one.thread], one.stack),
+    ),
+    ...byThreads(workers, ({ started }) => originText(started)).map(
+      ([{ started }, threads]) =>
+        `${capitalised(threadsText(threads))} started at ${originText(started)}`,
+    ),
+  ];
+}
+
+function sharingText({ kind, count, accesses, line }: SharingFinding): string[] {
+  const about = `about ${formatCount(Number(count.toPrecision(2)))} accesses`;
+  const names = line.threads.map(({ thread }) => (thread === 0 ? 'main' : `thread ${thread}`));
+  const width = Math.max(...names.map(({ length }) => length));
+  return [
+    kind === 'contention'
+      ? `Contention: ${about} to bytes that another thread is using`
+      : `False sharing: ${about} beside another thread's bytes`,
+    ...byThreads(accesses, (one) => verbOf(one) + placeText(one.stack[0])).flatMap(
+      ([one, threads]) => accessText(verbOf(one), threads, one.stack),
+    ),
+    `One cache line, from byte ${formatCount(line.byteOffset)} (W is written, r is only read):`,
+    ...line.threads.map(({ bytes }, index) => `    ${names[index]!.padEnd(width)} ${bytes}`),
+  ];
+}
+
+function findingText(finding: CheckFinding): string {
+  const [title, ...lines] = finding.kind === 'race' ? raceText(finding) : sharingText(finding);
+  const { bytes, made } = finding.memory;
+  lines.push(
+    `The memory (${plural(bytes, 'byte')}) was made at ${originText(made)}`,
+    wrapped(mendOf(finding)),
+  );
+  return `${title}\n${indented(lines.join('\n'))}`;
+}
+
+/** It says "no races" only of a run in which something was watched, and nothing was missed. */
+export function verdictOf({ findings, gaps, threads, silenced }: CheckOutcome): string {
+  const count = (kind: string): number => findings.filter((one) => one.kind === kind).length;
+  const found = [
+    count('race') && plural(count('race'), 'race'),
+    count('false-sharing') && `${plural(count('false-sharing'), 'case')} of false sharing`,
+    count('contention') && `${plural(count('contention'), 'case')} of contention`,
+  ].filter((text) => text !== 0);
+  const sentences =
+    found.length > 0 ? [`Found ${new Intl.ListFormat('en-GB').format(found)}.`] : [];
+  if (silenced > 0) sentences.push(`Comments silenced ${plural(silenced, 'finding')}.`);
+  if (threads === 0)
+    sentences.push(
+      'Nothing was checked: no thread was seen to use memory that it shares with another.',
+    );
+  else if (gaps.length > 0)
+    sentences.push('The check is incomplete, so it cannot rule out a race.');
+  else if (count('race') === 0) {
+    const races = silenced > 0 ? 'No other races' : 'No races';
+    sentences.push(`${races}${found.length > 0 ? '' : ' and no shared cache lines'} in this run.`);
+  }
+  return sentences.join(' ');
+}
+
+export function outcomeText(outcome: CheckOutcome): string {
+  const { findings, gaps } = outcome;
+  const listed = gaps.slice(0, MOST_GAPS).map((gap) => indented(wrapped(cut(gap, 400))));
+  if (gaps.length > MOST_GAPS)
+    listed.push(`  And ${gaps.length - MOST_GAPS} more, which --report lists.`);
+  const parts = [
+    ...findings.map(findingText),
+    ...(gaps.length > 0 ? [['Not watched', ...listed].join('\n')] : []),
+    `counterlab check: ${verdictOf(outcome)}`,
+  ];
+  return withoutControls(`${parts.length > 1 ? '\n' : ''}${parts.join('\n\n')}\n`);
+}

@@ -1,0 +1,96 @@
+// A worker starts after all that its parent has done, and its parent goes on after its end.
+import threads, { SHARE_ENV, type Worker, type WorkerOptions } from 'node:worker_threads';
+import { checkedEnv } from '../environment.js';
+import { INLINE_WORKER, tell } from '../journal.js';
+import { join, me, type Tables } from '../observe/clock.js';
+import { captureStack } from '../observe/stack.js';
+import { rewritten } from '../rewrite/cache.js';
+import { memoriesIn, open, seal, sealed, type Envelope } from './messages.js';
+import { wrapArguments, wrapConstructor } from './wrap.js';
+
+const { getEnvironmentData, setEnvironmentData } = threads;
+
+/** Environment data is cloned together with `workerData`, which can so stay as it is. */
+const START = 'counterlab.check';
+
+interface Start {
+  tables: Tables;
+  slot: number;
+  envelope: Envelope;
+}
+
+/** The program's own environment data, which each worker hands on to its workers. */
+let environment = new Map<unknown, unknown>();
+
+const slots = new WeakMap<object, number>();
+
+/** False for a thread that Node started for itself. */
+export function beginWorker(): boolean {
+  const start = getEnvironmentData(START) as Start | undefined;
+  if (!start) return false;
+  setEnvironmentData(START, undefined as never);
+  join(start.tables, start.slot);
+  environment = open(start.envelope) as typeof environment;
+  return true;
+}
+
+/** Has the worker run our preload, which it does unless its options drop NODE_OPTIONS. */
+function withPreload(options: WorkerOptions, byImport: boolean): WorkerOptions {
+  const { env, execArgv } = options;
+  if (typeof env === 'object' && env) return { ...options, env: checkedEnv(env) };
+  // Node reads NODE_OPTIONS again only for a worker that has settings of its own.
+  if (!byImport || !options.eval || execArgv) return options;
+  return env === SHARE_ENV
+    ? { ...options, execArgv: process.execArgv }
+    : { ...options, env: checkedEnv(process.env) };
+}
+
+/** For a worker whose code is a string, or a `data:` URL. */
+function inlineScript(
+  source: unknown,
+  options: WorkerOptions,
+): { source: unknown; stored?: string } | undefined {
+  if (options.eval && typeof source === 'string') {
+    const { code, stored } = rewritten(INLINE_WORKER, source);
+    return { source: code, stored };
+  }
+  const [, type, data] = (source instanceof URL && /^data:([^,]*),(.*)/.exec(source.href)) || [];
+  if (data === undefined) return undefined;
+  const text = Buffer.from(decodeURIComponent(data), type!.endsWith('base64') ? 'base64' : 'utf8');
+  const { code, stored } = rewritten(INLINE_WORKER, text.toString());
+  return { source: new URL(`data:text/javascript,${encodeURIComponent(code)}`), stored };
+}
+
+export function wrapWorkers(byImport: boolean): void {
+  wrapArguments(threads, 'setEnvironmentData', (args) => (environment.set(args[0], args[1]), args));
+  wrapConstructor<Worker>(threads, 'Worker', ([source, given = {}], make) => {
+    const options = given as WorkerOptions;
+    const script = inlineScript(source, options);
+    const owners = memoriesIn([options.workerData, environment]);
+    const envelope = seal(environment, options.transferList, owners);
+    const slot = me.fork();
+    setEnvironmentData(START, { tables: me.tables, slot, envelope } satisfies Start);
+    try {
+      const worker = make([script?.source ?? source, withPreload(options, byImport)]);
+      const id = worker.threadId;
+      slots.set(worker, slot);
+      tell({ type: 'worker', id, stack: captureStack() });
+      if (script?.stored) {
+        tell({ type: 'script', name: INLINE_WORKER, stored: script.stored, lineOffset: 0 }, id);
+      }
+      return worker;
+    } finally {
+      setEnvironmentData(START, undefined as never);
+    }
+  });
+  wrapArguments(threads.Worker.prototype, 'postMessage', (args, worker) =>
+    slots.has(worker as object) ? sealed(args) : args,
+  );
+  // Before any listener, however it was added.
+  wrapArguments(threads.Worker.prototype, 'emit', (args, worker) => {
+    const slot = slots.get(worker as object);
+    if (slot !== undefined && args[0] === 'error') me.hearFrom(slot);
+    if (slot !== undefined && args[0] === 'exit' && slots.delete(worker as object)) me.bury(slot);
+    return args;
+  });
+}
