@@ -6,6 +6,7 @@ import { describeHost } from '../lib/report/wording.js';
 import { advice } from './groups/advice.js';
 import { answers } from './groups/answers.js';
 import { bounds } from './groups/bounds.js';
+import { checkCost } from './groups/check.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
 import { library } from './groups/library.js';
@@ -29,6 +30,7 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   locks,
   library,
   parser,
+  check: checkCost,
   service: benchService,
   load: benchLoad,
   shards,

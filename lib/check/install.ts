@@ -1,7 +1,7 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { isMainThread } from 'node:worker_threads';
 import { tell } from './journal.js';
-import { join } from './observe/clock.js';
+import { workerStart } from './observe/clock.js';
 import { rewriteOnLoad } from './wrap/loaders.js';
 import { openMessages, wrapMessages } from './wrap/messages.js';
 import { wrapChildProcesses, wrapAddons } from './wrap/outside.js';
@@ -16,10 +16,10 @@ export function install({ byImport = false } = {}): void {
   if (isInstalled) return;
   isInstalled = true;
   openMessages();
-  if (isMainThread) {
-    tell({ type: 'process' });
-    join();
-  } else if (!beginWorker()) return;
+  if (isMainThread) tell({ type: 'process' });
+  else if (workerStart) beginWorker(workerStart);
+  // Node's own thread for a program's loaders.
+  else return;
   wrapRealm();
   wrapMessages();
   wrapWorkers(byImport);

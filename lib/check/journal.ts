@@ -37,7 +37,6 @@ export interface Access {
 export interface RaceEntry {
   type: 'race';
   memory: number;
-  byteOffset: number;
   element: string;
   earlier: Access;
   later: Access;

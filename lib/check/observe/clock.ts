@@ -1,5 +1,6 @@
 // Vector clocks. A thread's clock holds, for each thread, the last epoch that happened before now.
 // They lie in shared memory and change without locks, so a thread may be terminated at any step.
+import { getEnvironmentData } from 'node:worker_threads';
 import { tellGap } from '../journal.js';
 
 // Taken before they are wrapped.
@@ -46,9 +47,9 @@ const NO_PARENT = -1;
 
 class ThreadClock {
   readonly tables: Tables;
-  readonly slot: number;
+  readonly slot: number = 0;
   readonly clock: Int32Array;
-  epoch: number;
+  epoch = 0;
   /** The part of `clock` that came by waiting. Threads that only share a hot word run together. */
   readonly waitedFor = new Int32Array(MOST_THREADS);
   /** Called before `waitedFor` changes. */
@@ -181,9 +182,16 @@ class ThreadClock {
 /** A second clock for a row, or one for a name. Two that collide can only hide a race. */
 export const sideRow = (row: number): number => row % SIDE_ROWS;
 
-export let me: ThreadClock;
+/** The key of the environment data that a checked thread hands its worker. */
+export const START = 'counterlab.check';
 
-/** With no arguments, as the first thread of a process. */
-export function join(tables = newTables(), slot = 0): void {
-  me = new ThreadClock(tables, slot);
+export interface WorkerStart {
+  tables: Tables;
+  slot: number;
+  envelope: unknown;
 }
+
+/** Undefined in a process's first thread, and in one that Node started for itself. */
+export const workerStart = getEnvironmentData(START) as WorkerStart | undefined;
+
+export const me = new ThreadClock(workerStart?.tables ?? newTables(), workerStart?.slot ?? 0);

@@ -15,7 +15,7 @@ export interface Shadow {
   id: number;
   /** How many of the memory's bytes it covers. */
   bytes: number;
-  /** 64 bytes for every 8: see records.ts. */
+  /** 64 bytes for every 8: see granule.ts. */
   records: Int32Array;
   /** For every 4 bytes that have been used atomically, the row of their clock. */
   rows: Int32Array;
@@ -63,18 +63,21 @@ export function shadowFor(owner: object): Shadow | undefined {
   return memory.shadow;
 }
 
+const NO_RECORDS = new Int32Array(0);
+const NO_WHOLE_RECORDS = new Float64Array(0);
+
 /** A typed array, a Buffer or a DataView, on shared memory. */
 export class View {
   readonly memory: Memory;
   readonly type: ViewType;
-  readonly byteOffset: number;
-  readonly elementBytes: number;
+  readonly byteOffset: number = 0;
+  readonly elementBytes: number = 0;
   readonly role: Role | undefined;
   /** A view of a memory that grows may get longer. */
   length = 0;
-  #shadow: Shadow | undefined;
-  /** The shadow's records, each in one piece. */
-  whole = new Float64Array(0) as Float64Array;
+  /** The shadow's records once they are open: as halves, and each in one piece. */
+  records: Int32Array = NO_RECORDS;
+  whole: Float64Array = NO_WHOLE_RECORDS;
   /** By site, for samples. */
   points: Map<number, number> | undefined;
 
@@ -87,18 +90,29 @@ export class View {
   }
 
   get shadow(): Shadow | undefined {
-    return this.#shadow ?? (this.memory.shadow && this.#open(this.memory.shadow));
+    return this.memory.shadow;
   }
 
-  #open(shadow: Shadow): Shadow {
-    if (!isUsed) tell({ type: 'used' });
-    isUsed = true;
+  /** Says whether that byte of the memory has records. */
+  open(byteOffset: number): boolean {
+    const { shadow } = this;
+    if (shadow === undefined) return false;
+    tellUsed();
+    if (this.role !== undefined) return false;
+    if (byteOffset >= shadow.bytes) return (tellPastShadow(shadow), false);
+    this.records = shadow.records;
     this.whole = new Float64Array(shadow.records.buffer);
-    return (this.#shadow = shadow);
+    return true;
   }
 }
 
 let isUsed = false;
+
+export function tellUsed(): void {
+  if (!isUsed) tell({ type: 'used' });
+  isUsed = true;
+}
+
 const views = new WeakMap<object, View>();
 
 /** Undefined for anything but a view of shared memory. */

@@ -1,32 +1,18 @@
 // What rewritten code calls. Each call returns its last argument.
 import { isTypedArray } from 'node:util/types';
-import { WRITE } from '../journal.js';
+import * as journal from '../journal.js';
 import { rewriteEval } from '../rewrite/cache.js';
-import { viewOf } from './memory.js';
-import { touch } from './records.js';
+import * as touching from './touch.js';
 import { siteByStack, siteOf, type Site } from './sites.js';
 
-const READ = 0;
+// V8 folds a module's own constants into its code, and loads imported ones every time.
+const { touchElement, touchRange } = touching;
+const [READ, WRITE] = [0, journal.WRITE];
 
 /** Stands for a chain's missing object, so that the access throws as it did. */
 class Missing {
   constructor(readonly value: unknown) {}
 }
-
-function touchElement(id: number, object: ArrayBufferView, key: unknown, kind: number): void {
-  const site = siteOf(id);
-  const view = site.viewOf(object);
-  if (view === undefined) return;
-  const index = typeof key === 'number' ? key : indexOf(key);
-  if (index >= view.length) view.length = (object as Uint8Array).length ?? 0;
-  if (index >>> 0 !== index || index >= view.length) return;
-  touch(site, view, view.byteOffset + index * view.elementBytes, view.elementBytes, kind);
-}
-
-const indexOf = (key: unknown): number =>
-  (typeof key === 'string' || typeof key === 'bigint') && String(Number(key)) === String(key)
-    ? Number(key)
-    : -1;
 
 const { isView } = ArrayBuffer;
 
@@ -58,8 +44,10 @@ class Runtime {
   }
 
   aim<Key>(_: number, object: unknown, key: Key): Key {
-    if (this.isWatching && isView(object)) [this.target, this.key] = [object, key];
-    else this.target = undefined;
+    if (this.isWatching && isView(object)) {
+      this.target = object;
+      this.key = key;
+    } else this.target = undefined;
     return key;
   }
 
@@ -111,8 +99,9 @@ class Runtime {
   /** The argument of a typed array's constructor. */
   copy<Value>(site: number, source: Value): Value {
     if (this.isWatching && isTypedArray(source)) {
-      const view = viewOf(source);
-      if (view) touch(siteOf(site), view, view.byteOffset, source.byteLength, READ);
+      const view = siteOf(site).viewOf(source);
+      if (view)
+        touchRange(siteOf(site), view, view.byteOffset, view.byteOffset + source.byteLength, READ);
     }
     return source;
   }

@@ -24,14 +24,7 @@ class Sampler {
   readonly #random = seededRandom(1);
   #segment = { epoch: 0, fromMs: 0, toMs: 0, samples: [] as AccessSample[] };
 
-  take(
-    site: Site,
-    view: View,
-    memory: number,
-    byteOffset: number,
-    bytes: number,
-    kind: number,
-  ): void {
+  take(site: Site, view: View, byteOffset: number, bytes: number, kind: number): void {
     const time = now();
     if (time - this.#segment.fromMs > SEGMENT_MS) this.endSegment();
     const segment = this.#segment;
@@ -40,7 +33,14 @@ class Sampler {
     // One site in a library serves many of the program's lines, each with its own view.
     const points = (view.points ??= new Map<number, number>());
     if (!points.has(site.id)) points.set(site.id, currentPoint(site.id, view.type));
-    segment.samples.push([memory, byteOffset, bytes, kind, points.get(site.id)!, this.#gap]);
+    segment.samples.push([
+      view.shadow!.id,
+      byteOffset,
+      bytes,
+      kind,
+      points.get(site.id)!,
+      this.#gap,
+    ]);
     if (segment.samples.length === SEGMENT_SAMPLES) this.endSegment();
     if (++this.#taken % SAMPLES_PER_DOUBLING === 0) this.#gap *= 2;
     this.countdown = 1 + Math.floor(this.#random() * (2 * this.#gap - 1));

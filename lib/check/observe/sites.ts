@@ -1,6 +1,7 @@
 // A site is one access in the code. A point is a site as one thread reached it, with its stack.
 import { tell, type ViewType } from '../journal.js';
 import { me, MOST_POINTS } from './clock.js';
+import type { Change } from './granule.js';
 import { viewOf, type View } from './memory.js';
 import { captureStack } from './stack.js';
 
@@ -28,15 +29,20 @@ export function currentPoint(site: number, view?: ViewType): number {
 }
 
 export class Site {
-  readonly id: number;
-  point: number;
-  /** Which of a granule's records was this site's last time. */
-  hint = 0;
+  readonly id: number = 0;
+  point = 0;
   /** The points that it has been seen to race with. */
   readonly raced = new Set<number>();
-  #epoch = 0;
+  /** Which of a granule's records was its own last time. */
+  hint = 0;
+  /** By the offset in a granule. */
+  readonly changes = new Array<Change | undefined>(8).fill(undefined);
+  /** In this epoch it has recorded these elements of this object, and maybe others. */
+  epoch = 0;
+  object: unknown;
+  from = 0;
+  to = 0;
   #epochs = 0;
-  #object: unknown;
   #view: View | undefined;
 
   constructor(id: number, point = 0) {
@@ -45,16 +51,26 @@ export class Site {
   }
 
   viewOf(object: unknown): View | undefined {
-    if (object !== this.#object) [this.#object, this.#view] = [object, viewOf(object)];
+    if (object !== this.object) {
+      this.object = object;
+      this.#view = viewOf(object);
+      this.from = this.to = 0;
+    }
     return this.#view;
   }
 
+  cover(index: number): void {
+    if (this.from === this.to) this.from = this.to = index | 0;
+    if (index === this.to) this.to++;
+    else if (index === this.from - 1) this.from--;
+  }
+
   /** Keeps `point` near to how the site is being reached. */
-  refresh(): void {
-    if (this.#epoch === me.epoch || this.id < 0) return;
-    this.#epoch = me.epoch;
+  beginEpoch(): void {
+    this.epoch = me.epoch;
+    this.from = this.to = 0;
     const count = ++this.#epochs;
-    if (count <= EPOCHS_WITH_A_STACK || (count & (count - 1)) === 0) {
+    if (this.id > 0 && (count <= EPOCHS_WITH_A_STACK || (count & (count - 1)) === 0)) {
       this.point = currentPoint(this.id);
     }
   }

@@ -122,7 +122,7 @@ class Rewriter {
     }
     // The store comes after the right side, which may wait for another thread.
     this.#wrap(property, `${operator === '=' ? 'aim' : 'readAndAim'}(${site},${object},`);
-    this.#wrap(right, `assign(${site},${RUNTIME}.target,${RUNTIME}.key,`);
+    this.#wrap(right, `assign(${this.#site++},${RUNTIME}.target,${RUNTIME}.key,`);
   }
 
   /** Returns an expression for the object that can be evaluated just before the key. */

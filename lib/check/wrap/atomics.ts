@@ -1,8 +1,8 @@
 // An atomic read is ordered after every earlier atomic write to its element.
 import { ATOMIC, tellGap, WRITE } from '../journal.js';
 import { me, sideRow } from '../observe/clock.js';
-import { tellPastShadow, viewOf, type View } from '../observe/memory.js';
-import { touch } from '../observe/records.js';
+import { tellPastShadow, tellUsed, viewOf, type View } from '../observe/memory.js';
+import { touch } from '../observe/touch.js';
 import { runtime, sitesOfWrapper } from '../observe/runtime.js';
 import type { Site } from '../observe/sites.js';
 import { wrap, type Native } from './wrap.js';
@@ -17,7 +17,8 @@ class Element {
   row = 0;
 
   touch(kind: number): void {
-    touch(this.site, this.view, this.byteOffset, this.view.elementBytes, kind);
+    if (this.view.role === undefined)
+      touch(this.site, this.view, this.byteOffset, this.view.elementBytes, kind);
   }
 
   /** The readers of an `RWLock` are ordered with its writers, and not with each other. */
@@ -38,6 +39,7 @@ const element = new Element();
 /** Points `element` at the call's, and says whether it is one to watch. */
 function aim(site: Site, view: View, array: Int32Array, index: number): boolean {
   const shadow = view.shadow!;
+  tellUsed();
   if (index >= view.length) view.length = array.length;
   if (!(index >= 0 && index < view.length)) return false;
   const byteOffset = view.byteOffset + index * view.elementBytes;
@@ -71,7 +73,7 @@ type Step = (native: Native, array: Int32Array, index: number, a: unknown, b: un
 const update =
   (mayWait: boolean): Step =>
   (native, array, index, a, b) => {
-    element.acquire(false);
+    if (element.view.role === undefined) element.acquire(false);
     element.release();
     const old: unknown = native(array, index, a, b);
     element.acquire(mayWait);

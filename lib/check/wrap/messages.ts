@@ -58,8 +58,6 @@ export function seal(value: unknown, transfer?: unknown, owners = memoriesIn(val
 export function open(message: unknown): unknown {
   if (typeof message !== 'object' || message === null || !(MARK in message)) return message;
   const { [MARK]: clock, value, shadows, ports } = message as Envelope;
-  // The thread that runs a program's loaders is not watched.
-  if (!me) return value;
   for (const [owner, shadow] of shadows) memories.set(owner, { shadow });
   for (const port of ports) programPorts.add(port);
   if (shadows.length > 0) startWatching();

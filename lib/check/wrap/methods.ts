@@ -1,9 +1,10 @@
 // The methods of typed arrays, DataView and Buffer, and which bytes each one touches.
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
+import { isSharedArrayBuffer } from 'node:util/types';
 import { WRITE } from '../journal.js';
 import { viewOf } from '../observe/memory.js';
-import { touch } from '../observe/records.js';
+import { touch, touchRange } from '../observe/touch.js';
 import { runtime, sitesOfWrapper } from '../observe/runtime.js';
 import type { Site } from '../observe/sites.js';
 import { wrap, type Native } from './wrap.js';
@@ -28,7 +29,7 @@ class Call {
     const start = Math.max(from, 0) * view.elementBytes;
     const end = Math.min(to * view.elementBytes, (object as ArrayBufferView).byteLength);
     this.#site ??= this.siteFor(this.callSite);
-    touch(this.#site, view, view.byteOffset + start, end - start, kind);
+    touchRange(this.#site, view, view.byteOffset + start, view.byteOffset + end, kind);
   }
 
   number(argument: number, otherwise = 0): number {
@@ -93,23 +94,36 @@ const TYPED_ARRAY: Record<string, Effect> = {
 };
 
 /** As `getInt32` and `writeDoubleLE`, whose names give their size. `readIntLE` is given one. */
-function scalars(prototype: object, valueFirst: boolean): Record<string, Effect> {
-  const effects: Record<string, Effect> = {};
+function watchScalars(prototype: object, isValueFirst: boolean): void {
   for (const name of Object.getOwnPropertyNames(prototype)) {
     const match = /^(get|set|read|write)(?:Big)?(U?[Ii]nt|Float|Double)(\d*)/.exec(name);
     if (!match) continue;
     const kind = /set|write/.test(match[1]!) ? WRITE : READ;
     const bytes = Number(match[3]) / 8 || { Float: 4, Double: 8 }[match[2]!];
-    const at = kind === WRITE && valueFirst ? 1 : 0;
-    effects[name] = (call) =>
-      call.touch(
-        kind,
-        call.self,
-        call.number(at),
-        call.number(at) + (bytes ?? call.number(at + 1)),
-      );
+    const isShifted = kind === WRITE && isValueFirst;
+    const siteFor = sitesOfWrapper();
+    wrap(
+      prototype,
+      name,
+      (native) =>
+        function (this: DataView, a: number, b: number, c: number): unknown {
+          const callSite = runtime.takeCallSite();
+          const result: unknown = native.call(this, a, b, c);
+          const site = callSite !== 0 || isShared(this) ? siteFor(callSite) : undefined;
+          const view = site?.viewOf(this);
+          if (view !== undefined) {
+            touch(
+              site!,
+              view,
+              view.byteOffset + ((isShifted ? b : a) >>> 0),
+              bytes ?? (isShifted ? c : b),
+              kind,
+            );
+          }
+          return result;
+        },
+    );
   }
-  return effects;
 }
 
 /** An encoding may stand in the place of a number. */
@@ -117,7 +131,6 @@ const numberOr = (value: unknown, otherwise: number): number =>
   typeof value === 'number' ? value : otherwise;
 
 const BUFFER: Record<string, Effect> = {
-  ...scalars(Buffer.prototype as object, true),
   ...each('swap16 swap32 swap64', writesAll),
   toJSON: readsAll,
   equals: readsBoth,
@@ -156,7 +169,7 @@ const transfers =
   };
 
 const bytesOf = (source: unknown): unknown =>
-  source instanceof SharedArrayBuffer ? new Uint8Array(source) : source;
+  !ArrayBuffer.isView(source) && isSharedArrayBuffer(source) ? new Uint8Array(source) : source;
 
 const isShared = (value: unknown): boolean =>
   typeof value === 'object' && viewOf(bytesOf(value))?.shadow !== undefined;
@@ -223,7 +236,7 @@ const VISITORS =
 export function wrapViewMethods(realm: typeof globalThis): void {
   const typedArray = Object.getPrototypeOf(realm.Uint8Array.prototype) as object;
   watchAll(typedArray, TYPED_ARRAY);
-  watchAll(realm.DataView.prototype, scalars(realm.DataView.prototype, false));
+  watchScalars(realm.DataView.prototype, false);
   for (const name of VISITORS.split(' ')) {
     watch(typedArray, name, (call, native) => visiting(name, call, native));
   }
@@ -241,6 +254,7 @@ export function wrapViewMethods(realm: typeof globalThis): void {
   });
   if (realm !== globalThis) return;
   watchAll(Buffer.prototype as object, BUFFER);
+  watchScalars(Buffer.prototype as object, true);
   watchAll(Buffer, { from: readsFirstArgument, compare: readsBoth });
   watch(
     Buffer,

@@ -2,36 +2,23 @@
 import threads, { SHARE_ENV, type Worker, type WorkerOptions } from 'node:worker_threads';
 import { checkedEnv } from '../environment.js';
 import { INLINE_WORKER, tell } from '../journal.js';
-import { join, me, type Tables } from '../observe/clock.js';
+import { me, START, type WorkerStart } from '../observe/clock.js';
 import { captureStack } from '../observe/stack.js';
 import { rewritten } from '../rewrite/cache.js';
-import { memoriesIn, open, seal, sealed, type Envelope } from './messages.js';
+import { memoriesIn, open, seal, sealed } from './messages.js';
 import { wrapArguments, wrapConstructor } from './wrap.js';
 
-const { getEnvironmentData, setEnvironmentData } = threads;
-
-/** Environment data is cloned together with `workerData`, which can so stay as it is. */
-const START = 'counterlab.check';
-
-interface Start {
-  tables: Tables;
-  slot: number;
-  envelope: Envelope;
-}
+// Environment data is cloned together with `workerData`, which can so stay as it is.
+const { setEnvironmentData } = threads;
 
 /** The program's own environment data, which each worker hands on to its workers. */
 let environment = new Map<unknown, unknown>();
 
 const slots = new WeakMap<object, number>();
 
-/** False for a thread that Node started for itself. */
-export function beginWorker(): boolean {
-  const start = getEnvironmentData(START) as Start | undefined;
-  if (!start) return false;
+export function beginWorker({ envelope }: WorkerStart): void {
   setEnvironmentData(START, undefined as never);
-  join(start.tables, start.slot);
-  environment = open(start.envelope) as typeof environment;
-  return true;
+  environment = open(envelope) as typeof environment;
 }
 
 /** Has the worker run our preload, which it does unless its options drop NODE_OPTIONS. */
@@ -69,7 +56,7 @@ export function wrapWorkers(byImport: boolean): void {
     const owners = memoriesIn([options.workerData, environment]);
     const envelope = seal(environment, options.transferList, owners);
     const slot = me.fork();
-    setEnvironmentData(START, { tables: me.tables, slot, envelope } satisfies Start);
+    setEnvironmentData(START, { tables: me.tables, slot, envelope } satisfies WorkerStart);
     try {
       const worker = make([script?.source ?? source, withPreload(options, byImport)]);
       const id = worker.threadId;
