@@ -1,0 +1,15 @@
+// The slots are 128 bytes apart, so each has a cache line to itself.
+import { isMainThread, workerData } from 'node:worker_threads';
+import { onBoth } from './both.mjs';
+
+const NUMBERS = 5_000_000;
+const STRIDE = 16;
+
+if (isMainThread) {
+  const sums = new Float64Array(new SharedArrayBuffer(8 * 2 * STRIDE));
+  await onBoth(import.meta.filename, { sums });
+  console.log(`sum ${sums[0] + sums[STRIDE]}`);
+} else {
+  const { sums, thread } = workerData;
+  for (let number = thread; number < NUMBERS; number += 2) sums[STRIDE * thread] += number;
+}
