@@ -63,7 +63,7 @@ program
   .passThroughOptions()
   .action(async (words: string[], options: object) => {
     const isCommand = commandLine.at(-words.length - 1) === '--';
-    await (await import('./commands/check.js')).check(words, isCommand, options);
+    await (await import('./commands/check.js')).checkCommand(words, isCommand, options);
   });
 
 program

@@ -32,7 +32,7 @@ async function runToEnd([command, ...args]: string[]): Promise<number> {
 }
 
 /** `words` is a file and its arguments, or a command if they came after `--`. */
-export async function check(
+export async function checkCommand(
   words: string[],
   isCommand: boolean,
   { report }: { report?: string },
@@ -40,11 +40,11 @@ export async function check(
   if (!isCommand) checkFile(words[0]!);
   // Before the program runs, which may take long.
   if (report !== undefined) save('--report', report, '');
-  openRun();
+  const folder = openRun();
   const ending = await runToEnd(isCommand ? words : [process.execPath, ...words]).catch(
     (error: NodeJS.ErrnoException) => error,
   );
-  const { text, json, hasRace } = closeRun();
+  const { text, json, hasRace } = closeRun(folder);
   if (report !== undefined) save('--report', report, `${JSON.stringify(json, null, 2)}\n`);
   if (typeof ending !== 'number')
     refuse('', `${quote(words[0])} cannot be started (${ending.code})`);

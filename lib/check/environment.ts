@@ -15,8 +15,9 @@ export function checkedEnv(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   };
 }
 
-/** Starts a check of all that this process starts from now on. */
-export function openRun(): void {
-  process.env[FOLDER_SETTING] = mkdtempSync(path.join(tmpdir(), 'counterlab-check-'));
-  Object.assign(process.env, checkedEnv(process.env));
+/** Starts a check of all that this process starts from now on, and returns its folder. */
+export function openRun(): string {
+  const folder = mkdtempSync(path.join(tmpdir(), 'counterlab-check-'));
+  Object.assign(process.env, checkedEnv({ ...process.env, [FOLDER_SETTING]: folder }));
+  return folder;
 }

@@ -4,21 +4,20 @@ import { openRun } from './environment.js';
 import { install } from './install.js';
 import { FOLDER_SETTING } from './journal.js';
 
-const isFirst = process.env[FOLDER_SETTING] === undefined;
-const report = isFirst ? await import('./report/report.js') : undefined;
-if (report) openRun();
-install({ byImport: true });
-
-if (report) {
+// A worker or a child inherits the flag, and leaves the report to the first process.
+if (process.env[FOLDER_SETTING] === undefined) {
+  const { closeRun, RACE_EXIT_CODE } = await import('./report/report.js');
+  const folder = openRun();
   const emit = process.emit.bind(process) as (...args: unknown[]) => boolean;
   // After the program's own listeners, which may use shared memory or set the exit code.
   process.emit = ((...args: unknown[]) => {
     const hadListeners = emit(...args);
     if (args[0] === 'exit') {
-      const { text, hasRace } = report.closeRun();
+      const { text, hasRace } = closeRun(folder);
       writeSync(2, text);
-      if (hasRace) process.exitCode = report.RACE_EXIT_CODE;
+      if (hasRace) process.exitCode = RACE_EXIT_CODE;
     }
     return hadListeners;
   }) as typeof process.emit;
 }
+install({ byImport: true });

@@ -9,12 +9,10 @@ import { wrapRealm } from './wrap/realm.js';
 import { rewriteScripts } from './wrap/scripts.js';
 import { beginWorker, wrapWorkers } from './wrap/workers.js';
 
-let isInstalled = false;
-
 /** Starts to watch this thread. It must run before the program does. */
 export function install({ byImport = false } = {}): void {
-  if (isInstalled) return;
-  isInstalled = true;
+  // Perhaps by another copy of counterlab.
+  if (Symbol.for('counterlab.unchecked') in globalThis) return;
   openMessages();
   if (isMainThread) tell({ type: 'process' });
   else if (workerStart) beginWorker(workerStart);

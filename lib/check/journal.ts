@@ -24,7 +24,8 @@ export interface CallFrame {
   column: number;
 }
 
-/** An access's kind is these bits. With neither it is a plain read. */
+/** An access's kind is these bits. */
+export const READ = 0;
 export const WRITE = 1;
 export const ATOMIC = 2;
 
@@ -73,8 +74,8 @@ export type Entry =
   | { type: 'memory'; id: number; bytes: number; isAligned: boolean; stack: CallFrame[] }
   | { type: 'point'; id: number; stack: CallFrame[]; view?: ViewType }
   | { type: 'used' }
-  /** Something that was not watched. One that needs shared memory to matter says so. */
-  | { type: 'gap'; text: string; ifShared?: boolean };
+  /** Something that was not watched. */
+  | { type: 'gap'; text: string };
 
 export interface ViewType {
   name: string;
@@ -95,18 +96,29 @@ export function tell(entry: Entry, thread = threadId): void {
 
 const told = new Set<string>();
 
-export function tellGap(text: string, ifShared = false): void {
-  if (!told.has(text)) tell({ type: 'gap', text, ifShared });
+export function tellGap(text: string): void {
+  if (!told.has(text)) tell({ type: 'gap', text });
   told.add(text);
 }
 
+let sharingGaps: string[] | undefined = [];
+
+/** For what matters only in a thread that has shared memory. */
+export function tellGapIfSharing(text: string): void {
+  if (sharingGaps) sharingGaps.push(text);
+  else tellGap(text);
+}
+
+export function tellSharingGaps(): void {
+  sharingGaps?.forEach(tellGap);
+  sharingGaps = undefined;
+}
+
 /** A list for each process. */
-export function readJournals(): Signed[][] {
+export function readJournals(folder: string): Signed[][] {
   const journals: Signed[][] = [];
-  for (const name of readdirSync(runFolder()).filter((name) => name.endsWith('.journal'))) {
-    for (const line of readFileSync(path.join(runFolder(), name), 'utf8')
-      .split('\n')
-      .slice(0, -1)) {
+  for (const name of readdirSync(folder).filter((name) => name.endsWith('.journal'))) {
+    for (const line of readFileSync(path.join(folder, name), 'utf8').split('\n').slice(0, -1)) {
       const entry = JSON.parse(line) as Signed;
       // A process id can be used again.
       if (entry.type === 'process') journals.push([]);

@@ -9,7 +9,7 @@ import { wasmAtomicsFor, type WasmAtomics } from './wasm.js';
 let favourite: WeakRef<SharedMemory> | undefined;
 
 export function wasmIfFavourite(memory: SharedMemory): WasmAtomics | undefined {
-  if (isChecked || !(memory instanceof WebAssembly.Memory)) return undefined;
+  if (isChecked() || !(memory instanceof WebAssembly.Memory)) return undefined;
   favourite ??= new WeakRef(memory);
   return favourite.deref() === memory ? wasmAtomicsFor(memory) : undefined;
 }

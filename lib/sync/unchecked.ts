@@ -1,18 +1,18 @@
 // What `counterlab check` must know of this library. It is asked only when an object is made.
 
 /** The words of an `RWLock` order its readers with its writers, but not with each other. */
-export type Role = 'own' | 'readers' | 'writer';
+export type ViewRole = 'own' | 'readers' | 'writer';
 
-export type MarkUnchecked = (object: object, role: Role) => void;
+type MarkUnchecked = (object: object, role: ViewRole) => void;
 
-const mark = Reflect.get(globalThis, Symbol.for('counterlab.unchecked')) as
-  MarkUnchecked | undefined;
+const marker = (): MarkUnchecked | undefined =>
+  Reflect.get(globalThis, Symbol.for('counterlab.unchecked')) as MarkUnchecked | undefined;
 
 /** The check sees `Atomics` and cannot see Wasm, so a step that orders threads must then use those. */
-export const isChecked = mark !== undefined;
+export const isChecked = (): boolean => marker() !== undefined;
 
 /** Marks a view whose plain accesses and contention are deliberate. Its atomics still give order. */
-export function unchecked<Marked extends object>(object: Marked, role: Role = 'own'): Marked {
-  mark?.(object, role);
+export function unchecked<Marked extends object>(object: Marked, role: ViewRole = 'own'): Marked {
+  marker()?.(object, role);
   return object;
 }

@@ -92,7 +92,9 @@ test('a command that cannot start, or is not Node, is not called clean', async (
 
 test('node --import counterlab/check reports as it exits, on eval workers and children too', () => {
   const racy = threaded({
-    main: `new Worker("require('worker_threads').workerData[0]++", { eval: true, workerData: a });\nprocess.on('exit', () => (process.exitCode = 0)); a[0];`,
+    main: `new Worker("require('worker_threads').workerData[0]++", { eval: true, workerData: a });\nprocess.on('exit', () => (process.exitCode = 0)); a[0];
+ const it = new sync.Mutex(), w = start({ it: it.handle }); reached(1); it.withLock(() => a[1]++);`,
+    worker: 'sync.Mutex.from(data.it).withLock(() => a[1]++); step(1);',
   });
   const cwd = project({
     'racy.mjs': racy,

@@ -55,6 +55,7 @@ const SNIPPETS = [
   'return [a.values(), [...a.entries()], a.map((x, i) => i), a.reduceRight((x, y) => x + y)]',
   'const { port1, port2 } = new MessageChannel(); port1.postMessage({ get x() { return log(1) }, a }); return threads.receiveMessageOnPort(port2)',
   'new MessageChannel().port1.postMessage(() => o)',
+  'const box = { x: [1] }; require("vm").runInNewContext("y = x[0]", box); return [box, require("vm").runInNewContext("x[0]", Object.freeze({ x: [2] }))]',
   'return [structuredClone({ a }), new threads.Worker("", { eval: true }).threadId]',
 ];
 
@@ -86,6 +87,12 @@ test('real packages give the same results', async () => {
   );
   expect(plain.length).toBeGreaterThan(500);
   expect(lines).toEqual(plain);
+});
+
+test("Node 20's import assertions can be rewritten", () => {
+  expect(rewrite(`import a from './a.json' assert { type: 'json' }; a[0];`, 1)).toMatch(
+    /assert.*read/,
+  );
 });
 
 test('rewriting keeps every line where it was, and can be undone', () => {

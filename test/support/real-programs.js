@@ -84,8 +84,8 @@ export const REAL_PROGRAMS = {
   'a vm context': {
     files: {
       'writer.cjs': WRITER,
-      'inner.js': `${racing()}Atomics.load(a, 1);`,
-      'main.mjs': `${ESM}\nimport vm from 'node:vm';\nimport fs from 'node:fs';\nvm.runInNewContext(fs.readFileSync('inner.js', 'utf8'), { Worker }, process.cwd() + '/inner.js');`,
+      'inner.js': racing().replace('a[0] = 2', 'a.fill(2)'),
+      'main.mjs': `${ESM}\nimport vm from 'node:vm';\nimport fs from 'node:fs';\nvm.runInNewContext(fs.readFileSync('inner.js', 'utf8'), { Worker, Uint8Array }, process.cwd() + '/inner.js');`,
     },
   },
   Piscina: pool('piscina'),

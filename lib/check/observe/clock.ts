@@ -80,7 +80,7 @@ class ThreadClock {
   }
 
   stop(reason: string): void {
-    if (!this.isStopped) tellGap(`The search for races stopped early: ${reason}.`, true);
+    if (!this.isStopped) tellGap(`The search for races stopped early: ${reason}.`);
     this.next('stop');
   }
 
@@ -183,7 +183,7 @@ class ThreadClock {
 export const sideRow = (row: number): number => row % SIDE_ROWS;
 
 /** The key of the environment data that a checked thread hands its worker. */
-export const START = 'counterlab.check';
+export const WORKER_START = 'counterlab.check';
 
 export interface WorkerStart {
   tables: Tables;
@@ -192,6 +192,6 @@ export interface WorkerStart {
 }
 
 /** Undefined in a process's first thread, and in one that Node started for itself. */
-export const workerStart = getEnvironmentData(START) as WorkerStart | undefined;
+export const workerStart = getEnvironmentData(WORKER_START) as WorkerStart | undefined;
 
 export const me = new ThreadClock(workerStart?.tables ?? newTables(), workerStart?.slot ?? 0);

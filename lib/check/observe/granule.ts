@@ -6,8 +6,8 @@
 // new record: that can hide a race, and cannot invent one.
 import { ATOMIC, tell, tellGap, WRITE } from '../journal.js';
 import { me, MOST_POINTS, MOST_THREADS } from './clock.js';
-import type { View } from './memory.js';
-import { currentPoint, type Site } from './sites.js';
+import type { SharedView } from './memory.js';
+import { currentPoint, type AccessSite } from './sites.js';
 
 const RECORDS = 8;
 const BYTES = 0xff;
@@ -32,10 +32,10 @@ const isStronger = (a: number, b: number): boolean => (b & ~a & WRITE) + (a & ~b
  * What one access does to a granule's records. A loop over an array meets the same records in granule
  * after granule, so a site keeps this, and works it out again only when they differ.
  */
-export class Change {
+export class GranuleChange {
   #epoch = 0;
   #word = 0;
-  #view: View | undefined;
+  #view: SharedView | undefined;
   /** The records in use, and the first that is not. */
   #count = 0;
   readonly #before = new Float64Array(RECORDS);
@@ -44,7 +44,7 @@ export class Change {
   #index = 0;
 
   /** `first` is the granule's offset in the memory, and so the index of its first record. */
-  apply(site: Site, view: View, first: number, word: number): void {
+  apply(site: AccessSite, view: SharedView, first: number, word: number): void {
     const { whole } = view;
     const before = this.#before;
     let same = 0;
@@ -59,7 +59,7 @@ export class Change {
     site.hint = this.#index;
   }
 
-  #workOut(site: Site, view: View, first: number, mine: number): void {
+  #workOut(site: AccessSite, view: SharedView, first: number, mine: number): void {
     const halves = this.#halves;
     const kind = kindIn(mine);
     let merged = mine;
@@ -99,7 +99,7 @@ export class Change {
   }
 
   /** Picks a record of a full granule to overwrite: if it can, one that this access stands in for. */
-  #evict(view: View, mine: number): number {
+  #evict(view: SharedView, mine: number): number {
     let chosen = 0;
     for (let index = 0; index < RECORDS; index++) {
       const word = this.#halves[2 * index + 1]!;
@@ -116,7 +116,7 @@ export class Change {
 }
 
 /** A dropped record does no harm if it is known to have come first. */
-function checkDropped(view: View, kind: number): void {
+function checkDropped(view: SharedView, kind: number): void {
   const { dropped } = view.shadow!;
   for (let theirKind = 0; theirKind < 4; theirKind++) {
     if (!conflicts(kind, theirKind)) continue;
@@ -129,7 +129,13 @@ function checkDropped(view: View, kind: number): void {
   }
 }
 
-function tellRace(site: Site, view: View, first: number, mine: number, theirs: number): void {
+function tellRace(
+  site: AccessSite,
+  view: SharedView,
+  first: number,
+  mine: number,
+  theirs: number,
+): void {
   const pair = (theirs >> 8) * 4 * MOST_POINTS + (mine >> 8);
   if (site.raced.has(pair) || me.isStopped) return;
   site.raced.add(pair);

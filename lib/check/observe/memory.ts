@@ -1,6 +1,6 @@
 // Which shared memory an object is a view of. One memory reaches a thread as many objects.
 import { isSharedArrayBuffer } from 'node:util/types';
-import type { Role } from '../../sync/unchecked.js';
+import type { ViewRole } from '../../sync/unchecked.js';
 import { tell, tellGap, type CallFrame, type ViewType } from '../journal.js';
 import { me, MOST_THREADS, NativeSharedArrayBuffer } from './clock.js';
 import { captureStack, isCalledByNode } from './stack.js';
@@ -30,7 +30,7 @@ export interface Memory {
 }
 
 /** The views that `counterlab/sync` has marked as its own. */
-export const roles = new WeakMap<object, Role>();
+export const roles = new WeakMap<object, ViewRole>();
 
 /** By SharedArrayBuffer or WebAssembly.Memory. */
 export const memories = new WeakMap<object, Memory>();
@@ -67,12 +67,12 @@ const NO_RECORDS = new Int32Array(0);
 const NO_WHOLE_RECORDS = new Float64Array(0);
 
 /** A typed array, a Buffer or a DataView, on shared memory. */
-export class View {
+export class SharedView {
   readonly memory: Memory;
   readonly type: ViewType;
   readonly byteOffset: number = 0;
   readonly elementBytes: number = 0;
-  readonly role: Role | undefined;
+  readonly role: ViewRole | undefined;
   /** A view of a memory that grows may get longer. */
   length = 0;
   /** The shadow's records once they are open: as halves, and each in one piece. */
@@ -113,10 +113,10 @@ export function tellUsed(): void {
   isUsed = true;
 }
 
-const views = new WeakMap<object, View>();
+const views = new WeakMap<object, SharedView>();
 
 /** Undefined for anything but a view of shared memory. */
-export function viewOf(object: unknown): View | undefined {
+export function viewOf(object: unknown): SharedView | undefined {
   if (!ArrayBuffer.isView(object)) return undefined;
   let view = views.get(object);
   if (view) return view;
@@ -124,10 +124,9 @@ export function viewOf(object: unknown): View | undefined {
   if (!isSharedArrayBuffer(buffer)) return undefined;
   const memory = memories.get(buffer);
   if (!memory && !isCalledByNode()) {
-    me.next('memory');
     me.stop('memory came by a way that is not followed, such as a getter or a stream');
   }
-  views.set(object, (view = new View(object, memory ?? {})));
+  views.set(object, (view = new SharedView(object, memory ?? {})));
   return view;
 }
 

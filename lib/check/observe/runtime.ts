@@ -3,20 +3,20 @@ import { isTypedArray } from 'node:util/types';
 import * as journal from '../journal.js';
 import { rewriteEval } from '../rewrite/cache.js';
 import * as touching from './touch.js';
-import { siteByStack, siteOf, type Site } from './sites.js';
+import { siteByStack, siteOf, type AccessSite } from './sites.js';
 
 // V8 folds a module's own constants into its code, and loads imported ones every time.
 const { touchElement, touchRange } = touching;
-const [READ, WRITE] = [0, journal.WRITE];
+const { READ, WRITE } = journal;
 
 /** Stands for a chain's missing object, so that the access throws as it did. */
 class Missing {
   constructor(readonly value: unknown) {}
 }
 
-const { isView } = ArrayBuffer;
+const isView = Reflect.get(ArrayBuffer, 'isView');
 
-class Runtime {
+class CheckRuntime {
   /** False until this thread may have memory that another can reach. */
   isWatching = false;
   /** The object of the access whose key is about to be evaluated. */
@@ -111,12 +111,12 @@ class Runtime {
   }
 }
 
-export const runtime = new Runtime();
+export const runtime = new CheckRuntime();
 
 let wrappers = 0;
 
 /** Makes a wrapper's own sites, since a number may be left over from a call that was not wrapped. */
-export function sitesOfWrapper(): (callSite: number) => Site {
+export function sitesOfWrapper(): (callSite: number) => AccessSite {
   const salt = ++wrappers * 7919 * 64;
   return (callSite) => (callSite === 0 ? siteByStack() : siteOf(callSite + salt));
 }

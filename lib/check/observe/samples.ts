@@ -2,8 +2,8 @@
 import { seededRandom } from '../../stats/random.js';
 import { tell, type AccessSample } from '../journal.js';
 import { me } from './clock.js';
-import type { View } from './memory.js';
-import { currentPoint, type Site } from './sites.js';
+import type { SharedView } from './memory.js';
+import { currentPoint, type AccessSite } from './sites.js';
 
 /** The mean gap between samples doubles as they add up, so a long run makes few more. */
 const FIRST_GAP = 16;
@@ -15,7 +15,7 @@ const SEGMENT_MS = 100;
 
 const { now } = Date;
 
-class Sampler {
+class AccessSampler {
   /** Accesses until the next sample. */
   countdown = FIRST_GAP;
   #gap = FIRST_GAP;
@@ -24,7 +24,7 @@ class Sampler {
   readonly #random = seededRandom(1);
   #segment = { epoch: 0, fromMs: 0, toMs: 0, samples: [] as AccessSample[] };
 
-  take(site: Site, view: View, byteOffset: number, bytes: number, kind: number): void {
+  take(site: AccessSite, view: SharedView, byteOffset: number, bytes: number, kind: number): void {
     const time = now();
     if (time - this.#segment.fromMs > SEGMENT_MS) this.endSegment();
     const segment = this.#segment;
@@ -54,4 +54,4 @@ class Sampler {
   }
 }
 
-export const sampler = new Sampler();
+export const sampler = new AccessSampler();

@@ -1,8 +1,8 @@
 // A site is one access in the code. A point is a site as one thread reached it, with its stack.
 import { tell, type ViewType } from '../journal.js';
 import { me, MOST_POINTS } from './clock.js';
-import type { Change } from './granule.js';
-import { viewOf, type View } from './memory.js';
+import type { GranuleChange } from './granule.js';
+import { viewOf, type SharedView } from './memory.js';
 import { captureStack } from './stack.js';
 
 /** A stack costs microseconds, so after this many epochs a site takes one ever more rarely. */
@@ -28,7 +28,7 @@ export function currentPoint(site: number, view?: ViewType): number {
   return id;
 }
 
-export class Site {
+export class AccessSite {
   readonly id: number = 0;
   point = 0;
   /** The points that it has been seen to race with. */
@@ -36,21 +36,21 @@ export class Site {
   /** Which of a granule's records was its own last time. */
   hint = 0;
   /** By the offset in a granule. */
-  readonly changes = new Array<Change | undefined>(8).fill(undefined);
+  readonly changes = new Array<GranuleChange | undefined>(8).fill(undefined);
   /** In this epoch it has recorded these elements of this object, and maybe others. */
   epoch = 0;
   object: unknown;
   from = 0;
   to = 0;
   #epochs = 0;
-  #view: View | undefined;
+  #view: SharedView | undefined;
 
   constructor(id: number, point = 0) {
     this.id = id;
     this.point = point;
   }
 
-  viewOf(object: unknown): View | undefined {
+  viewOf(object: unknown): SharedView | undefined {
     if (object !== this.object) {
       this.object = object;
       this.#view = viewOf(object);
@@ -76,22 +76,22 @@ export class Site {
   }
 }
 
-const sites = new Map<number, Site>();
+const sites = new Map<number, AccessSite>();
 const RECENT = 1024;
-const recent = new Array<Site>(RECENT).fill(new Site(0));
+const recent = new Array<AccessSite>(RECENT).fill(new AccessSite(0));
 
-function findSite(id: number, point?: number): Site {
-  if (!sites.has(id)) sites.set(id, new Site(id, point));
+function findSite(id: number, point?: number): AccessSite {
+  if (!sites.has(id)) sites.set(id, new AccessSite(id, point));
   return (recent[id & (RECENT - 1)] = sites.get(id)!);
 }
 
-export function siteOf(id: number): Site {
+export function siteOf(id: number): AccessSite {
   const site = recent[id & (RECENT - 1)]!;
   return site.id === id ? site : findSite(id);
 }
 
 /** For a call that the rewriter did not number. */
-export function siteByStack(): Site {
+export function siteByStack(): AccessSite {
   const point = currentPoint(0);
   return findSite(-point, point);
 }

@@ -1,18 +1,24 @@
 // What every access to shared memory goes through.
 import { me } from './clock.js';
 import * as granule from './granule.js';
-import type { View } from './memory.js';
+import type { SharedView } from './memory.js';
 import { sampler } from './samples.js';
 import * as sites from './sites.js';
+import type { AccessSite } from './sites.js';
 
 // V8 folds a module's own constants into its code, and loads imported ones every time.
-const [thread, samples, { Change, wordOf }, { siteOf }] = [me, sampler, granule, sites];
+const [thread, samples, { GranuleChange, wordOf }, { siteOf }] = [me, sampler, granule, sites];
 
-type Site = sites.Site;
 const BYTES = 0xff;
 
 /** Watches an access of at most 8 bytes, `from` bytes into the memory, and says if it did. */
-export function touch(site: Site, view: View, from: number, bytes: number, kind: number): boolean {
+export function touch(
+  site: AccessSite,
+  view: SharedView,
+  from: number,
+  bytes: number,
+  kind: number,
+): boolean {
   const mask = ((1 << bytes) - 1) << (from & 7);
   const at = 2 * ((from & ~7) + site.hint);
   const { records } = view;
@@ -45,7 +51,12 @@ export function touchElement(
   else touchNewElement(site, object, key, kind);
 }
 
-function touchNewElement(site: Site, object: ArrayBufferView, key: unknown, kind: number): void {
+function touchNewElement(
+  site: AccessSite,
+  object: ArrayBufferView,
+  key: unknown,
+  kind: number,
+): void {
   const view = site.viewOf(object);
   if (view === undefined) return;
   const index = typeof key === 'number' ? key : indexNamedBy(key);
@@ -61,7 +72,13 @@ function indexNamedBy(key: unknown): number {
   return index >= 0 && String(index) === String(key) ? index : -1;
 }
 
-export function touchRange(site: Site, view: View, from: number, to: number, kind: number): void {
+export function touchRange(
+  site: AccessSite,
+  view: SharedView,
+  from: number,
+  to: number,
+  kind: number,
+): void {
   for (let next; from < to; from = next) {
     next = Math.min(from - (from % 8) + 8, to);
     touch(site, view, from, next - from, kind);
@@ -69,10 +86,16 @@ export function touchRange(site: Site, view: View, from: number, to: number, kin
 }
 
 /** Returns false if these bytes are not watched. Past 8 bits, `mask` runs into the next granule. */
-function record(site: Site, view: View, from: number, mask: number, kind: number): boolean {
+function record(
+  site: AccessSite,
+  view: SharedView,
+  from: number,
+  mask: number,
+  kind: number,
+): boolean {
   if (from >= view.whole.length && !view.open(from)) return false;
   if (site.epoch !== thread.epoch) site.beginEpoch();
-  const change = (site.changes[from & 7] ??= new Change());
+  const change = (site.changes[from & 7] ??= new GranuleChange());
   change.apply(site, view, from & ~7, wordOf(site.point, kind, mask & BYTES));
   return mask <= BYTES || record(site, view, (from | 7) + 1, mask >> 8, kind);
 }

@@ -48,10 +48,6 @@ type EntryOf<Type> = Signed<Extract<Entry, { type: Type }>>;
 
 const placeOf = ([top]: SourceLine[]): string => `${top?.file}:${top?.line}`;
 
-/** A dependency's line may serve many of the program's. */
-export const ownLine = (stack: SourceLine[]): SourceLine | undefined =>
-  stack.find(({ file }) => !/[\\/]node_modules[\\/]/.test(file));
-
 class CheckedProcess {
   readonly #journal: Signed[];
   readonly #sources: Sources;
@@ -186,7 +182,7 @@ const keyOf = ({ kind, accesses }: CheckFinding): string =>
 const sizeOf = (finding: CheckFinding): number =>
   finding.kind === 'race' ? Number.MAX_SAFE_INTEGER : finding.count;
 
-export function outcomeOf(journals: Signed[][]): CheckOutcome {
+export function checkOutcomeOf(journals: Signed[][]): CheckOutcome {
   const processes = journals.map((journal) => new CheckedProcess(journal));
   const all = processes.flatMap((one) => one.findings()).sort(([a], [b]) => sizeOf(b) - sizeOf(a));
   const [told, silenced] = [new Map<string, CheckFinding>(), new Set<string>()];
@@ -194,10 +190,7 @@ export function outcomeOf(journals: Signed[][]): CheckOutcome {
     if (isSilenced) silenced.add(keyOf(finding));
     else if (!told.has(keyOf(finding))) told.set(keyOf(finding), finding);
   }
-  const gaps = processes.flatMap((one) => {
-    const isSharing = one.all('memory').length + one.all('used').length > 0;
-    return one.all('gap').flatMap(({ text, ifShared }) => (isSharing || !ifShared ? [text] : []));
-  });
+  const gaps = processes.flatMap((one) => one.all('gap').map(({ text }) => text));
   return {
     findings: [...told.values()],
     silenced: silenced.size,

@@ -31,6 +31,12 @@ function mendOfSharing({ kind, view, accesses }: SharingFinding): string {
     return `Leave ${size} between one thread's part and the next, as in array[${gap} * thread]. Or work in a local variable, and store it once. To measure the gain: counterlab run false-sharing`;
   }
   const threads = new Set(accesses.map(({ thread }) => thread)).size;
+  const writers = new Set(
+    accesses.flatMap(({ access, thread }) => (access === 'write' ? thread : [])),
+  );
+  if (writers.size === 1) {
+    return 'Padding will not help. Write it less often, a batch at a time, or have its readers keep the last value and look less often.';
+  }
   return `Padding will not help. Let each thread work on a copy of its own, and merge them at the end. For a count, ThreadCounter or StripedCounter from counterlab/sync does that. To measure the gain: counterlab advise --threads ${threads}`;
 }
 

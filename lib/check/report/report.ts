@@ -1,8 +1,9 @@
 import { rmSync } from 'node:fs';
-import { readJournals, runFolder } from '../journal.js';
+import { readJournals } from '../journal.js';
 import { pruneCache } from '../rewrite/cache.js';
-import { outcomeOf, ownLine, type SourceAccess } from './findings.js';
+import { checkOutcomeOf, type SourceAccess } from './findings.js';
 import { mendOf } from './mends.js';
+import { isOwnLine } from './sources.js';
 import { outcomeText, verdictOf } from './text.js';
 
 /** As in Go. */
@@ -10,14 +11,14 @@ export const RACE_EXIT_CODE = 66;
 
 /** An access in a dependency is followed by the program's line that led to it. */
 const sitesOf = ({ stack, ...access }: SourceAccess): object[] =>
-  [...new Set([stack[0], ownLine(stack)])].flatMap((line) =>
+  [...new Set([stack[0], stack.find(isOwnLine)])].flatMap((line) =>
     line ? [{ ...line, ...access, stack: stack.slice(stack.indexOf(line)) }] : [],
   );
 
 /** Reads what the program's threads wrote, and deletes it. */
-export function closeRun(): { text: string; json: object; hasRace: boolean } {
+export function closeRun(folder: string): { text: string; json: object; hasRace: boolean } {
   try {
-    const outcome = outcomeOf(readJournals());
+    const outcome = checkOutcomeOf(readJournals(folder));
     const findings = outcome.findings.map((finding) => {
       const { accesses, ...rest } = finding;
       return { ...rest, sites: accesses.flatMap(sitesOf), mend: mendOf(finding) };
@@ -28,7 +29,7 @@ export function closeRun(): { text: string; json: object; hasRace: boolean } {
       hasRace: findings.some(({ kind }) => kind === 'race'),
     };
   } finally {
-    rmSync(runFolder(), { recursive: true, force: true, maxRetries: 3 });
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
     pruneCache();
   }
 }

@@ -11,7 +11,7 @@ const LEAST_SHARE = 0.01;
 /** Threads that are started together may begin this far apart. */
 const SLACK_MS = 250;
 
-interface Tally {
+interface OffsetTally {
   segment: SegmentEntry;
   isWrite: boolean;
   accesses: number;
@@ -26,7 +26,7 @@ export interface Stream {
   kind: number;
   bytes: number;
   accesses: number;
-  byOffset: Map<number, Tally[]>;
+  byOffset: Map<number, OffsetTally[]>;
 }
 
 /** Two streams that take a cache line from each other. */
@@ -52,7 +52,7 @@ function streamsOf(segments: Signed<SegmentEntry>[], lineOf: (point: number) => 
         kind,
         bytes,
         accesses: 0,
-        byOffset: new Map<number, Tally[]>(),
+        byOffset: new Map<number, OffsetTally[]>(),
       };
       const tallies = stream.byOffset.get(offset) ?? [];
       const isWrite = (kind & WRITE) !== 0;
@@ -72,8 +72,30 @@ function streamsOf(segments: Signed<SegmentEntry>[], lineOf: (point: number) => 
 const precedes = (a: SegmentEntry, b: SegmentEntry): boolean =>
   (b.waitedFor[a.slot] ?? 0) >= a.epoch || b.fromMs > a.toMs + SLACK_MS;
 
-const couldMeet = (a: Tally, b: Tally): boolean =>
-  (a.isWrite || b.isWrite) && !precedes(a.segment, b.segment) && !precedes(b.segment, a.segment);
+/** Counts the accesses that could have met, and takes them from what is `left` of each tally. */
+function pairUp(
+  ours: OffsetTally[],
+  theirs: OffsetTally[],
+  left: Map<OffsetTally, number>,
+): number {
+  const leftOf = (tally: OffsetTally): number => left.get(tally) ?? tally.accesses;
+  let [met, first] = [0, 0];
+  // Both lists are in the order of time.
+  for (const one of ours) {
+    for (let at = first; at < theirs.length && leftOf(one) > 0; at++) {
+      const other = theirs[at]!;
+      if (precedes(one.segment, other.segment)) break;
+      if (leftOf(other) === 0 || precedes(other.segment, one.segment)) {
+        if (at === first) first++;
+      } else if (one.isWrite || other.isWrite) {
+        const count = Math.min(leftOf(one), leftOf(other));
+        left.set(one, leftOf(one) - count).set(other, leftOf(other) - count);
+        met += count;
+      }
+    }
+  }
+  return met;
+}
 
 /** Over all the places where a buffer might lie. A Wasm memory lies on a page. */
 function chanceOfOneLine(a: number, b: number, isAligned: boolean): number {
@@ -83,8 +105,7 @@ function chanceOfOneLine(a: number, b: number, isAligned: boolean): number {
 
 /** Pairs each access with at most one of the other's, the nearest first. */
 function clashOf(a: Stream, b: Stream, isAligned: boolean): Clash {
-  const left = new Map<Tally, number>();
-  const leftOf = (tally: Tally): number => left.get(tally) ?? tally.accesses;
+  const left = new Map<OffsetTally, number>();
   const step = Math.min(a.bytes, b.bytes, 4);
   let [accesses, same, most] = [0, 0, 0];
   let offsets: Clash['offsets'] = [0, 0];
@@ -94,14 +115,7 @@ function clashOf(a: Stream, b: Stream, isAligned: boolean): Clash {
         const theirs = b.byOffset.get(to);
         const chance = theirs && chanceOfOneLine(from, to, isAligned);
         if (!chance) continue;
-        let met = 0;
-        for (const one of ours) {
-          for (const other of theirs) {
-            const count = couldMeet(one, other) ? Math.min(leftOf(one), leftOf(other)) : 0;
-            if (count > 0) left.set(one, leftOf(one) - count).set(other, leftOf(other) - count);
-            met += count * chance;
-          }
-        }
+        const met = chance * pairUp(ours, theirs, left);
         accesses += met;
         if (from < to + b.bytes && to < from + a.bytes) same += met;
         if (met > most) [most, offsets] = [met, [from, to]];

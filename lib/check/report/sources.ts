@@ -1,5 +1,5 @@
 // From a position in rewritten code to the line that somebody wrote.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import {
@@ -31,6 +31,9 @@ const OUR_LIB = path.join(import.meta.dirname, '../..', path.sep);
 const isOurs = (file: string): boolean =>
   file.startsWith(OUR_LIB) || /[\\/]node_modules[\\/]counterlab(-lib)?[\\/]/.test(file);
 
+export const isOwnLine = ({ file }: { file: string }): boolean =>
+  !/[\\/]node_modules[\\/]/.test(file);
+
 const linesOf = (text: string): string[] => text.split(/\r\n|[\n\r\u2028\u2029]/);
 
 function toPath(name: string): string {
@@ -61,7 +64,7 @@ function mapOf(file: string, code: string): TraceMap | undefined {
   }
 }
 
-class Script {
+class SourceScript {
   readonly #file: string;
   readonly #lineOffset: number;
   readonly #lines: string[];
@@ -81,10 +84,13 @@ class Script {
     const column = unmarkedColumn(this.#lines[line - 1] ?? '', frame.column - 1);
     const found =
       this.#map && line > 0 ? originalPositionFor(this.#map, { line, column }) : undefined;
-    if (!found?.source) return { file: this.#file, line, lines: this.#lines };
-    const file = toPath(found.source);
+    const file = found?.source && toPath(found.source);
+    // A dependency's sources are of use only if they were installed with it.
+    if (!file || (!isOwnLine({ file: this.#file }) && !existsSync(file))) {
+      return { file: this.#file, line, lines: this.#lines };
+    }
     if (!this.#originals.has(file)) {
-      const text = sourceContentFor(this.#map!, found.source) ?? readOr(file, '');
+      const text = sourceContentFor(this.#map!, found.source!) ?? readOr(file, '');
       this.#originals.set(file, linesOf(text));
     }
     return { file, line: found.line, lines: this.#originals.get(file)! };
@@ -95,7 +101,7 @@ class Script {
 export class Sources {
   /** By name, and by thread and name, since every `eval` worker has the same name. */
   readonly #stored = new Map<string, { stored: string; lineOffset: number }>();
-  readonly #scripts = new Map<string, Script>();
+  readonly #scripts = new Map<string, SourceScript>();
 
   constructor(journal: Signed[]) {
     for (const entry of journal) {
@@ -117,11 +123,11 @@ export class Sources {
     return { lines, isSilenced };
   }
 
-  #script(file: string, thread: number): Script {
+  #script(file: string, thread: number): SourceScript {
     const { stored, lineOffset } =
       this.#stored.get(`${thread} ${file}`) ?? this.#stored.get(file) ?? {};
     const key = stored ?? file;
-    if (!this.#scripts.has(key)) this.#scripts.set(key, new Script(file, stored, lineOffset));
+    if (!this.#scripts.has(key)) this.#scripts.set(key, new SourceScript(file, stored, lineOffset));
     return this.#scripts.get(key)!;
   }
 }

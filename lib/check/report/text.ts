@@ -9,13 +9,13 @@ import type {
   SharingFinding,
   SourceAccess,
 } from './findings.js';
-import { ownLine } from './findings.js';
 import { mendOf } from './mends.js';
-import type { SourceLine } from './sources.js';
+import { isOwnLine, type SourceLine } from './sources.js';
 
 const COLUMNS = 80;
 const MOST_CALLERS = 5;
-const MOST_GAPS = 10;
+/** Of each kind of finding, and of gaps. */
+const MOST_LISTED = 10;
 
 const indented = (text: string): string => text.replace(/^(?=.)/gm, '  ');
 const wrapped = (text: string): string => wrapAnsi(text, COLUMNS - 2);
@@ -29,7 +29,7 @@ function placeText(place: SourceLine | undefined): string {
   return `${isNear ? near : cut(place.file, 200)}:${place.line}`;
 }
 
-const originText = (stack: SourceLine[]): string => placeText(ownLine(stack) ?? stack[0]);
+const originText = (stack: SourceLine[]): string => placeText(stack.find(isOwnLine) ?? stack[0]);
 
 function threadsText(threads: number[]): string {
   if (threads.length > 1)
@@ -39,7 +39,9 @@ function threadsText(threads: number[]): string {
 
 const verbOf = ({ atomic, access }: SourceAccess): string => (atomic ? `atomic ${access}` : access);
 
-function accessText(verb: string, threads: number[], [top, ...callers]: SourceLine[]): string[] {
+function accessText(verb: string, threads: number[], stack: SourceLine[]): string[] {
+  // What lies below the program's own lines is its loader or its test runner.
+  const [top, ...callers] = stack.slice(0, stack.findLastIndex(isOwnLine) + 1 || undefined);
   const named = (line?: SourceLine): string =>
     placeText(line) + (line?.function ? `, in ${line.function}` : '');
   return [
@@ -129,14 +131,28 @@ export function verdictOf({ findings, gaps, threads, silenced }: CheckOutcome): 
   return sentences.join(' ');
 }
 
+function listed<Item>(items: Item[], textOf: (item: Item) => string): string[] {
+  const more = items.length - MOST_LISTED;
+  return [
+    ...items.slice(0, MOST_LISTED).map(textOf),
+    ...(more > 0 ? [`And ${more} more of these, which --report lists.`] : []),
+  ];
+}
+
 export function outcomeText(outcome: CheckOutcome): string {
   const { findings, gaps } = outcome;
-  const listed = gaps.slice(0, MOST_GAPS).map((gap) => indented(wrapped(cut(gap, 400))));
-  if (gaps.length > MOST_GAPS)
-    listed.push(`  And ${gaps.length - MOST_GAPS} more, which --report lists.`);
   const parts = [
-    ...findings.map(findingText),
-    ...(gaps.length > 0 ? [['Not watched', ...listed].join('\n')] : []),
+    ...listed(
+      findings.filter(({ kind }) => kind === 'race'),
+      findingText,
+    ),
+    ...listed(
+      findings.filter(({ kind }) => kind !== 'race'),
+      findingText,
+    ),
+    ...(gaps.length > 0
+      ? [`Not watched\n${indented(listed(gaps, (gap) => wrapped(cut(gap, 400))).join('\n'))}`]
+      : []),
     `counterlab check: ${verdictOf(outcome)}`,
   ];
   return withoutControls(`${parts.length > 1 ? '\n' : ''}${parts.join('\n\n')}\n`);

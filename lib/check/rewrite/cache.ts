@@ -109,9 +109,11 @@ export function rewriteEval(source: string): string {
 }
 
 export function pruneCache(): void {
-  for (const name of existsSync(CACHE) ? readdirSync(CACHE) : []) {
-    const file = path.join(CACHE, name);
-    const madeAt = statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
-    if (Date.now() - madeAt > KEPT_MS) rmSync(file, { force: true });
+  try {
+    for (const file of readdirSync(CACHE).map((name) => path.join(CACHE, name))) {
+      if (Date.now() - statSync(file).mtimeMs > KEPT_MS) rmSync(file);
+    }
+  } catch {
+    // There is none, it is read-only, or another check is pruning it.
   }
 }

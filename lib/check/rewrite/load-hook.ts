@@ -10,5 +10,7 @@ export function rewriteLoaded(url: string, loaded: LoadFnOutput): LoadFnOutput {
 }
 
 /** For a Node without `registerHooks`, which runs it on a thread of its own. */
-export const load: LoadHook = async (url, context, next) =>
+const onLoaderThread: LoadHook = async (url, context, next) =>
   rewriteLoaded(url, await next(url, context));
+
+export { onLoaderThread as load };

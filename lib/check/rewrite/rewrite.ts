@@ -13,6 +13,9 @@ const NUMBER_METHODS =
   /^(?:to(?:String|Fixed|Precision|Exponential|LocaleString)|valueOf|constructor)$/;
 const TYPED_ARRAY = /^(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array$/;
 
+/** Node 20 still takes the old word, and the parser does not. */
+const IMPORT_ASSERTION = /(['"] *)assert(?= *\{)/g;
+
 /** What a typed array's element cannot be, by the parent's type and field. */
 const NEEDS_AN_OBJECT = new Set([
   'CallExpression.callee',
@@ -127,7 +130,7 @@ class Rewriter {
 
   /** Returns an expression for the object that can be evaluated just before the key. */
   #hold({ object, optional }: MemberExpression): string | undefined {
-    if (object.type === 'Identifier') return object.name;
+    if (object.type === 'Identifier') return object.name === 'arguments' ? undefined : object.name;
     if (object.type === 'ThisExpression') return 'this';
     const link = optional ? undefined : optionalLink(object);
     if (!link) this.#wrap(object, 'hold(');
@@ -195,7 +198,7 @@ function parse(code: string, semicolons: Set<number>): Program {
  */
 export function rewrite(code: string, firstSite: number, parsed = code): string {
   const semicolons = new Set<number>();
-  const program = parse(parsed, semicolons);
+  const program = parse(parsed.replace(IMPORT_ASSERTION, '$1with  '), semicolons);
   const rewriter = new Rewriter(firstSite, semicolons);
   rewriter.visit(program);
   return rewriter.applyTo(code);

@@ -1,18 +1,18 @@
 // An atomic read is ordered after every earlier atomic write to its element.
 import { ATOMIC, tellGap, WRITE } from '../journal.js';
 import { me, sideRow } from '../observe/clock.js';
-import { tellPastShadow, tellUsed, viewOf, type View } from '../observe/memory.js';
+import { tellPastShadow, tellUsed, viewOf, type SharedView } from '../observe/memory.js';
 import { touch } from '../observe/touch.js';
 import { runtime, sitesOfWrapper } from '../observe/runtime.js';
-import type { Site } from '../observe/sites.js';
-import { wrap, type Native } from './wrap.js';
+import type { AccessSite } from '../observe/sites.js';
+import { wrapFunction, type Native } from './wrap.js';
 
 const { compareExchange, load } = Atomics;
 
 /** The element of the call being made. It is reused, so take what is needed before any wait. */
 class Element {
-  site!: Site;
-  view!: View;
+  site!: AccessSite;
+  view!: SharedView;
   byteOffset = 0;
   row = 0;
 
@@ -37,7 +37,7 @@ class Element {
 const element = new Element();
 
 /** Points `element` at the call's, and says whether it is one to watch. */
-function aim(site: Site, view: View, array: Int32Array, index: number): boolean {
+function aim(site: AccessSite, view: SharedView, array: Int32Array, index: number): boolean {
   const shadow = view.shadow!;
   tellUsed();
   if (index >= view.length) view.length = array.length;
@@ -119,7 +119,7 @@ const STEPS: Record<string, Step> = {
   waitAsync: wait,
   store(native, array, index, value) {
     element.release();
-    return native(array, index, value) as unknown;
+    return native(array, index, value);
   },
   /** One that fails writes nothing, so it is a load. */
   compareExchange(native, array, index, expected, value) {
@@ -135,24 +135,28 @@ const STEPS: Record<string, Step> = {
   notify(native, array, index, count) {
     me.release(sideRow(element.row));
     me.tick();
-    return native(array, index, count) as unknown;
+    return native(array, index, count);
   },
 };
 
 export function wrapAtomics(atomics: Atomics): void {
   for (const [name, step] of Object.entries(STEPS)) {
     const siteFor = sitesOfWrapper();
-    wrap(atomics, name, (native) => (array: Int32Array, index: unknown, a: unknown, b: unknown) => {
-      const callSite = runtime.takeCallSite();
-      const known = callSite === 0 ? undefined : siteFor(callSite);
-      const view = known ? known.viewOf(array) : viewOf(array);
-      if (view?.shadow === undefined) return native(array, index, a, b) as unknown;
-      // The library's own words keep no records, so any site will do.
-      const site = known ?? siteFor(view.role ? 1 : 0);
-      const at = Math.trunc(index as number) || 0;
-      return aim(site, view, array, at)
-        ? step(native, array, at, a, b)
-        : (native(array, index, a, b) as unknown);
-    });
+    wrapFunction(
+      atomics,
+      name,
+      (native) => (array: Int32Array, index: unknown, a: unknown, b: unknown) => {
+        const callSite = runtime.takeCallSite();
+        const known = callSite === 0 ? undefined : siteFor(callSite);
+        const view = known ? known.viewOf(array) : viewOf(array);
+        if (view?.shadow === undefined) return native(array, index, a, b);
+        // The library's own words keep no records, so any site will do.
+        const site = known ?? siteFor(view.role ? 1 : 0);
+        const at = Math.trunc(index as number) || 0;
+        return aim(site, view, array, at)
+          ? step(native, array, at, a, b)
+          : native(array, index, a, b);
+      },
+    );
   }
 }

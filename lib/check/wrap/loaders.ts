@@ -1,12 +1,12 @@
 // Rewrites modules as they load, after any loader of the program's own has compiled them.
 import Module, { type LoadFnOutput } from 'node:module';
-import { tellGap } from '../journal.js';
+import { tellGapIfSharing } from '../journal.js';
 import { rewriteScript } from '../rewrite/cache.js';
 import { rewriteLoaded } from '../rewrite/load-hook.js';
 import { rewriteOnRead, tellHiddenImports } from './old-loader.js';
-import { wrap, type Native } from './wrap.js';
+import { wrapFunction, type Native } from './wrap.js';
 
-type RegisterHooks = (hooks: { load: Native }) => { deregister: () => void };
+type RegisterHooks = (hooks: { load: typeof load }) => { deregister: () => void };
 
 const registerHooks = Reflect.get(Module, 'registerHooks') as RegisterHooks | undefined;
 
@@ -16,7 +16,7 @@ const load = (url: string, context: unknown, next: Native): LoadFnOutput =>
 /** The hook that was registered last gets the last word. */
 function rewriteByHook(register: RegisterHooks): void {
   let hooks = register({ load });
-  wrap(Module, 'registerHooks', (native) => (...args: unknown[]) => {
+  wrapFunction(Module, 'registerHooks', (native) => (...args: unknown[]) => {
     const theirs: unknown = native(...args);
     hooks.deregister();
     hooks = register({ load });
@@ -25,13 +25,12 @@ function rewriteByHook(register: RegisterHooks): void {
 }
 
 export function rewriteOnLoad(): void {
-  wrap(
+  wrapFunction(
     Module.prototype,
     '_compile',
     (native) =>
       function (this: Module, source: string, file: string, format?: string, ...rest: unknown[]) {
-        if (file.endsWith(']-wrapper'))
-          return Reflect.apply(native, this, [source, file]) as unknown;
+        if (file.endsWith(']-wrapper')) return native.call(this, source, file);
         const code = rewriteScript(file, source, format);
         const result: unknown = Reflect.apply(native, this, [code, file, format, ...rest]);
         if (!registerHooks) tellHiddenImports(file, source, this.exports);
@@ -41,6 +40,8 @@ export function rewriteOnLoad(): void {
   if (registerHooks) rewriteByHook(registerHooks);
   else rewriteOnRead();
   if (process.execArgv.some((flag) => /^(-[ep]|-pe|--eval|--print)(=|$)/.test(flag))) {
-    tellGap('Code given to node by --eval or --print cannot be rewritten. Put it in a file.', true);
+    tellGapIfSharing(
+      'Code given to node by --eval or --print cannot be rewritten. Put it in a file.',
+    );
   }
 }

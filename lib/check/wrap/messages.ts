@@ -5,7 +5,7 @@ import { me, sideRow } from '../observe/clock.js';
 import { memories, shadowFor, type Shadow } from '../observe/memory.js';
 import { sampler } from '../observe/samples.js';
 import { startWatching } from './realm.js';
-import { wrap, wrapArguments, wrapConstructor, type Native } from './wrap.js';
+import { wrapFunction, wrapArguments, wrapConstructor, type Native } from './wrap.js';
 
 const MARK = 'counterlab.check';
 
@@ -76,7 +76,7 @@ export function openMessages(): void {
   // Node calls this for every message that it delivers to a listener, of any kind.
   const dispatch = Symbol.for('nodejs.internal.kHybridDispatch');
   wrapArguments(MessagePort.prototype, dispatch, (args) => args.with(0, open(args[0])));
-  wrap(threads, 'receiveMessageOnPort', (native) => (port: unknown) => {
+  wrapFunction(threads, 'receiveMessageOnPort', (native) => (port: unknown) => {
     const received = native(port) as { message: unknown } | undefined;
     return received && { message: open(received.message) };
   });
@@ -115,9 +115,9 @@ export function wrapMessages(): void {
     programPorts.has(port as object) ? sealed(args) : args,
   );
   wrapArguments(threads.BroadcastChannel.prototype, 'postMessage', sealed);
-  wrap(globalThis, 'structuredClone', (native) => (...args: unknown[]) => {
+  wrapFunction(globalThis, 'structuredClone', (native) => (...args: unknown[]) => {
     const owners = memoriesIn(args[0]);
-    if (owners.length === 0) return native(...args) as unknown;
+    if (owners.length === 0) return native(...args);
     return open(native(seal(args[0], args[1], owners), args[1]));
   });
   wrapArguments(threads, 'postMessageToThread', ([to, ...args]) => [to, ...sealed(args)]);

@@ -3,10 +3,10 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import { isModuleNamespaceObject } from 'node:util/types';
-import { tellGap } from '../journal.js';
+import { tellGapIfSharing } from '../journal.js';
 import { isCalledByNode } from '../observe/stack.js';
 import { rewriteScript } from '../rewrite/cache.js';
-import { wrap } from './wrap.js';
+import { wrapFunction } from './wrap.js';
 
 const register = Reflect.get(Module, 'register');
 let registrations = 0;
@@ -17,7 +17,7 @@ function hookLast(): void {
 }
 
 export function rewriteOnRead(): void {
-  wrap(fs.promises, 'readFile', (native) => (...args: unknown[]) => {
+  wrapFunction(fs.promises, 'readFile', (native) => (...args: unknown[]) => {
     const [url] = args;
     const reading = native(...args) as Promise<Buffer>;
     if (!(url instanceof URL) || /\.(json|wasm)$/.test(url.pathname) || !isCalledByNode())
@@ -27,7 +27,7 @@ export function rewriteOnRead(): void {
   // A program that has loaders of its own has that thread anyway, and its files are read there.
   const loaded = Reflect.get(process, 'moduleLoadList') as string[];
   if (loaded.includes('NativeModule internal/modules/esm/hooks')) hookLast();
-  wrap(
+  wrapFunction(
     Module,
     'register',
     (native) =>
@@ -42,9 +42,8 @@ const OUR_LIBRARY = /[\\/]dist[\\/](?:lib[\\/])?(?:sync|metrics|stacks)[\\/]inde
 /** For a module that `require` has loaded. */
 export function tellHiddenImports(file: string, source: string, exports: unknown): void {
   if (isModuleNamespaceObject(exports) && IMPORTS_A_FILE.test(source) && !OUR_LIBRARY.test(file)) {
-    tellGap(
+    tellGapIfSharing(
       `${file} is an ES module that was loaded by require(), so what it imports was not rewritten. Node 22.15 or later can do that.`,
-      true,
     );
   }
 }

@@ -2,7 +2,7 @@
 import children from 'node:child_process';
 import path from 'node:path';
 import { checkedEnv } from '../environment.js';
-import { tellGap } from '../journal.js';
+import { tellGapIfSharing } from '../journal.js';
 import { wrapArguments } from './wrap.js';
 
 /** A child is checked even if it is given an environment of its own. */
@@ -29,9 +29,8 @@ export function wrapChildProcesses(): void {
 export function wrapAddons(): void {
   wrapArguments(process, 'dlopen', (args) => {
     const addon = path.basename(String(args[1]));
-    tellGap(
+    tellGapIfSharing(
       `The native addon ${addon} is loaded. What it does with shared memory cannot be seen.`,
-      true,
     );
     return args;
   });

@@ -2,8 +2,8 @@
 import { isSharedArrayBuffer } from 'node:util/types';
 import vm from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
-import type { Role } from '../../sync/unchecked.js';
-import { tellGap } from '../journal.js';
+import type { ViewRole } from '../../sync/unchecked.js';
+import { tellGap, tellSharingGaps } from '../journal.js';
 import { me } from '../observe/clock.js';
 import { memories, noteMade, roles } from '../observe/memory.js';
 import { runtime } from '../observe/runtime.js';
@@ -11,7 +11,7 @@ import { sampler } from '../observe/samples.js';
 import { RUNTIME, unmarked } from '../rewrite/marks.js';
 import { wrapAtomics } from './atomics.js';
 import { wrapViewMethods } from './methods.js';
-import { natives, wrap, wrapConstructor } from './wrap.js';
+import { natives, wrapFunction, wrapConstructor } from './wrap.js';
 
 // Taken before they are wrapped.
 const { Script } = vm;
@@ -28,6 +28,7 @@ export function startWatching(): void {
   const realms = waiting.flatMap((realm) => realm.deref() ?? []);
   waiting = undefined;
   runtime.isWatching = true;
+  tellSharingGaps();
   realms.forEach(wrapViewMethods);
   me.onWait = () => sampler.endSegment();
   process.on('exit', me.onWait);
@@ -68,7 +69,7 @@ function wrapWasm(wasm: typeof WebAssembly): void {
     return instance;
   });
   for (const name of ['instantiate', 'instantiateStreaming']) {
-    wrap(wasm, name, (native) => async (...args: unknown[]) => {
+    wrapFunction(wasm, name, (native) => async (...args: unknown[]) => {
       const made = (await native(...args)) as WebAssembly.Instance & {
         instance?: WebAssembly.Instance;
       };
@@ -83,26 +84,25 @@ export function wrapRealm(context?: vm.Context): void {
   const run = (code: string): unknown =>
     context ? runInContext.call(new Script(code), context) : new Script(code).runInThisContext();
   const realm = run('globalThis') as typeof globalThis;
+  // Unlike a context's global object, this is never frozen or a proxy.
+  const functions = run('(() => {}).__proto__') as object;
   // A constant, which V8 compiles in, and which no list of globals shows.
-  Reflect.set(realm, `${RUNTIME}_`, runtime);
-  run(`const ${RUNTIME} = ${RUNTIME}_; delete globalThis.${RUNTIME}_;`);
-  // A sandbox may have been given the thread's own, which are wrapped already.
-  const own = run('({ SharedArrayBuffer, Atomics, WebAssembly })') as typeof globalThis;
-  Object.defineProperty(realm, Symbol.for('counterlab.unchecked'), {
-    value: (object: object, role: Role) => roles.set(object, role),
+  Reflect.set(functions, RUNTIME, runtime);
+  run(`const ${RUNTIME} = (() => {}).${RUNTIME};`);
+  Reflect.deleteProperty(functions, RUNTIME);
+  Reflect.defineProperty(realm, Symbol.for('counterlab.unchecked'), {
+    value: (object: object, role: ViewRole) => roles.set(object, role),
   });
-  if (!natives.has(own.SharedArrayBuffer)) {
-    wrapConstructor<SharedArrayBuffer>(realm, 'SharedArrayBuffer', (args, make) => {
-      const buffer = make(args);
-      noteMade(buffer, buffer.maxByteLength);
-      return buffer;
-    });
-  }
-  if (!natives.has(Reflect.get(own.Atomics, 'load'))) wrapAtomics(own.Atomics);
-  if (!natives.has(own.WebAssembly.Memory)) wrapWasm(own.WebAssembly);
+  wrapConstructor<SharedArrayBuffer>(realm, 'SharedArrayBuffer', (args, make) => {
+    const buffer = make(args);
+    noteMade(buffer, buffer.maxByteLength);
+    return buffer;
+  });
+  wrapAtomics(realm.Atomics);
+  if (realm.WebAssembly && !natives.has(realm.WebAssembly.Memory)) wrapWasm(realm.WebAssembly);
   // A function's text is often sent to run elsewhere.
-  wrap(
-    realm.Function.prototype,
+  wrapFunction(
+    functions,
     'toString',
     (native) =>
       function (this: object) {

@@ -4,7 +4,7 @@ import { rewriteScript } from '../rewrite/cache.js';
 import { wrapRealm } from './realm.js';
 import { wrapArguments, wrapConstructor } from './wrap.js';
 
-interface Options {
+interface ScriptOptions {
   filename?: string;
   identifier?: string;
   lineOffset?: number;
@@ -26,7 +26,7 @@ const rewriting =
   (at: number) =>
   ([code, ...rest]: unknown[]): unknown[] => {
     if (typeof code !== 'string') return [code, ...rest];
-    const given = rest[at - 1] as Options | string | undefined;
+    const given = rest[at - 1] as ScriptOptions | string | undefined;
     const options = typeof given === 'string' ? { filename: given } : (given ?? {});
     prepare(options.context ?? options.parsingContext);
     const name = options.filename ?? options.identifier ?? 'evalmachine.<anonymous>';

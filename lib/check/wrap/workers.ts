@@ -2,7 +2,7 @@
 import threads, { SHARE_ENV, type Worker, type WorkerOptions } from 'node:worker_threads';
 import { checkedEnv } from '../environment.js';
 import { INLINE_WORKER, tell } from '../journal.js';
-import { me, START, type WorkerStart } from '../observe/clock.js';
+import { me, WORKER_START, type WorkerStart } from '../observe/clock.js';
 import { captureStack } from '../observe/stack.js';
 import { rewritten } from '../rewrite/cache.js';
 import { memoriesIn, open, seal, sealed } from './messages.js';
@@ -17,7 +17,7 @@ let environment = new Map<unknown, unknown>();
 const slots = new WeakMap<object, number>();
 
 export function beginWorker({ envelope }: WorkerStart): void {
-  setEnvironmentData(START, undefined as never);
+  setEnvironmentData(WORKER_START, undefined);
   environment = open(envelope) as typeof environment;
 }
 
@@ -56,7 +56,7 @@ export function wrapWorkers(byImport: boolean): void {
     const owners = memoriesIn([options.workerData, environment]);
     const envelope = seal(environment, options.transferList, owners);
     const slot = me.fork();
-    setEnvironmentData(START, { tables: me.tables, slot, envelope } satisfies WorkerStart);
+    setEnvironmentData(WORKER_START, { tables: me.tables, slot, envelope } satisfies WorkerStart);
     try {
       const worker = make([script?.source ?? source, withPreload(options, byImport)]);
       const id = worker.threadId;
@@ -67,7 +67,7 @@ export function wrapWorkers(byImport: boolean): void {
       }
       return worker;
     } finally {
-      setEnvironmentData(START, undefined as never);
+      setEnvironmentData(WORKER_START, undefined);
     }
   });
   wrapArguments(threads.Worker.prototype, 'postMessage', (args, worker) =>

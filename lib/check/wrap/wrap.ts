@@ -1,31 +1,30 @@
 // Replaces Node's functions with ones that look the same.
 
-// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type
-export type Native = Function;
+export type Native = (...args: unknown[]) => unknown;
+type Wrapper = (...args: never[]) => unknown;
 
 /** The function that each wrapper stands for, for `toString`. */
 export const natives = new WeakMap<object, Native>();
 
-/** Does nothing if this Node has no such function. */
-export function wrap(
+function replace(owner: object, name: PropertyKey, value: Wrapper, native: Native): void {
+  natives.set(value, native);
+  const { enumerable = false } = Object.getOwnPropertyDescriptor(owner, name) ?? {};
+  Reflect.defineProperty(owner, name, { value, enumerable, writable: true, configurable: true });
+}
+
+/** Does nothing if this Node has no such function, or if a `vm` context was given one that is wrapped. */
+export function wrapFunction(
   owner: object | undefined,
   name: PropertyKey,
-  make: (native: Native) => Native,
+  make: (native: Native) => Wrapper,
 ): void {
-  const native: unknown = owner && Reflect.get(owner, name);
-  if (typeof native !== 'function') return;
+  const native = owner && (Reflect.get(owner, name) as Native | undefined);
+  if (typeof native !== 'function' || natives.has(native)) return;
   const wrapper = make(native);
   const properties: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(native);
   delete properties.prototype;
   Object.defineProperties(wrapper, properties);
-  natives.set(wrapper, native);
-  const { enumerable } = Object.getOwnPropertyDescriptor(owner, name) ?? {};
-  Object.defineProperty(owner, name, {
-    value: wrapper,
-    enumerable,
-    writable: true,
-    configurable: true,
-  });
+  replace(owner!, name, wrapper, native);
 }
 
 /** Changes a function's arguments, and leaves the rest to it. */
@@ -34,7 +33,7 @@ export function wrapArguments(
   name: PropertyKey,
   change: (args: unknown[], self: unknown) => unknown[],
 ): void {
-  wrap(
+  wrapFunction(
     owner,
     name,
     (native) =>
@@ -51,7 +50,7 @@ export function wrapConstructor<Made extends object>(
   construct: (args: unknown[], make: (args: unknown[]) => Made) => Made,
 ): void {
   const native = Reflect.get(owner, name) as Native | undefined;
-  if (!native) return;
+  if (!native || natives.has(native)) return;
   const wrapper: Native = new Proxy(native, {
     construct: (_, args, target) =>
       construct(
@@ -59,7 +58,6 @@ export function wrapConstructor<Made extends object>(
         (given) => Reflect.construct(native, given, target === wrapper ? native : target) as Made,
       ),
   });
-  natives.set(wrapper, native);
-  Reflect.set(owner, name, wrapper);
+  replace(owner, name, wrapper, native);
   Reflect.set(native.prototype as object, 'constructor', wrapper);
 }

@@ -28,7 +28,7 @@ export class StripedCounter {
     this.#cells = new BigInt64Array(place.memory.buffer, place.byteOffset, cells);
     const stripe = Number(Atomics.add(this.#cells, CLAIMS, 1n) % BigInt(stripes));
     this.stripeOffset = place.byteOffset + (stripe + 1) * PADDING;
-    this.#add = isChecked
+    this.#add = isChecked()
       ? (_, delta) => this.add(BigInt(delta))
       : wasmAtomicsFor(place.memory).addInt64;
   }

@@ -30,7 +30,7 @@ export class RWState {
 
   constructor(place: Place, ledger: Place, readers: number) {
     this.#word = unchecked(new Int32Array(place.memory.buffer, place.byteOffset, 1), 'writer');
-    this.#readWord = unchecked(this.#word.subarray(), 'readers');
+    this.#readWord = unchecked(new Int32Array(place.memory.buffer, place.byteOffset, 1), 'readers');
     this.#holds = unchecked(new Int32Array(ledger.memory.buffer, ledger.byteOffset, readers));
     this.#slots = readers > 0 ? new Slots(readers, placeAfter(ledger, 4 * readers)) : undefined;
   }
