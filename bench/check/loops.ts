@@ -1,18 +1,28 @@
-// A program of loops that do nothing but touch shared memory. It prints each one's milliseconds.
-import { isMainThread, Worker, workerData } from 'node:worker_threads';
+// A program of loops that do nothing but touch shared memory. Each runs on a thread of its own.
+import { once } from 'node:events';
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { Mutex } from '../../lib/sync/index.js';
 
 const LENGTH = 16_384;
 const LARGE_BYTES = 64 * 1024 * 1024;
 
-interface Shared {
+export interface LoopCost {
+  name: string;
+  /** For one access, or one turn of the loop. */
+  ns: number;
+  /** The bytes that the process gained for each byte touched. */
+  memory?: number;
+}
+
+interface LoopSetup {
+  name: string;
   small: SharedArrayBuffer;
   large: SharedArrayBuffer;
   mutex: Mutex['handle'];
 }
 
 /** Each returns a pass over its memory. */
-const LOOPS: Record<string, (shared: Shared) => () => unknown> = {
+const LOOPS: Record<string, (setup: LoopSetup) => () => unknown> = {
   'a[0]++': ({ small }) => {
     const a = new Int32Array(small);
     return () => {
@@ -41,13 +51,10 @@ const LOOPS: Record<string, (shared: Shared) => () => unknown> = {
     };
   },
   'bins[bytes[i]]++': ({ small }) => {
-    const bytes = new Uint8Array(small, 1024, LENGTH).map(
-      (_, i) => Math.imul(i, 0x9e3779b1) >>> 24,
-    );
-    const [input, bins] = [new Uint8Array(small, 1024), new Int32Array(small, 0, 256)];
-    input.set(bytes);
+    const [bytes, bins] = [new Uint8Array(small, 1024), new Int32Array(small, 0, 256)];
+    for (let i = 0; i < LENGTH; i++) bytes[i] = Math.imul(i, 0x9e3779b1) >>> 24;
     return () => {
-      for (let i = 0; i < LENGTH; i++) bins[input[i]!]!++;
+      for (let i = 0; i < LENGTH; i++) bins[bytes[i]!]!++;
     };
   },
   'Atomics.add': ({ small }) => {
@@ -74,41 +81,45 @@ const LOOPS: Record<string, (shared: Shared) => () => unknown> = {
   },
   'a.fill(1)': ({ small }) => {
     const a = new Int32Array(small);
-    return () => a.fill(1);
+    return () => a.fill(1, 0, LENGTH);
   },
 };
 
-const WARM_UP_MS = 400;
-const TIMED_MS = 200;
+const WARM_UP_MS = 250;
+const TIMED_MS = 100;
 
-function msPerPass(pass: () => unknown, forMs: number): number {
+function nsPerTurn(pass: () => unknown, forMs: number): number {
   const startedAt = performance.now();
   let passes = 0;
   for (; performance.now() - startedAt < forMs; passes++) pass();
-  return (performance.now() - startedAt) / passes;
+  return ((performance.now() - startedAt) * 1e6) / passes / LENGTH;
 }
 
-/** Also gives the bytes of memory that the process gained for each byte touched. */
-function firstTouch(large: SharedArrayBuffer): { ms: number; memory: number } {
+function firstTouch({ name, large }: LoopSetup): LoopCost {
   const a = new Int32Array(large);
   const [startedAt, before] = [performance.now(), process.memoryUsage.rss()];
   for (let i = 0; i < a.length; i++) a[i] = i;
-  return {
-    ms: performance.now() - startedAt,
-    memory: (process.memoryUsage.rss() - before) / LARGE_BYTES,
-  };
+  const ns = ((performance.now() - startedAt) * 1e6) / a.length;
+  return { name, ns, memory: (process.memoryUsage.rss() - before) / LARGE_BYTES };
 }
 
-const name = process.argv[2];
-if (!isMainThread) {
-  const shared = workerData as Shared;
-  const pass = LOOPS[name!]?.(shared);
-  if (pass) msPerPass(pass, WARM_UP_MS);
-  console.log(JSON.stringify(pass ? { ms: msPerPass(pass, TIMED_MS) } : firstTouch(shared.large)));
-} else if (name === undefined) {
-  console.log(JSON.stringify([...Object.keys(LOOPS), 'a[i] = i, once over 64 MiB']));
+if (isMainThread) {
+  const costs: LoopCost[] = [];
+  for (const name of [...Object.keys(LOOPS), 'a[i] = i, once over 64 MiB']) {
+    const [small, large] = [new SharedArrayBuffer(8 * LENGTH), new SharedArrayBuffer(LARGE_BYTES)];
+    const setup: LoopSetup = { name, small, large, mutex: new Mutex().handle };
+    const worker = new Worker(import.meta.filename, { workerData: setup });
+    await once(
+      worker.on('message', (cost: LoopCost) => costs.push(cost)),
+      'exit',
+    );
+  }
+  console.log(JSON.stringify(costs));
 } else {
-  const [small, large] = [new SharedArrayBuffer(8 * LENGTH), new SharedArrayBuffer(LARGE_BYTES)];
-  const shared: Shared = { small, large, mutex: new Mutex().handle };
-  new Worker(import.meta.filename, { workerData: shared, argv: [name] });
+  const setup = workerData as LoopSetup;
+  const pass = LOOPS[setup.name]?.(setup);
+  if (pass) nsPerTurn(pass, WARM_UP_MS);
+  parentPort!.postMessage(
+    pass ? { name: setup.name, ns: nsPerTurn(pass, TIMED_MS) } : firstTouch(setup),
+  );
 }

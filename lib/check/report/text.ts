@@ -89,8 +89,9 @@ function sharingText({ kind, count, accesses, line }: SharingFinding): string[] 
     kind === 'contention'
       ? `Contention: ${about} to bytes that another thread is using`
       : `False sharing: ${about} beside another thread's bytes`,
-    ...byThreads(accesses, (one) => verbOf(one) + placeText(one.stack[0])).flatMap(
-      ([one, threads]) => accessText(verbOf(one), threads, one.stack),
+    ...listed(
+      byThreads(accesses, (one) => verbOf(one) + placeText(one.stack[0])),
+      ([one, threads]) => accessText(verbOf(one), threads, one.stack).join('\n'),
     ),
     `One cache line, from byte ${formatCount(line.byteOffset)} (W is written, r is only read):`,
     ...line.threads.map(({ bytes }, index) => `    ${names[index]!.padEnd(width)} ${bytes}`),
