@@ -3,11 +3,10 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { median } from '../../lib/stats/median.js';
-import { formatCost, formatMs, formatRatio, significant } from '../../lib/text/format.js';
+import { formatCost, formatMs, formatRatio } from '../../lib/text/format.js';
 import type { LoopCost } from '../check/loops.js';
-import { interleave, mark, show, timeOf, type Bench } from '../harness.js';
+import { interleave, mark, show, spread, timeOf, type Bench } from '../harness.js';
 import { MAIN } from '../processes.js';
-import { pairedRatio } from '../statistics.js';
 
 const ROOT = path.join(import.meta.dirname, '../../..');
 const CHECK = [MAIN, 'check'];
@@ -38,9 +37,15 @@ function ratioRow(
   most: number,
   format: (cost: number) => string,
 ): string[] {
-  const { ratio, low, high } = pairedRatio(plain, checked);
-  const told = `${formatRatio(ratio)} (${significant(low)} to ${significant(high)})`;
-  return [name, format(median(plain)), told, `≤ ${most}×`, mark(ratio <= most)];
+  // Each round is a pair of new processes, so the ratios are independent.
+  const ratios = checked.map((cost, round) => cost / plain[round]!);
+  return [
+    name,
+    format(median(plain)),
+    spread(ratios, formatRatio),
+    `≤ ${most}×`,
+    mark(median(ratios) <= most),
+  ];
 }
 
 async function loopRows({ rounds, seconds }: Bench): Promise<string[][]> {
