@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { constants } from 'node:os';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { isatty } from 'node:tty';
 import { openRun } from '../../lib/check/environment.js';
-import { closeRun, RACE_EXIT_CODE } from '../../lib/check/report/report.js';
+import { closeRun } from '../../lib/check/report/report.js';
 import { quote, refuse } from '../../lib/spec/input/input-error.js';
 import { save } from '../output/save.js';
 
@@ -25,7 +26,7 @@ async function runToEnd([command, ...args]: string[]): Promise<number> {
   const child = spawn(command!, args, { stdio: 'inherit' });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     // A terminal sends Ctrl-C to the program itself.
-    process.on(signal, () => (signal === 'SIGINT' && process.stdin.isTTY) || child.kill(signal));
+    process.on(signal, () => (signal === 'SIGINT' && [0, 1, 2].some(isatty)) || child.kill(signal));
   }
   const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
   return code ?? 128 + constants.signals[signal];
@@ -44,10 +45,10 @@ export async function checkCommand(
   const ending = await runToEnd(isCommand ? words : [process.execPath, ...words]).catch(
     (error: NodeJS.ErrnoException) => error,
   );
-  const { text, json, hasRace } = closeRun(folder);
+  const { text, json, exitCode } = closeRun(folder, typeof ending === 'number' ? ending : 1);
   if (report !== undefined) save('--report', report, `${JSON.stringify(json, null, 2)}\n`);
   if (typeof ending !== 'number')
     refuse('', `${quote(words[0])} cannot be started (${ending.code})`);
   process.stderr.write(text);
-  process.exitCode = hasRace ? RACE_EXIT_CODE : ending;
+  process.exitCode = exitCode;
 }

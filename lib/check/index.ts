@@ -6,16 +6,16 @@ import { FOLDER_SETTING } from './journal.js';
 
 // A worker or a child inherits the flag, and leaves the report to the first process.
 if (process.env[FOLDER_SETTING] === undefined) {
-  const { closeRun, RACE_EXIT_CODE } = await import('./report/report.js');
+  const { closeRun } = await import('./report/report.js');
   const folder = openRun();
   const emit = process.emit.bind(process) as (...args: unknown[]) => boolean;
   // After the program's own listeners, which may use shared memory or set the exit code.
   process.emit = ((...args: unknown[]) => {
     const hadListeners = emit(...args);
     if (args[0] === 'exit') {
-      const { text, hasRace } = closeRun(folder);
+      const { text, exitCode } = closeRun(folder, Number(process.exitCode ?? 0));
       writeSync(2, text);
-      if (hasRace) process.exitCode = RACE_EXIT_CODE;
+      if (exitCode !== 0) process.exitCode = exitCode;
     }
     return hadListeners;
   }) as typeof process.emit;

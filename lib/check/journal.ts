@@ -16,6 +16,9 @@ export const runFolder = (): string => (folder ??= process.env[FOLDER_SETTING]!)
 /** Node's name for the script of an `eval` worker. */
 export const INLINE_WORKER = '[worker eval]';
 
+/** For code given to `eval` or `Function`. */
+export const EVAL = '[eval]';
+
 /** A position in rewritten code, counted from 1. */
 export interface CallFrame {
   name: string;
@@ -62,6 +65,8 @@ export interface SegmentEntry {
   waitedFor: number[];
   fromMs: number;
   toMs: number;
+  /** How much the thread has been held up by rewriting its files. */
+  lateMs: number;
   samples: AccessSample[];
 }
 
@@ -75,7 +80,10 @@ export type Entry =
   | { type: 'point'; id: number; stack: CallFrame[]; view?: ViewType }
   | { type: 'used' }
   /** Something that was not watched. */
-  | { type: 'gap'; text: string };
+  | { type: 'gap'; text: string; point?: number };
+
+/** In place of a view's name, for a lock of `counterlab/sync`. */
+export const LOCK = 'lock';
 
 export interface ViewType {
   name: string;
@@ -96,8 +104,8 @@ export function tell(entry: Entry, thread = threadId): void {
 
 const told = new Set<string>();
 
-export function tellGap(text: string): void {
-  if (!told.has(text)) tell({ type: 'gap', text });
+export function tellGap(text: string, point?: number): void {
+  if (!told.has(text)) tell({ type: 'gap', text, point });
   told.add(text);
 }
 
@@ -110,7 +118,7 @@ export function tellGapIfSharing(text: string): void {
 }
 
 export function tellSharingGaps(): void {
-  sharingGaps?.forEach(tellGap);
+  sharingGaps?.forEach((text) => tellGap(text));
   sharingGaps = undefined;
 }
 

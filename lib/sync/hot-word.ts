@@ -1,5 +1,5 @@
 import type { Place, SharedMemory } from './memory.js';
-import { isChecked, unchecked } from './unchecked.js';
+import { isChecked, unchecked, type ViewRole } from './unchecked.js';
 import { wasmAtomicsFor, type WasmAtomics } from './wasm.js';
 
 /**
@@ -22,8 +22,8 @@ export class HotWord {
   readonly #swap: WasmAtomics['swap'] | undefined;
   readonly #compareExchange: WasmAtomics['compareExchange'] | undefined;
 
-  constructor({ memory, byteOffset }: Place) {
-    this.#view = unchecked(new Int32Array(memory.buffer, byteOffset, 1));
+  constructor({ memory, byteOffset }: Place, role?: ViewRole) {
+    this.#view = unchecked(new Int32Array(memory.buffer, byteOffset, 1), role);
     this.#address = byteOffset;
     const wasm = wasmIfFavourite(memory);
     this.#load = wasm?.load;

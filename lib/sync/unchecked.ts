@@ -1,7 +1,7 @@
 // What `counterlab check` must know of this library. It is asked only when an object is made.
 
-/** The words of an `RWLock` order its readers with its writers, but not with each other. */
-export type ViewRole = 'own' | 'readers' | 'writer';
+/** A lock's contention is reported. An `RWLock` orders readers with writers, but not with each other. */
+export type ViewRole = 'own' | 'lock' | 'readers' | 'writer';
 
 type MarkUnchecked = (object: object, role: ViewRole) => void;
 
@@ -11,7 +11,7 @@ const marker = (): MarkUnchecked | undefined =>
 /** The check sees `Atomics` and cannot see Wasm, so a step that orders threads must then use those. */
 export const isChecked = (): boolean => marker() !== undefined;
 
-/** Marks a view whose plain accesses and contention are deliberate. Its atomics still give order. */
+/** Marks what is ours: a view's plain accesses are then deliberate. Its atomics still give order. */
 export function unchecked<Marked extends object>(object: Marked, role: ViewRole = 'own'): Marked {
   marker()?.(object, role);
   return object;

@@ -28,7 +28,7 @@ test('a race is told once, with both stacks, where its threads and memory were m
     `Data race on Int32Array[7]\n  W${access}\n  Earlier w${access}\n  Threads N and N started at main.mjs:3\n` +
       '  The memory (40 bytes) was made at main.mjs:2\n  To count, use Atomics.add',
   );
-  expect(stderr).toMatch(/counterlab check: Found 1 race\.\n$/);
+  expect(stderr).toMatch(/counterlab check: Found 1 race\. The program's exit code was 3, so/);
   const site = {
     file: expect.stringMatching(/\/work\.cjs$/),
     line: 2,
@@ -150,7 +150,7 @@ test.each([
       main: `const w = start({ deep: 1 }); reached(1);\nnew Uint8Array(a.buffer)[0]; await ended(w);`,
       worker: `if (data.deep) { const b = new Uint8Array(a.buffer); ${[...'01234567'].map((at) => `b[${at}] = 1;`).join('')} b[7]; step(1); }`,
     },
-    /over 8 accesses/,
+    /over 8 accesses.*main\.mjs:\d+/,
   ],
   [
     'has too many atomic elements',

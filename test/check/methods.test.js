@@ -21,6 +21,7 @@ const FOOTPRINTS = {
   'const [x, y] = u16': 'rrrr............',
   'Array.from(u8.subarray(14))': '..............rr',
   'new Float64Array(u8.subarray(1, 2))': '.r..............',
+  'console.error(u16.subarray(7))': '..............rr',
   'u8.buffer.slice(4, 6)': '....rr..........',
   'view.getUint32(6)': '......rrrr......',
   'view.setFloat64(3, 1, true)': '...WWWWWWWW.....',

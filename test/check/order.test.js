@@ -36,6 +36,11 @@ const through = (make, publish, learn) =>
 const PROGRAMS = {
   'two writes': { main: 'await team(2);', worker: 'a[0]++; // !' },
   'two reads': { main: 'a[0] = 1; await team(2);', worker: 'a[0];' },
+  'a byte each, used from several lines': {
+    main: 'await team(4);',
+    worker:
+      'const b = new Uint8Array(a.buffer); b[t] = 1; b[t]; Atomics.load(b, t); b[t] = 2; reached(t); step(t + 1); reached(4); b[t]++;',
+  },
   'neighbouring bytes': { main: 'await team(2);', worker: 'new Uint8Array(a.buffer)[t] = 1;' },
   'one byte of a wider element': inTurn(
     'new Uint8Array(a.buffer, 5)[2] = 1; // !',
@@ -67,10 +72,6 @@ const PROGRAMS = {
     'a[0] = 1; Atomics.store(a, 9, 1); // !',
     'a[0] += Atomics.load(a, 9); // !',
   ),
-  'code in eval and Function': inTurn(
-    'eval("a[0] = 1"); // !',
-    'new Function("a", "return a[0]")(a); // !',
-  ),
   'a dozen readers, of which one was not waited for': {
     main: `const late = start({ t: 1 }); reached(1);
       for (let i = 0; i < 11; i++) await ended(start());
@@ -94,6 +95,18 @@ const PROGRAMS = {
   "a worker's worker ends with it": {
     main: 'const w = start(); reached(1); await w.terminate(); a[0];',
     worker: 'if (t) for (;;) step(++a[0]); else start({ t: 1 });',
+  },
+  'a worker that ended and sent a message, with nobody listening': {
+    main: `const w = start();
+      // Node empties its own list of a worker's resources when that has ended.
+      while (Object.keys(w.resourceLimits).length > 0) await new Promise((r) => setTimeout(r, 5));
+      a[0]; // !
+      await w.terminate(); a[0];`,
+    worker: 'a[0] = 1; // !\nparentPort.postMessage(0);',
+  },
+  'a read as the process exits': {
+    main: `start(); process.on('exit', () => a[0]);`,
+    worker: 'a[0] = 1;',
   },
   'output orders nothing': {
     main: `const w = start({}, { stdout: true }); await once(w.stdout, 'data');
@@ -122,6 +135,17 @@ const PROGRAMS = {
     main: `const w = start(), end = ended(w), [port] = await once(w, 'message'); a[0] = 1; port.postMessage(0); await end;`,
     worker: `const { port1, port2 } = new globalThis.MessageChannel();
       parentPort.postMessage(port2, { transfer: [port2] }); await once(port1, 'message'); a[0]++;`,
+  },
+  "a port's close event": {
+    ...overPort(`await once(port.on('message', () => {}), 'close')`),
+    worker: 'a[0] = 1; data.port.close();',
+  },
+  'a stream that was transferred': {
+    main: `const { readable, writable } = new TransformStream(), end = ended(start({ writable }, { transferList: [writable] }));
+      for await (const _ of readable) a[0]++;
+      await end;`,
+    worker:
+      'const writer = data.writable.getWriter(); a[0] = 1; await writer.write(0); await writer.close();',
   },
   'a BroadcastChannel': {
     main: `const c = new BroadcastChannel('c'), end = ended(start());
@@ -174,6 +198,10 @@ const PROGRAMS = {
   'a store learns nothing': inTurn(
     'a[0] = 1; // !\nAtomics.store(a, 9, 1);',
     'Atomics.store(a, 9, 2);\na[0]; // !',
+  ),
+  'an add whose result is dropped learns nothing': inTurn(
+    'a[0] = 1; // !\nAtomics.add(a, 9, 1);',
+    'Atomics.add(a, 9, 1);\na[0]; // !\nif (Atomics.add(a, 9, 1)) a[0]++;',
   ),
   'a failed swap publishes nothing': inTurn(
     'a[0] = 1; // !\nAtomics.compareExchange(a, 9, 5, 6);',

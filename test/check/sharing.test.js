@@ -39,9 +39,12 @@ const CONTENTION = {
     'it: new sync.Counter().handle',
   ),
   'one histogram': pair(`${LOOP} Atomics.add(a, Math.random() * 256, 1); // !`),
-  'data under a lock': pair(
-    `const mutex = sync.Mutex.from(data.it);\n${LOOP} { mutex.lock();\na[0]++; // !\nmutex.unlock(); }`,
+  'our Mutex': pair(
+    `const mutex = sync.Mutex.from(data.it);\n${LOOP} mutex.withLock(() => {}); // !`,
     'it: new sync.Mutex().handle',
+  ),
+  'a lock of its own': pair(
+    `${LOOP} { while (Atomics.compareExchange(a, 0, 0, 1)) Atomics.wait(nap, 0, 0, 0.1); Atomics.store(a, 0, 0); } // !`,
   ),
 };
 
@@ -66,6 +69,14 @@ const NEITHER = {
     while (Atomics.load(a, 100) !== turn) Atomics.wait(nap, 0, 0, 1);
     ${LOOP} a[t]++;
     Atomics.store(a, 100, turn + 1); }`),
+  'many phases between barriers': pair(
+    `const barrier = sync.Barrier.from(data.it);
+    for (let round = 0; round < 1500; round++) {
+      if (round % 2 === t) for (let i = 0; i < 1024; i++) a[i & 255]++;
+      barrier.wait();
+    }`,
+    'it: new sync.Barrier(2).handle',
+  ),
   'long apart in time': pair(
     `reached(t); Atomics.wait(nap, 0, 0, 400 * t); ${LOOP} a[t]++; step(1);`,
   ),
@@ -106,5 +117,7 @@ test('the worst comes first, with its line drawn and its padding in elements, an
   // 100,000 each, and 12 bytes apart they share a line in 13 placements of 16.
   expect(count / 162_500).toBeCloseTo(1, 1);
   expect(mend).toContain('32 elements of this Int32Array');
+  expect(report.of('every other element of a large array').findings[0].mend).toContain('one block');
+  expect(report.of('our Mutex').findings[0].mend).toContain('This is a lock');
   expect(report.code).toBe(0);
 });

@@ -81,6 +81,13 @@ export const REAL_PROGRAMS = {
       'main.mjs': `import { fork } from 'node:child_process';\nfork('child.cjs', { env: { A: 'b=c' } });`,
     },
   },
+  'code given to eval and Function': {
+    files: {
+      'writer.cjs': `${CJS}\nFunction('a', '\\na[0] = 1')(workerData); // !`,
+      'main.mjs': `${ESM}\n${racing().replace('a[0] = 2', '(0, eval)("(a) => a[0]")(a)')}`,
+    },
+    also: ['[eval]:1', '[eval]:4'],
+  },
   'a vm context': {
     files: {
       'writer.cjs': WRITER,

@@ -52,6 +52,9 @@ class ThreadClock {
   epoch = 0;
   /** The part of `clock` that came by waiting. Threads that only share a hot word run together. */
   readonly waitedFor = new Int32Array(MOST_THREADS);
+  releases = 0;
+  /** It does much between its atomic writes, so they are signals however many there are. */
+  worksInPhases = false;
   /** Called before `waitedFor` changes. */
   onWait = (): void => {};
   /** A slot is used again only by the thread that saw it end, so old and new are in order. */
@@ -90,7 +93,7 @@ class ThreadClock {
   }
 
   /** Ends an epoch, after its number has been published. */
-  tick(): void {
+  #tick(): void {
     if (this.epoch < LAST_EPOCH) this.clock[this.slot] = ++this.epoch;
     else this.stop('a thread made 2^31 atomic writes');
   }
@@ -98,7 +101,7 @@ class ThreadClock {
   /** The clock that goes with a message. */
   send(): number[] {
     const sent = Array.from({ length: this.threads }, (_, slot) => this.clock[slot]!);
-    this.tick();
+    this.#tick();
     return sent;
   }
 
@@ -142,7 +145,7 @@ class ThreadClock {
     return isLeft ? SIDE_ROWS + this.next('row', count) : 0;
   }
 
-  /** Call it before the atomic write, and `tick` afterwards. */
+  /** Call it before the atomic write. */
   release(row: number): void {
     const { clock, tables } = this;
     const { rows } = tables;
@@ -154,7 +157,11 @@ class ThreadClock {
         for (let old; (old = rows[at]!) < clock[slot]!;)
           compareExchange(rows, at, old, clock[slot]!);
     }
-    if (rows[RELEASES + row]! < MOST_SIGNALS) rows[RELEASES + row]!++;
+    const releases = rows[RELEASES + row]!;
+    if (this.worksInPhases) rows[RELEASES + row] = 0;
+    else if (releases < MOST_SIGNALS) rows[RELEASES + row] = releases + 1;
+    this.releases++;
+    this.#tick();
   }
 
   /** Call it after the atomic read. `mayWait` is false for a step that no thread waits with. */

@@ -80,7 +80,7 @@ export class GranuleChange {
         if (conflicts(kind, kindIn(word))) tellRace(site, view, first, mine, word);
       } else if (kindIn(word) === kind && siteIn(word) === site.id) stale = index;
     }
-    if (index === RECORDS) checkDropped(view, kind);
+    if (index === RECORDS) checkDropped(view, mine);
     else if (free === NONE) free = index;
     // An earlier access by the same site says nothing that this one does not.
     if (stale !== NONE && (halves[2 * stale + 1]! & BYTES & ~merged) === 0) {
@@ -109,22 +109,25 @@ export class GranuleChange {
     }
     const { dropped } = view.shadow!;
     const word = this.#halves[2 * chosen + 1]!;
-    const at = kindIn(word) * MOST_THREADS + slotIn(word);
+    const at = droppedAt(kindIn(word), slotIn(word));
     dropped[at] = Math.max(dropped[at]!, this.#halves[2 * chosen]!);
+    dropped[at + 1]! |= word & BYTES;
     return chosen;
   }
 }
 
-/** A dropped record does no harm if it is known to have come first. */
-function checkDropped(view: SharedView, kind: number): void {
+const droppedAt = (kind: number, slot: number): number => 2 * (kind * MOST_THREADS + slot);
+
+/** A dropped record does no harm if it is known to have come first, or was of other bytes. */
+function checkDropped(view: SharedView, mine: number): void {
   const { dropped } = view.shadow!;
-  for (let theirKind = 0; theirKind < 4; theirKind++) {
-    if (!conflicts(kind, theirKind)) continue;
+  for (let kind = 0; kind < 4; kind++) {
+    if (!conflicts(kind, kindIn(mine))) continue;
     for (let slot = me.threads - 1; slot >= 0; slot--) {
-      if (dropped[theirKind * MOST_THREADS + slot]! <= me.clock[slot]!) continue;
-      return tellGap(
-        `Some bytes had over ${RECORDS} accesses to remember, so a race on them may have been missed.`,
-      );
+      const at = droppedAt(kind, slot);
+      if (dropped[at]! <= me.clock[slot]! || (dropped[at + 1]! & mine) === 0) continue;
+      const text = `Some bytes had over ${RECORDS} accesses to remember, so a race on them may have been missed. Fewer threads may let it see all.`;
+      return tellGap(text, pointIn(mine));
     }
   }
 }

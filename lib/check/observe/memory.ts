@@ -1,7 +1,7 @@
 // Which shared memory an object is a view of. One memory reaches a thread as many objects.
 import { isSharedArrayBuffer } from 'node:util/types';
 import type { ViewRole } from '../../sync/unchecked.js';
-import { tell, tellGap, type CallFrame, type ViewType } from '../journal.js';
+import { LOCK, tell, tellGap, type CallFrame, type ViewType } from '../journal.js';
 import { me, MOST_THREADS, NativeSharedArrayBuffer } from './clock.js';
 import { captureStack, isCalledByNode } from './stack.js';
 
@@ -19,7 +19,7 @@ export interface Shadow {
   records: Int32Array;
   /** For every 4 bytes that have been used atomically, the row of their clock. */
   rows: Int32Array;
-  /** By kind and slot: the last epoch of which a record had to be dropped. */
+  /** By kind and slot: the last epoch of which a record had to be dropped, and the bytes of them all. */
   dropped: Int32Array;
 }
 
@@ -55,7 +55,7 @@ export function shadowFor(owner: object): Shadow | undefined {
   const id = me.next('memory');
   try {
     const [records, rows] = [integers(16 * Math.ceil(bytes / 8)), integers(Math.ceil(bytes / 4))];
-    memory.shadow = { id, bytes, records, rows, dropped: integers(4 * MOST_THREADS) };
+    memory.shadow = { id, bytes, records, rows, dropped: integers(2 * 4 * MOST_THREADS) };
   } catch {
     me.stop(`there was no room to watch a memory of ${bytes} bytes`);
   }
@@ -85,8 +85,11 @@ export class SharedView {
     this.memory = memory;
     this.byteOffset = object.byteOffset;
     this.elementBytes = (object as Uint8Array).BYTES_PER_ELEMENT ?? 1;
-    this.type = { name: object.constructor.name, elementBytes: this.elementBytes };
     this.role = roles.get(object);
+    this.type = {
+      name: this.role ? LOCK : object.constructor.name,
+      elementBytes: this.elementBytes,
+    };
   }
 
   get shadow(): Shadow | undefined {

@@ -25,6 +25,7 @@ class CheckRuntime {
   target: unknown;
   key: unknown;
   #isSkipped = false;
+  #missing: Missing | undefined;
   #callSite = 0;
 
   read<Key>(site: number, object: unknown, key: Key): Key {
@@ -43,7 +44,7 @@ class CheckRuntime {
     return object;
   }
 
-  aim<Key>(_: number, object: unknown, key: Key): Key {
+  aim<Key>(object: unknown, key: Key): Key {
     if (this.isWatching && isView(object)) {
       this.target = object;
       this.key = key;
@@ -52,7 +53,7 @@ class CheckRuntime {
   }
 
   readAndAim<Key>(site: number, object: unknown, key: Key): Key {
-    return this.aim(site, object, this.read(site, object, key));
+    return this.aim(object, this.read(site, object, key));
   }
 
   assign<Value>(site: number, object: unknown, key: unknown, value: Value): Value {
@@ -61,8 +62,6 @@ class CheckRuntime {
     this.write(site, object, key);
     return value;
   }
-
-  #missing: Missing | undefined;
 
   /** The object before a `?.`. */
   link<Value>(object: Value): Value {
@@ -83,7 +82,7 @@ class CheckRuntime {
     void (value as Record<string, unknown>)[key as string];
   }
 
-  /** The last argument of a call that may be one that is wrapped. */
+  /** The last argument of a call that may be one that is wrapped. `site` is negative for an atomic update whose result is dropped. */
   at<Value>(site: number, argument: Value): Value {
     this.#callSite = site;
     return argument;
@@ -113,10 +112,12 @@ class CheckRuntime {
 
 export const runtime = new CheckRuntime();
 
+/** More than a file has. */
+const SITES_APART = 500_009;
 let wrappers = 0;
 
 /** Makes a wrapper's own sites, since a number may be left over from a call that was not wrapped. */
 export function sitesOfWrapper(): (callSite: number) => AccessSite {
-  const salt = ++wrappers * 7919 * 64;
+  const salt = ++wrappers * SITES_APART;
   return (callSite) => (callSite === 0 ? siteByStack() : siteOf(callSite + salt));
 }

@@ -1,6 +1,7 @@
 // Samples of a thread's accesses, from which the report finds shared cache lines.
 import { seededRandom } from '../../stats/random.js';
 import { tell, type AccessSample } from '../journal.js';
+import { rewriting } from '../rewrite/cache.js';
 import { me } from './clock.js';
 import type { SharedView } from './memory.js';
 import { currentPoint, type AccessSite } from './sites.js';
@@ -13,6 +14,9 @@ const SAMPLES_PER_DOUBLING = 1024;
 const SEGMENT_SAMPLES = 128;
 const SEGMENT_MS = 100;
 
+/** With fewer accesses than this to each atomic write, lines move often even if threads take turns. */
+const LEAST_PHASE = 128;
+
 const { now } = Date;
 
 class AccessSampler {
@@ -20,6 +24,7 @@ class AccessSampler {
   countdown = FIRST_GAP;
   #gap = FIRST_GAP;
   #taken = 0;
+  #accesses = 0;
   /** Uneven, so that no loop keeps step with it, and seeded, so that every run is the same. */
   readonly #random = seededRandom(1);
   #segment = { epoch: 0, fromMs: 0, toMs: 0, samples: [] as AccessSample[] };
@@ -41,6 +46,8 @@ class AccessSampler {
       points.get(site.id)!,
       this.#gap,
     ]);
+    this.#accesses += this.#gap;
+    me.worksInPhases = this.#accesses > LEAST_PHASE * (me.releases + 1);
     if (segment.samples.length === SEGMENT_SAMPLES) this.endSegment();
     if (++this.#taken % SAMPLES_PER_DOUBLING === 0) this.#gap *= 2;
     this.countdown = 1 + Math.floor(this.#random() * (2 * this.#gap - 1));
@@ -49,7 +56,7 @@ class AccessSampler {
   endSegment(): void {
     if (this.#segment.samples.length === 0) return;
     const waitedFor = Array.from({ length: me.threads }, (_, slot) => me.waitedFor[slot]!);
-    tell({ type: 'segment', slot: me.slot, waitedFor, ...this.#segment });
+    tell({ type: 'segment', slot: me.slot, waitedFor, lateMs: rewriting.ms, ...this.#segment });
     this.#segment.samples = [];
   }
 }

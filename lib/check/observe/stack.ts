@@ -1,10 +1,13 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CallFrame } from '../journal.js';
+import { EVAL, type CallFrame } from '../journal.js';
 
 const OURS = pathToFileURL(path.dirname(import.meta.dirname)).href;
 /** Ours and the library's come on top of the program's. */
 const MOST_FRAMES = 24;
+
+const fileOf = (call: NodeJS.CallSite): string | null =>
+  call.isEval() ? EVAL : call.getFileName();
 
 /** The calls that led here, without the check's own. */
 function callers(): NodeJS.CallSite[] {
@@ -16,10 +19,10 @@ function callers(): NodeJS.CallSite[] {
   Error.prepareStackTrace = (_, calls) => calls;
   const calls = new Error().stack as unknown as NodeJS.CallSite[];
   Object.assign(Error, saved);
-  return calls.filter((call) => call.getFileName()?.startsWith(OURS) === false);
+  return calls.filter((call) => fileOf(call)?.startsWith(OURS) === false);
 }
 
-const isNodes = (call: NodeJS.CallSite): boolean => /^node:|\]-wrapper$/.test(call.getFileName()!);
+const isNodes = (call: NodeJS.CallSite): boolean => /^node:|\]-wrapper$/.test(fileOf(call)!);
 
 export const isCalledByNode = (): boolean => callers().slice(0, 1).some(isNodes);
 
@@ -28,7 +31,7 @@ export const captureStack = (): CallFrame[] =>
     .filter((call) => !isNodes(call))
     .map((call) => ({
       name: call.getFunctionName() ?? '',
-      file: call.getFileName()!,
+      file: fileOf(call)!,
       line: call.getLineNumber()!,
       column: call.getColumnNumber()!,
     }));

@@ -1,5 +1,13 @@
 // From the journals to findings, each told once and by its lines of source.
-import { ATOMIC, WRITE, type Access, type Entry, type Signed, type ViewType } from '../journal.js';
+import {
+  ATOMIC,
+  EVAL,
+  WRITE,
+  type Access,
+  type Entry,
+  type Signed,
+  type ViewType,
+} from '../journal.js';
 import { findClashes, LINE_BYTES, type Clash, type Stream } from './sharing.js';
 import { Sources, type SourceLine, type SourceStack } from './sources.js';
 
@@ -28,6 +36,8 @@ export interface SharingFinding extends Found {
   /** An estimate of the accesses that meet another thread's. */
   count: number;
   view: ViewType;
+  /** The threads' bytes alternate, and do not just meet at one border. */
+  isInterleaved: boolean;
   /** The worst line: a letter for each byte that a thread reads or writes, and a dot for the rest. */
   line: { byteOffset: number; threads: { thread: number; bytes: string }[] };
 }
@@ -42,11 +52,14 @@ export interface CheckOutcome {
   gaps: string[];
   /** Threads that used memory which another thread could reach. */
   threads: number;
+  /** The program's own. */
+  exitCode: number;
 }
 
 type EntryOf<Type> = Signed<Extract<Entry, { type: Type }>>;
 
-const placeOf = ([top]: SourceLine[]): string => `${top?.file}:${top?.line}`;
+const placeOf = ([top, ...callers]: SourceLine[]): string =>
+  `${top?.file}:${top?.line}${top?.file === EVAL ? ` in ${placeOf(callers)}` : ''}`;
 
 class CheckedProcess {
   readonly #journal: Signed[];
@@ -63,6 +76,12 @@ class CheckedProcess {
 
   all<Type extends Entry['type']>(type: Type): EntryOf<Type>[] {
     return this.#journal.filter((entry): entry is EntryOf<Type> => entry.type === type);
+  }
+
+  gaps(): string[] {
+    return this.all('gap').map(({ text, point }) =>
+      point ? `${text} See ${placeOf(this.#stack('point', point).lines)}.` : text,
+    );
   }
 
   /** Each with whether it is silenced. */
@@ -157,11 +176,19 @@ class CheckedProcess {
       kind: worst.isSameBytes ? 'contention' : 'false-sharing',
       ...this.#found(streams, worst.streams[0].memory),
       count: Math.round([...counts.values()].reduce((sum, count) => sum + count)),
+      isInterleaved: worst.streams.every(
+        (one, index) => startOf(one) < endOf(worst.streams[1 - index]!),
+      ),
       view: this.#entry('point', worst.streams[0].point).view!,
       line: { byteOffset, threads: threads.filter(({ bytes }) => /\w/.test(bytes)) },
     };
   }
 }
+
+const startOf = ({ byOffset }: Stream): number =>
+  [...byOffset.keys()].reduce((a, b) => Math.min(a, b));
+const endOf = ({ byOffset }: Stream): number =>
+  [...byOffset.keys()].reduce((a, b) => Math.max(a, b));
 
 function drawn(streams: Stream[], from: number): string {
   const letters = new Array<string>(LINE_BYTES).fill('.');
@@ -182,7 +209,7 @@ const keyOf = ({ kind, accesses }: CheckFinding): string =>
 const sizeOf = (finding: CheckFinding): number =>
   finding.kind === 'race' ? Number.MAX_SAFE_INTEGER : finding.count;
 
-export function checkOutcomeOf(journals: Signed[][]): CheckOutcome {
+export function checkOutcomeOf(journals: Signed[][], exitCode: number): CheckOutcome {
   const processes = journals.map((journal) => new CheckedProcess(journal));
   const all = processes.flatMap((one) => one.findings()).sort(([a], [b]) => sizeOf(b) - sizeOf(a));
   const [told, silenced] = [new Map<string, CheckFinding>(), new Set<string>()];
@@ -190,9 +217,10 @@ export function checkOutcomeOf(journals: Signed[][]): CheckOutcome {
     if (isSilenced) silenced.add(keyOf(finding));
     else if (!told.has(keyOf(finding))) told.set(keyOf(finding), finding);
   }
-  const gaps = processes.flatMap((one) => one.all('gap').map(({ text }) => text));
+  const gaps = processes.flatMap((one) => one.gaps());
   return {
     findings: [...told.values()],
+    exitCode,
     silenced: silenced.size,
     gaps: journals.length > 0 ? [...new Set(gaps)] : ['The command started no Node process.'],
     threads: processes.reduce((sum, one) => sum + one.all('used').length, 0),

@@ -7,7 +7,7 @@ import { isOwnLine } from './sources.js';
 import { outcomeText, verdictOf } from './text.js';
 
 /** As in Go. */
-export const RACE_EXIT_CODE = 66;
+const RACE_EXIT_CODE = 66;
 
 /** An access in a dependency is followed by the program's line that led to it. */
 const sitesOf = ({ stack, ...access }: SourceAccess): object[] =>
@@ -16,9 +16,12 @@ const sitesOf = ({ stack, ...access }: SourceAccess): object[] =>
   );
 
 /** Reads what the program's threads wrote, and deletes it. */
-export function closeRun(folder: string): { text: string; json: object; hasRace: boolean } {
+export function closeRun(
+  folder: string,
+  exitCode: number,
+): { text: string; json: object; exitCode: number } {
   try {
-    const outcome = checkOutcomeOf(readJournals(folder));
+    const outcome = checkOutcomeOf(readJournals(folder), exitCode);
     const findings = outcome.findings.map((finding) => {
       const { accesses, ...rest } = finding;
       return { ...rest, sites: accesses.flatMap(sitesOf), mend: mendOf(finding) };
@@ -26,7 +29,7 @@ export function closeRun(folder: string): { text: string; json: object; hasRace:
     return {
       text: outcomeText(outcome),
       json: { verdict: verdictOf(outcome), ...outcome, findings },
-      hasRace: findings.some(({ kind }) => kind === 'race'),
+      exitCode: findings.some(({ kind }) => kind === 'race') ? RACE_EXIT_CODE : exitCode,
     };
   } finally {
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });

@@ -70,7 +70,7 @@ function streamsOf(segments: Signed<SegmentEntry>[], lineOf: (point: number) => 
 }
 
 const precedes = (a: SegmentEntry, b: SegmentEntry): boolean =>
-  (b.waitedFor[a.slot] ?? 0) >= a.epoch || b.fromMs > a.toMs + SLACK_MS;
+  (b.waitedFor[a.slot] ?? 0) >= a.epoch || b.fromMs - b.lateMs > a.toMs + SLACK_MS;
 
 /** Counts the accesses that could have met, and takes them from what is `left` of each tally. */
 function pairUp(
@@ -136,7 +136,7 @@ export function findClashes(
   for (const { thread, samples } of segments) {
     totals.set(
       thread,
-      samples.reduce((sum, sample) => sum + sample[5], totals.get(thread) ?? 0),
+      samples.reduce((sum, [, , , , , weight]) => sum + weight, totals.get(thread) ?? 0),
     );
   }
   const streams = streamsOf(segments, lineOf);

@@ -8,7 +8,7 @@ import {
   sourceContentFor,
   type TraceMap,
 } from '@jridgewell/trace-mapping';
-import { INLINE_WORKER, type CallFrame, type Signed } from '../journal.js';
+import { EVAL, INLINE_WORKER, type CallFrame, type Signed } from '../journal.js';
 import { unmarked, unmarkedColumn } from '../rewrite/marks.js';
 
 export interface SourceLine {
@@ -32,7 +32,7 @@ const isOurs = (file: string): boolean =>
   file.startsWith(OUR_LIB) || /[\\/]node_modules[\\/]counterlab(-lib)?[\\/]/.test(file);
 
 export const isOwnLine = ({ file }: { file: string }): boolean =>
-  !/[\\/]node_modules[\\/]/.test(file);
+  file !== EVAL && !/[\\/]node_modules[\\/]/.test(file);
 
 const linesOf = (text: string): string[] => text.split(/\r\n|[\n\r\u2028\u2029]/);
 

@@ -93,7 +93,7 @@ function sharingText({ kind, count, accesses, line }: SharingFinding): string[] 
       byThreads(accesses, (one) => verbOf(one) + placeText(one.stack[0])),
       ([one, threads]) => accessText(verbOf(one), threads, one.stack).join('\n'),
     ),
-    `One cache line, from byte ${formatCount(line.byteOffset)} (W is written, r is only read):`,
+    `One cache line, from byte ${formatCount(line.byteOffset)} (W was seen written, r only read):`,
     ...line.threads.map(({ bytes }, index) => `    ${names[index]!.padEnd(width)} ${bytes}`),
   ];
 }
@@ -109,7 +109,7 @@ function findingText(finding: CheckFinding): string {
 }
 
 /** It says "no races" only of a run in which something was watched, and nothing was missed. */
-export function verdictOf({ findings, gaps, threads, silenced }: CheckOutcome): string {
+export function verdictOf({ findings, gaps, threads, silenced, exitCode }: CheckOutcome): string {
   const count = (kind: string): number => findings.filter((one) => one.kind === kind).length;
   const found = [
     count('race') && plural(count('race'), 'race'),
@@ -129,6 +129,8 @@ export function verdictOf({ findings, gaps, threads, silenced }: CheckOutcome): 
     const races = silenced > 0 ? 'No other races' : 'No races';
     sentences.push(`${races}${found.length > 0 ? '' : ' and no shared cache lines'} in this run.`);
   }
+  if (exitCode !== 0)
+    sentences.push(`The program's exit code was ${exitCode}, so it may have stopped short.`);
   return sentences.join(' ');
 }
 

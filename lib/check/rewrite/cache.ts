@@ -30,6 +30,10 @@ const firstSiteOf = (key: string): number => 1 + parseInt(key.slice(0, 7), 16);
 
 let isRewriting = false;
 
+/** The time that this thread has spent on it. */
+export const rewriting = { ms: 0 };
+const { now } = Date;
+
 /** Node's own stripper keeps every position. */
 function withoutTypes(code: string): string {
   const { stripTypeScriptTypes } = Module as unknown as Record<string, (code: string) => string>;
@@ -69,6 +73,7 @@ export function rewritten(name: string, source: string, hasTypes = false): Rewri
   const found = [kept, temporary].find((file) => existsSync(file));
   if (found) return { code: readFileSync(found, 'utf8'), stored: found };
   let code: string;
+  const startedAt = now();
   try {
     isRewriting = true;
     code = rewrite(original, firstSiteOf(key), hasTypes ? withoutTypes(original) : original);
@@ -77,6 +82,7 @@ export function rewritten(name: string, source: string, hasTypes = false): Rewri
     return { code: source };
   } finally {
     isRewriting = false;
+    rewriting.ms += now() - startedAt;
   }
   // A string of code may hold secrets, and a home folder may be read-only.
   for (const file of isFile ? [kept, temporary] : [temporary]) {

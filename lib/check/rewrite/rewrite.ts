@@ -1,6 +1,6 @@
 // Has each `a[i]` pass its object and key through the check. The access itself stays native.
 import { createRequire } from 'node:module';
-import type { AnyNode, MemberExpression, Program } from 'acorn';
+import type { AnyNode, CallExpression, MemberExpression, NewExpression, Program } from 'acorn';
 import { closing, opening, RUNTIME } from './marks.js';
 
 // Loaded only when a file is not in the cache.
@@ -9,6 +9,7 @@ const load = createRequire(import.meta.url);
 /** Calls that may touch shared memory. Any other name is still seen, at the cost of a stack a call. */
 const METHODS =
   /^(?:(?:get|set|read|write)(?:Big)?(?:U?[Ii]nt|Float|Double)\w*|add|sub|and|or|xor|load|store|exchange|compareExchange|wait|waitAsync|at|set|fill|copy|copyWithin|slice|write|toString|indexOf|includes|forEach|reduce|decode)$/;
+const UPDATES = /^(?:add|sub|and|or|xor|exchange)$/;
 const NUMBER_METHODS =
   /^(?:to(?:String|Fixed|Precision|Exponential|LocaleString)|valueOf|constructor)$/;
 const TYPED_ARRAY = /^(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array$/;
@@ -50,12 +51,14 @@ const isNode = (value: unknown): value is AnyNode =>
 const bare = (node: AnyNode): AnyNode =>
   node.type === 'ParenthesizedExpression' ? bare(node.expression) : node;
 
-const nameOf = (node: AnyNode): string =>
-  node.type === 'Identifier'
-    ? node.name
-    : node.type === 'MemberExpression' && !node.computed
-      ? nameOf(node.property)
-      : '';
+function nameOf(node: AnyNode): string {
+  if (node.type === 'Identifier') return node.name;
+  if (node.type === 'MemberExpression') return node.computed ? '' : nameOf(node.property);
+  // As in `(0, eval)(code)`.
+  const inner = bare(node);
+  const last = inner.type === 'SequenceExpression' ? inner.expressions.at(-1)! : undefined;
+  return last?.type === 'Identifier' ? last.name : '';
+}
 
 function isElement(node: AnyNode): node is MemberExpression {
   if (node.type !== 'MemberExpression' || !node.computed || node.object.type === 'Super')
@@ -91,7 +94,8 @@ class Rewriter {
     // Its object could answer for any name, ours too.
     if (node.type === 'WithStatement') return;
     if (isElement(node)) this.#element(node, parent!, role);
-    else if (node.type === 'CallExpression' || node.type === 'NewExpression') this.#call(node);
+    else if (node.type === 'CallExpression' || node.type === 'NewExpression')
+      this.#call(node, role);
     const isTarget = node.type === 'Property' && role === 'ObjectPattern.properties';
     for (const [field, value] of Object.entries(node)) {
       const as = isTarget && field === 'value' ? 'ArrayPattern.elements' : `${node.type}.${field}`;
@@ -124,7 +128,7 @@ class Rewriter {
       return this.#wrap(property, `write(${site},${object},`);
     }
     // The store comes after the right side, which may wait for another thread.
-    this.#wrap(property, `${operator === '=' ? 'aim' : 'readAndAim'}(${site},${object},`);
+    this.#wrap(property, operator === '=' ? `aim(${object},` : `readAndAim(${site},${object},`);
     this.#wrap(right, `assign(${this.#site++},${RUNTIME}.target,${RUNTIME}.key,`);
   }
 
@@ -142,15 +146,20 @@ class Rewriter {
     return `${RUNTIME}.held`;
   }
 
-  #call({ callee, arguments: args }: AnyNode & { callee: AnyNode; arguments: AnyNode[] }): void {
+  #call({ callee, arguments: args }: CallExpression | NewExpression, role: string): void {
     const [name, last] = [nameOf(callee), args.at(-1)];
     if (!last) return;
-    const isGlobal = callee.type === 'Identifier' && last.type !== 'SpreadElement';
     if (METHODS.test(name)) {
-      this.#wrap(last.type === 'SpreadElement' ? last.argument : last, `at(${this.#site++},`);
-    } else if (isGlobal && TYPED_ARRAY.test(name) && args.length === 1) {
-      this.#wrap(last, `copy(${this.#site++},`);
-    } else if (isGlobal && (name === 'eval' || name === 'Function')) this.#wrap(last, 'code(');
+      const isAtomic = callee.type === 'MemberExpression' && nameOf(callee.object) === 'Atomics';
+      const isDropped = isAtomic && UPDATES.test(name) && role === 'ExpressionStatement.expression';
+      const call = `at(${isDropped ? '-' : ''}${this.#site++},`;
+      return this.#wrap(last.type === 'SpreadElement' ? last.argument : last, call);
+    }
+    if (last.type === 'SpreadElement') return;
+    if (TYPED_ARRAY.test(name) && args.length === 1) this.#wrap(last, `copy(${this.#site++},`);
+    // A method of that name may send its code elsewhere.
+    else if (/^(eval|Function)$/.test(name) && callee.type !== 'MemberExpression')
+      this.#wrap(last, 'code(');
   }
 
   /** Call it for the outer one first. */

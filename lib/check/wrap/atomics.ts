@@ -2,6 +2,7 @@
 import { ATOMIC, tellGap, WRITE } from '../journal.js';
 import { me, sideRow } from '../observe/clock.js';
 import { tellPastShadow, tellUsed, viewOf, type SharedView } from '../observe/memory.js';
+import { sampler } from '../observe/samples.js';
 import { touch } from '../observe/touch.js';
 import { runtime, sitesOfWrapper } from '../observe/runtime.js';
 import type { AccessSite } from '../observe/sites.js';
@@ -29,15 +30,19 @@ class Element {
 
   release(): void {
     this.touch(ATOMIC | WRITE);
+    const { site, view } = this;
+    // A lock of our library's cannot race, but threads can fight over it.
+    if (view.role !== undefined && view.role !== 'own' && --sampler.countdown === 0) {
+      sampler.take(site, view, view.byteOffset, view.elementBytes, ATOMIC | WRITE);
+    }
     me.release(this.view.role === 'readers' ? sideRow(this.row) : this.row);
-    me.tick();
   }
 }
 
 const element = new Element();
 
 /** Points `element` at the call's, and says whether it is one to watch. */
-function aim(site: AccessSite, view: SharedView, array: Int32Array, index: number): boolean {
+function locate(site: AccessSite, view: SharedView, array: Int32Array, index: number): boolean {
   const shadow = view.shadow!;
   tellUsed();
   if (index >= view.length) view.length = array.length;
@@ -82,6 +87,11 @@ const update =
 
 const swap = update(true);
 
+const store: Step = (native, array, index, value) => {
+  element.release();
+  return native(array, index, value);
+};
+
 const read: Step = (_, array, index) => {
   const value = load(array, index);
   element.acquire(true);
@@ -117,10 +127,7 @@ const STEPS: Record<string, Step> = {
   load: read,
   wait,
   waitAsync: wait,
-  store(native, array, index, value) {
-    element.release();
-    return native(array, index, value);
-  },
+  store,
   /** One that fails writes nothing, so it is a load. */
   compareExchange(native, array, index, expected, value) {
     const found = load(array, index);
@@ -134,7 +141,6 @@ const STEPS: Record<string, Step> = {
   /** It orders only the threads that it wakes. */
   notify(native, array, index, count) {
     me.release(sideRow(element.row));
-    me.tick();
     return native(array, index, count);
   },
 };
@@ -146,15 +152,17 @@ export function wrapAtomics(atomics: Atomics): void {
       atomics,
       name,
       (native) => (array: Int32Array, index: unknown, a: unknown, b: unknown) => {
-        const callSite = runtime.takeCallSite();
+        const signed = runtime.takeCallSite();
+        const callSite = Math.abs(signed);
         const known = callSite === 0 ? undefined : siteFor(callSite);
         const view = known ? known.viewOf(array) : viewOf(array);
         if (view?.shadow === undefined) return native(array, index, a, b);
         // The library's own words keep no records, so any site will do.
         const site = known ?? siteFor(view.role ? 1 : 0);
         const at = Math.trunc(index as number) || 0;
-        return aim(site, view, array, at)
-          ? step(native, array, at, a, b)
+        // An update whose result is dropped tells its thread nothing, like a store.
+        return locate(site, view, array, at)
+          ? (signed < 0 ? store : step)(native, array, at, a, b)
           : native(array, index, a, b);
       },
     );

@@ -1,4 +1,5 @@
 // Which bytes each bulk method of a typed array or a Buffer reads and writes.
+import { isTypedArray } from 'node:util/types';
 import { READ, WRITE } from '../journal.js';
 import { viewOf } from '../observe/memory.js';
 import type { AccessSite } from '../observe/sites.js';
@@ -129,3 +130,9 @@ export const transfers =
     const from = view.byteOffset + numberOr(options, options?.offset ?? 0);
     call.touch(kind, new Uint8Array(view.buffer), from, from + count);
   };
+
+/** The console shows only the start of a long array. */
+export const prints: Effect = (call) =>
+  call.args
+    .filter(isTypedArray)
+    .forEach((array) => call.touch(READ, array, 0, Buffer.isBuffer(array) ? 50 : 100));

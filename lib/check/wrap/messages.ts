@@ -20,6 +20,16 @@ export interface Envelope {
 /** Node's own ports must get no envelopes, and order nothing: a worker's output goes by one. */
 const programPorts = new WeakSet<object>();
 
+/** Their messages stay sealed until the `Worker` hands them to a listener. */
+export const workerPorts = new WeakSet<object>();
+
+/** One clock serves the `close` events of all ports. */
+const CLOSINGS = sideRow(0);
+
+/** A stream that has been transferred sends these on a port of Node's. */
+const isFromStream = (message: unknown): boolean =>
+  ['chunk', 'close'].includes((message as { type?: string } | undefined)?.type ?? '');
+
 const { toString } = Object.prototype as { toString: Native };
 
 /** Every SharedArrayBuffer and Wasm memory in a value. Getters are not run. */
@@ -75,7 +85,10 @@ export function sealed(args: unknown[]): unknown[] {
 export function openMessages(): void {
   // Node calls this for every message that it delivers to a listener, of any kind.
   const dispatch = Symbol.for('nodejs.internal.kHybridDispatch');
-  wrapArguments(MessagePort.prototype, dispatch, (args) => args.with(0, open(args[0])));
+  wrapArguments(MessagePort.prototype, dispatch, (args, port) => {
+    if (args[1] === 'close' && programPorts.has(port as object)) me.acquire(CLOSINGS, true);
+    return workerPorts.has(port as object) ? args : args.with(0, open(args[0]));
+  });
   wrapFunction(threads, 'receiveMessageOnPort', (native) => (port: unknown) => {
     const received = native(port) as { message: unknown } | undefined;
     return received && { message: open(received.message) };
@@ -97,7 +110,6 @@ function wrapLocks(): void {
         return await (section as Native)(lock);
       } finally {
         if (lock) me.release(row);
-        me.tick();
       }
     });
   });
@@ -112,8 +124,12 @@ export function wrapMessages(): void {
   });
   Reflect.set(globalThis, 'MessageChannel', threads.MessageChannel);
   wrapArguments(MessagePort.prototype, 'postMessage', (args, port) =>
-    programPorts.has(port as object) ? sealed(args) : args,
+    programPorts.has(port as object) || isFromStream(args[0]) ? sealed(args) : args,
   );
+  wrapArguments(MessagePort.prototype, 'close', (args, port) => {
+    if (programPorts.has(port as object)) me.release(CLOSINGS);
+    return args;
+  });
   wrapArguments(threads.BroadcastChannel.prototype, 'postMessage', sealed);
   wrapFunction(globalThis, 'structuredClone', (native) => (...args: unknown[]) => {
     const owners = memoriesIn(args[0]);
@@ -121,8 +137,5 @@ export function wrapMessages(): void {
     return open(native(seal(args[0], args[1], owners), args[1]));
   });
   wrapArguments(threads, 'postMessageToThread', ([to, ...args]) => [to, ...sealed(args)]);
-  wrapArguments(process, 'emit', (args) =>
-    args[0] === 'workerMessage' ? args.with(1, open(args[1])) : args,
-  );
   wrapLocks();
 }

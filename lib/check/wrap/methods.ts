@@ -9,6 +9,7 @@ import { touch } from '../observe/touch.js';
 import {
   BUFFER,
   MethodCall,
+  prints,
   readsBoth,
   readsFirstArgument,
   transfers,
@@ -150,6 +151,7 @@ export function wrapViewMethods(realm: typeof globalThis): void {
     encodeInto: (call, { written }: { written: number }) =>
       call.touch(WRITE, call.args[1], 0, written),
   });
+  watchAll(console, { log: prints, error: prints });
   watchAll(fs, { readSync: transfers(WRITE), writeSync: transfers(READ) });
   syncBuiltinESMExports();
 }

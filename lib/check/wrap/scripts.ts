@@ -22,7 +22,7 @@ function prepare(context: unknown): void {
 }
 
 /** For a function whose first argument is code, with its options at `at`. */
-const rewriting =
+const withCodeRewritten =
   (at: number) =>
   ([code, ...rest]: unknown[]): unknown[] => {
     if (typeof code !== 'string') return [code, ...rest];
@@ -34,12 +34,12 @@ const rewriting =
   };
 
 export function rewriteScripts(): void {
-  wrapArguments(vm, 'runInThisContext', rewriting(1));
+  wrapArguments(vm, 'runInThisContext', withCodeRewritten(1));
   for (const name of ['runInContext', 'runInNewContext', 'compileFunction']) {
-    wrapArguments(vm, name, rewriting(2));
+    wrapArguments(vm, name, withCodeRewritten(2));
   }
   for (const name of ['Script', 'SourceTextModule']) {
-    wrapConstructor(vm, name, (args, make) => make(rewriting(1)(args)));
+    wrapConstructor(vm, name, (args, make) => make(withCodeRewritten(1)(args)));
   }
   wrapArguments(vm.Script.prototype, 'runInContext', (args) => (prepare(args[0]), args));
 }

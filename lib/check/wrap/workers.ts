@@ -1,11 +1,12 @@
-// A worker starts after all that its parent has done, and its parent goes on after its end.
+// A worker starts after all that its parent has done, and is checked like it.
 import threads, { SHARE_ENV, type Worker, type WorkerOptions } from 'node:worker_threads';
 import { checkedEnv } from '../environment.js';
 import { INLINE_WORKER, tell } from '../journal.js';
 import { me, WORKER_START, type WorkerStart } from '../observe/clock.js';
 import { captureStack } from '../observe/stack.js';
 import { rewritten } from '../rewrite/cache.js';
-import { memoriesIn, open, seal, sealed } from './messages.js';
+import { memoriesIn, open, seal } from './messages.js';
+import { follow, wrapWorkerEvents } from './worker-events.js';
 import { wrapArguments, wrapConstructor } from './wrap.js';
 
 // Environment data is cloned together with `workerData`, which can so stay as it is.
@@ -13,8 +14,6 @@ const { setEnvironmentData } = threads;
 
 /** The program's own environment data, which each worker hands on to its workers. */
 let environment = new Map<unknown, unknown>();
-
-const slots = new WeakMap<object, number>();
 
 export function beginWorker({ envelope }: WorkerStart): void {
   setEnvironmentData(WORKER_START, undefined);
@@ -60,7 +59,7 @@ export function wrapWorkers(byImport: boolean): void {
     try {
       const worker = make([script?.source ?? source, withPreload(options, byImport)]);
       const id = worker.threadId;
-      slots.set(worker, slot);
+      follow(worker, slot);
       tell({ type: 'worker', id, stack: captureStack() });
       if (script?.stored) {
         tell({ type: 'script', name: INLINE_WORKER, stored: script.stored, lineOffset: 0 }, id);
@@ -70,14 +69,5 @@ export function wrapWorkers(byImport: boolean): void {
       setEnvironmentData(WORKER_START, undefined);
     }
   });
-  wrapArguments(threads.Worker.prototype, 'postMessage', (args, worker) =>
-    slots.has(worker as object) ? sealed(args) : args,
-  );
-  // Before any listener, however it was added.
-  wrapArguments(threads.Worker.prototype, 'emit', (args, worker) => {
-    const slot = slots.get(worker as object);
-    if (slot !== undefined && args[0] === 'error') me.hearFrom(slot);
-    if (slot !== undefined && args[0] === 'exit' && slots.delete(worker as object)) me.bury(slot);
-    return args;
-  });
+  wrapWorkerEvents();
 }

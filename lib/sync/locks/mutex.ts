@@ -36,7 +36,7 @@ export class Mutex implements Recoverable {
 
   constructor(place: Place = allocate(Mutex.BYTES)) {
     this.handle = handleOf('Mutex', place);
-    this.#words = unchecked(new Int32Array(place.memory.buffer, place.byteOffset, 2));
+    this.#words = unchecked(new Int32Array(place.memory.buffer, place.byteOffset, 2), 'lock');
     const wasm = wasmIfFavourite(place.memory);
     this.#address = place.byteOffset;
     this.#claim = wasm?.claimIfClear;

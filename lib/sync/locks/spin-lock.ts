@@ -28,7 +28,7 @@ export class SpinLock implements Recoverable {
 
   constructor(place: Place = allocate(SpinLock.BYTES)) {
     this.handle = handleOf('SpinLock', place);
-    this.#word = new HotWord(place);
+    this.#word = new HotWord(place, 'lock');
   }
 
   static from(handle: Handle<'SpinLock'>): SpinLock {

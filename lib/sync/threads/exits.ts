@@ -31,12 +31,15 @@ process.on('worker', (worker) => {
   const { threadId } = worker;
   mostMemories = Infinity;
   if (threadId < 0) return;
-  worker.prependOnceListener('exit', () => {
-    for (const listed of memories) {
-      const memory = listed.deref();
-      if (memory) recoverAll(threadId, memory);
-    }
-  });
+  worker.prependOnceListener(
+    'exit',
+    unchecked(() => {
+      for (const listed of memories) {
+        const memory = listed.deref();
+        if (memory) recoverAll(threadId, memory);
+      }
+    }),
+  );
 });
 
 /** Puts a signature at `place`, and opens an object of so many bytes after it. */
