@@ -9,6 +9,9 @@ import { me, MOST_POINTS, MOST_THREADS } from './clock.js';
 import type { SharedView } from './memory.js';
 import { currentPoint, type AccessSite } from './sites.js';
 
+// Taken before it is wrapped.
+const { compareExchange } = Atomics;
+
 const RECORDS = 8;
 const BYTES = 0xff;
 /** A word with no bytes. Only a record that was never used has the word 0. */
@@ -41,6 +44,7 @@ export class GranuleChange {
   readonly #before = new Float64Array(RECORDS);
   readonly #after = new Float64Array(RECORDS);
   readonly #halves = new Int32Array(this.#after.buffer);
+  readonly #longs = new BigInt64Array(this.#after.buffer);
   #index = 0;
 
   /** `first` is the granule's offset in the memory, and so the index of its first record. */
@@ -51,7 +55,10 @@ export class GranuleChange {
     if (this.#epoch === site.epoch && this.#word === word && this.#view === view) {
       while (same < this.#count && whole[first + same] === before[same]) same++;
     }
-    if (same === 0 || same < this.#count) this.#workOut(site, view, first, word);
+    if (same === 0 || same < this.#count) {
+      do this.#workOut(site, view, first, word);
+      while (!this.#claim(view, first));
+    }
     for (let index = 0; index < this.#count; index++) {
       const after = this.#after[index]!;
       if (after !== before[index]) whole[first + index] = after;
@@ -92,6 +99,15 @@ export class GranuleChange {
     halves[2 * this.#index + 1] = merged;
     this.#word = mine;
     this.#view = view;
+  }
+
+  /** Two threads that leave a barrier together both find the same record unused. Only one gets it. */
+  #claim({ longs }: SharedView, first: number): boolean {
+    const index = this.#index;
+    return (
+      this.#before[index] !== 0 ||
+      compareExchange(longs, first + index, 0n, this.#longs[index]!) === 0n
+    );
   }
 
   #isOrdered(index: number): boolean {

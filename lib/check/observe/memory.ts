@@ -64,6 +64,7 @@ export function shadowFor(owner: object): Shadow | undefined {
 }
 
 const NO_RECORDS = new Int32Array(0);
+const NO_LONG_RECORDS = new BigInt64Array(0);
 const NO_WHOLE_RECORDS = new Float64Array(0);
 
 /** A typed array, a Buffer or a DataView, on shared memory. */
@@ -78,6 +79,7 @@ export class SharedView {
   /** The shadow's records once they are open: as halves, and each in one piece. */
   records: Int32Array = NO_RECORDS;
   whole: Float64Array = NO_WHOLE_RECORDS;
+  longs: BigInt64Array = NO_LONG_RECORDS;
   /** By site, for samples. */
   points: Map<number, number> | undefined;
 
@@ -105,6 +107,7 @@ export class SharedView {
     if (byteOffset >= shadow.bytes) return (tellPastShadow(shadow), false);
     this.records = shadow.records;
     this.whole = new Float64Array(shadow.records.buffer);
+    this.longs = new BigInt64Array(shadow.records.buffer);
     return true;
   }
 }
@@ -127,7 +130,7 @@ export function viewOf(object: unknown): SharedView | undefined {
   if (!isSharedArrayBuffer(buffer)) return undefined;
   const memory = memories.get(buffer);
   if (!memory && !isCalledByNode()) {
-    me.stop('memory came by a way that is not followed, such as a getter or a stream');
+    me.stop('memory came by a way that is not followed, such as a getter');
   }
   views.set(object, (view = new SharedView(object, memory ?? {})));
   return view;
