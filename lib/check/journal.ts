@@ -65,10 +65,13 @@ export interface SegmentEntry {
   waitedFor: number[];
   fromMs: number;
   toMs: number;
-  /** How much the thread has been held up by rewriting its files. */
+  /** The thread's `lateness` by then. */
   lateMs: number;
   samples: AccessSample[];
 }
+
+/** The time that this thread took to start and to rewrite its files, which is not the program's doing. */
+export const lateness = { ms: 0 };
 
 export type Entry =
   | RaceEntry

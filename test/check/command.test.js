@@ -1,6 +1,5 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import path from 'node:path';
 import { expect, test } from 'vitest';
 import { CHECK_CACHE, checked, project, threaded } from '../support/check.js';
 import { cleanEnv, MAIN, ROOT } from '../support/cli.js';
@@ -168,20 +167,4 @@ test.each([
   expect(stderr).toMatch(/Not watched[^]*The check is incomplete/);
   expect(stderr).not.toMatch(/no races/i);
   expect(code).toBe(0);
-});
-
-test.each([
-  ['lost-updates', ['race', 'contention']],
-  ['racy-append', ['race']],
-  ['torn-pair', ['race']],
-  ['false-shared-sum', ['false-sharing']],
-  ['histogram', ['race', 'contention', 'false-sharing']],
-])('the example %s is told from its mended twin', async (name, kinds) => {
-  const [broken, mended] = await Promise.all(
-    [name, `${name}-mended`].map((file) =>
-      checked(ROOT, [path.join('examples/check', `${file}.mjs`)]),
-    ),
-  );
-  expect([...new Set(broken.findings.map(({ kind }) => kind))]).toEqual(kinds);
-  expect(mended.stderr).toBe('counterlab check: No races and no shared cache lines in this run.\n');
 });

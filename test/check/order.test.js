@@ -97,7 +97,7 @@ const PROGRAMS = {
     worker: 'if (t) for (;;) step(++a[0]); else start({ t: 1 });',
   },
   'a worker that ended and sent a message, with nobody listening': {
-    main: `const w = start();
+    main: `new sync.Mutex(); const w = start();
       // Node empties its own list of a worker's resources when that has ended.
       while (Object.keys(w.resourceLimits).length > 0) await new Promise((r) => setTimeout(r, 5));
       a[0]; // !

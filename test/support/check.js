@@ -48,7 +48,6 @@ export const marked = (files) =>
 /** `step(n)` and `reached(n)` fix a schedule by a way that the check cannot see, so they order nothing. */
 const PRELUDE = `import * as threads from 'node:worker_threads';
 import { once } from 'node:events';
-import * as sync from 'counterlab/sync';
 const { Worker, MessageChannel, BroadcastChannel, parentPort, workerData, receiveMessageOnPort } = threads;
 const ints = (length = 256) => new Int32Array(new SharedArrayBuffer(4 * length));
 const { a = ints(), turn = ints(1), t, ...data } = workerData ?? {};
@@ -59,8 +58,14 @@ const step = (n) => Reflect.set(turn, 0, n);
 const nap = ints(1);
 const reached = (n) => { while (Reflect.get(turn, 0) < n) Atomics.wait(nap, 0, 0, 0.2); };`;
 
+/** Loading the library takes each thread longer than most programs do. */
+const libraryFor = (code) =>
+  code.includes('sync.') || code.includes('sync[')
+    ? `import * as sync from 'counterlab/sync';`
+    : '';
+
 export const threaded = ({ main, worker = '' }) =>
-  `${PRELUDE}\nif (threads.isMainThread) {\n${main}\n} else {\n${worker}\n}\n`;
+  `${libraryFor(main + worker)}${PRELUDE}\nif (threads.isMainThread) {\n${main}\n} else {\n${worker}\n}\n`;
 
 /** Checks many programs in one process. Returns what was found in each, and what is marked in it. */
 export async function checkedTogether(programs) {

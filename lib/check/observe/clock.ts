@@ -196,6 +196,7 @@ export interface WorkerStart {
   tables: Tables;
   slot: number;
   envelope: unknown;
+  atMs: number;
 }
 
 /** Undefined in a process's first thread, and in one that Node started for itself. */

@@ -1,7 +1,6 @@
 // Samples of a thread's accesses, from which the report finds shared cache lines.
 import { seededRandom } from '../../stats/random.js';
-import { tell, type AccessSample } from '../journal.js';
-import { rewriting } from '../rewrite/cache.js';
+import { lateness, tell, type AccessSample } from '../journal.js';
 import { me } from './clock.js';
 import type { SharedView } from './memory.js';
 import { currentPoint, type AccessSite } from './sites.js';
@@ -56,7 +55,7 @@ class AccessSampler {
   endSegment(): void {
     if (this.#segment.samples.length === 0) return;
     const waitedFor = Array.from({ length: me.threads }, (_, slot) => me.waitedFor[slot]!);
-    tell({ type: 'segment', slot: me.slot, waitedFor, lateMs: rewriting.ms, ...this.#segment });
+    tell({ type: 'segment', slot: me.slot, waitedFor, lateMs: lateness.ms, ...this.#segment });
     this.#segment.samples = [];
   }
 }

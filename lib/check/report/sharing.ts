@@ -70,7 +70,8 @@ function streamsOf(segments: Signed<SegmentEntry>[], lineOf: (point: number) => 
 }
 
 const precedes = (a: SegmentEntry, b: SegmentEntry): boolean =>
-  (b.waitedFor[a.slot] ?? 0) >= a.epoch || b.fromMs - b.lateMs > a.toMs + SLACK_MS;
+  (b.waitedFor[a.slot] ?? 0) >= a.epoch ||
+  b.fromMs - a.toMs > SLACK_MS + Math.max(b.lateMs - a.lateMs, 0);
 
 /** Counts the accesses that could have met, and takes them from what is `left` of each tally. */
 function pairUp(

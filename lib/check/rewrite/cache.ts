@@ -4,7 +4,7 @@ import Module from 'node:module';
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { threadId } from 'node:worker_threads';
-import { runFolder, tell, tellGap } from '../journal.js';
+import { lateness, runFolder, tell, tellGap } from '../journal.js';
 import { unmarked } from './marks.js';
 import { rewrite } from './rewrite.js';
 
@@ -30,8 +30,6 @@ const firstSiteOf = (key: string): number => 1 + parseInt(key.slice(0, 7), 16);
 
 let isRewriting = false;
 
-/** The time that this thread has spent on it. */
-export const rewriting = { ms: 0 };
 const { now } = Date;
 
 /** Node's own stripper keeps every position. */
@@ -82,7 +80,7 @@ export function rewritten(name: string, source: string, hasTypes = false): Rewri
     return { code: source };
   } finally {
     isRewriting = false;
-    rewriting.ms += now() - startedAt;
+    lateness.ms += now() - startedAt;
   }
   // A string of code may hold secrets, and a home folder may be read-only.
   for (const file of isFile ? [kept, temporary] : [temporary]) {

@@ -1,7 +1,7 @@
 // A worker starts after all that its parent has done, and is checked like it.
 import threads, { SHARE_ENV, type Worker, type WorkerOptions } from 'node:worker_threads';
 import { checkedEnv } from '../environment.js';
-import { INLINE_WORKER, tell } from '../journal.js';
+import { INLINE_WORKER, lateness, tell } from '../journal.js';
 import { me, WORKER_START, type WorkerStart } from '../observe/clock.js';
 import { captureStack } from '../observe/stack.js';
 import { rewritten } from '../rewrite/cache.js';
@@ -11,11 +11,13 @@ import { wrapArguments, wrapConstructor } from './wrap.js';
 
 // Environment data is cloned together with `workerData`, which can so stay as it is.
 const { setEnvironmentData } = threads;
+const { now } = Date;
 
 /** The program's own environment data, which each worker hands on to its workers. */
 let environment = new Map<unknown, unknown>();
 
-export function beginWorker({ envelope }: WorkerStart): void {
+export function beginWorker({ envelope, atMs }: WorkerStart): void {
+  lateness.ms = now() - atMs;
   setEnvironmentData(WORKER_START, undefined);
   environment = open(envelope) as typeof environment;
 }
@@ -55,7 +57,12 @@ export function wrapWorkers(byImport: boolean): void {
     const owners = memoriesIn([options.workerData, environment]);
     const envelope = seal(environment, options.transferList, owners);
     const slot = me.fork();
-    setEnvironmentData(WORKER_START, { tables: me.tables, slot, envelope } satisfies WorkerStart);
+    setEnvironmentData(WORKER_START, {
+      tables: me.tables,
+      slot,
+      envelope,
+      atMs: now(),
+    } satisfies WorkerStart);
     try {
       const worker = make([script?.source ?? source, withPreload(options, byImport)]);
       const id = worker.threadId;

@@ -1,5 +1,7 @@
+// Threads that a busy machine keeps far apart in time did not run together, so these run alone.
 import { beforeAll, expect, test } from 'vitest';
-import { checkedTogether, named } from '../support/check.js';
+import { checked, checkedTogether, named } from '../support/check.js';
+import { ROOT } from '../support/cli.js';
 
 const LOOP = 'for (let i = 0; i < 100_000; i++)';
 /** Threads begin together, however late one of them starts. */
@@ -26,6 +28,11 @@ const FALSE_SHARING = {
     `const counter = new sync.Counter(undefined, { memory: data.memory, byteOffset: 256 + 8 * t });\n${LOOP} counter.increment(); // !`,
     'memory: new sync.Arena().memory',
   ),
+  'a thread that the check itself held up': {
+    main: 'await team(2);',
+    // It takes about a second to rewrite.
+    worker: `if (t) (await import('node:vm')).runInThisContext('() => {' + 'a[0]; '.repeat(150_000) + '}');\n${LOOP} a[t]++; // !`,
+  },
   'threads that happen not to overlap': pair(`reached(t);\n${LOOP} a[t]++; // !\nstep(1);`),
 };
 
@@ -78,7 +85,7 @@ const NEITHER = {
     'it: new sync.Barrier(2).handle',
   ),
   'long apart in time': pair(
-    `reached(t); Atomics.wait(nap, 0, 0, 400 * t); ${LOOP} a[t]++; step(1);`,
+    `reached(t); Atomics.wait(nap, 0, 0, 2000 * t); ${LOOP} a[t]++; step(1);`,
   ),
   'our StripedCounter': pair(
     `const counter = sync.StripedCounter.from(data.it); ${LOOP} counter.add();`,
@@ -120,4 +127,18 @@ test('the worst comes first, with its line drawn and its padding in elements, an
   expect(report.of('every other element of a large array').findings[0].mend).toContain('one block');
   expect(report.of('our Mutex').findings[0].mend).toContain('This is a lock');
   expect(report.code).toBe(0);
+});
+
+test.each([
+  ['lost-updates', ['race', 'contention']],
+  ['racy-append', ['race']],
+  ['torn-pair', ['race']],
+  ['false-shared-sum', ['false-sharing']],
+  ['histogram', ['race', 'contention', 'false-sharing']],
+])('the example %s is told from its mended twin', async (name, kinds) => {
+  const [broken, mended] = await Promise.all(
+    [name, `${name}-mended`].map((file) => checked(ROOT, [`examples/check/${file}.mjs`])),
+  );
+  expect([...new Set(broken.findings.map(({ kind }) => kind))]).toEqual(kinds);
+  expect(mended.stderr).toBe('counterlab check: No races and no shared cache lines in this run.\n');
 });
