@@ -30,8 +30,8 @@ const FALSE_SHARING = {
   ),
   'a thread that the check itself held up': {
     main: 'await team(2);',
-    // It takes about a second to rewrite.
-    worker: `if (t) (await import('node:vm')).runInThisContext('() => {' + 'a[0]; '.repeat(150_000) + '}');\n${LOOP} a[t]++; // !`,
+    // It takes most of a second to rewrite.
+    worker: `if (t) (await import('node:vm')).runInThisContext('() => {' + 'a[0]; '.repeat(80_000) + '}');\n${LOOP} a[t]++; // !`,
   },
   'threads that happen not to overlap': pair(`reached(t);\n${LOOP} a[t]++; // !\nstep(1);`),
 };
@@ -85,7 +85,7 @@ const NEITHER = {
     'it: new sync.Barrier(2).handle',
   ),
   'long apart in time': pair(
-    `reached(t); Atomics.wait(nap, 0, 0, 2000 * t); ${LOOP} a[t]++; step(1);`,
+    `reached(t); Atomics.wait(nap, 0, 0, 800 * t); ${LOOP} a[t]++; step(1);`,
   ),
   'our StripedCounter': pair(
     `const counter = sync.StripedCounter.from(data.it); ${LOOP} counter.add();`,

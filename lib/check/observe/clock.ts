@@ -164,10 +164,14 @@ class ThreadClock {
     this.#tick();
   }
 
+  isSignal(row: number): boolean {
+    return this.tables.rows[RELEASES + row]! < MOST_SIGNALS;
+  }
+
   /** Call it after the atomic read. `mayWait` is false for a step that no thread waits with. */
   acquire(row: number, mayWait: boolean): void {
     const { rows } = this.tables;
-    const isWait = mayWait && rows[RELEASES + row]! < MOST_SIGNALS;
+    const isWait = mayWait && this.isSignal(row);
     for (let slot = this.threads - 1; slot >= 0; slot--) {
       this.#learn(slot, rows[slot * COLUMN + row]!, isWait);
     }

@@ -33,7 +33,7 @@ class Element {
     const { site, view } = this;
     // A lock of our library's cannot race, but threads can fight over it.
     if (view.role !== undefined && view.role !== 'own' && --sampler.countdown === 0) {
-      sampler.take(site, view, view.byteOffset, view.elementBytes, ATOMIC | WRITE);
+      sampler.take(site, view, this.byteOffset, view.elementBytes, ATOMIC | WRITE);
     }
     me.release(this.view.role === 'readers' ? sideRow(this.row) : this.row);
   }
@@ -47,7 +47,8 @@ function locate(site: AccessSite, view: SharedView, array: Int32Array, index: nu
   tellUsed();
   if (index >= view.length) view.length = array.length;
   if (!(index >= 0 && index < view.length)) return false;
-  const byteOffset = view.byteOffset + index * view.elementBytes;
+  // A lock's words share a clock, so that a sleep in its queue is no signal while it is fought over.
+  const byteOffset = view.byteOffset + (view.role === 'lock' ? 0 : index * view.elementBytes);
   if (byteOffset >= shadow.bytes) {
     tellPastShadow(shadow);
     me.stop('atomics were used beyond the part of a memory that is watched');
@@ -101,7 +102,7 @@ const read: Step = (_, array, index) => {
 
 function wake(row: number, outcome: unknown): void {
   if (outcome !== 'timed-out') me.acquire(row, true);
-  if (outcome === 'ok') me.acquire(sideRow(row), true);
+  if (outcome === 'ok') me.acquire(sideRow(row), me.isSignal(row));
 }
 
 const wait: Step = (native, array, index, expected, ms) => {
