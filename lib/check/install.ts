@@ -3,7 +3,7 @@ import { isMainThread } from 'node:worker_threads';
 import { tell } from './journal.js';
 import { workerStart } from './observe/clock.js';
 import { rewriteOnLoad } from './wrap/loaders.js';
-import { openMessages, wrapMessages } from './wrap/messages.js';
+import { unsealMessages, wrapMessages } from './wrap/messages.js';
 import { wrapChildProcesses, wrapAddons } from './wrap/outside.js';
 import { wrapRealm } from './wrap/realm.js';
 import { rewriteScripts } from './wrap/scripts.js';
@@ -13,7 +13,7 @@ import { beginWorker, wrapWorkers } from './wrap/workers.js';
 export function install({ byImport = false } = {}): void {
   // Perhaps by another copy of counterlab.
   if (Symbol.for('counterlab.unchecked') in globalThis) return;
-  openMessages();
+  unsealMessages();
   if (isMainThread) tell({ type: 'process' });
   else if (workerStart) beginWorker(workerStart);
   // Node's own thread for a program's loaders.

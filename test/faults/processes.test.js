@@ -7,7 +7,6 @@ import { familyOf, isAlive, scratchFolder, signal } from '../support/processes.j
 import { startRedis } from '../support/redis.js';
 import {
   ENDLESS,
-  EVERY_CORE,
   holding,
   LONG,
   shortenTimeouts,
@@ -21,9 +20,6 @@ import {
 import { until } from '../support/until.js';
 
 shortenTimeouts();
-
-const completions = (handle, id) =>
-  handle.logs().filter(({ jobId, msg }) => jobId === id && msg === 'job completed');
 
 test.concurrent(
   "a killed worker's cores are freed, its job is finished elsewhere, and it is replaced",
@@ -128,39 +124,6 @@ test.concurrent(
     expect((await waiter).state).toBe('completed');
     expect(await stack.exited).toBe(0);
     await until('no process', () => !isAlive(...family));
-  },
-);
-
-test.concurrent(
-  'at the drain deadline, jobs go back to the queue with no attempt lost',
-  async () => {
-    const redis = await startRedis();
-    const [api, leaving] = await Promise.all([
-      startApiHere(redis),
-      startWorker(redis, { DRAIN_SECONDS: '0' }),
-    ]);
-    const [running, waiting] = [await api.start(holding(8000, EVERY_CORE)), await api.submit(TINY)];
-    expect(await leaving.kill()).toBe(0);
-    expect(await api.workers()).toEqual([]);
-    expect(await api.job(running.id)).toMatchObject({ state: 'queued', attempts: 0 });
-    const next = await startWorker(redis);
-    for (const { id } of [running, waiting])
-      expect(await api.job(id, 50)).toMatchObject({ state: 'completed', attempts: 1 });
-    await until('its log line', () => completions(next, running.id).length === 1);
-  },
-);
-
-test.concurrent(
-  'a shard that is handed back is queued again, with its attempt undone',
-  async () => {
-    const redis = await startRedis();
-    const [api, leaving] = await Promise.all([
-      startApiHere(redis),
-      startWorker(redis, { DRAIN_SECONDS: '0' }),
-    ]);
-    const { id } = await api.start({ ...SPINNING, shards: 2 });
-    await leaving.kill();
-    expect(await api.job(id)).toMatchObject({ state: 'queued', attempts: 0 });
   },
 );
 

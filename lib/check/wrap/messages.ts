@@ -65,7 +65,7 @@ export function seal(value: unknown, transfer?: unknown, owners = memoriesIn(val
 }
 
 /** Anything but an envelope comes back as it is. */
-export function open(message: unknown): unknown {
+export function unseal(message: unknown): unknown {
   if (typeof message !== 'object' || message === null || !(MARK in message)) return message;
   const { [MARK]: clock, value, shadows, ports } = message as Envelope;
   for (const [owner, shadow] of shadows) memories.set(owner, { shadow });
@@ -76,22 +76,22 @@ export function open(message: unknown): unknown {
 }
 
 /** For the arguments of a `postMessage`. */
-export function sealed(args: unknown[]): unknown[] {
+export function sealArguments(args: unknown[]): unknown[] {
   if (args.length === 0) return args;
   const envelope = seal(args[0], args[1]);
   return me.isSharing || envelope.ports.length > 0 ? args.with(0, envelope) : args;
 }
 
-export function openMessages(): void {
+export function unsealMessages(): void {
   // Node calls this for every message that it delivers to a listener, of any kind.
   const dispatch = Symbol.for('nodejs.internal.kHybridDispatch');
   wrapArguments(MessagePort.prototype, dispatch, (args, port) => {
     if (args[1] === 'close' && programPorts.has(port as object)) me.acquire(CLOSINGS, true);
-    return workerPorts.has(port as object) ? args : args.with(0, open(args[0]));
+    return workerPorts.has(port as object) ? args : args.with(0, unseal(args[0]));
   });
   wrapFunction(threads, 'receiveMessageOnPort', (native) => (port: unknown) => {
     const received = native(port) as { message: unknown } | undefined;
-    return received && { message: open(received.message) };
+    return received && { message: unseal(received.message) };
   });
 }
 
@@ -124,18 +124,18 @@ export function wrapMessages(): void {
   });
   Reflect.set(globalThis, 'MessageChannel', threads.MessageChannel);
   wrapArguments(MessagePort.prototype, 'postMessage', (args, port) =>
-    programPorts.has(port as object) || isFromStream(args[0]) ? sealed(args) : args,
+    programPorts.has(port as object) || isFromStream(args[0]) ? sealArguments(args) : args,
   );
   wrapArguments(MessagePort.prototype, 'close', (args, port) => {
     if (programPorts.has(port as object)) me.release(CLOSINGS);
     return args;
   });
-  wrapArguments(threads.BroadcastChannel.prototype, 'postMessage', sealed);
+  wrapArguments(threads.BroadcastChannel.prototype, 'postMessage', sealArguments);
   wrapFunction(globalThis, 'structuredClone', (native) => (...args: unknown[]) => {
     const owners = memoriesIn(args[0]);
     if (owners.length === 0) return native(...args);
-    return open(native(seal(args[0], args[1], owners), args[1]));
+    return unseal(native(seal(args[0], args[1], owners), args[1]));
   });
-  wrapArguments(threads, 'postMessageToThread', ([to, ...args]) => [to, ...sealed(args)]);
+  wrapArguments(threads, 'postMessageToThread', ([to, ...args]) => [to, ...sealArguments(args)]);
   wrapLocks();
 }

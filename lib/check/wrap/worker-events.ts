@@ -3,7 +3,7 @@
 import threads, { type MessagePort, type Worker } from 'node:worker_threads';
 import { me } from '../observe/clock.js';
 import { roles } from '../observe/memory.js';
-import { open, sealed, workerPorts } from './messages.js';
+import { unseal, sealArguments, workerPorts } from './messages.js';
 import { wrapArguments } from './wrap.js';
 
 /** Each keeps its slot, and makes every clock longer. */
@@ -30,7 +30,7 @@ const isHeard = (worker: Worker, event: string): boolean =>
 
 function beforeEvent(args: unknown[], worker: Worker): unknown[] {
   const [event] = args;
-  if (event === 'message' && isHeard(worker, event)) return args.with(1, open(args[1]));
+  if (event === 'message' && isHeard(worker, event)) return args.with(1, unseal(args[1]));
   if (event === 'error') me.hearFrom(slots.get(worker)!);
   if (event === 'exit') {
     unheard.add(worker);
@@ -46,7 +46,7 @@ export function wrapWorkerEvents(): void {
     wrapArguments(prototype, name, (args, worker) =>
       slots.has(worker as Worker) ? change(args, worker as Worker) : args,
     );
-  ifFollowed('postMessage', sealed);
+  ifFollowed('postMessage', sealArguments);
   ifFollowed('emit', beforeEvent);
   ifFollowed('terminate', (args, worker) => (hearOfEnd(worker), args));
   // It is -1 once the worker has ended.
@@ -59,6 +59,6 @@ export function wrapWorkerEvents(): void {
   });
   wrapArguments(process, 'emit', (args) => {
     if (args[0] === 'beforeExit' || args[0] === 'exit') unheard.forEach(hearOfEnd);
-    return args[0] === 'workerMessage' ? args.with(1, open(args[1])) : args;
+    return args[0] === 'workerMessage' ? args.with(1, unseal(args[1])) : args;
   });
 }

@@ -5,7 +5,7 @@ import { INLINE_WORKER, lateness, tell } from '../journal.js';
 import { me, WORKER_START, type WorkerStart } from '../observe/clock.js';
 import { captureStack } from '../observe/stack.js';
 import { rewritten } from '../rewrite/cache.js';
-import { memoriesIn, open, seal } from './messages.js';
+import { memoriesIn, unseal, seal } from './messages.js';
 import { follow, wrapWorkerEvents } from './worker-events.js';
 import { wrapArguments, wrapConstructor } from './wrap.js';
 
@@ -19,7 +19,7 @@ let environment = new Map<unknown, unknown>();
 export function beginWorker({ envelope, atMs }: WorkerStart): void {
   lateness.ms = now() - atMs;
   setEnvironmentData(WORKER_START, undefined);
-  environment = open(envelope) as typeof environment;
+  environment = unseal(envelope) as typeof environment;
 }
 
 /** Has the worker run our preload, which it does unless its options drop NODE_OPTIONS. */
