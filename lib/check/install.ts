@@ -1,5 +1,6 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { isMainThread } from 'node:worker_threads';
+import { isChecked } from '../sync/unchecked.js';
 import { tell } from './journal.js';
 import { workerStart } from './observe/clock.js';
 import { rewriteOnLoad } from './wrap/loaders.js';
@@ -12,7 +13,7 @@ import { beginWorker, wrapWorkers } from './wrap/workers.js';
 /** Starts to watch this thread. It must run before the program does. */
 export function install({ byImport = false } = {}): void {
   // Perhaps by another copy of counterlab.
-  if (Symbol.for('counterlab.unchecked') in globalThis) return;
+  if (isChecked()) return;
   unsealMessages();
   if (isMainThread) tell({ type: 'process' });
   else if (workerStart) beginWorker(workerStart);

@@ -30,8 +30,6 @@ import {
 export const describeHost = ({ cpu, cores, quota, node }: Host): string =>
   `${cpu}, ${plural(cores, 'core')}${quota === null ? '' : ` (quota ${quota})`}, Node ${node}`;
 
-export const namesInProse = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
-
 type Interval = Pick<Pair, 'low' | 'high'>;
 
 export const tellInterval = ({ low, high }: Interval): string =>

@@ -5,8 +5,11 @@ export type ViewRole = 'own' | 'lock' | 'readers' | 'writer';
 
 type MarkUnchecked = (object: object, role: ViewRole) => void;
 
+/** The global under which the check offers that function. */
+export const MARKER = Symbol.for('counterlab.unchecked');
+
 const marker = (): MarkUnchecked | undefined =>
-  Reflect.get(globalThis, Symbol.for('counterlab.unchecked')) as MarkUnchecked | undefined;
+  Reflect.get(globalThis, MARKER) as MarkUnchecked | undefined;
 
 /** The check sees `Atomics` and cannot see Wasm, so a step that orders threads must then use those. */
 export const isChecked = (): boolean => marker() !== undefined;

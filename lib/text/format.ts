@@ -51,3 +51,5 @@ export const plural = (count: number, noun: string): string =>
 export const withoutControls = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
 
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const namesInProse = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);

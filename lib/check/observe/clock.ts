@@ -5,7 +5,11 @@ import { tellGap } from '../journal.js';
 
 // Taken before they are wrapped.
 const { add, compareExchange } = Atomics;
-export const NativeSharedArrayBuffer = SharedArrayBuffer;
+const NativeSharedArrayBuffer = SharedArrayBuffer;
+
+/** Shared memory of the check's own, which it does not watch. */
+export const sharedIntegers = (length: number): Int32Array =>
+  new Int32Array(new NativeSharedArrayBuffer(4 * length));
 
 export const MOST_THREADS = 256;
 export const MOST_POINTS = 2 ** 20;
@@ -37,10 +41,7 @@ export type Tables = Record<keyof typeof LENGTHS, Int32Array>;
 
 const newTables = (): Tables =>
   Object.fromEntries(
-    Object.entries(LENGTHS).map(([name, length]) => [
-      name,
-      new Int32Array(new NativeSharedArrayBuffer(4 * length)),
-    ]),
+    Object.entries(LENGTHS).map(([name, length]) => [name, sharedIntegers(length)]),
   ) as Tables;
 
 const NO_PARENT = -1;

@@ -2,7 +2,7 @@
 import { isSharedArrayBuffer } from 'node:util/types';
 import type { ViewRole } from '../../sync/unchecked.js';
 import { LOCK, tell, tellGap, type CallFrame, type ViewType } from '../journal.js';
-import { me, MOST_THREADS, NativeSharedArrayBuffer } from './clock.js';
+import { me, MOST_THREADS, sharedIntegers } from './clock.js';
 import { captureStack, isCalledByNode } from './stack.js';
 
 /** Beyond this, an index into the shadow is no small integer. */
@@ -35,9 +35,6 @@ export const roles = new WeakMap<object, ViewRole>();
 /** By SharedArrayBuffer or WebAssembly.Memory. */
 export const memories = new WeakMap<object, Memory>();
 
-const integers = (length: number): Int32Array =>
-  new Int32Array(new NativeSharedArrayBuffer(4 * length));
-
 export function noteMade(owner: object, mostBytes: number): Memory {
   const memory = { made: { stack: captureStack(), mostBytes } };
   memories.set(owner, memory);
@@ -54,8 +51,11 @@ export function shadowFor(owner: object): Shadow | undefined {
   const bytes = Math.min(Math.max(byteLength, Math.min(mostBytes, MOST_GROWTH)), MOST_BYTES);
   const id = me.next('memory');
   try {
-    const [records, rows] = [integers(16 * Math.ceil(bytes / 8)), integers(Math.ceil(bytes / 4))];
-    memory.shadow = { id, bytes, records, rows, dropped: integers(2 * 4 * MOST_THREADS) };
+    const [records, rows] = [
+      sharedIntegers(16 * Math.ceil(bytes / 8)),
+      sharedIntegers(Math.ceil(bytes / 4)),
+    ];
+    memory.shadow = { id, bytes, records, rows, dropped: sharedIntegers(2 * 4 * MOST_THREADS) };
   } catch {
     me.stop(`there was no room to watch a memory of ${bytes} bytes`);
   }

@@ -1,4 +1,5 @@
 // From the journals to findings, each told once and by its lines of source.
+import { ascending, sum } from '../../stats/median.js';
 import {
   ATOMIC,
   EVAL,
@@ -162,7 +163,7 @@ class CheckedProcess {
       for (const stream of streams) if (!counts.has(stream)) counts.set(stream, accesses);
     }
     const streams = [...counts.keys()].sort((a, b) => a.thread - b.thread || a.point - b.point);
-    const [low, high] = worst.offsets.toSorted((a, b) => a - b) as [number, number];
+    const [low, high] = ascending(worst.offsets) as [number, number];
     const start = low - (low % LINE_BYTES);
     const byteOffset = high < start + LINE_BYTES ? start : low;
     const threads = [...new Set(streams.map(({ thread }) => thread))].map((thread) => ({
@@ -175,7 +176,7 @@ class CheckedProcess {
     return {
       kind: worst.isSameBytes ? 'contention' : 'false-sharing',
       ...this.#found(streams, worst.streams[0].memory),
-      count: Math.round([...counts.values()].reduce((sum, count) => sum + count)),
+      count: Math.round(sum([...counts.values()])),
       isInterleaved: worst.streams.every(
         (one, index) => startOf(one) < endOf(worst.streams[1 - index]!),
       ),
@@ -223,6 +224,6 @@ export function checkOutcomeOf(journals: Signed[][], exitCode: number): CheckOut
     exitCode,
     silenced: silenced.size,
     gaps: journals.length > 0 ? [...new Set(gaps)] : ['The command started no Node process.'],
-    threads: processes.reduce((sum, one) => sum + one.all('used').length, 0),
+    threads: sum(processes.map((one) => one.all('used').length)),
   };
 }

@@ -1,5 +1,5 @@
 // Finds shared cache lines in the threads' samples. It counts accesses that could have met, and not
-// those that did, so the answer depends neither on the schedule nor on where a buffer happened to lie.
+// those that did, so threads need not have overlapped, and it does not matter where a buffer lay.
 import { WRITE, type SegmentEntry, type Signed } from '../journal.js';
 
 export const LINE_BYTES = process.platform === 'darwin' && process.arch === 'arm64' ? 128 : 64;
@@ -63,7 +63,8 @@ function streamsOf(segments: Signed<SegmentEntry>[], lineOf: (point: number) => 
       else tallies.push({ segment, isWrite, accesses: weight });
       stream.kind |= kind;
       stream.accesses += weight;
-      streams.set(key, stream).get(key)!.byOffset.set(offset, tallies);
+      stream.byOffset.set(offset, tallies);
+      streams.set(key, stream);
     }
   }
   return [...streams.values()].filter(({ accesses }) => accesses >= LEAST_ACCESSES);

@@ -1,7 +1,14 @@
 // The report as people read it.
 import path from 'node:path';
 import wrapAnsi from 'wrap-ansi';
-import { capitalised, formatCount, plural, withoutControls } from '../../text/format.js';
+import { ascending } from '../../stats/median.js';
+import {
+  capitalised,
+  formatCount,
+  namesInProse,
+  plural,
+  withoutControls,
+} from '../../text/format.js';
 import type {
   CheckFinding,
   CheckOutcome,
@@ -32,8 +39,7 @@ function placeText(place: SourceLine | undefined): string {
 const originText = (stack: SourceLine[]): string => placeText(stack.find(isOwnLine) ?? stack[0]);
 
 function threadsText(threads: number[]): string {
-  if (threads.length > 1)
-    return `threads ${new Intl.ListFormat('en-GB').format(threads.map(String))}`;
+  if (threads.length > 1) return `threads ${namesInProse(threads.map(String))}`;
   return threads[0] === 0 ? 'the main thread' : `thread ${threads[0]}`;
 }
 
@@ -61,10 +67,7 @@ function byThreads(
     if (!groups.has(describe(access))) groups.set(describe(access), [access, new Set()]);
     groups.get(describe(access))![1].add(access.thread);
   }
-  return [...groups.values()].map(([first, threads]) => [
-    first,
-    [...threads].sort((a, b) => a - b),
-  ]);
+  return [...groups.values()].map(([first, threads]) => [first, ascending([...threads])]);
 }
 
 function raceText({ element, accesses }: RaceFinding): string[] {
@@ -116,8 +119,7 @@ export function verdictOf({ findings, gaps, threads, silenced, exitCode }: Check
     count('false-sharing') && `${plural(count('false-sharing'), 'case')} of false sharing`,
     count('contention') && `${plural(count('contention'), 'case')} of contention`,
   ].filter((text) => text !== 0);
-  const sentences =
-    found.length > 0 ? [`Found ${new Intl.ListFormat('en-GB').format(found)}.`] : [];
+  const sentences = found.length > 0 ? [`Found ${namesInProse(found)}.`] : [];
   if (silenced > 0) sentences.push(`Comments silenced ${plural(silenced, 'finding')}.`);
   if (threads === 0)
     sentences.push(

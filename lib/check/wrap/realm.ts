@@ -2,7 +2,7 @@
 import { isSharedArrayBuffer } from 'node:util/types';
 import vm from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
-import type { ViewRole } from '../../sync/unchecked.js';
+import { MARKER, type ViewRole } from '../../sync/unchecked.js';
 import { tellGap, tellSharingGaps } from '../journal.js';
 import { me } from '../observe/clock.js';
 import { memories, noteMade, roles } from '../observe/memory.js';
@@ -90,7 +90,7 @@ export function wrapRealm(context?: vm.Context): void {
   Reflect.set(functions, RUNTIME, runtime);
   run(`const ${RUNTIME} = (() => {}).${RUNTIME};`);
   Reflect.deleteProperty(functions, RUNTIME);
-  Reflect.defineProperty(realm, Symbol.for('counterlab.unchecked'), {
+  Reflect.defineProperty(realm, MARKER, {
     value: (object: object, role: ViewRole) => roles.set(object, role),
   });
   wrapConstructor<SharedArrayBuffer>(realm, 'SharedArrayBuffer', (args, make) => {

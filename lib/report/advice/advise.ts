@@ -17,8 +17,8 @@ import {
 import { shapeOf } from '../../spec/shape.js';
 import { callersOf, type CompareSpec } from '../../spec/spec.js';
 import { strategyOf } from '../../spec/strategies.js';
-import { formatNs, formatPercent, formatRate, plural } from '../../text/format.js';
-import { describeStaleness, isOnThisMachine, namesInProse, tellRatio } from '../wording.js';
+import { formatNs, formatPercent, formatRate, namesInProse, plural } from '../../text/format.js';
+import { describeStaleness, isOnThisMachine, tellRatio } from '../wording.js';
 import { codeAcross } from './code-across.js';
 import { codeFor } from './code.js';
 

@@ -15,8 +15,13 @@ import { IN_A_PROGRAM, type Candidate } from '../../spec/needs.js';
 import { isShaped, shapeOf } from '../../spec/shape.js';
 import { layoutOf, PADDED_BYTES, type WorkloadSpec } from '../../spec/spec.js';
 import { strategyOf, type Strategy } from '../../spec/strategies.js';
-import { capitalised, formatNs, formatPercent, formatRatio } from '../../text/format.js';
-import { namesInProse } from '../wording.js';
+import {
+  capitalised,
+  formatNs,
+  formatPercent,
+  formatRatio,
+  namesInProse,
+} from '../../text/format.js';
 
 /** Less than this is a stray sleep or two. */
 const NOTABLY_ASLEEP = 0.05;

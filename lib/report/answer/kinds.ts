@@ -18,8 +18,13 @@ import type { Scenario } from '../../spec/load/scenario.js';
 import { shapeOf } from '../../spec/shape.js';
 import { PADDED_BYTES } from '../../spec/spec.js';
 import { formatLevel } from '../../spec/work-sweep.js';
-import { formatCost, formatNs, formatPercent, formatRatio } from '../../text/format.js';
-import { namesInProse } from '../wording.js';
+import {
+  formatCost,
+  formatNs,
+  formatPercent,
+  formatRatio,
+  namesInProse,
+} from '../../text/format.js';
 import { answerTo, tellLeftOut, twoSentences } from './answer.js';
 
 type Answerable = JudgedComparison & Pick<CompareResult, 'ladder'>;

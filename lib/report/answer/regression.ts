@@ -1,6 +1,6 @@
 // The first line of a regression check, which says which of the three outcomes it is.
 import type { RegressionCheck } from '../../analysis/regression/outcome.js';
-import { namesInProse } from '../wording.js';
+import { namesInProse } from '../../text/format.js';
 
 export function tellOutcome(check: RegressionCheck): string {
   const { outcome, thresholdPercent, regressions, open, unmatched } = check;

@@ -3,8 +3,8 @@ import type { JudgedComparison } from '../../analysis/traits.js';
 import type { VariantResult } from '../../result/results.js';
 import { callersOf, type RedisSpec } from '../../spec/spec.js';
 import { strategyOf } from '../../spec/strategies.js';
-import { formatPercent, significant } from '../../text/format.js';
-import { describeStaleness, namesInProse } from '../wording.js';
+import { formatPercent, namesInProse, significant } from '../../text/format.js';
+import { describeStaleness } from '../wording.js';
 
 /** A thread that ran for this much of its time had next to none left to wait in. */
 const SATURATED = 0.9;
