@@ -28,7 +28,7 @@ const run = program
   .description('run one job, in this process or on a service')
   .argument(
     '<target>',
-    'a preset, a kind, a JSON or YAML spec (a file, - or inline), or a counter of your own (.mjs)',
+    'a preset, a kind, a JSON or YAML spec (a file, - or inline), or a JavaScript or TypeScript module',
   )
   .option('--url <url>', 'run it on this service')
   .option('--json', 'print the result as JSON')
@@ -36,11 +36,11 @@ const run = program
   .addOption(markdownOption().conflicts('csv'))
   .option(
     '--against <list>',
-    'the strategies or modules to compare your own counter with (default: atomic)',
+    'the strategies or modules to compare your module with (default for a counter: atomic)',
   )
   .option(
     '--threshold <percent>',
-    'exit with 1 if your counter loses more than this (default: 5, against a module)',
+    'exit with 1 if your module loses more than this (default: 5, against a module)',
   )
   .addOption(allowUnsureOption())
   .addOption(tokenOption())
@@ -57,9 +57,10 @@ let commandLine: string[] = [];
 program
   .command('check')
   .description("find a program's data races and false sharing, and exit with 66 on a race")
-  .usage('[--report FILE] (FILE [ARGS...] | -- COMMAND [ARGS...])')
+  .usage('[--report FILE] [--threads N] (FILE [ARGS...] | -- COMMAND [ARGS...])')
   .argument('<program...>', 'a file for Node and its arguments, or after -- any command')
   .option('--report <file>', 'also write the findings as JSON')
+  .option('--threads <count>', 'FILE is a module as for run: take its steps on this many threads')
   .passThroughOptions()
   .action(async (words: string[], options: object) => {
     const isCommand = commandLine.at(-words.length - 1) === '--';

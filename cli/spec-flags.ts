@@ -4,7 +4,7 @@ export const SPEC_FLAGS = {
   '--layout <name>': 'shared, false-shared or padded',
   '--stride <bytes>': "the distance between threads' cells",
   '--runtime <name>': 'js or wasm',
-  '--threads <count>': 'threads to run',
+  '--threads <count>': 'threads to run, or a list to sweep, as in 1,2,4',
   '--tasks <count>': 'logical tasks that share the threads',
   '--clients <count>': 'connections to Redis, or callers of message and ipc',
   '--batch <count>': 'adds that pipeline and batched gather before they ask',

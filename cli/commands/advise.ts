@@ -57,7 +57,7 @@ export async function adviseCommand({
   if (!json) {
     // The program comes last, so that it can be copied to the end.
     const parts = layOutResult(result);
-    return console.log(inTerminal(parts.toSpliced(1, 0, ...nextStep(result, ended.spec))));
+    return console.log(inTerminal(parts.toSpliced(1, 0, ...nextStep(result, ended.spec!))));
   }
   const { answer, advice = { choice: null, reason: answer.text } } = result;
   console.log(JSON.stringify({ answer, ...advice, result }, null, 2));

@@ -6,8 +6,12 @@ import path from 'node:path';
 import { isatty } from 'node:tty';
 import { openRun } from '../../lib/check/environment.js';
 import { closeRun } from '../../lib/check/report/report.js';
-import { quote, refuse } from '../../lib/spec/input/input-error.js';
+import { whole } from '../../lib/spec/input/fields.js';
+import { parseNamed, quote, refuse } from '../../lib/spec/input/input-error.js';
+import { LIMITS } from '../../lib/spec/limits.js';
 import { save } from '../output/save.js';
+
+const LAUNCHER = path.join(import.meta.dirname, '../../lib/engine/under-check/launch.cjs');
 
 function checkFile(file: string): void {
   try {
@@ -36,15 +40,19 @@ async function runToEnd([command, ...args]: string[]): Promise<number> {
 export async function checkCommand(
   words: string[],
   isCommand: boolean,
-  { report }: { report?: string },
+  { report, threads }: { report?: string; threads?: string },
 ): Promise<void> {
   if (!isCommand) checkFile(words[0]!);
+  if (threads !== undefined && (isCommand || words.length > 1))
+    refuse('--threads', 'is for a module, which takes no command or arguments');
+  const count =
+    threads === undefined ? '' : parseNamed('--threads', whole(1, LIMITS.threads), threads);
   // Before the program runs, which may take long.
   if (report !== undefined) save('--report', report, '');
   const folder = openRun();
-  const ending = await runToEnd(isCommand ? words : [process.execPath, ...words]).catch(
-    (error: NodeJS.ErrnoException) => error,
-  );
+  const ending = await runToEnd(
+    isCommand ? words : [process.execPath, LAUNCHER, String(count), ...words],
+  ).catch((error: NodeJS.ErrnoException) => error);
   const { text, json, exitCode } = closeRun(folder, typeof ending === 'number' ? ending : 1);
   if (report !== undefined) save('--report', report, `${JSON.stringify(json, null, 2)}\n`);
   if (typeof ending !== 'number')

@@ -1,7 +1,6 @@
-// A ratio against the work between operations, drawn in characters.
+// A ratio at each of several levels, drawn in characters.
 import { formatRatio, significant } from '../../lib/text/format.js';
-import type { Gap } from '../../lib/result/results.js';
-import { formatLevel } from '../../lib/spec/work-sweep.js';
+import type { CurvePoint } from '../../lib/report/layout/model.js';
 import { columnsOf, paint } from './terminal.js';
 
 const ROWS = 7;
@@ -20,7 +19,7 @@ function labelLine(labels: string[], columnOf: (point: number) => number): strin
 }
 
 /** The levels are evenly spaced, and the ratio has a log scale with a row for 1×. */
-export function curveOf({ points }: Gap): string {
+export function curveOf(points: CurvePoint[]): string {
   const step = Math.max(
     1,
     Math.min(WIDEST_STEP, Math.floor((columnsOf() - MARGIN) / points.length)),
@@ -62,7 +61,7 @@ export function curveOf({ points }: Gap): string {
     paint(
       'dim',
       labelLine(
-        points.map(({ workNs }) => formatLevel(workNs)),
+        points.map(({ label }) => label),
         columnOf,
       ),
     ),

@@ -6,7 +6,7 @@ import { paragraphs } from './result.js';
 export function printFailure({ state, error }: Ended, json?: boolean, markdown?: boolean): void {
   if (json) console.log(JSON.stringify({ state, error }, null, 2));
   const cause = error ? `failed (${error.code}): ${error.message}` : `was ${state}`;
-  if (markdown) console.log(inMarkdown([{ type: 'lead', text: `The job ${cause}` }]));
+  if (markdown) console.log(`${inMarkdown([{ type: 'lead', text: `The job ${cause}` }])}\n`);
   console.error(
     withoutControls(paragraphs(`counterlab: the job ${cause}`, error?.dump ?? error?.stack)),
   );

@@ -61,7 +61,7 @@ function markdownOf(part: Part): string[] {
       return [part.findings.map((finding) => `- ${escape(finding)}`).join('\n')];
     case 'table':
       return part.isDetail ? [] : tableOf(part);
-    case 'gap':
+    case 'curve':
       return [heading(part.table.title), ...tableOf(part.table)];
     default:
       return [];

@@ -1,7 +1,6 @@
 // Draws a report's parts for a terminal.
 import { isUnsettled } from '../../lib/report/layout/layout.js';
 import type { Part, Table, Tone } from '../../lib/report/layout/model.js';
-import { gapTitle } from '../../lib/report/layout/tables.js';
 import type { Result, Warning } from '../../lib/result/results.js';
 import { longerThan } from '../../lib/spec/longer.js';
 import type { CompareSpec, LoadSpec, Spec } from '../../lib/spec/spec.js';
@@ -15,7 +14,7 @@ const SHORTEST_BAR = 6;
 
 const TONE_STYLES: Record<Tone, Style> = { good: 'green', bad: 'red', unsure: 'yellow' };
 
-const CURVE_NOTE = 'The ratio by the work between operations. An upright line is a 95% interval.';
+const CURVE_NOTE = 'An upright line is a 95% interval.';
 
 export const header = (cells: string[]): string[] => cells.map((cell) => paint('dim', cell));
 
@@ -62,11 +61,11 @@ function textOf(part: Part): string {
       return part.findings.map((finding) => prose(finding, '• ')).join('\n');
     case 'table':
       return part.isDetail ? '' : tableText(part);
-    case 'gap':
+    case 'curve':
       return [
-        paint('bold', prose(gapTitle(part.gap))),
-        curveOf(part.gap),
-        paint('dim', wrap(CURVE_NOTE)),
+        paint('bold', prose(part.table.title!)),
+        curveOf(part.points),
+        paint('dim', wrap(`${part.note} ${CURVE_NOTE}`)),
       ].join('\n');
     default:
       return '';

@@ -1,4 +1,3 @@
-import type { IsAnswered } from '../../lib/analysis/comparison.js';
 import { Engine } from '../../lib/engine/engine.js';
 import { JobFailure } from '../../lib/result/failure.js';
 import type { Job } from '../../lib/result/job.js';
@@ -8,7 +7,10 @@ import { LIMITS } from '../../lib/spec/limits.js';
 import { usesRedis, type EngineSpec, type Spec } from '../../lib/spec/spec.js';
 import { formatCrash, type Traceback } from '../../lib/stacks/index.js';
 
-export type Ended = Pick<Job, 'state' | 'spec' | 'result' | 'error' | 'retriedAfter' | 'traceUrl'>;
+/** Only a module that failed as it loaded has no spec. */
+export type Ended = Pick<Job, 'state' | 'result' | 'error' | 'retriedAfter' | 'traceUrl'> & {
+  spec?: Spec;
+};
 export type OnUpdate = (job: Pick<Job, 'state' | 'progress' | 'spec'>) => void;
 
 /** Runs a job in this process, with the retries that a worker would give it. */
@@ -17,18 +19,15 @@ export async function runHere(
   cpus: number[],
   traceback: Traceback,
   onUpdate: OnUpdate,
-  isAnswered?: IsAnswered,
 ): Promise<Ended> {
   if (spec.kind === 'load')
     refuse('kind', 'load needs a service: add --url, or use "counterlab load"');
   for (const field of ['shards', 'host', 'delayMs']) {
     if (field in spec) refuse(field, 'needs a service: add --url');
   }
-  if (!usesRedis(spec)) return runAttempts(spec, { cpus, isAnswered }, traceback, onUpdate);
+  if (!usesRedis(spec)) return runAttempts(spec, { cpus }, traceback, onUpdate);
   const { withRedis } = await import('./with-redis.js');
-  return withRedis((placing) =>
-    runAttempts(spec, { cpus, isAnswered, ...placing }, traceback, onUpdate),
-  );
+  return withRedis((placing) => runAttempts(spec, { cpus, ...placing }, traceback, onUpdate));
 }
 
 async function runAttempts(

@@ -1,6 +1,6 @@
 // The choice: the simplest of those that were judged, counted rightly, and that nothing beat.
 import type { Pair, Verdict } from '../result/results.js';
-import { layoutOf, type WorkloadSpec } from '../spec/spec.js';
+import { layoutOf, sourceOf, type WorkloadSpec } from '../spec/spec.js';
 import { RUNTIMES, strategyOf } from '../spec/strategies.js';
 import { everyPair } from '../stats/every-pair.js';
 import { findPair, isOpen, pairOf } from './pairs.js';
@@ -12,6 +12,7 @@ export interface Entrant {
   /** Not known of a phase with several jobs, or in a stored report. */
   spec?: WorkloadSpec;
   lostShare: number;
+  hasWrongTotal?: boolean;
   asleepShare: number;
   longestNs?: number;
 }
@@ -58,13 +59,19 @@ export function bySimplicity(a: Entrant, b: Entrant, preferred: readonly string[
   return ofA.map((place, at) => place - ofB[at]!).find((gap) => gap !== 0) ?? 0;
 }
 
-export const runsModule = ({ spec }: Entrant): boolean => spec?.strategy === 'custom';
+/** Tells a user's files apart, and the two sides of a file that is run against itself. */
+export function moduleOf({ spec }: Entrant): string | undefined {
+  const { module, isBaseline } = sourceOf(spec);
+  return module && `${module} ${isBaseline}`;
+}
 
 const mayLose = ({ spec }: Entrant): boolean => Boolean(spec && strategyOf(spec).lossy);
 
 /** One that may lose updates and lost none is a fair choice only among its own kind. */
 export const unsafeIn = (group: Entrant[]): Entrant[] =>
-  group.filter((one) => one.lostShare > 0 || (mayLose(one) && !group.every(mayLose)));
+  group.filter(
+    (one) => one.lostShare > 0 || one.hasWrongTotal || (mayLose(one) && !group.every(mayLose)),
+  );
 
 export const wasJudged = ({ pairs }: Pick<Contest, 'pairs'>, { name }: { name: string }): boolean =>
   pairs.some(({ a, b, verdict }) => (a === name || b === name) && verdict !== 'unmeasured');
@@ -82,9 +89,14 @@ export function standingIn(contest: Contest, group: Entrant[]): Standing {
     one === leader ||
     (verdictOf(one, leader!) !== 'unmeasured' &&
       pairOf(contest, leader!, one).high >= 1 / (1 + contest.minDifference));
-  // Of two versions of a module that are level, the new one should be kept.
+  // Of two versions of a module that are level, the new one should be kept. It was listed last.
+  const ageOf = (one: Entrant): number =>
+    -group.findLastIndex((other) => moduleOf(other) === moduleOf(one));
   const chosen =
-    [...group.filter((one) => !runsModule(one)), ...group.filter(runsModule).reverse()]
+    [
+      ...group.filter((one) => !moduleOf(one)),
+      ...group.filter(moduleOf).sort((a, b) => ageOf(a) - ageOf(b)),
+    ]
       .filter((one) => judged.includes(one) && mayBeLevel(one))
       .toSorted((a, b) => bySimplicity(a, b, contest.preferred))
       .find((one) => !judged.some((other) => verdictOf(other, one) === 'faster')) ?? leader;

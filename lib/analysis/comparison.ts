@@ -1,13 +1,14 @@
 // A comparison's figures, to its verdicts and warnings.
-import type { CompareFigures, SampledVariant } from '../result/figures.js';
+import type { CompareFigures, SampledVariant, VariantFigures } from '../result/figures.js';
 import { RESULT_VERSION } from '../result/parts.js';
-import type { Pair } from '../result/results.js';
+import type { Pair, VariantResult } from '../result/results.js';
 import { candidatesOf } from '../spec/needs.js';
 import type { CompareSpec } from '../spec/spec.js';
 import { nameAtLevel } from '../spec/work-sweep.js';
 import { everyPair } from '../stats/every-pair.js';
+import type { Estimate } from '../stats/median.js';
 import { openPairsOf, type Comparable } from './contest.js';
-import { estimateRate } from './estimate.js';
+import { estimateRate, isMeasured } from './estimate.js';
 import { isOpen } from './pairs.js';
 import { gapsOf } from './sweeps/gaps.js';
 import { strideSweepIn } from './sweeps/strides.js';
@@ -15,6 +16,7 @@ import { threadSweepIn } from './sweeps/threads.js';
 import type { JudgedComparison } from './traits.js';
 import { judgeSamples } from './verdict.js';
 import { comparisonWarnings } from './warnings/comparison.js';
+import { moduleWarnings } from './warnings/modules.js';
 
 /** With fewer blocks, even a steady lead is seldom shown, and an interval says little. */
 const FEWEST_TO_STOP = 6;
@@ -58,12 +60,24 @@ export function isSettled(
   blocks: number,
   isAnswered: IsAnswered = (judged) => hasOwnAnswer(spec, judged),
 ): boolean {
-  return blocks >= FEWEST_TO_STOP && isAnswered(judgeVariants(spec, sampled, blocks));
+  if (blocks < FEWEST_TO_STOP) return false;
+  return sampled.length === 1
+    ? isMeasured(sampled[0]!, blocks)
+    : isAnswered(judgeVariants(spec, sampled, blocks));
 }
+
+/** The roles' rates add up to the variant's. */
+const withRoleRates = ({ roles, ...variant }: VariantFigures & Estimate): VariantResult => ({
+  ...variant,
+  ...(roles && {
+    roles: roles.map(({ share, ...role }) => ({ ...role, opsPerSecond: share * variant.median })),
+  }),
+});
 
 export function judgeComparison(spec: CompareSpec, figures: CompareFigures): JudgedComparison {
   const { kind, rounds, blocks, roundTripNs, elapsedMs, host, redis } = figures;
-  const judged = judgeVariants(spec, figures.variants, blocks);
+  const { variants, ...verdicts } = judgeVariants(spec, figures.variants, blocks);
+  const judged = { ...verdicts, variants: variants.map(withRoleRates) };
   const openPairs = openPairsOf(judged, preferredIn(spec));
   return {
     version: RESULT_VERSION,
@@ -76,7 +90,10 @@ export function judgeComparison(spec: CompareSpec, figures: CompareFigures): Jud
     elapsedMs,
     ...judged,
     ...(spec.gaps ? { sweep: 'workNs' } : (strideSweepIn(judged) ?? threadSweepIn(judged))),
-    warnings: comparisonWarnings(figures, judged.pairs, openPairs),
+    warnings: [
+      ...moduleWarnings(judged.variants),
+      ...comparisonWarnings(figures, judged.pairs, openPairs),
+    ],
     host,
     ...(redis && { redis }),
   };

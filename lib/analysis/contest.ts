@@ -9,7 +9,10 @@ import { findPair, isOpen } from './pairs.js';
 /** With more threads than cores, these keep waiting for one that is not running. */
 const NEED_A_CORE_EACH = ['spinlock', 'owner'];
 
-type Ranked = Pick<VariantResult, 'name' | 'spec' | 'median' | 'lostShare' | 'threads' | 'latency'>;
+type Ranked = Pick<
+  VariantResult,
+  'name' | 'spec' | 'median' | 'lostShare' | 'wrongTotal' | 'threads' | 'latency'
+>;
 
 export interface Comparable extends Pick<CompareResult, 'pairs' | 'minDifference' | 'gaps'> {
   variants: Ranked[];
@@ -47,6 +50,7 @@ export const entrantOf = ({
   spec,
   median,
   lostShare,
+  wrongTotal,
   threads,
   latency,
 }: Ranked): Entrant => ({
@@ -54,6 +58,7 @@ export const entrantOf = ({
   rate: median,
   spec,
   lostShare,
+  hasWrongTotal: wrongTotal !== undefined,
   asleepShare: threads ? mean(threads.map(({ asleepShare }) => asleepShare)) : 0,
   longestNs: latency?.longestNs,
 });

@@ -2,6 +2,9 @@
 import { lineBytesOf } from '../result/host.js';
 import type { CompareResult, VariantResult } from '../result/results.js';
 import { shapeOf } from '../spec/shape.js';
+import { SOURCE_FIELDS } from '../spec/spec.js';
+import { wasJudged } from './choice.js';
+import { isMeasured } from './estimate.js';
 
 /** A comparison with its verdicts, and with none of its sentences yet. */
 export type JudgedComparison = Omit<CompareResult, 'answer' | 'findings' | 'advice' | 'ladder'>;
@@ -15,6 +18,10 @@ export function sharingOf(judged: JudgedComparison, { offsets }: VariantResult):
   const lines = new Set(offsets.map((offset) => Math.floor(offset! / lineBytesOf(judged.host))));
   return lines.size < offsets.length ? 'one line' : 'nothing';
 }
+
+/** A lone variant has no pair to say so. */
+export const hasSoundRate = (judged: JudgedComparison, variant: VariantResult): boolean =>
+  judged.variants.length === 1 ? isMeasured(variant, judged.blocks!) : wasJudged(judged, variant);
 
 export const cellCountOf = ({ spec }: VariantResult): number => shapeOf(spec).cells ?? 1;
 
@@ -30,11 +37,9 @@ export function differences(a: VariantResult, b: VariantResult): string[] {
   const differing = Object.keys({ ...one, ...other }).filter(
     (field) => valueIn(one, field) !== valueIn(other, field) && field !== 'tasks',
   );
-  return [
-    ...new Set(
-      differing.map((field) => ({ stride: 'layout', module: 'strategy' })[field] ?? field),
-    ),
-  ];
+  const nameOf = (field: string): string =>
+    field === 'stride' ? 'layout' : SOURCE_FIELDS.includes(field) ? 'strategy' : field;
+  return [...new Set(differing.map(nameOf))];
 }
 
 /** What users' own steps do is unknown, so nothing can be said of why one beats the other. */

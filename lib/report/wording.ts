@@ -12,9 +12,11 @@ import type {
   RunResult,
   ShapeResult,
   Staleness,
+  VariantResult,
 } from '../result/results.js';
 import { present } from '../result/samples.js';
 import { kindOf } from '../spec/needs.js';
+import { layoutOf } from '../spec/spec.js';
 import { strategyOf } from '../spec/strategies.js';
 import { ascending, median } from '../stats/median.js';
 import {
@@ -46,6 +48,10 @@ export function describePair(pair: Pair): string {
   if (verdict === 'faster') return `${b} is faster than ${a}: ${told}`;
   return `${b} against ${a} is ${verdict === 'same' ? 'the same, or near enough' : verdict}: ${told}`;
 }
+
+/** What a variant in a sweep of threads has in common with the rest of its series. */
+export const seriesName = ({ name, spec }: VariantResult): string =>
+  /^(.+) on \d+ threads?$/s.exec(name)?.[1] ?? `${spec.strategy}, ${layoutOf(spec)}`;
 
 export const describeRounds = ({ rounds, blocks }: CompareResult): string =>
   `${rounds} rounds${blocks === undefined ? '' : ` in ${blocks} blocks`}`;

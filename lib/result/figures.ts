@@ -54,7 +54,10 @@ export type RunFigures = FiguresOf<ShardResult> & {
 export type Sampled = Pick<VariantResult, 'samples' | 'unusedRounds'>;
 export type SampledVariant = Sampled &
   Pick<VariantResult, 'name' | 'spec' | 'series' | 'lostShare'>;
-export type VariantFigures = Omit<VariantResult, 'median' | 'low' | 'high'>;
+export type VariantFigures = Omit<VariantResult, 'median' | 'low' | 'high' | 'roles'> & {
+  /** `share` is its part of the variant's steps. */
+  roles?: { name: string; threads: number; share: number }[];
+};
 
 export interface CompareFigures extends Pick<
   FiguresOf<CompareResult>,

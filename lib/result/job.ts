@@ -21,6 +21,7 @@ export const JobErrorSchema = z.object({
   code: z.enum([
     'inexact',
     'thread-failed',
+    'module-failed',
     'deadlock',
     'time-limit',
     'worker-lost',

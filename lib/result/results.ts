@@ -130,7 +130,17 @@ export const VariantResultSchema = z.object({
   ops: z.number().describe('In all its rounds, those that were retried included.'),
   lostShare: z
     .number()
-    .describe('The part of its updates that was lost; 0 but for racy and get-set.'),
+    .describe('The part of its updates that was lost; 0 but for racy, get-set and a wrongTotal.'),
+  checked: z.boolean().optional().describe('A module: whether it has a total to check.'),
+  wrongTotal: z
+    .object({ total, expected: total })
+    .optional()
+    .describe('A module: the first total that was wrong.'),
+  roles: z
+    .array(z.object({ name: z.string(), threads: z.int(), opsPerSecond: z.number() }))
+    .optional()
+    .describe("A module: each role's part of the median, in steps a second."),
+  emptyRate: rate.optional().describe('A very fast module: the rate of steps that do nothing.'),
   retriesPerOp: z.number().optional().describe('cas, watch and lock: repeated tries for each add.'),
   staleness: StalenessSchema.optional(),
   cpuShare: z

@@ -6,17 +6,29 @@ import { strategyOf, type Layout, type Runtime, type StrategyName } from './stra
 type Parsed<Kind extends keyof typeof SPEC_SCHEMAS> = z.output<(typeof SPEC_SCHEMAS)[Kind]>;
 type With<T, Keys extends keyof T> = T & Required<Pick<T, Keys>>;
 
+/** Where the strategy `custom` gets its code. No request can set these. */
+export interface ModuleSource {
+  /** Its URL, and its path as the user gave it. */
+  module: string;
+  file: string;
+  /** Its key in the module's `variants`. */
+  variant?: string;
+  /** It is from `--against`. */
+  isBaseline?: true;
+}
+
+export const SOURCE_FIELDS = ['module', 'file', 'variant', 'isBaseline'];
+
 /** It has `layout` or `stride`, and `ops` or `durationMs`. */
 export type CounterSpec = With<
   Omit<Parsed<'counter'>, 'strategy'>,
   'runtime' | 'threads' | 'tasks' | 'start'
-> & {
-  strategy: StrategyName<'counter'> | 'custom';
-  /** The URL of a custom counter. No request can set it. */
-  module?: string;
-  /** For advice on more threads than are run: each has a cell for reads to add up. No request can set it. */
-  sizedFor?: number;
-};
+> &
+  Partial<ModuleSource> & {
+    strategy: StrategyName<'counter'> | 'custom';
+    /** For advice on more threads than are run: each has a cell for reads to add up. No request can set it. */
+    sizedFor?: number;
+  };
 
 /** It has `layout` or `stride`, and `limit` or `durationMs`. */
 export type SumSpec = With<Parsed<'sum'>, 'strategy' | 'runtime' | 'threads'>;
@@ -61,6 +73,10 @@ export function threadsOf(spec: EngineSpec): number {
   if (spec.kind === 'latency') return spec.cores;
   return spec.kind === 'fault' ? 2 : spec.threads;
 }
+
+/** Empty for a built-in strategy. */
+export const sourceOf = (spec: WorkloadSpec | undefined): Partial<ModuleSource> =>
+  spec?.kind === 'counter' ? spec : {};
 
 export const usesRedis = (spec: Spec | WorkloadSpec): boolean =>
   spec.kind === 'compare' ? spec.variants.some(usesRedis) : spec.kind === 'redis';

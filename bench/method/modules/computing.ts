@@ -1,4 +1,4 @@
-import type { CustomCounter } from '../../../lib/engine/custom-counter.js';
+import type { CustomCounter } from '../../../lib/engine/benchmark.js';
 
 export interface ComputingState {
   cell: Int32Array;

@@ -1,4 +1,4 @@
-import type { CustomCounter } from '../../../lib/engine/custom-counter.js';
+import type { CustomCounter } from '../../../lib/engine/benchmark.js';
 
 /** Each step makes `adds` atomic adds to a line that all threads share. Only the first counts. */
 export const contendedCounter = (adds: number): CustomCounter<Int32Array, Int32Array> => ({

@@ -1,14 +1,19 @@
 // What, besides the code, could explain a change between saved runs.
 import { isDeepStrictEqual } from 'node:util';
 import type { Warning } from '../../result/results.js';
+import { SOURCE_FIELDS } from '../../spec/spec.js';
 import { median } from '../../stats/median.js';
 import { plural } from '../../text/format.js';
 import { ROUND_TRIP_STEP, warnIf } from '../warnings/machine.js';
 import type { Reading, Saved } from './readings.js';
 
-/** A checkout in another folder holds the same custom counter. */
+/** A checkout in another folder holds the same module. */
 const withoutModule = (spec: unknown): unknown =>
-  typeof spec === 'object' ? { ...spec, module: undefined } : spec;
+  typeof spec === 'object'
+    ? Object.entries(spec!)
+        .filter(([field]) => !SOURCE_FIELDS.includes(field))
+        .sort()
+    : spec;
 
 function warnIfUnlike<Thing extends object>(
   code: string,

@@ -1,6 +1,8 @@
 // The rule that fails a build, for `diff` and `run --against` alike.
 import type { Pair } from '../../result/results.js';
+import { sourceOf } from '../../spec/spec.js';
 import type { Comparable } from '../contest.js';
+import { pairOf } from '../pairs.js';
 
 /** What is known of one new rate over an old one. */
 export interface RateChange extends Pick<Pair, 'ratio' | 'verdict'> {
@@ -35,11 +37,44 @@ export function checkRegression(
   return { outcome, thresholdPercent, regressions: lost.map(({ name }) => name), open, unmatched };
 }
 
-/** The last variant against the other modules. Built-in strategies count only if there are none. */
-export function changesOfModule({ variants, pairs }: Comparable): RateChange[] {
-  const modules = variants.slice(0, -1).filter(({ spec }) => spec.strategy === 'custom');
-  const baselines = (modules.length > 0 ? modules : variants).map(({ name }) => name);
-  return pairs
-    .filter(({ a, b }) => b === variants.at(-1)!.name && baselines.includes(a))
-    .map((pair) => ({ ...pair, name: `${pair.b} against ${pair.a}` }));
+type Compared = Comparable['variants'][number];
+
+/** The old modules, or else the strategies, or else the module's own variants before its last. */
+export function baselinesOf<T extends Pick<Compared, 'spec'>>(variants: T[]): T[] {
+  const lastKey = sourceOf(variants.at(-1)!.spec).variant;
+  const choices = [
+    variants.filter(({ spec }) => sourceOf(spec).isBaseline),
+    variants.filter(({ spec }) => !sourceOf(spec).module),
+    variants.filter(({ spec }) => sourceOf(spec).variant !== lastKey),
+  ];
+  return choices.find(({ length }) => length > 0) ?? [];
+}
+
+/** On as many threads. If both files have variants, each is held to the one of its own name. */
+function areCounterparts(old: Compared, current: Compared): boolean {
+  const [before, after] = [sourceOf(old.spec), sourceOf(current.spec)];
+  const isByName = before.isBaseline && before.variant !== undefined && after.variant !== undefined;
+  return (
+    old.spec.threads === current.spec.threads && (!isByName || before.variant === after.variant)
+  );
+}
+
+/** Holds a user's module to what it was run against. */
+export function checkModule(judged: Comparable, thresholdPercent: number): RegressionCheck {
+  const baselines = baselinesOf(judged.variants);
+  const own = judged.variants.filter(
+    (one) => sourceOf(one.spec).module && !baselines.includes(one),
+  );
+  const changes = own.flatMap((current) =>
+    baselines
+      .filter((old) => areCounterparts(old, current))
+      .map((old) => ({
+        ...pairOf(judged, old, current),
+        name: `${current.name} against ${old.name}`,
+      })),
+  );
+  const unmatched = [...baselines, ...own]
+    .map(({ name }) => name)
+    .filter((name) => !changes.some(({ a, b }) => a === name || b === name));
+  return checkRegression(changes, thresholdPercent, unmatched);
 }

@@ -6,6 +6,7 @@ import { blockCount } from '../../stats/blocks.js';
 import { ascending, type Estimate } from '../../stats/median.js';
 import { estimateRate, isMeasured } from '../estimate.js';
 import { hasWarning } from '../warnings/machine.js';
+import { tellWrongTotal } from '../warnings/modules.js';
 
 export interface Saved {
   file: string;
@@ -64,6 +65,8 @@ function ofRun(result: RunResult): Reading {
 }
 
 export function readingsOf({ file, result }: Saved): Reading[] {
+  const wrong = result.kind === 'compare' && result.variants.find(({ wrongTotal }) => wrongTotal);
+  if (wrong) refuse(file, `is from a run that failed: ${tellWrongTotal(wrong)}`);
   if (result.kind === 'compare') return ofComparison(result);
   if (result.kind === 'fleet')
     return result.hosts.flatMap((one) => ofComparison(one, `${one.host.name}: `));

@@ -1,5 +1,6 @@
 // Variants that differ only in their number of threads.
 import type { VariantResult } from '../../result/results.js';
+import { pairOf } from '../pairs.js';
 import { differences, type JudgedComparison } from '../traits.js';
 
 /** Each has the fewest threads first. */
@@ -18,7 +19,33 @@ export function threadSweepIn({
 }: Pick<JudgedComparison, 'variants'>): { sweep: 'threads' } | undefined {
   const steps = (series: VariantResult[]): boolean =>
     series.length > 1 && new Set(series.map(({ spec }) => spec.threads)).size === series.length;
-  return variants.length > 2 && seriesByThreads(variants).every(steps)
+  return variants.length > 1 && seriesByThreads(variants).every(steps)
     ? { sweep: 'threads' }
     : undefined;
 }
+
+/** With less than this part of a perfect speed-up, something is worth looking for. */
+const GOOD_EFFICIENCY = 0.7;
+
+export interface Scaling {
+  /** With the fewest threads first. */
+  series: VariantResult[];
+  /** No more threads were shown to be faster. */
+  best: VariantResult;
+  /** With the most threads that have a core each. */
+  full: VariantResult;
+  isPoor: boolean;
+}
+
+export const scalingsOf = (judged: JudgedComparison): Scaling[] =>
+  seriesByThreads(judged.variants).map((series) => {
+    const first = series[0]!;
+    const best = series.reduce((top, one) =>
+      pairOf(judged, top, one).verdict === 'faster' ? one : top,
+    );
+    const full = series.findLast(({ spec }) => spec.threads <= judged.host.cores) ?? first;
+    const gain = full === first ? undefined : pairOf(judged, first, full);
+    const enough = (GOOD_EFFICIENCY * full.spec.threads) / first.spec.threads;
+    const isPoor = gain !== undefined && gain.verdict !== 'unmeasured' && gain.ratio < enough;
+    return { series, best, full, isPoor };
+  });

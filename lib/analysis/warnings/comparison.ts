@@ -3,6 +3,7 @@ import type { CompareFigures } from '../../result/figures.js';
 import type { Pair, Warning } from '../../result/results.js';
 import { sum } from '../../stats/median.js';
 import { plural } from '../../text/format.js';
+import { isMeasured } from '../estimate.js';
 import {
   boundWarnings,
   culpritIn,
@@ -47,7 +48,9 @@ export function comparisonWarnings(
 ): Warning[] {
   const { variants, conditions, host, roundTripNs = [] } = figures;
   const shortestMs = Math.min(...figures.windowsMs);
-  const isUnmeasured = pairs.some(({ verdict }) => verdict === 'unmeasured');
+  const isUnmeasured =
+    pairs.some(({ verdict }) => verdict === 'unmeasured') ||
+    !isMeasured(variants[0]!, figures.blocks);
   return [
     ...placementWarnings(conditions, host),
     ...(shortestMs < SHORTEST_WINDOW_MS - 0.01

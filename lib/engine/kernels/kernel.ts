@@ -27,7 +27,12 @@ export type KernelCounts = Partial<
 > & {
   /** Where the thread really wrote, if not at its cell. */
   byteOffset?: number;
+  /** What a user's module turned out to be. */
+  module?: { role: string | undefined; isAsync: boolean; hasTotal: boolean };
 };
+
+/** Only a user's module gives promises. */
+export type Awaitable<T> = T | Promise<T>;
 
 /**
  * A loop to measure. `run` takes its state as an argument, since a closure made for each job
@@ -35,19 +40,24 @@ export type KernelCounts = Partial<
  */
 export interface Kernel<Params = unknown, State = unknown, Shared = unknown> {
   /** On the main thread: makes what the threads share besides their cells, as plain data. */
-  share?(allocate: Allocate, params: Params): Shared;
+  share?(allocate: Allocate, params: Params): Awaitable<Shared>;
   /** On each thread, before the clock starts. */
-  open(context: ThreadContext<Params, Shared>): State;
+  open(context: ThreadContext<Params, Shared>): Awaitable<State>;
   /** Does `count` operations, perhaps none; a sum's begin at the number `from`. Results are added up for `close`. */
-  run(state: State, count: number, from: number): bigint | number | void;
+  run(state: State, count: number, from: number): bigint | number | Awaitable<void>;
   /** For timing an operation by itself: the work that `run` does before each, and `run` without it. */
-  apart?: { work(state: State): void; operate(state: State, count: number): number | void };
+  apart?: {
+    work(state: State): void;
+    operate(state: State, count: number): number | Awaitable<void>;
+  };
+  /** For a module with roles, whose `run` may count fewer than it is asked for, or end early. */
+  roles?: { counted(state: State): number; isOver(state: State): boolean };
   /** What thread 0 does in place of `run`: answers `count` requests. False once the others have closed. */
   serve?(state: State, count: number): boolean;
   /** On each thread, still on the clock. */
-  close?(state: State, carried: bigint): KernelCounts | void;
+  close?(state: State, carried: bigint): Awaitable<KernelCounts | void>;
   /** On the main thread: the count, if it is not in the cells. */
-  total?(shared: Shared, params: Params): bigint;
+  total?(shared: Shared, params: Params): Awaitable<bigint>;
 }
 
 /** What a strategy adds to its loop, so that it can run with a shape. */
@@ -56,6 +66,7 @@ export interface CounterKernel<State = unknown, Shared = unknown> extends Kernel
   State,
   Shared
 > {
+  total?(shared: Shared, params: CounterSpec): bigint;
   read?(state: State): bigint;
   /** One add, with `work` done in its middle. It returns what `run` would. */
   addHolding?(state: State, work: () => void): number | void;

@@ -3,7 +3,7 @@ import { LIMITS } from '../../spec/limits.js';
 import { Baton, Channel, type BatonHandle, type ChannelHandle } from '../../sync/index.js';
 import type { Allocate } from './kernel.js';
 
-interface Channels {
+export interface Channels {
   requests: ChannelHandle;
   replies: ChannelHandle[];
 }

@@ -12,13 +12,22 @@ export interface CheckedTotal {
 
 export function tallied(
   { reports }: PlanOutcome,
-  field: Exclude<keyof KernelCounts, 'byteOffset'>,
+  field: Exclude<keyof KernelCounts, 'byteOffset' | 'module'>,
 ): bigint {
   return reports.reduce((sum, { tally }) => sum + (tally[field] ?? 0n), 0n);
 }
 
+/** Undefined for a built-in strategy. */
+export const moduleIn = ({ reports }: PlanOutcome): KernelCounts['module'] =>
+  reports[0]!.tally.module;
+
 function totals(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTotal {
   if (spec.kind === 'state') return { total: outcome.total, expected: tallied(outcome, 'writes') };
+  const module = moduleIn(outcome);
+  if (module) {
+    const expected = outcome.reports.reduce((sum, { ops }) => sum + BigInt(ops), plan.start!);
+    return { total: module.hasTotal ? outcome.total : expected, expected };
+  }
   // Where the spec sets the work, the answer comes from the plan and not from what threads claim.
   const done = plan.shares.map(({ from, count }, thread) => ({
     from: BigInt(from),
@@ -40,12 +49,15 @@ function totals(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTo
   return { total: outcome.finish ? expected : outcome.total, expected };
 }
 
-/** Compares a run with the exact answer. Only a lossy strategy may fall short of it. */
+/**
+ * Compares a run with the exact answer. Only a lossy strategy may fall short of it. A module's
+ * wrong total is left to the caller, since the other variants' figures are still wanted.
+ */
 export function check(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTotal {
   const { total, expected } = totals(spec, plan, outcome);
-  const culprit = (spec.strategy === 'custom' && plan.label) || spec.strategy;
+  if (moduleIn(outcome)) return { total, expected };
   const fail = (message: string): never => {
-    throw new JobFailure({ code: 'inexact', message: `${culprit} ${message}` });
+    throw new JobFailure({ code: 'inexact', message: `${spec.strategy} ${message}` });
   };
   if (total > expected || (total < expected && !strategyOf(spec).lossy)) {
     fail(`gave the total ${total}, and the exact answer is ${expected}`);

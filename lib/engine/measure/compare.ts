@@ -6,10 +6,12 @@ import { variantGroupsOf } from '../../spec/work-sweep.js';
 import { LEAST_BLOCKS } from '../../stats/blocks.js';
 import { median } from '../../stats/median.js';
 import { now } from '../machine/clock.js';
-import { check } from './check.js';
+import type { Plan, PlanOutcome } from '../threads/plan.js';
+import { check, moduleIn, type CheckedTotal } from './check.js';
 import type { JobContext } from './context.js';
 import { conditionsIn, fixedRounds, sampleInBlocks, type NextBlock } from './rounds/blocks.js';
 import { withoutHiddenCosts } from './rounds/hidden-costs.js';
+import { moduleFigures } from './rounds/module-figures.js';
 import { probeRoundTrip } from './rounds/probe.js';
 import type { Contender, RoundSample } from './rounds/sample.js';
 import { missesIn, sampledIn, summarise } from './rounds/summary.js';
@@ -56,9 +58,15 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const startedAt = now();
   await team.renewThreads();
   const variants = await withFittingTurns(team, variantGroupsOf(spec).flat(), spec.rounds);
+  const wrongTotals = new Map<string | undefined, CheckedTotal>();
+  const checkRun = (plan: Plan, outcome: PlanOutcome): void => {
+    const found = check(plan.workload!, plan, outcome);
+    if (moduleIn(outcome) && found.total !== found.expected && !wrongTotals.has(plan.label))
+      wrongTotals.set(plan.label, found);
+  };
   const contenders = variants.map((variant): Contender => {
     const plan = { ...planWorkload(variant), label: variant.name };
-    return { plan, check: (outcome) => void check(variant, plan, outcome) };
+    return { plan, check: (outcome) => checkRun(plan, outcome) };
   });
   const seriesAt = (at: number): { series?: string } =>
     spec.workSweep ? { series: spec.variants[at % spec.variants.length]!.name } : {};
@@ -98,10 +106,11 @@ export async function compare(spec: CompareSpec, context: JobContext): Promise<C
   const figures: VariantFigures[] = [];
   for (const [at, variant] of variants.entries()) {
     const own = samples[at]!;
-    const timed = await timeOperations(team, variant, own.at(-1)!.rates, variants.length);
+    const timed = await timeOperations(team, variant, own.at(-1)!, variants.length, checkRun);
     figures.push({
       ...summarise(variant, contenders[at]!, own, timed, startedAt),
       ...seriesAt(at),
+      ...(await moduleFigures(team, variant, own, wrongTotals.get(variant.name))),
     });
   }
   const redis = team.backends.redisServer;

@@ -28,9 +28,9 @@ const EXACT_UP_TO = { js: 2 ** 53, wasm: 2 ** 62 };
 
 export function kernelOf(spec: WorkloadSpec): KernelId {
   if (strategyOf(spec).backend) return { path: `${spec.kind}/${spec.strategy}` };
-  const shaped = isShaped(spec) && { isShaped: true };
   if (spec.kind === 'counter' && spec.module)
-    return { path: 'custom', module: spec.module, ...shaped };
+    return { path: 'module', module: spec.module, variant: spec.variant };
+  const shaped = isShaped(spec) && { isShaped: true };
   const { loop = spec.strategy, runtimes, served } = strategyOf(spec);
   const path = `${shaped && served ? 'shaped' : spec.kind}/${loop}`;
   if (spec.runtime === 'js') return { path, ...shaped };

@@ -67,21 +67,21 @@ export interface LaidOut {
   control: Control;
   /** One for each thread. */
   orders: Order[];
-  outcomeOf: (reports: ThreadReport[]) => PlanOutcome;
+  outcomeOf: (reports: ThreadReport[]) => Promise<PlanOutcome>;
 }
 
-export function layOut(
+export async function layOut(
   plan: Plan,
   { kernel, clients }: PreparedRun,
   allocate: Allocate,
   teamCpus: number[],
   steps: Steps,
-): LaidOut {
+): Promise<LaidOut> {
   const { params, shares, stride, durationMs, maxBatch = MOST_IN_A_BATCH } = plan;
   const controlPlace = allocate(Control.bytesFor(shares.length));
   const control = new Control(controlPlace, shares.length);
   const cells = layOutCells(allocate, plan);
-  const shared = kernel.share?.(allocate, params);
+  const shared = await kernel.share?.(allocate, params);
   const available = plan.cpus ?? teamCpus;
   const cpus = shares.map((_, thread) => available[thread % available.length]!);
   const sent = detach(shared, controlPlace.memory);
@@ -108,7 +108,7 @@ export function layOut(
     clients: clients?.[thread],
   }));
 
-  const outcomeOf = (reports: ThreadReport[]): PlanOutcome => {
+  const outcomeOf = async (reports: ThreadReport[]): Promise<PlanOutcome> => {
     const written = reports.map(({ tally }, at) => tally.byteOffset ?? orders[at]!.cellOffset);
     const lowest = Math.min(...written);
     const closesAt = Math.min(control.cutAt, control.opensAt + (durationMs ?? Infinity));
@@ -118,7 +118,7 @@ export function layOut(
       offsets: written.map((offset) => offset - lowest + (lowest % 128)),
       windowMs: closesAt > control.opensAt ? closesAt - control.opensAt : 0,
       closesAt,
-      total: kernel.total?.(shared, params) ?? sumOfCells(cells, plan),
+      total: (await kernel.total?.(shared, params)) ?? sumOfCells(cells, plan),
     };
   };
   return { control, orders, outcomeOf };

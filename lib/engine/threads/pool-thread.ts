@@ -32,6 +32,7 @@ export class PoolThread {
   assignment: Assignment | undefined;
   idleSince = now();
   readonly #worker: Worker;
+  #diedOf: Error | undefined;
   #pending: { resolve(message: ThreadMessage): void; reject(error: Error): void } | undefined;
 
   constructor(workerData: ThreadData) {
@@ -54,7 +55,7 @@ export class PoolThread {
 
   /** One after another. Several are over so soon that the first stands for them all in a dump. */
   async run(assignments: Assignment[]): Promise<ThreadReport[]> {
-    if (!this.isAlive) throw new Error('the thread has exited');
+    if (!this.isAlive) throw this.#diedOf ?? new Error('the thread has exited');
     const orders = assignments.map(({ order }) => order);
     const routes = orders.flatMap(({ clients }) => clients?.route);
     this.#worker.postMessage(
@@ -87,6 +88,6 @@ export class PoolThread {
 
   #die(error: Error): void {
     this.isAlive = false;
-    this.#pending?.reject(error);
+    this.#pending?.reject((this.#diedOf ??= error));
   }
 }

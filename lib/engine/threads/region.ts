@@ -1,7 +1,7 @@
 import { PADDING, type Place } from '../../sync/index.js';
 
 /** Enough for the widest stride on the most threads, and for a lesson's list. */
-const USABLE_BYTES = 4 << 20;
+export const USABLE_BYTES = 4 << 20;
 
 /** The usable part starts anywhere in this much: on one of 8,192 pairs of lines, in 256 pages. */
 const PLAY_BYTES = 1 << 20;

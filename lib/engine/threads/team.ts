@@ -108,12 +108,14 @@ export class Team {
     const threads = this.#firstThreads(shares.length, backend);
     await Promise.all(threads.map(({ ready }) => ready));
     const prepared = await Promise.all(plans.map((plan) => backend.prepare(plan)));
-    this.signal.throwIfAborted();
 
     this.#region.clear();
-    const laidOut = plans.map((plan, at) =>
-      layOut(plan, prepared[at]!, this.#region.allocate, this.cpus, stepsFor(plan, stepNs)),
+    const laidOut = await Promise.all(
+      plans.map((plan, at) =>
+        layOut(plan, prepared[at]!, this.#region.allocate, this.cpus, stepsFor(plan, stepNs)),
+      ),
     );
+    this.signal.throwIfAborted();
     const { labels } = this;
     const runs = threads.map(async (thread, place) => {
       const reports = await thread.run(
@@ -129,7 +131,9 @@ export class Team {
     });
     const controls = laidOut.map(({ control }) => control);
     const byThread = await this.#supervise(threads, runs, controls);
-    return laidOut.map(({ outcomeOf }, at) => outcomeOf(byThread.map((reports) => reports[at]!)));
+    return Promise.all(
+      laidOut.map(({ outcomeOf }, at) => outcomeOf(byThread.map((reports) => reports[at]!))),
+    );
   }
 
   /** Replaces threads that were lost while the job still has its cores, so as to disturb no other. */

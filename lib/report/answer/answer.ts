@@ -1,7 +1,7 @@
 // The answer: the choice and why, and then what the reader must know before acting on it.
 import {
   bySimplicity,
-  runsModule,
+  moduleOf,
   standingIn,
   unsafeIn,
   type Contest,
@@ -81,7 +81,7 @@ function tellChoice(contest: Contest, group: Entrant[], { label, where }: Naming
       chosen.asleepShare < NOTABLY_ASLEEP && tied.some((one) => one.asleepShare >= NOTABLY_ASLEEP);
     const why = tied.some((one) => bySimplicity(chosen, one, contest.preferred) < 0)
       ? `is the simplest${waitsLess ? ' and makes no thread wait' : ''}`
-      : runsModule(chosen)
+      : moduleOf(chosen) && tied.some((one) => moduleOf(one) !== moduleOf(chosen))
         ? 'is the newer'
         : 'came first';
     return `${use}, which ${why}: ${words(where(group), tie)}.`;
@@ -169,7 +169,9 @@ function whoWaits(contest: Contest, { label }: Naming): string[] {
 /** These are told whatever else is. */
 export function tellLeftOut(contest: Contest, areUnjudgedTold = true): string[] {
   const standings = contest.groups.map((group) => standingIn(contest, group));
-  const lossy = standings.flatMap(({ unsafe }) => unsafe).filter(({ lostShare }) => lostShare > 0);
+  const lossy = standings
+    .flatMap(({ unsafe }) => unsafe)
+    .filter((one) => one.lostShare > 0 && !one.hasWrongTotal);
   const { label, where } = namingOf(contest);
   const unjudged = standings.flatMap(({ unjudged: own }, at) =>
     areUnjudgedTold && own.length > 0
@@ -190,22 +192,30 @@ export function tellLeftOut(contest: Contest, areUnjudgedTold = true): string[] 
 /** A name keeps its case, even where it starts the sentence. */
 export function twoSentences(contest: Contest, first: string, clauses: string[]): string {
   const second = clauses.join('; ');
+  const firstWordOf = (text: string): string => text.split(/,? /)[0]!;
   const names = contest.groups.flat().flatMap(({ name, spec }) => [name, spec?.strategy ?? name]);
-  const startsWithName = names.some(
-    (name) => second.startsWith(`${name} `) || second.startsWith(`${name}, `),
-  );
+  const startsWithName = names.some((name) => firstWordOf(name) === firstWordOf(second));
   return words(first, second && `${startsWithName ? second : capitalised(second)}.`);
 }
 
-/** `whyUnmeasured` is a sentence that says what to do about it. */
-export function answerTo(contest: Contest, whyUnmeasured: string): Answer {
+/** `whyUnmeasured` is a sentence that says what to do about it. `more` gives the last clauses. */
+export function answerTo(
+  contest: Contest,
+  whyUnmeasured: string,
+  more: (choice: string | null) => string[] = () => [],
+): Answer {
   const decides = contest.groups.findLast((group) => standingIn(contest, group).chosen);
   if (!decides) {
     const areAllWrong = contest.groups.every((group) => unsafeIn(group).length === group.length);
     const first = areAllWrong
-      ? 'Use none of these, since none gave the right total.'
+      ? contest.groups.flat().length === 1
+        ? 'It did not give the right total.'
+        : 'Use none of these, since none gave the right total.'
       : whyUnmeasured;
-    return { choice: null, text: twoSentences(contest, first, tellLeftOut(contest, false)) };
+    return {
+      choice: null,
+      text: twoSentences(contest, first, [...tellLeftOut(contest, false), ...more(null)]),
+    };
   }
   const [standing, naming] = [standingIn(contest, decides), namingOf(contest)];
   const clauses = [
@@ -216,6 +226,7 @@ export function answerTo(contest: Contest, whyUnmeasured: string): Answer {
     ...elsewhere(contest, decides, naming),
     ...whoWaits(contest, naming),
     ...tellLeftOut(contest),
+    ...more(standing.chosen!.name),
   ];
   const text = twoSentences(contest, tellChoice(contest, decides, naming), clauses);
   return { choice: standing.chosen!.name, text };

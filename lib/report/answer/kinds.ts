@@ -6,26 +6,32 @@ import {
   type Contest,
   type Entrant,
 } from '../../analysis/choice.js';
-import { contestOf } from '../../analysis/contest.js';
+import { contestOf, entrantOf } from '../../analysis/contest.js';
 import { loadContestOf } from '../../analysis/load/contest.js';
 import { pairOf, upright } from '../../analysis/pairs.js';
 import { bytesApart, readStrides } from '../../analysis/sweeps/strides.js';
-import type { JudgedComparison } from '../../analysis/traits.js';
+import { scalingsOf, type Scaling } from '../../analysis/sweeps/threads.js';
+import { hasSoundRate, type JudgedComparison } from '../../analysis/traits.js';
 import { hasWarning } from '../../analysis/warnings/machine.js';
 import type { LoadReport } from '../../result/load-report.js';
-import type { Answer, CompareResult, Gap, Rung } from '../../result/results.js';
+import type { Answer, CompareResult, Gap, Rung, VariantResult } from '../../result/results.js';
 import type { Scenario } from '../../spec/load/scenario.js';
 import { shapeOf } from '../../spec/shape.js';
 import { PADDED_BYTES } from '../../spec/spec.js';
 import { formatLevel } from '../../spec/work-sweep.js';
 import {
+  compact,
   formatCost,
   formatNs,
   formatPercent,
   formatRatio,
   namesInProse,
+  plural,
 } from '../../text/format.js';
+import { stepCostOf } from '../findings/modules.js';
 import { answerTo, tellLeftOut, twoSentences } from './answer.js';
+import { moduleClauses, offerCheck } from './modules.js';
+import { tellScaling } from './scaling.js';
 
 type Answerable = JudgedComparison & Pick<CompareResult, 'ladder'>;
 
@@ -108,13 +114,51 @@ function strideAnswer(judged: JudgedComparison, contest: Contest): Answer | unde
   };
 }
 
+/** The choice is among each series' best. */
+function scalingAnswer(judged: JudgedComparison, contest: Contest): Answer | undefined {
+  const [entrants, scalings] = [contest.groups.flat(), scalingsOf(judged)];
+  const isSound = ({ best }: Scaling): boolean => wasJudged(judged, best);
+  if (contest.groups.length > 1 || unsafeIn(entrants).length > 0 || !scalings.every(isSound))
+    return undefined;
+  const told = scalings.map((scaling) => tellScaling(judged, scaling));
+  const poor = scalings.flatMap(({ isPoor, full }) => (isPoor ? full : []));
+  const more = (choice: string | null): string[] => [
+    ...moduleClauses(judged, choice),
+    ...offerCheck(poor, 'find memory that its threads fight over'),
+  ];
+  const bests = scalings.map(({ best }) => best);
+  if (bests.length > 1) {
+    const groups = [bests.map(entrantOf)];
+    return answerTo({ ...contest, groups }, whyUnmeasured(judged), (choice) => [
+      ...told,
+      ...more(choice),
+    ]);
+  }
+  const choice = bests[0]!.name;
+  return { choice, text: twoSentences(contest, `${told[0]}.`, more(choice)) };
+}
+
+/** A module that was run against nothing. */
+function loneAnswer(judged: JudgedComparison, contest: Contest): Answer | undefined {
+  const [variant] = judged.variants as [VariantResult];
+  if (variant.wrongTotal || !hasSoundRate(judged, variant)) return undefined;
+  const { name, median, spec, roles } = variant;
+  const parts = roles?.map((role) => `${compact(role.opsPerSecond)} by ${role.name}`) ?? [
+    `${stepCostOf(variant)} for a step`,
+  ];
+  const first = `${name} takes ${compact(median)} steps a second on ${plural(spec.threads, 'thread')}: ${namesInProse(parts)}.`;
+  return { choice: name, text: twoSentences(contest, first, moduleClauses(judged, name)) };
+}
+
 export function comparisonAnswer(judged: Answerable, preferred?: readonly string[]): Answer {
   const contest = contestOf(judged, preferred);
   return (
     (judged.gaps && workSweepAnswer(judged, contest)) ??
     (judged.ladder && ladderAnswer(judged.ladder, contest)) ??
     (judged.sweep === 'stride' ? strideAnswer(judged, contest) : undefined) ??
-    answerTo(contest, whyUnmeasured(judged))
+    (judged.sweep === 'threads' ? scalingAnswer(judged, contest) : undefined) ??
+    (judged.variants.length === 1 ? loneAnswer(judged, contest) : undefined) ??
+    answerTo(contest, whyUnmeasured(judged), (choice) => moduleClauses(judged, choice))
   );
 }
 

@@ -38,6 +38,15 @@ const remoteColumns = ({ spec, lostShare, retriesPerOp, staleness }: VariantResu
   ...stalenessColumns(staleness),
 });
 
+function moduleColumns({ checked, wrongTotal, roles }: VariantResult, roleNames: string[]): Row {
+  const rates = roleNames.map((name): [string, number | null] => [
+    `role_${name}_ops_per_s`,
+    roles?.find((role) => role.name === name)?.opsPerSecond ?? null,
+  ]);
+  const total = wrongTotal ? 'wrong' : checked === false ? 'unchecked' : 'exact';
+  return { total, ...Object.fromEntries(rates) };
+}
+
 const rungColumns = ({ ns, low, high, readers, survives }: Rung): Row => ({
   ns_per_add: ns,
   low_ns_per_add: low,
@@ -116,6 +125,8 @@ export function comparisonRows(result: CompareResult, warnings: string): Row[] {
       sweptRows(result, variant, warnings).map((row) => ({ ...row, ...chosen(variant) })),
     );
   const hasClients = variants.some(({ spec }) => strategyOf(spec).backend);
+  const hasModules = variants.some(({ checked }) => checked !== undefined);
+  const roleNames = variants.flatMap(({ roles = [] }) => roles.map(({ name }) => name));
   return variants.map((variant, at) => {
     const pair = pairWithFirst(result, variant);
     return {
@@ -125,6 +136,7 @@ export function comparisonRows(result: CompareResult, warnings: string): Row[] {
       ...(ladder && rungColumns(ladder[at]!)),
       ...chosen(variant),
       against: pair?.a ?? null,
+      ...(hasModules && moduleColumns(variant, roleNames)),
     };
   });
 }

@@ -7,6 +7,7 @@ import { strategyOf } from '../../spec/strategies.js';
 import { everyPair } from '../../stats/every-pair.js';
 import { formatPercent, formatRate } from '../../text/format.js';
 import { explainLadder } from './ladder.js';
+import { moduleFindings } from './modules.js';
 import { pairFindings, whyMutexKeepsUp } from './pair-findings.js';
 import { remoteFindings } from './remote.js';
 import { explainSlots } from './slots.js';
@@ -76,6 +77,7 @@ export function explain(judged: JudgedComparison & Pick<CompareResult, 'ladder'>
   const findings = [
     ...(pairs.every(({ verdict }) => verdict === 'unmeasured') ? [] : explainSpeeds(judged)),
     ...lossFindings(judged),
+    ...moduleFindings(judged),
     ...(isOneCore
       ? [
           'All threads took turns on one core, so none of this shows what sharing between cores costs.',

@@ -1,12 +1,11 @@
 // Sweeps of the distance between cells, and of the number of threads.
 import { isOpen, pairOf } from '../../analysis/pairs.js';
 import { bytesApart, readStrides } from '../../analysis/sweeps/strides.js';
-import { seriesByThreads } from '../../analysis/sweeps/threads.js';
+import { scalingsOf, type Scaling } from '../../analysis/sweeps/threads.js';
 import { ranOnOneCore, sharingOf, type JudgedComparison } from '../../analysis/traits.js';
 import type { VariantResult } from '../../result/results.js';
-import { layoutOf } from '../../spec/spec.js';
 import { formatRatio, plural } from '../../text/format.js';
-import { tellRatio } from '../wording.js';
+import { describePair, seriesName, tellRatio } from '../wording.js';
 
 export function explainStrides(judged: JudgedComparison): string[] {
   const { widest, slow, clear, doubtful } = readStrides(judged);
@@ -40,10 +39,9 @@ export function explainStrides(judged: JudgedComparison): string[] {
   ];
 }
 
-function seriesFindings(judged: JudgedComparison, series: VariantResult[]): string[] {
+function seriesFindings(judged: JudgedComparison, { series, full }: Scaling): string[] {
   const [first, last] = [series[0]!, series.at(-1)!];
-  const full = series.findLast(({ spec }) => spec.threads <= judged.host.cores) ?? first;
-  const label = `${first.spec.strategy}, ${layoutOf(first.spec)}`;
+  const label = seriesName(first);
   const step = (from: VariantResult, to: VariantResult): string => {
     const pair = pairOf(judged, from, to);
     const change = `going from ${from.spec.threads} to ${plural(to.spec.threads, 'thread')}`;
@@ -58,12 +56,22 @@ function seriesFindings(judged: JudgedComparison, series: VariantResult[]): stri
       `${label}: ${step(first, full)}.${isFighting ? ' More threads made it slower, because they take one cache line from each other.' : ''}`,
     );
   }
-  if (last !== full)
+  if (last !== full) {
+    // Threads that wait for something do gain.
+    const why =
+      pairOf(judged, full, last).verdict === 'faster' ? '' : ' Extra threads only take turns.';
     findings.push(
-      `${label}, past the ${plural(judged.host.cores, 'core')}: ${step(full, last)}. Extra threads only take turns.`,
+      `${label}, past the ${plural(judged.host.cores, 'core')}: ${step(full, last)}.${why}`,
     );
+  }
   return findings;
 }
 
-export const explainScaling = (judged: JudgedComparison): string[] =>
-  seriesByThreads(judged.variants).flatMap((series) => seriesFindings(judged, series));
+export function explainScaling(judged: JudgedComparison): string[] {
+  const scalings = scalingsOf(judged);
+  const [first, ...others] = scalings.map(({ full }) => full);
+  return [
+    ...others.map((one) => `${describePair(pairOf(judged, first!, one))}.`),
+    ...scalings.flatMap((scaling) => seriesFindings(judged, scaling)),
+  ];
+}

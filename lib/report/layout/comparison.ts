@@ -1,6 +1,9 @@
 import { groupsOf } from '../../analysis/contest.js';
-import type { Advice, CompareResult } from '../../result/results.js';
-import { formatCost, formatMs } from '../../text/format.js';
+import { findPair } from '../../analysis/pairs.js';
+import { seriesByThreads } from '../../analysis/sweeps/threads.js';
+import type { Advice, CompareResult, Gap } from '../../result/results.js';
+import { formatLevel } from '../../spec/work-sweep.js';
+import { formatCost, formatMs, plural } from '../../text/format.js';
 import {
   describeHost,
   describeRedis,
@@ -8,12 +11,20 @@ import {
   describeRoundTrip,
   describeShapesIn,
   howToRun,
+  seriesName,
 } from '../wording.js';
-import { allButFirst, partsOf, tablePart, type Part, type Table } from './model.js';
+import {
+  allButFirst,
+  partsOf,
+  tablePart,
+  type CurvePoint,
+  type Part,
+  type Table,
+} from './model.js';
 import { comparisonDrawing, comparisonTimeline } from './plots.js';
 import {
   boughtCells,
-  gapCells,
+  curveCells,
   gapTitle,
   isWaitingWorthShowing,
   LADDER_NOTE,
@@ -21,6 +32,7 @@ import {
   ladderFloor,
   pairCells,
   rateCells,
+  roleCells,
   sweptRateCells,
   threadCells,
   variantCells,
@@ -73,6 +85,38 @@ function mainTable(result: CompareResult): Table {
   return { title: 'Rungs', cells: ladderCells(ladder), numbers, note, bars };
 }
 
+function curvePart(
+  title: string,
+  across: string,
+  points: CurvePoint[],
+  note: string,
+): Part & { table: Table } {
+  const table = { title, cells: curveCells(across, points), numbers: [1, 2] };
+  return { type: 'curve', points, note, table };
+}
+
+function gapParts(gap: Gap, minDifference: number): Part[] {
+  const points = gap.points.map((point) => ({ ...point, label: formatLevel(point.workNs) }));
+  const curve = curvePart(
+    gapTitle(gap),
+    'work',
+    points,
+    'The ratio by the work between operations.',
+  );
+  return [curve, { type: 'gap', gap, minDifference, table: curve.table }];
+}
+
+const scalingCurves = (result: CompareResult): Part[] =>
+  seriesByThreads(result.variants).map((series) => {
+    const first = series[0]!;
+    const points = series.map((one) => ({
+      ...(findPair(result, first, one) ?? { ratio: 1, low: 1, high: 1 }),
+      label: String(one.spec.threads),
+    }));
+    const note = `The rate by the number of threads, against that on ${plural(first.spec.threads, 'thread')}.`;
+    return curvePart(`Scaling of ${seriesName(first)}`, 'threads', points, note);
+  });
+
 /** `barMax` lets two charts share a scale. */
 export function comparisonFigures(result: CompareResult, barMax?: number): Part[] {
   const { gaps, ladder, minDifference } = result;
@@ -80,10 +124,9 @@ export function comparisonFigures(result: CompareResult, barMax?: number): Part[
   return partsOf(
     !gaps && { type: 'chart', drawing: comparisonDrawing(result, barMax) },
     tablePart(mainTable(result)),
-    ...(gaps ?? []).map((gap): Part => {
-      const table = { title: gapTitle(gap), cells: gapCells(gap), numbers: [1, 2] };
-      return { type: 'gap', gap, minDifference, table };
-    }),
+    tablePart({ title: 'Roles', cells: roleCells(result), numbers: [2, 3] }),
+    ...(gaps ?? []).flatMap((gap) => gapParts(gap, minDifference)),
+    ...(result.sweep === 'threads' ? scalingCurves(result) : []),
     ladder && tablePart({ title: 'What each rung buys', cells: boughtCells(ladder) }),
     isWaitingWorthShowing(result) &&
       tablePart({

@@ -1,5 +1,5 @@
 // A report as plain parts, in the order in which they are read. Each front end only draws them.
-import type { Gap, Host, Warning } from '../../result/results.js';
+import type { Gap, Host, Pair, Warning } from '../../result/results.js';
 import type { Drawing } from '../charts/index.js';
 
 export interface Table {
@@ -24,6 +24,10 @@ export interface CellOffsets {
   offsets: (number | null)[];
 }
 
+/** The point that the others are set against has no verdict. */
+export type CurvePoint = Pick<Pair, 'ratio' | 'low' | 'high'> &
+  Partial<Pick<Pair, 'verdict'>> & { label: string };
+
 export type Tone = 'good' | 'bad' | 'unsure';
 
 export type Part =
@@ -32,9 +36,10 @@ export type Part =
   | { type: 'warnings'; warnings: Warning[] }
   | { type: 'findings'; findings: string[] }
   | ({ type: 'table' } & Table)
-  /** A ratio by the work between operations. A front end that cannot draw it has the table. */
-  | { type: 'gap'; gap: Gap; minDifference: number; table: Table }
+  /** Ratios in a row, in place of a chart where there is only text. The table has the same. */
+  | { type: 'curve'; points: CurvePoint[]; note: string; table: Table }
   // The rest are left out where there is only text.
+  | { type: 'gap'; gap: Gap; minDifference: number; table: Table }
   | { type: 'chart'; title?: string; note?: string; drawing: Drawing }
   | { type: 'memory'; cells: CellOffsets[]; host: Host }
   | { type: 'details'; title: string; tables: Table[] };

@@ -1,5 +1,6 @@
 // What the charts of comparisons and single runs show.
 import { wasJudged } from '../../analysis/choice.js';
+import { seriesByThreads } from '../../analysis/sweeps/threads.js';
 import type {
   CompareResult,
   Gap,
@@ -8,7 +9,6 @@ import type {
   ThreadResult,
   VariantResult,
 } from '../../result/results.js';
-import { layoutOf } from '../../spec/spec.js';
 import { formatLevel } from '../../spec/work-sweep.js';
 import {
   compact,
@@ -19,6 +19,7 @@ import {
   formatRatio,
 } from '../../text/format.js';
 import type { BarChart, Drawing, LineChart, TimelineBar } from '../charts/index.js';
+import { seriesName } from '../wording.js';
 import { gapTitle, ladderFloor } from './tables.js';
 
 const AXIS = 'operations a second, all threads together';
@@ -27,12 +28,9 @@ function sweepLines({ variants, sweep, interferenceBytes, host }: CompareResult)
   const isStride = sweep === 'stride';
   const xOf = ({ spec }: VariantResult): number =>
     isStride && 'stride' in spec ? Math.log2(spec.stride!) : spec.threads;
-  const seriesOf = ({ spec }: VariantResult): string =>
-    isStride ? spec.strategy : `${spec.strategy}, ${layoutOf(spec)}, ${spec.runtime}`;
-  const series = [...new Set(variants.map(seriesOf))].map((name) => ({
-    name,
-    points: variants
-      .filter((one) => seriesOf(one) === name)
+  const series = (isStride ? [variants] : seriesByThreads(variants)).map((own) => ({
+    name: isStride ? own[0]!.spec.strategy : seriesName(own[0]!),
+    points: own
       .map((one) => ({ x: xOf(one), y: one.median, low: one.low, high: one.high }))
       .sort((a, b) => a.x - b.x),
   }));

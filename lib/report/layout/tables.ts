@@ -1,6 +1,6 @@
 // A comparison's tables, as plain cells. The first row is the head.
-import { wasJudged } from '../../analysis/choice.js';
 import { pairWithFirst } from '../../analysis/contest.js';
+import { hasSoundRate } from '../../analysis/traits.js';
 import type { CompareResult, Gap, Latency, Rung, VariantResult } from '../../result/results.js';
 import { shapeOf } from '../../spec/shape.js';
 import { strategyOf } from '../../spec/strategies.js';
@@ -16,6 +16,7 @@ import {
   formatRatio,
 } from '../../text/format.js';
 import { describeShares, formatLatency, isWellSampled, tellInterval } from '../wording.js';
+import type { CurvePoint } from './model.js';
 
 export function waitingNote({ variants }: CompareResult): string {
   const hasBatches = variants.some(({ spec }) => strategyOf(spec).batches);
@@ -104,35 +105,41 @@ export function sweptRateCells({ variants, gaps = [] }: CompareResult): string[]
   ];
 }
 
-export const gapCells = ({ points }: Gap): string[][] => [
-  ['work', 'ratio', '95% interval', 'verdict'],
+export const curveCells = (across: string, points: CurvePoint[]): string[][] => [
+  [across, 'ratio', '95% interval', 'verdict'],
   ...points.map((point) => [
-    formatLevel(point.workNs),
+    point.label,
     formatRatio(point.ratio),
-    tellInterval(point),
-    point.verdict,
+    point.verdict ? tellInterval(point) : '',
+    point.verdict ?? '',
   ]),
 ];
 
 export function rateCells(result: CompareResult): string[][] {
   const rows = result.variants.map((variant) => {
-    const { name, median, low, high } = variant;
+    const { name, median, low, high, wrongTotal } = variant;
     const pair = pairWithFirst(result, variant);
     const known = pair?.verdict === 'unmeasured' ? undefined : pair;
     const ratio = known ? [formatRatio(known.ratio), tellInterval(known)] : ['', ''];
     return [
-      name,
+      wrongTotal ? `${name} (wrong)` : name,
       compact(median),
-      wasJudged(result, variant) ? `${compact(low)} to ${compact(high)}` : '',
+      hasSoundRate(result, variant) ? `${compact(low)} to ${compact(high)}` : '',
       ...ratio,
       pair?.verdict ?? '',
     ];
   });
-  return [
-    ['variant', 'total op/s', '95% interval', 'vs first', 'its interval', 'verdict'],
-    ...rows,
-  ];
+  const against = rows.length > 1 ? ['vs first', 'its interval', 'verdict'] : [];
+  const head = ['variant', 'total op/s', '95% interval', ...against];
+  return [head, ...rows.map((row) => row.slice(0, head.length))];
 }
+
+export const roleCells = ({ variants }: CompareResult): string[][] => [
+  ['variant', 'role', 'threads', 'op/s'],
+  ...variants.flatMap(({ name, roles = [] }) =>
+    roles.map((role) => [name, role.name, String(role.threads), compact(role.opsPerSecond)]),
+  ),
+];
 
 export const variantCells = ({ variants }: CompareResult): string[][] => [
   ['variant', 'op/s on each core', 'retried', 'disturbed', 'clean time'],

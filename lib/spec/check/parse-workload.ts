@@ -25,7 +25,7 @@ import {
 type Given<Kind extends WorkloadKind> = z.output<(typeof SPEC_SCHEMAS)[Kind]>;
 type Chosen = { kind: WorkloadKind; strategy: string; threads: number } & Partial<Placement>;
 
-const DEFAULT_THREADS = 2;
+export const DEFAULT_THREADS = 2;
 const DEFAULT_CLIENTS = 8;
 const DEFAULT_BATCH = 100;
 

@@ -46,7 +46,7 @@ export function missesIn(
   const ops = sum(outcomes.map(opsIn));
   const adds = ops - sum(outcomes.map(({ reports }) => readsOf(spec, reports)));
   const { start, max } = rangeOf(spec);
-  const lost = sum(totals.map(({ total, expected }) => Number(expected - total)));
+  const lost = sum(totals.map(({ total, expected }) => Math.max(0, Number(expected - total))));
   const made = max === undefined ? adds : sum(totals.map(({ total }) => Number(total - start)));
   return { adds, lostShare: adds && lost / adds, refusedShare: ops && (adds - made) / ops };
 }

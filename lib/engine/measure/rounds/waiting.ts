@@ -4,9 +4,9 @@ import type { Latency, VariantResult } from '../../../result/results.js';
 import type { Variant, WorkloadSpec } from '../../../spec/spec.js';
 import { ascending, mean, median, sum } from '../../../stats/median.js';
 import { SHARED_MEMORY } from '../../backends/backend.js';
-import type { PlanOutcome } from '../../threads/plan.js';
+import type { Plan, PlanOutcome } from '../../threads/plan.js';
 import type { Team } from '../../threads/team.js';
-import { check } from '../check.js';
+import { moduleIn } from '../check.js';
 import { asleepShareOf } from '../single-run.js';
 import { cleanSpansOf, type TimeSpan } from '../trust/clean-time.js';
 import { isOversubscribed, lostShare } from '../trust/conditions.js';
@@ -64,14 +64,19 @@ export function timedRunOf(outcome: PlanOutcome): TimedRun {
   });
 }
 
-/** `rates` are its threads' in a recent round. A client's pause cannot be told from its operation. */
+/**
+ * It is given a recent sample. A client's pause cannot be told from its operation, and roles' steps
+ * have no time in common.
+ */
 export async function timeOperations(
   team: Team,
   variant: Variant,
-  rates: number[],
+  { rates, outcome: recent }: RoundSample,
   variantCount: number,
+  check: (plan: Plan, outcome: PlanOutcome) => void,
 ): Promise<TimedRun> {
   if (variant.kind === 'state' && variant.pauseMs > 0) return [];
+  if (moduleIn(recent)?.role !== undefined) return [];
   // Two turns hold some operations of even the slowest.
   const twoTurnsMs = 2 * Math.min(variant.durationMs ?? 0, ALL_RUNS_MS / 2);
   const spec = timedFor(variant, Math.max(twoTurnsMs, Math.ceil(ALL_RUNS_MS / variantCount)));
@@ -81,7 +86,7 @@ export async function timeOperations(
   const runs: TimedRun[] = [];
   while (runs.length < MOST_TRIES) {
     const outcome = await team.run(plan);
-    check(spec, plan, outcome);
+    check(plan, outcome);
     if (lostShare(outcome, plan.sleeps) <= DISTURBED_SHARE) return timedRunOf(outcome);
     runs.push(timedRunOf(outcome));
   }

@@ -24,13 +24,13 @@ export interface WorkDone {
 }
 
 /** Runs a kernel in batches until its quota is done or its time is up. */
-export function drive(
-  kernel: Pick<Kernel, 'run'>,
+export async function drive(
+  kernel: Pick<Kernel, 'run' | 'roles'>,
   state: unknown,
   order: Order,
   control: Control,
   log: CheckpointLog | undefined,
-): WorkDone {
+): Promise<WorkDone> {
   const { from, quota, maxBatch } = order;
   const odometer = new Odometer(order, control);
   let carried = 0n;
@@ -38,13 +38,15 @@ export function drive(
   for (let before = odometer.startedAt; odometer.ops < quota && !odometer.isOverAt(before);) {
     const count = Math.min(batch, quota - odometer.ops);
     const partial = kernel.run(state, count, from + odometer.ops);
-    if (partial) carried += BigInt(partial);
+    if (partial instanceof Promise) await partial;
+    else if (partial) carried += BigInt(partial);
     const after = now();
-    odometer.add(count, before, after);
+    odometer.add(kernel.roles ? kernel.roles.counted(state) - odometer.ops : count, before, after);
     log?.checkpoint(after, odometer.ops);
     stalledMs += Math.max(0, after - before - LONG_BATCH_MS);
     batch = nextBatch(batch, after - before, maxBatch);
     before = after;
+    if (kernel.roles?.isOver(state)) break;
   }
   odometer.end();
   return { ops: odometer.ops, windowOps: odometer.windowOps, carried, stalledMs };

@@ -19,7 +19,7 @@ type Done = Pick<ThreadReport, 'ops' | 'windowOps' | 'tally' | 'stalledMs'>;
 export interface Duty {
   isBusy: boolean;
   makesGarbage: boolean;
-  run(log: CheckpointLog | undefined): Done | Promise<Done>;
+  run(log: CheckpointLog | undefined): Promise<Done>;
   /** Adds what takes time to put together, and so waits until every clock has been read. */
   complete(report: ThreadReport): ThreadReport;
 }
@@ -30,20 +30,22 @@ async function openLoop(order: Order, cell: Place, control: Control): Promise<Du
   const { thread, threads, params, steps, timesEvery } = order;
   const kernel = await loadKernel(order.kernel);
   const shared = attach(order.shared, cell.memory);
-  const state = kernel.open({ thread, threads, cell, params, steps, shared });
+  const state = await kernel.open({ thread, threads, cell, params, steps, shared });
   const stopwatch = timesEvery ? new Stopwatch(kernel, timesEvery, thread) : undefined;
   const isModule = order.kernel.module !== undefined;
   return {
     isBusy: order.serves || order.quota > 0,
     makesGarbage: isModule,
-    run(log) {
+    async run(log) {
       if (order.serves) serve(kernel, state, log);
       const { carried, stalledMs, ...counts } =
         order.quota > 0
-          ? drive(stopwatch ?? kernel, state, order, control, log)
+          ? await drive(stopwatch ?? kernel, state, order, control, log)
           : { ...NOTHING, carried: 0n, stalledMs: 0 };
-      const tally = kernel.close?.(state, carried) ?? {};
-      return { ...counts, tally, ...(isModule && { stalledMs }) };
+      const tally = (await kernel.close?.(state, carried)) ?? {};
+      // A role may have taken more steps as it closed.
+      const ops = kernel.roles?.counted(state) ?? counts.ops;
+      return { ...counts, ops, tally, ...(isModule && { stalledMs }) };
     },
     complete: (report) => ({ ...report, timings: stopwatch?.end() }),
   };

@@ -12,7 +12,7 @@ export interface Timings {
   idleMs: Float64Array;
 }
 
-type Operate = (state: unknown, count: number, from: number) => bigint | number | void;
+type Operate = Kernel['run'];
 
 export const MOST_TIMINGS = 2 ** 14;
 const TIMED_PER_IDLE = 3;
@@ -67,7 +67,7 @@ export class Stopwatch {
     this.#random = seededRandom(thread);
   }
 
-  run(state: unknown, count: number, from: number): bigint {
+  run(state: unknown, count: number, from: number): bigint | Promise<void> {
     let carried = 0n;
     for (let done = 0; done < count;) {
       const untimed = Math.min(this.#untilNext, count - done);
@@ -75,9 +75,11 @@ export class Stopwatch {
         untimed > 0
           ? this.kernel.run(state, untimed, from + done)
           : this.#timeNext(state, from + done);
-      if (result) carried += BigInt(result);
       this.#untilNext -= untimed;
       done += untimed || this.#justTimed;
+      if (result instanceof Promise)
+        return result.then(async () => void (await this.run(state, count - done, from + done)));
+      if (result) carried += BigInt(result);
     }
     return carried;
   }
@@ -87,14 +89,19 @@ export class Stopwatch {
     this.#justTimed = isIdle ? 0 : 1;
     if (!isIdle) this.kernel.apart?.work(state);
     const result = time(this.#operate, state, this.#justTimed, from);
-    const ms = readings[1]! - readings[0]!;
+    if (result instanceof Promise) return result.then(() => this.#note(isIdle, performance.now()));
+    this.#note(isIdle, readings[1]!);
+    return result;
+  }
+
+  #note(isIdle: boolean, endedAt: number): void {
+    const ms = endedAt - readings[0]!;
     if (isIdle) this.#idleMs[this.#idleCount++] = ms;
     else if (this.#count < MOST_TIMINGS) {
       this.#at[this.#count] = readings[0]!;
       this.#ms[this.#count++] = ms;
     }
     this.#untilNext = Math.floor(this.#random() * (2 * this.every - 1));
-    return result;
   }
 
   end(): Timings {

@@ -55,6 +55,9 @@ export function partView(part: Part): unknown {
       </ul>`;
     case 'table':
       return tableView(part);
+    // It has a chart in its place.
+    case 'curve':
+      return html``;
     case 'gap':
       return html`${heading(part.table.title)}
       ${chart(lineChart, gapLines(part.gap, part.minDifference, mostTicks()))}

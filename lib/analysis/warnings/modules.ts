@@ -1,0 +1,28 @@
+// Users' modules whose rates are not those of the work that was meant.
+import type { VariantResult, Warning } from '../../result/results.js';
+import { warnIf } from './machine.js';
+
+/** Where a loop lies in memory can alone change an empty step's cost by this much. */
+const LIKE_EMPTY = 1.6;
+
+export const isEmptyStep = ({ median, emptyRate = Infinity }: VariantResult): boolean =>
+  median * LIKE_EMPTY >= emptyRate;
+
+/** A clause, or nothing if no total was wrong. */
+export const tellWrongTotal = ({ name, wrongTotal }: VariantResult): string | undefined =>
+  wrongTotal &&
+  `${name} gave the total ${wrongTotal.total}, and the exact answer is ${wrongTotal.expected}`;
+
+export const moduleWarnings = (variants: VariantResult[]): Warning[] =>
+  variants.flatMap((variant) => [
+    ...warnIf(
+      variant.wrongTotal,
+      'wrong-total',
+      `${tellWrongTotal(variant)}. Its rate is that of a wrong answer.`,
+    ),
+    ...warnIf(
+      isEmptyStep(variant),
+      'empty-step',
+      `${variant.name} costs no more than an empty step, so its rate is that of our loop. The compiler may have dropped its work: have it return its result, and take inputs that change.`,
+    ),
+  ]);

@@ -1,0 +1,2 @@
+// A module whose steps do nothing. They show what the loop itself costs.
+export const variants = { sync: (): number => 1, async: (): Promise<number> => Promise.resolve(1) };

@@ -1,0 +1,102 @@
+// Loads a user's module, and finds the benchmarks among its exports.
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isRecord, quote, refuse } from '../../../spec/input/input-error.js';
+import { namesInProse } from '../../../text/format.js';
+import type { Benchmark, Step } from '../../benchmark.js';
+
+export type Exports = Record<string, unknown>;
+
+const HOOKS = ['setup', 'attach', 'step', 'finish', 'total'];
+
+const CACHE = path.join(
+  process.env.XDG_CACHE_HOME || path.join(homedir(), '.cache'),
+  'counterlab/typescript',
+);
+
+export const isTypeScript = (file: string): boolean => /\.[cm]?ts$/i.test(file);
+
+/**
+ * jiti leaves the code as fast as tsc does. tsx does not: it names each closure at run time, which
+ * can cost a hundred times what a step does.
+ */
+async function importTypeScript(url: string): Promise<unknown> {
+  const { createJiti } = await import('jiti');
+  const options = {
+    fsCache: CACHE,
+    moduleCache: false,
+    interopDefault: false,
+    tsconfigPaths: true,
+  };
+  return createJiti(url, options).import(fileURLToPath(url));
+}
+
+/** Each `variant` gets a copy of the file where it can, so as to have a JIT profile of its own. */
+export async function importModule(url: string, variant?: string): Promise<Exports> {
+  if (isTypeScript(url)) {
+    const exported = await importTypeScript(url);
+    // Unless it assigned to `module.exports`, it has the marker of a compiled ES module.
+    return exportsOf({ default: exported });
+  }
+  const query = variant === undefined ? '' : `?variant=${encodeURIComponent(variant)}`;
+  return exportsOf((await import(url + query)) as Exports);
+}
+
+/** Node gives all that CommonJS exports as the default, even if it was compiled from an ES module. */
+export function exportsOf(namespace: Exports): Exports {
+  const inner = Object(namespace.default) as Exports;
+  return inner.__esModule || (inner.variants && !inner.step) ? inner : namespace;
+}
+
+/** By variant, or under no name for a default export. They are not yet checked. */
+export function entriesIn(exported: Exports): [variant: string | undefined, given: unknown][] {
+  const variants = exported.variants ?? (Object(exported.default) as Exports).variants;
+  return isRecord(variants) ? Object.entries(variants) : [[undefined, exported.default]];
+}
+
+/** What it might have been meant to export. */
+function hintFor(exported: Exports): string {
+  const members = Object.entries({ ...exported, ...(Object(exported.default) as Exports) });
+  const names = members.flatMap(([name, one]) =>
+    typeof one === 'function' && !HOOKS.includes(name) ? name : [],
+  );
+  return names.length > 1
+    ? `. To compare ${namesInProse(names)}, export variants = { ${names.join(', ')} }`
+    : '';
+}
+
+function checked(given: unknown, where: string, hint: string): Benchmark {
+  const members = Object(given) as Exports;
+  const { step, roles } = members;
+  if (step === undefined && roles === undefined) {
+    if (typeof given === 'function') return { step: given as Step };
+    refuse(where, `must be a function, or an object with step or roles${hint}`);
+  }
+  if (step !== undefined && roles !== undefined) refuse(where, 'must have step or roles, not both');
+  const steps = isRecord(roles) ? Object.entries(roles) : [];
+  if (roles !== undefined && steps.length === 0)
+    refuse(where, 'must give its roles as { name: step, … }');
+  const hooks = HOOKS.filter((name) => members[name] !== undefined);
+  for (const [name, one] of [...hooks.map((name) => [name, members[name]]), ...steps]) {
+    if (typeof one !== 'function')
+      refuse(where, `must have a function as ${quote(name)}, not ${quote(one)}`);
+  }
+  return given as Benchmark;
+}
+
+/** In their order. Throws `InputError`, in which `file` names the module. */
+export function benchmarksIn(exported: Exports, file: string): Map<string | undefined, Benchmark> {
+  const entries = entriesIn(exported);
+  if (entries.length === 0) refuse(file, 'has no entries in its variants');
+  return new Map(
+    entries.map(([variant, given]) => [
+      variant,
+      variant === undefined
+        ? checked(given, `the default export of ${file}`, hintFor(exported))
+        : checked(given, `the variant ${quote(variant)} of ${file}`, ''),
+    ]),
+  );
+}
+
+export const roleNamesOf = ({ roles = {} }: Benchmark): string[] => Object.keys(roles);

@@ -1,0 +1,122 @@
+// A user's benchmark as a kernel.
+import { JobFailure } from '../../../result/failure.js';
+import type { CounterSpec } from '../../../spec/spec.js';
+import type { Place } from '../../../sync/index.js';
+import type { Benchmark } from '../../benchmark.js';
+import type { Kernel } from '../kernel.js';
+import { ownWork } from '../shaped/work.js';
+import { benchmarksIn, importModule, roleNamesOf } from './exports.js';
+import type { loopOf, Progress, StepLoop } from './loop.js';
+import { moduleFailure } from './thrown.js';
+import { shareWindDown, windDown, windDownWords } from './wind-down.js';
+
+export type ModuleParams = Pick<CounterSpec, 'threads' | 'start'>;
+
+interface ModuleShared {
+  /** What `setup` returned. */
+  own: unknown;
+  windDown: Place | undefined;
+}
+
+interface ModuleThread extends Progress {
+  loop: StepLoop;
+  role: string | undefined;
+  workSteps: number;
+  openedAt: number;
+}
+
+export type ModuleKernel = Kernel<ModuleParams, ModuleThread, ModuleShared>;
+
+function kernelOfBenchmark(
+  benchmark: Benchmark,
+  label: string,
+  makeLoop: typeof loopOf,
+): ModuleKernel {
+  const roles = roleNamesOf(benchmark);
+  // A thread keeps its role, so it needs only one loop.
+  let loop: StepLoop | undefined;
+
+  const fail = (hook: string, thrown: unknown): never => {
+    throw moduleFailure(`${label} threw in ${hook}`, thrown);
+  };
+
+  async function call<T>(hook: string, run: () => T): Promise<Awaited<T>> {
+    try {
+      return await run();
+    } catch (thrown) {
+      return fail(hook, thrown);
+    }
+  }
+
+  function step(thread: ModuleThread, count: number, workSteps = 0): Promise<void> | undefined {
+    const failed = (thrown: unknown): never =>
+      fail(thread.role === undefined ? 'step' : `the role ${thread.role}`, thrown);
+    try {
+      return thread.loop.run(thread, count, workSteps)?.catch(failed);
+    } catch (thrown) {
+      return failed(thrown);
+    }
+  }
+
+  return {
+    share: async (allocate, { threads }) => ({
+      windDown: roles.length > 0 ? shareWindDown(allocate, threads) : undefined,
+      own: await call('setup', () => benchmark.setup?.({ threads, allocate })),
+    }),
+    async open({ shared, thread, steps }) {
+      const role = roles[thread % roles.length];
+      const own = benchmark.step ?? benchmark.roles[role!]!;
+      // With no work, no Wasm need be loaded, which `counterlab check` could not see into.
+      const work = (count: number): number => ownWork()(count);
+      return {
+        loop: (loop ??= makeLoop(own.bind(benchmark), role !== undefined, work)),
+        state: await call('attach', () =>
+          benchmark.attach ? benchmark.attach(shared.own, thread, role) : shared.own,
+        ),
+        role,
+        counted: 0,
+        stop: shared.windDown && windDownWords(shared.windDown),
+        workSteps: steps.work,
+        openedAt: performance.now(),
+      };
+    },
+    run: (thread, count) => step(thread, count, thread.workSteps),
+    apart: {
+      work: ({ workSteps }) => void (workSteps > 0 && ownWork()(workSteps)),
+      operate: (thread, count) => step(thread, count),
+    },
+    ...(roles.length > 0 && {
+      roles: { counted: ({ counted }) => counted, isOver: ({ stop }) => stop![0] !== 0 },
+    }),
+    async close(thread) {
+      const { stop, role, state, counted, openedAt } = thread;
+      const stepMs = (performance.now() - openedAt) / Math.max(1, counted);
+      if (stop) await windDown(stop, () => step(thread, 1), stepMs);
+      if (benchmark.finish) await call('finish', () => benchmark.finish!(state));
+      return { module: { role, isAsync: thread.loop.isAsync, hasTotal: Boolean(benchmark.total) } };
+    },
+    total:
+      benchmark.total &&
+      (async ({ own }, { start }) => {
+        const total = await call('total', () => benchmark.total!(own));
+        if (typeof total === 'bigint' || Number.isSafeInteger(total))
+          return BigInt(start) + BigInt(total);
+        throw new JobFailure({
+          code: 'inexact',
+          message: `the total of ${label} must be a whole number, not ${String(total)}`,
+        });
+      }),
+  };
+}
+
+/** `url` is the module's. It has been loaded and checked on the main thread before. */
+export async function loadModuleKernel(url: string, variant?: string): Promise<ModuleKernel> {
+  const file = decodeURIComponent(url.slice(url.lastIndexOf('/') + 1));
+  const label = variant === undefined ? file : `${variant} in ${file}`;
+  const copy = `./loop.js?for=${encodeURIComponent(`${url} ${variant}`)}`;
+  const { loopOf: makeLoop } = (await import(copy)) as typeof import('./loop.js');
+  const benchmarks = await importModule(url, variant)
+    .then((exported) => benchmarksIn(exported, file))
+    .catch((thrown) => Promise.reject(moduleFailure(`${file} failed to load on a thread`, thrown)));
+  return kernelOfBenchmark(benchmarks.get(variant)!, label, makeLoop);
+}
