@@ -165,7 +165,11 @@ export const VariantResultSchema = z.object({
         cpu,
         share: z.number().describe("Its part of the variant's operations, over all rounds."),
         leastShare: z.number().describe('The same in its worst round.'),
-        asleepShare: z.number().describe('The part of its time in which it slept on a lock.'),
+        asleepShare: z
+          .number()
+          .describe(
+            'The part of its time in which it slept on a lock, or in a module by any choice.',
+          ),
         latency: LatencySchema.optional(),
       }),
     )

@@ -1,4 +1,5 @@
 // The program of the process that loads and measures a user's modules. The command ends it.
+import { stat } from 'node:fs/promises';
 import { Worker } from 'node:worker_threads';
 import { Engine } from '../../../lib/engine/engine.js';
 import { moduleFailure } from '../../../lib/engine/kernels/module/thrown.js';
@@ -33,6 +34,8 @@ function failFromThread(error: Error): void {
 }
 
 async function measure(): Promise<void> {
+  // This starts Node's pool of helper threads. Started from a pinned thread, they would share its core.
+  await stat('.');
   const gate = Gate.for(job.baselines ?? [], job.threshold);
   const asked = await moduleComparison(job);
   // The command keeps the time limit. The engine needs it only to stop measuring in good time.

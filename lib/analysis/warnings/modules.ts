@@ -2,8 +2,8 @@
 import type { VariantResult, Warning } from '../../result/results.js';
 import { warnIf } from './machine.js';
 
-/** Where a loop lies in memory can alone change an empty step's cost by this much. */
-const LIKE_EMPTY = 1.6;
+/** From one compilation to the next, an empty step's own cost varies by nearly this much. */
+const LIKE_EMPTY = 2;
 
 export const isEmptyStep = ({ median, emptyRate = Infinity }: VariantResult): boolean =>
   median * LIKE_EMPTY >= emptyRate;
@@ -23,6 +23,6 @@ export const moduleWarnings = (variants: VariantResult[]): Warning[] =>
     ...warnIf(
       isEmptyStep(variant),
       'empty-step',
-      `${variant.name} costs no more than an empty step, so its rate is that of our loop. The compiler may have dropped its work: have it return its result, and take inputs that change.`,
+      `${variant.name} costs about as little as an empty step, so its rate is mostly that of our loop. The compiler may have dropped its work: have it return its result, and take inputs that change.`,
     ),
   ]);

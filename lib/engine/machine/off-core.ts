@@ -1,6 +1,7 @@
 // How long was the calling thread kept off its core? The answer never depends on the work done.
 import { now } from './clock.js';
 import type { Libc, Switches } from './libc.js';
+import { cpuQuota } from './quota.js';
 import { ReadingPace } from './reading-pace.js';
 import { openRunDelay } from './run-delay.js';
 
@@ -33,6 +34,8 @@ export class OffCoreWatch {
   constructor(
     private readonly libc: Libc | undefined,
     private readonly runDelay: (() => number) | undefined,
+    /** The run delay holds all the time after a forced switch, as it does with no quota. */
+    private readonly isDelayComplete = false,
   ) {
     // The first calls are slow, and would make the first slices long.
     for (let reading = 0; reading < 20; reading++) {
@@ -103,8 +106,9 @@ export class OffCoreWatch {
     const delayMs = this.#newDelayMs();
     const sleeps = this.#switches.voluntary - before.voluntary;
     // Time taken by a quota or a hypervisor may be in no run delay.
-    if (sleeps === 0 || this.#switches.forced > before.forced) return absentMs;
-    return Math.min(absentMs, delayMs - sleeps * WAKE_MS);
+    const wasForced = this.#switches.forced > before.forced;
+    if (sleeps === 0 || (wasForced && !this.isDelayComplete)) return absentMs;
+    return Math.min(absentMs, wasForced ? delayMs : delayMs - sleeps * WAKE_MS);
   }
 
   #newDelayMs(): number {
@@ -117,5 +121,7 @@ export class OffCoreWatch {
 /** Undefined where the system tells neither a thread's CPU time nor its run delay. */
 export function openOffCoreWatch(libc: Libc | undefined): OffCoreWatch | undefined {
   const runDelay = openRunDelay();
-  return libc || runDelay ? new OffCoreWatch(libc, runDelay) : undefined;
+  return libc || runDelay
+    ? new OffCoreWatch(libc, runDelay, runDelay && cpuQuota() === null)
+    : undefined;
 }

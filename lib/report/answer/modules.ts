@@ -44,7 +44,7 @@ export function moduleClauses({ variants }: JudgedComparison, choice: string | n
       variants.find(({ name }) => name === choice),
     ),
     ...(empty.length > 0
-      ? [`${namesOf(empty)} cost no more than an empty step, and may have been compiled away`]
+      ? [`${namesOf(empty)} could not be told from an empty step, and may have been compiled away`]
       : []),
     ...(wrong.length > 0 && choice !== null ? [`${namesOf(wrong)} gave a wrong total`] : []),
     ...offerCheck(wrong, 'look for a race'),

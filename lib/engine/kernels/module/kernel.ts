@@ -6,7 +6,7 @@ import type { Benchmark } from '../../benchmark.js';
 import type { Kernel } from '../kernel.js';
 import { ownWork } from '../shaped/work.js';
 import { benchmarksIn, importModule, roleNamesOf } from './exports.js';
-import type { loopOf, Progress, StepLoop } from './loop.js';
+import type { Stepper } from './loop.js';
 import { moduleFailure } from './thrown.js';
 import { shareWindDown, windDown, windDownWords } from './wind-down.js';
 
@@ -18,23 +18,25 @@ interface ModuleShared {
   windDown: Place | undefined;
 }
 
-interface ModuleThread extends Progress {
-  loop: StepLoop;
+interface ModuleThread extends Stepper {
   role: string | undefined;
   workSteps: number;
   openedAt: number;
 }
 
+type Loop = typeof import('./loop.js');
+
 export type ModuleKernel = Kernel<ModuleParams, ModuleThread, ModuleShared>;
 
-function kernelOfBenchmark(
-  benchmark: Benchmark,
-  label: string,
-  makeLoop: typeof loopOf,
-): ModuleKernel {
+function kernelOfBenchmark(benchmark: Benchmark, label: string, loop: Loop): ModuleKernel {
   const roles = roleNamesOf(benchmark);
-  // A thread keeps its role, so it needs only one loop.
-  let loop: StepLoop | undefined;
+  // Each is called as a method, so that `this` has the benchmark's members.
+  const owners = benchmark.step
+    ? [benchmark]
+    : roles.map(
+        (role) =>
+          Object.create(benchmark, { step: { value: benchmark.roles[role] } }) as Stepper['owner'],
+      );
 
   const fail = (hook: string, thrown: unknown): never => {
     throw moduleFailure(`${label} threw in ${hook}`, thrown);
@@ -52,7 +54,7 @@ function kernelOfBenchmark(
     const failed = (thrown: unknown): never =>
       fail(thread.role === undefined ? 'step' : `the role ${thread.role}`, thrown);
     try {
-      return thread.loop.run(thread, count, workSteps)?.catch(failed);
+      return loop.run(thread, count, workSteps)?.catch(failed);
     } catch (thrown) {
       return failed(thrown);
     }
@@ -65,16 +67,16 @@ function kernelOfBenchmark(
     }),
     async open({ shared, thread, steps }) {
       const role = roles[thread % roles.length];
-      const own = benchmark.step ?? benchmark.roles[role!]!;
-      // With no work, no Wasm need be loaded, which `counterlab check` could not see into.
-      const work = (count: number): number => ownWork()(count);
       return {
-        loop: (loop ??= makeLoop(own.bind(benchmark), role !== undefined, work)),
+        owner: owners[thread % owners.length]!,
         state: await call('attach', () =>
           benchmark.attach ? benchmark.attach(shared.own, thread, role) : shared.own,
         ),
         role,
         counted: 0,
+        isAsync: false,
+        lastNumber: NaN,
+        lastResult: null,
         stop: shared.windDown && windDownWords(shared.windDown),
         workSteps: steps.work,
         openedAt: performance.now(),
@@ -93,7 +95,7 @@ function kernelOfBenchmark(
       const stepMs = (performance.now() - openedAt) / Math.max(1, counted);
       if (stop) await windDown(stop, () => step(thread, 1), stepMs);
       if (benchmark.finish) await call('finish', () => benchmark.finish!(state));
-      return { module: { role, isAsync: thread.loop.isAsync, hasTotal: Boolean(benchmark.total) } };
+      return { module: { role, isAsync: thread.isAsync, hasTotal: Boolean(benchmark.total) } };
     },
     total:
       benchmark.total &&
@@ -114,9 +116,9 @@ export async function loadModuleKernel(url: string, variant?: string): Promise<M
   const file = decodeURIComponent(url.slice(url.lastIndexOf('/') + 1));
   const label = variant === undefined ? file : `${variant} in ${file}`;
   const copy = `./loop.js?for=${encodeURIComponent(`${url} ${variant}`)}`;
-  const { loopOf: makeLoop } = (await import(copy)) as typeof import('./loop.js');
+  const loop = (await import(copy)) as Loop;
   const benchmarks = await importModule(url, variant)
     .then((exported) => benchmarksIn(exported, file))
     .catch((thrown) => Promise.reject(moduleFailure(`${file} failed to load on a thread`, thrown)));
-  return kernelOfBenchmark(benchmarks.get(variant)!, label, makeLoop);
+  return kernelOfBenchmark(benchmarks.get(variant)!, label, loop);
 }

@@ -68,6 +68,7 @@ export async function moduleFigures(
     checked: module.hasTotal,
     wrongTotal: wrong && { total: String(wrong.total), expected: String(wrong.expected) },
     roles: rolesIn(samples),
-    emptyRate: await emptyRateOf(team, variant, samples),
+    // A right total proves that the work was done.
+    emptyRate: module.hasTotal ? undefined : await emptyRateOf(team, variant, samples),
   };
 }

@@ -6,7 +6,7 @@ import type { Team } from '../../threads/team.js';
 import { opsIn, timesOf } from '../single-run.js';
 import { cleanTimeOf, LEAST_CLEAN_MS, type CleanTime } from '../trust/clean-time.js';
 import { isOversubscribed, lostShare } from '../trust/conditions.js';
-import { lostToCollector } from '../trust/garbage.js';
+import { lostToOwnHelpers } from '../trust/garbage.js';
 
 export const MOST_RETRIES = 2;
 
@@ -55,7 +55,7 @@ const hasWindow = ({ reports, windowMs }: PlanOutcome): boolean =>
 /** A module's garbage is collected by helper threads. Leaving their time out would hide that cost. */
 function tryOf({ sleeps }: Plan, outcome: PlanOutcome, toleratedLoss: number): Try {
   const lost = lostShare(outcome, sleeps);
-  const isOwnCost = lost > toleratedLoss && lostToCollector(outcome);
+  const isOwnCost = lost > toleratedLoss && lostToOwnHelpers(outcome);
   return isOwnCost
     ? { outcome, lost: 0, clean: null }
     : { outcome, lost, clean: cleanTimeOf(outcome) };

@@ -30,6 +30,9 @@ export const keepsCollectorBusy = (outcome: PlanOutcome): boolean =>
 export const lostToHelpers = (outcome: PlanOutcome): boolean =>
   helperMsOf(outcome) >= HELPERS_SHARE * sum(outcome.reports.map(({ lostMs }) => lostMs ?? 0));
 
-/** A stall may be what calls the collector's helpers. */
-export const lostToCollector = (outcome: PlanOutcome): boolean =>
-  (collects(outcome) || stallsOnCore(outcome)) && lostToHelpers(outcome);
+const awaits = ({ reports }: PlanOutcome): boolean =>
+  reports.some(({ tally }) => tally.module?.isAsync);
+
+/** A stall may be what calls the collector's helpers, and an async step may wait for Node's. */
+export const lostToOwnHelpers = (outcome: PlanOutcome): boolean =>
+  (collects(outcome) || stallsOnCore(outcome) || awaits(outcome)) && lostToHelpers(outcome);
