@@ -17,6 +17,7 @@ import { parser } from './groups/parser.js';
 import { programs } from './groups/programs.js';
 import { redis } from './groups/redis.js';
 import { benchService } from './groups/service.js';
+import { otherTools } from './groups/tools.js';
 import { work } from './groups/work.js';
 import { timeOf, type Bench } from './harness.js';
 
@@ -24,6 +25,7 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   kernels,
   programs,
   answers,
+  tools: otherTools,
   work,
   advice,
   redis,

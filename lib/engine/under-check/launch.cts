@@ -9,7 +9,6 @@ const file = require.resolve((process.argv[1] = path.resolve(process.argv[1]!)))
 // Node 20 cannot load TypeScript, and a later one not all of it.
 if (!/\.[cm]?ts$/i.test(file)) Module.runMain();
 
-setImmediate(() => {
-  const { runIfModule } = require('./run.js') as typeof import('./run.js');
-  void runIfModule(file, threads ? Number(threads) : undefined);
-});
+void import('./detect.js').then(({ runIfModule }) =>
+  runIfModule(file, Number(threads) || undefined),
+);

@@ -1,7 +1,6 @@
 // Takes a module's steps for `counterlab check`, on plain threads. The measuring threads would not do:
 // they load native code, and their own atomics would order accesses that the module leaves unordered.
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
@@ -9,16 +8,8 @@ import type { JobFailure } from '../../result/failure.js';
 import { refuse } from '../../spec/input/input-error.js';
 import { Arena, Barrier, type BarrierHandle } from '../../sync/index.js';
 import { withoutControls } from '../../text/format.js';
-import type { Benchmark } from '../benchmark.js';
-import {
-  benchmarksIn,
-  entriesIn,
-  exportsOf,
-  importModule,
-  isTypeScript,
-  roleNamesOf,
-  type Exports,
-} from '../kernels/module/exports.js';
+import { benchmarksIn, roleNamesOf, type Exports } from '../kernels/module/exports.js';
+import { loadModuleKernel } from '../kernels/module/kernel.js';
 import { USABLE_BYTES } from '../threads/region.js';
 
 export interface CheckedThread {
@@ -30,28 +21,11 @@ export interface CheckedThread {
   start: BarrierHandle;
 }
 
-/** A program may export a function too, and must not have it called. Threads share only what `setup` makes. */
-function sharesMemory([, given]: [unknown, unknown]): boolean {
-  const { setup, step, roles } = Object(given) as Partial<Benchmark>;
-  return typeof setup === 'function' && Boolean(step ?? roles);
-}
-
-/** Of a file that has been started already, unless it is TypeScript. */
-async function exportsOfMain(file: string, url: string): Promise<Exports> {
-  if (isTypeScript(file)) return importModule(url);
-  const { main } = createRequire(url);
-  // A failure of its own is Node's to report.
-  return main?.filename === file
-    ? exportsOf({ default: main.exports })
-    : importModule(url).catch(() => ({}));
-}
-
 async function runVariant(
   url: string,
   variant: string | undefined,
   threads: number,
 ): Promise<void> {
-  const { loadModuleKernel } = await import('../kernels/module/kernel.js');
   const kernel = await loadModuleKernel(url, variant);
   const [arena, params] = [new Arena(USABLE_BYTES), { threads, start: '0' }];
   const shared = await kernel.share!((bytes) => arena.allocate(bytes), params);
@@ -78,11 +52,13 @@ async function runVariant(
   process.exitCode = 1;
 }
 
-/** With `threads`, the user has said that it is one. It then ends the process. */
-export async function runIfModule(file: string, threads: number | undefined): Promise<void> {
+/** It ends the process, which the module may be keeping open. */
+export async function runModule(
+  file: string,
+  exported: Exports,
+  threads: number | undefined,
+): Promise<void> {
   const url = pathToFileURL(file).href;
-  const exported = await exportsOfMain(file, url);
-  if (threads === undefined && !entriesIn(exported).some(sharesMemory)) return;
   try {
     for (const [variant, benchmark] of benchmarksIn(exported, path.relative('', file))) {
       const roles = roleNamesOf(benchmark).length;

@@ -28,6 +28,7 @@ async function importTypeScript(url: string): Promise<unknown> {
     moduleCache: false,
     interopDefault: false,
     tsconfigPaths: true,
+    sourceMaps: true,
   };
   return createJiti(url, options).import(fileURLToPath(url));
 }

@@ -1,0 +1,34 @@
+// Tells a module from a program, by what it exports. Every checked program loads this, so it is small.
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import type { Benchmark } from '../benchmark.js';
+import {
+  entriesIn,
+  exportsOf,
+  importModule,
+  isTypeScript,
+  type Exports,
+} from '../kernels/module/exports.js';
+
+/** A program may export a function too, and must not have it called. Threads share only what `setup` makes. */
+function sharesMemory([, given]: [unknown, unknown]): boolean {
+  const { setup, step, roles } = Object(given) as Partial<Benchmark>;
+  return typeof setup === 'function' && Boolean(step ?? roles);
+}
+
+/** Of a file that has been started already, unless it is TypeScript. */
+async function exportsOfMain(file: string, url: string): Promise<Exports> {
+  if (isTypeScript(file)) return importModule(url);
+  const { main } = createRequire(url);
+  // A failure of its own is Node's to report.
+  return main?.filename === file
+    ? exportsOf({ default: main.exports })
+    : importModule(url).catch(() => ({}));
+}
+
+/** With `threads`, the user has said that it is one. */
+export async function runIfModule(file: string, threads: number | undefined): Promise<void> {
+  const exported = await exportsOfMain(file, pathToFileURL(file).href);
+  if (threads === undefined && !entriesIn(exported).some(sharesMemory)) return;
+  await (await import('./run.js')).runModule(file, exported, threads);
+}
