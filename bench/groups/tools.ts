@@ -27,13 +27,15 @@ interface Measured {
 
 type Tool = (functions: string) => Promise<Measured>;
 
-const ours: Tool = async (BENCH_FUNCTIONS) => {
-  const flags = ['--threads', '1', '--min-difference', String(LEAST)];
-  const file = path.join(FOLDER, 'functions.js');
-  const { result, seconds } = await counterlab(['run', file, ...flags], { BENCH_FUNCTIONS });
-  const claim = (['slower', 'faster'] as const).find((one) => one === result.pairs[0]?.verdict);
-  return { ns: 1e9 / result.variants[0]!.median, claim, seconds };
-};
+const ours =
+  (...more: string[]): Tool =>
+  async (BENCH_FUNCTIONS) => {
+    const flags = ['--threads', '1', '--min-difference', String(LEAST), ...more];
+    const file = path.join(FOLDER, 'functions.js');
+    const { result, seconds } = await counterlab(['run', file, ...flags], { BENCH_FUNCTIONS });
+    const claim = (['slower', 'faster'] as const).find((one) => one === result.pairs[0]?.verdict);
+    return { ns: 1e9 / result.variants[0]!.median, claim, seconds };
+  };
 
 /** They give no verdict. A reader would claim a large enough gap that is outside their margins. */
 const theirs =
@@ -48,9 +50,10 @@ const theirs =
     return { ns: a.ns, claim, seconds: (performance.now() - startedAt) / 1000 };
   };
 
-const DEFAULTS = { counterlab: ours, tinybench: theirs('tinybench'), mitata: theirs('mitata') };
+const DEFAULTS = { counterlab: ours(), tinybench: theirs('tinybench'), mitata: theirs('mitata') };
 const ALL_TOOLS = {
   ...DEFAULTS,
+  'counterlab, turns of 1 ms': ours('--duration-ms', '1'),
   'tinybench, 100 ms each': theirs('tinybench', '100'),
   'mitata, 100 ms each': theirs('mitata', '100'),
 };

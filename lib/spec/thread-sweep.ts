@@ -6,6 +6,7 @@ import { parseNamed, refuse } from './input/input-error.js';
 import { LIMITS } from './limits.js';
 import type { Fields } from './override.js';
 import { specNamed, withChanges } from './presets.js';
+import { STRATEGIES } from './strategies.js';
 
 /** Undefined unless it is a list. */
 export function threadCountsIn(flag: unknown): number[] | undefined {
@@ -36,18 +37,18 @@ export function atEachCount<T extends { name: string }>(variants: T[], counts: n
 
 /** `given` is a preset, a workload or a comparison. */
 export function sweepOfThreads({ preset, ...given }: Fields, counts: number[]): Fields {
-  const request = preset === undefined ? given : specNamed(preset, given, Math.max(...counts));
-  const spec = parseSpec(withChanges(request, { threads: Math.max(...counts) }));
-  if (spec.kind === 'compare' && !(spec.needs ?? spec.workSweep ?? spec.ladder)) {
-    const variants = (request.variants as Fields[]).map((variant, at) => ({
-      ...variant,
-      name: spec.variants[at]!.name,
-    }));
-    return { ...request, variants: atEachCount(variants, counts) };
-  }
-  if (!('strategy' in spec))
+  const threads = Math.max(...counts);
+  const { kind, ...fields } = preset === undefined ? given : specNamed(preset, given, threads);
+  const isLone = Object.hasOwn(STRATEGIES, String(kind));
+  // A comparison needs two variants to be checked.
+  const request = isLone
+    ? withChanges({ kind: 'compare', base: { kind }, variants: [{}, {}] }, fields)
+    : { kind, ...fields };
+  const spec = parseSpec(withChanges(request, { threads }));
+  if (spec.kind !== 'compare' || (spec.needs ?? spec.workSweep ?? spec.ladder))
     refuse('--threads', 'takes a list only for a module, a strategy or a plain comparison');
-  const { kind, ...fields } = request;
-  const lone = withChanges({ kind: 'compare', base: { kind } }, fields);
-  return { ...lone, variants: atEachCount([{ name: spec.strategy }], counts) };
+  const variants = (request.variants as Fields[])
+    .slice(0, isLone ? 1 : undefined)
+    .map((variant, at) => ({ ...variant, name: spec.variants[at]!.name }));
+  return { ...request, variants: atEachCount(variants, counts) };
 }

@@ -4,9 +4,11 @@ import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { Gate } from '../../dist/cli/regression/gate.js';
+import { moduleComparison } from '../../dist/cli/run/modules/comparison.js';
 import { cleanEnv, MAIN, ROOT } from '../support/cli.js';
 import { counterlabHere } from '../support/in-process.js';
-import { lastSpec } from '../support/known-rates.js';
+import '../support/known-rates.js';
 import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
 
@@ -55,7 +57,7 @@ test("in Markdown, a counter's name stays text", async () => {
 
 test.each([
   [['--against', 'gone.mjs'], /gone.mjs does not exist/],
-  [['--against', 'old.ts'], /takes strategies and .mjs, .cjs or .js files/],
+  [['--against', 'old.py'], /takes strategies and JavaScript or TypeScript files/],
   [['--against', 'atomic,'], /--against takes strategies/],
   [['--threshold', '5', '--min-difference', '0.5'], /--min-difference would hide a loss/],
   [['--threshold', 'lots'], /--threshold must be/],
@@ -67,7 +69,9 @@ test.each([
 });
 
 describe("the manual's recipes for CI", () => {
-  const manual = readFileSync(path.join(ROOT, 'docs/regressions.md'), 'utf8');
+  const manual = ['your-code', 'regressions']
+    .map((page) => readFileSync(path.join(ROOT, `docs/${page}.md`), 'utf8'))
+    .join('\n');
   const blocksOf = (language) =>
     [...manual.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(
       ([, text]) => text,
@@ -85,7 +89,8 @@ describe("the manual's recipes for CI", () => {
       });
     git('init');
     for (const step of [0.02, ms]) {
-      savedCounter(`spin(${step})`, { folder });
+      for (const name of ['counter.mjs', 'bench.ts'])
+        savedCounter(`spin(${step})`, { folder, name });
       git('add', '.');
       git('commit', '--allow-empty', '--no-gpg-sign', '-m', 'change');
     }
@@ -142,11 +147,12 @@ test('--allow-unsure forgives no regression', async () => {
 });
 
 test('a check is over within a minute of its start, unless it is given more time', async () => {
-  await against(0.02, 0.02);
-  expect(lastSpec.maxSeconds).toBe(40);
-  expect(lastSpec.timeoutMs + performance.now()).toBeLessThan(55_000);
-  await against(0.02, 0.02, '--max-seconds', '100');
-  expect([lastSpec.maxSeconds, lastSpec.timeoutMs]).toEqual([100, 300_000]);
-  await against(0.02, 0.02, '--rounds', '40');
-  expect([lastSpec.rounds, lastSpec.maxSeconds]).toEqual([40, undefined]);
+  const gate = Gate.for([], '5');
+  const limitsWith = async (changes) => {
+    const spec = gate.limit(await moduleComparison({ file: savedCounter(''), changes }), changes);
+    return [spec.rounds, spec.maxSeconds, gate.timeLimitMs(changes)];
+  };
+  expect(await limitsWith({})).toEqual([undefined, 40, 50_000]);
+  expect(await limitsWith({ maxSeconds: 100 })).toEqual([undefined, 100, undefined]);
+  expect(await limitsWith({ rounds: 40 })).toEqual([40, undefined, 50_000]);
 });

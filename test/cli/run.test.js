@@ -8,7 +8,6 @@ import '../support/hurry.js';
 import { counterlab, ROOT } from '../support/cli.js';
 import { counterlabHere } from '../support/in-process.js';
 import { startMock } from '../support/mock-service.js';
-import { savedCounter } from '../support/modules.js';
 import { scratchFolder } from '../support/processes.js';
 import { SAVED } from '../support/saved.js';
 import { LONG, startCommand, startUp } from '../support/stack.js';
@@ -90,18 +89,6 @@ test('a comparison says who waited, and what work was got', async () => {
   expect(stdout.replace(/\s+/g, ' ')).toMatch(/operations took \d+ ns.* \(asked: 200 ns\)/);
 });
 
-test('a module of your own takes work between its steps, and no other shape', async () => {
-  const args = ['examples/batched-counter.mjs', ...QUICK];
-  const { variants } = await resultOf([...args, '--work-ns', '500'], { cwd: ROOT });
-  expect(variants.map(({ shape }) => shape.workNs.asked)).toEqual([500, 500]);
-  expect(
-    await counterlabHere(['run', ...args, '--read-share', '0.5'], { cwd: ROOT }),
-  ).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining('readShare cannot be set for a module'),
-  });
-});
-
 test('every flag names a real field', () => {
   const fields = Object.values(SPEC_SCHEMAS).flatMap(({ shape }) =>
     Object.keys(shape).map((name) => name.toLowerCase()),
@@ -170,38 +157,8 @@ test.each([
   });
 });
 
-test('the examples run, a custom counter beside built-in ones', async () => {
-  const { variants } = await resultOf(
-    ['examples/batched-counter.mjs', '--against', 'mutex,striped', ...QUICK],
-    { cwd: ROOT },
-  );
-  expect(variants.map(({ name, spec }) => `${name} ${spec.strategy}`)).toEqual([
-    'mutex mutex',
-    'striped striped',
-    'batched custom',
-  ]);
+test('the example of a spec runs', async () => {
   expect((await resultOf(['examples/locks.yaml', ...QUICK], { cwd: ROOT })).pairs).toHaveLength(3);
-});
-
-test('a custom counter that miscounts gets no figure', async () => {
-  const file = saved('lazy.mjs', 'export default { setup() {}, step() {}, total: () => 0 }');
-  expect(await counterlabHere(['run', file, ...QUICK])).toMatchObject({
-    code: 1,
-    stdout: '',
-    stderr: expect.stringContaining('gave the total 0'),
-  });
-});
-
-test('a wrong total names its module, in the Markdown too', async () => {
-  const broken = savedCounter('', { more: 'total: () => 7' });
-  expect(
-    await counterlabHere(['run', savedCounter(''), '--against', broken, '--markdown']),
-  ).toMatchObject({
-    code: 1,
-    stdout: expect.stringMatching(
-      /^\*\*The job failed \(inexact\): mine \(old\) gave the total 7,/,
-    ),
-  });
 });
 
 test.each([...LESSONS, 'crash', 'stateful', 'core-latency'])('%s runs', async (preset) => {

@@ -72,11 +72,25 @@ describe('a slice of 10 ms with 5 off the core', () => {
     ['a sleep', true, { voluntary: 1 }, true],
     ['a sleep, and then a wait for the core', true, { voluntary: 1, delayMs: 3 }, false],
     ['a preemption', true, { voluntary: 1, forced: 1 }, false],
+    [
+      'a sleep and a brief preemption, with no quota',
+      true,
+      { voluntary: 1, forced: 1 },
+      true,
+      true,
+    ],
+    [
+      'many sleeps and a long preemption, with no quota',
+      true,
+      { voluntary: 200, forced: 1, delayMs: 3 },
+      false,
+      true,
+    ],
     ['no switch, as when a hypervisor takes the time', true, {}, false],
-  ])('after %s', (_, sleeps, happened, isClean) => {
+  ])('after %s', (_, sleeps, happened, isClean, hasNoQuota = false) => {
     const seen = { cpuMs: 0, voluntary: 0, forced: 0, delayMs: 0 };
     const libc = { threadCpuMs: () => seen.cpuMs, switches: () => ({ ...seen }) };
-    const watch = new OffCoreWatch(libc, () => seen.delayMs);
+    const watch = new OffCoreWatch(libc, () => seen.delayMs, hasNoQuota);
     const startedAt = watch.begin(sleeps);
     Object.assign(seen, { cpuMs: 5 }, happened);
     expect(watch.read(Math.max(now(), startedAt + 10))).toBe(isClean);

@@ -9,11 +9,10 @@ import { figuresAt } from './measured.js';
 const textOf = (module) => (module ? readFileSync(new URL(module), 'utf8') : '');
 const rateOf = ({ module }) => (module ? 2000 / /spin\(([\d.]+)\)/.exec(textOf(module))[1] : 1e7);
 
-/** The spec of the latest run. */
-export let lastSpec;
+// Modules are measured in a child process, which inherits these flags.
+process.execArgv.push('--import', import.meta.url);
 
 Engine.prototype.run = async (spec) => {
-  lastSpec = spec;
   const marked = (word) =>
     spec.variants.filter(({ module }) => textOf(module).includes(word)).map(({ name }) => name);
   if (marked('TIMED_OUT').length > 0) throw timeLimitFailure(spec.timeoutMs);

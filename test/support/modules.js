@@ -24,3 +24,9 @@ export function savedCounter(step, { more, name = 'counter.mjs', folder = scratc
   writeFileSync(file, counterText(step, more));
   return file;
 }
+
+/** Members for a module whose threads share these words. */
+export const SHARED_WORDS = `setup({ allocate }) {
+  const { memory, byteOffset } = allocate(256);
+  return new Int32Array(memory.buffer, byteOffset, 64);
+}`;

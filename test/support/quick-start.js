@@ -10,12 +10,13 @@ import { QUICK_START, ROOT } from './cli.js';
 const DIST = path.join(ROOT, 'dist');
 const PROGRAMS = [
   'cli/main.js',
+  'cli/run/modules/main.js',
   'services/api/main.js',
   'services/worker/main.js',
   'services/worker/load/generator-thread.js',
 ];
 /** These start the other programs, and must find the bundled ones. */
-const LAUNCHERS = /(local.stack|worker.primary|run-generator)\.js$/;
+const LAUNCHERS = /(local.stack|modules.process|worker.primary|run-generator)\.js$/;
 /** Kernels are loaded by name, so they and what they share with the rest stay as they are. */
 const UNBUNDLED = /dist.lib.(sync.|engine.kernels.|result.failure\.js)/;
 

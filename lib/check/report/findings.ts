@@ -62,6 +62,9 @@ type EntryOf<Type> = Signed<Extract<Entry, { type: Type }>>;
 const placeOf = ([top, ...callers]: SourceLine[]): string =>
   `${top?.file}:${top?.line}${top?.file === EVAL ? ` in ${placeOf(callers)}` : ''}`;
 
+/** For a module, it is our own code that starts the threads and makes the memory. */
+const theirLines = ({ lines, isAllOurs }: SourceStack): SourceLine[] => (isAllOurs ? [] : lines);
+
 class CheckedProcess {
   readonly #journal: Signed[];
   readonly #sources: Sources;
@@ -113,7 +116,7 @@ class CheckedProcess {
 
   #stack(type: 'point' | 'memory' | 'worker', id: number): SourceStack {
     const entry = this.#entry(type, id);
-    if (!entry) return { lines: [], isSilenced: false };
+    if (!entry) return { lines: [], isSilenced: false, isAllOurs: false };
     if (!this.#stacks.has(entry)) this.#stacks.set(entry, this.#sources.stackOf(entry));
     return this.#stacks.get(entry)!;
   }
@@ -127,12 +130,12 @@ class CheckedProcess {
           access: kind & WRITE ? 'write' : 'read',
           atomic: (kind & ATOMIC) !== 0,
           stack: this.#stack('point', point).lines,
-          started: this.#stack('worker', thread).lines,
+          started: theirLines(this.#stack('worker', thread)),
         };
       }),
       memory: {
         bytes: this.#entry('memory', memory).bytes,
-        made: this.#stack('memory', memory).lines,
+        made: theirLines(this.#stack('memory', memory)),
       },
     };
   }

@@ -22,6 +22,8 @@ export interface SourceStack {
   /** Without our library's, innermost first. */
   lines: SourceLine[];
   isSilenced: boolean;
+  /** It has only our library's lines, so those were kept. */
+  isAllOurs: boolean;
 }
 
 const SILENCER = /(?:\/\/|\/\*)\s*counterlab-ignore\b/;
@@ -120,7 +122,7 @@ export class Sources {
       isSilenced ||= SILENCER.test(source) || SILENCER_ALONE.test(lines[line - 2] ?? '');
       return { function: frame.name, file, line, source };
     });
-    return { lines, isSilenced };
+    return { lines, isSilenced, isAllOurs: theirs.length === 0 };
   }
 
   #script(file: string, thread: number): SourceScript {

@@ -104,10 +104,9 @@ function sharingText({ kind, count, accesses, line }: SharingFinding): string[] 
 function findingText(finding: CheckFinding): string {
   const [title, ...lines] = finding.kind === 'race' ? raceText(finding) : sharingText(finding);
   const { bytes, made } = finding.memory;
-  lines.push(
-    `The memory (${plural(bytes, 'byte')}) was made at ${originText(made)}`,
-    wrapped(mendOf(finding)),
-  );
+  if (made.length > 0)
+    lines.push(`The memory (${plural(bytes, 'byte')}) was made at ${originText(made)}`);
+  lines.push(wrapped(mendOf(finding)));
   return `${title}\n${indented(lines.join('\n'))}`;
 }
 

@@ -62,7 +62,7 @@ function kernelOfBenchmark(benchmark: Benchmark, label: string, loop: Loop): Mod
 
   return {
     share: async (allocate, { threads }) => ({
-      windDown: roles.length > 0 ? shareWindDown(allocate, threads) : undefined,
+      windDown: roles.length > 0 ? shareWindDown(allocate, threads, roles.length) : undefined,
       own: await call('setup', () => benchmark.setup?.({ threads, allocate })),
     }),
     async open({ shared, thread, steps }) {
@@ -93,7 +93,7 @@ function kernelOfBenchmark(benchmark: Benchmark, label: string, loop: Loop): Mod
     async close(thread) {
       const { stop, role, state, counted, openedAt } = thread;
       const stepMs = (performance.now() - openedAt) / Math.max(1, counted);
-      if (stop) await windDown(stop, () => step(thread, 1), stepMs);
+      if (stop) await windDown(stop, roles.indexOf(role!), () => step(thread, 1), stepMs);
       if (benchmark.finish) await call('finish', () => benchmark.finish!(state));
       return { module: { role, isAsync: thread.isAsync, hasTotal: Boolean(benchmark.total) } };
     },

@@ -2,14 +2,17 @@
 import { inspect } from 'node:util';
 import { JobFailure } from '../../../result/failure.js';
 
-const NOT_ITS_OWN = /[ (]node:|[\\/]dist[\\/](lib[\\/]engine|cli)[\\/]|node_modules[\\/]jiti[\\/]/;
+const ENGINE = /[\\/]dist[\\/]lib[\\/]engine[\\/]/;
+const LOADERS = /[ (]node:|node_modules[\\/]jiti[\\/]/;
 
 export function describeThrown(thrown: unknown): { line: string; stack?: string } {
   const { name = 'Error', message, stack } = Object(thrown) as Partial<Error>;
   const text = typeof message === 'string' ? `${name}: ${message}` : inspect(thrown);
-  const frames = String(stack)
-    .split('\n')
-    .filter((line) => /^\s+at .*:\d+/.test(line) && !NOT_ITS_OWN.test(line))
+  const lines = String(stack).split('\n');
+  const end = lines.findIndex((line) => ENGINE.test(line));
+  const frames = lines
+    .slice(0, end < 0 ? undefined : end)
+    .filter((line) => /^\s+at .*:\d+/.test(line) && !LOADERS.test(line))
     .map((line) => line.replace(/\?variant=[^:]*/, ''));
   return { line: text.trim().replace(/\s*\n\s*/g, ' '), stack: frames.join('\n') || undefined };
 }

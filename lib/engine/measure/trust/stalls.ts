@@ -38,10 +38,12 @@ export async function withFittingTurns(
   );
   const modules = long.filter((one, at) => one.strategy === 'custom' && one !== variants[at]);
   await warmUp(team, modules);
-  for (const module of modules) {
+  const stalls = async (module: Variant): Promise<boolean> => {
     const outcome = await team.run({ ...planWorkload(module), isWarmUp: true });
     const share = stalledShare(outcome, (one) => elapsedMsOf(one) - (one.lostMs ?? 0));
-    if (share > STALLED_SHARES.forLongTurns) return long;
-  }
+    return share > STALLED_SHARES.forLongTurns;
+  };
+  // Twice, since a host can stall a core unseen, and long turns pair the variants less well.
+  for (const module of modules) if ((await stalls(module)) && (await stalls(module))) return long;
   return variants;
 }

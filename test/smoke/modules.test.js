@@ -1,0 +1,2 @@
+// Node's loaders change from release to release.
+import '../modules/loading.test.js';
