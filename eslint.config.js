@@ -64,8 +64,10 @@ export default defineConfig(
   { ignores: ['**/dist', 'reports'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['examples/*.ts'], extends: [typescript.configs.recommended] },
   {
     files: ['**/*.{ts,cts}'],
+    ignores: ['examples/**'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { counterlab: { rules: { layers } } },

@@ -51,7 +51,7 @@ async function carryOut(
     const baselines = against === undefined ? undefined : baselinesIn(against);
     const timeoutMs =
       gate?.timeLimitMs(changes) ??
-      parseSpec({ kind: 'counter', timeoutMs: changes.timeoutMs }).timeoutMs!;
+      parseSpec({ kind: 'counter', timeoutMs: changes.timeoutMs }).timeoutMs;
     return runModules(
       { file: target, baselines, threadCounts, changes, threshold, timeoutMs },
       progress,

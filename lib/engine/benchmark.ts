@@ -2,7 +2,7 @@
 import type { Place } from '../sync/index.js';
 
 /** What is timed. Its result is consumed, and awaited if it is a promise. */
-export type Step<State = unknown> = (state: State) => unknown;
+export type BenchmarkStep<State = unknown> = (state: State) => unknown;
 
 /** Each may return a promise. */
 export interface Hooks<Shared = unknown, State = Shared> {
@@ -25,12 +25,12 @@ export interface Hooks<Shared = unknown, State = Shared> {
   total?(shared: Shared): bigint | number | Promise<bigint | number>;
 }
 
-/** A module's default export, or one of its `variants`. A bare `Step` will do too. */
+/** A module's default export, or one of its `variants`. A bare `BenchmarkStep` will do too. */
 export type Benchmark<Shared = unknown, State = Shared> = Hooks<Shared, State> &
   (
-    | { step: Step<State>; roles?: undefined }
+    | { step: BenchmarkStep<State>; roles?: undefined }
     /** Threads take the roles in turn. A role's step that returns `false` is not counted. */
-    | { roles: Record<string, Step<State>>; step?: undefined }
+    | { roles: Record<string, BenchmarkStep<State>>; step?: undefined }
   );
 
 /** A benchmark whose step adds exactly 1. */

@@ -31,7 +31,7 @@ test.each([
   ['run sum --threshold 5', /--threshold is for a module of your own/],
   ['run counter --markdown', /--markdown is for comparisons/],
   ['run list.yaml', /list.yaml must hold an object/],
-  ['run halves.mjs', /total\(\) must return a whole number, not 0.5/],
+  ['run halves.mjs', /total of halves.mjs must be a whole number, not 0.5/],
   ['load list.yaml', /list.yaml must hold an object/],
   ['load --json', /need one scenario/],
   ['run counter --threads 1 --threads 2', /'--threads' is given twice/],

@@ -146,7 +146,7 @@ test.each([
   [() => ['sum', '--threads', 'many'], /threads must be a whole number/],
   [() => ['sum', '--host', 'east'], /host needs a service/],
   [() => ['sum', '--url', 'ftp://x'], /--url must be like/],
-  [() => [saved('a.mjs', 'export default { step() {} }')], /lacks setup, total/],
+  [() => [saved('a.mjs', 'export default { setup() {} }')], /with step or roles/],
   [() => [saved('a.mjs', 'export default {')], /cannot be loaded/],
   [() => ['a.mjs', '--url', 'http://127.0.0.1:1'], /never loads code/],
 ])('bad input exits with 2: %# %s', async (args, message) => {

@@ -77,7 +77,7 @@ const roleCountOf = ({ benchmark }: Participant): number =>
 
 /** Only a counter has anything in common with an atomic add. */
 const isLoneCounter = ([first, ...others]: Participant[]): boolean =>
-  others.length === 0 && Boolean(first!.benchmark!.total) && roleCountOf(first!) === 0;
+  others.length === 0 && first!.benchmark!.total !== undefined && roleCountOf(first!) === 0;
 
 /** No request may name a module, so a built-in strategy stands in while the spec is checked. */
 function specOf(participants: Participant[], changes: Fields): CompareSpec & Spec {

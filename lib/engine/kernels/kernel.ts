@@ -66,6 +66,7 @@ export interface CounterKernel<State = unknown, Shared = unknown> extends Kernel
   State,
   Shared
 > {
+  close?(state: State, carried: bigint): KernelCounts | void;
   total?(shared: Shared, params: CounterSpec): bigint;
   read?(state: State): bigint;
   /** One add, with `work` done in its middle. It returns what `run` would. */

@@ -64,7 +64,7 @@ export function timesOf({ reports }: PlanOutcome): {
 export function asleepShareOf(spec: WorkloadSpec, reports: ThreadReport[]): number {
   const { locked, sleeps } = strategyOf(spec);
   const asleepMsOf = (report: ThreadReport): number =>
-    (locked || report.tally.module) && sleeps && report.cpuMs !== null
+    (locked || spec.strategy === 'custom') && sleeps && report.cpuMs !== null
       ? Math.max(0, elapsedMsOf(report) - report.cpuMs - (report.lostMs ?? 0))
       : (report.lockWaits?.ms ?? 0);
   return sum(reports.map(asleepMsOf)) / sum(reports.map(elapsedMsOf)) || 0;

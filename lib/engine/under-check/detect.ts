@@ -7,7 +7,7 @@ import {
   exportsOf,
   importModule,
   isTypeScript,
-  type Exports,
+  type ModuleExports,
 } from '../kernels/module/exports.js';
 
 /** A program may export a function too, and must not have it called. Threads share only what `setup` makes. */
@@ -17,7 +17,7 @@ function sharesMemory([, given]: [unknown, unknown]): boolean {
 }
 
 /** Of a file that has been started already, unless it is TypeScript. */
-async function exportsOfMain(file: string, url: string): Promise<Exports> {
+async function exportsOfMain(file: string, url: string): Promise<ModuleExports> {
   if (isTypeScript(file)) return importModule(url);
   const { main } = createRequire(url);
   // A failure of its own is Node's to report.

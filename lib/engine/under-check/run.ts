@@ -8,7 +8,7 @@ import type { JobFailure } from '../../result/failure.js';
 import { refuse } from '../../spec/input/input-error.js';
 import { Arena, Barrier, type BarrierHandle } from '../../sync/index.js';
 import { withoutControls } from '../../text/format.js';
-import { benchmarksIn, roleNamesOf, type Exports } from '../kernels/module/exports.js';
+import { benchmarksIn, roleNamesOf, type ModuleExports } from '../kernels/module/exports.js';
 import { loadModuleKernel } from '../kernels/module/kernel.js';
 import { USABLE_BYTES } from '../threads/region.js';
 
@@ -55,7 +55,7 @@ async function runVariant(
 /** It ends the process, which the module may be keeping open. */
 export async function runModule(
   file: string,
-  exported: Exports,
+  exported: ModuleExports,
   threads: number | undefined,
 ): Promise<void> {
   const url = pathToFileURL(file).href;

@@ -1,2 +1,4 @@
 // A module whose steps do nothing. They show what the loop itself costs.
-export const variants = { sync: (): number => 1, async: (): Promise<number> => Promise.resolve(1) };
+export default {
+  variants: { sync: (): number => 1, async: (): Promise<number> => Promise.resolve(1) },
+};

@@ -4,9 +4,9 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isRecord, quote, refuse } from '../../../spec/input/input-error.js';
 import { namesInProse } from '../../../text/format.js';
-import type { Benchmark, Step } from '../../benchmark.js';
+import type { Benchmark, BenchmarkStep } from '../../benchmark.js';
 
-export type Exports = Record<string, unknown>;
+export type ModuleExports = Record<string, unknown>;
 
 const HOOKS = ['setup', 'attach', 'step', 'finish', 'total'];
 
@@ -34,31 +34,33 @@ async function importTypeScript(url: string): Promise<unknown> {
 }
 
 /** Each `variant` gets a copy of the file where it can, so as to have a JIT profile of its own. */
-export async function importModule(url: string, variant?: string): Promise<Exports> {
+export async function importModule(url: string, variant?: string): Promise<ModuleExports> {
   if (isTypeScript(url)) {
     const exported = await importTypeScript(url);
     // Unless it assigned to `module.exports`, it has the marker of a compiled ES module.
     return exportsOf({ default: exported });
   }
   const query = variant === undefined ? '' : `?variant=${encodeURIComponent(variant)}`;
-  return exportsOf((await import(url + query)) as Exports);
+  return exportsOf((await import(url + query)) as ModuleExports);
 }
 
 /** Node gives all that CommonJS exports as the default, even if it was compiled from an ES module. */
-export function exportsOf(namespace: Exports): Exports {
-  const inner = Object(namespace.default) as Exports;
+export function exportsOf(namespace: ModuleExports): ModuleExports {
+  const inner = Object(namespace.default) as ModuleExports;
   return inner.__esModule || (inner.variants && !inner.step) ? inner : namespace;
 }
 
 /** By variant, or under no name for a default export. They are not yet checked. */
-export function entriesIn(exported: Exports): [variant: string | undefined, given: unknown][] {
-  const variants = exported.variants ?? (Object(exported.default) as Exports).variants;
+export function entriesIn(
+  exported: ModuleExports,
+): [variant: string | undefined, given: unknown][] {
+  const variants = exported.variants ?? (Object(exported.default) as ModuleExports).variants;
   return isRecord(variants) ? Object.entries(variants) : [[undefined, exported.default]];
 }
 
 /** What it might have been meant to export. */
-function hintFor(exported: Exports): string {
-  const members = Object.entries({ ...exported, ...(Object(exported.default) as Exports) });
+function hintFor(exported: ModuleExports): string {
+  const members = Object.entries({ ...exported, ...(Object(exported.default) as ModuleExports) });
   const names = members.flatMap(([name, one]) =>
     typeof one === 'function' && !HOOKS.includes(name) ? name : [],
   );
@@ -68,10 +70,10 @@ function hintFor(exported: Exports): string {
 }
 
 function checked(given: unknown, where: string, hint: string): Benchmark {
-  const members = Object(given) as Exports;
+  const members = Object(given) as ModuleExports;
   const { step, roles } = members;
   if (step === undefined && roles === undefined) {
-    if (typeof given === 'function') return { step: given as Step };
+    if (typeof given === 'function') return { step: given as BenchmarkStep };
     refuse(where, `must be a function, or an object with step or roles${hint}`);
   }
   if (step !== undefined && roles !== undefined) refuse(where, 'must have step or roles, not both');
@@ -87,7 +89,10 @@ function checked(given: unknown, where: string, hint: string): Benchmark {
 }
 
 /** In their order. Throws `InputError`, in which `file` names the module. */
-export function benchmarksIn(exported: Exports, file: string): Map<string | undefined, Benchmark> {
+export function benchmarksIn(
+  exported: ModuleExports,
+  file: string,
+): Map<string | undefined, Benchmark> {
   const entries = entriesIn(exported);
   if (entries.length === 0) refuse(file, 'has no entries in its variants');
   return new Map(

@@ -54,7 +54,7 @@ function kernelOfBenchmark(benchmark: Benchmark, label: string, loop: Loop): Mod
     const failed = (thrown: unknown): never =>
       fail(thread.role === undefined ? 'step' : `the role ${thread.role}`, thrown);
     try {
-      return loop.run(thread, count, workSteps)?.catch(failed);
+      return loop.takeSteps(thread, count, workSteps)?.catch(failed);
     } catch (thrown) {
       return failed(thrown);
     }
@@ -95,7 +95,7 @@ function kernelOfBenchmark(benchmark: Benchmark, label: string, loop: Loop): Mod
       const stepMs = (performance.now() - openedAt) / Math.max(1, counted);
       if (stop) await windDown(stop, roles.indexOf(role!), () => step(thread, 1), stepMs);
       if (benchmark.finish) await call('finish', () => benchmark.finish!(state));
-      return { module: { role, isAsync: thread.isAsync, hasTotal: Boolean(benchmark.total) } };
+      return { module: { role, isAsync: thread.isAsync, hasTotal: benchmark.total !== undefined } };
     },
     total:
       benchmark.total &&

@@ -1,10 +1,10 @@
 // Calls a module's step. Each variant has a copy of this file, so its step is compiled into it.
-import type { Step } from '../../benchmark.js';
+import type { BenchmarkStep } from '../../benchmark.js';
 import { ownWork } from '../shaped/work.js';
 
 /** One thread in one turn. */
 export interface Stepper {
-  owner: { step: Step };
+  owner: { step: BenchmarkStep };
   /** What the step is given. */
   state: unknown;
   counted: number;
@@ -17,7 +17,7 @@ export interface Stepper {
   lastResult: unknown;
 }
 
-const isThenable = (result: unknown): boolean =>
+const isThenable = (result: unknown): result is PromiseLike<unknown> =>
   typeof (result as Partial<PromiseLike<unknown>> | null)?.then === 'function';
 
 /** For roles, promises and work between steps. `pending` is the first step's, if that was taken. */
@@ -42,8 +42,12 @@ async function runAny(
   }
 }
 
-/** Takes `count` steps. Each further test in this loop would cost as much as an empty step does. */
-export function run(stepper: Stepper, count: number, workSteps: number): Promise<void> | undefined {
+/** Each further test in this loop would cost as much as an empty step does. */
+export function takeSteps(
+  stepper: Stepper,
+  count: number,
+  workSteps: number,
+): Promise<void> | undefined {
   const { owner, state, stop, isAsync } = stepper;
   if (stop || isAsync || workSteps > 0) return runAny(stepper, count, workSteps);
   for (let taken = 0; taken < count; taken++) {

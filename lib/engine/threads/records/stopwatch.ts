@@ -31,7 +31,7 @@ let isWarm = false;
 /** With two callees, so that `time` is compiled for any and stays so. */
 function warmUp(): void {
   const callees: Operate[] = [() => 0, () => undefined];
-  for (let call = 0; call < 30_000; call++) time(callees[call & 1]!, callees, call & 1, 0);
+  for (let call = 0; call < 30_000; call++) void time(callees[call & 1]!, callees, call & 1, 0);
   isWarm = true;
 }
 
