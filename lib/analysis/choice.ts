@@ -65,12 +65,18 @@ export function moduleOf({ spec }: Entrant): string | undefined {
   return module && `${module} ${isBaseline}`;
 }
 
+const runSameCode = (a: Entrant, b: Entrant): boolean =>
+  moduleOf(a) === moduleOf(b) && sourceOf(a.spec).variant === sourceOf(b.spec).variant;
+
 const mayLose = ({ spec }: Entrant): boolean => Boolean(spec && strategyOf(spec).lossy);
 
 /** One that may lose updates and lost none is a fair choice only among its own kind. */
 export const unsafeIn = (group: Entrant[]): Entrant[] =>
   group.filter(
-    (one) => one.lostShare > 0 || one.hasWrongTotal || (mayLose(one) && !group.every(mayLose)),
+    (one) =>
+      one.lostShare > 0 ||
+      group.some((other) => other.hasWrongTotal && runSameCode(one, other)) ||
+      (mayLose(one) && !group.every(mayLose)),
   );
 
 export const wasJudged = ({ pairs }: Pick<Contest, 'pairs'>, { name }: { name: string }): boolean =>

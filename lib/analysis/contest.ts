@@ -1,7 +1,7 @@
 // A comparison's variants as entrants, in groups that do the same job.
 import type { CompareResult, Pair, VariantResult } from '../result/results.js';
 import { shapeOf } from '../spec/shape.js';
-import type { WorkloadSpec } from '../spec/spec.js';
+import { sourceOf, type WorkloadSpec } from '../spec/spec.js';
 import { mean } from '../stats/median.js';
 import { openPairsIn, type Contest, type Entrant } from './choice.js';
 import { findPair, isOpen } from './pairs.js';
@@ -29,8 +29,12 @@ export const jobOf = (spec: WorkloadSpec): string =>
 /** Those with the same job, of which there must be two. If all jobs differ, they are one group. */
 export function groupsOf<T extends { spec: WorkloadSpec }>(variants: T[]): T[][] {
   const specs = variants.map(({ spec }) => spec).sort((a, b) => workNsOf(a) - workNsOf(b));
-  const groups = [...new Set(specs.map(jobOf))]
-    .map((job) => variants.filter(({ spec }) => jobOf(spec) === job))
+  // Against an old file's variants, a variant's job is that of its namesake.
+  const isByName = specs.map(sourceOf).some((one) => one.isBaseline && one.variant !== undefined);
+  const keyOf = (spec: WorkloadSpec): string =>
+    `${jobOf(spec)} ${isByName && sourceOf(spec).variant}`;
+  const groups = [...new Set(specs.map(keyOf))]
+    .map((key) => variants.filter(({ spec }) => keyOf(spec) === key))
     .filter(({ length }) => length > 1);
   return groups.length > 0 ? groups : [variants];
 }

@@ -56,7 +56,7 @@ export type SampledVariant = Sampled &
   Pick<VariantResult, 'name' | 'spec' | 'series' | 'lostShare'>;
 export type VariantFigures = Omit<VariantResult, 'median' | 'low' | 'high' | 'roles'> & {
   /** `share` is its part of the variant's steps. */
-  roles?: { name: string; threads: number; share: number }[];
+  roles?: { name: string; threads: number; share: number; emptyShare: number }[];
 };
 
 export interface CompareFigures extends Pick<

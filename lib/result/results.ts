@@ -137,7 +137,14 @@ export const VariantResultSchema = z.object({
     .optional()
     .describe('A module: the first total that was wrong.'),
   roles: z
-    .array(z.object({ name: z.string(), threads: z.int(), opsPerSecond: z.number() }))
+    .array(
+      z.object({
+        name: z.string(),
+        threads: z.int(),
+        opsPerSecond: z.number(),
+        emptyShare: z.number().describe('The part of its steps that returned undefined or null.'),
+      }),
+    )
     .optional()
     .describe("A module: each role's part of the median, in steps a second."),
   emptyRate: rate.optional().describe('A very fast module: the rate of steps that do nothing.'),

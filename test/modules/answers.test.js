@@ -45,7 +45,9 @@ test.each([
 });
 
 test.each([
-  ['export function a() {} export function b() {}', {}, /export variants = { a, b }$/],
+  ['export function a() {} export function b() {}', {}, /export const variants = { a, b }$/],
+  ['export const variants = [() => {}];', {}, /variants must be an object/],
+  ['export default function* () {}', {}, /must not have a generator/],
   ['export const variants = { a() {}, b: 5 };', {}, /variant "b" of .* must be a function/],
   ['export const variants = {};', {}, /no entries in its variants/],
   ['export default { step() {}, total: 5 };', {}, /a function as "total", not 5/],
@@ -105,11 +107,23 @@ test('a wrong variant is marked, never chosen, and of no use to diff', async () 
   );
 });
 
+test('a total of 0 is not taken for a race', async () => {
+  const more = { mine: { wrongTotal: { total: '0', expected: '8' } } };
+  const { answer, warnings } = await told(ONE, {}, [1], { more });
+  expect(answer).toEqual({ choice: null, text: 'It did not give the right total.' });
+  expect(warnings[0].message).toMatch(/its own copy of the file/);
+});
+
+test('against an old file, each variant is shown beside its namesake', async () => {
+  const table = inTerminal(layOutResult(await told(TWO, { old: TWO }, [9, 1, 9, 1])));
+  expect(table).toMatch(/\nb \(new\) .* 1.00× +same/);
+});
+
 test('a lead that starves a role is said to', async () => {
   const roles = (write) => ({
     roles: [
-      { name: 'read', threads: 1, share: 1 - write },
-      { name: 'write', threads: 1, share: write },
+      { name: 'read', threads: 1, share: 1 - write, emptyShare: 0 },
+      { name: 'write', threads: 1, share: write, emptyShare: 1 },
     ],
   });
   const result = await told(TWO, {}, [10, 2], { more: { a: roles(0.01), b: roles(0.5) } });
@@ -161,6 +175,18 @@ describe('a sweep of threads', () => {
     });
   });
 
+  test('never chooses code that was wrong on more threads', async () => {
+    const more = { 'a on 2 threads': { wrongTotal: { total: '5', expected: '8' } } };
+    const { answer } = await told(TWO, { threadCounts: [1, 2] }, [9, 9, 1, 2], { more });
+    expect(answer.choice).toBe('b on 2 threads');
+  });
+
+  test("does not widen a lead because the rival's gain is in doubt", async () => {
+    const noisy = ['b on 2 threads'];
+    const { answer } = await told(TWO, { threadCounts: [1, 2] }, [9, 18, 1, 1.5], { noisy });
+    expect(answer.text).toMatch(/^Use a on 2 threads: it is 12.0× as fast as b on 2 threads/);
+  });
+
   test("sets each function's best against the other's, and draws both", async () => {
     const result = await told(TWO, { threadCounts }, [1, 2, 2, 6, 3, 3]);
     expect(result.answer.text).toMatch(
@@ -197,7 +223,23 @@ describe('a sweep of threads', () => {
 test.each([
   ['its namesake', TWO, { old: TWO }, [1, 9, 1, 9], 'pass', []],
   ['its namesake', TWO, { old: TWO }, [1, 9, 1, 5], 'regression', ['b (new) against b (old)']],
-  ['nothing, if it is new', TWO.replace('b()', 'c()'), { old: TWO }, [1, 1, 1, 1], 'unsure', []],
+  [
+    'nothing, if it is new',
+    TWO.replace('b()', 'c() {}, b()'),
+    { old: TWO },
+    [5, 5, 5, 1, 5],
+    'pass',
+    [],
+  ],
+  [
+    'nothing, if it was renamed',
+    TWO.replace('b()', 'c()'),
+    { old: TWO },
+    [1, 1, 1, 1],
+    'unsure',
+    [],
+  ],
+  ['no default export', TWO, { old: ONE }, [9, 9, 1], 'unsure', []],
   ['as many threads', ONE, { old: ONE, threadCounts: [1, 2] }, [1, 2, 1, 2], 'pass', []],
   ['those before it', TWO, {}, [2, 1], 'regression', ['b against a']],
 ])('a check holds a variant to %s', async (_, text, options, rates, outcome, regressions) => {

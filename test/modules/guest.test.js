@@ -50,7 +50,7 @@ describe.concurrent('a failure is one line, with exit code 1', () => {
     ['async finish() { await 0; fail() }', 'mine.mjs threw in finish'],
     ['async total() { await 0; fail() }', 'mine.mjs threw in total'],
     ['setup: () => new Promise(() => setTimeout(() => fail()))', 'threw outside its hooks'],
-    ['step: () => new Promise(() => setTimeout(() => fail()))', 'ended one of the threads'],
+    ['step: () => new Promise(() => setTimeout(() => fail()))', 'on a thread, outside its hooks'],
   ])('and the stack of %s alone', async (members, where) => {
     const top = `function fail() { throw new TypeError('two\\nlines'); }`;
     const { code, stderr } = await runModule(withMembers(members, top), ONE_THREAD);

@@ -33,6 +33,26 @@ test.concurrent.each([
   expect(result.variants.map(({ name }) => name)).toEqual(names);
 });
 
+test.concurrent(
+  "TypeScript stays an ES module, and an old checkout's paths lead to its own files",
+  async () => {
+    const side = (folder, name) => ({
+      [`${folder}bench.ts`]: `import * as barrel from '@/index';
+      const isLinked = Object.getOwnPropertyDescriptor(barrel, 'name').get === undefined;
+      export default { name: isLinked && barrel.name, step() {} };`,
+      [`${folder}src/index.ts`]: "export * from './name.js';",
+      [`${folder}src/name.ts`]: `export const name: string = '${name}';`,
+      [`${folder}tsconfig.json`]: TYPED['tsconfig.json'],
+    });
+    const flags = [...QUICK, '--threads', '1', '--against', '.base/bench.ts', '--json'];
+    const { result } = await runModule(
+      { ...side('', 'after'), ...side('.base/', 'before') },
+      flags,
+    );
+    expect(result.variants.map(({ name }) => name)).toEqual(['before', 'after']);
+  },
+);
+
 test.concurrent('a throw in TypeScript names its line', async () => {
   const text = 'type A = 1;\n\ninterface B {\n  a: A;\n}\nexport default (b: B): A => b.a;';
   expect((await runModule({ 'mine.ts': text })).stderr).toMatch(
@@ -58,8 +78,7 @@ test.concurrent('check passes roles that block, with nothing left unwatched', as
       attach: (handle) => Channel.from(handle),
       roles: { send: (channel) => channel.send(1), receive: (channel) => channel.receiveAsync() },
     } };`;
-  const files = { 'mine.mjs': text };
-  expect(await checked(project(files), ['mine.mjs'])).toMatchObject({
+  expect(await checked(project({ 'mine.ts': text }), ['mine.ts'])).toMatchObject({
     code: 0,
     findings: [],
     gaps: [],
@@ -89,4 +108,5 @@ test.concurrent('check fails a module whose total is wrong', async () => {
     code: 1,
     stderr: expect.stringContaining('gave the total 0'),
   });
+  expect((await checked(cwd, ['mine.cjs', '--threads', '4'])).stderr).toMatch(/takes no arguments/);
 });

@@ -100,3 +100,13 @@ test("the manual's module with roles gives each role's rate", async () => {
   expect(code).toBe(0);
   expect(stdout).toMatch(/queue +send +2 +\d.*\nqueue +receive +1 +\d/);
 });
+
+test('a role that polls is warned of, unless it returns false', async () => {
+  const text = `let polls = 0;
+    const poll = () => (++polls % 4 ? undefined : 7);
+    export const variants = { counted: { roles: { poll } }, skipped: { roles: { poll: () => poll() ?? false } } };`;
+  const { result } = await runModule({ 'mine.mjs': text }, [...QUICK, '--threads', '1', '--json']);
+  expect(result.warnings.filter(({ code }) => code === 'empty-results')).toMatchObject([
+    { message: expect.stringMatching(/poll of counted returned nothing from 75%/) },
+  ]);
+});

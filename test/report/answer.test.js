@@ -83,7 +83,7 @@ test.each([
   [of('mutex', 'atomic'), [5, 3], { asleep: { mutex: 0.3 } }, 'mutex', /That is with no work/],
   [of('atomic', 'atomic'), [1, 1], {}, 'atomic', /came first: there is no winner/],
   [of('racy', 'atomic'), [9, 1], { lost: { racy: 0.4 } }, 'atomic', /racy lost 40%/],
-  [of('racy', 'atomic'), [9, 1], {}, 'atomic', /no other that counts rightly/],
+  [of('racy', 'atomic'), [9, 1], {}, 'atomic', /no other with a right total/],
   [{ preset: 'false-sharing', strategy: 'racy' }, [1, 3], {}, 'padded', /^Use padded/],
   [of('racy', 'racy'), [9, 1], { lost: { racy: 0.4, 'racy #2': 0.3 } }, null, /^Use none/],
   [of('atomic', 'striped'), [1, 9], { unmeasured: ['atomic'] }, null, /^Nothing could be measured/],

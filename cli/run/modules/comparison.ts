@@ -118,7 +118,10 @@ export async function moduleComparison(request: ModuleRequest): Promise<CompareS
   for (const given of baselines) others.push(...(await participantsOf(given, true)));
   const named = [...others, ...own].map(withDistinctName);
   if (named.length > LIMITS.variants)
-    refuse(file, `would compare ${named.length} variants, and the most is ${LIMITS.variants}`);
+    refuse(
+      file,
+      `would compare ${named.length} variants, ${others.length} of them from --against, and the most is ${LIMITS.variants}`,
+    );
   if ('workSweep' in changes && (threadCounts || named.length === 1))
     refuse('--work-sweep', 'needs two variants or more, and one number of threads');
   return specOf(threadCounts ? atEachCount(named, threadCounts) : named, changes);

@@ -29,7 +29,7 @@ function failFromThread(error: Error): void {
   const what =
     error.name === 'DataCloneError'
       ? 'what setup returns must be plain data, which can be sent to threads'
-      : 'a module ended one of the threads';
+      : 'a module failed on a thread, outside its hooks';
   fail(moduleFailure(what, error));
 }
 

@@ -50,12 +50,12 @@ export function baselinesOf<T extends Pick<Compared, 'spec'>>(variants: T[]): T[
   return choices.find(({ length }) => length > 0) ?? [];
 }
 
-/** On as many threads. If both files have variants, each is held to the one of its own name. */
+/** On as many threads. An old file's variant goes with the new one of its name. */
 function areCounterparts(old: Compared, current: Compared): boolean {
   const [before, after] = [sourceOf(old.spec), sourceOf(current.spec)];
-  const isByName = before.isBaseline && before.variant !== undefined && after.variant !== undefined;
   return (
-    old.spec.threads === current.spec.threads && (!isByName || before.variant === after.variant)
+    old.spec.threads === current.spec.threads &&
+    (!before.isBaseline || before.variant === after.variant)
   );
 }
 
@@ -73,8 +73,9 @@ export function checkModule(judged: Comparable, thresholdPercent: number): Regre
         name: `${current.name} against ${old.name}`,
       })),
   );
-  const unmatched = [...baselines, ...own]
+  // A new variant has nothing to lose. One that has gone may be back under another name.
+  const unmatched = baselines
     .map(({ name }) => name)
-    .filter((name) => !changes.some(({ a, b }) => a === name || b === name));
+    .filter((name) => !changes.some(({ a }) => a === name));
   return checkRegression(changes, thresholdPercent, unmatched);
 }

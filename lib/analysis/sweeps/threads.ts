@@ -34,6 +34,8 @@ export interface Scaling {
   best: VariantResult;
   /** With the most threads that have a core each. */
   full: VariantResult;
+  /** That or the best, whichever had the higher rate, shown or not. */
+  fastest: VariantResult;
   isPoor: boolean;
 }
 
@@ -47,5 +49,5 @@ export const scalingsOf = (judged: JudgedComparison): Scaling[] =>
     const gain = full === first ? undefined : pairOf(judged, first, full);
     const enough = (GOOD_EFFICIENCY * full.spec.threads) / first.spec.threads;
     const isPoor = gain !== undefined && gain.verdict !== 'unmeasured' && gain.ratio < enough;
-    return { series, best, full, isPoor };
+    return { series, best, full, fastest: full.median > best.median ? full : best, isPoor };
   });

@@ -29,6 +29,8 @@ export function wrapChildProcesses(): void {
 export function wrapAddons(): void {
   wrapArguments(process, 'dlopen', (args) => {
     const addon = path.basename(String(args[1]));
+    // Our loader of TypeScript is given only text.
+    if (String(args[1]).includes('@oxc-node')) return args;
     tellGapIfSharing(
       `The native addon ${addon} is loaded. What it does with shared memory cannot be seen.`,
     );

@@ -28,7 +28,7 @@ export type KernelCounts = Partial<
   /** Where the thread really wrote, if not at its cell. */
   byteOffset?: number;
   /** What a user's module turned out to be. */
-  module?: { role: string | undefined; isAsync: boolean; hasTotal: boolean };
+  module?: { role: string | undefined; isAsync: boolean; emptyResults: number; hasTotal: boolean };
 };
 
 /** Only a user's module gives promises. */

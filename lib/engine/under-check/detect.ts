@@ -6,19 +6,20 @@ import {
   entriesIn,
   exportsOf,
   importModule,
-  isTypeScript,
   type ModuleExports,
 } from '../kernels/module/exports.js';
 
-/** A program may export a function too, and must not have it called. Threads share only what `setup` makes. */
-function sharesMemory([, given]: [unknown, unknown]): boolean {
+/** A program may export a function or a `step` too, and must not have it called. */
+function isPlainlyBenchmark([variant, given]: [string | undefined, unknown]): boolean {
   const { setup, step, roles } = Object(given) as Partial<Benchmark>;
-  return typeof setup === 'function' && Boolean(step ?? roles);
+  const hasSteps = Boolean(step ?? roles);
+  return variant === undefined
+    ? hasSteps && Boolean(setup)
+    : hasSteps || typeof given === 'function';
 }
 
-/** Of a file that has been started already, unless it is TypeScript. */
+/** Of a file that has been started already. */
 async function exportsOfMain(file: string, url: string): Promise<ModuleExports> {
-  if (isTypeScript(file)) return importModule(url);
   const { main } = createRequire(url);
   // A failure of its own is Node's to report.
   return main?.filename === file
@@ -29,6 +30,6 @@ async function exportsOfMain(file: string, url: string): Promise<ModuleExports> 
 /** With `threads`, the user has said that it is one. */
 export async function runIfModule(file: string, threads: number | undefined): Promise<void> {
   const exported = await exportsOfMain(file, pathToFileURL(file).href);
-  if (threads === undefined && !entriesIn(exported).some(sharesMemory)) return;
+  if (threads === undefined && !entriesIn(exported).some(isPlainlyBenchmark)) return;
   await (await import('./run.js')).runModule(file, exported, threads);
 }

@@ -6,9 +6,16 @@ import path = require('node:path');
 
 const [, threads] = process.argv.splice(1, 2);
 const file = require.resolve((process.argv[1] = path.resolve(process.argv[1]!)));
-// Node 20 cannot load TypeScript, and a later one not all of it.
-if (!/\.[cm]?ts$/i.test(file)) Module.runMain();
 
-void import('./detect.js').then(({ runIfModule }) =>
-  runIfModule(file, Number(threads) || undefined),
-);
+function start(): void {
+  Module.runMain();
+  void import('./detect.js').then((detect) =>
+    detect.runIfModule(file, Number(threads) || undefined),
+  );
+}
+
+if (/\.[cm]?js$/i.test(file)) start();
+else
+  void import('../kernels/module/exports.js')
+    .then(({ prepareFor }) => prepareFor(file))
+    .then(start);

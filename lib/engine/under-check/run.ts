@@ -60,6 +60,11 @@ export async function runModule(
 ): Promise<void> {
   const url = pathToFileURL(file).href;
   try {
+    if (process.argv.length > 2)
+      refuse(
+        '',
+        'a module takes no arguments. Options go before it: counterlab check --threads N FILE',
+      );
     for (const [variant, benchmark] of benchmarksIn(exported, path.relative('', file))) {
       const roles = roleNamesOf(benchmark).length;
       if (threads !== undefined && threads < roles)

@@ -87,7 +87,7 @@ function tellChoice(contest: Contest, group: Entrant[], { label, where }: Naming
     return `${use}, which ${why}: ${words(where(group), tie)}.`;
   }
   if (beaten.length === 0)
-    return `${use}: no other ${unsafe.length > 0 ? 'that counts rightly' : 'that could be advised'} was measured.`;
+    return `${use}: no other ${unsafe.length > 0 ? 'with a right total' : 'that could be advised'} was measured.`;
   const leads =
     beaten.length > 2 ? `${lead(beaten[0]!)}, the next fastest` : namesInProse(beaten.map(lead));
   return `${use}: ${words(where(group), `it is ${leads}`)}.`;

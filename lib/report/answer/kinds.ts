@@ -114,7 +114,7 @@ function strideAnswer(judged: JudgedComparison, contest: Contest): Answer | unde
   };
 }
 
-/** The choice is among each series' best. */
+/** The choice is among each series' fastest. */
 function scalingAnswer(judged: JudgedComparison, contest: Contest): Answer | undefined {
   const [entrants, scalings] = [contest.groups.flat(), scalingsOf(judged)];
   const isSound = ({ best }: Scaling): boolean => wasJudged(judged, best);
@@ -126,15 +126,14 @@ function scalingAnswer(judged: JudgedComparison, contest: Contest): Answer | und
     ...moduleClauses(judged, choice),
     ...offerCheck(poor, 'find memory that its threads fight over'),
   ];
-  const bests = scalings.map(({ best }) => best);
-  if (bests.length > 1) {
-    const groups = [bests.map(entrantOf)];
+  if (scalings.length > 1) {
+    const groups = [scalings.map(({ fastest }) => entrantOf(fastest))];
     return answerTo({ ...contest, groups }, whyUnmeasured(judged), (choice) => [
       ...told,
       ...more(choice),
     ]);
   }
-  const choice = bests[0]!.name;
+  const choice = scalings[0]!.best.name;
   return { choice, text: twoSentences(contest, `${told[0]}.`, more(choice)) };
 }
 

@@ -1,6 +1,6 @@
 // What the answer must add about users' modules.
 import type { JudgedComparison } from '../../analysis/traits.js';
-import { isEmptyStep } from '../../analysis/warnings/modules.js';
+import { countsNothing, isEmptyStep } from '../../analysis/warnings/modules.js';
 import type { VariantResult } from '../../result/results.js';
 import { sourceOf } from '../../spec/spec.js';
 import { formatRatio, namesInProse } from '../../text/format.js';
@@ -47,6 +47,9 @@ export function moduleClauses({ variants }: JudgedComparison, choice: string | n
       ? [`${namesOf(empty)} could not be told from an empty step, and may have been compiled away`]
       : []),
     ...(wrong.length > 0 && choice !== null ? [`${namesOf(wrong)} gave a wrong total`] : []),
-    ...offerCheck(wrong, 'look for a race'),
+    ...offerCheck(
+      wrong.filter((one) => !countsNothing(one)),
+      'look for a race',
+    ),
   ];
 }

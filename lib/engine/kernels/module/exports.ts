@@ -1,45 +1,26 @@
 // Loads a user's module, and finds the benchmarks among its exports.
-import { homedir } from 'node:os';
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
 import { isRecord, quote, refuse } from '../../../spec/input/input-error.js';
 import { namesInProse } from '../../../text/format.js';
-import type { Benchmark, BenchmarkStep } from '../../benchmark.js';
+import type { Benchmark } from '../../benchmark.js';
 
 export type ModuleExports = Record<string, unknown>;
 
 const HOOKS = ['setup', 'attach', 'step', 'finish', 'total'];
 
-const CACHE = path.join(
-  process.env.XDG_CACHE_HOME || path.join(homedir(), '.cache'),
-  'counterlab/typescript',
-);
-
-export const isTypeScript = (file: string): boolean => /\.[cm]?ts$/i.test(file);
-
 /**
- * jiti leaves the code as fast as tsc does. tsx does not: it names each closure at run time, which
- * can cost a hundred times what a step does.
+ * This loader leaves ES modules as they are, so they run as fast as tsc's output. Others do not: tsx
+ * names each closure at run time, and jiti makes getters of re-exports. Each can cost 50 times a step.
  */
-async function importTypeScript(url: string): Promise<unknown> {
-  const { createJiti } = await import('jiti');
-  const options = {
-    fsCache: CACHE,
-    moduleCache: false,
-    interopDefault: false,
-    tsconfigPaths: true,
-    sourceMaps: true,
-  };
-  return createJiti(url, options).import(fileURLToPath(url));
+const TYPESCRIPT_LOADER = '@oxc-node/core/register';
+
+export async function prepareFor(file: string): Promise<void> {
+  if (/\.([cm]?ts|[jt]sx)$/i.test(file)) await import(TYPESCRIPT_LOADER);
 }
 
-/** Each `variant` gets a copy of the file where it can, so as to have a JIT profile of its own. */
+/** Each `variant` gets its own copy of an ES module, and with it a JIT profile of its own. */
 export async function importModule(url: string, variant?: string): Promise<ModuleExports> {
-  if (isTypeScript(url)) {
-    const exported = await importTypeScript(url);
-    // Unless it assigned to `module.exports`, it has the marker of a compiled ES module.
-    return exportsOf({ default: exported });
-  }
+  await prepareFor(url);
   const query = variant === undefined ? '' : `?variant=${encodeURIComponent(variant)}`;
   return exportsOf((await import(url + query)) as ModuleExports);
 }
@@ -60,12 +41,13 @@ export function entriesIn(
 
 /** What it might have been meant to export. */
 function hintFor(exported: ModuleExports): string {
+  if (Array.isArray(exported.variants)) return '. Its variants must be an object, as in { a, b }';
   const members = Object.entries({ ...exported, ...(Object(exported.default) as ModuleExports) });
   const names = members.flatMap(([name, one]) =>
     typeof one === 'function' && !HOOKS.includes(name) ? name : [],
   );
-  return names.length > 1
-    ? `. To compare ${namesInProse(names)}, export variants = { ${names.join(', ')} }`
+  return names.length > 0
+    ? `. To measure ${namesInProse(names)}, export const variants = { ${names.join(', ')} }`
     : '';
 }
 
@@ -73,7 +55,7 @@ function checked(given: unknown, where: string, hint: string): Benchmark {
   const members = Object(given) as ModuleExports;
   const { step, roles } = members;
   if (step === undefined && roles === undefined) {
-    if (typeof given === 'function') return { step: given as BenchmarkStep };
+    if (typeof given === 'function') return checked({ step: given }, where, hint);
     refuse(where, `must be a function, or an object with step or roles${hint}`);
   }
   if (step !== undefined && roles !== undefined) refuse(where, 'must have step or roles, not both');
@@ -84,6 +66,8 @@ function checked(given: unknown, where: string, hint: string): Benchmark {
   for (const [name, one] of [...hooks.map((name) => [name, members[name]]), ...steps]) {
     if (typeof one !== 'function')
       refuse(where, `must have a function as ${quote(name)}, not ${quote(one)}`);
+    if (types.isGeneratorFunction(one))
+      refuse(where, `must not have a generator as ${quote(name)}, since a call would not run it`);
   }
   return given as Benchmark;
 }

@@ -74,6 +74,7 @@ function kernelOfBenchmark(benchmark: Benchmark, label: string, loop: Loop): Mod
         ),
         role,
         counted: 0,
+        emptyResults: 0,
         isAsync: false,
         lastNumber: NaN,
         lastResult: null,
@@ -95,7 +96,8 @@ function kernelOfBenchmark(benchmark: Benchmark, label: string, loop: Loop): Mod
       const stepMs = (performance.now() - openedAt) / Math.max(1, counted);
       if (stop) await windDown(stop, roles.indexOf(role!), () => step(thread, 1), stepMs);
       if (benchmark.finish) await call('finish', () => benchmark.finish!(state));
-      return { module: { role, isAsync: thread.isAsync, hasTotal: benchmark.total !== undefined } };
+      const { isAsync, emptyResults } = thread;
+      return { module: { role, isAsync, emptyResults, hasTotal: benchmark.total !== undefined } };
     },
     total:
       benchmark.total &&

@@ -8,6 +8,8 @@ export interface Stepper {
   /** What the step is given. */
   state: unknown;
   counted: number;
+  /** Of those, a role's that returned `undefined` or `null`. */
+  emptyResults: number;
   /** A step has returned a promise. */
   isAsync: boolean;
   /** For a role: not 0 once the turn is over. */
@@ -38,7 +40,9 @@ async function runAny(
     if (typeof result === 'number') stepper.lastNumber = result;
     else stepper.lastResult = result;
     if (!stop || result !== false) stepper.counted++;
-    if (stop && stop[0] !== 0) break;
+    if (!stop) continue;
+    if (result === undefined || result === null) stepper.emptyResults++;
+    if (stop[0] !== 0) break;
   }
 }
 

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { JobFailure } from '../../../result/failure.js';
 
 const ENGINE = /[\\/]dist[\\/]lib[\\/]engine[\\/]/;
-const LOADERS = /[ (]node:|node_modules[\\/]jiti[\\/]/;
+const LOADERS = /[ (]node:|node_modules[\\/](@oxc-node|pirates)[\\/]/;
 
 export function describeThrown(thrown: unknown): { line: string; stack?: string } {
   const { name = 'Error', message, stack } = Object(thrown) as Partial<Error>;

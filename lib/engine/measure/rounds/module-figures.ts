@@ -47,7 +47,11 @@ function rolesIn(samples: RoundSample[]): ModuleFigures['roles'] {
     const ofRole = ({ rates }: RoundSample): number => sum(threads.map((at) => rates[at]!));
     const used = usable.length > 0 ? usable : samples;
     const share = sum(used.map(ofRole)) / sum(used.map(({ rates }) => sum(rates)));
-    return { name: name!, threads: threads.length, share };
+    const reports = samples.flatMap(({ outcome }) => threads.map((at) => outcome.reports[at]!));
+    const emptyShare =
+      sum(reports.map(({ tally }) => tally.module!.emptyResults)) /
+        sum(reports.map(({ ops }) => ops)) || 0;
+    return { name: name!, threads: threads.length, share, emptyShare };
   });
 }
 
