@@ -6,7 +6,7 @@ import { runModule } from '../support/run-module.js';
 const FLAGS = ['--threads', '1', '--rounds', '6', '--json'];
 
 test('work whose result is returned is not dropped, and an empty step is given its rate', async () => {
-  const text = `const chain = (noise) => { ${'noise = Math.imul(noise, 0x2c1b3c6d) ^ (noise >> 12);'.repeat(12)} return noise; };
+  const text = `const chain = (noise) => { ${'noise = Math.imul(noise, 0x2c1b3c6d) ^ (noise >> 12);'.repeat(30)} return noise; };
     const seed = new Int32Array([7]);
     export const variants = { empty() {}, returned: () => chain(seed[0]) };`;
   const { result } = await runModule({ 'mine.mjs': text }, FLAGS, AS_SHIPPED);

@@ -10,7 +10,7 @@ const HOOKS = ['setup', 'attach', 'step', 'finish', 'total'];
 
 /**
  * This loader leaves ES modules as they are, so they run as fast as tsc's output. Others do not: tsx
- * names each closure at run time, and jiti makes getters of re-exports. Each can cost 50 times a step.
+ * names each closure at run time, and jiti makes getters of re-exports. Either can slow a step 50-fold.
  */
 const TYPESCRIPT_LOADER = '@oxc-node/core/register';
 
