@@ -56,3 +56,10 @@ test.each([
   const [samples] = withoutHiddenCosts([turns]).samples;
   expect(samples.filter(({ isUsable }) => !isUsable)).toHaveLength(unused);
 });
+
+test("a heavy module's turn that lost time only to the compiler keeps its clean rate", async () => {
+  const heavy = await sampleOf(outcomeWith({ helperMs: 10, collectedMs: 5 }));
+  const compiling = await sampleOf(outcomeWith({ helperMs: 10, collectedMs: 0 }));
+  const [[, kept]] = withoutHiddenCosts([[heavy, compiling]]).samples;
+  expect(kept).toMatchObject({ isUsable: true, rates: [10_000] });
+});

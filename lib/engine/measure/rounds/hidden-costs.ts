@@ -35,10 +35,11 @@ export function withoutHiddenCosts(samples: RoundSample[][]): {
   const isBusy = mean(samples.flat().map(lostToOtherWork)) > DISTURBED_SHARE;
   const areHeavy = samples.map(isHeavy);
   const isHidden = ({ lost }: RoundSample): boolean => isBusy || lost > SHARED_MEMORY.toleratedLoss;
+  // One that lost time to the compiler alone had no stall or collection for its clean time to omit.
+  const judge = (one: RoundSample): RoundSample =>
+    !isBusy && isHidden(one) && lostToHelpers(one.outcome) ? one : whole(one, isHidden(one));
   return {
-    samples: samples.map((own, at) =>
-      areHeavy[at] ? own.map((one) => whole(one, isHidden(one))) : own,
-    ),
+    samples: samples.map((own, at) => (areHeavy[at] ? own.map(judge) : own)),
     areBound: areHeavy.map((heavy) => heavy && isBusy),
   };
 }
