@@ -18,7 +18,7 @@ function outcomeWith({ helperMs, collectedMs }) {
   const { checkpoints } = log.end(20);
   const report = { cpu: 0, startedAt: 0, endedAt: 20, ops: 100, windowOps: 100, checkpoints };
   const clocks = { cpuMs: 10, lostMs: 10, processCpuMs: 10 + helperMs, collectedMs };
-  return { reports: [{ ...report, ...clocks }], cpus: [0], windowMs: 20, closesAt: 20 };
+  return { reports: [{ ...report, ...clocks, tally: {} }], cpus: [0], windowMs: 20, closesAt: 20 };
 }
 
 function sampleOf(outcome) {

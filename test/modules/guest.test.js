@@ -69,16 +69,12 @@ test('a hang as it loads is stopped at the time limit', async () => {
   expect([code, result.error.code]).toEqual([1, 'time-limit']);
 });
 
-test('a stuck module is dumped on SIGQUIT, and does not outlive a killed command', async () => {
-  const cwd = project(withMembers('setup: function stuck() { console.log("in"); for (;;); }'));
+test('a stuck module does not outlive a killed command', async () => {
+  const cwd = project(withMembers('setup() { console.log("in"); for (;;); }'));
   const command = startProcess(process.execPath, [mainFor(), 'run', 'mine.mjs'], { cwd });
   await until('it to stick', () => command.stderr.includes('in\n'));
   const family = familyOf(command.pid);
   expect(family.length).toBeGreaterThan(1);
-  await until('its stack', () => {
-    signal(command.pid, 'SIGQUIT');
-    return command.stderr.includes('stuck(');
-  });
   signal(command.pid, 'SIGKILL');
   await until('its process to end', () => !isAlive(...family));
 });

@@ -167,7 +167,7 @@ test.concurrent('a host that is busy with a long job passes them to one that is 
 });
 
 test.concurrent.each([
-  ['throws', 'throw new Error("mine")', [3, 'thread-failed']],
+  ['ends its thread', 'process.exit(1)', [3, 'thread-failed']],
   ['never ends', 'for (;;) sleep(10)', [1, 'time-limit']],
   ['kills its process', 'process.kill(process.pid, "SIGKILL")', [3, 'worker-lost']],
 ])('a small job that %s costs its companions nothing', async (_, step, failure) => {

@@ -178,11 +178,11 @@ test.each([
   writeFileSync(
     module,
     `import { writeSync } from 'node:fs';
-     function spin() { writeSync(1, 'stuck'); for (;;); }
+     function spin() { writeSync(1, 'stuck\\n'); for (;;); }
      ${rest}`,
   );
   const program = startProcess(process.execPath, [MAIN, 'run', module]);
-  await until('it to stick', () => program.stdout.includes('stuck'));
+  await until('it to stick', () => program.stderr.includes('stuck'));
   await dumpOf(program, 1);
   expect(threadsIn(program.stderr)[0].frames[0]).toMatchObject({ file: module, line: 2 });
 });

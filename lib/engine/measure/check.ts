@@ -23,10 +23,9 @@ export const moduleIn = ({ reports }: PlanOutcome): KernelCounts['module'] =>
 
 function totals(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTotal {
   if (spec.kind === 'state') return { total: outcome.total, expected: tallied(outcome, 'writes') };
-  const module = moduleIn(outcome);
-  if (module) {
+  if (spec.strategy === 'custom') {
     const expected = outcome.reports.reduce((sum, { ops }) => sum + BigInt(ops), plan.start!);
-    return { total: module.hasTotal ? outcome.total : expected, expected };
+    return { total: moduleIn(outcome)!.hasTotal ? outcome.total : expected, expected };
   }
   // Where the spec sets the work, the answer comes from the plan and not from what threads claim.
   const done = plan.shares.map(({ from, count }, thread) => ({
@@ -55,7 +54,7 @@ function totals(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTo
  */
 export function check(spec: WorkloadSpec, plan: Plan, outcome: PlanOutcome): CheckedTotal {
   const { total, expected } = totals(spec, plan, outcome);
-  if (moduleIn(outcome)) return { total, expected };
+  if (spec.strategy === 'custom') return { total, expected };
   const fail = (message: string): never => {
     throw new JobFailure({ code: 'inexact', message: `${spec.strategy} ${message}` });
   };
