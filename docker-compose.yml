@@ -2,6 +2,8 @@
 x-counterlab: &counterlab
   image: counterlab:0.1.0
   init: true
+  # So that a load test can reach a service on this machine, on Linux too.
+  extra_hosts: ['host.docker.internal:host-gateway']
 
 x-settings: &settings
   REDIS_URL: redis://redis:6379
@@ -11,6 +13,7 @@ x-settings: &settings
   # The workers need these two to generate load.
   LOAD_TARGET_URL: http://api:3000
   API_TOKEN: ${API_TOKEN:-}
+  LOAD_ALLOWED_TARGETS: ${LOAD_ALLOWED_TARGETS:-}
   LOG_LEVEL: ${LOG_LEVEL:-}
   TRACEBACK: ${TRACEBACK:-}
 
@@ -128,6 +131,7 @@ services:
     command: []
     environment:
       API_TOKEN: ${API_TOKEN:-}
+      JAEGER_URL: http://localhost:16686
     volumes: ['reports:/app/reports']
     depends_on:
       api: { condition: service_healthy }

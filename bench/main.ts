@@ -7,6 +7,7 @@ import { advice } from './groups/advice.js';
 import { answers } from './groups/answers.js';
 import { bounds } from './groups/bounds.js';
 import { checkCost } from './groups/check.js';
+import { generator, generatorMemory } from './groups/generator.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
 import { library } from './groups/library.js';
@@ -36,6 +37,8 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   service: benchService,
   load: benchLoad,
   shards,
+  generator,
+  'generator-memory': generatorMemory,
   bounds,
   growth,
   method,

@@ -148,12 +148,15 @@ program
 
 program
   .command('load')
-  .description('run a load test, and exit with 1 if it breaks a threshold')
+  .description('load-test a URL, or two in turns, or run a scenario')
   .argument(
-    '[scenario]',
-    'a name from --list, or a JSON or YAML file (default: false-sharing and mutex-vs-atomic)',
+    '[target]',
+    'a URL, a name from --list, or a JSON or YAML file (default: false-sharing and mutex-vs-atomic)',
   )
-  .option('--url <url>', 'the service to load (default: a temporary one on this machine)')
+  .option(
+    '--url <url>',
+    'the counterlab that takes the jobs (default: a temporary one on this machine)',
+  )
   .option('--remote', "run it as a job, so that the service's workers generate the load")
   .option('--shards <count>', 'with --remote: generators that share the load')
   .option('--host <name>', 'with --remote: the worker host that generates it')
@@ -163,9 +166,29 @@ program
   .option('--no-report', 'write no HTML report')
   .option('--time-scale <factor>', "multiply every phase's length")
   .option('--list', 'list the shipped scenarios')
+  .addOption(allowUnsureOption())
   .addOption(tokenOption())
-  .action(async (scenario: string | undefined, options: object) => {
-    await (await import('./commands/load.js')).load(scenario, options);
+  .optionsGroup('With a URL:')
+  .option('--rate <count>', 'requests a second, whatever the answers do')
+  .option(
+    '--connections <count>',
+    'clients that send when they are answered (default: 10), or with --rate, the most in flight',
+  )
+  .option('--seconds <count>', 'how long it lasts (default: 10, or 30 with --against)')
+  .option('--against <url>', 'the old version, to run in turns with it')
+  .option(
+    '--threshold <percent>',
+    'exit with 1 if it loses more than this to --against (default: 5)',
+  )
+  .option('--method <method>', 'default: GET, or POST with --body')
+  .option(
+    '--header <header>',
+    "such as 'Authorization: Bearer ${TOKEN}', which reads TOKEN from the environment. Repeat it for more",
+    (header, earlier: string[] = []) => [...earlier, header],
+  )
+  .option('--body <text>', "each request's body")
+  .action(async (target: string | undefined, options: object) => {
+    await (await import('./commands/load.js')).load(target, options);
   });
 
 program
@@ -182,7 +205,7 @@ program
 
 // Commander would let the last of two values win in silence.
 for (const command of program.commands) {
-  for (const option of command.options.filter(({ required }) => required)) {
+  for (const option of command.options.filter(({ required, parseArg }) => required && !parseArg)) {
     option.argParser((value) => {
       if (command.getOptionValueSource(option.attributeName()) === 'cli')
         command.error(`error: option '${option.long}' is given twice`);

@@ -1,18 +1,22 @@
 import type { RampResult, Summary } from '../lib/result/load-report.js';
 import { REFINEMENTS, type Phase, type Ramp } from '../lib/spec/load/scenario.js';
 
-/** Doubles the rate until a step misses the target or any request goes wrong, then narrows down. */
-export async function findHighestRate(
+/**
+ * Doubles the rate until a step misses the target or any request goes wrong, then narrows down.
+ * Yields what is known after each step.
+ */
+export async function* rampSteps(
   ramp: Ramp,
   runStep: (step: Phase) => Promise<Summary | undefined>,
-): Promise<RampResult> {
-  const { from, to, seconds, p99Ms, jobs, connections } = ramp;
+): AsyncGenerator<RampResult> {
+  const { from, to, seconds, p99Ms, mix, connections } = ramp;
   const result: RampResult = { p99Ms, highestRate: null, failedRate: null };
   for (let rate = from, refined = 0; refined <= REFINEMENTS;) {
-    const step = await runStep({ name: `${rate}/s`, rate, seconds, jobs, connections });
+    const step = await runStep({ name: `${rate}/s`, rate, seconds, mix, connections });
     if (!step) break;
     const holds = step.outcomes.ok === step.requests && step.latencyMs!.p99 <= p99Ms;
     result[holds ? 'highestRate' : 'failedRate'] = rate;
+    yield result;
     const { highestRate, failedRate } = result;
     if (highestRate === null) break;
     if (failedRate !== null) refined++;
@@ -22,5 +26,4 @@ export async function findHighestRate(
         : Math.round((highestRate + failedRate) / 2);
     if (rate <= highestRate || rate >= (failedRate ?? Infinity)) break;
   }
-  return result;
 }

@@ -1,7 +1,7 @@
-import type { ServiceClient } from '../lib/client/client.js';
 import type { LoadReport, Moment } from '../lib/result/load-report.js';
 import { ALONE } from './generator/crew.js';
 import { generate } from './generator/generate.js';
+import type { JobTarget } from './generator/http/outgoing.js';
 import { buildReport } from './report.js';
 import type { Scenario } from '../lib/spec/load/scenario.js';
 import { momentOf } from './timeline.js';
@@ -15,10 +15,10 @@ export interface RunHooks {
 /** With this process as the only generator. */
 export async function runScenario(
   scenario: Scenario,
-  client: ServiceClient,
+  service: JobTarget | undefined,
   { signal, onMoment }: RunHooks,
 ): Promise<LoadReport> {
-  const generated = await generate(scenario, client, {
+  const generated = await generate(scenario, service, {
     crew: ALONE,
     signal,
     onBucket: (phase, bucket) => onMoment?.(phase, momentOf([bucket])),

@@ -4,6 +4,7 @@ import { ServiceClient } from '../../lib/client/client.js';
 import type { LoadReport } from '../../lib/result/load-report.js';
 import type { Result, RunResult } from '../../lib/result/results.js';
 import { scenarioFrom } from '../../lib/spec/load/library.js';
+import type { LoadJob } from '../../lib/spec/load/scenario.js';
 import type { ShippedName } from '../../lib/spec/load/shipped.js';
 import { median } from '../../lib/stats/median.js';
 import { compact, formatRatio, significant } from '../../lib/text/format.js';
@@ -37,9 +38,9 @@ async function resultOf<T extends Result>(client: ServiceClient, spec: unknown):
 async function idleRates(client: ServiceClient, name: ShippedName): Promise<PhaseRates> {
   const rates = new Map<string, number[]>();
   for (let turn = 0; turn < IDLE_JOBS; turn++) {
-    for (const { name: phase, jobs } of scenarioFrom(name).phases) {
+    for (const { name: phase, mix } of scenarioFrom(name).phases) {
       await delay(SETTLE_MS);
-      for (const thread of (await resultOf<RunResult>(client, jobs[0]!.spec)).threads) {
+      for (const thread of (await resultOf<RunResult>(client, (mix[0] as LoadJob).spec)).threads) {
         const key = `${phase}, core ${thread.cpu}`;
         if (thread.cleanOpsPerSecond)
           rates.set(key, [...(rates.get(key) ?? []), thread.cleanOpsPerSecond]);

@@ -1,21 +1,27 @@
+import { loadOutcome } from '../../lib/analysis/load/outcome.js';
 import type { ServiceClient } from '../../lib/client/client.js';
 import { stopRequested } from '../../lib/platform/lifecycle.js';
 import { layOutResult } from '../../lib/report/layout/layout.js';
 import { parseNamed, refuse } from '../../lib/spec/input/input-error.js';
 import { findScenario, listScenarios, scenarioFrom } from '../../lib/spec/load/library.js';
+import { isOfJobs } from '../../lib/spec/load/scenario.js';
+import { withEnvironment } from '../../lib/spec/load/secrets.js';
 import { SPEC_SCHEMAS, TIME_SCALE } from '../../lib/spec/schemas.js';
 import type { LoadSpec } from '../../lib/spec/spec.js';
 import { withoutControls } from '../../lib/text/format.js';
 import { saveHtml, saveJunit } from '../load/files.js';
-import { checkReachable, testerHere } from '../load/here.js';
+import { testerHere } from '../load/here.js';
+import { checkIsCounterlab } from '../load/identify.js';
 import { remoteTester } from '../load/remote.js';
 import type { Planned, Tested, Tester } from '../load/tester.js';
+import { isUrl, refuseUrlFlags, scenarioFromFlags, type UrlFlags } from '../load/url-flags.js';
 import { withTemporaryStack } from '../local/temporary-stack.js';
 import { inTerminal, nextStep } from '../output/result.js';
 import { ProgressLine, textTable } from '../output/terminal.js';
+import { exitWith } from '../regression/gate.js';
 import { clientFor } from '../service-client.js';
 
-export interface LoadOptions {
+export interface LoadOptions extends UrlFlags {
   url?: string;
   token?: string;
   remote?: boolean;
@@ -26,6 +32,7 @@ export interface LoadOptions {
   report?: string | false;
   timeScale?: string;
   list?: boolean;
+  allowUnsure?: boolean;
 }
 
 const HEADLINES = ['false-sharing', 'mutex-vs-atomic'];
@@ -35,7 +42,12 @@ const timeScaleIn = ({ timeScale }: LoadOptions): number =>
 
 async function tell({ outcome, links }: Tested, options: LoadOptions): Promise<void> {
   const { json, report: file, url } = options;
-  if (!('passed' in outcome && outcome.passed)) process.exitCode = 1;
+  // Of several scenarios, the first that does not pass decides.
+  if (!process.exitCode)
+    exitWith(
+      { outcome: 'passed' in outcome ? loadOutcome(outcome) : 'stopped' },
+      options.allowUnsure,
+    );
   if ('passed' in outcome) {
     const spec = { kind: 'load', timeScale: timeScaleIn(options) } as LoadSpec;
     const parts = [...layOutResult(outcome), ...nextStep(outcome, spec)];
@@ -74,18 +86,28 @@ async function runAll(
 }
 
 /** Until a scenario has run, the file says that it has not, so CI never reads an older pass. */
-function junitRecorder(file: string | undefined, targets: string[]) {
+function junitRecorder({ junit: file, allowUnsure }: LoadOptions, targets: string[]) {
   if (file === undefined) return () => undefined;
-  const outcomes = targets.map((scenario): Tested['outcome'] => ({
-    scenario,
+  const outcomes = targets.map((target): Tested['outcome'] => ({
+    // A URL has not been checked yet, and may hold a login.
+    scenario: isUrl(target) ? 'load test' : target,
     code: 'not-run',
     message: "the test did not get to its end: see the command's output",
   }));
   saveJunit(file, outcomes);
   return (at: number, outcome: Tested['outcome']): void => {
     outcomes[at] = outcome;
-    saveJunit(file, outcomes);
+    saveJunit(file, outcomes, allowUnsure);
   };
+}
+
+async function plan(target: string, options: LoadOptions): Promise<Planned> {
+  if (!isUrl(target)) refuseUrlFlags(options);
+  const written = isUrl(target) ? scenarioFromFlags(target, options) : await findScenario(target);
+  // Checked as it was written, and again with the variables in it.
+  scenarioFrom(written);
+  const source = withEnvironment(written, process.env);
+  return { source, scenario: scenarioFrom(source, timeScaleIn(options)) };
 }
 
 export async function load(target: string | undefined, options: LoadOptions): Promise<void> {
@@ -95,18 +117,18 @@ export async function load(target: string | undefined, options: LoadOptions): Pr
       textTable(listScenarios().map(({ name, description }) => [name, description])),
     );
   const targets = target === undefined ? HEADLINES : [target];
-  const record = junitRecorder(options.junit, targets);
+  const record = junitRecorder(options, targets);
   if (target === undefined && (options.json || options.report))
     refuse('', '--json and --report need one scenario: name it');
   if (!remote && (options.shards ?? host) !== undefined)
     refuse('', '--shards and --host need --remote: without it, this process generates the load');
   const shards = parseNamed('--shards', SPEC_SCHEMAS.load.shape.shards, options.shards);
   const timeScale = timeScaleIn(options);
-  const sources = await Promise.all(targets.map(findScenario));
-  const plans = sources.map((source) => ({ source, scenario: scenarioFrom(source, timeScale) }));
+  const plans = await Promise.all(targets.map((one) => plan(one, options)));
+  if (!remote && !isOfJobs(plans[0]!.scenario)) return runAll(plans, testerHere(), options, record);
 
   const runOn = async (client: ServiceClient): Promise<void> => {
-    await checkReachable(client);
+    await checkIsCounterlab(client);
     const tester = remote ? remoteTester(client, { timeScale, shards, host }) : testerHere(client);
     await runAll(plans, tester, options, record);
   };

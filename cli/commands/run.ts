@@ -1,6 +1,7 @@
+import { loadOutcome } from '../../lib/analysis/load/outcome.js';
 import { toCsv } from '../../lib/report/csv/csv.js';
 import { layOutResult } from '../../lib/report/layout/layout.js';
-import { outcomePart } from '../../lib/report/layout/regression.js';
+import { outcomePart } from '../../lib/report/answer/regression.js';
 import type { CompareResult } from '../../lib/result/results.js';
 import { parseSpec } from '../../lib/spec/check/parse-spec.js';
 import { refuse } from '../../lib/spec/input/input-error.js';
@@ -80,7 +81,8 @@ export async function run(
 
   const { spec, result, error, retriedAfter, traceUrl } = ended;
   const draw = markdown ? inMarkdown : inTerminal;
-  if (!result || error || (result.kind === 'load' && !result.passed)) process.exitCode = 1;
+  if (result?.kind === 'load') exitWith({ outcome: loadOutcome(result) });
+  if (!result || error) process.exitCode = 1;
   const check =
     (result && !error) || error?.code === 'time-limit'
       ? gate?.check(result as CompareResult | undefined)

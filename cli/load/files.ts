@@ -11,5 +11,8 @@ export async function saveHtml(report: LoadReport, chosen: string | undefined): 
   console.error(withoutControls(`Report: ${file}`));
 }
 
-export const saveJunit = (file: string, tests: (LoadReport | Unfinished)[]): void =>
-  save('--junit', file, junitReport(tests));
+export const saveJunit = (
+  file: string,
+  tests: (LoadReport | Unfinished)[],
+  allowsUnsure?: boolean,
+): void => save('--junit', file, junitReport(tests, allowsUnsure));

@@ -1,30 +1,32 @@
-import { ServiceError, type ServiceClient } from '../../lib/client/client.js';
+import { randomUUID } from 'node:crypto';
+import type { ServiceClient } from '../../lib/client/client.js';
+import { withTraceLinks } from '../../lib/result/trace-links.js';
+import { originsIn } from '../../lib/spec/load/scenario.js';
+import { checkOrigins } from '../../loadtest/generator/http/reach.js';
 import { runScenario } from '../../loadtest/run-scenario.js';
 import { describeMoment, type Tester } from './tester.js';
 
-const FIRST_ANSWER_MS = 5000;
+const WITHDRAW_MS = 5000;
 
-/** A wrong address or token should be one clear error, not a test's worth of failed requests. */
-export async function checkReachable(client: ServiceClient): Promise<void> {
-  const signal = AbortSignal.timeout(FIRST_ANSWER_MS);
-  try {
-    await (await client.fetch('/v1/presets', { signal, redirect: 'manual' })).body?.cancel();
-  } catch (error) {
-    if (signal.aborted)
-      throw new ServiceError(0, `${client.url} did not answer in ${FIRST_ANSWER_MS} ms`);
-    if (!(error instanceof ServiceError) || [0, 401, 403].includes(error.status)) throw error;
-    if (error.status < 400)
-      throw new ServiceError(error.status, `${client.url} redirects: give --url the new address`);
-  }
+/** Jobs that the test gave up on would hold the cores after it. */
+async function withdraw(client: ServiceClient, testId: string): Promise<void> {
+  const init = { method: 'DELETE', signal: AbortSignal.timeout(WITHDRAW_MS) };
+  await client
+    .json(`/v1/load-requests/${testId}`, init)
+    .catch(() => console.error("counterlab: the test's waiting jobs could not be withdrawn"));
 }
 
-/** This process generates the load. */
+/** This process generates the load. Only a scenario of jobs has a `client`. */
 export const testerHere =
-  (client: ServiceClient): Tester =>
-  async ({ scenario }, signal, show) => ({
-    outcome: await runScenario(scenario, client, {
+  (client?: ServiceClient): Tester =>
+  async ({ scenario }, signal, show) => {
+    const testId = randomUUID();
+    await checkOrigins(originsIn(scenario));
+    const report = await runScenario(scenario, client && { ...client, testId }, {
       signal,
       onMoment: (phase, moment) => show(describeMoment(phase, moment)),
-    }),
-    links: {},
-  });
+    });
+    if (client) await withdraw(client, testId);
+    const jaegerUrl = process.env.JAEGER_URL?.trim().replace(/\/+$/, '');
+    return { outcome: withTraceLinks(report, jaegerUrl), links: {} };
+  };

@@ -46,6 +46,8 @@ export const remoteTester =
     console.error(withoutControls(`Watch it at ${page}`));
     const { state, result, error, traceUrl } = await follow(client, job, signal, show);
     const { code, message } = error ?? { code: state, message: `the job was ${state}` };
+    if (result && error)
+      console.error(withoutControls(`counterlab: it was stopped (${code}): ${message}`));
     return {
       outcome: result?.kind === 'load' ? result : { scenario: scenario.name, code, message },
       links: { Page: page, Trace: traceUrl },

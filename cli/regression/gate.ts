@@ -13,7 +13,7 @@ import type { Fields } from '../../lib/spec/override.js';
 import type { CompareSpec, Spec } from '../../lib/spec/spec.js';
 import { isModule } from '../run/is-module.js';
 
-const EXIT_CODES = { pass: 0, regression: 1, unsure: 4 };
+const EXIT_CODES = { pass: 0, regression: 1, broken: 1, stopped: 1, unsure: 4 };
 const DEFAULT_PERCENT = '5';
 
 /** A check goes on for longer than a comparison does, since a build waits on its outcome. */
@@ -24,7 +24,10 @@ const DEADLINE_MS = 50_000;
 export const parseThreshold = (given: string): number =>
   parseNamed('--threshold', decimal(0, 99, 'percent'), given);
 
-export function exitWith({ outcome }: RegressionCheck, allowUnsure = false): void {
+export function exitWith(
+  { outcome }: { outcome: keyof typeof EXIT_CODES },
+  allowUnsure = false,
+): void {
   process.exitCode = outcome === 'unsure' && allowUnsure ? 0 : EXIT_CODES[outcome];
 }
 

@@ -11,6 +11,8 @@ export interface Entrant {
   rate: number;
   /** Not known of a phase with several jobs, or in a stored report. */
   spec?: WorkloadSpec;
+  /** It is a version of a user's service. */
+  isVersion?: boolean;
   lostShare: number;
   hasWrongTotal?: boolean;
   asleepShare: number;
@@ -59,8 +61,9 @@ export function bySimplicity(a: Entrant, b: Entrant, preferred: readonly string[
   return ofA.map((place, at) => place - ofB[at]!).find((gap) => gap !== 0) ?? 0;
 }
 
-/** Tells a user's files apart, and the two sides of a file that is run against itself. */
-export function moduleOf({ spec }: Entrant): string | undefined {
+/** Tells a user's files or services apart, and the two sides of a file that is run against itself. */
+export function moduleOf({ name, spec, isVersion }: Entrant): string | undefined {
+  if (isVersion) return name;
   const { module, isBaseline } = sourceOf(spec);
   return module && `${module} ${isBaseline}`;
 }

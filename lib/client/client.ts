@@ -10,6 +10,7 @@ export class ServiceError extends Error {
   constructor(
     readonly status: number,
     message: string,
+    readonly problemType?: string,
   ) {
     super(message);
   }
@@ -49,6 +50,7 @@ export class ServiceClient {
     throw new ServiceError(
       response.status,
       problem?.detail ?? `${this.url}${path} answered ${response.status}`,
+      typeof problem?.type === 'string' ? problem.type : undefined,
     );
   }
 

@@ -21,6 +21,7 @@ export interface Settings {
   jaegerUrl: string | undefined;
   prometheusUrl: string | undefined;
   loadTargetUrl: string | undefined;
+  loadAllowedTargets: string[];
   rateLimit: number;
   rateBurst: number;
   maxQueueDepth: number;
@@ -49,6 +50,16 @@ export function tracebackSetting(text: string | undefined): Traceback {
   } catch (error) {
     return refuse('', (error as Error).message);
   }
+}
+
+/** A path or a pattern would seem to mean something that it does not. */
+function allowedOrigin(text: string): string {
+  if (!/^https?:\/\/[^/@?#*]+\/?$/i.test(text) || !URL.canParse(text))
+    refuse(
+      'LOAD_ALLOWED_TARGETS',
+      'must be origins such as http://127.0.0.1:8080, separated by commas, with no path, login or *',
+    );
+  return new URL(text).origin;
 }
 
 /** Throws `InputError`. An empty value counts as unset, which is how Compose passes one on. */
@@ -90,6 +101,7 @@ export function readSettings(environment: Environment = process.env): Settings {
     jaegerUrl: webAddress('JAEGER_URL'),
     prometheusUrl: webAddress('PROMETHEUS_UI_URL'),
     loadTargetUrl: webAddress('LOAD_TARGET_URL', /^https?:\/\/[^@?#]+$/, ' with no login or query'),
+    loadAllowedTargets: (text('LOAD_ALLOWED_TARGETS')?.match(/[^\s,]+/g) ?? []).map(allowedOrigin),
     rateLimit: whole('RATE_LIMIT', 5000, 1, 1e6),
     rateBurst: whole('RATE_BURST', 5000, 1, 1e6),
     maxQueueDepth: whole('MAX_QUEUE_DEPTH', 2000, 1, 100_000),

@@ -28,6 +28,8 @@ export const JobErrorSchema = z.object({
     'host-gone',
     'generator-lost',
     'api-unreachable',
+    'target-refused',
+    'target-unreachable',
     'redis-unreachable',
     'redis-lost',
     'redis-refused',

@@ -6,15 +6,26 @@ import { AnswerSchema, PairSchema, RESULT_VERSION, WarningSchema } from './parts
 const outcome = z.enum(Object.keys(OUTCOMES) as RequestOutcome[]);
 const numberOrNull = z.number().nullable();
 
+const latencyMs = z.object({ p50: z.number(), p95: z.number(), p99: z.number(), max: z.number() });
+
+const BreakdownRowSchema = z.object({
+  name: z.string().describe("The request's name."),
+  outcome,
+  status: z.int().nullable().describe('Null if no answer began.'),
+  cause: z.string().optional().describe('Why it failed, where the status does not say.'),
+  requests: z.int(),
+  latencyMs,
+  sample: z.string().optional().describe("Of a failure: the start of the first one's answer."),
+});
+
 const SummarySchema = z.object({
   name: z.string(),
   seconds: z.number(),
   requests: z.int(),
   outcomes: z.record(outcome, z.int()),
   okPerSecond: z.number(),
-  latencyMs: z
-    .object({ p50: z.number(), p95: z.number(), p99: z.number(), max: z.number() })
-    .nullable(),
+  latencyMs: latencyMs.nullable(),
+  byRequest: z.array(BreakdownRowSchema).optional().describe('By request, and by how it ended.'),
   held: z.int().describe('Requests that had to wait for a connection.'),
   lateMs: z.number().describe("The 99th percentile of the generators' own lateness."),
   cores: z
@@ -67,8 +78,17 @@ const SlowRequestSchema = z.object({
   phase: z.string(),
   outcome,
   latencyMs: z.number(),
+  request: z.string().optional(),
   jobId: z.string().optional(),
+  traceId: z.string().optional().describe('From the traceparent that it carried.'),
   traceUrl: z.string().optional(),
+});
+
+const LoadPairSchema = PairSchema.extend({
+  latency: z
+    .enum(['p50', 'p99'])
+    .optional()
+    .describe("At a rate: the ratio is a's latency over b's, at this percentile."),
 });
 
 export const LoadReportSchema = z.object({
@@ -77,12 +97,17 @@ export const LoadReportSchema = z.object({
   answer: AnswerSchema.optional().describe('For a test that compares phases.'),
   scenario: z.string(),
   description: z.string().optional(),
-  url: z.string(),
+  url: z.string().describe('Our API, or the origins of the requests.'),
+  sent: z.enum(['jobs', 'requests']).optional().describe('Default jobs.'),
   startedAt: z.string(),
   passed: z.boolean(),
+  outcome: z.enum(['pass', 'stopped', 'broken', 'regression', 'unsure']).optional(),
+  maxLoss: z.number().optional().describe('Of a regression check.'),
   overall: SummarySchema,
   phases: z.array(SummarySchema),
-  pairs: z.array(PairSchema).describe('Jobs a second as clients saw them, round by round.'),
+  pairs: z
+    .array(LoadPairSchema)
+    .describe('As clients saw them. A pair with under two blocks of figures has a ratio of 0.'),
   corePairs: z
     .array(PairSchema)
     .optional()
@@ -97,7 +122,7 @@ export const LoadReportSchema = z.object({
   resent: z
     .int()
     .optional()
-    .describe('Requests that met an idle connection as it was being closed, and went again.'),
+    .describe('Jobs whose connection closed with no answer, and that went again under their key.'),
   generators: z
     .array(z.object({ host: z.string(), pid: z.int(), startedAt: z.string(), requests: z.int() }))
     .optional()
@@ -106,6 +131,8 @@ export const LoadReportSchema = z.object({
 
 export type LoadReport = z.infer<typeof LoadReportSchema>;
 export type Summary = z.infer<typeof SummarySchema>;
+export type BreakdownRow = z.infer<typeof BreakdownRowSchema>;
+export type LoadPair = z.infer<typeof LoadPairSchema>;
 export type RampResult = z.infer<typeof RampSchema>;
 export type Check = z.infer<typeof CheckSchema>;
 export type Moment = z.infer<typeof MomentSchema>;

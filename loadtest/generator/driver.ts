@@ -1,92 +1,191 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { sum } from '../../lib/stats/median.js';
-import type { Random } from '../../lib/stats/random.js';
-import type { LoadJob, Phase } from '../../lib/spec/load/scenario.js';
-import type { ConnectionPool } from './http/connection-pool.js';
+import type { Phase, Scenario } from '../../lib/spec/load/scenario.js';
 import { connectionsAt, type CrewPlace } from './crew.js';
-import { classify } from './http/outcome.js';
+import { runClients, suitsAutocannon } from './http/autocannon-clients.js';
+import { classify, sampleOf } from './http/outcome.js';
+import { RequestSource, type JobTarget, type Outgoing } from './http/outgoing.js';
+import { Reply } from './http/reply.js';
+import { Sender } from './http/sender.js';
+import { InFlightLimit } from './in-flight-limit.js';
 import type { Observation } from './tally/tally.js';
 
-/** Keeps a closed loop from spinning against a service that refuses at once. */
+/** Keeps a client from spinning against a server that refuses at once. */
 const PAUSE_AFTER_REFUSAL_MS = 10;
 
+/** Timers count whole milliseconds. To wait out the last one would add it to every latency. */
+const TIMER_GRAIN_MS = 1;
+/** How soon a sleep sees a stop. */
+const LONGEST_SLEEP_MS = 100;
+
 export interface RunningPhase {
-  /** Resolves with the phase's length, in seconds, once its last request has ended. */
+  /** Resolves, once its last request has ended, with the time at which the phase was over. */
   settled: Promise<number>;
 }
 
 type Observe = (observation: Observation) => void;
-type Request = (plannedAt: number) => Promise<Observation>;
+
+/** One phase as it runs at this generator. */
+interface Drive {
+  connections: number;
+  endsAt: number;
+  lastAnswerAt: number;
+  draw: () => Outgoing;
+  observe: Observe;
+}
+
+const wasRefused = ({ request, breakage }: Reply, { job }: Observation): boolean =>
+  'spec' in request.entry ? !job : breakage !== undefined;
 
 /** Sends this generator's part of a phase's requests. */
 export class Driver {
+  /** Requests that are due or sent, and have not ended or were broken by a stop. */
+  unanswered = 0;
+  readonly sender: Sender;
+  readonly #source: RequestSource;
+  readonly #limit: InFlightLimit;
+  /** Once a client has had to leave it, no later phase uses it, so that compared phases are alike. */
+  #usesAutocannon: boolean;
+
   constructor(
-    private readonly pool: ConnectionPool,
+    private readonly scenario: Scenario,
+    service: JobTarget | undefined,
     private readonly place: CrewPlace,
-    private readonly random: Random,
     private readonly signal: AbortSignal,
-  ) {}
+  ) {
+    this.sender = new Sender(scenario.timeoutSeconds * 1000);
+    this.#limit = new InFlightLimit(scenario.timeoutSeconds * 1000);
+    this.#source = new RequestSource(scenario, place, service);
+    this.#usesAutocannon = suitsAutocannon(scenario, service?.url);
+  }
 
   /** Resolves when the phase has nothing more to send, which at a fixed rate is before its answers are in. */
   async drive(phase: Phase, startsAt: number, observe: Observe): Promise<RunningPhase> {
-    const connections = (this.pool.limit = connectionsAt(this.place, phase.connections));
-    const open = new Set<Promise<unknown>>();
-    const request: Request = (plannedAt) => {
-      const sent = this.#request(phase.jobs, plannedAt, observe).finally(() => open.delete(sent));
-      open.add(sent);
-      return sent;
+    const drive = {
+      connections: connectionsAt(this.place, phase.connections),
+      endsAt: startsAt + phase.seconds * 1000,
+      lastAnswerAt: 0,
+      draw: this.#source.drawFrom(phase.mix),
+      observe,
     };
-    const endsAt = startsAt + phase.seconds * 1000;
+    const pending = new Set<Promise<void>>();
     await this.sleepUntil(startsAt);
-    if (phase.rate === undefined) {
-      await Promise.all(Array.from({ length: connections }, () => this.#loop(endsAt, request)));
-    } else {
-      if (connections > 0) await this.#arrive(phase, phase.rate, startsAt, request);
-      await this.sleepUntil(endsAt);
+    if (drive.connections > 0 && !this.signal.aborted) {
+      if (phase.rate === undefined) await this.#runClients(drive);
+      else await this.#pace(phase, startsAt, drive, pending);
     }
-    return { settled: Promise.all(open).then(() => (performance.now() - startsAt) / 1000) };
+    await this.sleepUntil(drive.endsAt);
+    return { settled: Promise.all(pending).then(() => Math.max(drive.endsAt, drive.lastAnswerAt)) };
   }
 
+  /** It may end up to a millisecond early. */
   async sleepUntil(time: number): Promise<void> {
-    // A timer can fire a little early, and a request must not leave before its time.
-    for (let left; (left = time - performance.now()) > 0 && !this.signal.aborted;)
-      await delay(Math.min(100, left));
+    for (let left; (left = time - performance.now()) > TIMER_GRAIN_MS && !this.signal.aborted;)
+      await delay(Math.min(LONGEST_SLEEP_MS, Math.floor(left)));
   }
 
-  async #loop(endsAt: number, request: Request): Promise<void> {
-    while (performance.now() < endsAt && !this.signal.aborted) {
-      const { job } = await request(performance.now());
-      if (!job) await delay(PAUSE_AFTER_REFUSAL_MS);
+  #goesOn({ endsAt }: Drive): boolean {
+    return performance.now() < endsAt && !this.signal.aborted;
+  }
+
+  async #runClients(drive: Drive): Promise<void> {
+    const { connections, draw } = drive;
+    const loops: Promise<void>[] = [];
+    const onReply = (reply: Reply, sentAt: number): boolean =>
+      !wasRefused(reply, this.#observe(drive, reply, sentAt)) && this.#goesOn(drive);
+    const onLeave = (broken: Reply | undefined, sentAt: number): void => {
+      if (this.#goesOn(drive)) this.#usesAutocannon = false;
+      loops.push(this.#loop(drive, broken, sentAt));
+    };
+    this.unanswered += connections;
+    if (this.#usesAutocannon)
+      await runClients(connections, this.scenario.timeoutSeconds, this.signal, {
+        draw,
+        onReply,
+        onLeave,
+      });
+    else while (loops.length < connections) loops.push(this.#loop(drive));
+    await Promise.all(loops);
+  }
+
+  /** One client on undici. It may take over from autocannon's, with the request that broke there. */
+  async #loop(drive: Drive, broken?: Reply, sentAt = 0): Promise<void> {
+    const { sender } = this;
+    if (broken) this.#observe(drive, await sender.resendIfSafe(broken, drive.connections), sentAt);
+    while (this.#goesOn(drive)) {
+      sentAt = performance.now();
+      const reply = await sender.send(drive.draw(), drive.connections);
+      if (wasRefused(reply, this.#observe(drive, reply, sentAt)))
+        await delay(PAUSE_AFTER_REFUSAL_MS);
     }
+    if (!this.signal.aborted) this.unanswered--;
   }
 
   /**
    * Each arrival has its time fixed beforehand, so a slow answer neither delays nor excuses the
    * next. Generators take them in turns, so the service sees the same stream from one or many.
    */
-  async #arrive(phase: Phase, rate: number, startsAt: number, request: Request): Promise<void> {
-    const count = Math.max(1, Math.round(phase.seconds * rate));
+  async #pace(
+    phase: Phase,
+    startsAt: number,
+    drive: Drive,
+    pending: Set<Promise<void>>,
+  ): Promise<void> {
+    const count = Math.max(1, Math.round(phase.seconds * phase.rate!));
     const senders = Math.min(this.place.count, phase.connections);
+    this.#limit.most = drive.connections;
     for (let index = this.place.index; index < count; index += senders) {
-      const plannedAt = startsAt + (index * 1000) / rate;
+      const plannedAt = startsAt + (index * 1000) / phase.rate!;
       await this.sleepUntil(plannedAt);
       if (this.signal.aborted) return;
-      void request(plannedAt);
+      const arrival = this.#arrive(drive, plannedAt).finally(() => pending.delete(arrival));
+      pending.add(arrival);
     }
   }
 
-  async #request(jobs: LoadJob[], plannedAt: number, observe: Observe): Promise<Observation> {
-    let left = this.random() * sum(jobs.map(({ weight }) => weight));
-    const { body, spec } = jobs.find(({ weight }) => (left -= weight) < 0) ?? jobs[0]!;
-    const lateMs = performance.now() - plannedAt;
-    const { reply, wasHeld } = await this.pool.send(body);
+  async #arrive(drive: Drive, plannedAt: number): Promise<void> {
+    const [now, request] = [performance.now(), drive.draw()];
+    const wasHeld = !this.#limit.tryEnter();
+    let reply: Reply;
+    this.unanswered++;
+    if (!wasHeld || (await this.#limit.enter())) {
+      reply = await this.sender.send(request, drive.connections);
+      this.#limit.leave();
+    } else {
+      reply = new Reply(request);
+      reply.breakage = { outcome: 'unsent' };
+    }
+    if (!this.signal.aborted) this.unanswered--;
+    this.#observe(drive, reply, Math.min(now, plannedAt), Math.max(0, now - plannedAt), wasHeld);
+  }
+
+  #observe(
+    drive: Drive,
+    reply: Reply,
+    from: number,
+    lateMs?: number,
+    wasHeld = false,
+  ): Observation {
+    const latencyMs = (drive.lastAnswerAt = performance.now()) - from;
+    const { outcome, cause, job } = classify(reply);
+    const {
+      status,
+      request: { entry, traceId },
+    } = reply;
+    const sample = outcome === 'ok' ? undefined : () => sampleOf(reply, job);
     const observation = {
-      latencyMs: performance.now() - plannedAt,
+      name: entry.name,
+      outcome,
+      status,
+      cause,
+      latencyMs,
       lateMs,
       wasHeld,
-      ...classify(reply, spec),
+      job,
+      traceId,
+      sample,
     };
-    observe(observation);
+    // A stop breaks the requests that are open, which is no fault of their target's.
+    if (!this.signal.aborted) drive.observe(observation);
     return observation;
   }
 }

@@ -1,20 +1,25 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import type { ServiceClient } from '../../lib/client/client.js';
-import { seededRandom } from '../../lib/stats/random.js';
-import { plannedSeconds, type Scenario } from '../../lib/spec/load/scenario.js';
-import { ConnectionPool } from './http/connection-pool.js';
+import {
+  isOfJobs,
+  loadsOf,
+  originsIn,
+  plannedSeconds,
+  type Phase,
+  type Scenario,
+} from '../../lib/spec/load/scenario.js';
 import { Course, type Recording } from './course.js';
-import { connectionsAt, type Crew } from './crew.js';
+import type { Crew } from './crew.js';
 import { Driver } from './driver.js';
+import type { JobTarget } from './http/outgoing.js';
 import { exhibitsOf, type Exhibit } from './tally/exhibits.js';
 import type { Bucket } from './tally/recorder.js';
 
 const WARM_UP_CONNECTIONS = 4;
-/** A fixed rate may need many more, and opens them as it does. */
-const OPENED_FOR_A_RATE = 16;
 /** A long test has fewer than one point a second on its plots. */
 const MOST_BUCKETS = 2000;
 const STALL_LOOK_MS = 100;
+/** A checkpoint holds up the requests, so it gets too little of the time to reach a p99. */
+const CHECKPOINT_SHARE = 0.005;
 
 export interface Generated extends Recording {
   url: string;
@@ -23,13 +28,18 @@ export interface Generated extends Recording {
   resent: number;
   /** The longest that it stood still. A closed loop has no planned times to be late for. */
   stalledMs: number;
+  /** Only of a test that was stopped: the requests that had not ended. */
+  unanswered?: number;
+  buckets: Bucket[];
   exhibits: Exhibit[];
 }
 
 export interface GeneratorHooks {
   crew: Crew;
-  /** Ends the test early, with a recording of what it had done. */
+  /** Ends the test at once, with a recording of what it had done. */
   signal: AbortSignal;
+  /** What a stop would leave now, less its buckets. It comes just before some of them. */
+  onCheckpoint?: (soFar: Generated) => void;
   onBucket?: (phase: string, bucket: Bucket) => void;
 }
 
@@ -49,64 +59,79 @@ function every(ms: number, startsAt: number, tick: (slot: number) => void): () =
   return () => clearTimeout(timer);
 }
 
+/** Our own service is warmed flat out. Another's gets no more than its test will ask of it. */
+function warmUpsOf(scenario: Scenario): Phase[] {
+  const loads = loadsOf(scenario).filter(
+    (load, at, all) => all.findIndex(({ mix }) => mix === load.mix) === at,
+  );
+  return loads.map(({ mix, connections, ...load }) => ({
+    ...{ name: '', mix, seconds: scenario.warmUpSeconds / loads.length },
+    ...(isOfJobs(scenario)
+      ? { connections: Math.min(connections, WARM_UP_CONNECTIONS) }
+      : { connections, rate: 'from' in load ? load.from : load.rate }),
+  }));
+}
+
 async function record(
   scenario: Scenario,
   driver: Driver,
-  { crew, signal, onBucket }: GeneratorHooks,
-): Promise<Omit<Generated, 'url' | 'resent'>> {
+  url: string,
+  { crew, signal, onCheckpoint, onBucket }: GeneratorHooks,
+): Promise<Generated> {
   const { resumeAt } = await crew.meet(null);
   const startedAt = Math.round(Date.now() + resumeAt - performance.now());
-  const course = new Course(driver, crew, signal, resumeAt);
+  const course = new Course(scenario, driver, crew, signal, resumeAt);
   const { recorder } = course;
+  const delays = monitorEventLoopDelay({ resolution: STALL_LOOK_MS });
+  const soFar = (): Generated => ({
+    ...course.recording,
+    ...{ url, startedAt, resent: driver.sender.resent, unanswered: driver.unanswered },
+    ...{ stalledMs: Math.max(0, delays.max / 1e6 - STALL_LOOK_MS), buckets: [], exhibits: [] },
+  });
+  let checkpointAt = 0;
   const tick = (slot: number): void => {
-    const bucket = recorder.tick(slot);
+    const [bucket, now] = [recorder.tick(slot), performance.now()];
+    if (onCheckpoint && now >= checkpointAt) {
+      onCheckpoint(soFar());
+      checkpointAt = now + (performance.now() - now) / CHECKPOINT_SHARE;
+    }
     onBucket?.(course.current, bucket);
   };
   const tickSeconds = Math.max(1, plannedSeconds(scenario) / MOST_BUCKETS);
   const stopTicking = every(tickSeconds * 1000, resumeAt, tick);
-  const delays = monitorEventLoopDelay({ resolution: STALL_LOOK_MS });
+  driver.sender.resent = 0;
   delays.enable();
-  const recording = await course.follow(scenario).finally(() => {
+  await course.follow().finally(() => {
     stopTicking();
     delays.disable();
   });
-  const stalledMs = Math.max(0, delays.max / 1e6 - STALL_LOOK_MS);
+  const generated = { ...soFar(), buckets: recorder.buckets };
   // A sliver of a second would plot as a spike.
   const { slot = 0, second = -Infinity } = recorder.buckets.at(-1) ?? {};
   if (recorder.seconds - second > 0.5) tick(slot + 1);
-  return {
-    ...recording,
-    startedAt,
-    stalledMs,
-    exhibits: signal.aborted ? [] : exhibitsOf(course.turns),
-  };
+  return signal.aborted
+    ? generated
+    : { ...generated, unanswered: undefined, exhibits: exhibitsOf(course.turns) };
 }
 
-/** Connects, warms the service up, and sends this generator's part of a scenario. */
+/** Warms the target up, and sends this generator's part of a scenario. Only jobs need a `service`. */
 export async function generate(
   scenario: Scenario,
-  client: ServiceClient,
+  service: JobTarget | undefined,
   hooks: GeneratorHooks,
 ): Promise<Generated> {
   const { crew, signal } = hooks;
-  const loads = scenario.ramp ? [scenario.ramp] : scenario.phases;
-  const most = Math.max(...loads.map(({ connections }) => connections));
-  const clients = scenario.phases.map(({ rate, connections }) => (rate ? 0 : connections));
-  const pool = new ConnectionPool(client, connectionsAt(crew, most) || 1, scenario);
+  const driver = new Driver(scenario, service, crew, signal);
+  const close = (): void => driver.sender.close();
+  signal.addEventListener('abort', close);
   try {
-    await pool.open(connectionsAt(crew, Math.max(OPENED_FOR_A_RATE, ...clients)));
-    const driver = new Driver(pool, crew, seededRandom(scenario.seed + crew.index), signal);
-    const warmUp = {
-      name: '',
-      seconds: scenario.warmUpSeconds,
-      connections: Math.min(most, WARM_UP_CONNECTIONS),
-      jobs: loads.flatMap(({ jobs }) => jobs),
-    };
-    if (warmUp.seconds > 0) await driver.drive(warmUp, (await crew.meet(null)).resumeAt, () => {});
-    const resentBefore = pool.resent;
-    const recording = await record(scenario, driver, hooks);
-    return { ...recording, url: client.url, resent: pool.resent - resentBefore };
+    for (const warmUp of scenario.warmUpSeconds > 0 ? warmUpsOf(scenario) : [])
+      await (
+        await driver.drive(warmUp, (await crew.meet(null)).resumeAt, () => {})
+      ).settled;
+    return await record(scenario, driver, service?.url ?? originsIn(scenario).join(', '), hooks);
   } finally {
-    pool.close();
+    signal.removeEventListener('abort', close);
+    close();
   }
 }

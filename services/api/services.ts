@@ -32,6 +32,7 @@ export interface Services {
   admission: Admission;
   waiters: Waiters;
   schedules: Schedules;
+  sweeper: Sweeper;
   live: LiveFeed;
   dump: FleetDump;
   /** Answers every open request, and leaves the fleet. */
@@ -115,6 +116,7 @@ export async function startServices(settings: Settings, log: Log): Promise<Servi
     admission,
     waiters,
     schedules,
+    sweeper,
     live,
     dump,
     stop,

@@ -28,7 +28,7 @@ export function checksOf(
 ): Check[] {
   if (!ramp) {
     const own = phases.flatMap((phase, index) =>
-      checkThresholds(scenario.phases[index]!.thresholds ?? {}, phase),
+      checkThresholds(scenario.phases[index]?.thresholds ?? {}, phase),
     );
     return [...checkThresholds(scenario.thresholds, overall), ...own];
   }
@@ -36,7 +36,7 @@ export function checksOf(
   const { inexact, ...rest } = scenario.thresholds;
   const best = phases.find(({ name }) => name === `${ramp.highestRate}/s`) ?? phases[0] ?? overall;
   return [
-    ...checkThresholds({ inexact }, overall),
+    ...checkThresholds(inexact === undefined ? {} : { inexact }, overall),
     ...checkThresholds({ p99Ms: ramp.p99Ms, ...rest }, best),
   ];
 }

@@ -1,23 +1,24 @@
 // What makes a load test's figures doubtful.
 import type { Summary } from '../../result/load-report.js';
 import type { Warning } from '../../result/results.js';
-import { formatCount, formatMs, formatPercent } from '../../text/format.js';
+import { formatCount, formatMs, formatPercent, plural } from '../../text/format.js';
 import { warnIf } from '../warnings/machine.js';
 
-const BUSY_GENERATOR = 0.85;
+export const BUSY_GENERATOR = 0.85;
 const LATE_GENERATOR_MS = 20;
 const STALLED_GENERATOR_MS = 500;
 
 /** The worst that any generator met. */
 export interface GeneratorFigures {
-  wasStopped: boolean;
+  /** Only if the test was stopped. */
+  unanswered?: number;
   utilisation: number;
   stalledMs: number;
   resent: number;
 }
 
 export function loadWarnings(
-  { wasStopped, utilisation, stalledMs, resent }: GeneratorFigures,
+  { unanswered, utilisation, stalledMs, resent }: GeneratorFigures,
   overall: Summary,
   phases: Summary[],
 ): Warning[] {
@@ -30,11 +31,15 @@ export function loadWarnings(
     .filter(([code]) => !allowedFor.includes(code))
     .map(([code, count]) => `${code} (${formatCount(count)})`);
   return [
-    ...warnIf(wasStopped, 'stopped', 'The test was stopped early.'),
+    ...warnIf(
+      unanswered !== undefined,
+      'stopped',
+      `The test was stopped early. These figures are of its first ${formatMs(overall.seconds * 1000)}, and leave out ${plural(unanswered ?? 0, 'request')} that had no answer yet.`,
+    ),
     ...warnIf(
       utilisation > BUSY_GENERATOR || lateMs > LATE_GENERATOR_MS,
       'generator-bottleneck',
-      `The generator was a bottleneck: it was busy for up to ${formatPercent(utilisation)} of a phase, and sent up to ${formatMs(lateMs)} late (p99). The figures are partly its own. Run it on another machine, or ask less of it.`,
+      `The generator was a bottleneck: it was busy for up to ${formatPercent(utilisation)} of a phase${lateMs > 0 ? `, and sent up to ${formatMs(lateMs)} late (p99)` : ''}. The figures are partly its own. Run it on another machine, or ask less of it.`,
     ),
     ...warnIf(
       stalledMs > STALLED_GENERATOR_MS,
@@ -49,12 +54,12 @@ export function loadWarnings(
     ...warnIf(
       resent > 0,
       'resent',
-      `${formatCount(resent)} of the requests met a connection that closed with no answer, and went again on a new one. A proxy that reloads or closes idle connections does that. So does one that crashes, and then those jobs may have run twice, with no error counted.`,
+      `${formatCount(resent)} of the jobs met a connection that closed with no answer, and went again under the same Idempotency-Key, with no error counted. A proxy that reloads, closes idle connections or crashes does that.`,
     ),
     ...warnIf(
       doubts.length > 0,
       'job-warnings',
-      `Of ${formatCount(overall.requests)} jobs, some carried warnings: ${doubts.join(', ')}. The per-core rates are those under this load, not what an idle machine gives.`,
+      `Of ${plural(overall.outcomes.ok + overall.outcomes.inexact, 'job')} with a result, some carried warnings: ${doubts.join(', ')}. The per-core rates are those under this load, not what an idle machine gives.`,
     ),
   ];
 }

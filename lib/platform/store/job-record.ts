@@ -53,6 +53,10 @@ export interface JobRecord {
   retriedAfter?: string;
   /** Until it ends: the key of its task. */
   carrier?: string;
+  /** Until a load job ends: its scenario as it was given, if `request` has a redacted one. */
+  secrets?: string;
+  /** Until a load job ends: the packed report that a stop would leave. */
+  soFar?: string;
 }
 
 /** From the list of names and values that a script sees. */
@@ -70,15 +74,15 @@ const dateOf = (ms: string | undefined): string | undefined =>
 const parsed = <T>(json: string | undefined): T | undefined =>
   json === undefined ? undefined : (JSON.parse(json) as T);
 
+export const packed = (json: string): string => deflateRawSync(json).toString('base64');
+
 export function resultField(result: Result): [name: string, value: string] {
   const json = JSON.stringify(result);
-  return json.length < PACK_FROM_LENGTH
-    ? ['result', json]
-    : [PACKED_FIELD, deflateRawSync(json).toString('base64')];
+  return json.length < PACK_FROM_LENGTH ? ['result', json] : [PACKED_FIELD, packed(json)];
 }
 
-const resultIn = ({ result, [PACKED_FIELD]: packed }: JobRecord): string | undefined =>
-  packed === undefined ? result : inflateRawSync(Buffer.from(packed, 'base64')).toString();
+const resultIn = ({ result, [PACKED_FIELD]: deflated }: JobRecord): string | undefined =>
+  deflated === undefined ? result : inflateRawSync(Buffer.from(deflated, 'base64')).toString();
 
 export function toJob(record: JobRecord, jaegerUrl: string | undefined): Job {
   const { id, spec, preset, schedule, traceId, isTraced } = requestFrom(record.request);

@@ -89,7 +89,7 @@ end
 local room = maxDepth - redis.call('ZCARD', '${KEYS.open}') + loads
 local isNew = {}
 
-local function admit(id, request, taskKey, hosts, claim, fingerprint, delay, kind)
+local function admit(id, request, taskKey, hosts, claim, fingerprint, delay, kind, secrets)
   -- This command sat in a socket while Redis was stopped, and its senders have been refused.
   if now > deadline then return 'late' end
 
@@ -111,6 +111,7 @@ local function admit(id, request, taskKey, hosts, claim, fingerprint, delay, kin
   redis.call('HSET', keyOf(id), 'v', '${RECORD_VERSIONS.plain}', 'request', request, 'carrier', taskKey,
     'state', delay == '0' and 'queued' or 'delayed', 'attempts', '0', 'createdAt', now, 'dueAt', now + delay)
   if hosts ~= '' then redis.call('HSET', keyOf(id), 'hosts', hosts) end
+  if secrets ~= '' then redis.call('HSET', keyOf(id), 'secrets', secrets) end
   if claim ~= '' then
     redis.call('HSET', keyOf(id), 'claim', claim, 'fingerprint', fingerprint)
     redis.call('HSET', '${KEYS.claims}', claim, id)
@@ -127,7 +128,7 @@ local function admit(id, request, taskKey, hosts, claim, fingerprint, delay, kin
 end
 
 local answers = {}
-for at = 5, #ARGV, 8 do table.insert(answers, admit(unpack(ARGV, at, at + 7))) end
+for at = 5, #ARGV, 9 do table.insert(answers, admit(unpack(ARGV, at, at + 8))) end
 if next(isNew) then
   redis.call('HSET', '${KEYS.totals}', 'tokens', tokens, 'filledAt', now, 'admitted', serial)
   flushAdds()
@@ -222,13 +223,15 @@ for at = 5, #ARGV, 6 do
   local id, state, field, value, sinceStart, attempts = unpack(ARGV, at, at + 5)
   if redis.call('ZREM', '${KEYS.open}', id) == 1 then
     local key = keyOf(id)
-    local bytes = ${RECORD_BYTES} + redis.call('HSTRLEN', key, 'request') + #value
+    local soFar = state ~= 'completed' and redis.call('HGET', key, 'soFar')
+    local bytes = ${RECORD_BYTES} + redis.call('HSTRLEN', key, 'request') + #value + #(soFar or '')
     local fields = {'state', state, 'endedAt', now, 'bytes', bytes}
     local function set(name, to) fields[#fields + 1], fields[#fields + 2] = name, to end
     if field ~= '' then set(field, value) end
-    if field == '${PACKED_FIELD}' then set('v', '${RECORD_VERSIONS.packed}') end
+    if soFar then set('${PACKED_FIELD}', soFar) end
+    if soFar or field == '${PACKED_FIELD}' then set('v', '${RECORD_VERSIONS.packed}') end
     if attempts ~= '' then set('attempts', attempts) end
-    redis.call('HDEL', key, 'progress', 'carrier', 'attempts:', 'seats')
+    redis.call('HDEL', key, 'progress', 'carrier', 'attempts:', 'seats', 'secrets', 'soFar')
     redis.call('HSET', key, unpack(fields))
     if sinceStart ~= '' then redis.call('HSETNX', key, 'startedAt', now - sinceStart) end
 
@@ -297,4 +300,21 @@ for _, id in ipairs(redis.call('ZRANGEBYSCORE', '${KEYS.open}', '-inf', now - AR
   if request then table.insert(list, {request, taskKey}) end
 end
 return {stranded, addressed}
+`;
+
+/**
+ * Open jobs that a load test sent, if that test is the one given or is a job that has ended. Their
+ * idempotency keys start with its id. Returns the request, task and start of each.
+ */
+export const LEFT_BY_LOAD_TESTS = `${START}
+local stopped, looked, most, jobs = ARGV[1], ARGV[2], tonumber(ARGV[3]), {}
+for _, id in ipairs(redis.call('ZRANGE', '${KEYS.open}', 0, looked - 1)) do
+  local isRequest, claim = unpack(redis.call('HMGET', keyOf(id), 'loadRequest', 'claim'))
+  local test = isRequest and claim and string.match(claim, '^key ([^:]+):')
+  if test and (test == stopped or redis.call('ZSCORE', '${KEYS.loads}', test) and not isOpen(test)) then
+    table.insert(jobs, redis.call('HMGET', keyOf(id), 'request', 'carrier', 'startedAt'))
+    if #jobs == most then break end
+  end
+end
+return jobs
 `;

@@ -28,7 +28,11 @@ export interface NameClaim {
   fingerprint?: string;
 }
 
-export type Applicant = TaskedJob & { claim?: NameClaim; isLoadRequest?: boolean };
+export type Applicant = TaskedJob & {
+  claim?: NameClaim;
+  isLoadRequest?: boolean;
+  secrets?: string;
+};
 
 const LISTS = { load: KEYS.loads, 'load-request': KEYS.loadRequests };
 
@@ -47,6 +51,7 @@ export class JobStore {
   readonly #expire: Script<number>;
   readonly #overdue: Script<[TaskedReply, TaskedReply]>;
   readonly #withdraw: Script<null>;
+  readonly #leftByLoadTests: Script<[string, string, string | null][]>;
 
   constructor(
     link: RedisLink,
@@ -58,6 +63,7 @@ export class JobStore {
     this.#expire = defineScript(redis, 'expireJobs', lua.EXPIRE);
     this.#overdue = defineScript(redis, 'overdueJobs', lua.OVERDUE);
     this.#withdraw = defineScript(redis, 'withdrawJob', lua.WITHDRAW);
+    this.#leftByLoadTests = defineScript(redis, 'leftByLoadTests', lua.LEFT_BY_LOAD_TESTS);
   }
 
   /** `deadline` is on Redis's clock. */
@@ -65,7 +71,7 @@ export class JobStore {
     const { rateLimit, rateBurst, maxQueueDepth } = this.settings;
     const texts = jobs.map(({ request }) => JSON.stringify(request));
     const fields = jobs.flatMap(
-      ({ request: { id, hosts, spec }, taskKey, claim, isLoadRequest }, at) => [
+      ({ request: { id, hosts, spec }, taskKey, claim, isLoadRequest, secrets = '' }, at) => [
         id,
         texts[at]!,
         taskKey,
@@ -74,6 +80,7 @@ export class JobStore {
         claim?.fingerprint ?? '',
         spec.delayMs ?? 0,
         isLoadRequest && spec.kind !== 'load' ? 'load-request' : spec.kind,
+        secrets,
       ],
     );
     const [now, answers] = await this.#admit(deadline, rateLimit, rateBurst, maxQueueDepth, fields);
@@ -146,6 +153,24 @@ export class JobStore {
   /** Ends a job whoever has it. Says whether this call was the one that did. */
   async end(id: string, ending: Ending): Promise<boolean> {
     return (await this.#end(undefined, [{ id, ending }]))!.length > 0;
+  }
+
+  /** Cancels a batch of the jobs that were sent by `testId`, or by a load job that has ended. */
+  async cancelLeftovers(testId = ''): Promise<(TaskedJob & { hasStarted: boolean })[]> {
+    const jobs = (await this.#leftByLoadTests(testId, OVERDUE_BATCH, ADMIT_BATCH)).map(
+      ([request, taskKey, startedAt]) => ({
+        request: requestFrom(request),
+        taskKey,
+        hasStarted: startedAt !== null,
+      }),
+    );
+    const ending: Ending = { state: 'cancelled' };
+    if (jobs.length > 0)
+      await this.#end(
+        undefined,
+        jobs.map(({ request: { id } }) => ({ id, ending })),
+      );
+    return jobs;
   }
 
   async expire(): Promise<void> {

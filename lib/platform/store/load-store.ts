@@ -1,7 +1,9 @@
 // How load tests take turns, and how the generators of one keep in step.
 import { setTimeout as delay } from 'node:timers/promises';
+import type { LoadReport } from '../../result/load-report.js';
 import type { RedisLink } from '../redis/link.js';
 import { defineScript, type Script } from '../redis/script.js';
+import { packed } from './job-record.js';
 import { KEYS, START } from './job-scripts.js';
 
 const TURN_POLL_MS = 250;
@@ -44,6 +46,10 @@ redis.call('HSETNX', '${KEYS.meetings}' .. id, 'generator ' .. index, name)
 return redis.call('HGET', '${KEYS.meetings}' .. id, 'generator ' .. index)
 `;
 
+const SET_WHILE_OPEN = `${START}
+if isOpen(ARGV[1]) then redis.call('HSET', ARGV[2] .. ARGV[1], ARGV[3], ARGV[4]) end
+`;
+
 /** One generator of one job. */
 export interface Attendee {
   id: string;
@@ -62,11 +68,19 @@ export class LoadStore {
   readonly #takeTurn: Script<1 | null>;
   readonly #meet: Script<[number, string[]] | null>;
   readonly #sign: Script<string>;
+  readonly #setWhileOpen: Script<null>;
 
   constructor(private readonly link: RedisLink) {
     this.#takeTurn = defineScript(link.redis, 'takeLoadTurn', TAKE_TURN);
     this.#meet = defineScript(link.redis, 'meet', MEET);
     this.#sign = defineScript(link.redis, 'signShard', SIGN);
+    this.#setWhileOpen = defineScript(link.redis, 'setWhileOpen', SET_WHILE_OPEN);
+  }
+
+  /** The scenario with its secrets, if it has any and the job is open. */
+  async secretsOf(id: string, signal: AbortSignal): Promise<string | null> {
+    const read = () => this.link.redis.hmget(KEYS.job + id, 'secrets');
+    return (await this.#poll(TURN_POLL_MS, signal, read))[0]!;
   }
 
   /** Resolves with the name of whoever first ran that shard, which is `name` if nobody has. */
@@ -96,6 +110,29 @@ export class LoadStore {
   /** For a meeting that this generator will not wait for. */
   leaveNote({ id, index, count }: Attendee, name: string, note: unknown): void {
     this.#meet(id, name, index, count, JSON.stringify(note)).catch(() => undefined);
+  }
+
+  /** It replaces this generator's last one. */
+  leaveCheckpoint({ id, index }: Attendee, checkpoint: unknown): void {
+    this.#keep(id, KEYS.meetings, `checkpoint ${index}`, JSON.stringify(checkpoint));
+  }
+
+  /** Undefined unless every generator has left one. */
+  async checkpoints<Checkpoint>({ id, count }: Attendee): Promise<Checkpoint[] | undefined> {
+    const names = Array.from({ length: count }, (_, index) => `checkpoint ${index}`);
+    const all = await this.link.redis.hmget(KEYS.meetings + id, ...names).catch(() => [null]);
+    return all.every((one) => one !== null)
+      ? all.map((one) => JSON.parse(one!) as Checkpoint)
+      : undefined;
+  }
+
+  /** It becomes the job's result, however the job is stopped. */
+  keepReportSoFar(id: string, report: LoadReport): void {
+    this.#keep(id, KEYS.job, 'soFar', packed(JSON.stringify(report)));
+  }
+
+  #keep(id: string, prefix: string, field: string, value: string): void {
+    this.#setWhileOpen(id, prefix, field, value).catch(() => undefined);
   }
 
   async #poll<Reply>(

@@ -7,15 +7,12 @@ import {
   type Entrant,
 } from '../../analysis/choice.js';
 import { contestOf, entrantOf } from '../../analysis/contest.js';
-import { loadContestOf } from '../../analysis/load/contest.js';
 import { pairOf, upright } from '../../analysis/pairs.js';
 import { bytesApart, readStrides } from '../../analysis/sweeps/strides.js';
 import { scalingsOf, type Scaling } from '../../analysis/sweeps/threads.js';
 import { hasSoundRate, type JudgedComparison } from '../../analysis/traits.js';
 import { hasWarning } from '../../analysis/warnings/machine.js';
-import type { LoadReport } from '../../result/load-report.js';
 import type { Answer, CompareResult, Gap, Rung, VariantResult } from '../../result/results.js';
-import type { Scenario } from '../../spec/load/scenario.js';
 import { shapeOf } from '../../spec/shape.js';
 import { PADDED_BYTES } from '../../spec/spec.js';
 import { formatLevel } from '../../spec/work-sweep.js';
@@ -175,15 +172,4 @@ export function fleetAnswer(hosts: CompareResult[]): Answer {
   const text = `Use ${choices.map((choice) => `${choice} on ${namesOf(on(choice))}`).join(', and ')}.`;
   const rest = unmeasured.length > 0 ? ` There is no choice on ${namesOf(unmeasured)}.` : '';
   return { choice: choices[0]!, text: text + rest };
-}
-
-/** Only a test that compares phases has one. */
-export function loadAnswer(
-  report: Pick<LoadReport, 'phases' | 'pairs'>,
-  scenario?: Scenario,
-): Answer | undefined {
-  const contest = loadContestOf(report, scenario);
-  const why =
-    'Nothing could be compared, since too few rounds of the phases had good answers: let the test run to its end, on a service that answers.';
-  return contest.groups.length > 0 ? answerTo(contest, why) : undefined;
 }

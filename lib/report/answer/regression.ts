@@ -1,6 +1,7 @@
 // The first line of a regression check, which says which of the three outcomes it is.
 import type { RegressionCheck } from '../../analysis/regression/outcome.js';
 import { namesInProse } from '../../text/format.js';
+import type { Part } from '../layout/model.js';
 
 export function tellOutcome(check: RegressionCheck): string {
   const { outcome, thresholdPercent, regressions, open, unmatched } = check;
@@ -20,3 +21,11 @@ export function tellOutcome(check: RegressionCheck): string {
   ].filter(Boolean);
   return `Cannot tell: ${doubts.join('; ') || 'the time ran out, since the machine is too busy or a step does not return'}.`;
 }
+
+const TONES = { regression: 'bad', pass: 'good', unsure: 'unsure' } as const;
+
+export const outcomePart = (check: RegressionCheck): Part & { type: 'lead' } => ({
+  type: 'lead',
+  text: tellOutcome(check),
+  tone: TONES[check.outcome],
+});

@@ -1,6 +1,7 @@
 import type { Answer, Result } from '../../result/results.js';
 import { upgraded } from '../../result/stored.js';
-import { comparisonAnswer, fleetAnswer, loadAnswer } from './kinds.js';
+import { comparisonAnswer, fleetAnswer } from './kinds.js';
+import { loadAnswer } from './load.js';
 
 function answerOf(result: Result): Answer | undefined {
   if (result.kind === 'fleet') return fleetAnswer(result.hosts);

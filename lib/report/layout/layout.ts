@@ -3,7 +3,7 @@ import { openPairsIn } from '../../analysis/choice.js';
 import { openPairsOf } from '../../analysis/contest.js';
 import { loadContestOf } from '../../analysis/load/contest.js';
 import type { Result } from '../../result/results.js';
-import { loadFigures, thresholdsPart } from '../load/layout.js';
+import { loadFigures, loadOutcomePart } from '../load/layout.js';
 import { describeTotal } from '../wording.js';
 import { adviceParts, comparisonDetails, comparisonFigures } from './comparison.js';
 import { partsOf, type Part } from './model.js';
@@ -42,9 +42,12 @@ function leadOf(result: Result): string | undefined {
 /** `barMax` lets two results' charts share a scale. */
 export function layOutResult(result: Result, barMax?: number): Part[] {
   const [text, advice] = [leadOf(result), result.kind === 'compare' && result.advice];
+  const outcome = result.kind === 'load' && loadOutcomePart(result);
+  const isCheck = result.kind === 'load' && result.maxLoss !== undefined;
   return partsOf(
+    isCheck && outcome,
     text !== undefined && { type: 'lead', text },
-    result.kind === 'load' && thresholdsPart(result),
+    !isCheck && outcome,
     { type: 'warnings', warnings: result.warnings },
     ...figuresOf(result, barMax),
     ...(advice ? adviceParts(advice) : []),

@@ -2,17 +2,9 @@
 import { showsDrift, type Difference } from '../../analysis/regression/difference.js';
 import type { RegressionCheck } from '../../analysis/regression/outcome.js';
 import { compact, formatRatio } from '../../text/format.js';
-import { tellOutcome } from '../answer/regression.js';
+import { outcomePart } from '../answer/regression.js';
 import { tellInterval } from '../wording.js';
 import { partsOf, tablePart, type Part } from './model.js';
-
-const TONES = { regression: 'bad', pass: 'good', unsure: 'unsure' } as const;
-
-export const outcomePart = (check: RegressionCheck): Part => ({
-  type: 'lead',
-  text: tellOutcome(check),
-  tone: TONES[check.outcome],
-});
 
 /** What these runs cannot tell. */
 export const driftNotes = ({ changes }: Difference): string[] =>

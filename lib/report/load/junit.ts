@@ -1,5 +1,8 @@
 // A report as JUnit XML, which CI servers show: a suite for each scenario, and a case for each threshold.
+import { loadOutcome } from '../../analysis/load/outcome.js';
 import type { Check, LoadReport } from '../../result/load-report.js';
+import { loadOutcomePart } from './layout.js';
+import { failureSamples } from './tables.js';
 
 /** A test that has no report. */
 export interface Unfinished {
@@ -33,7 +36,21 @@ function checkCase(scenario: string, { scope, threshold, limit, actual, passed }
   return testCase(scenario, `${scope}: ${threshold}`, ...failure);
 }
 
-function suiteOf(test: LoadReport | Unfinished): string {
+/** Of a regression check, or of phases that could not be compared. A worse outcome has its own case. */
+function comparisonCases(report: LoadReport, allowsUnsure: boolean): string[] {
+  const [outcome, name] = [
+    loadOutcome(report),
+    report.maxLoss === undefined ? 'phases compared' : 'no regression',
+  ];
+  if (outcome === 'pass')
+    return report.maxLoss === undefined ? [] : [testCase(report.scenario, name)];
+  if (outcome !== 'regression' && outcome !== 'unsure') return [];
+  const kind = outcome === 'unsure' && allowsUnsure ? 'skipped' : 'failure';
+  const trouble = element(kind, { type: outcome, message: loadOutcomePart(report).text });
+  return [testCase(report.scenario, name, trouble)];
+}
+
+function suiteOf(test: LoadReport | Unfinished, allowsUnsure: boolean): string {
   const { scenario } = test;
   if (!('checks' in test)) {
     const counts = { name: scenario, tests: 1, failures: 0, errors: 1 };
@@ -45,23 +62,23 @@ function suiteOf(test: LoadReport | Unfinished): string {
     ...(test.answer ? [test.answer.text] : []),
     ...warnings.map(({ message }) => `Warning: ${message}`),
     ...findings,
+    ...failureSamples(test),
+  ];
+  const cases = [
+    ...checks.map((check) => checkCase(scenario, check)),
+    ...comparisonCases(test, allowsUnsure),
+    ...stops.map((stop) => unfinishedCase({ scenario, ...stop })),
   ];
   const counts = {
     name: scenario,
-    tests: checks.length + stops.length,
-    failures: checks.filter(({ passed }) => !passed).length,
+    tests: cases.length,
+    failures: cases.filter((one) => one.includes('<failure')).length,
     errors: stops.length,
     time: overall.seconds.toFixed(3),
     timestamp: startedAt.slice(0, 19),
   };
-  return element(
-    'testsuite',
-    counts,
-    ...checks.map((check) => checkCase(scenario, check)),
-    ...stops.map((stop) => unfinishedCase({ scenario, ...stop })),
-    element('system-out', {}, ...told.map(escape)),
-  );
+  return element('testsuite', counts, ...cases, element('system-out', {}, ...told.map(escape)));
 }
 
-export const junitReport = (tests: (LoadReport | Unfinished)[]): string =>
-  `<?xml version="1.0" encoding="UTF-8"?>\n${element('testsuites', { name: 'counterlab load' }, ...tests.map(suiteOf))}\n`;
+export const junitReport = (tests: (LoadReport | Unfinished)[], allowsUnsure = false): string =>
+  `<?xml version="1.0" encoding="UTF-8"?>\n${element('testsuites', { name: 'counterlab load' }, ...tests.map((test) => suiteOf(test, allowsUnsure)))}\n`;

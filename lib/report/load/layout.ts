@@ -1,39 +1,54 @@
+import { loadOutcome, regressionIn } from '../../analysis/load/outcome.js';
 import type { LoadReport } from '../../result/load-report.js';
 import { allButFirst, partsOf, tablePart, type Part } from '../layout/model.js';
+import { outcomePart } from '../answer/regression.js';
 import { markersOf, phaseBars, timePlots } from './plots.js';
 import {
   checkTable,
   cleanTable,
   coreTable,
+  failureSamples,
   generatorTable,
   outcomeTable,
   phaseTable,
+  requestTable,
   slowestTable,
 } from './tables.js';
 
-export const thresholdsPart = ({ scenario, passed }: LoadReport): Part => ({
-  type: 'lead',
-  text: passed
-    ? `Passed: ${scenario} kept its thresholds.`
-    : `Failed: ${scenario} broke a threshold, or was stopped.`,
-  tone: passed ? 'good' : 'bad',
-});
+const LEADS = {
+  pass: ['Passed', 'kept its thresholds', 'good'],
+  stopped: ['Stopped', 'did not run to its end, so it has not passed', 'bad'],
+  broken: ['Failed', 'broke a threshold', 'bad'],
+  unsure: [
+    'Cannot tell',
+    'kept its thresholds, but some of its phases could not be compared',
+    'unsure',
+  ],
+} as const;
+
+export function loadOutcomePart(report: LoadReport): Part & { type: 'lead' } {
+  const [outcome, check] = [loadOutcome(report), regressionIn(report)];
+  if (outcome === 'regression' || outcome === check?.outcome) return outcomePart(check!);
+  const [word, what, tone] = LEADS[outcome];
+  return { type: 'lead', text: `${word}: ${report.scenario} ${what}.`, tone };
+}
 
 export function loadFigures(report: LoadReport): Part[] {
   const table = (title: string, cells: string[][], numbers = allButFirst(cells)): Part =>
     tablePart({ title, cells, numbers });
-  const { description, url, generators } = report;
+  const { description, url, generators, sent } = report;
+  const [bars, samples] = [phaseBars(report), failureSamples(report)];
   return partsOf(
     description !== undefined && { type: 'text', text: description },
-    report.phases.length > 1 && {
-      type: 'chart',
-      drawing: { kind: 'bars', options: phaseBars(report) },
-    },
+    bars.bars.length > 1 && { type: 'chart', drawing: { kind: 'bars', options: bars } },
     table('What clients saw', phaseTable(report)),
     table('Per-core throughput', coreTable(report)),
     table('Clean time', cleanTable(report)),
     ...timePlots(report.timeline, { markers: markersOf(report) }),
-    table('Outcomes', outcomeTable(report), [1]),
+    sent === 'requests'
+      ? table('By request and status', requestTable(report), [2, 3, 4, 5])
+      : table('Outcomes', outcomeTable(report), [1]),
+    samples.length > 0 && { type: 'findings', findings: samples },
     table('Thresholds', checkTable(report), [1, 2]),
     table('Generators', generatorTable(report)),
     // A job goes to the API by the workers' own way, and not through a proxy in --url.

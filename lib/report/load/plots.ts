@@ -1,6 +1,9 @@
 // What a load test's charts show.
+import { familiesIn } from '../../analysis/load/contest.js';
+import { LATENCY_NAMES } from '../../analysis/load/outcome.js';
 import type { LoadReport, Moment } from '../../result/load-report.js';
-import { compact, formatMs, significant } from '../../text/format.js';
+import { compact, formatMs, formatRatio, significant } from '../../text/format.js';
+import type { Bar } from '../charts/bars.js';
 import type { BarChart, LineChart } from '../charts/index.js';
 import type { Part } from '../layout/model.js';
 
@@ -12,12 +15,29 @@ export const markersOf = ({ starts, pairs }: LoadReport): LineChart['markers'] =
     ? []
     : starts.map(({ second, name }) => ({ x: second, label: name }));
 
-export const phaseBars = ({ phases }: LoadReport): BarChart => ({
-  title: 'Good jobs a second',
-  axis: 'jobs a second',
-  format: compact,
-  bars: phases.map(({ name, okPerSecond }) => ({ label: name, value: okPerSecond })),
-});
+/** Compared phases are drawn by their ratios, which totals can contradict after one slow round. */
+export function phaseBars(report: LoadReport): BarChart {
+  const { phases, pairs, sent = 'jobs' } = report;
+  if (pairs.length === 0) {
+    const bars = phases.map(({ name, okPerSecond }) => ({ label: name, value: okPerSecond }));
+    return { title: `Good ${sent} a second`, axis: `${sent} a second`, format: compact, bars };
+  }
+  const bars = familiesIn(pairs).flatMap(([first]): Bar[] => {
+    const others = pairs
+      .filter(({ a, verdict }) => a === first && verdict !== 'unmeasured')
+      .map(({ b, latency, ratio: value, low, high }) => ({
+        label: latency ? `${LATENCY_NAMES[latency]}: ${b}` : b,
+        ...{ value, low, high },
+      }));
+    return others.length > 0 ? [{ label: first!, value: 1 }, ...others] : [];
+  });
+  return {
+    title: 'Speed',
+    axis: 'times as fast as the first of its group',
+    format: formatRatio,
+    bars,
+  };
+}
 
 export function timePlots(
   timeline: Moment[],

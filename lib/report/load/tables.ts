@@ -1,5 +1,5 @@
 // A load test's tables, as plain cells.
-import type { LoadReport, Summary } from '../../result/load-report.js';
+import type { BreakdownRow, LoadReport, Summary } from '../../result/load-report.js';
 import { OUTCOMES, type RequestOutcome } from '../../result/outcomes.js';
 import {
   compact,
@@ -7,6 +7,7 @@ import {
   formatCount,
   formatMs,
   formatPercent,
+  plural,
   significant,
 } from '../../text/format.js';
 import type { Table } from '../layout/model.js';
@@ -78,19 +79,45 @@ export function outcomeTable({ overall }: LoadReport): string[][] {
   ];
 }
 
-export function slowestTable({ slowest }: LoadReport): Table {
+const endingOf = ({ status, outcome, cause }: BreakdownRow): string =>
+  [status, outcome === 'error' ? undefined : outcome, cause].filter(Boolean).join(', ');
+
+export const requestTable = ({ overall: { byRequest = [] } }: LoadReport): string[][] => [
+  ['request', 'ended as', 'requests', 'p50', 'p99', 'max'],
+  ...byRequest.map((row) => [
+    row.name,
+    endingOf(row),
+    formatCount(row.requests),
+    ...(['p50', 'p99', 'max'] as const).map((key) => formatMs(row.latencyMs[key])),
+  ]),
+];
+
+export const failureSamples = ({ overall: { byRequest = [] } }: LoadReport): string[] =>
+  byRequest
+    .filter(({ sample }) => sample)
+    .map(
+      (row) =>
+        `${row.name} ended as ${endingOf(row)} in ${plural(row.requests, 'request')}. The first said: ${row.sample}`,
+    );
+
+export function slowestTable({ slowest, sent }: LoadReport): Table {
   // The address comes from the service under test.
   const links = slowest.map(({ traceUrl = '' }) =>
     /^https?:\/\//.test(traceUrl) ? traceUrl : undefined,
   );
-  const rows = slowest.map(({ latencyMs, phase, outcome, jobId = '–' }, at) => [
-    formatMs(latencyMs),
-    phase,
-    outcome,
-    String(jobId),
-    links[at] ? 'Jaeger' : '–',
-  ]);
-  const cells = [['latency', 'phase', 'outcome', 'job', 'trace'], ...rows];
+  const rows = slowest.map(
+    ({ latencyMs, phase, outcome, request = '', jobId = '–', traceId = '–' }, at) => [
+      formatMs(latencyMs),
+      phase,
+      outcome,
+      sent === 'requests' ? request : String(jobId),
+      links[at] ? 'Jaeger' : traceId,
+    ],
+  );
+  const cells = [
+    ['latency', 'phase', 'outcome', sent === 'requests' ? 'request' : 'job', 'trace'],
+    ...rows,
+  ];
   return { title: 'Slowest requests', cells, links };
 }
 

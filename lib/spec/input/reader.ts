@@ -7,6 +7,9 @@ import { Vocabulary } from './vocabulary.js';
 
 const MAX_FILE_BYTES = 1 << 20;
 
+/** What a load test sends to another service, or looks for there, is not ours to respell. */
+const VERBATIM = ['headers', 'body', 'bodyIncludes'];
+
 /** Respells the names and fixed values of `schemas`. Checking the content is left to the caller. */
 export class Reader {
   readonly #schemas: z.ZodType[];
@@ -33,19 +36,23 @@ export class Reader {
   #tidy(value: unknown, field: string, source: string, depth: number): unknown {
     const vocabulary = (this.#vocabulary ??= new Vocabulary(this.#schemas));
     if (depth > MAX_DEPTH) refuseNesting(source);
-    if (typeof value === 'bigint')
-      return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-    if (typeof value === 'string') return vocabulary.value(field, value);
+    const isVerbatim = VERBATIM.includes(field);
+    if (typeof value === 'bigint') {
+      if (Number.isSafeInteger(Number(value))) return Number(value);
+      if (field === 'body') refuse(field, `would round ${value}: write the whole body as text`);
+      return String(value);
+    }
+    if (typeof value === 'string') return isVerbatim ? value : vocabulary.value(field, value);
     if (Array.isArray(value))
       return value.map((item) => this.#tidy(item, field, source, depth + 1));
     if (!isRecord(value)) return value;
     const tidied = new Map<string, unknown>();
     for (const [key, item] of Object.entries(value)) {
       // It tells an editor where the JSON Schema is.
-      if (key === '$schema') continue;
-      const name = vocabulary.field(key);
+      if (key === '$schema' && !isVerbatim) continue;
+      const name = isVerbatim ? key : vocabulary.field(key);
       if (tidied.has(name)) refuse(quote(name), `is given twice, once as ${quote(key)}`);
-      tidied.set(name, this.#tidy(item, name, source, depth + 1));
+      tidied.set(name, this.#tidy(item, isVerbatim ? field : name, source, depth + 1));
     }
     return Object.fromEntries(tidied);
   }

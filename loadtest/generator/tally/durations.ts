@@ -3,6 +3,8 @@ import { build, decodeFromCompressedBase64, encodeIntoCompressedBase64 } from 'h
 /** An HDR histogram of times. Percentiles cannot be combined, so generators send these instead. */
 export class Durations {
   readonly #microseconds;
+  /** Encoding takes a millisecond, and a running test is packed each second. */
+  #encoded = { count: -1, text: '' };
 
   constructor(digits: 2 | 3) {
     this.#microseconds = build({ numberOfSignificantValueDigits: digits });
@@ -21,11 +23,16 @@ export class Durations {
   }
 
   encode(): string {
-    return encodeIntoCompressedBase64(this.#microseconds);
+    const { count } = this;
+    if (count !== this.#encoded.count)
+      this.#encoded = { count, text: encodeIntoCompressedBase64(this.#microseconds) };
+    return this.#encoded.text;
   }
 
-  absorb(encoded: string): this {
-    this.#microseconds.add(decodeFromCompressedBase64(encoded));
+  absorb(other: string | Durations): this {
+    this.#microseconds.add(
+      typeof other === 'string' ? decodeFromCompressedBase64(other) : other.#microseconds,
+    );
     return this;
   }
 }

@@ -19,7 +19,7 @@ export type Turns = Map<Phase, Turn[]>;
 /** The round in which the phases stood to the first as they usually did. */
 function typicalRound(family: Turn[][]): number {
   const logRates = family.map((turns) =>
-    turns.map(({ totals: { ok, seconds } }) => Math.log((ok || 0.5) / seconds)),
+    turns.map(({ ok, seconds }) => Math.log((ok || 0.5) / seconds)),
   );
   const gaps = logRates.map((rates) => rates.map((rate, round) => rate - logRates[0]![round]!));
   const usual = gaps.map(median);
@@ -29,14 +29,14 @@ function typicalRound(family: Turn[][]): number {
   return Math.max(0, misfits.indexOf(Math.min(...misfits)));
 }
 
-function exhibitOf({ name, jobs }: Phase, turn: Turn, equalJobs?: number): Exhibit {
+function exhibitOf({ name, mix }: Phase, turn: Turn, equalJobs?: number): Exhibit {
   const runs = turn.runs.slice(0, equalJobs).sort((a, b) => a.elapsedMs - b.elapsedMs);
   return {
     phase: name,
     startedAt: Date.now() - (performance.now() - turn.startsAt),
-    ms: equalJobs ? turn.answeredMs[equalJobs - 1]! : turn.totals.seconds * 1000,
+    ms: equalJobs ? turn.answeredMs[equalJobs - 1]! : turn.seconds * 1000,
     equalJobs,
-    typical: jobs.length === 1 ? runs[runs.length >> 1] : undefined,
+    typical: mix.length === 1 ? runs[runs.length >> 1] : undefined,
   };
 }
 

@@ -4,6 +4,8 @@ import { HAS_LATENCY } from '../http/outcome.js';
 import { Tally, type Observation } from './tally.js';
 
 const SLOWEST_KEPT = 10;
+/** Only a sample of requests is traced, and the very slowest may not be in it. */
+const TRACED_KEPT = 5;
 
 /** The requests that ended in one bucket of the test, at one generator. */
 export interface Bucket {
@@ -16,8 +18,12 @@ export interface Bucket {
   latency: string;
 }
 
-export const slowestOf = (requests: SlowRequest[]): SlowRequest[] =>
-  requests.sort((a, b) => b.latencyMs - a.latencyMs).slice(0, SLOWEST_KEPT);
+export function slowestOf(requests: SlowRequest[]): SlowRequest[] {
+  let traced = 0;
+  return requests
+    .sort((a, b) => b.latencyMs - a.latencyMs)
+    .filter(({ traceId }, at) => (traceId && traced++ < TRACED_KEPT) || at < SLOWEST_KEPT);
+}
 
 const freshBucket = () => ({ ok: 0, notOk: 0, latency: new Durations(2) });
 
@@ -50,15 +56,23 @@ export class Recorder {
   }
 
   add(phase: Tally, observation: Observation): void {
-    const { outcome, latencyMs, job } = observation;
+    const { name: request, outcome, latencyMs, job, traceId } = observation;
     phase.add(observation);
     this.#recent[outcome === 'ok' ? 'ok' : 'notOk']++;
     if (!HAS_LATENCY.has(outcome)) return;
     this.#recent.latency.add(latencyMs);
-    if (latencyMs <= (this.slowest[SLOWEST_KEPT - 1]?.latencyMs ?? 0)) return;
+    if (!traceId && latencyMs <= (this.slowest[SLOWEST_KEPT - 1]?.latencyMs ?? 0)) return;
     this.slowest = slowestOf([
       ...this.slowest,
-      { phase: phase.name, outcome, latencyMs, jobId: job?.id, traceUrl: job?.traceUrl },
+      {
+        phase: phase.name,
+        request,
+        outcome,
+        latencyMs,
+        traceId,
+        jobId: job?.id,
+        traceUrl: job?.traceUrl,
+      },
     ]);
   }
 

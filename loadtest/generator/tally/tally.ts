@@ -1,9 +1,8 @@
 import type { Job } from '../../../lib/result/job.js';
 import type { Summary } from '../../../lib/result/load-report.js';
-import { OUTCOMES, type RequestOutcome } from '../../../lib/result/outcomes.js';
 import { sum } from '../../../lib/stats/median.js';
 import { perSecond } from '../../../lib/stats/rate.js';
-import { HAS_LATENCY } from '../http/outcome.js';
+import { Breakdown, type EndedRequest, type PackedBreakdown } from './breakdown.js';
 import {
   addClean,
   cleanRateIn,
@@ -15,13 +14,12 @@ import {
 import { Durations } from './durations.js';
 
 /** One request, from its planned send time to its end. */
-export interface Observation {
-  outcome: RequestOutcome;
-  latencyMs: number;
-  /** How long after its planned time the generator got to it. */
-  lateMs: number;
+export interface Observation extends EndedRequest {
+  /** At a rate: how long after its planned time the generator got to it. */
+  lateMs?: number;
   wasHeld: boolean;
   job?: Job;
+  traceId?: string;
 }
 
 interface CoreTally {
@@ -37,8 +35,7 @@ interface CoreTally {
 export interface PackedTally {
   name: string;
   seconds: number;
-  outcomes: Record<RequestOutcome, number>;
-  latency: string;
+  breakdown: PackedBreakdown;
   lateness: string;
   held: number;
   lostOps: number;
@@ -47,15 +44,10 @@ export interface PackedTally {
   jobWarnings: [code: string, count: number][];
 }
 
-const OUTCOME_NAMES = Object.keys(OUTCOMES) as RequestOutcome[];
-
 /** What happened to some requests, in memory that does not grow with their number. */
 export class Tally {
   seconds = 0;
-  readonly outcomes = Object.fromEntries(
-    OUTCOME_NAMES.map((name) => [name, 0]),
-  ) as PackedTally['outcomes'];
-  readonly #latency = new Durations(3);
+  readonly #breakdown = new Breakdown();
   readonly #lateness = new Durations(2);
   readonly #cores = new Map<string, CoreTally>();
   readonly #jobWarnings = new Map<string, number>();
@@ -72,10 +64,10 @@ export class Tally {
     return tally;
   }
 
-  add({ outcome, latencyMs, lateMs, wasHeld, job }: Observation): void {
-    this.outcomes[outcome]++;
-    if (HAS_LATENCY.has(outcome)) this.#latency.add(latencyMs);
-    this.#lateness.add(lateMs);
+  add(observation: Observation): void {
+    const { lateMs, wasHeld, job } = observation;
+    this.#breakdown.add(observation);
+    if (lateMs !== undefined) this.#lateness.add(lateMs);
     if (wasHeld) this.#held++;
     const result = job?.result;
     for (const { code } of result?.warnings ?? []) this.#countWarning(code, 1);
@@ -94,8 +86,7 @@ export class Tally {
     return {
       name: this.name,
       seconds: this.seconds,
-      outcomes: this.outcomes,
-      latency: this.#latency.encode(),
+      breakdown: this.#breakdown.pack(),
       lateness: this.#lateness.encode(),
       held: this.#held,
       lostOps: this.#lostOps,
@@ -106,18 +97,15 @@ export class Tally {
   }
 
   summary(): Summary {
-    const { name, seconds, outcomes } = this;
-    const at = (percent: number): number => this.#latency.msAt(percent);
+    const { name, seconds } = this;
+    const answers = this.#breakdown.summary();
     const onCores = (key: 'ops' | 'ms' | 'asleepMs'): number =>
       sum([...this.#cores.values()].map((core) => core[key]));
     return {
       name,
       seconds,
-      requests: this.#lateness.count,
-      outcomes,
-      okPerSecond: seconds > 0 ? outcomes.ok / seconds : 0,
-      latencyMs:
-        this.#latency.count > 0 ? { p50: at(50), p95: at(95), p99: at(99), max: at(100) } : null,
+      ...answers,
+      okPerSecond: seconds > 0 ? answers.outcomes.ok / seconds : 0,
       held: this.#held,
       lateMs: this.#lateness.msAt(99),
       cores: [...this.#cores.values()]
@@ -138,8 +126,7 @@ export class Tally {
 
   #absorb(other: PackedTally): void {
     this.seconds = Math.max(this.seconds, other.seconds);
-    for (const name of OUTCOME_NAMES) this.outcomes[name] += other.outcomes[name];
-    this.#latency.absorb(other.latency);
+    this.#breakdown.absorb(other.breakdown);
     this.#lateness.absorb(other.lateness);
     this.#held += other.held;
     this.#lostOps += other.lostOps;

@@ -2,6 +2,9 @@ import type { Job } from '../../../lib/result/job.js';
 import type { RunResult } from '../../../lib/result/results.js';
 import type { Spec } from '../../../lib/spec/spec.js';
 import { strategyOf } from '../../../lib/spec/strategies.js';
+import { sum } from '../../../lib/stats/median.js';
+import { HAS_LATENCY } from '../http/outcome.js';
+import type { Durations } from './durations.js';
 import { addClean, cleanTallyOf, NO_CLEAN_TIME, type CleanTally } from './clean-tally.js';
 import type { Observation } from './tally.js';
 
@@ -9,11 +12,13 @@ import type { Observation } from './tally.js';
 const MOST_ANSWERS = 200;
 const MOST_RUNS = 15;
 
-/** What verdicts are made from. */
-export interface TurnTotals {
+/** What verdicts are made from: one phase in one block of rounds, at one generator. */
+export interface BlockTotals {
   ok: number;
   seconds: number;
   clean: CleanTally;
+  /** Of a phase that is compared at a rate. */
+  latency?: string;
 }
 
 export type SeenRun = Pick<RunResult, 'startedAt' | 'elapsedMs' | 'threads'> &
@@ -29,22 +34,41 @@ function verdictTallyOf(result: RunResult, spec: Spec | undefined): CleanTally {
 
 /** One phase in one round, at one generator. */
 export class Turn {
-  readonly totals: TurnTotals = { ok: 0, seconds: 0, clean: NO_CLEAN_TIME };
+  ok = 0;
+  clean = NO_CLEAN_TIME;
+  /** When its last request ended. */
+  settledAt: number | undefined;
   /** When its first good answers came, in milliseconds from its start. */
   readonly answeredMs: number[] = [];
   /** The first of those that were single runs. */
   readonly runs: SeenRun[] = [];
 
-  constructor(readonly startsAt: number) {}
+  /** The turns of one block share their `latency`, since one alone has too few requests for a p99. */
+  constructor(
+    readonly startsAt: number,
+    readonly latency?: Durations,
+  ) {}
 
-  add({ outcome, job }: Observation): void {
+  get seconds(): number {
+    return Math.max(0, (this.settledAt ?? performance.now()) - this.startsAt) / 1000;
+  }
+
+  add({ outcome, latencyMs, job }: Observation): void {
+    if (HAS_LATENCY.has(outcome)) this.latency?.add(latencyMs);
     if (outcome !== 'ok') return;
-    if (this.totals.ok++ < MOST_ANSWERS) this.answeredMs.push(performance.now() - this.startsAt);
-    const { result, spec, traceId } = job!;
-    if (result?.kind !== 'run') return;
-    this.totals.clean = addClean(this.totals.clean, verdictTallyOf(result, spec));
+    if (this.ok++ < MOST_ANSWERS) this.answeredMs.push(performance.now() - this.startsAt);
+    if (job?.result?.kind !== 'run') return;
+    const { result, spec, traceId } = job;
+    this.clean = addClean(this.clean, verdictTallyOf(result, spec));
     const { startedAt, elapsedMs, threads, host, hosts } = result;
     if (!hosts && this.runs.length < MOST_RUNS)
       this.runs.push({ startedAt, elapsedMs, threads, spec, traceId, host: host?.name });
   }
 }
+
+export const totalsOf = (block: Turn[]): BlockTotals => ({
+  ok: sum(block.map(({ ok }) => ok)),
+  seconds: sum(block.map(({ seconds }) => seconds)),
+  clean: block.map(({ clean }) => clean).reduce(addClean),
+  latency: block[0]!.latency?.encode(),
+});

@@ -3,6 +3,7 @@ import { isSpanContextValid, SpanKind, type Span } from '@opentelemetry/api';
 import { isRecord, quote, refuse } from '../../../lib/spec/input/input-error.js';
 import { LIMITS } from '../../../lib/spec/limits.js';
 import { parseSpec } from '../../../lib/spec/check/parse-spec.js';
+import { redacted } from '../../../lib/spec/load/secrets.js';
 import { EVERY_HOST } from '../../../lib/spec/schemas.js';
 import type { LoadSpec, Spec } from '../../../lib/spec/spec.js';
 import { urlOf } from '../../../lib/platform/listen.js';
@@ -30,7 +31,8 @@ import { asRefusal, Refused } from '../http/problems.js';
 import { redisUnavailable, type RedisGate } from './redis-gate.js';
 import type { Roster } from '../fleet/roster.js';
 
-export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts' | 'api'>;
+export type Draft = Pick<JobRequest, 'spec' | 'preset' | 'schedule' | 'hosts' | 'api'> &
+  Pick<JobRecord, 'secrets'>;
 
 interface Extras {
   claim?: NameClaim;
@@ -46,6 +48,7 @@ export interface Accepted {
 
 interface Arrival extends Extras {
   request: JobRequest;
+  secrets?: string;
   resolve: (accepted: Accepted) => void;
   reject: (error: unknown) => void;
 }
@@ -82,12 +85,12 @@ export class Admission {
       spec,
       preset: (body as { preset?: string }).preset,
       hosts: await this.#hostsFor(spec),
-      api: spec.kind === 'load' ? await this.#checkLoad(spec) : undefined,
+      ...(spec.kind === 'load' && (await this.#draftLoad(spec))),
     };
   }
 
   /** `onAdmitted` is called before any worker can have the job. */
-  async submit(draft: Draft, parent: Span, extras: Extras = {}): Promise<Accepted> {
+  async submit({ secrets, ...draft }: Draft, parent: Span, extras: Extras = {}): Promise<Accepted> {
     const id = randomUUID();
     const attributes = { 'messaging.system': 'bullmq', 'counterlab.job.id': id };
     const span = startSpan('enqueue', inside(parent), { kind: SpanKind.PRODUCER, attributes });
@@ -103,7 +106,7 @@ export class Admission {
     try {
       const accepted = await new Promise<Accepted>((resolve, reject) => {
         // The end of this turn of the event loop is no wait, and gathers what has come with it.
-        if (this.#arrivals.push({ request, ...extras, resolve, reject }) === 1)
+        if (this.#arrivals.push({ request, secrets, ...extras, resolve, reject }) === 1)
           setImmediate(() => this.#admitArrivals());
       });
       if (accepted.record && parent.isRecording()) parent.updateName(traceTitle(draft));
@@ -143,6 +146,7 @@ export class Admission {
         request: one.request,
         claim: one.claim,
         isLoadRequest: one.isLoadRequest,
+        secrets: one.secrets,
         taskKey: taskKeys.get(one)!,
       })),
     );
@@ -204,9 +208,21 @@ export class Admission {
     }
   }
 
-  /** Returns where it is to send its requests. */
-  async #checkLoad(spec: LoadSpec): Promise<ApiAddress> {
-    (await import('../../../lib/spec/load/load-job.js')).scenarioOfJob(spec);
+  /** Its secrets are put aside, so that nothing which shows a job can show them. */
+  async #draftLoad(spec: LoadSpec): Promise<Draft> {
+    const { checkTargets, scenarioOfJob } = await import('../../../lib/spec/load/load-job.js');
+    const api = this.#ownAddress();
+    checkTargets(scenarioOfJob(spec), this.settings.loadAllowedTargets, api.url);
+    const scenario = redacted(spec.scenario);
+    const whole = JSON.stringify(spec.scenario);
+    return {
+      spec: { ...spec, scenario },
+      api,
+      secrets: whole === JSON.stringify(scenario) ? undefined : whole,
+    };
+  }
+
+  #ownAddress(): ApiAddress {
     const { loadTargetUrl } = this.settings;
     if (loadTargetUrl) return { url: loadTargetUrl };
     const url = urlOf(this.settings);

@@ -6,6 +6,7 @@ import { refuse, within } from '../../../lib/spec/input/input-error.js';
 import type { Schedule } from '../../../lib/result/job.js';
 import { LIMITS } from '../../../lib/spec/limits.js';
 import { parseSpec } from '../../../lib/spec/check/parse-spec.js';
+import { withSecrets } from '../../../lib/spec/load/secrets.js';
 import type { Spec } from '../../../lib/spec/spec.js';
 import { causeOf, type Log } from '../../../lib/platform/log.js';
 import { defineScript, LUA_NOW, PREFIX, type Script } from '../../../lib/platform/redis/script.js';
@@ -20,6 +21,7 @@ export interface Tick {
   schedule: string;
   spec: Spec;
   preset?: string;
+  secrets?: string;
 }
 
 /** Schedules that are being made, by when their place is given up. */
@@ -55,7 +57,7 @@ export class Schedules {
     within('spec', () => {
       if (parseSpec(body).delayMs !== undefined) refuse('delayMs', 'cannot be used in a schedule');
     });
-    const { spec, preset } = await this.admission.draft(body);
+    const { spec, preset, secrets } = await this.admission.draft(body);
     const id = randomUUID();
     if (!(await this.#reserve(this.queue.toKey('repeat'), id))) {
       throw new Refused(
@@ -63,7 +65,7 @@ export class Schedules {
         `there are ${LIMITS.schedules} schedules, which is the limit: stop one first`,
       );
     }
-    const data: Tick = { schedule: id, spec, preset };
+    const data: Tick = { schedule: id, spec, preset, secrets };
     await this.queue.upsertJobScheduler(id, { every: everyMs }, { data });
     // If this fails, the schedule has still been made.
     await this.redis.zrem(RESERVED, id).catch(() => undefined);
@@ -89,14 +91,18 @@ export class Schedules {
   }
 
   /** Skipped while the last job is still open, so that a slow one cannot fill the queue. */
-  async fire({ schedule, spec, preset }: Tick): Promise<void> {
+  async fire({ schedule, spec, preset, secrets }: Tick): Promise<void> {
     const span = startSpan('schedule', ROOT_CONTEXT, {
       attributes: { 'counterlab.schedule.id': schedule },
     });
     try {
       // A tick that was already queued outlives its schedule.
       if (!(await this.queue.getJobScheduler(schedule))) return;
-      const draft = { ...(await this.admission.draft(spec)), preset, schedule };
+      const draft = {
+        ...(await this.admission.draft(withSecrets(spec, secrets))),
+        preset,
+        schedule,
+      };
       await this.admission.submit(draft, span, { claim: { name: `schedule ${schedule}` } });
     } catch (error) {
       this.log.warn({ schedule, cause: causeOf(error) }, 'a schedule skipped a turn');

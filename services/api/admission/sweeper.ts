@@ -35,8 +35,17 @@ export class Sweeper {
     private readonly roster: Roster,
   ) {}
 
+  /** Cancels the open jobs of `testId`, and of load jobs that have ended. Returns their number. */
+  async withdrawLeftovers(testId?: string): Promise<number> {
+    const jobs = await this.store.cancelLeftovers(testId);
+    if (jobs.length === 0) return 0;
+    await Promise.all(jobs.map((job) => this.dispatcher.recall(job, job.hasStarted)));
+    return jobs.length + (await this.withdrawLeftovers(testId));
+  }
+
   async sweep(): Promise<void> {
     const { store, dispatcher } = this;
+    await this.withdrawLeftovers();
     await store.expire();
     const { stranded, addressed } = await store.overdue(SWEEP_MS);
     const live = addressed.length > 0 ? (await this.roster.workers()).map(({ host }) => host) : [];

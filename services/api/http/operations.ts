@@ -123,6 +123,14 @@ export const OPERATIONS: Operation[] = [
     },
   },
   {
+    id: 'withdrawLoadRequests',
+    method: 'delete',
+    path: '/v1/load-requests/{id}',
+    summary:
+      "Cancel a load test's open jobs: those whose Idempotency-Key starts with its id and a colon",
+    answers: { 200: ['How many there were.', json(z.object({ cancelled: z.int() }))] },
+  },
+  {
     id: 'listPresets',
     method: 'get',
     path: '/v1/presets',
@@ -134,7 +142,17 @@ export const OPERATIONS: Operation[] = [
     method: 'get',
     path: '/v1/scenarios',
     summary: 'List the shipped load scenarios',
-    answers: { 200: ['All of them.', json(z.object({ scenarios: z.array(ScenarioSchema) }))] },
+    answers: {
+      200: [
+        'All of them.',
+        json(
+          z.object({
+            scenarios: z.array(ScenarioSchema),
+            allowedTargets: z.array(z.string()).describe('LOAD_ALLOWED_TARGETS.'),
+          }),
+        ),
+      ],
+    },
   },
   {
     id: 'createSchedule',

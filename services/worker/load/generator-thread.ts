@@ -2,13 +2,12 @@
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { now } from '../../../lib/engine/machine/clock.js';
-import { ServiceClient } from '../../../lib/client/client.js';
 import { ALONE, type Meeting } from '../../../loadtest/generator/crew.js';
 import { generate } from '../../../loadtest/generator/generate.js';
 import { scenarioOfJob } from '../../../lib/spec/load/load-job.js';
 import type { FromGenerator, GeneratorData, ToGenerator } from './messages.js';
 
-const { spec, place, url, token } = workerData as GeneratorData;
+const { spec, place, service } = workerData as GeneratorData;
 const send = (message: FromGenerator): void => parentPort!.postMessage(message);
 
 async function meet<Note>(note: Note): Promise<Meeting<Note>> {
@@ -17,10 +16,11 @@ async function meet<Note>(note: Note): Promise<Meeting<Note>> {
   return { notes: notes as Note[], resumeAt: performance.now() + resumeAt - now() };
 }
 
-const generated = await generate(scenarioOfJob(spec), new ServiceClient(url, token), {
+const generated = await generate(scenarioOfJob(spec), service, {
   crew: place.count > 1 ? { ...place, meet } : ALONE,
   // It is stopped by ending its thread.
   signal: new AbortController().signal,
+  onCheckpoint: (soFar) => send({ type: 'checkpoint', soFar }),
   onBucket: (phase, bucket) => send({ type: 'bucket', phase, bucket }),
 });
 send({ type: 'done', generated });

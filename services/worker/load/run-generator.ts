@@ -13,9 +13,10 @@ import type { Generated } from '../../../loadtest/generator/generate.js';
 import { scenarioOfJob } from '../../../lib/spec/load/load-job.js';
 import { buildReport } from '../../../loadtest/report.js';
 import { plannedSeconds } from '../../../lib/spec/load/scenario.js';
+import { withSecrets } from '../../../lib/spec/load/secrets.js';
 import { LiveProgress } from './live-progress.js';
 import type { FromGenerator, GeneratorData, ToGenerator } from './messages.js';
-import { findTarget } from './target.js';
+import { checkWhereItGoes } from './target.js';
 
 /** Requests that pile up end the generator, and not its worker. */
 const MOST_HEAP_MB = 512;
@@ -38,10 +39,25 @@ export interface LoadOrder {
   onProgress: (progress: Progress) => void;
 }
 
-async function runThread(store: LoadStore, order: LoadOrder, data: GeneratorData) {
+async function runThread(
+  { store, settings }: LoadTools,
+  order: LoadOrder,
+  data: GeneratorData,
+): Promise<LoadShard> {
   const { request, spec, place, signal, onProgress } = order;
   const self = { id: request.id, ...place };
-  const progress = new LiveProgress(store, self, plannedSeconds(scenarioOfJob(spec)), onProgress);
+  const progress = new LiveProgress(
+    store,
+    self,
+    plannedSeconds(scenarioOfJob(spec)),
+    onProgress,
+    (shards) => reportOf(spec, shards),
+  );
+  const placed = (generated: Generated): LoadShard => ({
+    ...generated,
+    host: settings.workerHost,
+    pid: process.pid,
+  });
   signal.throwIfAborted();
   const thread = new Worker(new URL('./generator-thread.js', import.meta.url), {
     workerData: data,
@@ -53,7 +69,7 @@ async function runThread(store: LoadStore, order: LoadOrder, data: GeneratorData
     thread.postMessage({ notes, resumeAt: now() + resumeInMs } satisfies ToGenerator);
   };
   try {
-    return await new Promise<Generated>((resolve, reject) => {
+    return await new Promise<LoadShard>((resolve, reject) => {
       const lose = (how: string): void =>
         reject(new JobFailure({ code: 'generator-lost', message: `the load generator ${how}` }));
       signal.addEventListener('abort', () => reject(signal.reason as Error));
@@ -62,7 +78,8 @@ async function runThread(store: LoadStore, order: LoadOrder, data: GeneratorData
         .on('exit', () => lose('ended before its test did'))
         .on('message', (message: FromGenerator) => {
           if (message.type === 'meet') meet(message.note).catch(reject);
-          else if (message.type === 'done') resolve(message.generated);
+          else if (message.type === 'done') resolve(placed(message.generated));
+          else if (message.type === 'checkpoint') progress.checkpoint(placed(message.soFar));
           else progress.add(message.phase, message.bucket).catch(reject);
         });
     });
@@ -72,19 +89,15 @@ async function runThread(store: LoadStore, order: LoadOrder, data: GeneratorData
 }
 
 /** Rejects with `JobFailure` or the signal's reason, once no more requests can be sent. */
-export async function runGenerator(
-  { store, settings, workerId }: LoadTools,
-  order: LoadOrder,
-): Promise<LoadShard> {
+export async function runGenerator(tools: LoadTools, order: LoadOrder): Promise<LoadShard> {
   const { request, spec, place } = order;
   const stop = new AbortController();
   const signal = AbortSignal.any([order.signal, stop.signal]);
   const timer = setTimeout(() => stop.abort(timeLimitFailure(spec.timeoutMs)), spec.timeoutMs);
   try {
-    const url = await findTarget(settings, request.api!, workerId, signal);
-    const data = { spec, place, url, token: settings.apiToken };
-    const generated = await runThread(store, { ...order, signal }, data);
-    return { ...generated, host: settings.workerHost, pid: process.pid };
+    const whole = withSecrets(spec, await tools.store.secretsOf(request.id, signal));
+    const service = await checkWhereItGoes(scenarioOfJob(whole), request, tools, signal);
+    return await runThread(tools, { ...order, signal }, { spec: whole, place, service });
   } finally {
     clearTimeout(timer);
     stop.abort();
@@ -97,6 +110,6 @@ export const reportOf = (spec: LoadSpec, shards: LoadShard[]): LoadReport => ({
     host,
     pid,
     startedAt: new Date(startedAt).toISOString(),
-    requests: sum(phases.flatMap(({ outcomes }) => Object.values(outcomes))),
+    requests: sum(phases.flatMap(({ breakdown }) => breakdown.map(({ requests }) => requests))),
   })),
 });

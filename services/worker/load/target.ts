@@ -1,4 +1,4 @@
-// Where a load job sends its requests. No part of the address comes from the job's own request.
+// Where a load job may send: to our own API, whose address is never the job's to give, and to allowed origins.
 import { setTimeout as delay } from 'node:timers/promises';
 import { JobFailure } from '../../../lib/result/failure.js';
 import { ServiceClient, ServiceError } from '../../../lib/client/client.js';
@@ -6,7 +6,12 @@ import type { WorkerInfo } from '../../../lib/result/job.js';
 import { causeOf } from '../../../lib/platform/log.js';
 import { loopbackId } from '../../../lib/platform/machine.js';
 import type { Settings } from '../../../lib/platform/settings.js';
-import type { ApiAddress } from '../../../lib/platform/store/job-record.js';
+import type { ApiAddress, JobRequest } from '../../../lib/platform/store/job-record.js';
+import { checkTargets } from '../../../lib/spec/load/load-job.js';
+import { isOfJobs, originsIn, type Scenario } from '../../../lib/spec/load/scenario.js';
+import type { JobTarget } from '../../../loadtest/generator/http/outgoing.js';
+import { checkOrigins } from '../../../loadtest/generator/http/reach.js';
+import type { LoadTools } from './run-generator.js';
 
 /** The API may be starting, as the worker has. */
 const TRIES = 4;
@@ -35,7 +40,7 @@ async function workersAt(client: ServiceClient, signal: AbortSignal): Promise<Wo
 }
 
 /** Rejects with `JobFailure`, unless the API there has `workerId` in its own fleet. */
-export async function findTarget(
+async function findOwnApi(
   { loadTargetUrl, apiToken }: Settings,
   admittedBy: ApiAddress,
   workerId: string,
@@ -49,4 +54,30 @@ export async function findTarget(
   )
     fail(`${url} is not this service's own API. ${ADVICE}`);
   return url;
+}
+
+/** Resolves with where its jobs go, if it has any. Rejects with `JobFailure`. */
+export async function checkWhereItGoes(
+  scenario: Scenario,
+  { id, api }: JobRequest,
+  { settings, workerId }: LoadTools,
+  signal: AbortSignal,
+): Promise<JobTarget | undefined> {
+  const ownApi = (): Promise<string> => findOwnApi(settings, api!, workerId, signal);
+  if (isOfJobs(scenario)) {
+    const { url, headers } = new ServiceClient(await ownApi(), settings.apiToken);
+    return { url, headers, testId: id };
+  }
+  const { loadAllowedTargets: allowed, loadTargetUrl = api!.url } = settings;
+  try {
+    checkTargets(scenario, allowed, loadTargetUrl);
+  } catch (error) {
+    const message = `to this worker, the ${causeOf(error)}`;
+    throw new JobFailure({ code: 'target-refused', message });
+  }
+  if (originsIn(scenario).some((origin) => !allowed.includes(origin))) await ownApi();
+  await checkOrigins(originsIn(scenario)).catch(({ message }: Error) => {
+    throw new JobFailure({ code: 'target-unreachable', message: `the worker ${message}` });
+  });
+  return undefined;
 }

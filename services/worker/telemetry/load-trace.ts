@@ -2,6 +2,7 @@
 import type { Attributes, Span } from '@opentelemetry/api';
 import { barName, fewNames, workloadName } from '../../../lib/platform/telemetry/span-names.js';
 import { spansOf, type AddSpan } from '../../../lib/platform/telemetry/tracing.js';
+import { measureOf } from '../../../lib/report/load/findings.js';
 import { describePair } from '../../../lib/report/wording.js';
 import type { LoadReport, Summary } from '../../../lib/result/load-report.js';
 import type { LoadSpec, WorkloadSpec } from '../../../lib/spec/spec.js';
@@ -55,7 +56,7 @@ export function traceLoadTest(
   report: LoadReport,
   exhibits: Exhibit[],
 ): void {
-  const { phases, pairs, corePairs = [], ramp, passed, overall } = report;
+  const { phases, pairs, corePairs = [], ramp, overall } = report;
   const short: ShortName = (name) => {
     if (ramp) return 'step';
     const place = phases.findIndex((phase) => phase.name === name) + 1;
@@ -68,23 +69,30 @@ export function traceLoadTest(
 
   if (report.answer) addVerdict(choiceInBrief(report.answer, short), resultAttributes(report));
   const broken = report.checks.filter((check) => !check.passed);
-  addVerdict(passed ? 'thresholds passed' : 'thresholds broken', {
+  addVerdict(broken.length === 0 ? 'thresholds passed' : 'thresholds broken', {
+    'counterlab.outcome': report.outcome,
     ...phaseAttributes(overall),
     ...resultAttributes(report),
     'counterlab.broken':
       broken.map(({ scope, threshold }) => `${scope}: ${threshold}`).join('; ') || undefined,
   });
   const judges = [
-    ['clients', 'In jobs a second, as clients saw them', pairs],
-    ['cores', 'In operations a second, inside the jobs', corePairs],
-  ] as const;
-  for (const [judge, measure, judged] of judges) {
-    for (const pair of judged) {
-      addVerdict(fewNames(`${judge}: ${pairInBrief(pair, short, pairs.length > 1)}`, judge), {
-        ...pairAttributes(pair),
-        'counterlab.verdict': `${measure}, ${describePair(pair)}`,
-      });
-    }
+    ...pairs.map(
+      (pair) =>
+        [
+          pair.latency ?? 'clients',
+          `In ${measureOf(pair, report)}, as clients saw them`,
+          pair,
+        ] as const,
+    ),
+    ...corePairs.map((pair) => ['cores', 'In operations a second, inside the jobs', pair] as const),
+  ];
+  const areSeveral = new Set(pairs.map(({ b }) => b)).size > 1;
+  for (const [judge, measure, pair] of judges) {
+    addVerdict(fewNames(`${judge}: ${pairInBrief(pair, short, areSeveral)}`, judge), {
+      ...pairAttributes(pair),
+      'counterlab.verdict': `${measure}, ${describePair(pair)}`,
+    });
   }
   for (const exhibit of exhibits) {
     const { phase, startedAt, ms, equalJobs } = exhibit;

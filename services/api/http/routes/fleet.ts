@@ -11,14 +11,20 @@ import { sendJson } from '../problems.js';
 import { DUMP_QUERY } from '../requests.js';
 import type { Services } from '../../services.js';
 
-export function addFleetRoutes(app: IRouter, { gate, roster, live, dump }: Services): void {
+export function addFleetRoutes(
+  app: IRouter,
+  { settings, gate, roster, live, dump }: Services,
+): void {
   app.get('/v1/presets', (_, response) =>
     sendJson(response, 200, { presets: listPresets(roster.coresOf()) }),
   );
 
   app.get('/v1/scenarios', async (_, response) => {
     const { listScenarios } = await import('../../../../lib/spec/load/library.js');
-    sendJson(response, 200, { scenarios: listScenarios() });
+    sendJson(response, 200, {
+      scenarios: listScenarios(),
+      allowedTargets: settings.loadAllowedTargets,
+    });
   });
 
   app.get('/v1/workers', async (_, response) =>

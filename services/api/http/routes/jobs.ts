@@ -11,6 +11,7 @@ import {
 } from '../../../../lib/platform/telemetry/tracing.js';
 import { openStored } from '../../../../lib/report/answer/stored.js';
 import type { Job, JobPage } from '../../../../lib/result/job.js';
+import { withTraceLinks } from '../../../../lib/result/trace-links.js';
 import { parseWith, quote } from '../../../../lib/spec/input/input-error.js';
 import { fingerprintOf } from '../../admission/admission.js';
 import type { JobWaiter } from '../../admission/waiters.js';
@@ -25,11 +26,12 @@ const isLoadRequest = ({ headers }: Request): boolean => headers[LOAD_REQUEST_HE
 
 export function addJobRoutes(
   app: IRouter,
-  { settings, gate, store, admission, dispatcher, waiters }: Services,
+  { settings, gate, store, admission, dispatcher, waiters, sweeper }: Services,
 ): void {
   function jobOf(record: JobRecord): Job {
     const job = toJob(record, settings.jaegerUrl);
     job.result &&= openStored(job.result);
+    if (job.result?.kind === 'load') job.result = withTraceLinks(job.result, settings.jaegerUrl);
     if (settings.publicUrl && job.spec.kind === 'load')
       job.pageUrl = `${settings.publicUrl}/#/jobs/${job.id}`;
     return job;
@@ -142,5 +144,9 @@ export function addJobRoutes(
       await dispatcher.recall(job, record.startedAt !== undefined).catch(() => undefined);
     }
     sendJson(response, 200, jobOf(record));
+  });
+
+  app.delete('/v1/load-requests/:id', async ({ params: { id } }, response) => {
+    sendJson(response, 200, { cancelled: await gate.through(() => sweeper.withdrawLeftovers(id)) });
   });
 }

@@ -1,8 +1,17 @@
 // Jobs as the rows of a table.
 import { html } from 'lit-html';
+import { loadOutcome } from '../../../../lib/analysis/load/outcome.js';
 import type { Job } from '../../../../lib/result/job.js';
 import { formatRate } from '../../../../lib/text/format.js';
 import { badge, formatDateTime, titleOf } from '../parts.js';
+
+const LOAD_OUTCOMES = {
+  pass: 'Passed.',
+  stopped: 'Stopped.',
+  broken: 'Broke a threshold.',
+  regression: 'Regression.',
+  unsure: 'Cannot tell.',
+};
 
 function gistOf({ result, error }: Job): string {
   if (!result) return error?.code ?? '';
@@ -12,7 +21,7 @@ function gistOf({ result, error }: Job): string {
       : '';
   if (result.kind === 'run') return formatRate(result.opsPerSecond) + doubt;
   const told = [
-    result.kind === 'load' && (result.passed ? 'Passed.' : 'Broke a threshold.'),
+    result.kind === 'load' && LOAD_OUTCOMES[loadOutcome(result)],
     'answer' in result && result.answer?.text,
   ];
   return told.filter(Boolean).join(' ') + doubt;

@@ -5,19 +5,26 @@ import { errorNotice, htmlTable } from '../parts.js';
 import { service } from '../service.js';
 import type { View } from '../view.js';
 import { JOB_COLUMNS, jobCells } from './job-rows.js';
+import { urlForm } from './url-form.js';
 
 const lengthOf = (seconds: number): string =>
   seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
 
 export const loadView: View = async ({ show, signal }) => {
-  const [{ scenarios }, { jobs }] = await Promise.all([
-    service().json<{ scenarios: ScenarioInfo[] }>('/v1/scenarios', { signal }),
+  const [{ scenarios, allowedTargets }, { jobs }] = await Promise.all([
+    service().json<{ scenarios: ScenarioInfo[]; allowedTargets: string[] }>('/v1/scenarios', {
+      signal,
+    }),
     service().json<JobPage>(`/v1/jobs?kind=load&limit=${LIMITS.pageSize}`, { signal }),
   ]);
   let refusal: string | undefined;
   const fields = { shards: '', timeScale: '' };
 
-  const start = (scenario: string): void =>
+  const refuse = ({ message }: Error): void => {
+    refusal = message;
+    draw();
+  };
+  const start = (scenario: string | object): void =>
     void service()
       .submit({
         kind: 'load',
@@ -25,13 +32,7 @@ export const loadView: View = async ({ show, signal }) => {
         shards: fields.shards || undefined,
         timeScale: fields.timeScale || undefined,
       })
-      .then(
-        ({ id }) => (location.hash = `#/jobs/${id}`),
-        ({ message }: Error) => {
-          refusal = message;
-          draw();
-        },
-      );
+      .then(({ id }) => (location.hash = `#/jobs/${id}`), refuse);
   const card = ({ name, description, seconds }: ScenarioInfo) =>
     html`<button class="card" @click=${() => start(name)}>
       <strong>${name}</strong><span>${description}. About ${lengthOf(seconds)}.</span>
@@ -54,7 +55,9 @@ export const loadView: View = async ({ show, signal }) => {
           to start it. Tests run one at a time.
         </p>
         <div class="cards">${scenarios.map(card)}</div>
-        ${errorNotice(refusal)}
+        <h2>Your own service</h2>
+        ${urlForm(allowedTargets, start, refuse)} ${errorNotice(refusal)}
+        <h2>For either kind</h2>
         <div class="fields">
           ${field('shards', 'Generators that share the load')}
           ${field('timeScale', 'Time scale, for longer or shorter phases')}

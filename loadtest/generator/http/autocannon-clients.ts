@@ -1,0 +1,128 @@
+// A phase's clients on autocannon, which is quicker than undici, for as long as it is right.
+// It reconnects in a tight loop, writes to a connection that the server said it would close, takes
+// an interim answer for the last, and holds every body whole. So a client leaves at the first of those.
+import autocannon from 'autocannon';
+import { loadsOf, type Scenario } from '../../../lib/spec/load/scenario.js';
+import type { Outgoing } from './outgoing.js';
+import { breakageOf, CLOSED, Reply } from './reply.js';
+
+const MOST_HELD_BYTES = 256 << 10;
+/** It wants a duration, and ends when its last client has left. */
+const SECONDS_OPEN = 20 * 86_400;
+/** How often it looks for that. */
+const SAMPLE_MS = 10;
+
+interface Head {
+  statusCode: number;
+  shouldKeepAlive: boolean;
+  /** Names and values, in turn. */
+  headers: string[];
+}
+
+/** Its types lack `destroy` and some events. */
+type Client = NodeJS.EventEmitter & autocannon.Client & { destroy(): void };
+
+export interface ClientHooks {
+  draw: () => Outgoing;
+  /** Takes an answer, and says whether its client should send again. */
+  onReply: (reply: Reply, sentAt: number) => boolean;
+  /** Once for each client, with the request that broke, if one did. */
+  onLeave: (broken: Reply | undefined, sentAt: number) => void;
+}
+
+/** It checks no certificate, keeps a client to one origin, and waits for the body of a HEAD. */
+export const suitsAutocannon = (scenario: Scenario, serviceUrl = ''): boolean =>
+  loadsOf(scenario).every(({ mix }) => {
+    const origins = mix.map((one) => ('url' in one ? one.url.origin : serviceUrl));
+    const hasHead = mix.some((one) => 'method' in one && one.method === 'HEAD');
+    return !hasHead && origins.every((one) => one === origins[0] && one.startsWith('http:'));
+  });
+
+const endsByClosing = ({ shouldKeepAlive, headers }: Head): boolean =>
+  !shouldKeepAlive &&
+  !headers.some((name, at) => at % 2 === 0 && /^(content-length|transfer-encoding)$/i.test(name));
+
+class Follower {
+  sentAt = 0;
+  #reply: Reply;
+  #head: Head | undefined;
+  #isInFlight = false;
+  #hasLeft = false;
+
+  constructor(
+    private readonly client: Client,
+    private readonly hooks: ClientHooks,
+    first: Outgoing,
+  ) {
+    this.#reply = new Reply(this.#hand(first));
+    client
+      .on('request', () => this.#onRequest())
+      .on('headers', (head: Head) => (this.#reply.status = (this.#head = head).statusCode))
+      .on('body', (chunk: Buffer) => {
+        this.#reply.add(chunk);
+        if (this.#reply.bytes > MOST_HELD_BYTES) this.leave();
+      })
+      .on('response', (status: number) => (status < 200 ? this.leave() : this.#onResponse()))
+      .on('timeout', () => (this.#reply.breakage = { outcome: 'timeout' }))
+      .on('connError', (error: Error) => (this.#reply.breakage ??= breakageOf(error)));
+  }
+
+  leave(broken?: Reply): void {
+    if (this.#hasLeft) return;
+    this.#hasLeft = true;
+    this.client.destroy();
+    // A time-out is told just after the reconnection that shows it.
+    queueMicrotask(() => this.hooks.onLeave(broken, this.sentAt));
+  }
+
+  #hand(request: Outgoing): Outgoing {
+    const { method, path, headers, body } = request;
+    this.client.setRequests([{ method, path, headers, body }]);
+    return request;
+  }
+
+  /** A request before the last one's answer means that it has reconnected. */
+  #onRequest(): void {
+    if (this.#hasLeft) return;
+    if (!this.#isInFlight) {
+      this.#isInFlight = true;
+      this.sentAt = performance.now();
+      return;
+    }
+    if (!(this.#head && endsByClosing(this.#head))) this.#reply.breakage ??= CLOSED;
+    this.leave(this.#reply);
+  }
+
+  #onResponse(): void {
+    const [reply, { shouldKeepAlive }] = [this.#reply, this.#head!];
+    if (!this.hooks.onReply(reply, this.sentAt) || !shouldKeepAlive) return this.leave();
+    const next = this.hooks.draw();
+    this.#reply = new Reply(next === reply.request ? next : this.#hand(next));
+    this.#head = undefined;
+    this.#isInFlight = false;
+  }
+}
+
+/** Resolves when every client has left. */
+export async function runClients(
+  connections: number,
+  timeoutSeconds: number,
+  signal: AbortSignal,
+  hooks: ClientHooks,
+): Promise<void> {
+  const firsts = Array.from({ length: connections }, hooks.draw);
+  const followers: Follower[] = [];
+  const options = {
+    ...{ url: firsts[0]!.origin, connections, timeout: timeoutSeconds },
+    ...{ duration: SECONDS_OPEN, sampleInt: SAMPLE_MS, skipAggregateResult: true },
+    setupClient: (client: autocannon.Client): void =>
+      void followers.push(new Follower(client as Client, hooks, firsts.pop()!)),
+  };
+  const running = autocannon(options);
+  // Nothing could leave while the other clients were being made.
+  for (const follower of followers) follower.sentAt = performance.now();
+  const leaveAll = (): void => followers.forEach((follower) => follower.leave());
+  signal.addEventListener('abort', leaveAll);
+  await running;
+  signal.removeEventListener('abort', leaveAll);
+}
