@@ -15,7 +15,6 @@ import { checkIsCounterlab } from '../load/identify.js';
 import { remoteTester } from '../load/remote.js';
 import type { Planned, Tested, Tester } from '../load/tester.js';
 import { isUrl, refuseUrlFlags, scenarioFromFlags, type UrlFlags } from '../load/url-flags.js';
-import { withTemporaryStack } from '../local/temporary-stack.js';
 import { inTerminal, nextStep } from '../output/result.js';
 import { ProgressLine, textTable } from '../output/terminal.js';
 import { exitWith } from '../regression/gate.js';
@@ -134,5 +133,6 @@ export async function load(target: string | undefined, options: LoadOptions): Pr
   };
   if (url !== undefined) return runOn(clientFor(url, token));
   console.error('No --url: starting a temporary service on this machine.');
+  const { withTemporaryStack } = await import('../local/temporary-stack.js');
   await withTemporaryStack((own) => runOn(clientFor(own, undefined)));
 }

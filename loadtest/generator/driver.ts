@@ -1,7 +1,7 @@
-import { setTimeout as delay } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import type { Phase, Scenario } from '../../lib/spec/load/scenario.js';
 import { connectionsAt, type CrewPlace } from './crew.js';
-import { runClients, suitsAutocannon } from './http/autocannon-clients.js';
+import { loadAutocannon, runClients, suitsAutocannon } from './http/autocannon-clients.js';
 import { classify, sampleOf } from './http/outcome.js';
 import { RequestSource, type JobTarget, type Outgoing } from './http/outgoing.js';
 import { Reply } from './http/reply.js';
@@ -16,6 +16,9 @@ const PAUSE_AFTER_REFUSAL_MS = 10;
 const TIMER_GRAIN_MS = 1;
 /** How soon a sleep sees a stop. */
 const LONGEST_SLEEP_MS = 100;
+
+/** Overdue requests that go out before answers are read again. */
+const LATE_AT_ONCE = 4;
 
 export interface RunningPhase {
   /** Resolves, once its last request has ended, with the time at which the phase was over. */
@@ -56,6 +59,7 @@ export class Driver {
     this.#limit = new InFlightLimit(scenario.timeoutSeconds * 1000);
     this.#source = new RequestSource(scenario, place, service);
     this.#usesAutocannon = suitsAutocannon(scenario, service?.url);
+    if (this.#usesAutocannon && scenario.phases.some(({ rate }) => !rate)) loadAutocannon();
   }
 
   /** Resolves when the phase has nothing more to send, which at a fixed rate is before its answers are in. */
@@ -133,9 +137,12 @@ export class Driver {
     const count = Math.max(1, Math.round(phase.seconds * phase.rate!));
     const senders = Math.min(this.place.count, phase.connections);
     this.#limit.most = drive.connections;
-    for (let index = this.place.index; index < count; index += senders) {
+    for (let index = this.place.index, late = 0; index < count; index += senders) {
       const plannedAt = startsAt + (index * 1000) / phase.rate!;
       await this.sleepUntil(plannedAt);
+      // Catching up with no answer read would open a connection for each, and fall further behind.
+      if (performance.now() - plannedAt > TIMER_GRAIN_MS && ++late % LATE_AT_ONCE === 0)
+        await nextTurn();
       if (this.signal.aborted) return;
       const arrival = this.#arrive(drive, plannedAt).finally(() => pending.delete(arrival));
       pending.add(arrival);

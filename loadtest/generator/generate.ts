@@ -1,20 +1,13 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import {
-  isOfJobs,
-  loadsOf,
-  originsIn,
-  plannedSeconds,
-  type Phase,
-  type Scenario,
-} from '../../lib/spec/load/scenario.js';
+import { originsIn, plannedSeconds, type Scenario } from '../../lib/spec/load/scenario.js';
 import { Course, type Recording } from './course.js';
 import type { Crew } from './crew.js';
 import { Driver } from './driver.js';
 import type { JobTarget } from './http/outgoing.js';
 import { exhibitsOf, type Exhibit } from './tally/exhibits.js';
 import type { Bucket } from './tally/recorder.js';
+import { rehearse, warmUpsOf } from './warm-up.js';
 
-const WARM_UP_CONNECTIONS = 4;
 /** A long test has fewer than one point a second on its plots. */
 const MOST_BUCKETS = 2000;
 const STALL_LOOK_MS = 100;
@@ -57,19 +50,6 @@ function every(ms: number, startsAt: number, tick: (slot: number) => void): () =
   };
   plan(1);
   return () => clearTimeout(timer);
-}
-
-/** Our own service is warmed flat out. Another's gets no more than its test will ask of it. */
-function warmUpsOf(scenario: Scenario): Phase[] {
-  const loads = loadsOf(scenario).filter(
-    (load, at, all) => all.findIndex(({ mix }) => mix === load.mix) === at,
-  );
-  return loads.map(({ mix, connections, ...load }) => ({
-    ...{ name: '', mix, seconds: scenario.warmUpSeconds / loads.length },
-    ...(isOfJobs(scenario)
-      ? { connections: Math.min(connections, WARM_UP_CONNECTIONS) }
-      : { connections, rate: 'from' in load ? load.from : load.rate }),
-  }));
 }
 
 async function record(
@@ -122,10 +102,11 @@ export async function generate(
 ): Promise<Generated> {
   const { crew, signal } = hooks;
   const driver = new Driver(scenario, service, crew, signal);
-  const close = (): void => driver.sender.close();
+  const close = (): void => void driver.sender.close();
   signal.addEventListener('abort', close);
   try {
-    for (const warmUp of scenario.warmUpSeconds > 0 ? warmUpsOf(scenario) : [])
+    await rehearse(scenario, crew, signal);
+    for (const warmUp of warmUpsOf(scenario))
       await (
         await driver.drive(warmUp, (await crew.meet(null)).resumeAt, () => {})
       ).settled;

@@ -9,7 +9,7 @@ import { tellLoad } from '../../dist/lib/report/tell.js';
 import { scenarioFrom } from '../../dist/lib/spec/load/library.js';
 import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { cleanRateIn } from '../../dist/loadtest/generator/tally/clean-tally.js';
-import { findHighestRate } from '../../dist/loadtest/ramp.js';
+import { rampSteps } from '../../dist/loadtest/ramp.js';
 import { after, GOOD, jobWith, loadOn, SPEC, startMock } from '../support/mock-service.js';
 
 async function against(handle, scenario) {
@@ -246,7 +246,9 @@ test("the jobs' own warnings reach the report, counted", async () => {
   );
   expect(warnings).toContainEqual({
     code: 'job-warnings',
-    message: expect.stringContaining('Of 5 jobs, some carried warnings: disturbed (2)'),
+    message: expect.stringContaining(
+      'Of 5 jobs with a result, some carried warnings: disturbed (2)',
+    ),
   });
 });
 
@@ -280,7 +282,9 @@ test.each([
     outcomes: { ok: 1 },
     latencyMs: { p99: rate > capacity ? 500 : 5 },
   });
-  expect(await findHighestRate({ from: 50, to: 1000, p99Ms: 100 }, step)).toEqual({
+  let result;
+  for await (result of rampSteps({ from: 50, to: 1000, p99Ms: 100 }, step));
+  expect(result).toEqual({
     p99Ms: 100,
     highestRate,
     failedRate,

@@ -3,12 +3,9 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import path from 'node:path';
-import { Worker } from 'node:worker_threads';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { ServiceClient } from '../../dist/lib/client/client.js';
-import { ConnectionPool } from '../../dist/loadtest/generator/http/connection-pool.js';
 import { counterlab } from '../support/cli.js';
-import { after, GOOD, loadOn, scenarioWith, SPEC, startMock } from '../support/mock-service.js';
+import { after, GOOD, loadOn, SPEC, startMock } from '../support/mock-service.js';
 import { startNginx } from '../support/nginx.js';
 import { freePort, scratchFolder, signal } from '../support/processes.js';
 import { findProgram } from '../support/programs.js';
@@ -52,13 +49,15 @@ test("nginx's own refusals are counted as what they are", async () => {
 
 test('reloads of nginx cost no request, and none is run twice', async () => {
   let nginx;
-  const mock = await startMock((response, index) => {
+  const keys = new Set();
+  const mock = await startMock((response, index, { headers }) => {
+    keys.add(headers['idempotency-key']);
     if (index % 80 === 10) signal(nginx.pid, 'SIGHUP');
     after(5)(response);
   });
   nginx = await startNginx(mock.url);
   const { overall } = await loadOn(nginx.url, { phases: [{ seconds: 2, connections: 8 }] });
-  expect([overall.outcomes.ok, mock.arrivals.length]).toEqual([overall.requests, overall.requests]);
+  expect([overall.outcomes.ok, keys.size]).toEqual([overall.requests, overall.requests]);
 });
 
 test('the real service is tested through HTTPS and a path prefix, here and as a job', async () => {
@@ -80,69 +79,31 @@ test('the real service is tested through HTTPS and a path prefix, here and as a 
 
 test('nothing is sent to a server whose certificate is not trusted', async () => {
   const mock = await startMock(after(0));
-  const { overall } = await loadOn((await startNginx(mock.url, { isSecure: true })).url, OPEN);
-  expect([overall.outcomes.error, mock.arrivals.length]).toEqual([60, 0]);
+  const { url } = await startNginx(mock.url, { isSecure: true });
+  for (const scenario of [OPEN, CLOSED]) {
+    const { overall } = await loadOn(url, scenario);
+    expect([overall.outcomes.error, mock.arrivals.length]).toEqual([overall.requests, 0]);
+    expect(overall.byRequest[0].cause).toMatch(/SELF_SIGNED/);
+  }
 });
 
-test.each(['destroy', 'resetAndDestroy'])(
-  'a request that is read and dropped by %s is an error, and is not sent again',
-  async (drop) => {
-    const mock = await startMock((response, index, request) =>
-      request
-        .resume()
-        .on('end', () => (index % 3 === 2 ? request.socket[drop]() : response.end(GOOD))),
-    );
-    const { overall } = await loadOn(mock.url, OPEN);
-    expect([overall.outcomes.ok, overall.outcomes.error, mock.arrivals.length]).toEqual([
-      40, 20, 60,
-    ]);
-  },
-);
-
-test('requests that a proxy drops are sent again, with a warning', async () => {
-  const answered = new WeakSet();
-  let drops = 3;
-  const mock = await startMock((response, _, { socket }) => {
-    if (answered.has(socket) && drops-- > 0) return socket.destroy();
-    answered.add(socket);
-    response.setHeader('Via', '1.1 proxy').end(GOOD);
+test.each([
+  ['destroy', OPEN],
+  ['resetAndDestroy', OPEN],
+  ['destroy', CLOSED],
+  ['resetAndDestroy', CLOSED],
+])('a job that is dropped by %s goes once more, under its key, in %j', async (drop, scenario) => {
+  const keys = [];
+  const mock = await startMock((response, index, request) => {
+    const key = request.headers['idempotency-key'];
+    const isDropped = index < 2 || key === keys[0];
+    keys.push(key);
+    request.resume().on('end', () => (isDropped ? request.socket[drop]() : response.end(GOOD)));
   });
-  const resending = async () => {
-    const { resent, warnings } = await loadOn(mock.url, CLOSED);
-    return [resent, warnings.find(({ code }) => code === 'resent')?.message];
-  };
-  expect(await resending()).toEqual([3, expect.stringMatching(/^3 of the requests.*run twice/)]);
-  expect(await resending()).toEqual([0, undefined]);
-});
-
-test('a request that meets a connection which had just been closed goes on a new one', async () => {
-  const closed = new Int32Array(new SharedArrayBuffer(4));
-  const server = new Worker(
-    `const { parentPort, workerData: closed } = require('node:worker_threads');
-    const server = require('node:http').createServer((_, response) => response.end('yes'));
-    server.listen(0, '127.0.0.1', () => parentPort.postMessage(server.address().port));
-    let socket;
-    server.on('connection', (latest) => (socket = latest));
-    parentPort.on('message', () => socket.destroy().on('close', () => {
-      Atomics.store(closed, 0, 1);
-      Atomics.notify(closed, 0);
-    }));`,
-    { eval: true, workerData: closed },
-  );
-  const [port] = await once(server, 'message');
-  const pool = new ConnectionPool(
-    new ServiceClient(`http://127.0.0.1:${port}`),
-    1,
-    scenarioWith(OPEN),
-  );
-  onTestFinished(() => (pool.close(), server.terminate()));
-  await pool.open(1);
-  await pool.send('{}');
-  // This thread does not see the close until after it has sent.
-  server.postMessage('close');
-  Atomics.wait(closed, 0, 0);
-  expect((await pool.send('{}')).reply).toEqual({ status: 200, body: 'yes' });
-  expect(pool.resent).toBe(1);
+  const { overall, resent, warnings } = await loadOn(mock.url, scenario);
+  expect([overall.outcomes.error, new Set(keys).size]).toEqual([1, overall.requests]);
+  expect([resent > 0, keys.length]).toEqual([true, overall.requests + resent]);
+  expect(warnings.find(({ code }) => code === 'resent').message).toContain('Idempotency-Key');
 });
 
 test('interim answers, and words on an idle connection, are no answers', async () => {

@@ -1,11 +1,11 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { ServiceClient } from '../../dist/lib/client/client.js';
 import { scenarioFrom, SHIPPED } from '../../dist/lib/spec/load/library.js';
 import { runScenario } from '../../dist/loadtest/run-scenario.js';
 import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { counterlab, ROOT } from '../support/cli.js';
+import { serviceAt } from '../support/mock-service.js';
 import { scratchFolder } from '../support/processes.js';
 import { startUp } from '../support/stack.js';
 
@@ -29,12 +29,12 @@ test.each([
   ],
   [{ jobs, phases: [{ seconds: 1 }] }, /^phases\[0\].rate or connections is required/],
   [{ jobs: [{ spec: { kind: 'sum', limt: 1 } }], phases: [phase] }, /^jobs\[0\].spec.limt is not/],
-  [{ phases: [phase] }, /^phases\[0\].jobs is required/],
+  [{ phases: [phase] }, /^phases\[0\].jobs or requests is required/],
   [{ jobs }, /^phases or ramp is required/],
   [{ jobs, phases: [{ ...phase, name: 'phase 2' }, phase] }, /^phases\[1\].name must be unique/],
   [
-    { jobs, rounds: 6, phases: [phase, { ...phase, against: 'phase 1' }] },
-    /against needs two phases with the same connections and no rate/,
+    { jobs, rounds: 6, phases: [phase, { ...phase, rate: 2, against: 'phase 1' }] },
+    /against needs two phases with the same rate and connections/,
   ],
   [{ jobs, phases: [{ ...phase, against: 'later' }] }, /against must be the name of an earlier/],
   [{ jobs, phases: [closed, { ...closed, against: 'phase 1' }] }, /against needs 6 or more rounds/],
@@ -58,7 +58,11 @@ test.each(SHIPPED)('%s runs against the real service with no wrong total', async
     phases: scenario.phases.map((one) => ({ ...one, against: undefined })),
   };
   const { signal } = new AbortController();
-  const { overall, phases } = await runScenario(once, new ServiceClient(stack.url), { signal });
+  const { overall, phases } = await runScenario(
+    once,
+    { ...serviceAt(stack.url), testId: name },
+    { signal },
+  );
   expect(overall.outcomes).toMatchObject({
     inexact: 0,
     failed: 0,

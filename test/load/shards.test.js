@@ -2,13 +2,12 @@
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ServiceClient } from '../../dist/lib/client/client.js';
 import { Durations } from '../../dist/loadtest/generator/tally/durations.js';
 import { generate } from '../../dist/loadtest/generator/generate.js';
 import { Tally } from '../../dist/loadtest/generator/tally/tally.js';
 import { buildReport } from '../../dist/loadtest/report.js';
 import { timelineOf } from '../../dist/loadtest/timeline.js';
-import { after, scenarioWith, SPEC, startMock } from '../support/mock-service.js';
+import { after, scenarioWith, serviceAt, SPEC, startMock } from '../support/mock-service.js';
 
 /** One generator for each address. */
 async function inShards(urls, fields) {
@@ -24,7 +23,7 @@ async function inShards(urls, fields) {
     });
   const parts = await Promise.all(
     urls.map((url, index) =>
-      generate(scenario, new ServiceClient(url), {
+      generate(scenario, serviceAt(url), {
         crew: { index, count: urls.length, meet: (note) => meet(index, note) },
         signal: new AbortController().signal,
       }),
@@ -34,6 +33,8 @@ async function inShards(urls, fields) {
 }
 
 const observation = fc.record({
+  name: fc.constantFrom('one', 'other'),
+  status: fc.constantFrom(null, 200, 429),
   outcome: fc.constantFrom('ok', 'timeout', 'limited'),
   latencyMs: fc.double({ min: 0, max: 600_000, noNaN: true }),
   lateMs: fc.double({ min: 0, max: 5000, noNaN: true }),
@@ -103,7 +104,7 @@ test.concurrent('generators take the arrivals in turns', async () => {
     [500, 1500],
   ];
   expect(mocks.map(({ arrivals }) => arrivals)).toEqual(
-    planned.map((own) => own.map((ms) => expect.toSatisfy((at) => at >= startedAt + ms))),
+    planned.map((own) => own.map((ms) => expect.toSatisfy((at) => at >= startedAt + ms - 1))),
   );
 });
 

@@ -1,7 +1,6 @@
 // A stand-in for the API whose behaviour is known, for testing the load generator.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { ServiceClient } from '../../dist/lib/client/client.js';
 import { runScenario } from '../../dist/loadtest/run-scenario.js';
 import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { atEnd } from './owner.js';
@@ -34,5 +33,11 @@ export async function startMock(handle) {
 export const scenarioWith = (fields) =>
   parseScenario({ jobs: [{ spec: SPEC }], ...fields }, 'mock');
 
+export const serviceAt = (url) => ({ url, headers: {}, testId: 'test' });
+
 export const loadOn = (url, fields, signal = new AbortController().signal) =>
-  runScenario(scenarioWith(fields), new ServiceClient(url), { signal });
+  runScenario(scenarioWith(fields), serviceAt(url), { signal });
+
+/** For a scenario of `requests`. */
+export const requestsOn = (fields, signal = new AbortController().signal) =>
+  runScenario(parseScenario(fields, 'mock'), undefined, { signal });

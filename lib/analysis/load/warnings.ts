@@ -6,6 +6,8 @@ import { warnIf } from '../warnings/machine.js';
 
 export const BUSY_GENERATOR = 0.85;
 const LATE_GENERATOR_MS = 20;
+/** Less than this is the grain of its timers. */
+const NOTABLY_LATE_MS = 2;
 const STALLED_GENERATOR_MS = 500;
 
 /** The worst that any generator met. */
@@ -23,6 +25,10 @@ export function loadWarnings(
   phases: Summary[],
 ): Warning[] {
   const lateMs = Math.max(0, ...phases.map((phase) => phase.lateMs));
+  const isBottleneck = utilisation > BUSY_GENERATOR || lateMs > LATE_GENERATOR_MS;
+  const ownTail = phases.find(
+    (one) => one.lateMs > Math.max(NOTABLY_LATE_MS, (one.latencyMs?.p99 ?? Infinity) / 2),
+  );
   // Load disturbs its jobs by design, and the clean rates allow for that.
   const allowedFor = phases.every((phase) => phase.cleanOpsPerSecond)
     ? ['disturbed', 'low-overlap']
@@ -37,9 +43,14 @@ export function loadWarnings(
       `The test was stopped early. These figures are of its first ${formatMs(overall.seconds * 1000)}, and leave out ${plural(unanswered ?? 0, 'request')} that had no answer yet.`,
     ),
     ...warnIf(
-      utilisation > BUSY_GENERATOR || lateMs > LATE_GENERATOR_MS,
+      isBottleneck,
       'generator-bottleneck',
       `The generator was a bottleneck: it was busy for up to ${formatPercent(utilisation)} of a phase${lateMs > 0 ? `, and sent up to ${formatMs(lateMs)} late (p99)` : ''}. The figures are partly its own. Run it on another machine, or ask less of it.`,
+    ),
+    ...warnIf(
+      !isBottleneck && ownTail !== undefined,
+      'generator-late',
+      `Much of the p99 is the generator's own: it sent up to ${formatMs(ownTail?.lateMs ?? 0)} late (p99). A longer test or a quieter machine lessens that.`,
     ),
     ...warnIf(
       stalledMs > STALLED_GENERATOR_MS,

@@ -1,7 +1,8 @@
 // A phase's clients on autocannon, which is quicker than undici, for as long as it is right.
 // It reconnects in a tight loop, writes to a connection that the server said it would close, takes
 // an interim answer for the last, and holds every body whole. So a client leaves at the first of those.
-import autocannon from 'autocannon';
+import { createRequire } from 'node:module';
+import type autocannon from 'autocannon';
 import { loadsOf, type Scenario } from '../../../lib/spec/load/scenario.js';
 import type { Outgoing } from './outgoing.js';
 import { breakageOf, CLOSED, Reply } from './reply.js';
@@ -37,6 +38,10 @@ export const suitsAutocannon = (scenario: Scenario, serviceUrl = ''): boolean =>
     const hasHead = mix.some((one) => 'method' in one && one.method === 'HEAD');
     return !hasHead && origins.every((one) => one === origins[0] && one.startsWith('http:'));
   });
+
+/** It takes a fifth of a second, which a test at a rate is spared. */
+export const loadAutocannon = (): typeof autocannon =>
+  createRequire(import.meta.url)('autocannon') as typeof autocannon;
 
 const endsByClosing = ({ shouldKeepAlive, headers }: Head): boolean =>
   !shouldKeepAlive &&
@@ -118,7 +123,7 @@ export async function runClients(
     setupClient: (client: autocannon.Client): void =>
       void followers.push(new Follower(client as Client, hooks, firsts.pop()!)),
   };
-  const running = autocannon(options);
+  const running = loadAutocannon()(options);
   // Nothing could leave while the other clients were being made.
   for (const follower of followers) follower.sentAt = performance.now();
   const leaveAll = (): void => followers.forEach((follower) => follower.leave());

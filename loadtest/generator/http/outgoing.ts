@@ -1,5 +1,5 @@
 // What goes on the wire for each entry of a mix, and which entry goes next.
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { unescape } from 'node:querystring';
 import { LOAD_REQUEST_HEADER, type ServiceClient } from '../../../lib/client/client.js';
 import type { HttpRequest } from '../../../lib/spec/load/http-request.js';
@@ -88,9 +88,8 @@ export class RequestSource {
     const now = performance.now();
     if (now < this.#traceAt || 'traceparent' in request.headers) return request;
     this.#traceAt = Math.max(now, this.#traceAt + this.#traceEveryMs);
-    const ids = randomBytes(24).toString('hex');
-    const traceId = ids.slice(0, 32);
-    const traceparent = `00-${traceId}-${ids.slice(32)}-01`;
+    const traceId = randomUUID().replaceAll('-', '');
+    const traceparent = `00-${traceId}-${traceId.slice(16)}-01`;
     return { ...request, traceId, headers: { ...request.headers, traceparent } };
   }
 }

@@ -27,8 +27,8 @@ export class Sender {
   }
 
   /** Requests that are open end as errors. */
-  close(): void {
-    for (const agent of this.#agents.values()) agent.destroy().catch(() => undefined);
+  async close(): Promise<void> {
+    await Promise.allSettled([...this.#agents.values()].map((agent) => agent.destroy()));
   }
 
   #agentFor(connections: number): Agent {
