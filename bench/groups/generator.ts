@@ -16,15 +16,19 @@ const AUTOCANNON = createRequire(import.meta.url).resolve('autocannon');
 const TARGET = path.join(import.meta.dirname, '../bare/http-target.js');
 
 const FLAT_OUT = { connections: 10, seconds: 4 };
-const PACED = { rate: 1000, seconds: 8, delayMs: 20, stallMs: 300 };
+const PACED = { seconds: 10, delayMs: 20, stallMs: 300 };
+const RATES = [200, 2000];
 const USUAL_SECONDS = 10;
 const MOST_OFF = 0.1;
 
-const K6_SCRIPT = `import http from 'k6/http';
+/** Enough for the stall, on both sides. */
+const inFlightAt = (rate: number): number => rate * 0.4;
+
+const k6Script = (rate: number): string => `import http from 'k6/http';
 export const options = {
   discardResponseBodies: true,
   summaryTrendStats: ['med', 'p(99)'],
-  scenarios: { paced: { executor: 'constant-arrival-rate', rate: ${PACED.rate}, duration: '${PACED.seconds}s', preAllocatedVUs: 400 } },
+  scenarios: { paced: { executor: 'constant-arrival-rate', rate: ${rate}, duration: '${PACED.seconds}s', preAllocatedVUs: ${inFlightAt(rate)} } },
 };
 export default () => http.get(__ENV.URL);
 export const handleSummary = ({ metrics }) => ({ stdout: JSON.stringify(metrics.http_req_duration.values) });`;
@@ -115,10 +119,10 @@ async function flatOut({ cpus, rounds, seconds: budget }: Bench): Promise<void> 
   ]);
 }
 
-async function paced({ cpus, rounds, seconds: budget }: Bench): Promise<void> {
+async function paced({ cpus, rounds, seconds: budget }: Bench, rate: number): Promise<void> {
   if (spawnSync('k6', ['version']).error)
     return console.log('\nk6 is not on PATH, so paced runs are skipped.');
-  const { rate, seconds, delayMs, stallMs } = PACED;
+  const { seconds, delayMs, stallMs } = PACED;
   const figures = (p50: number, p99: number, ran: Ran): Paced => ({
     'p50, ms': p50,
     'p99, ms': p99,
@@ -136,7 +140,7 @@ async function paced({ cpus, rounds, seconds: budget }: Bench): Promise<void> {
   ];
   const contenders = {
     async k6() {
-      const ran = await runPinned(cpus, [delayMs, stallMs], k6, K6_SCRIPT);
+      const ran = await runPinned(cpus, [delayMs, stallMs], k6, k6Script(rate));
       const values = JSON.parse(ran.stdout) as Record<'med' | 'p(99)', number>;
       return figures(values.med, values['p(99)'], ran);
     },
@@ -144,7 +148,7 @@ async function paced({ cpus, rounds, seconds: budget }: Bench): Promise<void> {
       const ran = await runPinned(
         cpus,
         [delayMs, stallMs],
-        ours(`--rate ${rate} --seconds ${seconds}`),
+        ours(`--rate ${rate} --connections ${inFlightAt(rate)} --seconds ${seconds}`),
       );
       const { p50, p99 } = overallIn(ran).latencyMs!;
       return figures(p50, p99, ran);
@@ -171,9 +175,9 @@ async function paced({ cpus, rounds, seconds: budget }: Bench): Promise<void> {
 }
 
 export async function generator(bench: Bench): Promise<void> {
-  const half = { ...bench, seconds: bench.seconds / 2 };
-  await flatOut(half);
-  await paced(half);
+  const share = { ...bench, seconds: bench.seconds / (1 + RATES.length) };
+  await flatOut(share);
+  for (const rate of RATES) await paced(share, rate);
 }
 
 export async function generatorMemory({ cpus }: Bench): Promise<void> {

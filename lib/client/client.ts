@@ -10,7 +10,8 @@ export class ServiceError extends Error {
   constructor(
     readonly status: number,
     message: string,
-    readonly problemType?: string,
+    /** The answer was one of counterlab's own refusals. */
+    readonly isOurs = false,
   ) {
     super(message);
   }
@@ -50,7 +51,7 @@ export class ServiceClient {
     throw new ServiceError(
       response.status,
       problem?.detail ?? `${this.url}${path} answered ${response.status}`,
-      typeof problem?.type === 'string' ? problem.type : undefined,
+      String(problem?.type).startsWith('urn:counterlab:'),
     );
   }
 
@@ -62,6 +63,15 @@ export class ServiceClient {
         `${this.url}${path} did not answer with JSON: is it counterlab?`,
       );
     })) as T;
+  }
+
+  /** For a first call: it shows the token only to a server that asks for it as counterlab does. */
+  async jsonWarily<T>(path: string, signal: AbortSignal): Promise<T> {
+    const init = { signal, redirect: 'manual' } as const;
+    return new ServiceClient(this.url).json<T>(path, init).catch((error: ServiceError) => {
+      if (!error.isOurs) throw error;
+      return this.json<T>(path, init);
+    });
   }
 
   submit(spec: unknown, waitSeconds = 0): Promise<Job> {

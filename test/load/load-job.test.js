@@ -1,12 +1,16 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { LoadReportSchema } from '../../dist/lib/result/load-report.js';
 import { after, startMock } from '../support/mock-service.js';
-import { signal } from '../support/processes.js';
+import { scratchFolder, signal } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import {
   EVERY_CORE,
+  holding,
   shortenTimeouts,
   startApiHere,
+  startCommand,
   startStack,
   startUp,
   startWorker,
@@ -37,6 +41,14 @@ async function underWay(on, spec) {
     return job.progress?.timeline.length > 0 && job;
   });
 }
+
+function expectStoppedReport({ result }) {
+  expect(LoadReportSchema.parse(result)).toMatchObject({ passed: false, outcome: 'stopped' });
+  expect([result.overall.seconds > 0.9, result.timeline.length > 0]).toEqual([true, true]);
+}
+
+const openRequests = async (on) =>
+  (await jobsOf(on, '&kind=load-request')).filter(({ endedAt }) => !endedAt);
 
 /** A whole test goes by with no request but its own. */
 async function expectNoMoreRequests(on) {
@@ -129,8 +141,34 @@ test('only so many tests may wait, and a delayed one holds up no other', async (
 test('a cancel stops every generator, and a dump meanwhile is whole', async () => {
   const { id } = await underWay(api, loadOf(LONG, { shards: 2 }));
   expect((await api.dump()).unanswered).toEqual([]);
-  expect((await api.cancel(id)).body.state).toBe('cancelled');
+  const { body } = await api.cancel(id);
+  expect([body.state, body.result.generators.length]).toEqual(['cancelled', 2]);
+  expectStoppedReport(body);
   await expectNoMoreRequests(api);
+});
+
+test("a stopped test's jobs are withdrawn, and no others", async () => {
+  const other = await api.post({ ...TINY, delayMs: 600_000 }, '', {
+    'counterlab-load-request': '1',
+    'idempotency-key': 'mine:1',
+  });
+  const spec = loadOf({ seconds: 300, rate: 5 }, {}, holding(100_000));
+  const onlyTheOther = () =>
+    until('the rest to go', async () => (await openRequests(api)).length === 1);
+  await api.cancel((await underWay(api, spec)).id);
+  await onlyTheOther();
+
+  const file = path.join(scratchFolder(), 'backlog.json');
+  writeFileSync(file, JSON.stringify(spec.scenario));
+  const command = startCommand(['load', file, '--url', api.url, '--json', '--no-report']);
+  await until('a backlog', async () => (await openRequests(api)).length > 4);
+  expect([await command.kill('SIGINT'), JSON.parse(command.stdout).outcome]).toEqual([
+    1,
+    'stopped',
+  ]);
+  await onlyTheOther();
+  expect((await api.call('DELETE', '/v1/load-requests/mine')).body).toEqual({ cancelled: 1 });
+  expect((await api.job(other.body.id)).state).toBe('cancelled');
 });
 
 test('timeoutMs stops it', async () => {
@@ -145,7 +183,8 @@ test.each([undefined, 2])('a killed generator fails the test, with shards: %s', 
     return busy.length === (shards ?? 1) && busy[0].pid;
   });
   signal(pid, 'SIGKILL');
-  expect(await api.job(id, 40)).toMatchObject({
+  expectStoppedReport(await api.job(id, 40));
+  expect(await api.job(id)).toMatchObject({
     state: 'failed',
     attempts: 1,
     error: { code: 'generator-lost', message: expect.stringContaining(`process ${pid} of`) },
@@ -163,6 +202,7 @@ test('a worker that stops fails its test, and hands back one that had not begun'
     code: 'generator-lost',
     message: expect.stringContaining('was stopped with its worker'),
   });
+  expectStoppedReport(await own.job(running.id));
   await startWorker(redis);
   expect(await own.job(waiting.id, 40)).toMatchObject({ attempts: 1, result: { passed: true } });
   await until('the notes to be cleared', async () => {

@@ -147,3 +147,9 @@ test('a ramp stops for all when one generator sees it fail', async () => {
   expect(ramp).toMatchObject({ highestRate: 40, failedRate: 45 });
   expect(parts[1].starts.map(({ name }) => name)).toEqual(parts[0].starts.map(({ name }) => name));
 });
+
+test('a generator with no client is not called a bottleneck', async () => {
+  const { url } = await startMock(after(100));
+  const { parts } = await inShards([url, url, url], { phases: [{ seconds: 1, connections: 2 }] });
+  expect(parts[2].utilisation).toBeLessThan(0.85);
+});

@@ -4,9 +4,10 @@ import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { compact, formatCount, formatNs, formatRatio } from '../../dist/lib/text/format.js';
 import { launchBrowser } from '../support/browser.js';
+import { ROOT } from '../support/cli.js';
 import { startCollector } from '../support/collector.js';
 import { measuredAt } from '../support/measured.js';
-import { freePort } from '../support/processes.js';
+import { freePort, startProcess } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { SAVED, STORED, storeJob } from '../support/saved.js';
 import { LONG, startApi, startCommand, startUp, TWO_PROCESSES } from '../support/stack.js';
@@ -14,13 +15,14 @@ import { until } from '../support/until.js';
 
 const DESKTOP = { width: 1280, height: 720 };
 const [complaints, origins] = [[], []];
-let browser, redis, stack, page;
+let browser, redis, stack, page, examplePort;
 
 beforeAll(async () => {
   browser = await launchBrowser();
   await openTab();
-  redis = await startRedis();
+  [redis, examplePort] = [await startRedis(), await freePort()];
   stack = await startUp({
+    LOAD_ALLOWED_TARGETS: `http://127.0.0.1:${examplePort}`,
     ...TWO_PROCESSES,
     REDIS_URL: redis.url,
     OTEL_EXPORTER_OTLP_ENDPOINT: (await startCollector()).url,
@@ -333,7 +335,7 @@ test('a load test starts at one click, is drawn as it runs, and can be cancelled
   const dots = await line.count();
   await until('another moment', async () => (await line.count()) > dots);
   await press('Cancel');
-  await see('There is no result');
+  await see('Stopped: false-sharing did not run to its end');
   expect((await shownJob()).state).toBe('cancelled');
 });
 
@@ -354,4 +356,39 @@ test("a load test's report links its slowest traces, and stays in sight in the h
     await see(view === 'Load' ? 'Past tests' : 'Latest load tests');
     expect(await hrefs('load test: smoke')).toContain(new URL(`#/jobs/${id}`, page.url()).href);
   }
+});
+
+test("the example's two routes are compared from the page, on two generators", async () => {
+  const env = { PORT: String(examplePort) };
+  const server = startProcess(process.execPath, ['examples/counter-service.mjs'], {
+    cwd: ROOT,
+    env,
+  });
+  const [url] = await until('its address', () => /http:\S+/.exec(server.stdout));
+  await open('load', { viewport: { width: 375, height: 700 } });
+  await page.getByLabel('URL').fill('127.0.0.1:9/atomic');
+  await press('Test it');
+  await see('is not in LOAD_ALLOWED_TARGETS');
+  const fields = {
+    URL: `${url}/atomic`,
+    Against: `${url}/mutex`,
+    Connections: '2',
+    Seconds: '1',
+    Generators: '2',
+  };
+  for (const [label, value] of Object.entries(fields)) await page.getByLabel(label).fill(value);
+  await press('Test it');
+  await see('By request and status');
+  const { result } = await shownJob();
+  expect(result).toMatchObject({
+    pairs: [{ a: fields.Against, b: fields.URL }],
+    generators: [{}, {}],
+  });
+  expect([result.overall.outcomes.ok, result.pairs[0].ratio > 0]).toEqual([
+    result.overall.requests,
+    true,
+  ]);
+  expect(await page.locator('.lead').allInnerTexts()).toContain(result.answer.text);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(375);
+  await server.kill();
 });

@@ -59,8 +59,7 @@ export class Recorder {
     const { name: request, outcome, latencyMs, job, traceId } = observation;
     phase.add(observation);
     this.#recent[outcome === 'ok' ? 'ok' : 'notOk']++;
-    if (!HAS_LATENCY.has(outcome)) return;
-    this.#recent.latency.add(latencyMs);
+    if (HAS_LATENCY.has(outcome)) this.#recent.latency.add(latencyMs);
     if (!traceId && latencyMs <= (this.slowest[SLOWEST_KEPT - 1]?.latencyMs ?? 0)) return;
     this.slowest = slowestOf([
       ...this.slowest,

@@ -26,8 +26,8 @@ function fail(message: string): never {
 async function workersAt(client: ServiceClient, signal: AbortSignal): Promise<WorkerInfo[]> {
   for (let tries = 1; ; tries++, await delay(TRY_MS)) {
     try {
-      const init = { redirect: 'manual' as const, signal: AbortSignal.timeout(3 * TRY_MS) };
-      const answer = await client.json<{ workers?: unknown } | null>('/v1/workers', init);
+      const limit = AbortSignal.timeout(3 * TRY_MS);
+      const answer = await client.jsonWarily<{ workers?: unknown } | null>('/v1/workers', limit);
       return Array.isArray(answer?.workers) ? (answer.workers as WorkerInfo[]) : [];
     } catch (error) {
       signal.throwIfAborted();

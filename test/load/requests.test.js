@@ -1,0 +1,253 @@
+// Scenarios of `requests`, against mock servers whose behaviour is known.
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { text } from 'node:stream/consumers';
+import fc from 'fast-check';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { htmlReport } from '../../dist/lib/report/load/html.js';
+import { LoadReportSchema } from '../../dist/lib/result/load-report.js';
+import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
+import { requestReader } from '../../dist/lib/spec/requests.js';
+import { Reply } from '../../dist/loadtest/generator/http/reply.js';
+import { requestsOn, startMock } from '../support/mock-service.js';
+
+const rowsOf = ({ overall }) =>
+  overall.byRequest.map(({ name, status, outcome, cause }) =>
+    [name, status, outcome, cause].filter(Boolean).join(' '),
+  );
+
+/** The first is sent by undici, and the second by autocannon. */
+describe.each([
+  ['at a rate', { seconds: 0.3, rate: 200 }],
+  ['on connections', { seconds: 0.3, connections: 3 }],
+])('%s', (_, phase) => {
+  async function run(handle, requests, more) {
+    const { url, arrivals } = await startMock(handle);
+    const report = await requestsOn({
+      requests: requests.map(({ path = '/', ...one }) => ({ url: url + path, name: path, ...one })),
+      phases: [phase],
+      ...more,
+    });
+    return Object.assign(report, { arrivals: arrivals.length });
+  }
+
+  test('each request is sent as written, counted once, and judged by what it expects', async () => {
+    const seen = new Set();
+    const answers = { '/made': 201, '/gone': 404, '/moved': 302, '/busy': 429 };
+    const report = await run(
+      async (response, _, request) => {
+        const { method, url, headers } = request;
+        seen.add(
+          [method, url, headers['content-type'], headers['x-a'], await text(request)].join(),
+        );
+        response.writeHead(answers[url] ?? 200, { location: '/elsewhere' }).end(`<b>${url}</b>`);
+      },
+      [
+        { path: '/made', body: { é: 1 }, headers: { 'X-A': 5 } },
+        { path: '/gone', method: 'PUT', body: 'a=1', expect: { status: [404, 410] } },
+        { path: '/moved' },
+        { path: '/busy' },
+        { path: '/has', expect: { bodyIncludes: 'has' } },
+        { path: '/lacks', expect: { bodyIncludes: 'has' } },
+      ],
+      { phases: [{ ...phase, seconds: 0.6 }] },
+    );
+    expect([...seen].sort()).toEqual([
+      ...['/busy', '/has', '/lacks', '/moved'].map((path) => `GET,${path},,,`),
+      'POST,/made,application/json,5,{"é":1}',
+      'PUT,/gone,,,a=1',
+    ]);
+    expect(rowsOf(report)).toEqual([
+      '/busy 429 limited',
+      '/gone 404 ok',
+      '/has 200 ok',
+      '/lacks 200 unexpected body lacks the text',
+      '/made 201 ok',
+      '/moved 302 unexpected',
+    ]);
+    expect([report.overall.requests, report.outcome]).toEqual([report.arrivals, 'broken']);
+    expect(LoadReportSchema.parse(report).overall).toEqual(report.overall);
+    expect(htmlReport(report)).toContain('The first said: &#60;b&#62;/lacks');
+  });
+
+  test.each(['destroy', 'resetAndDestroy'])(
+    'one that is dropped by %s is not sent again',
+    async (drop) => {
+      const report = await run(
+        (response, index, { socket }) => (index % 4 === 3 ? socket[drop]() : response.end()),
+        [{ method: 'POST' }],
+      );
+      const { requests, outcomes } = report.overall;
+      expect([requests, outcomes.error]).toEqual([report.arrivals, Math.floor(requests / 4)]);
+      expect(rowsOf(report)).toEqual(['/ 200 ok', '/ error connection closed']);
+    },
+  );
+
+  test.each([
+    ['closes after each answer', {}, (response) => response.setHeader('connection', 'close').end()],
+    [
+      'is asked for its head',
+      { method: 'HEAD' },
+      (response) => response.setHeader('content-length', 9).end(),
+    ],
+  ])('a server that %s costs no request', async (_, request, handle) => {
+    const { overall, arrivals } = await run(handle, [request]);
+    expect([overall.requests, overall.outcomes.ok, arrivals > 3]).toEqual([
+      arrivals,
+      arrivals,
+      true,
+    ]);
+  });
+
+  test.each([
+    ['ends its body by closing', 'HTTP/1.0 200 OK\r\n\r\nyes'],
+    [
+      'sends early hints',
+      'HTTP/1.1 103 Early Hints\r\n\r\nHTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 3\r\n\r\nyes',
+    ],
+  ])('a server that %s is read rightly', async (_, answer) => {
+    const server = createServer((socket) =>
+      socket.on('error', () => {}).once('data', () => socket.end(answer)),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const url = `http://127.0.0.1:${server.address().port}`;
+    const requests = [{ url, name: '/', expect: { bodyIncludes: 'yes' } }];
+    expect(rowsOf(await requestsOn({ requests, phases: [{ ...phase, seconds: 0.6 }] }))).toEqual([
+      '/ 200 ok',
+    ]);
+  });
+
+  test('an endless body is cut off, and one that trickles times out', async () => {
+    const block = Buffer.alloc(1 << 20);
+    const slow = { phases: [{ ...phase, seconds: 0.5, rate: phase.rate && 4 }] };
+    const flooded = await run(
+      (response) => response.on('drain', () => response.write(block)).write(block),
+      [{}],
+      slow,
+    );
+    expect(rowsOf(flooded)).toEqual(['/ 200 unexpected body cut off at 16 MB']);
+    const stuck = await run((response) => response.write('.'), [{}], {
+      ...slow,
+      timeoutSeconds: 1,
+    });
+    expect([new Set(rowsOf(stuck)), stuck.overall.requests]).toEqual([
+      new Set(['/ 200 timeout']),
+      stuck.arrivals,
+    ]);
+    expect(stuck.overall.latencyMs.p50).toBeGreaterThan(990);
+  });
+
+  test('a sample carries a traceparent, and the slowest of it are named', async () => {
+    const parents = [];
+    const report = await run(
+      (response, _, { headers }) => response.end(void parents.push(headers.traceparent)),
+      [{}],
+    );
+    const ids = parents
+      .filter(Boolean)
+      .map((one) => /^00-([\da-f]{32})-[\da-f]{16}-01$/.exec(one)[1]);
+    expect(new Set(ids).size).toBe(ids.length);
+    expect(ids.length).toBeLessThan(100 * report.overall.seconds + 10);
+    const named = report.slowest.flatMap(({ traceId }) => traceId ?? []);
+    expect(named.length).toBeGreaterThanOrEqual(Math.max(1, Math.min(5, ids.length)));
+    expect(ids).toEqual(expect.arrayContaining(named));
+  });
+
+  test('a stop ends it at once, and counts no open request as a failure', async () => {
+    const stop = new AbortController();
+    const { url } = await startMock((response, index) =>
+      index < 2 ? response.end() : index === 4 && stop.abort(),
+    );
+    const phases = [{ ...phase, seconds: 600, rate: phase.rate && 20 }];
+    const report = await requestsOn(
+      { requests: [{ url, name: '/' }], phases, timeoutSeconds: 600 },
+      stop.signal,
+    );
+    expect([report.outcome, report.passed, rowsOf(report)]).toEqual([
+      'stopped',
+      false,
+      ['/ 200 ok'],
+    ]);
+    expect(report.warnings[0].message).toMatch(/leave out [3-9] requests/);
+  });
+});
+
+test('text is found in a body however that is cut into chunks', () => {
+  const word = (minLength) =>
+    fc.string({ unit: fc.constantFrom('a', 'b'), minLength, maxLength: 4 });
+  fc.assert(
+    fc.property(fc.array(word(0)), word(1), (chunks, bodyIncludes) => {
+      const reply = new Reply({ entry: { url: '', bodyIncludes } });
+      for (const chunk of chunks) reply.add(Buffer.from(chunk));
+      expect(reply.lacksText).toBe(!chunks.join('').includes(bodyIncludes));
+    }),
+    { seed: 1 },
+  );
+});
+
+test('a ramp takes requests, and a warm-up keeps to their rate', async () => {
+  const { url, arrivals } = await startMock((response, index) =>
+    response.writeHead(index < 16 ? 200 : 500).end(),
+  );
+  const ramp = { from: 20, to: 80, seconds: 0.2, p99Ms: 5000 };
+  const report = await requestsOn({ requests: [{ url }], ramp, warmUpSeconds: 0.2 });
+  expect([report.ramp.highestRate, report.passed]).toEqual([40, true]);
+  expect(arrivals.length - report.overall.requests).toBe(4);
+});
+
+test('two phases that cannot be compared end early, and do not pass', async () => {
+  const { url } = await startMock((response, _, request) =>
+    response.writeHead(request.url === '/a' ? 200 : 500).end(),
+  );
+  const phase = (name, against) => ({
+    name,
+    against,
+    seconds: 0.1,
+    rate: 10,
+    requests: [{ url: `${url}/${name}` }],
+  });
+  const report = await requestsOn({
+    rounds: 100,
+    phases: [phase('a'), phase('b', 'a')],
+    thresholds: { errorRate: 1 },
+  });
+  expect(report).toMatchObject({ outcome: 'unsure', passed: false, overall: { requests: 4 } });
+  expect(report.pairs.map(({ verdict }) => verdict)).toEqual(['unmeasured', 'unmeasured']);
+});
+
+const scenarioOf = (request, more) => ({
+  requests: [{ url: 'http://127.0.0.1:9/', ...request }],
+  phases: [{ seconds: 1, rate: 1 }],
+  ...more,
+});
+
+test('a body, a header and an expected text are not respelt as our own fields are', () => {
+  const yaml = `Requests:
+  - URL: http://127.0.0.1:9/
+    Method: put
+    Headers: {Time-Scale: SUM}
+    Body: {Name: " x ", Kind: SUM, $schema: s, items: [{Rate: 7}]}
+    Expect: {body_includes: " ok "}
+phases: [{seconds: 1, rate: 1}]`;
+  expect(parseScenario(requestReader.text(yaml, ''), '').phases[0].mix[0]).toMatchObject({
+    method: 'PUT',
+    headers: { 'time-scale': 'SUM' },
+    body: '{"Name":" x ","Kind":"SUM","$schema":"s","items":[{"Rate":7}]}',
+    bodyIncludes: ' ok ',
+  });
+  expect(() => requestReader.text('body: {id: 9007199254740993}', '')).toThrow('would round');
+});
+
+test.each([
+  [{ url: 'ftp://me:hush@host/' }, /^requests\[0\].url must be an http:\/\/ or https:\/\/ URL$/],
+  [{ headers: { a: 'hush\r\nb: c' } }, /^requests\[0\].headers.a must be one line of ASCII$/],
+  [{ headers: { 'a b': 'c' } }, /name that HTTP does not allow/],
+  [{ headers: { A: '1', a: '2' } }, /gives "a" twice/],
+  [{ headers: { 'Content-Length': 3 } }, /cannot set content-length/],
+  [{ headers: { 'Accept-Encoding': 'gzip' }, expect: { bodyIncludes: 'a' } }, /compressed/],
+  [{}, /^requests cannot be in one scenario with jobs/, { jobs: [{ spec: { kind: 'sum' } }] }],
+  [{}, /^maxLoss needs a phase with against/, { maxLoss: '5%' }],
+])('%j is an error', (request, message, more) => {
+  expect(() => parseScenario(scenarioOf(request, more), '')).toThrow(message);
+});
