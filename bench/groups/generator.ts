@@ -15,7 +15,7 @@ import { pairedRatio } from '../statistics.js';
 const AUTOCANNON = createRequire(import.meta.url).resolve('autocannon');
 const TARGET = path.join(import.meta.dirname, '../bare/http-target.js');
 
-const FLAT_OUT = { connections: 10, seconds: 4 };
+const FLAT_OUT = { connections: 10, seconds: 10 };
 const PACED = { seconds: 10, delayMs: 20, stallMs: 300 };
 const RATES = [200, 2000];
 const USUAL_SECONDS = 10;

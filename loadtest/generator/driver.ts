@@ -1,11 +1,16 @@
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import type { Phase, Scenario } from '../../lib/spec/load/scenario.js';
 import { connectionsAt, type CrewPlace } from './crew.js';
-import { loadAutocannon, runClients, suitsAutocannon } from './http/autocannon-clients.js';
+import {
+  loadAutocannon,
+  runClients,
+  suitsAutocannon,
+  type Leftover,
+} from './http/autocannon-clients.js';
 import { classify, sampleOf } from './http/outcome.js';
 import { RequestSource, type JobTarget, type Outgoing } from './http/outgoing.js';
 import { Reply } from './http/reply.js';
-import { Sender } from './http/sender.js';
+import { UndiciSender } from './http/sender.js';
 import { InFlightLimit } from './in-flight-limit.js';
 import type { Observation } from './tally/tally.js';
 
@@ -43,7 +48,7 @@ const wasRefused = ({ request, breakage }: Reply, { job }: Observation): boolean
 export class Driver {
   /** Requests that are due or sent, and have not ended or were broken by a stop. */
   unanswered = 0;
-  readonly sender: Sender;
+  readonly sender: UndiciSender;
   readonly #source: RequestSource;
   readonly #limit: InFlightLimit;
   /** Once a client has had to leave it, no later phase uses it, so that compared phases are alike. */
@@ -55,7 +60,7 @@ export class Driver {
     private readonly place: CrewPlace,
     private readonly signal: AbortSignal,
   ) {
-    this.sender = new Sender(scenario.timeoutSeconds * 1000);
+    this.sender = new UndiciSender(scenario.timeoutSeconds * 1000);
     this.#limit = new InFlightLimit(scenario.timeoutSeconds * 1000);
     this.#source = new RequestSource(scenario, place, service);
     this.#usesAutocannon = suitsAutocannon(scenario, service?.url);
@@ -87,18 +92,19 @@ export class Driver {
       await delay(Math.min(LONGEST_SLEEP_MS, Math.floor(left)));
   }
 
-  #goesOn({ endsAt }: Drive): boolean {
-    return performance.now() < endsAt && !this.signal.aborted;
+  #goesOn({ endsAt }: Drive, now = performance.now()): boolean {
+    return now < endsAt && !this.signal.aborted;
   }
 
   async #runClients(drive: Drive): Promise<void> {
     const { connections, draw } = drive;
     const loops: Promise<void>[] = [];
     const onReply = (reply: Reply, sentAt: number): boolean =>
-      !wasRefused(reply, this.#observe(drive, reply, sentAt)) && this.#goesOn(drive);
-    const onLeave = (broken: Reply | undefined, sentAt: number): void => {
-      if (this.#goesOn(drive)) this.#usesAutocannon = false;
-      loops.push(this.#loop(drive, broken, sentAt));
+      !wasRefused(reply, this.#observe(drive, reply, sentAt)) &&
+      this.#goesOn(drive, drive.lastAnswerAt);
+    const onLeave = (leftover: Leftover): void => {
+      if (leftover || this.#goesOn(drive)) this.#usesAutocannon = false;
+      loops.push(this.#loop(drive, leftover));
     };
     this.unanswered += connections;
     if (this.#usesAutocannon)
@@ -111,12 +117,16 @@ export class Driver {
     await Promise.all(loops);
   }
 
-  /** One client on undici. It may take over from autocannon's, with the request that broke there. */
-  async #loop(drive: Drive, broken?: Reply, sentAt = 0): Promise<void> {
+  /** One client on undici. It may take over from one of autocannon's. */
+  async #loop(drive: Drive, leftover?: Leftover): Promise<void> {
     const { sender } = this;
-    if (broken) this.#observe(drive, await sender.resendIfSafe(broken, drive.connections), sentAt);
-    while (this.#goesOn(drive)) {
-      sentAt = performance.now();
+    if (typeof leftover === 'object') {
+      const reply = await sender.resendIfSafe(leftover.broken, drive.connections);
+      this.#observe(drive, reply, leftover.sentAt);
+    }
+    // One that was given up is not counted, so another takes its place even if the time is over.
+    for (let isOwed = leftover === 'given up'; isOwed || this.#goesOn(drive); isOwed = false) {
+      const sentAt = performance.now();
       const reply = await sender.send(drive.draw(), drive.connections);
       if (wasRefused(reply, this.#observe(drive, reply, sentAt)))
         await delay(PAUSE_AFTER_REFUSAL_MS);

@@ -251,3 +251,13 @@ test.each([
 ])('%j is an error', (request, message, more) => {
   expect(() => parseScenario(scenarioOf(request, more), '')).toThrow(message);
 });
+
+test('a large answer that comes after its phase is still counted', async () => {
+  const body = Buffer.alloc(1 << 20);
+  const { url } = await startMock((response) => setTimeout(() => response.end(body), 150));
+  const { overall } = await requestsOn({
+    requests: [{ url }],
+    phases: [{ seconds: 0.1, connections: 2 }],
+  });
+  expect([overall.requests, overall.outcomes.ok]).toEqual([2, 2]);
+});

@@ -2,7 +2,7 @@
 import type { LoadPair, LoadReport } from '../../result/load-report.js';
 import { checkRegression, type RegressionCheck } from '../regression/outcome.js';
 
-type Judged = Pick<LoadReport, 'pairs' | 'checks' | 'warnings' | 'maxLoss'>;
+type JudgedLoad = Pick<LoadReport, 'pairs' | 'checks' | 'warnings' | 'maxLoss'>;
 
 export const LATENCY_NAMES = { p50: 'median latency', p99: 'p99 latency' };
 
@@ -10,13 +10,13 @@ const nameOf = ({ a, b, latency }: LoadPair): string =>
   `${b} against ${a}${latency ? ` (${LATENCY_NAMES[latency]})` : ''}`;
 
 /** Undefined unless the test is a regression check. */
-export function regressionIn({ pairs, maxLoss }: Judged): RegressionCheck | undefined {
+export function regressionIn({ pairs, maxLoss }: JudgedLoad): RegressionCheck | undefined {
   if (maxLoss === undefined) return undefined;
   const changes = pairs.map((pair) => ({ ...pair, name: nameOf(pair) }));
   return checkRegression(changes, Number((maxLoss * 100).toPrecision(12)));
 }
 
-export function loadOutcome(report: Judged): NonNullable<LoadReport['outcome']> {
+export function loadOutcome(report: JudgedLoad): NonNullable<LoadReport['outcome']> {
   if (report.warnings.some(({ code }) => code === 'stopped')) return 'stopped';
   if (report.checks.some(({ passed }) => !passed)) return 'broken';
   const isUnmeasured = report.pairs.some(({ verdict }) => verdict === 'unmeasured');

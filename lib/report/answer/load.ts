@@ -7,9 +7,9 @@ import type { Scenario } from '../../spec/load/scenario.js';
 import { formatCount, namesInProse } from '../../text/format.js';
 import { answerTo } from './answer.js';
 
-type Compared = ComparedPhases & Partial<Pick<LoadReport, 'warnings'>>;
+type AnswerableLoad = ComparedPhases & Partial<Pick<LoadReport, 'warnings'>>;
 
-function whyUnmeasured({ pairs, warnings = [] }: Compared): string {
+function whyUnmeasured({ pairs, warnings = [] }: AnswerableLoad): string {
   if (
     pairs.every(({ ratio }) => ratio > 0) &&
     warnings.some(({ code }) => code === 'generator-bottleneck')
@@ -46,7 +46,7 @@ const OTHER_LATENCY = {
 };
 
 /** Only a test that compares phases has one. */
-export function loadAnswer(report: Compared, scenario?: Scenario): Answer | undefined {
+export function loadAnswer(report: AnswerableLoad, scenario?: Scenario): Answer | undefined {
   const contest = loadContestOf(report, scenario);
   const family = contest.groups.at(-1)?.map(({ name }) => name);
   if (!family) return undefined;

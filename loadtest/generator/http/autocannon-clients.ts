@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import type autocannon from 'autocannon';
 import { loadsOf, type Scenario } from '../../../lib/spec/load/scenario.js';
 import type { Outgoing } from './outgoing.js';
-import { breakageOf, CLOSED, Reply } from './reply.js';
+import { breakageOf, CONNECTION_CLOSED, Reply } from './reply.js';
 
 const MOST_HELD_BYTES = 256 << 10;
 /** It wants a duration, and ends when its last client has left. */
@@ -23,12 +23,15 @@ interface Head {
 /** Its types lack `destroy` and some events. */
 type Client = NodeJS.EventEmitter & autocannon.Client & { destroy(): void };
 
+/** What a client had in flight as it left: nothing, a request that broke, or one that it gave up. */
+export type Leftover = { broken: Reply; sentAt: number } | 'given up' | undefined;
+
 export interface ClientHooks {
   draw: () => Outgoing;
   /** Takes an answer, and says whether its client should send again. */
   onReply: (reply: Reply, sentAt: number) => boolean;
-  /** Once for each client, with the request that broke, if one did. */
-  onLeave: (broken: Reply | undefined, sentAt: number) => void;
+  /** Once for each client. */
+  onLeave: (leftover: Leftover) => void;
 }
 
 /** It checks no certificate, keeps a client to one origin, and waits for the body of a HEAD. */
@@ -65,19 +68,21 @@ class Follower {
       .on('headers', (head: Head) => (this.#reply.status = (this.#head = head).statusCode))
       .on('body', (chunk: Buffer) => {
         this.#reply.add(chunk);
-        if (this.#reply.bytes > MOST_HELD_BYTES) this.leave();
+        if (this.#reply.bytes > MOST_HELD_BYTES) this.leave('given up');
       })
-      .on('response', (status: number) => (status < 200 ? this.leave() : this.#onResponse()))
+      .on('response', (status: number) =>
+        status < 200 ? this.leave('given up') : this.#onResponse(),
+      )
       .on('timeout', () => (this.#reply.breakage = { outcome: 'timeout' }))
       .on('connError', (error: Error) => (this.#reply.breakage ??= breakageOf(error)));
   }
 
-  leave(broken?: Reply): void {
+  leave(leftover?: Leftover): void {
     if (this.#hasLeft) return;
     this.#hasLeft = true;
     this.client.destroy();
     // A time-out is told just after the reconnection that shows it.
-    queueMicrotask(() => this.hooks.onLeave(broken, this.sentAt));
+    queueMicrotask(() => this.hooks.onLeave(leftover));
   }
 
   #hand(request: Outgoing): Outgoing {
@@ -94,11 +99,13 @@ class Follower {
       this.sentAt = performance.now();
       return;
     }
-    if (!(this.#head && endsByClosing(this.#head))) this.#reply.breakage ??= CLOSED;
-    this.leave(this.#reply);
+    if (!(this.#head && endsByClosing(this.#head))) this.#reply.breakage ??= CONNECTION_CLOSED;
+    this.leave({ broken: this.#reply, sentAt: this.sentAt });
   }
 
   #onResponse(): void {
+    // The chunk that made it give up may also have been the last.
+    if (this.#hasLeft) return;
     const [reply, { shouldKeepAlive }] = [this.#reply, this.#head!];
     if (!this.hooks.onReply(reply, this.sentAt) || !shouldKeepAlive) return this.leave();
     const next = this.hooks.draw();

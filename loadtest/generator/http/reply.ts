@@ -47,9 +47,9 @@ export class Reply {
   }
 }
 
-export const CLOSED: Breakage = { outcome: 'error', cause: 'connection closed' };
+export const CONNECTION_CLOSED: Breakage = { outcome: 'error', cause: 'connection closed' };
 
 export function breakageOf({ code, name, message }: NodeJS.ErrnoException): Breakage {
   const isClose = code === 'UND_ERR_SOCKET' || code === 'ECONNRESET' || code === 'EPIPE';
-  return isClose ? CLOSED : { outcome: 'error', cause: code ?? name, message };
+  return isClose ? CONNECTION_CLOSED : { outcome: 'error', cause: code ?? name, message };
 }

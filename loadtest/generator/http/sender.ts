@@ -1,12 +1,12 @@
 import { Agent, type Dispatcher } from 'undici';
 import type { Outgoing } from './outgoing.js';
-import { breakageOf, CLOSED, Reply, type Breakage } from './reply.js';
+import { breakageOf, CONNECTION_CLOSED, Reply, type Breakage } from './reply.js';
 
 const MOST_BODY_MB = 16;
 const CUT_OFF: Breakage = { outcome: 'unexpected', cause: `body cut off at ${MOST_BODY_MB} MB` };
 
 /** Sends single requests with undici, which checks certificates and follows no redirect. */
-export class Sender {
+export class UndiciSender {
   /** Jobs that went a second time. */
   resent = 0;
   /** By their most connections to one origin. */
@@ -21,7 +21,8 @@ export class Sender {
   /** A proxy may close a connection as a request leaves. Only a job has a key that makes a repeat safe. */
   resendIfSafe(reply: Reply, connections: number): Reply | Promise<Reply> {
     const { request, breakage, status } = reply;
-    if (breakage !== CLOSED || status !== null || !('spec' in request.entry)) return reply;
+    if (breakage !== CONNECTION_CLOSED || status !== null || !('spec' in request.entry))
+      return reply;
     this.resent++;
     return this.#sendOnce(request, connections);
   }

@@ -3,12 +3,12 @@ import { OUTCOMES, type RequestOutcome } from '../../../lib/result/outcomes.js';
 import { HAS_LATENCY } from '../http/outcome.js';
 import { Durations } from './durations.js';
 
-type Kind = Pick<BreakdownRow, 'name' | 'outcome' | 'status' | 'cause'>;
-type Row<Latency> = Kind & { sample?: string; latency: Latency };
+type RowKey = Pick<BreakdownRow, 'name' | 'outcome' | 'status' | 'cause'>;
+type LatencyRow<Latency> = RowKey & { sample?: string; latency: Latency };
 
-export type PackedBreakdown = (Row<string> & { requests: number })[];
+export type PackedBreakdown = (LatencyRow<string> & { requests: number })[];
 
-export interface EndedRequest extends Kind {
+export interface EndedRequest extends RowKey {
   latencyMs: number;
   /** Of a failure. It is asked only of the first of its kind. */
   sample?: () => string;
@@ -23,7 +23,7 @@ const percentilesOf = (latency: Durations): BreakdownRow['latencyMs'] => ({
 
 /** Latencies by request, and by how it ended. */
 export class Breakdown {
-  readonly #byName = new Map<string, Row<Durations>[]>();
+  readonly #byName = new Map<string, LatencyRow<Durations>[]>();
 
   add(ended: EndedRequest): void {
     this.#rowOf(ended, ended.sample).latency.add(ended.latencyMs);
@@ -66,14 +66,14 @@ export class Breakdown {
     };
   }
 
-  get #rows(): Row<Durations>[] {
+  get #rows(): LatencyRow<Durations>[] {
     return [...this.#byName.values()].flat();
   }
 
   #rowOf(
-    { name, outcome, status, cause }: Kind,
+    { name, outcome, status, cause }: RowKey,
     sample?: () => string | undefined,
-  ): Row<Durations> {
+  ): LatencyRow<Durations> {
     const rows = this.#byName.get(name) ?? [];
     const known = rows.find(
       (row) => row.outcome === outcome && row.status === status && row.cause === cause,

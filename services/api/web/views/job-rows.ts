@@ -1,6 +1,5 @@
 // Jobs as the rows of a table.
 import { html } from 'lit-html';
-import { loadOutcome } from '../../../../lib/analysis/load/outcome.js';
 import type { Job } from '../../../../lib/result/job.js';
 import { formatRate } from '../../../../lib/text/format.js';
 import { badge, formatDateTime, titleOf } from '../parts.js';
@@ -21,7 +20,7 @@ function gistOf({ result, error }: Job): string {
       : '';
   if (result.kind === 'run') return formatRate(result.opsPerSecond) + doubt;
   const told = [
-    result.kind === 'load' && LOAD_OUTCOMES[loadOutcome(result)],
+    result.kind === 'load' && LOAD_OUTCOMES[result.outcome ?? (result.passed ? 'pass' : 'broken')],
     'answer' in result && result.answer?.text,
   ];
   return told.filter(Boolean).join(' ') + doubt;
