@@ -180,6 +180,7 @@ program
     '--threshold <percent>',
     'exit with 1 if it loses more than this to --against (default: 5)',
   )
+  .option('--error-rate <share>', 'the share of requests that may fail, such as 1% (default: 0)')
   .option('--method <method>', 'default: GET, or POST with --body')
   .option(
     '--header <header>',

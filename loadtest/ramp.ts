@@ -1,20 +1,21 @@
+import { failsTooOften } from '../lib/analysis/load/thresholds.js';
 import type { RampResult, Summary } from '../lib/result/load-report.js';
 import { REFINEMENTS, type Phase, type Ramp } from '../lib/spec/load/scenario.js';
 
 /**
- * Doubles the rate until a step misses the target or any request goes wrong, then narrows down.
+ * Doubles the rate until a step misses the target or too many requests go wrong, then narrows down.
  * Yields what is known after each step.
  */
 export async function* rampSteps(
   ramp: Ramp,
   runStep: (step: Phase) => Promise<Summary | undefined>,
 ): AsyncGenerator<RampResult> {
-  const { from, to, seconds, p99Ms, mix, connections } = ramp;
+  const { from, to, seconds, p99Ms, errorRate, mix, connections } = ramp;
   const result: RampResult = { p99Ms, highestRate: null, failedRate: null };
   for (let rate = from, refined = 0; refined <= REFINEMENTS;) {
     const step = await runStep({ name: `${rate}/s`, rate, seconds, mix, connections });
     if (!step) break;
-    const holds = step.outcomes.ok === step.requests && step.latencyMs!.p99 <= p99Ms;
+    const holds = !failsTooOften(step, errorRate) && (step.latencyMs?.p99 ?? Infinity) <= p99Ms;
     result[holds ? 'highestRate' : 'failedRate'] = rate;
     yield result;
     const { highestRate, failedRate } = result;

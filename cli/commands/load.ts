@@ -36,6 +36,11 @@ export interface LoadOptions extends UrlFlags {
 
 const HEADLINES = ['false-sharing', 'mutex-vs-atomic'];
 
+const TO_SETTLE = {
+  type: 'aside',
+  text: 'More --seconds may settle it, or a wider --threshold.',
+} as const;
+
 const timeScaleIn = ({ timeScale }: LoadOptions): number =>
   parseNamed('--time-scale', TIME_SCALE, timeScale ?? 1);
 
@@ -49,7 +54,11 @@ async function tell({ outcome, links }: Tested, options: LoadOptions): Promise<v
     );
   if ('passed' in outcome) {
     const spec = { kind: 'load', timeScale: timeScaleIn(options) } as LoadSpec;
-    const parts = [...layOutResult(outcome), ...nextStep(outcome, spec)];
+    const isOpenCheck = options.against !== undefined && outcome.outcome === 'unsure';
+    const parts = [
+      ...layOutResult(outcome),
+      ...(isOpenCheck ? [TO_SETTLE] : nextStep(outcome, spec)),
+    ];
     console.log(json ? JSON.stringify(outcome, null, 2) : `${inTerminal(parts)}\n`);
   } else {
     const { scenario, code, message } = outcome;

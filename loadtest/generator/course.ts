@@ -11,7 +11,7 @@ import type { Driver } from './driver.js';
 import { Durations } from './tally/durations.js';
 import { Recorder } from './tally/recorder.js';
 import { Tally, type PackedTally } from './tally/tally.js';
-import { totalsOf, Turn, type BlockTotals } from './tally/turn.js';
+import { secondsOf, totalsOf, Turn, type BlockTotals } from './tally/turn.js';
 
 /** Each of them could take a whole time-out, and none would give a ratio. */
 const MOST_ROUNDS_UNANSWERED = 2;
@@ -60,14 +60,15 @@ export class Course {
   get recording(): Recording {
     const { seconds, phases, starts, slowest } = this.recorder;
     for (const [{ name }, turns] of this.turns)
-      this.recorder.begin(name).seconds = sum(turns.map((turn) => turn.seconds));
+      this.recorder.begin(name).seconds = secondsOf(turns);
     const blocksOf = (turns: Turn[] = []): BlockTotals[] =>
       this.#blocks
         .filter((rounds) => turns[rounds.at(-1)!]?.settledAt)
         .map((rounds) => totalsOf(rounds.map((round) => turns[round]!)));
     const loops = [...this.#loopTimes.values()];
     return {
-      seconds: seconds - this.#waitedMs / 1000,
+      // Phases at a rate may overlap.
+      seconds: Math.min(seconds - this.#waitedMs / 1000, sum(phases.map((one) => one.seconds))),
       phases: phases.map((tally) => tally.pack()),
       blocks: this.scenario.phases.map((phase) => blocksOf(this.turns.get(phase))),
       starts,
@@ -118,6 +119,7 @@ export class Course {
     const [first] = this.#blocks.find((rounds) => rounds.includes(round))!;
     const byLatency = phase.rate !== undefined && this.#compared.includes(phase.name);
     const turn = new Turn(
+      phase,
       this.nextAt,
       byLatency ? (turns[first!]?.latency ?? new Durations(3)) : undefined,
     );
@@ -131,14 +133,8 @@ export class Course {
     const { active, idle } = performance.eventLoopUtilization(before);
     const earlier = this.#loopTimes.get(phase) ?? { active: 0, idle: 0 };
     this.#loopTimes.set(phase, { active: earlier.active + active, idle: earlier.idle + idle });
-    const endsAt = this.nextAt;
-    const settle = (at: number): void => {
-      if (this.signal.aborted) return;
-      // Over many short turns, the waits for their last answers would seem to lower the rate.
-      turn.settledAt = byLatency ? endsAt : at;
-      this.#waitedMs += at - turn.settledAt;
-    };
-    this.#unsettled.push(settled.then(settle));
+    // A turn that a stop cut short is in no block.
+    this.#unsettled.push(settled.then((at) => this.signal.aborted || (turn.settledAt = at)));
     return tally;
   }
 

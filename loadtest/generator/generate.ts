@@ -65,8 +65,13 @@ async function record(
   const delays = monitorEventLoopDelay({ resolution: STALL_LOOK_MS });
   const soFar = (): Generated => ({
     ...course.recording,
-    ...{ url, startedAt, resent: driver.sender.resent, unanswered: driver.unanswered },
-    ...{ stalledMs: Math.max(0, delays.max / 1e6 - STALL_LOOK_MS), buckets: [], exhibits: [] },
+    url,
+    startedAt,
+    resent: driver.sender.resent,
+    unanswered: driver.unanswered,
+    stalledMs: Math.max(0, delays.max / 1e6 - STALL_LOOK_MS),
+    buckets: [],
+    exhibits: [],
   });
   let checkpointAt = 0;
   const tick = (slot: number): void => {

@@ -55,7 +55,9 @@ export function warmUpsOf(scenario: Scenario): Phase[] {
     (load, at, all) => all.findIndex(({ mix }) => mix === load.mix) === at,
   );
   return loads.map((load) => ({
-    ...{ name: '', mix: load.mix, seconds: scenario.warmUpSeconds / loads.length },
+    name: '',
+    mix: load.mix,
+    seconds: scenario.warmUpSeconds / loads.length,
     ...(isOfJobs(scenario)
       ? { connections: Math.min(load.connections, JOB_CONNECTIONS) }
       : { connections: load.connections, rate: rateOf(load) }),

@@ -8,6 +8,7 @@ import { htmlReport } from '../../dist/lib/report/load/html.js';
 import { LoadReportSchema } from '../../dist/lib/result/load-report.js';
 import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { requestReader } from '../../dist/lib/spec/requests.js';
+import { Backlog } from '../../dist/loadtest/generator/tally/backlog.js';
 import { Reply } from '../../dist/loadtest/generator/http/reply.js';
 import { requestsOn, startMock } from '../support/mock-service.js';
 
@@ -55,7 +56,7 @@ describe.each([
     expect([...seen].sort()).toEqual([
       ...['/busy', '/has', '/lacks', '/moved'].map((path) => `GET,${path},,,`),
       'POST,/made,application/json,5,{"é":1}',
-      'PUT,/gone,,,a=1',
+      'PUT,/gone,application/x-www-form-urlencoded,,a=1',
     ]);
     expect(rowsOf(report)).toEqual([
       '/busy 429 limited',
@@ -169,7 +170,7 @@ describe.each([
       false,
       ['/ 200 ok'],
     ]);
-    expect(report.warnings[0].message).toMatch(/leave out [3-9] requests/);
+    expect(report.warnings[0].message).toMatch(/ [3-9] requests that had no answer/);
   });
 });
 
@@ -188,10 +189,15 @@ test('text is found in a body however that is cut into chunks', () => {
 
 test('a ramp takes requests, and a warm-up keeps to their rate', async () => {
   const { url, arrivals } = await startMock((response, index) =>
-    response.writeHead(index < 16 ? 200 : 500).end(),
+    response.writeHead(index < 16 && index !== 5 ? 200 : 500).end(),
   );
   const ramp = { from: 20, to: 80, seconds: 0.2, p99Ms: 5000 };
-  const report = await requestsOn({ requests: [{ url }], ramp, warmUpSeconds: 0.2 });
+  const report = await requestsOn({
+    requests: [{ url }],
+    ramp,
+    warmUpSeconds: 0.2,
+    thresholds: { errorRate: 0.3 },
+  });
   expect([report.ramp.highestRate, report.passed]).toEqual([40, true]);
   expect(arrivals.length - report.overall.requests).toBe(4);
 });
@@ -226,13 +232,13 @@ test('a body, a header and an expected text are not respelt as our own fields ar
   const yaml = `Requests:
   - URL: http://127.0.0.1:9/
     Method: put
-    Headers: {Time-Scale: SUM}
+    Headers: {Time-Scale: SUM, V: 1.10, Id: 007}
     Body: {Name: " x ", Kind: SUM, $schema: s, items: [{Rate: 7}]}
     Expect: {body_includes: " ok "}
 phases: [{seconds: 1, rate: 1}]`;
   expect(parseScenario(requestReader.text(yaml, ''), '').phases[0].mix[0]).toMatchObject({
     method: 'PUT',
-    headers: { 'time-scale': 'SUM' },
+    headers: { 'time-scale': 'SUM', v: '1.10', id: '007' },
     body: '{"Name":" x ","Kind":"SUM","$schema":"s","items":[{"Rate":7}]}',
     bodyIncludes: ' ok ',
   });
@@ -242,7 +248,13 @@ phases: [{seconds: 1, rate: 1}]`;
 test.each([
   [{ url: 'ftp://me:hush@host/' }, /^requests\[0\].url must be an http:\/\/ or https:\/\/ URL$/],
   [{ headers: { a: 'hush\r\nb: c' } }, /^requests\[0\].headers.a must be one line of ASCII$/],
-  [{ headers: { 'a b': 'c' } }, /name that HTTP does not allow/],
+  [
+    { headers: { 'Authorization hush': null } },
+    /^requests\[0\].headers has a name that HTTP does not allow$/,
+  ],
+  [{}, /not "http:\/\/REDACTED@a\/\?key=REDACTED"$/, { requests: ['http://me:hush@a/?key=hush'] }],
+  [{ body: 'password=${PW}' }, /body has a \${NAME}, which only a header may have/],
+  [{ body: {}, headers: { 'Content-Type': 'text/csv' } }, /body must be text/],
   [{ headers: { A: '1', a: '2' } }, /gives "a" twice/],
   [{ headers: { 'Content-Length': 3 } }, /cannot set content-length/],
   [{ headers: { 'Accept-Encoding': 'gzip' }, expect: { bodyIncludes: 'a' } }, /compressed/],
@@ -252,12 +264,53 @@ test.each([
   expect(() => parseScenario(scenarioOf(request, more), '')).toThrow(message);
 });
 
-test('a large answer that comes after its phase is still counted', async () => {
-  const body = Buffer.alloc(1 << 20);
-  const { url } = await startMock((response) => setTimeout(() => response.end(body), 150));
-  const { overall } = await requestsOn({
-    requests: [{ url }],
-    phases: [{ seconds: 0.1, connections: 2 }],
-  });
-  expect([overall.requests, overall.outcomes.ok]).toEqual([2, 2]);
+test.each([
+  [1, 2],
+  [17, 4],
+])(
+  'answers of %d MB that come after their phase are counted, from %d requests',
+  async (mb, sent) => {
+    const body = Buffer.alloc(mb << 20);
+    const { url, arrivals } = await startMock((response) =>
+      setTimeout(() => response.end(body), 150),
+    );
+    const { overall } = await requestsOn({
+      requests: [{ url }],
+      phases: [{ seconds: 0.1, connections: 2 }],
+    });
+    expect([overall.requests, arrivals.length]).toEqual([2, sent]);
+  },
+);
+
+test('requests that differ only in what is hidden get rows of their own', () => {
+  const requests = ['key=1', 'key=2', 'author=bob&keyword=pen'].map((query) => ({
+    url: `http://a/?${query}`,
+  }));
+  expect(
+    parseScenario(scenarioOf({}, { requests }), '').phases[0].mix.map(({ name }) => name),
+  ).toEqual([
+    'GET http://a/?key=REDACTED (1)',
+    'GET http://a/?key=REDACTED (2)',
+    'GET http://a/?author=bob&keyword=pen',
+  ]);
+});
+
+test.each([
+  ['slow and steady', () => 2000, 0],
+  ['slow now and then', (at) => (at % 20 === 19 ? 900 : 5), 0],
+  ['two thirds as fast as its arrivals', (at) => 10 + at * 5, 500],
+])('a service that is %s has the backlog that it should', (_, latencyAt, grownMs) => {
+  const backlog = new Backlog(1000);
+  for (let at = 0; at < 100; at++) backlog.add(at * 10, latencyAt(at));
+  expect(backlog.grownMs).toBe(grownMs);
+});
+
+test('a rate is what the service kept up with, however long its answers take', async () => {
+  const { url } = await startMock((response, index, request) =>
+    setTimeout(() => response.end(), request.url === '/slow' ? 1500 : 10 + (index % 10) * 200),
+  );
+  const phase = (name) => ({ name, seconds: 1, rate: 10, requests: [{ url: `${url}/${name}` }] });
+  const { phases } = await requestsOn({ phases: [phase('slow'), phase('queue')] });
+  // They are 10 and 3.3. Counting to the last answer would give 4.2 and 3.7.
+  expect([phases[0].okPerSecond > 6, phases[1].okPerSecond < 5]).toEqual([true, true]);
 });

@@ -187,9 +187,7 @@ test.concurrent.each([
   writeFileSync(file, JSON.stringify(scenario));
   expect(await counterlab(['load', file, '--no-report', ...more])).toMatchObject({
     code,
-    stdout: expect.stringMatching(
-      /^Cannot tell: b against a \(p99 latency\) could not be measured/,
-    ),
+    stdout: expect.stringMatching(/^Cannot tell: the p99 latency could not be measured/),
   });
 });
 
@@ -215,6 +213,8 @@ test.each([
   [['smoke', '--rate', '5'], '--rate is for a URL'],
   [['127.0.0.1:9', '--threshold', '5'], '--threshold needs --against'],
   [['127.0.0.1:9', '--against', 'ftp://a'], '--against must be an http'],
+  [['localhost/a?b', '--error-rate', '2'], '--error-rate must be a number from'],
+  [['127.0.0.1:9', '--body', '@package.json'], 'is the text itself'],
   [['127.0.0.1:9', '--rate', '0'], '--rate must be a number from'],
   [['127.0.0.1:9', '--header', 'hunter'], "--header must be like 'Name: value'\n"],
   [['127.0.0.1:9', '--header', 'A: ${NOT_SET}'], 'needs NOT_SET, which is not set'],

@@ -16,7 +16,7 @@ import { buildReport } from '../../dist/loadtest/report.js';
 const [A, B] = ['http://a/', 'http://b/'];
 
 /** Each side gives, for a block, its latencies. They took a second in all. */
-function reportOf(sides, { rate, utilisation = 0.1, failures = 0, maxLoss } = {}) {
+function reportOf(sides, { rate, utilisation = 0.1, failures = 0, maxLoss, keptUp } = {}) {
   const tallies = [A, B].map((name) => Object.assign(new Tally(name), { seconds: 8 }));
   const blocks = sides.map((side, at) =>
     [0, 1, 2, 3, 4, 5, 6, 7].map((block) => {
@@ -25,7 +25,11 @@ function reportOf(sides, { rate, utilisation = 0.1, failures = 0, maxLoss } = {}
         latency.add(latencyMs);
         tallies[at].add({ name: '', outcome: 'ok', latencyMs });
       }
-      return { ok: latency.count, seconds: 1, latency: latency.encode() };
+      return {
+        ok: latency.count,
+        seconds: rate ? latency.count / (at && keptUp ? keptUp : rate) : 1,
+        latency: latency.encode(),
+      };
     }),
   );
   while (failures-- > 0) tallies[1].add({ name: '', outcome: 'error', latencyMs: 1 });
@@ -63,6 +67,14 @@ test.each([
   ],
   ['a loss, at a busy generator', side(150), { utilisation: 0.95 }, 'regression', A, ['slower']],
   ['more throughput with failures', side(400), { failures: 1 }, 'broken', A, ['faster']],
+  [
+    'lower latency that does not keep up',
+    side(200, 5),
+    { ...PACED, keptUp: 130 },
+    'regression',
+    A,
+    ['slower'],
+  ],
   ['lower latency', side(200, 5), PACED, 'pass', B, ['faster', 'faster']],
   ['a worse tail', side(200, 10, 50), PACED, 'regression', A, ['same', 'slower']],
   [
@@ -92,6 +104,12 @@ test.each([
 test('an answer says which latency decided it', () => {
   expect(reportOf([side(200), side(200, 5, 50)], PACED).answer.text).toMatch(
     /^Use http:\/\/a\/: it is 4.99× as fast as .* by p99 latency; by median latency, http:\/\/b\/ is faster\.$/,
+  );
+});
+
+test('an answer by failures still tells a loss of speed', () => {
+  expect(reportOf([side(200), side(400)], { failures: 3 }).answer.text).toBe(
+    'Use http://a/: http://b/ failed 3 of 3,207 requests. But for that, http://b/ is 2.00× as fast.',
   );
 });
 

@@ -6,13 +6,16 @@ type JudgedLoad = Pick<LoadReport, 'pairs' | 'checks' | 'warnings' | 'maxLoss'>;
 
 export const LATENCY_NAMES = { p50: 'median latency', p99: 'p99 latency' };
 
-const nameOf = ({ a, b, latency }: LoadPair): string =>
-  `${b} against ${a}${latency ? ` (${LATENCY_NAMES[latency]})` : ''}`;
+function nameOf({ a, b, latency }: LoadPair, pairs: LoadPair[]): string {
+  const side = pairs.every((pair) => pair.a === a && pair.b === b) ? b : `${b} against ${a}`;
+  if (!latency) return side;
+  return `the ${LATENCY_NAMES[latency]}${side === b ? '' : ` of ${side}`}`;
+}
 
 /** Undefined unless the test is a regression check. */
 export function regressionIn({ pairs, maxLoss }: JudgedLoad): RegressionCheck | undefined {
   if (maxLoss === undefined) return undefined;
-  const changes = pairs.map((pair) => ({ ...pair, name: nameOf(pair) }));
+  const changes = pairs.map((pair) => ({ ...pair, name: nameOf(pair, pairs) }));
   return checkRegression(changes, Number((maxLoss * 100).toPrecision(12)));
 }
 

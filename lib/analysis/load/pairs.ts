@@ -47,7 +47,10 @@ export function judgePhases(scenario: Scenario, rates: Sampled[]): Pair[] {
   }));
 }
 
-/** By throughput, or at a rate by median and then by p99 latency. `figures` are by phase. */
+/**
+ * By throughput, or at a rate by median and then by p99 latency. A side that falls behind the rate
+ * has no steady latency, so then throughput decides there too. `figures` are by phase.
+ */
 export function judgeByClients(
   scenario: Scenario,
   figures: BlockFigures[][],
@@ -63,7 +66,8 @@ export function judgeByClients(
   );
   const p50s = judgeBy(({ p50 }) => 1 / p50);
   const pairs = judgeBy(({ ok, seconds }) => ok / seconds).flatMap((pair, at): LoadPair[] =>
-    scenario.phases.find(({ name }) => name === pair.a)!.rate === undefined
+    scenario.phases.find(({ name }) => name === pair.a)!.rate === undefined ||
+    pair.reason === 'significant'
       ? [pair]
       : [
           { ...p50s[at]!, latency: 'p50' },

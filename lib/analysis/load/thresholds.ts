@@ -12,6 +12,9 @@ const MEASURES: Record<keyof Thresholds, (summary: Summary) => number | undefine
   inexact: ({ outcomes }) => outcomes.inexact,
 };
 
+export const failsTooOften = (summary: Summary, allowed = 0): boolean =>
+  (MEASURES.errorRate(summary) ?? 0) > allowed;
+
 function checkThresholds(thresholds: Thresholds, summary: Summary): Check[] {
   return (Object.entries(thresholds) as [keyof Thresholds, number][]).map(([threshold, limit]) => {
     const actual = MEASURES[threshold](summary) ?? null;

@@ -40,7 +40,7 @@ export function loadWarnings(
     ...warnIf(
       unanswered !== undefined,
       'stopped',
-      `The test was stopped early. These figures are of its first ${formatMs(overall.seconds * 1000)}, and leave out ${plural(unanswered ?? 0, 'request')} that had no answer yet.`,
+      `The test was stopped early. These figures are of its first ${formatMs(overall.seconds * 1000)}, and leave out anything later, and ${plural(unanswered ?? 0, 'request')} that had no answer by then.`,
     ),
     ...warnIf(
       isBottleneck,
@@ -60,7 +60,7 @@ export function loadWarnings(
     ...warnIf(
       overall.held > 0,
       'out-of-connections',
-      `${formatCount(overall.held)} requests found no free connection, and ${formatCount(overall.outcomes.unsent)} of them were never sent. Their wait is in the latency, but the service saw less than the planned rate.`,
+      `${formatCount(overall.held)} requests found no free connection${overall.outcomes.unsent > 0 ? `, and ${formatCount(overall.outcomes.unsent)} of them were never sent` : ''}. Their wait is in the latency, but the service saw less than the planned rate.`,
     ),
     ...warnIf(
       resent > 0,

@@ -6,7 +6,7 @@ import type { Part } from '../layout/model.js';
 export function tellOutcome(check: RegressionCheck): string {
   const { outcome, thresholdPercent, regressions, open, unmatched } = check;
   const loss = `more than ${thresholdPercent}%`;
-  if (outcome === 'regression') return `Regression: ${regressions.join(', ')} lost ${loss}.`;
+  if (outcome === 'regression') return `Regression: ${namesInProse(regressions)} lost ${loss}.`;
   if (outcome === 'pass') return `No regression: a loss of ${loss} is ruled out.`;
   const namesOf = (isUnmeasured: boolean): string =>
     namesInProse(

@@ -5,11 +5,11 @@ import { recoveryIn, type Recovery } from '../../analysis/load/recovery.js';
 import { findPair } from '../../analysis/pairs.js';
 import type { LoadPair, LoadReport, RampResult } from '../../result/load-report.js';
 import type { Scenario } from '../../spec/load/scenario.js';
-import { formatMs } from '../../text/format.js';
+import { formatMs, formatPercent } from '../../text/format.js';
 import { describePair } from '../wording.js';
 
-function rampFinding({ p99Ms, highestRate, failedRate }: RampResult): string {
-  const target = `p99 within ${formatMs(p99Ms)} with every request good`;
+function rampFinding({ p99Ms, highestRate, failedRate }: RampResult, errorRate?: number): string {
+  const target = `p99 within ${formatMs(p99Ms)} with ${errorRate ? `at most ${formatPercent(errorRate)} failing` : 'every request good'}`;
   if (highestRate === null) return `No rate that was tried kept ${target}.`;
   return `The highest rate that kept ${target} is ${highestRate} a second. ${failedRate === null ? 'No higher one was tried.' : `${failedRate} did not.`}`;
 }
@@ -45,7 +45,7 @@ export function explainLoad(scenario: Scenario, report: Omit<LoadReport, 'findin
   const recovery = outcome === 'stopped' ? undefined : recoveryIn(scenario, report);
   return [
     ...told,
-    ...(ramp ? [rampFinding(ramp)] : []),
+    ...(ramp ? [rampFinding(ramp, scenario.thresholds.errorRate)] : []),
     ...(recovery ? [recoveryFinding(recovery)] : []),
   ];
 }

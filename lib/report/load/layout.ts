@@ -30,7 +30,7 @@ export function loadOutcomePart(report: LoadReport): Part & { type: 'lead' } {
   const [outcome, check] = [loadOutcome(report), regressionIn(report)];
   if (outcome === 'regression' || outcome === check?.outcome) return outcomePart(check!);
   const [word, what, tone] = LEADS[outcome];
-  return { type: 'lead', text: `${word}: ${report.scenario} ${what}.`, tone };
+  return { type: 'lead', text: `${word}: ${check ? 'the check' : report.scenario} ${what}.`, tone };
 }
 
 export function loadFigures(report: LoadReport): Part[] {
@@ -44,7 +44,11 @@ export function loadFigures(report: LoadReport): Part[] {
     table('What clients saw', phaseTable(report)),
     table('Per-core throughput', coreTable(report)),
     table('Clean time', cleanTable(report)),
-    ...timePlots(report.timeline, { markers: markersOf(report) }),
+    ...timePlots(
+      report.timeline,
+      { markers: markersOf(report) },
+      report.pairs.length > 0 ? ', all phases together' : '',
+    ),
     sent === 'requests'
       ? table('By request and status', requestTable(report), [2, 3, 4, 5])
       : table('Outcomes', outcomeTable(report), [1]),

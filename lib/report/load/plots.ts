@@ -1,6 +1,5 @@
 // What a load test's charts show.
 import { familiesIn } from '../../analysis/load/contest.js';
-import { LATENCY_NAMES } from '../../analysis/load/outcome.js';
 import type { LoadReport, Moment } from '../../result/load-report.js';
 import { compact, formatMs, formatRatio, significant } from '../../text/format.js';
 import type { Bar } from '../charts/bars.js';
@@ -26,8 +25,10 @@ export function phaseBars(report: LoadReport): BarChart {
     const others = pairs
       .filter(({ a, verdict }) => a === first && verdict !== 'unmeasured')
       .map(({ b, latency, ratio: value, low, high }) => ({
-        label: latency ? `${LATENCY_NAMES[latency]}: ${b}` : b,
-        ...{ value, low, high },
+        label: latency ? `speed by ${latency}: ${b}` : b,
+        value,
+        low,
+        high,
       }));
     return others.length > 0 ? [{ label: first!, value: 1 }, ...others] : [];
   });
@@ -42,6 +43,7 @@ export function phaseBars(report: LoadReport): BarChart {
 export function timePlots(
   timeline: Moment[],
   frame: Pick<LineChart, 'markers' | 'xDomain'>,
+  titleEnd = '',
 ): Part[] {
   const overTime = (
     title: string,
@@ -70,7 +72,7 @@ export function timePlots(
   };
   return Object.entries(plots).map(([title, options]) => ({
     type: 'chart',
-    title,
+    title: title + titleEnd,
     drawing: { kind: 'lines', options },
   }));
 }

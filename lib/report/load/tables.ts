@@ -108,7 +108,8 @@ export function slowestTable({ slowest, sent }: LoadReport): Table {
   const rows = slowest.map(
     ({ latencyMs, phase, outcome, request = '', jobId = '–', traceId = '–' }, at) => [
       formatMs(latencyMs),
-      phase,
+      // A test of one URL names its phase for it.
+      request.endsWith(phase) && sent === 'requests' ? '' : phase,
       outcome,
       sent === 'requests' ? request : String(jobId),
       links[at] ? 'Jaeger' : traceId,
@@ -126,7 +127,7 @@ export function checkTable({ checks }: LoadReport): string[][] {
     `${scope}: ${threshold}`,
     String(limit),
     actual === null ? '–' : String(Number(actual.toPrecision(4))),
-    passed ? 'passed' : 'BROKEN',
+    passed ? 'passed' : actual === null ? 'unmeasured' : 'BROKEN',
   ]);
   return [['threshold', 'limit', 'actual', ''], ...rows];
 }

@@ -51,8 +51,12 @@ export function parseText(text: string, source: string): unknown {
       },
       Scalar(place, scalar, path) {
         // Under a quoted name it is JSON, whose numbers mean what JSON says.
-        const field = path.findLast(isPair);
+        const [field, ...outer] = path.filter(isPair).reverse();
         if (place !== 'key' && (!field || isBare(field.key))) keepAsWritten(scalar);
+        // A header such as `X-Version: 1.10` is text.
+        const names = outer.map(({ key }) => String(key).toLowerCase());
+        if (isBare(scalar) && names[0] === 'headers' && !names.includes('body'))
+          scalar.value = scalar.source;
       },
       Seq: (_, list) => refuseCutNumbers(list, source),
     });

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { redactedUrl } from '../../text/shown-url.js';
 import type { Ambiguity } from './numbers.js';
 
 export interface FieldProblem {
@@ -19,11 +20,16 @@ export function refuse(field: string, message: string): never {
   throw new InputError([{ field, message }]);
 }
 
-/** A value as it can safely appear in a message: quoted, escaped and short. */
+/** A value as it can safely appear in a message: quoted, escaped, short, and with no login. */
 export function quote(value: unknown): string {
   if (typeof value === 'object' && value !== null)
     return Array.isArray(value) ? 'a list' : 'an object';
-  const text = typeof value === 'string' ? JSON.stringify(value) : String(value);
+  const hasSecrets =
+    typeof value === 'string' && /^\w+:\/\/.*[@?]/.test(value) && URL.canParse(value);
+  const text =
+    typeof value === 'string'
+      ? JSON.stringify(hasSecrets ? redactedUrl(value) : value)
+      : String(value);
   return text.length > 60 ? `${text.slice(0, 60)}…` : text;
 }
 

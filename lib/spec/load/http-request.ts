@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import { decimal, fields, label, list, oneOf, whole } from '../input/fields.js';
 import { quote, refuse, within } from '../input/input-error.js';
-import { shownUrl } from './shown-url.js';
+import { VARIABLE } from './secrets.js';
+import { shownUrl } from '../../text/shown-url.js';
 
 export const WEIGHT = decimal(0.001, 1e6).default(1);
 export const METHOD = oneOf(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']);
@@ -18,9 +19,7 @@ const REQUEST = fields({
   url: TARGET_URL,
   method: METHOD.optional().describe('Default: GET, or POST with a body.'),
   headers: z
-    .record(z.string(), z.union([z.string(), z.number(), z.boolean()], { error: 'must be text' }), {
-      error: 'must be an object of names and values',
-    })
+    .record(z.string(), z.unknown(), { error: 'must be an object of names and values' })
     .optional()
     .describe('In a value, ${NAME} is a variable from the environment of the command.'),
   body: z.unknown().optional().describe('Text is sent as it is, and anything else as JSON.'),
@@ -54,7 +53,7 @@ export interface HttpRequest {
 /** They say how a message is sent, and a wrong one would break the connection. */
 const CLIENT_HEADERS = ['content-length', 'transfer-encoding', 'keep-alive', 'upgrade', 'expect'];
 
-function headersFrom(given: object): Record<string, string> {
+function headersFrom(given: Record<string, unknown>): Record<string, string> {
   const headers = new Map<string, string>();
   for (const [written, value] of Object.entries(given)) {
     const name = written.toLowerCase();
@@ -62,27 +61,54 @@ function headersFrom(given: object): Record<string, string> {
       refuse('headers', 'has a name that HTTP does not allow');
     if (CLIENT_HEADERS.includes(name)) refuse('headers', `cannot set ${name}: leave it out`);
     if (headers.has(name)) refuse('headers', `gives ${quote(name)} twice`);
-    if (!/^[\t -~]*$/.test(String(value))) refuse(`headers.${name}`, 'must be one line of ASCII');
+    if (typeof value === 'object' || !/^[\t -~]*$/.test(String(value)))
+      refuse(`headers.${name}`, 'must be one line of ASCII');
     headers.set(name, String(value).trim());
   }
   return Object.fromEntries(headers);
 }
 
+/** Sets its content type, unless that was given. */
+function bodyFrom(given: unknown, headers: Record<string, string>): string | undefined {
+  if (given === undefined || given === null) return undefined;
+  if (typeof given !== 'string') {
+    if (!(headers['content-type'] ??= 'application/json').includes('json'))
+      refuse('body', 'must be text, since its Content-Type is not JSON');
+    return JSON.stringify(given);
+  }
+  if (/^\s*[{[]/.test(given)) headers['content-type'] ??= 'application/json';
+  if (/^[\w%.+-]+=/.test(given)) headers['content-type'] ??= 'application/x-www-form-urlencoded';
+  return given;
+}
+
 function httpRequest(given: z.output<typeof REQUEST>): HttpRequest {
   const { weight, expect: { status, bodyIncludes } = {} } = given;
-  const body = typeof given.body === 'string' ? given.body : JSON.stringify(given.body);
-  const { method = body === undefined ? 'GET' : 'POST' } = given;
   const headers = headersFrom(given.headers ?? {});
-  if (body !== undefined && (typeof given.body !== 'string' || /^\s*[{[]/.test(body)))
-    headers['content-type'] ??= 'application/json';
+  const body = bodyFrom(given.body, headers);
+  const { method = body === undefined ? 'GET' : 'POST' } = given;
+  for (const [field, text] of Object.entries({ url: given.url, body }))
+    if (text?.match(VARIABLE)) refuse(field, 'has a ${NAME}, which only a header may have');
   if (bodyIncludes && (headers['accept-encoding'] ?? 'identity') !== 'identity')
     refuse('expect.bodyIncludes', 'cannot read a compressed body: leave Accept-Encoding out');
   return {
-    ...{ name: given.name ?? `${method} ${shownUrl(given.url)}`, url: new URL(given.url) },
-    ...{ weight, method, headers, body, bodyIncludes },
+    name: given.name ?? `${method} ${shownUrl(given.url)}`,
+    url: new URL(given.url),
+    weight,
+    method,
+    headers,
+    body,
+    bodyIncludes,
     statuses: status === undefined ? undefined : [status].flat(),
   };
 }
 
-export const httpRequests = (requests: z.output<typeof REQUESTS>): HttpRequest[] =>
-  requests.map((one, index) => within(`requests[${index}]`, () => httpRequest(one)));
+export function httpRequests(given: z.output<typeof REQUESTS>): HttpRequest[] {
+  const requests = given.map((one, index) => within(`requests[${index}]`, () => httpRequest(one)));
+  // Two may differ only in a body or a secret, and each needs rows of its own.
+  return requests.map((one, index) =>
+    given[index]!.name === undefined &&
+    requests.some((other) => other !== one && other.name === one.name)
+      ? { ...one, name: `${one.name} (${index + 1})` }
+      : one,
+  );
+}

@@ -6,7 +6,7 @@ import type { LoadSpec } from '../spec.js';
 import { scenarioFrom } from './library.js';
 import { plannedSeconds, requestsIn, type Scenario } from './scenario.js';
 import { VARIABLE } from './secrets.js';
-import { REDACTED } from './shown-url.js';
+import { REDACTED } from '../../text/shown-url.js';
 
 function checkLimits(scenario: Scenario): void {
   const tooFast = `must be at most ${LIMITS.loadRate} in a load job`;
@@ -26,7 +26,7 @@ export const scenarioOfJob = ({ scenario: source, timeScale }: LoadSpec): Scenar
     return scenario;
   });
 
-/** `ownUrl` is our own API, which needs no leave. Throws `InputError`. */
+/** `ownUrl` is our own API, which is always allowed. Throws `InputError`. */
 export function checkTargets(scenario: Scenario, allowed: string[], ownUrl?: string): void {
   const own = ownUrl && new URL(`${ownUrl}/`).href;
   for (const { name, url, headers } of requestsIn(scenario)) {

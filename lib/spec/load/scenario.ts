@@ -18,6 +18,7 @@ const DEFAULT_MOST_CONNECTIONS = 500;
 export const RATE = decimal(0.1, 100_000);
 export const SECONDS = decimal(0.1, MOST_SECONDS, 's');
 export const CONNECTIONS = whole(1, MOST_CONNECTIONS);
+export const ERROR_RATE = decimal(0, 1, 'share');
 const ms = decimal(0, 3_600_000, 'ms');
 const phaseName = label(200).optional();
 
@@ -27,7 +28,7 @@ const THRESHOLDS = fields({
   p99Ms: ms,
   maxMs: ms,
   minRate: decimal(0, 1e6),
-  errorRate: decimal(0, 1, 'share'),
+  errorRate: ERROR_RATE,
   inexact: whole(0, 1e9),
 }).partial();
 
@@ -65,7 +66,7 @@ export const SCENARIO = fields({
 });
 
 export type Thresholds = z.output<typeof THRESHOLDS>;
-export type Ramp = z.output<typeof RAMP> & { mix: Mix; connections: number };
+export type Ramp = z.output<typeof RAMP> & { mix: Mix; connections: number; errorRate?: number };
 
 export interface LoadJob {
   name: string;
@@ -206,6 +207,7 @@ export function parseScenario(input: unknown, defaultName: string, timeScale = 1
       seconds: ramp.seconds * timeScale,
       mix: mixOr({}),
       connections: connectionsFor(ramp.to),
+      errorRate: thresholds?.errorRate,
     },
     // Unless the file says otherwise, anything but a good answer fails the test.
     thresholds: { errorRate: 0, ...(!hasRequests && { inexact: 0 }), ...thresholds },

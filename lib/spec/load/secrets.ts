@@ -2,7 +2,7 @@
 import { unescape } from 'node:querystring';
 import { refuse } from '../input/input-error.js';
 import type { LoadSpec, Spec } from '../spec.js';
-import { REDACTED, redactedUrl, secretParameters } from './shown-url.js';
+import { REDACTED, redactedUrl, secretParameters } from '../../text/shown-url.js';
 
 type Source = LoadSpec['scenario'];
 
@@ -73,7 +73,7 @@ export function scrubberFor(url: URL, headers: Record<string, string>): (text: s
   ];
   const secrets = values
     .flatMap((value) => [value, ...value.split(/[\s;,="]/)])
-    .filter(({ length }) => length >= SHORTEST_SECRET)
+    .filter((secret) => secret.length >= SHORTEST_SECRET && !/^(bearer|basic|token)$/i.test(secret))
     .flatMap((secret) => [secret, encodeURIComponent(secret), JSON.stringify(secret).slice(1, -1)])
     .sort((a, b) => b.length - a.length);
   return (text) => secrets.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text);

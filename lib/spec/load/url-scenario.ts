@@ -1,6 +1,6 @@
 // The scenario that one URL, or two in turns, stands for. The command and the web page share it.
 import { LEAST_BLOCKS } from '../../stats/blocks.js';
-import { shownUrl } from './shown-url.js';
+import { shownUrl } from '../../text/shown-url.js';
 
 export const URL_DEFAULTS = { connections: 10, seconds: 10, secondsAgainst: 30, maxLoss: 0.05 };
 
@@ -22,6 +22,7 @@ export interface UrlTest {
   /** Of both sides together. */
   seconds?: number;
   maxLoss?: number;
+  errorRate?: number;
   /** The other fields of each request. */
   request?: object;
 }
@@ -32,17 +33,20 @@ export const withScheme = (address: string): string =>
 
 /** The URLs must be valid. */
 export function scenarioForUrl(test: UrlTest): Record<string, unknown> {
-  const { url, against, rate, request, maxLoss = URL_DEFAULTS.maxLoss } = test;
+  const { url, against, rate, request, errorRate = 0, maxLoss = URL_DEFAULTS.maxLoss } = test;
   const { connections = rate ? undefined : URL_DEFAULTS.connections } = test;
   const { seconds = URL_DEFAULTS[against ? 'secondsAgainst' : 'seconds'] } = test;
   const phaseFor = (target: string, length: number) => ({
     name: shownUrl(target).slice(0, LONGEST_NAME),
-    ...{ seconds: length, rate, connections, requests: [{ ...request, url: target }] },
+    seconds: length,
+    rate,
+    connections,
+    requests: [{ ...request, url: target }],
   });
   const name = shownUrl(url)
     .replace(/^https?:\/\/|\?.*/g, '')
     .slice(0, 80);
-  if (!against) return { name, phases: [phaseFor(url, seconds)] };
+  if (!against) return { name, phases: [phaseFor(url, seconds)], thresholds: { errorRate } };
 
   const steps = Math.round(seconds / (2 * TURN_SECONDS * ROUNDS_STEP));
   const rounds = Math.min(MOST_ROUNDS, Math.max(1, steps) * ROUNDS_STEP);
@@ -52,5 +56,12 @@ export function scenarioForUrl(test: UrlTest): Record<string, unknown> {
   const [a, b] = [phaseFor(against, turn), phaseFor(url, turn)];
   if (a.name === b.name) a.name += ' (baseline)';
   const warmUpSeconds = Math.min(LONGEST_WARM_UP_SECONDS, seconds * WARM_UP_SHARE);
-  return { name, rounds, warmUpSeconds, maxLoss, phases: [a, { ...b, against: a.name }] };
+  return {
+    name,
+    rounds,
+    warmUpSeconds,
+    maxLoss,
+    phases: [a, { ...b, against: a.name }],
+    thresholds: { errorRate },
+  };
 }

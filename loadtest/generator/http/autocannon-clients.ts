@@ -5,9 +5,12 @@ import { createRequire } from 'node:module';
 import type autocannon from 'autocannon';
 import { loadsOf, type Scenario } from '../../../lib/spec/load/scenario.js';
 import type { Outgoing } from './outgoing.js';
-import { breakageOf, CONNECTION_CLOSED, Reply } from './reply.js';
+import { breakageOf, CONNECTION_CLOSED, MOST_BODY_MB, Reply } from './reply.js';
 
-const MOST_HELD_BYTES = 256 << 10;
+/** It decodes each body, which for a larger one is slower than undici. */
+const MOST_QUICK_BYTES = 256 << 10;
+/** Of all clients together. */
+const MOST_HELD_BYTES = 128 << 20;
 /** It wants a duration, and ends when its last client has left. */
 const SECONDS_OPEN = 20 * 86_400;
 /** How often it looks for that. */
@@ -61,6 +64,7 @@ class Follower {
     private readonly client: Client,
     private readonly hooks: ClientHooks,
     first: Outgoing,
+    mostBytes: number,
   ) {
     this.#reply = new Reply(this.#hand(first));
     client
@@ -68,7 +72,7 @@ class Follower {
       .on('headers', (head: Head) => (this.#reply.status = (this.#head = head).statusCode))
       .on('body', (chunk: Buffer) => {
         this.#reply.add(chunk);
-        if (this.#reply.bytes > MOST_HELD_BYTES) this.leave('given up');
+        if (this.#reply.bytes > mostBytes) this.leave('given up');
       })
       .on('response', (status: number) =>
         status < 200 ? this.leave('given up') : this.#onResponse(),
@@ -106,8 +110,9 @@ class Follower {
   #onResponse(): void {
     // The chunk that made it give up may also have been the last.
     if (this.#hasLeft) return;
-    const [reply, { shouldKeepAlive }] = [this.#reply, this.#head!];
-    if (!this.hooks.onReply(reply, this.sentAt) || !shouldKeepAlive) return this.leave();
+    const reply = this.#reply;
+    const isFit = this.#head!.shouldKeepAlive && reply.bytes <= MOST_QUICK_BYTES;
+    if (!this.hooks.onReply(reply, this.sentAt) || !isFit) return this.leave();
     const next = this.hooks.draw();
     this.#reply = new Reply(next === reply.request ? next : this.#hand(next));
     this.#head = undefined;
@@ -124,11 +129,16 @@ export async function runClients(
 ): Promise<void> {
   const firsts = Array.from({ length: connections }, hooks.draw);
   const followers: Follower[] = [];
+  const mostBytes = Math.min(MOST_BODY_MB * 1e6, MOST_HELD_BYTES / connections);
   const options = {
-    ...{ url: firsts[0]!.origin, connections, timeout: timeoutSeconds },
-    ...{ duration: SECONDS_OPEN, sampleInt: SAMPLE_MS, skipAggregateResult: true },
+    url: firsts[0]!.origin,
+    connections,
+    timeout: timeoutSeconds,
+    duration: SECONDS_OPEN,
+    sampleInt: SAMPLE_MS,
+    skipAggregateResult: true,
     setupClient: (client: autocannon.Client): void =>
-      void followers.push(new Follower(client as Client, hooks, firsts.pop()!)),
+      void followers.push(new Follower(client as Client, hooks, firsts.pop()!, mostBytes)),
   };
   const running = loadAutocannon()(options);
   // Nothing could leave while the other clients were being made.

@@ -62,8 +62,13 @@ export class RequestSource {
     const { url, method, headers } = 'spec' in entry ? this.#jobRequest() : entry;
     const all = { ...loginOf(url), ...headers };
     const request = {
-      ...{ entry, method, headers: all, body: entry.body },
-      ...{ origin: url.origin, path: url.pathname + url.search, scrub: scrubberFor(url, all) },
+      entry,
+      method,
+      headers: all,
+      body: entry.body,
+      origin: url.origin,
+      path: url.pathname + url.search,
+      scrub: scrubberFor(url, all),
     };
     this.#prepared.set(entry, request);
     return request;

@@ -1,5 +1,7 @@
 import type { Outgoing } from './outgoing.js';
 
+export const MOST_BODY_MB = 16;
+
 /** Enough to take secrets out of a sample before it is cut short. */
 const KEPT_BYTES = 16 << 10;
 

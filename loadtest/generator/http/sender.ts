@@ -1,8 +1,7 @@
 import { Agent, type Dispatcher } from 'undici';
 import type { Outgoing } from './outgoing.js';
-import { breakageOf, CONNECTION_CLOSED, Reply, type Breakage } from './reply.js';
+import { breakageOf, CONNECTION_CLOSED, MOST_BODY_MB, Reply, type Breakage } from './reply.js';
 
-const MOST_BODY_MB = 16;
 const CUT_OFF: Breakage = { outcome: 'unexpected', cause: `body cut off at ${MOST_BODY_MB} MB` };
 
 /** Sends single requests with undici, which checks certificates and follows no redirect. */

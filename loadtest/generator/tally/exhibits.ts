@@ -1,7 +1,7 @@
 // Picks the real parts of a test that its trace draws.
 import { median, sum } from '../../../lib/stats/median.js';
 import type { Phase } from '../../../lib/spec/load/scenario.js';
-import type { SeenRun, Turn } from './turn.js';
+import { secondsOf, type SeenRun, type Turn } from './turn.js';
 
 export interface Exhibit {
   phase: string;
@@ -19,7 +19,7 @@ export type Turns = Map<Phase, Turn[]>;
 /** The round in which the phases stood to the first as they usually did. */
 function typicalRound(family: Turn[][]): number {
   const logRates = family.map((turns) =>
-    turns.map(({ ok, seconds }) => Math.log((ok || 0.5) / seconds)),
+    turns.map((turn) => Math.log((turn.ok || 0.5) / secondsOf([turn]))),
   );
   const gaps = logRates.map((rates) => rates.map((rate, round) => rate - logRates[0]![round]!));
   const usual = gaps.map(median);
@@ -34,7 +34,7 @@ function exhibitOf({ name, mix }: Phase, turn: Turn, equalJobs?: number): Exhibi
   return {
     phase: name,
     startedAt: Date.now() - (performance.now() - turn.startsAt),
-    ms: equalJobs ? turn.answeredMs[equalJobs - 1]! : turn.seconds * 1000,
+    ms: equalJobs ? turn.answeredMs[equalJobs - 1]! : turn.settledAt! - turn.startsAt,
     equalJobs,
     typical: mix.length === 1 ? runs[runs.length >> 1] : undefined,
   };

@@ -2,8 +2,10 @@ import type { Job } from '../../../lib/result/job.js';
 import type { RunResult } from '../../../lib/result/results.js';
 import type { Spec } from '../../../lib/spec/spec.js';
 import { strategyOf } from '../../../lib/spec/strategies.js';
+import type { Phase } from '../../../lib/spec/load/scenario.js';
 import { sum } from '../../../lib/stats/median.js';
 import { HAS_LATENCY } from '../http/outcome.js';
+import { Backlog } from './backlog.js';
 import type { Durations } from './durations.js';
 import { addClean, cleanTallyOf, NO_CLEAN_TIME, type CleanTally } from './clean-tally.js';
 import type { Observation } from './tally.js';
@@ -42,19 +44,28 @@ export class Turn {
   readonly answeredMs: number[] = [];
   /** The first of those that were single runs. */
   readonly runs: SeenRun[] = [];
+  readonly #backlog: Backlog | undefined;
 
   /** The turns of one block share their `latency`, since one alone has too few requests for a p99. */
   constructor(
+    readonly phase: Phase,
     readonly startsAt: number,
     readonly latency?: Durations,
-  ) {}
+  ) {
+    if (phase.rate !== undefined) this.#backlog = new Backlog(phase.seconds * 1000);
+  }
 
+  /** The time that its answers took, for their rate. */
   get seconds(): number {
+    if (this.#backlog && this.settledAt) return this.phase.seconds + this.#backlog.grownMs / 1000;
     return Math.max(0, (this.settledAt ?? performance.now()) - this.startsAt) / 1000;
   }
 
   add({ outcome, latencyMs, job }: Observation): void {
-    if (HAS_LATENCY.has(outcome)) this.latency?.add(latencyMs);
+    if (HAS_LATENCY.has(outcome)) {
+      this.latency?.add(latencyMs);
+      this.#backlog?.add(performance.now() - latencyMs - this.startsAt, latencyMs);
+    }
     if (outcome !== 'ok') return;
     if (this.ok++ < MOST_ANSWERS) this.answeredMs.push(performance.now() - this.startsAt);
     if (job?.result?.kind !== 'run') return;
@@ -66,9 +77,16 @@ export class Turn {
   }
 }
 
+/** Answers cannot come faster than their requests were sent. */
+export const secondsOf = (turns: Turn[]): number =>
+  Math.max(
+    sum(turns.map(({ seconds }) => seconds)),
+    sum(turns.map(({ settledAt, phase }) => (settledAt ? phase.seconds : 0))),
+  );
+
 export const totalsOf = (block: Turn[]): BlockTotals => ({
   ok: sum(block.map(({ ok }) => ok)),
-  seconds: sum(block.map(({ seconds }) => seconds)),
+  seconds: secondsOf(block),
   clean: block.map(({ clean }) => clean).reduce(addClean),
   latency: block[0]!.latency?.encode(),
 });

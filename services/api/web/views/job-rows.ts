@@ -6,7 +6,8 @@ import { badge, formatDateTime, titleOf } from '../parts.js';
 
 const LOAD_OUTCOMES = {
   pass: 'Passed.',
-  stopped: 'Stopped.',
+  // Its warning says so.
+  stopped: '',
   broken: 'Broke a threshold.',
   regression: 'Regression.',
   unsure: 'Cannot tell.',

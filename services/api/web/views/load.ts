@@ -51,17 +51,17 @@ export const loadView: View = async ({ show, signal }) => {
     show(
       html`<h1>Load tests</h1>
         <p>
-          The service's workers send it a stream of jobs, and check every answer. Choose a scenario
-          to start it. Tests run one at a time.
+          The workers send a stream of jobs to this service, or requests to yours, and check every
+          answer. Tests run one at a time.
         </p>
-        <div class="cards">${scenarios.map(card)}</div>
-        <h2>Your own service</h2>
-        ${urlForm(allowedTargets, start, refuse)} ${errorNotice(refusal)}
-        <h2>For either kind</h2>
         <div class="fields">
           ${field('shards', 'Generators that share the load')}
           ${field('timeScale', 'Time scale, for longer or shorter phases')}
         </div>
+        <h2>This service</h2>
+        <div class="cards">${scenarios.map(card)}</div>
+        <h2>Your own service</h2>
+        ${urlForm(allowedTargets, start, refuse)} ${errorNotice(refusal)}
         ${jobs.length > 0 ? past() : nothing}`,
     );
   draw();

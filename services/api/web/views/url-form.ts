@@ -23,8 +23,11 @@ function scenarioIn(form: FormData): object {
     );
   };
   return scenarioForUrl({
-    ...{ url: address('url')!, against: address('against'), rate: number('rate') },
-    ...{ connections: number('connections'), seconds: number('seconds', 's') },
+    url: address('url')!,
+    against: address('against'),
+    rate: number('rate'),
+    connections: number('connections'),
+    seconds: number('seconds', 's'),
   });
 }
 
@@ -58,9 +61,7 @@ export function urlForm(
         /></label>
         <label>Requests a second<input name="rate" placeholder="flat out" /></label>
         <label>Connections<input name="connections" placeholder=${connections} /></label>
-        <label
-          >Seconds<input name="seconds" placeholder="${seconds}, or ${secondsAgainst} for two"
-        /></label>
+        <label>Seconds<input name="seconds" placeholder="${seconds} or ${secondsAgainst}" /></label>
         <button class="primary">Test it</button>
       </div>
     </form>`;

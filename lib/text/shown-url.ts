@@ -2,9 +2,12 @@
 
 export const REDACTED = 'REDACTED';
 
+const SECRET_WORD =
+  /key(?!word)|token|secret|passw|signature|credential|session|jwt|(^|[^a-z])(pass|pwd|auth|sig|sid|code)$/i;
+
 /** By its name, or by being as long as a key is. */
 const isSecret = (name: string, value: string): boolean =>
-  /key|token|secret|pass|pwd|auth|sig|cred|session|sid|code|jwt/i.test(name) || value.length >= 16;
+  SECRET_WORD.test(name) || value.length >= 16;
 
 const PARAMETER = /([^?&=]*)=([^&]+)/g;
 
