@@ -68,7 +68,10 @@ describe.each([
     ]);
     expect([report.overall.requests, report.outcome]).toEqual([report.arrivals, 'broken']);
     expect(LoadReportSchema.parse(report).overall).toEqual(report.overall);
-    expect(htmlReport(report)).toContain('The first said: &#60;b&#62;/lacks');
+    const { requests, outcomes } = report.overall;
+    const page = htmlReport(report);
+    expect(page).toContain('The first said: &#60;b&#62;/lacks');
+    expect(page.replaceAll(',', '')).toContain(`Failed: ${requests - outcomes.ok} of ${requests} `);
   });
 
   test.each(['destroy', 'resetAndDestroy'])(

@@ -1,5 +1,6 @@
 import { loadOutcome, regressionIn } from '../../analysis/load/outcome.js';
 import type { LoadReport } from '../../result/load-report.js';
+import { formatCount, plural } from '../../text/format.js';
 import { allButFirst, partsOf, tablePart, type Part } from '../layout/model.js';
 import { outcomePart } from '../answer/regression.js';
 import { markersOf, phaseBars, timePlots } from './plots.js';
@@ -26,11 +27,22 @@ const LEADS = {
   ],
 } as const;
 
+/** The limit on failures is a default, so "a threshold" would puzzle whoever set none. */
+function tellFailures({ checks, overall: { name, requests, outcomes } }: LoadReport): string {
+  const [broken, ...others] = checks.filter(({ passed }) => !passed);
+  if (others.length > 0 || broken?.threshold !== 'errorRate' || broken.scope !== name) return '';
+  const allowed = broken.limit > 0 ? ', which is over the limit' : '';
+  return `${formatCount(requests - outcomes.ok)} of ${plural(requests, 'request')} got no good answer${allowed}`;
+}
+
 export function loadOutcomePart(report: LoadReport): Part & { type: 'lead' } {
   const [outcome, check] = [loadOutcome(report), regressionIn(report)];
   if (outcome === 'regression' || outcome === check?.outcome) return outcomePart(check!);
   const [word, what, tone] = LEADS[outcome];
-  return { type: 'lead', text: `${word}: ${check ? 'the check' : report.scenario} ${what}.`, tone };
+  const why =
+    (outcome === 'broken' && tellFailures(report)) ||
+    `${check ? 'the check' : report.scenario} ${what}`;
+  return { type: 'lead', text: `${word}: ${why}.`, tone };
 }
 
 export function loadFigures(report: LoadReport): Part[] {

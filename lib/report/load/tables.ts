@@ -108,8 +108,7 @@ export function slowestTable({ slowest, sent }: LoadReport): Table {
   const rows = slowest.map(
     ({ latencyMs, phase, outcome, request = '', jobId = '–', traceId = '–' }, at) => [
       formatMs(latencyMs),
-      // A test of one URL names its phase for it.
-      request.endsWith(phase) && sent === 'requests' ? '' : phase,
+      phase,
       outcome,
       sent === 'requests' ? request : String(jobId),
       links[at] ? 'Jaeger' : traceId,
@@ -119,6 +118,9 @@ export function slowestTable({ slowest, sent }: LoadReport): Table {
     ['latency', 'phase', 'outcome', sent === 'requests' ? 'request' : 'job', 'trace'],
     ...rows,
   ];
+  // A test of a URL names its phase for it.
+  if (sent === 'requests' && slowest.every(({ request, phase }) => request?.endsWith(` ${phase}`)))
+    for (const row of cells) row.splice(1, 1);
   return { title: 'Slowest requests', cells, links };
 }
 

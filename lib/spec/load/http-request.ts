@@ -61,9 +61,10 @@ function headersFrom(given: Record<string, unknown>): Record<string, string> {
       refuse('headers', 'has a name that HTTP does not allow');
     if (CLIENT_HEADERS.includes(name)) refuse('headers', `cannot set ${name}: leave it out`);
     if (headers.has(name)) refuse('headers', `gives ${quote(name)} twice`);
-    if (typeof value === 'object' || !/^[\t -~]*$/.test(String(value)))
+    const text = String(value);
+    if (typeof value === 'object' || !/^[\t -~]*$/.test(text))
       refuse(`headers.${name}`, 'must be one line of ASCII');
-    headers.set(name, String(value).trim());
+    headers.set(name, text.trim());
   }
   return Object.fromEntries(headers);
 }

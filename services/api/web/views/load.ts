@@ -17,11 +17,12 @@ export const loadView: View = async ({ show, signal }) => {
     }),
     service().json<JobPage>(`/v1/jobs?kind=load&limit=${LIMITS.pageSize}`, { signal }),
   ]);
-  let refusal: string | undefined;
+  /** It shows beside what was pressed: a card, or the form. */
+  let refusal: { card?: string; form?: string } = {};
   const fields = { shards: '', timeScale: '' };
 
-  const refuse = ({ message }: Error): void => {
-    refusal = message;
+  const refuse = ({ message }: Error, isOfCard = false): void => {
+    refusal = isOfCard ? { card: message } : { form: message };
     draw();
   };
   const start = (scenario: string | object): void =>
@@ -32,7 +33,10 @@ export const loadView: View = async ({ show, signal }) => {
         shards: fields.shards || undefined,
         timeScale: fields.timeScale || undefined,
       })
-      .then(({ id }) => (location.hash = `#/jobs/${id}`), refuse);
+      .then(
+        ({ id }) => (location.hash = `#/jobs/${id}`),
+        (error: Error) => refuse(error, typeof scenario === 'string'),
+      );
   const card = ({ name, description, seconds }: ScenarioInfo) =>
     html`<button class="card" @click=${() => start(name)}>
       <strong>${name}</strong><span>${description}. About ${lengthOf(seconds)}.</span>
@@ -60,8 +64,9 @@ export const loadView: View = async ({ show, signal }) => {
         </div>
         <h2>This service</h2>
         <div class="cards">${scenarios.map(card)}</div>
+        ${errorNotice(refusal.card)}
         <h2>Your own service</h2>
-        ${urlForm(allowedTargets, start, refuse)} ${errorNotice(refusal)}
+        ${urlForm(allowedTargets, start, refuse)} ${errorNotice(refusal.form)}
         ${jobs.length > 0 ? past() : nothing}`,
     );
   draw();
