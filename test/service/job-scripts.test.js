@@ -11,7 +11,7 @@ const recordOf = (id) => redis.ask('HGETALL', lua.KEYS.job + id);
 
 async function admit(id, deadline = Number.MAX_SAFE_INTEGER) {
   const limits = [deadline, 100, 100, 100];
-  const [, [answer]] = await run(lua.ADMIT, ...limits, id, '{}', 'task', '', '', '', 0, 'sum');
+  const [, [answer]] = await run(lua.ADMIT, ...limits, id, '{}', 'task', '', '', '', 0, 'sum', '');
   return answer;
 }
 
