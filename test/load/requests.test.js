@@ -258,6 +258,7 @@ test.each([
   [{}, /not "http:\/\/REDACTED@a\/\?key=REDACTED"$/, { requests: ['http://me:hush@a/?key=hush'] }],
   [{ body: 'password=${PW}' }, /body has a \${NAME}, which only a header may have/],
   [{ body: {}, headers: { 'Content-Type': 'text/csv' } }, /body must be text/],
+  [{ headers: { a: { toString: 1 } } }, /headers.a must be one line of ASCII/],
   [{ headers: { A: '1', a: '2' } }, /gives "a" twice/],
   [{ headers: { 'Content-Length': 3 } }, /cannot set content-length/],
   [{ headers: { 'Accept-Encoding': 'gzip' }, expect: { bodyIncludes: 'a' } }, /compressed/],

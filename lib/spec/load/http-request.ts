@@ -61,8 +61,8 @@ function headersFrom(given: Record<string, unknown>): Record<string, string> {
       refuse('headers', 'has a name that HTTP does not allow');
     if (CLIENT_HEADERS.includes(name)) refuse('headers', `cannot set ${name}: leave it out`);
     if (headers.has(name)) refuse('headers', `gives ${quote(name)} twice`);
-    const text = String(value);
-    if (typeof value === 'object' || !/^[\t -~]*$/.test(text))
+    const text = typeof value === 'object' ? undefined : `${value as string | number | boolean}`;
+    if (text === undefined || !/^[\t -~]*$/.test(text))
       refuse(`headers.${name}`, 'must be one line of ASCII');
     headers.set(name, text.trim());
   }
