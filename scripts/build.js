@@ -3,17 +3,16 @@
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
-  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
   readFileSync,
-  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import loadWabt from 'wabt';
+import { buildLibraries } from './build-libraries.js';
 import { bundlePage } from './bundle-page.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
@@ -36,18 +35,12 @@ for (const name of readdirSync('lib', { recursive: true })) {
   writeFileSync(target, module.toBinary({ write_debug_names: true }).buffer);
 }
 
+buildLibraries();
 await bundlePage();
 
 const { JSON_SCHEMA_NAMES, jsonSchemaOf } = await import('../dist/lib/spec/json-schemas.js');
 mkdirSync('schemas', { recursive: true });
 for (const name of JSON_SCHEMA_NAMES)
   writeFileSync(`schemas/${name}.json`, JSON.stringify(jsonSchemaOf(name), null, 2));
-
-// The light package is the same built code, with none of the service's dependencies.
-rmSync('packages/lib/dist', { recursive: true, force: true });
-for (const part of ['sync', 'metrics', 'stacks']) {
-  cpSync(`dist/lib/${part}`, `packages/lib/dist/${part}`, { recursive: true });
-}
-cpSync('LICENSE', 'packages/lib/LICENSE');
 
 if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);

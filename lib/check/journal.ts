@@ -70,12 +70,31 @@ export interface SegmentEntry {
   samples: AccessSample[];
 }
 
+/** One lock, as a thread took it or asked for it. */
+export interface LockUse {
+  /** Such as `Mutex`. */
+  kind: string;
+  memory: number;
+  byteOffset: number;
+  isToRead: boolean;
+  /** 0 if its stack was not taken. */
+  point: number;
+}
+
+/** A thread asked for one lock while it held others. */
+export interface NestingEntry {
+  type: 'nesting';
+  held: LockUse[];
+  wanted: LockUse;
+}
+
 /** The time that this thread took to start and to rewrite its files, which is not the program's doing. */
 export const lateness = { ms: 0 };
 
 export type Entry =
   | RaceEntry
   | SegmentEntry
+  | NestingEntry
   | { type: 'process' }
   | { type: 'script'; name: string; stored: string; lineOffset: number }
   | { type: 'worker'; id: number; stack: CallFrame[] }

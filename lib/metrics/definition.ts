@@ -4,12 +4,17 @@ import { checkRange } from '../sync/numbers.js';
 
 export type MetricType = 'counter' | 'gauge' | 'histogram';
 
+const AGGREGATORS = ['sum', 'first', 'min', 'max', 'average', 'omit'] as const;
+export type Aggregator = (typeof AGGREGATORS)[number];
+
 export interface MetricOptions<Label extends string = string, Self = unknown> {
   readonly name: string;
   readonly help: string;
   readonly labelNames?: readonly Label[];
   /** Label sets beyond this many overflow. Default 2,000. */
   readonly maxSeries?: number;
+  /** How prom-client joins the values of a cluster's processes. Default `sum`. */
+  readonly aggregator?: Aggregator;
   /** Called before each read on this thread, to bring the metric up to date. */
   readonly collect?: (this: Self) => void;
 }
@@ -30,13 +35,14 @@ export interface Definition {
   readonly labelNames: readonly string[];
   readonly buckets: readonly number[];
   readonly maxSeries: number;
+  readonly aggregator: Aggregator;
 }
 
 export const OVERFLOW_METRIC = 'counterlab_metrics_overflow_total';
 export const OVERFLOW_WARNING = 'COUNTERLAB_METRICS_OVERFLOW';
 export const OVERFLOW_LABEL = 'otel_metric_overflow';
 
-const OPTIONS = ['name', 'help', 'labelNames', 'maxSeries', 'collect'];
+const OPTIONS = ['name', 'help', 'labelNames', 'maxSeries', 'aggregator', 'collect'];
 const DEFAULT_BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 const MOST_BUCKETS = 1000;
 
@@ -101,6 +107,12 @@ export function define<Self>(
   if (collect !== undefined && (typeof collect !== 'function' || isAsyncFunction(collect))) {
     throw new TypeError(`${name}: collect must be a function, and not async: a read never waits`);
   }
+  const { aggregator = 'sum' } = options;
+  if (!AGGREGATORS.includes(aggregator)) {
+    throw new TypeError(
+      `${name}: aggregator is one of ${AGGREGATORS.join(', ')}, not ${quoted(aggregator)}`,
+    );
+  }
   return {
     type,
     name,
@@ -108,6 +120,7 @@ export function define<Self>(
     labelNames: checkLabelNames(name, type, labelNames),
     buckets: type === 'histogram' ? checkBuckets(name, buckets) : [],
     maxSeries: checkRange(maxSeries, `${name}: maxSeries`, 1, 2 ** 24),
+    aggregator,
   };
 }
 

@@ -1,10 +1,12 @@
 export { exponentialBuckets, linearBuckets } from './buckets.js';
-export type { HistogramOptions, MetricOptions, MetricType } from './definition.js';
+export type { Aggregator, HistogramOptions, MetricOptions, MetricType } from './definition.js';
+export type { Meter, MeterOptions } from './feeds/meter.js';
+export type { MetricProducer } from './feeds/producer.js';
+export type { PromClientRegistry } from './feeds/prom-client.js';
 export type { Counter, CounterSeries } from './kinds/counter.js';
 export type { Gauge, GaugeSeries } from './kinds/gauge.js';
 export type { Histogram, HistogramSeries } from './kinds/histogram.js';
 export type { Labels, LabelValue } from './kinds/label-cache.js';
 export type { StopTimer } from './kinds/timer.js';
-export type { Meter, MeterOptions } from './meter.js';
 export { Registry, type RegistryHandle, type RegistryOptions } from './registry.js';
 export type { MetricSnapshot, Sample } from './snapshot.js';

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isPromise } from 'node:util/types';
 import { Arena, checkHandle, handleOf, padded, placeAfter, type Handle } from '../sync/memory.js';
 import { checkRange } from '../sync/numbers.js';
 import type { Recoverable } from '../sync/threads/recover-on-exit.js';
@@ -6,15 +7,28 @@ import {
   checkLabelName,
   define,
   OVERFLOW_METRIC,
+  quoted,
+  type Definition,
   type HistogramOptions,
   type MetricOptions,
   type MetricType,
 } from './definition.js';
+import { MeterFeed, type Meter, type MeterOptions } from './feeds/meter.js';
+import { producerOf, type MetricProducer } from './feeds/producer.js';
+import { PromClientFeed, type PromClientRegistry } from './feeds/prom-client.js';
 import { Counter } from './kinds/counter.js';
 import { Gauge } from './kinds/gauge.js';
 import { Histogram } from './kinds/histogram.js';
-import { MeterFeed, type Meter, type MeterOptions } from './meter.js';
-import { readFamily, readOverflows, type MetricSnapshot, type MetricReading } from './snapshot.js';
+import { detached, type LabelValue } from './kinds/label-cache.js';
+import { textOf } from './kinds/metric.js';
+import {
+  OVERFLOWS,
+  readFamily,
+  readOverflows,
+  type MetricReading,
+  type MetricSnapshot,
+  type MetricSource,
+} from './snapshot.js';
 import { Catalogue, type Family } from './storage/catalogue.js';
 import { Cells } from './storage/cells.js';
 import { CONTENT_TYPE, toText } from './text.js';
@@ -74,6 +88,13 @@ export class Registry implements Recoverable {
   readonly #metrics = new Map<string, AnyMetric>();
   readonly #collectors = new Map<string, () => unknown>();
   readonly #feeds = new Set<{ catchUp(): void }>();
+  readonly #joined = new Map<PromClientRegistry, PromClientFeed>();
+  /** Metrics whose last `collect` failed, so that each run of failures is told once. */
+  readonly #failing = new Set<string>();
+  readonly #source: MetricSource = {
+    definitions: () => this.#definitions(),
+    scrape: (name, reading) => this.#scrape(name, reading),
+  };
   #defaultLabels: Record<string, string> = {};
 
   /** `handle` is for `from`. */
@@ -123,13 +144,13 @@ export class Registry implements Recoverable {
   }
 
   /** Labels for all that this thread reads, except metrics that have a label of that name. */
-  setDefaultLabels(labels: Record<string, string | number>): void {
+  setDefaultLabels(labels: Record<string, LabelValue>): void {
     const pairs = Object.entries(labels).map(([name, value]) => {
       checkLabelName(name);
       if (name === 'le') throw new TypeError("the label le is reserved for a histogram's buckets");
-      return [name, String(value).toWellFormed()] as const;
+      return [name, detached(textOf(name, value).toWellFormed())] as const;
     });
-    this.#defaultLabels = Object.fromEntries(pairs);
+    this.#defaultLabels = Object.fromEntries(pairs.filter(([, text]) => text !== ''));
   }
 
   /** Prometheus text, to be served as `contentType`. */
@@ -138,14 +159,26 @@ export class Registry implements Recoverable {
   }
 
   getMetricsAsJSON(): MetricSnapshot[] {
-    const metrics = [...this.#catalogue.families.keys()].map((name) => this.#read(name));
-    const overflows = this.#read(OVERFLOW_METRIC);
-    return overflows.values.length > 0 ? [...metrics, overflows] : metrics;
+    return this.#definitions().map(({ name }) => this.#scrape(name));
+  }
+
+  /** Makes every metric, those defined later too, part of that registry's scrapes. */
+  registerWith(target: PromClientRegistry): void {
+    const reset = (name: string): void => this.getSingleMetric(name)?.reset();
+    const feed = this.#joined.get(target) ?? new PromClientFeed(target, this.#source, reset);
+    this.#joined.set(target, feed);
+    feed.start();
+    this.#feeds.add(feed);
+  }
+
+  /** Gives an OpenTelemetry reader every metric, with histograms as histograms. */
+  metricProducer<Collection = unknown>(): MetricProducer<Collection> {
+    return producerOf(this.#source);
   }
 
   /** Has the meter read every metric, those defined later too. Returns the function that stops it. */
   observe<Instrument>(meter: Meter<Instrument>, options: MeterOptions = {}): () => void {
-    const feed = new MeterFeed(meter, this.#catalogue, this.#read.bind(this), options);
+    const feed = new MeterFeed(meter, this.#catalogue, this.#scrape.bind(this), options);
     this.#feeds.add(feed);
     return () => void (this.#feeds.delete(feed) && feed.stop());
   }
@@ -171,8 +204,32 @@ export class Registry implements Recoverable {
     return this.#metrics.get(name)!;
   }
 
+  #definitions(): Definition[] {
+    const all = [...this.#catalogue.families.values()].map(({ definition }) => definition);
+    return this.#read(OVERFLOW_METRIC).values.length > 0 ? [...all, OVERFLOWS] : all;
+  }
+
+  /** One metric must not cost a scrape the others, and its old values would mislead. */
+  #scrape(name: string, reading?: MetricReading): MetricSnapshot {
+    try {
+      const snapshot = this.#read(name, reading);
+      this.#failing.delete(name);
+      return snapshot;
+    } catch (error) {
+      if (!this.#failing.has(name)) {
+        const cause = quoted((error as Partial<Error> | undefined)?.message ?? error);
+        process.emitWarning(`${name} has no values while its collect fails: ${cause}`, {
+          code: 'COUNTERLAB_METRICS_COLLECT',
+        });
+      }
+      this.#failing.add(name);
+      const { help, type } = this.#catalogue.families.get(name)!.definition;
+      return { name, help, type, values: [] };
+    }
+  }
+
   #read(name: string, reading: MetricReading = {}): MetricSnapshot {
-    if (this.#collectors.get(name)?.() instanceof Promise) {
+    if (isPromise(this.#collectors.get(name)?.())) {
       throw new TypeError(`${name}: collect must not be async, since a read never waits`);
     }
     const { families } = this.#catalogue;

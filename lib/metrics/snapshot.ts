@@ -1,5 +1,5 @@
 // Reads every cell, and names each number as Prometheus does.
-import { OVERFLOW_LABEL, OVERFLOW_METRIC, type MetricType } from './definition.js';
+import { OVERFLOW_LABEL, OVERFLOW_METRIC, type Definition, type MetricType } from './definition.js';
 import type { Family } from './storage/catalogue.js';
 import { REMOVED, WRITTEN, type Cells } from './storage/cells.js';
 
@@ -26,11 +26,23 @@ export interface MetricReading {
   readonly showsRemoved?: boolean;
 }
 
-export const OVERFLOWS = {
+/** What the feeds of other libraries need of a registry. */
+export interface MetricSource {
+  /** Of every metric that a scrape now has. */
+  definitions(): Definition[];
+  /** A metric whose `collect` fails has no values. */
+  scrape(name: string, reading?: MetricReading): MetricSnapshot;
+}
+
+export const OVERFLOWS: Definition = {
+  type: 'counter',
   name: OVERFLOW_METRIC,
   help: 'Updates whose labels found no room for a series of their own',
-  type: 'counter',
-} as const;
+  labelNames: ['metric'],
+  buckets: [],
+  maxSeries: 0,
+  aggregator: 'sum',
+};
 
 /** Several series are read as one, by adding them up. */
 function samplesOf(
@@ -98,5 +110,6 @@ export function readOverflows(families: Family[], cells: Cells, defaults: Texts)
     labels: { ...defaults, metric: definition.name },
     value: cells.sum(overflowCountCell),
   }));
-  return { ...OVERFLOWS, values: values.filter(({ value }) => value > 0) };
+  const { name, help, type } = OVERFLOWS;
+  return { name, help, type, values: values.filter(({ value }) => value > 0) };
 }

@@ -1,6 +1,7 @@
 export { Baton, type BatonHandle } from './channels/baton.js';
 export { Channel, type ChannelHandle } from './channels/channel.js';
 export type { Numbers } from './channels/batches.js';
+export { MessageQueue, type MessageQueueHandle } from './channels/message-queue.js';
 export { select, selectAsync, type Selected } from './channels/select.js';
 export { BoundedCounter, type BoundedCounterHandle } from './counters/bounded-counter.js';
 export { Counter } from './counters/counter.js';

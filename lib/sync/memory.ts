@@ -1,5 +1,7 @@
+import { isSharedArrayBuffer } from 'node:util/types';
 import { threadId } from 'node:worker_threads';
 import { checkRange } from './numbers.js';
+import { now } from './waiting/clock.js';
 
 /**
  * Bytes between things that must not share a cache line. Lines are 64 bytes on x86, but Intel
@@ -36,16 +38,38 @@ const ID_TAG = 0x6172656e;
 
 const idWordsOf = ({ buffer }: SharedMemory): Int32Array => new Int32Array(buffer, ID_AT, 4);
 
+/** Undefined for a memory that is not an arena's. */
+function arenaIdOf(memory: SharedMemory): Int32Array | undefined {
+  const words = memory.buffer.byteLength > PADDING ? idWordsOf(memory) : undefined;
+  return words?.[0] === ID_TAG ? words : undefined;
+}
+
+/** What a dump calls an object. It is the same on every thread. */
+export function nameOf({ kind, memory, byteOffset }: Handle<string>): string {
+  const arena = arenaIdOf(memory)?.reduce((hash, word) => (hash * 31 + word) & 0xffffff, 0);
+  return `${kind} at byte ${byteOffset}${arena === undefined ? '' : ` of arena ${arena.toString(16)}`}`;
+}
+
 const ids = new WeakMap<SharedMemory, string>();
 let strangers = 0;
 
 /** Each message brings a new object for the same memory. If that is an arena's, all have one id. */
 export function idOf(memory: SharedMemory): string {
-  if (!ids.has(memory)) {
-    const words = memory.buffer.byteLength > PADDING ? idWordsOf(memory) : undefined;
-    ids.set(memory, words?.[0] === ID_TAG ? words.join() : String(++strangers));
-  }
+  if (!ids.has(memory)) ids.set(memory, arenaIdOf(memory)?.join() ?? String(++strangers));
   return ids.get(memory)!;
+}
+
+function reserve(pages: number): SharedMemory {
+  try {
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    return memory as unknown as SharedMemory;
+  } catch (cause) {
+    if ((cause as Error).name !== 'RangeError') throw cause;
+    throw new RangeError(
+      'there is no room for an arena, which reserves about 10 GB of addresses. Raise `ulimit -v`, or run node with --disable-wasm-trap-handler, which makes it reserve only its size',
+      { cause },
+    );
+  }
 }
 
 /** Aligned shared memory, handed out in padded blocks. */
@@ -55,9 +79,9 @@ export class Arena {
 
   constructor(bytes = DEFAULT_ARENA_BYTES) {
     const pages = Math.ceil((PADDING + padded(checkRange(bytes, 'bytes', 1, 2 ** 30))) / WASM_PAGE);
-    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-    this.memory = memory as unknown as SharedMemory;
-    idWordsOf(this.memory).set([ID_TAG, threadId, ...process.hrtime()]);
+    this.memory = reserve(pages);
+    const time = now();
+    idWordsOf(this.memory).set([ID_TAG, threadId, time, (time % 1) * 1e6]);
   }
 
   get freeBytes(): number {
@@ -94,7 +118,8 @@ export function handleOf<Kind extends string>(kind: Kind, place: Place): Handle<
 
 export function checkHandle<H extends Handle<string>>(handle: H, kind: H['kind']): H {
   const found = (handle as Partial<H> | undefined)?.kind;
-  if (found === kind && handle.memory.buffer instanceof SharedArrayBuffer) return handle;
+  // Not `instanceof`: under Jest, a worker's message comes from another realm.
+  if (found === kind && isSharedArrayBuffer(handle.memory?.buffer)) return handle;
   const got = found === undefined || found === kind ? 'something else' : `that of a ${found}`;
   throw new TypeError(`${kind}.from needs the .handle of a ${kind}, and got ${got}`);
 }

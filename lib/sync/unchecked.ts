@@ -1,9 +1,10 @@
 // What `counterlab check` must know of this library. It is asked only when an object is made.
+import type { HeldLock } from './threads/this-thread.js';
 
 /** A lock's contention is reported. An `RWLock` orders readers with writers, but not with each other. */
 export type ViewRole = 'own' | 'lock' | 'readers' | 'writer';
 
-type MarkUnchecked = (object: object, role: ViewRole) => void;
+type MarkUnchecked = (object: object, role: ViewRole | 'ordered') => void;
 
 /** The global under which the check offers that function. */
 export const MARKER = Symbol.for('counterlab.unchecked');
@@ -19,3 +20,6 @@ export function unchecked<Marked extends object>(object: Marked, role: ViewRole 
   marker()?.(object, role);
   return object;
 }
+
+/** Has the check follow the order in which this lock and others are taken. */
+export const checkOrderOf = (lock: HeldLock): void => marker()?.(lock, 'ordered');

@@ -8,7 +8,8 @@ import { until } from './until.js';
 const urlOf = (name) => JSON.stringify(pathToFileURL(`${QUICK_START}/lib/${name}/index.js`));
 
 const PROGRAM = `
-  const { workerData: { source, handles, thread, start, sleeps }, parentPort } = require('node:worker_threads');
+  const { workerData: { source, handles, thread, start, sleeps, prelude }, parentPort } = require('node:worker_threads');
+  eval(prelude);
   Promise.all([import(${urlOf('sync')}), import(${urlOf('metrics')})]).then(async ([sync, metrics]) => {
     const open = ([name, value]) => [name, value?.kind ? (sync[value.kind] ?? metrics[value.kind]).from(value) : value];
     const shared = Object.fromEntries(Object.entries(handles).map(open));

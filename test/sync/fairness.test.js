@@ -6,10 +6,7 @@ import { until } from '../support/until.js';
 const [CLOCK, HAS_BEEN_IN, GO] = [0, 1, 2];
 
 /** Time passes only as it is read, so a thread that is kept off its core loses no turn by that. */
-function useLogicalClock(words) {
-  process.hrtime = () => [1, Atomics.add(words, 0, 1) * 250_000];
-}
-const clock = `(${useLogicalClock})`;
+const prelude = 'process.uptime = () => 1 + Atomics.add(handles.words, 0, 1) / 4000';
 
 test.each([
   [Mutex, 'lock', 'unlock', 'lock', 'unlock'],
@@ -21,30 +18,36 @@ test.each([
   '%o: a thread in a loop of %s and %s gives way to a %s that has waited',
   async (Lock, take, leave, ask, end) => {
     const [lock, words] = [new Lock(), sharedWords(3)];
-    const shared = { lock, words, clock, take, leave, ask, end };
-    const hog = startThread(shared, ({ lock, words, clock, take, leave }, _, { watchWaits }) => {
-      eval(clock)(words);
-      // Warm, so that its second take comes sooner than any waiter could wake.
-      for (let turn = 0; turn < 1000; turn++) (lock[take](), lock[leave]());
-      let hasSlept = false;
-      watchWaits({ blocked: () => (hasSlept = true), resumed() {} });
-      lock[take]();
-      Atomics.store(words, 2, 1);
-      Atomics.wait(words, 2, 1);
-      lock[leave]();
-      lock[take]();
-      const gaveWay = hasSlept || Atomics.load(words, 1) === 1;
-      lock[leave]();
-      return gaveWay;
-    });
+    const shared = { lock, words, take, leave, ask, end };
+    const hog = startThread(
+      shared,
+      ({ lock, words, take, leave }, _, { watchWaits }) => {
+        // Warm, so that its second take comes sooner than any waiter could wake.
+        for (let turn = 0; turn < 1000; turn++) (lock[take](), lock[leave]());
+        let hasSlept = false;
+        watchWaits({ blocked: () => (hasSlept = true), resumed() {} });
+        lock[take]();
+        Atomics.store(words, 2, 1);
+        Atomics.wait(words, 2, 1);
+        lock[leave]();
+        lock[take]();
+        const gaveWay = hasSlept || Atomics.load(words, 1) === 1;
+        lock[leave]();
+        return gaveWay;
+      },
+      { prelude },
+    );
     await until('the hog', () => Atomics.load(words, GO) === 1);
     const askedAt = Atomics.load(words, CLOCK);
-    const waiter = startThread(shared, async ({ lock, words, clock, ask, end }) => {
-      eval(clock)(words);
-      await lock[ask]();
-      Atomics.store(words, 1, 1);
-      lock[end]();
-    });
+    const waiter = startThread(
+      shared,
+      async ({ lock, words, ask, end }) => {
+        await lock[ask]();
+        Atomics.store(words, 1, 1);
+        lock[end]();
+      },
+      { prelude },
+    );
     await until('a long wait', () => Atomics.load(words, CLOCK) > askedAt + 40);
     Atomics.store(words, GO, 2);
     Atomics.notify(words, GO);

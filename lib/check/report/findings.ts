@@ -6,9 +6,11 @@ import {
   WRITE,
   type Access,
   type Entry,
+  type LockUse,
   type Signed,
   type ViewType,
 } from '../journal.js';
+import { findLockRings, lockId, type LockStep } from './lock-rings.js';
 import { findClashes, LINE_BYTES, type Clash, type Stream } from './sharing.js';
 import { Sources, type SourceLine, type SourceStack } from './sources.js';
 
@@ -43,7 +45,19 @@ export interface SharingFinding extends Found {
   line: { byteOffset: number; threads: { thread: number; bytes: string }[] };
 }
 
-export type CheckFinding = RaceFinding | SharingFinding;
+export interface LockAccess extends SourceAccess {
+  /** Such as "Mutex 1", counted within the finding. */
+  lock: string;
+  /** The lock that the thread held as it asked. Without one, this is where it took that. */
+  holding?: string;
+}
+
+export interface LockOrderFinding {
+  kind: 'lock-order';
+  accesses: LockAccess[];
+}
+
+export type CheckFinding = RaceFinding | LockOrderFinding | SharingFinding;
 
 export interface CheckOutcome {
   findings: CheckFinding[];
@@ -90,7 +104,8 @@ class CheckedProcess {
 
   /** Each with whether it is silenced. */
   findings(): [CheckFinding, boolean][] {
-    const isSilenced = ({ point }: Access): boolean => this.#stack('point', point).isSilenced;
+    const isSilenced = ({ point }: { point: number }): boolean =>
+      this.#stack('point', point).isSilenced;
     const races = this.all('race').map(
       ({ later, earlier, memory, element }): [RaceFinding, boolean] => [
         { kind: 'race', element, ...this.#found([later, earlier], memory) },
@@ -107,7 +122,11 @@ class CheckedProcess {
         (group): [SharingFinding, boolean] => [this.#sharing(group), silenced],
       ),
     );
-    return [...races, ...sharing];
+    const orders = findLockRings(this.all('nesting')).map((ring): [LockOrderFinding, boolean] => [
+      this.#lockOrder(ring),
+      ring.some(({ from, wanted }) => [from, wanted].some(isSilenced)),
+    ]);
+    return [...races, ...orders, ...sharing];
   }
 
   #entry<Type extends 'point' | 'memory' | 'worker'>(type: Type, id: number): EntryOf<Type> {
@@ -121,18 +140,34 @@ class CheckedProcess {
     return this.#stacks.get(entry)!;
   }
 
+  #access({ point, kind }: Access): SourceAccess {
+    const { thread } = this.#entry('point', point);
+    return {
+      thread,
+      access: kind & WRITE ? 'write' : 'read',
+      atomic: (kind & ATOMIC) !== 0,
+      stack: this.#stack('point', point).lines,
+      started: theirLines(this.#stack('worker', thread)),
+    };
+  }
+
+  #lockOrder(ring: LockStep[]): LockOrderFinding {
+    const nameOf = (use: LockUse): string =>
+      `${use.kind} ${1 + ring.findIndex(({ from }) => lockId(from) === lockId(use))}`;
+    const accessOf = (use: LockUse): LockAccess => ({
+      ...this.#access({ point: use.point, kind: use.isToRead ? ATOMIC : ATOMIC | WRITE }),
+      lock: nameOf(use),
+    });
+    const accesses = ring.flatMap(({ from, wanted }) => [
+      ...(from.point === 0 ? [] : [accessOf(from)]),
+      { ...accessOf(wanted), holding: nameOf(from) },
+    ]);
+    return { kind: 'lock-order', accesses };
+  }
+
   #found(accesses: Access[], memory: number): Found {
     return {
-      accesses: accesses.map(({ point, kind }) => {
-        const { thread } = this.#entry('point', point);
-        return {
-          thread,
-          access: kind & WRITE ? 'write' : 'read',
-          atomic: (kind & ATOMIC) !== 0,
-          stack: this.#stack('point', point).lines,
-          started: theirLines(this.#stack('worker', thread)),
-        };
-      }),
+      accesses: accesses.map((access) => this.#access(access)),
       memory: {
         bytes: this.#entry('memory', memory).bytes,
         made: theirLines(this.#stack('memory', memory)),
@@ -210,8 +245,9 @@ function drawn(streams: Stream[], from: number): string {
 const keyOf = ({ kind, accesses }: CheckFinding): string =>
   [kind, ...[...new Set(accesses.map(({ stack }) => placeOf(stack)))].sort()].join('\n');
 
+/** Races come first, then lock orders, then the worst sharing. */
 const sizeOf = (finding: CheckFinding): number =>
-  finding.kind === 'race' ? Number.MAX_SAFE_INTEGER : finding.count;
+  'count' in finding ? finding.count : Number.MAX_SAFE_INTEGER - Number(finding.kind !== 'race');
 
 export function checkOutcomeOf(journals: Signed[][], exitCode: number): CheckOutcome {
   const processes = journals.map((journal) => new CheckedProcess(journal));

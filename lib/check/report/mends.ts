@@ -4,6 +4,8 @@ import { LOCK } from '../journal.js';
 import type { CheckFinding, RaceFinding, SharingFinding } from './findings.js';
 
 const USE_A_LOCK = 'hold one Mutex from counterlab/sync around both';
+const TAKE_IN_ONE_ORDER =
+  'If these overlap, each waits for a lock that another holds. Take the locks in one order everywhere, such as by the index of what they guard, or unlock one before asking for the next.';
 const INTEGERS = /^(Big)?(Int|Uint)\d+Array/;
 
 function mendOfRace({ accesses, element }: RaceFinding): string {
@@ -44,5 +46,6 @@ function mendOfContention({ view, accesses }: SharingFinding): string {
 
 export function mendOf(finding: CheckFinding): string {
   if (finding.kind === 'race') return mendOfRace(finding);
+  if (finding.kind === 'lock-order') return TAKE_IN_ONE_ORDER;
   return finding.kind === 'contention' ? mendOfContention(finding) : mendOfFalseSharing(finding);
 }

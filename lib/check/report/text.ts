@@ -12,6 +12,7 @@ import {
 import type {
   CheckFinding,
   CheckOutcome,
+  LockOrderFinding,
   RaceFinding,
   SharingFinding,
   SourceAccess,
@@ -84,6 +85,20 @@ function raceText({ element, accesses }: RaceFinding): string[] {
   ];
 }
 
+function lockOrderText({ accesses }: LockOrderFinding): string[] {
+  const locks = accesses.filter(({ holding }) => holding).length;
+  return [
+    `Possible deadlock: ${locks === 2 ? 'two locks are taken in opposite orders' : `${locks} locks are taken in a circle`}`,
+    ...accesses.flatMap(({ lock, holding, thread, stack }) =>
+      accessText(
+        holding ? `${lock} asked for, with ${holding} held,` : `${lock} taken`,
+        [thread],
+        stack,
+      ),
+    ),
+  ];
+}
+
 function sharingText({ kind, count, accesses, line }: SharingFinding): string[] {
   const about = `about ${formatCount(Number(count.toPrecision(2)))} accesses`;
   const names = line.threads.map(({ thread }) => (thread === 0 ? 'main' : `thread ${thread}`));
@@ -101,11 +116,17 @@ function sharingText({ kind, count, accesses, line }: SharingFinding): string[] 
   ];
 }
 
-function findingText(finding: CheckFinding): string {
-  const [title, ...lines] = finding.kind === 'race' ? raceText(finding) : sharingText(finding);
+function memoryText(finding: RaceFinding | SharingFinding): string[] {
+  const lines = finding.kind === 'race' ? raceText(finding) : sharingText(finding);
   const { bytes, made } = finding.memory;
   if (made.length > 0)
     lines.push(`The memory (${plural(bytes, 'byte')}) was made at ${originText(made)}`);
+  return lines;
+}
+
+function findingText(finding: CheckFinding): string {
+  const [title, ...lines] =
+    finding.kind === 'lock-order' ? lockOrderText(finding) : memoryText(finding);
   lines.push(wrapped(mendOf(finding)));
   return `${title}\n${indented(lines.join('\n'))}`;
 }
@@ -115,6 +136,7 @@ export function verdictOf({ findings, gaps, threads, silenced, exitCode }: Check
   const count = (kind: string): number => findings.filter((one) => one.kind === kind).length;
   const found = [
     count('race') && plural(count('race'), 'race'),
+    count('lock-order') && plural(count('lock-order'), 'possible deadlock'),
     count('false-sharing') && `${plural(count('false-sharing'), 'case')} of false sharing`,
     count('contention') && `${plural(count('contention'), 'case')} of contention`,
   ].filter((text) => text !== 0);

@@ -2,6 +2,7 @@
 import { isSharedArrayBuffer } from 'node:util/types';
 import vm from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
+import type { HeldLock } from '../../sync/threads/this-thread.js';
 import { MARKER, type ViewRole } from '../../sync/unchecked.js';
 import { tellGap, tellSharingGaps } from '../journal.js';
 import { me } from '../observe/clock.js';
@@ -10,6 +11,7 @@ import { runtime } from '../observe/runtime.js';
 import { sampler } from '../observe/samples.js';
 import { RUNTIME, unmarked } from '../rewrite/marks.js';
 import { wrapAtomics } from './atomics.js';
+import { wrapLock } from './locks.js';
 import { wrapViewMethods } from './methods.js';
 import { natives, wrapFunction, wrapConstructor } from './wrap.js';
 
@@ -91,7 +93,8 @@ export function wrapRealm(context?: vm.Context): void {
   run(`const ${RUNTIME} = (() => {}).${RUNTIME};`);
   Reflect.deleteProperty(functions, RUNTIME);
   Reflect.defineProperty(realm, MARKER, {
-    value: (object: object, role: ViewRole) => roles.set(object, role),
+    value: (object: object, role: ViewRole | 'ordered') =>
+      role === 'ordered' ? wrapLock(object as HeldLock) : roles.set(object, role),
   });
   wrapConstructor<SharedArrayBuffer>(realm, 'SharedArrayBuffer', (args, make) => {
     const buffer = make(args);

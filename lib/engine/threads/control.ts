@@ -30,6 +30,8 @@ const OPERATIONS = [
   'WaitGroup.wait',
   'Barrier.wait',
   'select',
+  'MessageQueue.send',
+  'MessageQueue.receive',
 ];
 
 /** Long enough for every running thread to learn of the window before it opens. */

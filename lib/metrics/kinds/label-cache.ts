@@ -1,6 +1,13 @@
 export type LabelValue = string | number | boolean | bigint | null | undefined;
 export type Labels<Label extends string = string> = Partial<Record<Label, LabelValue>>;
 
+/**
+ * A string that was cut from a large one keeps all of that alive. A property's name is a copy, and
+ * is also the quickest to compare.
+ */
+export const detached = <Value extends LabelValue>(value: Value): Value =>
+  typeof value === 'string' ? (Object.keys({ [value]: 0 })[0] as Value) : value;
+
 /** Comparing with a few values is quicker than a look in a Map. */
 const FEW = 4;
 

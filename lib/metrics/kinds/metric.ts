@@ -2,7 +2,7 @@ import { OVERFLOW_METRIC, OVERFLOW_WARNING, quoted, type Definition } from '../d
 import type { MetricSnapshot } from '../snapshot.js';
 import { cellsPerSeries, type Catalogue, type Family } from '../storage/catalogue.js';
 import type { Cells } from '../storage/cells.js';
-import { LabelCache, type Labels, type LabelValue } from './label-cache.js';
+import { detached, LabelCache, type Labels, type LabelValue } from './label-cache.js';
 
 /** One series may be spelt in several ways: with its labels in another order, or 200 for '200'. */
 const SPELLINGS = 4;
@@ -34,7 +34,7 @@ export function notANumber(what: string, value: unknown): TypeError {
   return new TypeError(`${what} needs a finite number, not ${quoted(value)}`);
 }
 
-function textOf(label: string, value: unknown): string {
+export function textOf(label: string, value: unknown): string {
   if (['string', 'number', 'boolean', 'bigint'].includes(typeof value)) return String(value);
   if (value === undefined || value === null) return '';
   throw new TypeError(
@@ -156,10 +156,11 @@ export abstract class Metric<Label extends string, Series> {
     const found =
       values.length === 0 ? { cell: family.spareCell } : catalogue.seriesOf(family, values);
     if (typeof found === 'string') return (this.#overflow ??= this.#openOverflow(found));
+    const kept = pairs.map(([name, value]): LabelPair => [name, detached(value)]);
     const series = this.#open(found.cell, NOT_OVERFLOW, (more) =>
-      this.named({ ...Object.fromEntries(pairs), ...more }),
+      this.named({ ...Object.fromEntries(kept), ...more }),
     );
-    this.#cache.store(pairs, series);
+    this.#cache.store(kept, series);
     return series;
   }
 

@@ -1,3 +1,4 @@
+import { TextDecoder, TextEncoder } from 'node:util';
 import type { Place } from '../../sync/memory.js';
 
 /** The words of text given out so far. */

@@ -3,6 +3,7 @@ import { describedThread, dumpId } from './notes.js';
 import { sampleWorkers, stateAt } from './report.js';
 import { currentSites, MAX_FRAMES, toFrames, type Boundary } from './sites.js';
 import type { Site } from './source-map.js';
+import { noteOfWaits, ownWaits } from './waits.js';
 import type { Thread } from '../thread.js';
 
 /**
@@ -33,12 +34,12 @@ export function captureOutside(boundary: Boundary, system: boolean): Thread[] {
   const sites = currentSites(boundary, MAX_FRAMES + 2);
   const state = hasProgramFrame(sites) ? stateAt(sites) : 'idle';
   const self = {
-    ...describedThread(threadId, state),
+    ...describedThread(threadId, state, noteOfWaits(ownWaits())),
     frames: toFrames(sites.slice(0, MAX_FRAMES), system),
     elided: sites.length > MAX_FRAMES,
   };
   const workers = sampleWorkers().map((sample) => {
-    const thread = describedThread(sample.threadId, sample.state);
+    const thread = describedThread(sample.threadId, sample.state, noteOfWaits(sample.waits));
     if (thread.createdBy) thread.createdBy.id ??= dumpId(sample.parentId);
     return { ...thread, frames: toFrames(sample.sites, system), elided: sample.elided };
   });

@@ -42,11 +42,17 @@ export function dumpId(threadId: number): number {
 }
 
 /** The record of a thread of this process, with all that its describers say and no frames yet. */
-export function describedThread(threadId: number, observedState: string): Thread {
+export function describedThread(
+  threadId: number,
+  observedState: string,
+  observed: ThreadNote = {},
+): Thread {
   const thread = emptyThread(dumpId(threadId), observedState);
   const labels: Record<string, string> = { pid: String(process.pid), thread: String(threadId) };
-  for (const { describe } of describers) {
-    const note = ask(describe, threadId);
+  for (const note of [
+    observed,
+    ...[...describers].map(({ describe }) => ask(describe, threadId)),
+  ]) {
     thread.state = note.state ?? thread.state;
     thread.locked = note.locked ?? thread.locked;
     if (note.createdBy) thread.createdBy = { ...note.createdBy };

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { deepStacks } from './deep-stacks.js';
+import { askWorkers } from './ask-workers.js';
 import { MAX_FRAMES, parseSites } from './sites.js';
 import type { Site } from './source-map.js';
+import type { OpenWait } from './waits.js';
 
 /** The only parts of Node's diagnostic report that are read. The rest holds the environment. */
 interface DiagnosticReport {
@@ -18,6 +19,7 @@ export interface WorkerSample {
   state: 'running' | 'Atomics.wait' | 'idle';
   sites: Site[];
   elided: boolean;
+  waits: OpenWait[];
 }
 
 /** Threads of this library's own. */
@@ -29,15 +31,17 @@ const REPORTED_FRAMES = 10;
 /** Interrupts every worker below this thread for its stack, and waits until all have answered. */
 export function sampleWorkers(): WorkerSample[] {
   const samples = reportedWorkers().filter(({ threadId }) => !unlistedThreads.has(threadId));
-  const cut = samples.filter(({ elided }) => elided).map(({ threadId }) => threadId);
-  const deeper = deepStacks(cut, MAX_FRAMES + 1);
+  const answers = askWorkers(
+    samples.map(({ threadId }) => threadId),
+    MAX_FRAMES + 1,
+  );
   return samples.map((sample) => {
-    const sites = deeper.get(sample.threadId);
-    if (!sites) return sample;
-    const state = stateAt(sites);
+    const { sites, waits = [] } = answers.get(sample.threadId) ?? {};
+    if (!sites || !sample.elided) return { ...sample, waits };
     return {
       ...sample,
-      state,
+      waits,
+      state: stateAt(sites),
       sites: sites.slice(0, MAX_FRAMES),
       elided: sites.length > MAX_FRAMES,
     };
@@ -73,6 +77,7 @@ function workersOf(parent: DiagnosticReport): WorkerSample[] {
       state: stateOf(worker, sites[0]),
       sites,
       elided: sites.length >= REPORTED_FRAMES,
+      waits: [],
     };
     return [sample, ...workersOf(worker)];
   });

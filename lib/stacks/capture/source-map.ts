@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -16,6 +16,8 @@ export function toSourceFrame({ func, file, line, column }: Site): Frame {
   const entry = mapOf(file)?.findEntry(line - 1, column - 1);
   if (!entry || !('originalSource' in entry) || !entry.originalSource) return { func, file, line };
   const source = path.resolve(path.dirname(file), toPath(entry.originalSource));
+  // A dependency's sources are of use only if they were installed with it.
+  if (file.includes('node_modules') && !existsSync(source)) return { func, file, line };
   return { func, file: source, line: entry.originalLine + 1 };
 }
 

@@ -1,4 +1,5 @@
 // The lists that a channel's bulk calls take. Each check comes before anything is sent or taken.
+import { isBigInt64Array, isBigUint64Array, isTypedArray } from 'node:util/types';
 
 /** Somewhere to put numbers: an array or a typed array. */
 export interface Numbers {
@@ -16,8 +17,7 @@ function checkLength(list: ArrayLike<unknown>): void {
 }
 
 const holdsNumbers = (list: unknown): boolean =>
-  ArrayBuffer.isView(list) &&
-  !(list instanceof DataView || list instanceof BigInt64Array || list instanceof BigUint64Array);
+  isTypedArray(list) && !isBigInt64Array(list) && !isBigUint64Array(list);
 
 export function checkValue(value: number): number {
   if (typeof value === 'number') return value;

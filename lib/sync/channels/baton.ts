@@ -102,7 +102,11 @@ export class Baton {
   }
 
   async takeAsync(patience: Patience = Infinity): Promise<number> {
-    return await blockAsync(this.#untilHere(), 'Baton.take', checkOptions(patience));
+    return await blockAsync(
+      this.#untilHere(),
+      { operation: 'Baton.take', on: this.handle },
+      checkOptions(patience),
+    );
   }
 
   #isHere(): boolean {
@@ -118,7 +122,7 @@ export class Baton {
     this.#pause = Math.min(this.#pause + LONGER, LONGEST_PAUSE);
     if (this.#comesWithin(LOOKS_BEFORE_SLEEP)) return;
     if (this.#hasWokenPeer && timeoutMs > 0 && this.#outwaitWaking()) return;
-    block(this.#untilHere(), { operation: 'Baton.take', on: this.handle, timeoutMs });
+    block(this.#untilHere(), { operation: 'Baton.take', on: this.handle }, timeoutMs);
   }
 
   #comesWithin(looks: number): boolean {

@@ -5,12 +5,12 @@ import { block } from '../waiting/block.js';
 import { lineName } from '../waiting/line.js';
 import { checkOptions, type Patience } from '../waiting/options.js';
 import type { Protocol } from '../waiting/protocol.js';
-import { valueBellOf, type Channel } from './channel.js';
+import { valueBellOf, type Queue } from './queue.js';
 
-export interface Selected {
+export interface Selected<Value = number> {
   /** The position in the list of the channel that gave the value. */
   index: number;
-  value: number;
+  value: Value;
 }
 
 /** A channel in another arena cannot ring the bell that the thread sleeps on, so it is polled. */
@@ -20,26 +20,29 @@ const POLL_MS = 1;
  * Receives from whichever channel has a value, with no favourite. Drained channels are passed
  * over; once all are drained it returns undefined. Throws `TimeoutError`.
  */
-export function select(channels: readonly Channel[], timeoutMs = Infinity): Selected | undefined {
+export function select<Value>(
+  channels: readonly Queue<Value>[],
+  timeoutMs = Infinity,
+): Selected<Value> | undefined {
   const on = firstOf(channels).handle;
-  return block(untilAnyReceived(channels), { operation: 'select', on, timeoutMs });
+  return block(untilAnyReceived(channels), { operation: 'select', on }, timeoutMs);
 }
 
-export async function selectAsync(
-  channels: readonly Channel[],
+export async function selectAsync<Value>(
+  channels: readonly Queue<Value>[],
   patience: Patience = Infinity,
-): Promise<Selected | undefined> {
-  firstOf(channels);
+): Promise<Selected<Value> | undefined> {
+  const wait = { operation: 'select', on: firstOf(channels).handle };
   const line = channels.map(({ handle }) => lineName('select', handle)).join();
-  return await blockAsync(untilAnyReceived([...channels]), 'select', checkOptions(patience), line);
+  return await blockAsync(untilAnyReceived([...channels]), wait, checkOptions(patience), line);
 }
 
-function firstOf([first]: readonly Channel[]): Channel {
+function firstOf([first]: readonly Queue<unknown>[]): Queue<unknown> {
   if (!first) throw new RangeError('select needs at least one channel');
   return first;
 }
 
-function receiveAny(channels: readonly Channel[]): Selected | undefined {
+function receiveAny<Value>(channels: readonly Queue<Value>[]): Selected<Value> | undefined {
   const first = Math.floor(Math.random() * channels.length);
   for (let step = 0; step < channels.length; step++) {
     const index = (first + step) % channels.length;
@@ -49,7 +52,9 @@ function receiveAny(channels: readonly Channel[]): Selected | undefined {
   return undefined;
 }
 
-function* untilAnyReceived(channels: readonly Channel[]): Protocol<Selected | undefined> {
+function* untilAnyReceived<Value>(
+  channels: readonly Queue<Value>[],
+): Protocol<Selected<Value> | undefined> {
   const ready = receiveAny(channels);
   if (ready) return ready;
   const { memory } = channels[0]!.handle;

@@ -4,41 +4,42 @@ import { recoveredOnExit } from '../threads/exits.js';
 import type { Bell } from '../waiting/bell.js';
 import { trySoon } from '../waiting/spin.js';
 import { Door } from './door.js';
+import type { NumberRing } from './number-ring.js';
 import { CLOSED, type Ring } from './ring.js';
 
 const closedError = (sent: number): ChannelClosedError =>
-  Object.assign(new ChannelClosedError('Channel.send: the channel is closed'), { sent });
+  Object.assign(new ChannelClosedError('send: the channel is closed'), { sent });
 
 /**
  * Lets one thread at a time into a ring. It is inside for as long as it copies, never while it
  * waits for room. A channel's only sender enters once, which saves two atomic steps on every send.
  */
-export class Sender {
+export class Sender<Sent> {
   /** The last call stopped because another thread was inside, and no bell rings when it leaves. */
   wasKeptOut = false;
-  readonly #ring: Ring;
+  readonly #ring: Ring<Sent, unknown>;
   readonly #hasValue: Bell;
   readonly #door: Door;
   readonly #isSole: boolean;
   #staysInside = false;
 
-  constructor(ring: Ring, hasValue: Bell, place: Place, isSole: boolean) {
+  constructor(ring: Ring<Sent, unknown>, hasValue: Bell, place: Place, isSole: boolean) {
     this.#ring = ring;
     this.#hasValue = hasValue;
     this.#door = recoveredOnExit(place, Door.BYTES, (at) => new Door(at));
     this.#isSole = isSole;
   }
 
-  push(value: number): boolean {
+  push(value: Sent): boolean {
     if (!(this.#staysInside || this.#enter(0))) return false;
     return this.#leaveAfter(this.#ring.push(value), 0) > 0;
   }
 
   /** Returns how far into the batch it got. */
-  pushFrom(batch: Float64Array, sent: number): number {
+  pushFrom(ring: NumberRing, batch: Float64Array, sent: number): number {
     for (let run = 1; run > 0 && sent < batch.length; sent += run) {
       if (!(this.#staysInside || this.#enter(sent))) break;
-      run = this.#leaveAfter(this.#ring.pushRun(batch, sent), sent);
+      run = this.#leaveAfter(ring.pushRun(batch, sent), sent);
     }
     return sent;
   }

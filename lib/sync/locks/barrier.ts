@@ -32,11 +32,15 @@ export class Barrier {
 
   /** Returns true to the last party to arrive. One that gives up has not arrived; one that dies has. */
   wait(timeoutMs = Infinity): boolean {
-    return block(this.#arrive(), { operation: 'Barrier.wait', on: this.handle, timeoutMs });
+    return block(this.#arrive(), { operation: 'Barrier.wait', on: this.handle }, timeoutMs);
   }
 
   async waitAsync(patience: Patience = Infinity): Promise<boolean> {
-    return await blockAsync(this.#arrive(), 'Barrier.wait', checkOptions(patience));
+    return await blockAsync(
+      this.#arrive(),
+      { operation: 'Barrier.wait', on: this.handle },
+      checkOptions(patience),
+    );
   }
 
   *#arrive(): Protocol<boolean> {

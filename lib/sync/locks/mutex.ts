@@ -2,9 +2,10 @@ import { isAsyncFunction } from 'node:util/types';
 import { SyncError, TimeoutError, UnlockError } from '../errors.js';
 import { wasmIfFavourite } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import { waitForLock } from '../threads/open-waits.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
-import { markOf } from '../threads/this-thread.js';
-import { unchecked } from '../unchecked.js';
+import { markOf, type HeldLock } from '../threads/this-thread.js';
+import { checkOrderOf, unchecked } from '../unchecked.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
 import { Line, lineName } from '../waiting/line.js';
@@ -23,7 +24,7 @@ const { FREE, NEXT_WAITER, HOLDER_SHIFT, LOCKED, LOCKED_BY_ME, QUEUE, SLEEPERS, 
  * A lock for one holder at a time. What a holder wrote before `unlock` is visible to the next.
  * It is not re-entrant, and any thread may unlock it.
  */
-export class Mutex implements Recoverable {
+export class Mutex implements Recoverable, HeldLock {
   static readonly BYTES = 8;
   readonly handle: Handle<'Mutex'>;
   readonly #words: Int32Array;
@@ -42,6 +43,7 @@ export class Mutex implements Recoverable {
     this.#claim = wasm?.claimIfClear;
     this.#swap = wasm?.swap;
     this.#backOff = new BackOff(this.#words);
+    checkOrderOf(this);
   }
 
   static from(handle: Handle<'Mutex'>): Mutex {
@@ -52,6 +54,11 @@ export class Mutex implements Recoverable {
   get holder(): number | undefined {
     const state = Atomics.load(this.#words, STATE);
     return state === FREE ? undefined : state >>> HOLDER_SHIFT;
+  }
+
+  get holders(): number[] {
+    const state = this.#words[STATE]!;
+    return state === FREE ? [] : [state >>> HOLDER_SHIFT];
   }
 
   /** Takes the lock if it is free, whoever is waiting. Never blocks. */
@@ -70,7 +77,7 @@ export class Mutex implements Recoverable {
     const options = checkOptions(patience);
     const line = this.#name;
     if (!Line.find(line) && !(this.#words[QUEUE]! & NEXT_WAITER) && this.tryLock()) return;
-    await blockAsync(acquire(this.#words, 'async'), 'Mutex.lock', options, line);
+    await blockAsync(acquire(this.#words, 'async'), waitForLock(this, 'lock'), options, line);
   }
 
   /** Throws `UnlockError` if the lock is free. */
@@ -144,6 +151,6 @@ export class Mutex implements Recoverable {
         'Mutex.lock would block the thread that an async section needs to end: use withLockAsync',
       );
     }
-    block(acquire(this.#words, manner), { operation: 'Mutex.lock', on: this.handle, timeoutMs });
+    block(acquire(this.#words, manner), waitForLock(this, 'lock'), timeoutMs);
   }
 }

@@ -1,7 +1,10 @@
 import { TimeoutError } from '../errors.js';
 import { allocate, checkHandle, handleOf, placeAfter, type Handle, type Place } from '../memory.js';
 import { checkRange } from '../numbers.js';
+import { waitForLock } from '../threads/open-waits.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
+import type { HeldLock } from '../threads/this-thread.js';
+import { checkOrderOf } from '../unchecked.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { block } from '../waiting/block.js';
 import { Line, lineName } from '../waiting/line.js';
@@ -9,7 +12,7 @@ import { checkOptions, checkTimeout, type Patience } from '../waiting/options.js
 import type { Protocol } from '../waiting/protocol.js';
 import { FIRST_PAUSE, LAST_PAUSE, spin, trySoon } from '../waiting/spin.js';
 import { Stay } from '../waiting/stay.js';
-import { RWClaim, RENEW_EVERY_MS } from './rw-claim.js';
+import { Claim, RENEW_EVERY_MS } from '../waiting/claim.js';
 import { RWState } from './rw-state.js';
 import { checkRepair, runThenUnlock } from './section.js';
 
@@ -17,18 +20,18 @@ const DEFAULT_READERS = 126;
 
 export type RWLockHandle = Handle<'RWLock'> & { readonly readers?: number };
 
-const operationOf = (toWrite: boolean): string => `RWLock.${toWrite ? 'write' : 'read'}Lock`;
+const verbOf = (toWrite: boolean): string => (toWrite ? 'writeLock' : 'readLock');
 
 /**
  * A lock for many readers or one writer. All give way to the oldest waiter, so neither side
  * starves. A reader must not lock again: a writer may be waiting between.
  */
-export class RWLock implements Recoverable {
+export class RWLock implements Recoverable, HeldLock {
   /** With no ledger of readers. */
-  static readonly BYTES = 4 + RWClaim.BYTES;
+  static readonly BYTES = 4 + Claim.BYTES;
   readonly handle: RWLockHandle;
   readonly #state: RWState;
-  readonly #claim: RWClaim;
+  readonly #claim: Claim;
   #line: string | undefined;
 
   /** `recover` knows the read locks of `readers` threads at a time, in `bytesFor(readers)`. */
@@ -37,7 +40,8 @@ export class RWLock implements Recoverable {
     place ??= allocate(bytes);
     this.handle = { ...handleOf('RWLock', place), readers };
     this.#state = new RWState(place, placeAfter(place, RWLock.BYTES), readers);
-    this.#claim = new RWClaim(placeAfter(place, 4));
+    this.#claim = new Claim(placeAfter(place, 4));
+    checkOrderOf(this);
   }
 
   static bytesFor(readers: number): number {
@@ -46,6 +50,11 @@ export class RWLock implements Recoverable {
 
   static from(handle: RWLockHandle): RWLock {
     return new RWLock(checkHandle(handle, 'RWLock'), handle.readers);
+  }
+
+  /** The writer, or the readers that `recover` knows. */
+  get holders(): number[] {
+    return this.#state.holders;
   }
 
   /** Fails if a writer holds the lock, or is waiting for its readers to leave. */
@@ -107,18 +116,19 @@ export class RWLock implements Recoverable {
       spin(pause);
       if (this.#claim.isEmpty && this.#take(toWrite)) return;
     }
-    block(this.#acquire(toWrite), { operation: operationOf(toWrite), on: this.handle, timeoutMs });
+    block(this.#acquire(toWrite), waitForLock(this, verbOf(toWrite)), timeoutMs);
   }
 
   async #lockAsync(toWrite: boolean, patience: Patience): Promise<void> {
     const options = checkOptions(patience);
     const line = (this.#line ??= lineName('lock', this.handle));
     if (!Line.find(line) && this.#claim.isEmpty && this.#take(toWrite)) return;
-    await blockAsync(this.#acquire(toWrite, new Stay()), operationOf(toWrite), options, line);
+    const wait = waitForLock(this, verbOf(toWrite));
+    await blockAsync(this.#acquire(toWrite, new Stay()), wait, options, line);
   }
 
   *#acquire(toWrite: boolean, stay?: Stay): Protocol<void> {
-    const ticket = RWClaim.ticket(toWrite);
+    const ticket = Claim.ticket(toWrite);
     try {
       for (;;) {
         for (let behind; (behind = this.#claim.giveWay(ticket));) yield behind;

@@ -43,6 +43,12 @@ export class RWState {
     return readersIn(Atomics.load(this.#word, 0)) > 0;
   }
 
+  get holders(): number[] {
+    const state = this.#word[0]!;
+    if (state & WRITER) return [(state & READERS) - 1];
+    return this.#slots?.owners((slot) => this.#holds[slot]! > 0) ?? [];
+  }
+
   tryRead(): boolean {
     const slot = this.#ownSlot();
     // Guessing "no readers" saves a load when that is right, and reads the word when it is not.

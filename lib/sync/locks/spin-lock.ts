@@ -1,9 +1,10 @@
 import { UnlockError } from '../errors.js';
 import { HotWord } from '../hot-word.js';
 import { allocate, checkHandle, handleOf, type Handle, type Place } from '../memory.js';
+import { showWait, waitForLock } from '../threads/open-waits.js';
 import type { Recoverable, Repair } from '../threads/recover-on-exit.js';
-import { markOf, OWN_MARK } from '../threads/this-thread.js';
-import { unchecked } from '../unchecked.js';
+import { markOf, OWN_MARK, type HeldLock } from '../threads/this-thread.js';
+import { checkOrderOf, unchecked } from '../unchecked.js';
 import { blockAsync } from '../waiting/block-async.js';
 import { now } from '../waiting/clock.js';
 import { lineName } from '../waiting/line.js';
@@ -21,7 +22,7 @@ const LOOKS_PER_CLOCK_READ = 1024;
  * A test-and-test-and-set lock that never sleeps, backs off or takes turns. A waiter burns its
  * core, for a whole time slice if the holder has been descheduled: prefer `Mutex`.
  */
-export class SpinLock implements Recoverable {
+export class SpinLock implements Recoverable, HeldLock {
   static readonly BYTES = 4;
   readonly handle: Handle<'SpinLock'>;
   readonly #word: HotWord;
@@ -29,10 +30,16 @@ export class SpinLock implements Recoverable {
   constructor(place: Place = allocate(SpinLock.BYTES)) {
     this.handle = handleOf('SpinLock', place);
     this.#word = new HotWord(place, 'lock');
+    checkOrderOf(this);
   }
 
   static from(handle: Handle<'SpinLock'>): SpinLock {
     return new SpinLock(checkHandle(handle, 'SpinLock'));
+  }
+
+  get holders(): number[] {
+    const mark = this.#word.peek();
+    return mark === FREE ? [] : [mark - 1];
   }
 
   tryLock(): boolean {
@@ -48,7 +55,8 @@ export class SpinLock implements Recoverable {
   /** Looks once a millisecond, since `unlock` wakes nobody. */
   async lockAsync(patience: Patience = Infinity): Promise<void> {
     const options = checkOptions(patience);
-    await blockAsync(this.#poll(), 'SpinLock.lock', options, lineName('lock', this.handle));
+    const line = lineName('lock', this.handle);
+    await blockAsync(this.#poll(), waitForLock(this, 'lock'), options, line);
   }
 
   /** Throws `UnlockError` if the lock is free. */
@@ -67,14 +75,20 @@ export class SpinLock implements Recoverable {
   }
 
   #lockContended(timeoutMs: number): void {
-    const isTimed = timeoutMs !== Infinity;
-    const deadline = isTimed ? now() + timeoutMs : Infinity;
-    do {
-      for (let look = 0; look < LOOKS_PER_CLOCK_READ; look++) {
-        if (this.#word.load() === FREE && this.tryLock()) return;
-      }
-    } while (!isTimed || now() < deadline);
-    throw timedOut({ operation: 'SpinLock.lock', timeoutMs });
+    if (this.#takeSoon()) return;
+    const deadline = now() + timeoutMs;
+    const hide = showWait(waitForLock(this, 'lock'), true);
+    let isMine = false;
+    while (!isMine && (timeoutMs === Infinity || now() < deadline)) isMine = this.#takeSoon();
+    hide();
+    if (!isMine) throw timedOut('SpinLock.lock', timeoutMs);
+  }
+
+  #takeSoon(): boolean {
+    for (let look = 0; look < LOOKS_PER_CLOCK_READ; look++) {
+      if (this.#word.load() === FREE && this.tryLock()) return true;
+    }
+    return false;
   }
 
   *#poll(): Protocol<void> {

@@ -56,11 +56,15 @@ export class WaitGroup {
 
   /** Blocks until no task is pending, or throws `TimeoutError`. */
   wait(timeoutMs = Infinity): void {
-    block(this.#untilZero(), { operation: 'WaitGroup.wait', on: this.handle, timeoutMs });
+    block(this.#untilZero(), { operation: 'WaitGroup.wait', on: this.handle }, timeoutMs);
   }
 
   async waitAsync(patience: Patience = Infinity): Promise<void> {
-    await blockAsync(this.#untilZero(), 'WaitGroup.wait', checkOptions(patience));
+    await blockAsync(
+      this.#untilZero(),
+      { operation: 'WaitGroup.wait', on: this.handle },
+      checkOptions(patience),
+    );
   }
 
   *#untilZero(): Protocol<void> {

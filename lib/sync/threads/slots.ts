@@ -59,6 +59,12 @@ export class Slots {
     return this.#find(markOf(threadId));
   }
 
+  /** The `threadId` of each thread whose slot passes the test. Its reads are plain. */
+  owners(test: (slot: number) => boolean): number[] {
+    const used = Array.from({ length: this.#words[this.count]! }, (_, slot) => slot);
+    return used.filter(test).map((slot) => this.#words[slot]! - 1);
+  }
+
   /** Frees the slot of a thread that has ended. */
   recover(threadId: number): boolean {
     const [slot, mark] = [this.slotOf(threadId), markOf(threadId)];

@@ -1,11 +1,23 @@
 import { threadId } from 'node:worker_threads';
 import type { Handle } from '../memory.js';
 
-export interface Wait {
+export interface WaitFor {
   /** Such as `Mutex.lock` or `Channel.receive`. */
   readonly operation: string;
   readonly on: Handle<string>;
+  /** What is waited for, if it is a lock. */
+  readonly lock?: HeldLock;
+}
+
+export interface Wait extends WaitFor {
   readonly timeoutMs: number;
+}
+
+/** What dumps and `counterlab check` ask of a lock. */
+export interface HeldLock {
+  readonly handle: Handle<string>;
+  /** Each one's `threadId`. It is read plainly, so it orders nothing. */
+  readonly holders: number[];
 }
 
 /** Sees this thread's blocking calls, for thread dumps and deadlock detection. */

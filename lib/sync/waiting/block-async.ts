@@ -1,3 +1,5 @@
+import { showWait } from '../threads/open-waits.js';
+import type { WaitFor } from '../threads/this-thread.js';
 import { onAbort } from './aborts.js';
 import { now } from './clock.js';
 import { Line, type Waiter } from './line.js';
@@ -27,7 +29,7 @@ class PendingCall<T> implements Waiter {
     this.#reject = reject;
   }
 
-  begin(operation: string, { signal, timeoutMs }: CheckedOptions, line: Line | undefined): void {
+  begin(wait: WaitFor, { signal, timeoutMs }: CheckedOptions, line: Line | undefined): void {
     if (timeoutMs !== Infinity) this.#deadline = now() + timeoutMs;
     this.#signal = signal;
     if (line) {
@@ -36,8 +38,9 @@ class PendingCall<T> implements Waiter {
       line.move();
     } else this.start();
     if (this.#isOver) return;
+    if (wait.lock) this.#cleanUps.push(showWait(wait, false));
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#giveUp(signal.reason)));
-    this.#watchClock(() => timedOut({ operation, timeoutMs }));
+    this.#timeOutAfter(timeoutMs, () => timedOut(wait.operation, timeoutMs));
   }
 
   start(): void {
@@ -56,12 +59,16 @@ class PendingCall<T> implements Waiter {
     return this.#deadline === Infinity ? Infinity : this.#deadline - now();
   }
 
-  /** Its timer also keeps the process alive, which a pending `Atomics.waitAsync` does not. */
-  #watchClock(errorOf: () => Error): void {
-    const leftMs = this.#leftMs;
-    if (leftMs > 0) {
-      const again = (): void => this.#watchClock(errorOf);
-      this.#timer = setTimeout(again, Math.min(Math.ceil(leftMs), LONGEST_TIMER_MS));
+  /**
+   * It goes by its timer, which a test may advance. That also keeps the process alive, which a
+   * pending `Atomics.waitAsync` does not.
+   */
+  #timeOutAfter(ms: number, errorOf: () => Error): void {
+    // A real timer can fire up to a millisecond early.
+    const isEarly = Math.ceil(this.#leftMs) === 1;
+    if (ms > 0 || isEarly) {
+      const stepMs = Math.min(Math.max(Math.ceil(ms), 1), LONGEST_TIMER_MS);
+      this.#timer = setTimeout(() => this.#timeOutAfter(ms - stepMs, errorOf), stepMs);
       return;
     }
     this.nudge();
@@ -112,12 +119,12 @@ class PendingCall<T> implements Waiter {
 /** Runs a protocol from the event loop. Calls that name the same line run one after another. */
 export function blockAsync<T>(
   protocol: Protocol<T>,
-  operation: string,
+  wait: WaitFor,
   options: CheckedOptions,
   line?: string,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
     const call = new PendingCall(protocol, resolve, reject);
-    call.begin(operation, options, line === undefined ? undefined : Line.open(line));
+    call.begin(wait, options, line === undefined ? undefined : Line.open(line));
   });
 }

@@ -1,8 +1,8 @@
+/** Fake timers stop `hrtime`, `performance` and `Date`, and a blocked thread could not advance them. */
+const uptime = process.uptime.bind(process);
+
 /** Milliseconds on a monotonic clock that all threads share. */
-export function now(): number {
-  const [seconds, nanoseconds] = process.hrtime();
-  return seconds * 1e3 + nanoseconds / 1e6;
-}
+export const now = (): number => uptime() * 1e3;
 
 /** Orders waiters to within 32 µs, and wraps every few hours. Never 0; its low two bits are. */
 export const arrivalStamp = (time: number): number => ((time * 32) << 3) | 4;

@@ -1,5 +1,4 @@
 import { TimeoutError } from '../errors.js';
-import type { Wait } from '../threads/this-thread.js';
 
 export interface WaitOptions {
   /** Aborting it rejects the call with its reason. */
@@ -50,6 +49,6 @@ export function checkOptions(patience: Patience): CheckedOptions {
   return { signal, timeoutMs };
 }
 
-export function timedOut({ operation, timeoutMs }: Omit<Wait, 'on'>): TimeoutError {
+export function timedOut(operation: string, timeoutMs: number): TimeoutError {
   return new TimeoutError(`${operation} timed out after ${timeoutMs} ms`);
 }

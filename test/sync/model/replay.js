@@ -101,7 +101,7 @@ export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) 
     ...Object.fromEntries(VIEWS.map((Type) => [Type.name, fake(Type)])),
     Atomics,
     require: () => ({ threadId: thread, performance: { nodeTiming } }),
-    process: { on() {}, hrtime: () => [0, (run.clock += msPerClockRead) * 1e6] },
+    process: { on() {}, uptime: () => (run.clock += msPerClockRead) / 1e3 },
     setTimeout: (callback, ms) => void (run.timer = () => ((run.clock += ms), callback())),
     clearTimeout() {},
   });

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { isMainThread, Worker } from 'node:worker_threads';
 import { unlistedThreads } from '../report.js';
+import { WATCHDOG_SOURCE } from './watchdog-source.js';
 
 export interface WatchdogOrders {
   signal: NodeJS.Signals;
@@ -51,7 +52,8 @@ function spawn(orders: WatchdogOrders): Worker | undefined {
     );
   try {
     // With none of the program's flags or NODE_OPTIONS, so that nothing is preloaded into it.
-    const worker = new Worker(new URL('./watchdog-thread.js', import.meta.url), {
+    const worker = new Worker(WATCHDOG_SOURCE, {
+      eval: true,
       workerData: orders,
       execArgv: [],
       env: {},

@@ -1,14 +1,21 @@
-// Node's report stops at ten frames of a worker's stack. The inspector can have the worker tell the rest.
+// Node's report stops at ten frames of a worker's stack, and knows nothing of our locks. The
+// inspector can have the worker tell the rest.
 import { randomUUID } from 'node:crypto';
 import { BroadcastChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { asInterrupt, newSession } from './inspector.js';
 import { parseSites } from './sites.js';
 import type { Site } from './source-map.js';
+import { OPEN_WAITS, type OpenWait } from './waits.js';
 
 /** A worker that has just entered a native call would hold up the dump. */
 const PATIENCE_MS = 500;
 
-type ToldStack = [threadId: number, lines: string[]];
+type Told = [threadId: number, lines: string[], waits: OpenWait[]];
+
+export interface WorkerAnswer {
+  sites: Site[];
+  waits: OpenWait[];
+}
 
 /** It runs in a worker that may never have loaded this library, and whose event loop may not turn. */
 const tellStack = (channel: string, limit: number): string => `(() => {
@@ -18,7 +25,8 @@ const tellStack = (channel: string, limit: number): string => `(() => {
   try {
     Error.stackTraceLimit = ${limit + 2};
     Error.prepareStackTrace = (_, sites) => sites.map((site) => 'at ' + site);
-    channel.postMessage([threadId, new Error().stack]);
+    const waits = [...(globalThis[Symbol.for('${OPEN_WAITS}')] ?? [])];
+    channel.postMessage([threadId, new Error().stack, waits.map((describe) => describe())]);
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
     Error.stackTraceLimit = stackTraceLimit;
@@ -26,8 +34,8 @@ const tellStack = (channel: string, limit: number): string => `(() => {
   }
 })()`;
 
-/** Up to `limit` frames of each of these workers. One that cannot be asked is left out. */
-export function deepStacks(threadIds: number[], limit: number): Map<number, Site[]> {
+/** The waits and up to `limit` frames of each of these workers. One that cannot be asked is left out. */
+export function askWorkers(threadIds: number[], limit: number): Map<number, WorkerAnswer> {
   if (threadIds.length === 0) return new Map();
   const channel = new BroadcastChannel(`counterlab stacks ${randomUUID()}`);
   try {
@@ -54,15 +62,18 @@ export function deepStacks(threadIds: number[], limit: number): Map<number, Site
   }
 }
 
-function collect(channel: BroadcastChannel, count: number): Map<number, Site[]> {
-  const stacks = new Map<number, Site[]>();
+function collect(channel: BroadcastChannel, count: number): Map<number, WorkerAnswer> {
+  const answers = new Map<number, WorkerAnswer>();
   const sleeper = new Int32Array(new SharedArrayBuffer(4));
-  const deadline = performance.now() + PATIENCE_MS;
-  while (stacks.size < count && performance.now() < deadline) {
+  // Counted, since a test's fake timers may have stopped the clock.
+  for (let sleptMs = 0; answers.size < count && sleptMs < PATIENCE_MS;) {
     const received = receiveMessageOnPort(channel as unknown as MessagePort);
-    const answer = received?.message as ToldStack | undefined;
-    if (answer) stacks.set(answer[0], parseSites(answer[1]));
-    else Atomics.wait(sleeper, 0, 0, 1);
+    const told = received?.message as Told | undefined;
+    if (told) answers.set(told[0], { sites: parseSites(told[1]), waits: told[2] });
+    else {
+      Atomics.wait(sleeper, 0, 0, 1);
+      sleptMs++;
+    }
   }
-  return stacks;
+  return answers;
 }

@@ -1,7 +1,7 @@
 import type { Place } from '../memory.js';
 import { unchecked } from '../unchecked.js';
-import { arrivalStamp, arrivedBefore, now } from '../waiting/clock.js';
-import type { Park } from '../waiting/protocol.js';
+import { arrivalStamp, arrivedBefore, now } from './clock.js';
+import type { Park } from './protocol.js';
 
 /** 0, or the arrival stamp of the oldest waiter, plus TO_WRITE if it is a writer. */
 const CLAIM = 0;
@@ -14,10 +14,10 @@ export const RENEW_EVERY_MS = 20;
 const LEASE_MS = 3 * RENEW_EVERY_MS;
 
 /**
- * Whose turn it is at an `RWLock`. A waiter holds nothing but this claim, which runs out unless it
+ * Whose turn it is at an `RWLock` or a `MessageQueue`. A waiter holds nothing but this claim, which runs out unless it
  * is renewed, so one that dies or is too busy to run keeps the others back only for a moment.
  */
-export class RWClaim {
+export class Claim {
   static readonly BYTES = 8;
   readonly #words: Int32Array;
 

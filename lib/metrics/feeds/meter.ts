@@ -1,8 +1,8 @@
 // Feeds an OpenTelemetry meter. Its types are spelt out, so that the API need not be installed.
-import { checkRange } from '../sync/numbers.js';
-import { namesOf, OVERFLOW_WARNING, type Definition } from './definition.js';
-import { OVERFLOWS, type MetricSnapshot, type MetricReading } from './snapshot.js';
-import type { Catalogue } from './storage/catalogue.js';
+import { checkRange } from '../../sync/numbers.js';
+import { namesOf, OVERFLOW_WARNING, type Definition } from '../definition.js';
+import { OVERFLOWS, type MetricSource } from '../snapshot.js';
+import type { Catalogue } from '../storage/catalogue.js';
 
 type CreateInstrument<Instrument> = (name: string, options: { description: string }) => Instrument;
 
@@ -23,7 +23,7 @@ export interface MeterOptions {
   readonly cardinalityLimit?: number;
 }
 
-type Read = (name: string, reading: MetricReading) => MetricSnapshot;
+type Read = MetricSource['scrape'];
 
 /** OpenTelemetry has no histogram that can be read on demand, so one becomes three counters. */
 function instrumentsFor<Instrument>(
@@ -65,7 +65,7 @@ export class MeterFeed<Instrument> {
     this.#read = read;
     // The SDK keeps one point for its own overflow, which counts a value again at every reading.
     this.#mostPoints = checkRange(cardinalityLimit, 'cardinalityLimit', 2, 2 ** 31) - 1;
-    this.#add({ ...OVERFLOWS, labelNames: [], buckets: [], maxSeries: 0 });
+    this.#add(OVERFLOWS);
     void this.#followOtherThreads();
   }
 
