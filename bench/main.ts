@@ -10,7 +10,7 @@ import { checkCost } from './groups/check.js';
 import { generator, generatorMemory } from './groups/generator.js';
 import { growth } from './groups/growth.js';
 import { kernels } from './groups/kernels.js';
-import { library } from './groups/library.js';
+import { library, messages } from './groups/library.js';
 import { benchLoad, shards } from './groups/load.js';
 import { locks } from './groups/locks.js';
 import { method, narrowing } from './groups/method.js';
@@ -32,6 +32,7 @@ const GROUPS: Record<string, (bench: Bench) => Promise<void>> = {
   redis,
   locks,
   library,
+  messages,
   parser,
   check: checkCost,
   service: benchService,

@@ -14,7 +14,7 @@ const CELLS = 16;
 // little as a fifth of its speed.
 setFlagsFromString('--no-maglev-inlining');
 
-/** Threads that run one of `loops.ts` or `streams.ts`, or `postMessage` round trips. They end with the process. */
+/** Threads that run one of `loops.ts`, `streams.ts` or `messages.ts`, or `postMessage` round trips. They end with the process. */
 export function bare(name: string, threads: number, cpus: number[]): Sampler {
   const { memory } = new Arena();
   const shared = {
@@ -23,7 +23,7 @@ export function bare(name: string, threads: number, cpus: number[]): Sampler {
     spare: new SharedArrayBuffer(name.startsWith('stream:') ? RINGBUF_BYTES : 4),
     start: new Barrier(threads).handle,
   };
-  const channel = name === 'postMessage' ? new MessageChannel() : undefined;
+  const channel = name.endsWith('postMessage') ? new MessageChannel() : undefined;
   const workers = Array.from({ length: threads }, (_, thread) => {
     const port = thread === 0 ? channel?.port1 : channel?.port2;
     const workerData: BareOrder = { ...shared, thread, cpu: cpus[thread % cpus.length]!, port };

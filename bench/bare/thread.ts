@@ -4,6 +4,7 @@ import { now } from '../../lib/engine/machine/clock.js';
 import { loadLibc } from '../../lib/engine/machine/libc.js';
 import { Barrier, type BarrierHandle } from '../../lib/sync/index.js';
 import { COUNT_AT, openLoop, ownPlace, type BareContext } from './loops.js';
+import { openMessages } from './messages.js';
 import { openStream, receiveAll, sendWhile } from './streams.js';
 
 export interface BareOrder extends BareContext {
@@ -24,12 +25,14 @@ export interface BareReport {
 }
 
 const order = workerData as BareOrder;
-const { port, thread } = order;
+const { thread } = order;
 (await loadLibc())?.pinTo(order.cpu);
 const [family, kind, batch] = order.name.split(':');
 const stream =
   family === 'stream' && openStream(kind!, Number(batch), ownPlace(order), order.spare);
-const loop = port || stream ? undefined : await openLoop(order.name, order);
+const messages = family === 'messages' && openMessages(kind!, ownPlace(order), order.port);
+const port = messages ? undefined : order.port;
+const loop = port || stream || messages ? undefined : await openLoop(order.name, order);
 const start = Barrier.from(order.start);
 const countedSoFar = async (): Promise<number> => (thread === 0 && (await loop?.counted?.())) || 0;
 
@@ -49,6 +52,8 @@ async function run(ms: number): Promise<BareReport> {
   if (loop) for (; now() - startedAt < ms; ops += loop.batch) loop.run(loop.batch);
   if (stream && thread === 0) ops = sendWhile(stream, Number(batch), () => now() - startedAt < ms);
   if (stream && thread === 1) counted = receiveAll(stream, Number(batch));
+  if (messages && thread === 0) ops = messages.sendWhile(() => now() - startedAt < ms);
+  if (messages && thread === 1) counted = await messages.receiveAll();
   for (; port && thread === 1 && now() - startedAt < ms; ops++) {
     port.postMessage(1);
     await once(port, 'message');

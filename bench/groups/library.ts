@@ -41,6 +41,19 @@ const ON_TWO_THREADS: Matchup[] = [
   [['oneSender, singly', 'stream:oneSender:1'], ['Channel', 'stream:Channel:1'], 1],
 ];
 
+const againstPort = (label: string, kind: string, least: number): Matchup => [
+  [label, `messages:${kind}:queue`],
+  ['postMessage', `messages:${kind}:postMessage`],
+  least,
+];
+
+const MESSAGES = [
+  againstPort('a string of 64 bytes', 'string', 5),
+  againstPort('a Uint8Array of 64 bytes', 'bytes', 5),
+  againstPort('an object of four fields', 'object', 1),
+  againstPort('the same, and a Date', 'dated', 1),
+];
+
 async function play(
   { cpus, rounds, ms }: Bench,
   matches: Matchup[],
@@ -81,6 +94,10 @@ async function ownerRows({ cpus, rounds, ms }: Bench): Promise<string[][]> {
     targetRow(rates, 'owner', 'a bare cache line', 0.8),
     targetRow(closest, 'owner, in the fastest third', 'a bare cache line', 0.8),
   ];
+}
+
+export async function messages(bench: Bench): Promise<void> {
+  showTargets('Messages a second through a MessageQueue', await play(bench, MESSAGES, 2));
 }
 
 export async function library(bench: Bench): Promise<void> {

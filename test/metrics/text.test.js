@@ -156,8 +156,8 @@ test('bucket helpers give round bounds', () => {
 
 test('a collector that returns a promise is refused when it is read', () => {
   const registry = new Registry();
-  registry.gauge({ name: 'late', help: 'x', collect: () => Promise.resolve() });
-  expect(() => registry.metrics()).toThrow('late: collect must not be async');
+  const late = registry.gauge({ name: 'late', help: 'x', collect: () => Promise.resolve() });
+  expect(() => late.get()).toThrow('late: collect must not be async');
 });
 
 const named = (more) => ({ name: 'other', help: 'x', ...more });

@@ -3,6 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { BroadcastChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { asInterrupt, newSession } from './inspector.js';
+import { poll } from './poll.js';
 import { parseSites } from './sites.js';
 import type { Site } from './source-map.js';
 import { OPEN_WAITS, type OpenWait } from './waits.js';
@@ -64,16 +65,11 @@ export function askWorkers(threadIds: number[], limit: number): Map<number, Work
 
 function collect(channel: BroadcastChannel, count: number): Map<number, WorkerAnswer> {
   const answers = new Map<number, WorkerAnswer>();
-  const sleeper = new Int32Array(new SharedArrayBuffer(4));
-  // Counted, since a test's fake timers may have stopped the clock.
-  for (let sleptMs = 0; answers.size < count && sleptMs < PATIENCE_MS;) {
+  poll(() => {
     const received = receiveMessageOnPort(channel as unknown as MessagePort);
     const told = received?.message as Told | undefined;
     if (told) answers.set(told[0], { sites: parseSites(told[1]), waits: told[2] });
-    else {
-      Atomics.wait(sleeper, 0, 0, 1);
-      sleptMs++;
-    }
-  }
+    return answers.size >= count;
+  }, PATIENCE_MS);
   return answers;
 }

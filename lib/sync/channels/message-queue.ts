@@ -3,7 +3,8 @@ import { checkRange } from '../numbers.js';
 import { Claim, RENEW_EVERY_MS } from '../waiting/claim.js';
 import { checkOptions, checkTimeout, type Patience } from '../waiting/options.js';
 import type { Protocol } from '../waiting/protocol.js';
-import { MessageRing, toMessage, type Message } from './message-ring.js';
+import { MessageRing } from './message-ring.js';
+import { toMessage, type Message } from './message.js';
 import { Queue, RING_AT } from './queue.js';
 
 /** Beside the bells, on a line that is only read while nobody waits. */
@@ -60,7 +61,7 @@ export class MessageQueue<Value = unknown> extends Queue<Value, Message> {
   }
 
   #check(value: Value): Message {
-    const message = toMessage(value);
+    const message = toMessage(value, this.handle.bytes);
     if (message.bytes <= this.handle.bytes) return message;
     throw new RangeError(
       `a value of ${message.bytes} bytes can never fit in a MessageQueue of ${this.handle.bytes}`,

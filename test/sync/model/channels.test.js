@@ -183,7 +183,7 @@ test.each([
   [
     'a receiver that wakes no sender',
     'lost wake-up',
-    { changes: [[/this\.#hasRoom\.ring\(\);(\s+return count)/, '$1']] },
+    { changes: [[/this\.hasRoom\.ring\(\);(\s+return count)/, '$1']] },
   ],
   [
     'two senders inside at once',

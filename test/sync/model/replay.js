@@ -1,12 +1,14 @@
 // Runs the real library one step at a time. A thread's next step is found by running it again from
 // the start with its earlier steps' results, and stopping it at the first access beyond them.
 import path from 'node:path';
+import types from 'node:util/types';
+import v8 from 'node:v8';
 import { buildSync } from 'esbuild';
 
 const PAUSE = Symbol('the next step');
 const BUFFER = {};
 const ATOMICS = 'load store exchange add or and compareExchange notify'.split(' ');
-const VIEWS = [Int32Array, Float64Array, BigInt64Array, BigUint64Array];
+const VIEWS = [Uint8Array, Int32Array, Float64Array, BigInt64Array, BigUint64Array];
 
 const [{ text: LIBRARY }] = buildSync({
   entryPoints: [path.join(import.meta.dirname, '../../../dist/lib/sync/index.js')],
@@ -44,6 +46,7 @@ function viewOf(Type, first, step) {
     access,
     addressOf,
     Type,
+    slice: (from, to) => Type.from({ length: to - from }, (_, at) => access('read', from + at, [])),
     subarray: (from) => viewOf(Type, addressOf(from), step),
     set: (values, from) => values.forEach((value, index) => write(from + index, value)),
     fill(value, from, to) {
@@ -55,6 +58,13 @@ function viewOf(Type, first, step) {
     set: (_, key, value) => (write(Number(key), value), true),
   });
 }
+
+/** The same bytes as a Buffer. */
+const bufferOf = (bytes) => ({
+  latin1Write: (text, at) => bytes.set(Buffer.from(text), at),
+  latin1Slice: (from, to) => Buffer.from(bytes.slice(from, to)).toString(),
+  copy: (target, at, from, to) => target.set(bytes.slice(from, to), at),
+});
 
 /** Returns the function that gives what `program` does after the steps that had these results. */
 export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) {
@@ -100,7 +110,13 @@ export function replayer(program, thread, { changes = [], msPerClockRead = 0 }) 
   const sync = compile(changes)({
     ...Object.fromEntries(VIEWS.map((Type) => [Type.name, fake(Type)])),
     Atomics,
-    require: () => ({ threadId: thread, performance: { nodeTiming } }),
+    require: () => ({
+      ...types,
+      ...v8,
+      Buffer: { ...Buffer, from: (_, first) => bufferOf(viewOf(Uint8Array, first, step)) },
+      threadId: thread,
+      performance: { nodeTiming },
+    }),
     process: { on() {}, uptime: () => (run.clock += msPerClockRead) / 1e3 },
     setTimeout: (callback, ms) => void (run.timer = () => ((run.clock += ms), callback())),
     clearTimeout() {},
