@@ -1,14 +1,21 @@
-// An Express server whose Piscina threads keep their own metrics. It needs express and piscina.
+// A cluster of Express servers, each with Piscina threads that keep their own metrics.
+// It needs express, piscina and prom-client.
 //   node examples/metrics-server.mjs
 //   curl 127.0.0.1:3100/primes/5000000 & curl 127.0.0.1:3100/metrics
-// The scrape shows the count rising while the thread is still busy.
+// One scrape covers every process, and shows the count rising while a thread is still busy.
+import cluster from 'node:cluster';
+import { EventEmitter, once } from 'node:events';
 import { isMainThread } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { Registry } from 'counterlab/metrics';
+import { MessageQueue } from 'counterlab/sync';
 
+const PROCESSES = 2;
 const MOST = 100_000_000;
 
-const registry = isMainThread ? new Registry() : Registry.from(Piscina.workerData);
+// Each process has one of each, which its threads share.
+const registry = isMainThread ? new Registry() : Registry.from(Piscina.workerData.registry);
+const log = isMainThread ? new MessageQueue(65_536) : MessageQueue.from(Piscina.workerData.log);
 
 // Every thread runs these lines, and all get the same metrics.
 const tested = registry.counter({
@@ -40,12 +47,41 @@ export default function countPrimes(below) {
     verdict.inc();
   }
   searches.dec();
+  log.send({ below, primes });
   return primes;
 }
 
-if (isMainThread) {
+/** Only the primary can add up the processes' metrics, so it does that for whichever asks. */
+async function lead(aggregator) {
+  cluster.on('message', async (worker, { scrape }) => {
+    if (!scrape) return;
+    const text = await aggregator.clusterMetrics().catch((error) => console.error(error));
+    worker.send({ scrape, text }, () => {});
+  });
+  // A process that is gone has taken its counts with it, so this example stops.
+  cluster.on('exit', () => process.exit(1));
+  const workers = Array.from({ length: PROCESSES }, () => cluster.fork());
+  const [[{ port }]] = await Promise.all(workers.map((worker) => once(worker, 'listening')));
+  console.log(`http://127.0.0.1:${port}/metrics`);
+}
+
+const answers = new EventEmitter();
+let scrapes = 0;
+
+async function scrapeCluster() {
+  process.send({ scrape: ++scrapes });
+  const [text] = await once(answers, `${scrapes}`);
+  return text;
+}
+
+async function serve({ collectDefaultMetrics, register }) {
+  collectDefaultMetrics();
+  registry.registerWith(register);
+  process.on('message', ({ scrape, text }) => answers.emit(`${scrape}`, text));
+
   const { default: express } = await import('express');
-  const pool = new Piscina({ filename: import.meta.url, workerData: registry.handle });
+  const workerData = { registry: registry.handle, log: log.handle };
+  const pool = new Piscina({ filename: import.meta.url, workerData });
   const app = express();
 
   app.use((request, response, next) => {
@@ -63,12 +99,24 @@ if (isMainThread) {
     else response.status(400).json({ error: `give a number from 0 to ${MOST}` });
   });
 
-  app.get('/metrics', (_, response) =>
-    response.type(registry.contentType).send(registry.metrics()),
-  );
-
-  const server = app.listen(process.env.PORT ?? 3100, '127.0.0.1', (error) => {
-    if (error) throw error;
-    console.log(`http://127.0.0.1:${server.address().port}/metrics`);
+  app.get('/metrics', async (_, response) => {
+    const text = await scrapeCluster();
+    if (text) response.type(register.contentType).send(text);
+    else response.sendStatus(503);
   });
+
+  app.listen(process.env.PORT ?? 3100, '127.0.0.1', (error) => {
+    if (error) throw error;
+  });
+
+  for await (const { below, primes } of log) {
+    console.log(`process ${process.pid} found ${primes} primes below ${below}`);
+  }
+}
+
+if (isMainThread) {
+  const prom = await import('prom-client');
+  // Every process needs one: in the others, it answers the primary.
+  const aggregator = new prom.AggregatorRegistry();
+  await (cluster.isPrimary ? lead(aggregator) : serve(prom));
 }

@@ -1,8 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import * as prom from 'prom-client';
 import { expect, test } from 'vitest';
 import { OVERFLOW_LABEL, OVERFLOW_METRIC } from '../../dist/lib/metrics/definition.js';
 import { exponentialBuckets, linearBuckets, Registry } from '../../dist/lib/metrics/index.js';
+import { ROOT } from '../support/cli.js';
 import { complaintsAbout, valuesIn } from '../support/prometheus-text.js';
 
 const labelNames = ['method', 'status'];
@@ -203,4 +205,27 @@ test.each([
   const before = registry.metrics();
   expect(() => call({ registry, counter, gauge, histogram })).toThrow(message);
   expect(registry.metrics()).toBe(before);
+});
+
+test('a default label with no value is left out', () => {
+  const registry = new Registry();
+  registry.setDefaultLabels({ region: undefined, zone: null, rack: '', shelf: 0 });
+  registry.counter(COUNTER).inc();
+  expect(valuesIn(registry.metrics())).toEqual({ 'requests_total{shelf="0"}': 1 });
+  expect(() => registry.setDefaultLabels({ region: {} })).toThrow('the label region needs');
+});
+
+test('a label that was cut from a large string does not keep it alive', () => {
+  const source = `const { Registry } = require('counterlab/metrics');
+    const registry = new Registry();
+    const counter = registry.counter({ name: 'a_total', help: 'x', labelNames: ['line'] });
+    const cut = (id) => (id + 'x'.repeat(5e6)).slice(0, 40);
+    for (let id = 0; id < 10; id++) id % 2 ? counter.inc({ line: cut(id) }) : counter.labels(cut(id)).inc();
+    registry.setDefaultLabels(Object.fromEntries([...'abcde'].map((name) => [name, cut(name)])));
+    gc();
+    console.log(process.memoryUsage().heapUsed, counter.get().values.length);`;
+  const printed = execFileSync(process.execPath, ['--expose-gc', '-e', source], { cwd: ROOT });
+  const [heapBytes, series] = String(printed).split(' ').map(parseFloat);
+  expect(series).toBe(10);
+  expect(heapBytes).toBeLessThan(20e6);
 });

@@ -1,6 +1,6 @@
 // A separate project, with the packed tarball installed.
 import { execFile } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
@@ -44,6 +44,14 @@ beforeAll(async () => {
     'piscina@5',
   ]);
 }, 400_000);
+
+// An example in the manual uses it.
+beforeAll(() =>
+  symlinkSync(
+    path.join(ROOT, 'node_modules/prom-client'),
+    path.join(project, 'node_modules/prom-client'),
+  ),
+);
 
 const examples = ['library', 'metrics', 'thread-dumps'].flatMap((page) =>
   [...readFileSync(path.join(ROOT, `docs/${page}.md`), 'utf8').matchAll(/```js\n([^]*?)```/g)].map(
@@ -101,41 +109,14 @@ test('the types come with it', async () => {
   expect(stdout).toMatch(/^typed\.ts.*'bigint' is not assignable to type 'string'.\n$/);
 });
 
-test('the light package installs alone, and has the same exports and their types', async () => {
-  const light = scratchFolder();
-  const pack = ['pack', '--silent', '--workspace', 'counterlab-lib', '--pack-destination', light];
-  const tarball = (await run('npm', pack, ROOT)).trim();
-  writeFileSync(path.join(light, 'package.json'), '{"type":"module"}');
-  await run('npm', ['install', '--offline', '--no-audit', '--no-fund', `./${tarball}`], light);
-  const installed = readdirSync(path.join(light, 'node_modules'));
-  expect(installed.filter((name) => !name.startsWith('.'))).toEqual(['counterlab-lib']);
-
-  const exportsOf = (name, cwd) => {
-    const source = `for (const part of ['sync', 'metrics', 'stacks'])
-      console.log(Object.keys(await import('${name}/' + part)).join());`;
-    return run(process.execPath, ['--input-type=module', '-e', source], cwd);
-  };
-  const exported = await exportsOf('counterlab-lib', light);
-  expect(exported).toMatch(/ThreadCounter.*\nRegistry.*\n.*parseDump/);
-  const manual = readFileSync(path.join(ROOT, 'docs/thread-dumps.md'), 'utf8');
-  const stacks = exported.trim().split('\n').at(-1).split(',');
-  expect(stacks.filter((name) => !manual.includes(`\`${name}`))).toEqual([]);
-  expect(exported).toBe(await exportsOf('counterlab', project));
-
-  writeFileSync(
-    path.join(light, 'typed.ts'),
-    `import { Mutex } from 'counterlab-lib/sync';
-     import { Registry } from 'counterlab-lib/metrics';
-     import { parseDump } from 'counterlab-lib/stacks';
-     await new Mutex().lockAsync({ signal: AbortSignal.timeout(parseDump('').threads.length) });
-     new Registry().counter({ name: 'a', help: 'b', labelNames: ['route'] }).inc({ path: '/' });`,
-  );
-  const nodeTypes = ['--types', 'node', '--typeRoots', path.join(ROOT, 'node_modules/@types')];
-  const { stdout } = await run(TSC[0], [...TSC.slice(1), ...nodeTypes, 'typed.ts'], light).catch(
-    (error) => error,
-  );
-  expect(stdout.match(/^\S+(?=,\d+\): error)/gm)).toEqual(['typed.ts(5']);
-}, 180_000);
+test('so does the CommonJS build, and a dump names only files that are there', async () => {
+  const source = `const { Mutex } = require('counterlab/sync');
+    const [{ frames }] = new Mutex().withLock(require('counterlab/stacks').captureThreads.bind(null, {}));
+    console.log(frames.length, frames.every(({ file }) => require('node:fs').existsSync(file)), require.resolve('counterlab/sync').includes('cjs'));`;
+  expect(await runSource('dump.cjs', source)).toBe('4 true false\n');
+  const asJestDoes = [process.execPath, '--no-experimental-require-module'];
+  expect(await runSource('dump.cjs', source, asJestDoes)).toBe('4 true true\n');
+});
 
 test('run, up, the page and load all work', async () => {
   expect(

@@ -11,7 +11,7 @@ import { OPEN_WAITS, type OpenWait } from './waits.js';
 /** A worker that has just entered a native call would hold up the dump. */
 const PATIENCE_MS = 500;
 
-type Told = [threadId: number, lines: string[], waits: OpenWait[]];
+type WorkerMessage = [threadId: number, lines: string[], waits: OpenWait[]];
 
 export interface WorkerAnswer {
   sites: Site[];
@@ -67,7 +67,7 @@ function collect(channel: BroadcastChannel, count: number): Map<number, WorkerAn
   const answers = new Map<number, WorkerAnswer>();
   poll(() => {
     const received = receiveMessageOnPort(channel as unknown as MessagePort);
-    const told = received?.message as Told | undefined;
+    const told = received?.message as WorkerMessage | undefined;
     if (told) answers.set(told[0], { sites: parseSites(told[1]), waits: told[2] });
     return answers.size >= count;
   }, PATIENCE_MS);

@@ -32,6 +32,7 @@ export class Mutex implements Recoverable, HeldLock {
   readonly #address: number;
   readonly #claim: WasmAtomics['claimIfClear'] | undefined;
   readonly #swap: WasmAtomics['swap'] | undefined;
+  readonly #compareExchange: WasmAtomics['compareExchange'] | undefined;
   readonly #backOff: BackOff;
   #line: string | undefined;
 
@@ -42,6 +43,7 @@ export class Mutex implements Recoverable, HeldLock {
     this.#address = place.byteOffset;
     this.#claim = wasm?.claimIfClear;
     this.#swap = wasm?.swap;
+    this.#compareExchange = wasm?.compareExchange;
     this.#backOff = new BackOff(this.#words);
     checkOrderOf(this);
   }
@@ -63,7 +65,10 @@ export class Mutex implements Recoverable, HeldLock {
 
   /** Takes the lock if it is free, whoever is waiting. Never blocks. */
   tryLock(): boolean {
-    return Atomics.compareExchange(this.#words, STATE, FREE, LOCKED_BY_ME) === FREE;
+    const state =
+      this.#compareExchange?.(this.#address, FREE, LOCKED_BY_ME) ??
+      Atomics.compareExchange(this.#words, STATE, FREE, LOCKED_BY_ME);
+    return state === FREE;
   }
 
   /** Blocks until the lock is held, or throws `TimeoutError`. */
