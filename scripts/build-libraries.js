@@ -4,6 +4,8 @@ import path from 'node:path';
 import { buildSync } from 'esbuild';
 
 const LIBRARIES = ['sync', 'metrics', 'stacks'];
+/** `counterlab/custom`, which has only types. */
+const CUSTOM = 'engine/benchmark';
 const SIGNAL = 'dist/lib/stacks/capture/signal';
 const LIGHT = 'packages/lib/dist';
 
@@ -32,19 +34,23 @@ const builtFiles = (ending) =>
 function writeCommonJs(folder) {
   rmSync(folder, { recursive: true, force: true });
   buildSync({
-    entryPoints: builtFiles('.js').map((name) => `dist/lib/${name}`),
+    entryPoints: [...builtFiles('.js'), `${CUSTOM}.js`].map((name) => `dist/lib/${name}`),
     outdir: folder,
     format: 'cjs',
     tsconfigRaw: { compilerOptions: { alwaysStrict: true } },
   });
-  for (const name of builtFiles('.d.ts')) cpSync(`dist/lib/${name}`, path.join(folder, name));
+  for (const name of [...builtFiles('.d.ts'), `${CUSTOM}.d.ts`])
+    cpSync(`dist/lib/${name}`, path.join(folder, name));
   writeFileSync(`${folder}/package.json`, '{ "type": "commonjs" }\n');
 }
 
 /** The same built code, with none of the service's dependencies, and no maps to sources that it lacks. */
 function writeLightPackage() {
   rmSync(LIGHT, { recursive: true, force: true });
-  cpSync('dist/lib/cjs', `${LIGHT}/cjs`, { recursive: true });
+  cpSync('dist/lib/cjs', `${LIGHT}/cjs`, {
+    recursive: true,
+    filter: (name) => !name.endsWith('engine'),
+  });
   for (const name of [...builtFiles('.js'), ...builtFiles('.d.ts')]) {
     const text = readFileSync(`dist/lib/${name}`, 'utf8');
     mkdirSync(path.dirname(path.join(LIGHT, name)), { recursive: true });

@@ -11,6 +11,7 @@ import { serving } from '../support/stack.js';
 // npm may need it to reach its registry.
 const { NODE_EXTRA_CA_CERTS } = process.env;
 const project = scratchFolder();
+let tarball;
 const COMMAND = path.join(project, 'node_modules/.bin/counterlab');
 const TSC = [
   process.execPath,
@@ -31,7 +32,7 @@ function runSource(name, source, command = [process.execPath]) {
 }
 
 beforeAll(async () => {
-  const tarball = (
+  tarball = (
     await run('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', project], ROOT)
   ).trim();
   writeFileSync(path.join(project, 'package.json'), '{"type":"module"}');
@@ -109,7 +110,15 @@ test('the types come with it', async () => {
   expect(stdout).toMatch(/^typed\.ts.*'bigint' is not assignable to type 'string'.\n$/);
 });
 
-test('so does the CommonJS build, and a dump names only files that are there', async () => {
+test('publint and arethetypeswrong pass all but `check`, which is only for --import', async () => {
+  const tool = (name) => path.join(ROOT, 'node_modules/.bin', name);
+  await run(tool('publint'), ['--strict', tarball]);
+  expect(await run(tool('attw'), [tarball, '--exclude-entrypoints', 'check'])).toContain(
+    'No problems found',
+  );
+});
+
+test('in either build, a dump names only files that are there', async () => {
   const source = `const { Mutex } = require('counterlab/sync');
     const [{ frames }] = new Mutex().withLock(require('counterlab/stacks').captureThreads.bind(null, {}));
     console.log(frames.length, frames.every(({ file }) => require('node:fs').existsSync(file)), require.resolve('counterlab/sync').includes('cjs'));`;
