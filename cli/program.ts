@@ -56,7 +56,9 @@ let commandLine: string[] = [];
 
 program
   .command('check')
-  .description("find a program's data races and false sharing, and exit with 66 on a race")
+  .description(
+    "find a program's data races, lock-order deadlocks and false sharing, and exit with 66 on a race",
+  )
   .usage('[--report FILE] [--threads N] (FILE [ARGS...] | -- COMMAND [ARGS...])')
   .argument('<program...>', 'a file for Node and its arguments, or after -- any command')
   .option('--report <file>', 'also write the findings as JSON')

@@ -97,12 +97,13 @@ export function noteAsked(wanted: Hold, isAsync: boolean): void {
 }
 
 function addHold(hold: Hold): void {
-  threadHolds = [...threadHolds.filter(({ lock }) => !isSame(lock, hold.lock)), hold];
+  threadHolds = threadHolds.filter(({ lock }) => !isSame(lock, hold.lock));
+  threadHolds.push(hold);
 }
 
 export function noteTaken(hold: Hold): void {
   addHold(hold);
-  taskHolds = [...taskHolds.filter((one) => threadHolds.includes(one)), hold];
+  taskHolds = threadHolds.filter((one) => one === hold || taskHolds.includes(one));
 }
 
 /** Returns the promise to give the program: whatever awaits that has the hold. */
