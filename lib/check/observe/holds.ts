@@ -66,7 +66,8 @@ function followTasks(): void {
   promiseHooks.createHook({
     init(promise, parent) {
       const holds = taskHolds.filter((hold) => threadHolds.includes(hold));
-      if (parent && grantedBy.has(parent)) holds.push(grantedBy.get(parent)!);
+      const granted = grantedBy.get(parent);
+      if (granted) holds.push(granted);
       if (holds.length > 0) holdsAfter.set(promise, holds);
     },
     before: (promise) => void (taskHolds = holdsAfter.get(promise) ?? []),
