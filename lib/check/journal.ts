@@ -81,7 +81,7 @@ export interface LockUse {
   point: number;
 }
 
-/** A thread asked for one lock while it held others. */
+/** A thread asked for one lock while it held others, or asked to write with an `RWLock`. */
 export interface NestingEntry {
   type: 'nesting';
   held: LockUse[];

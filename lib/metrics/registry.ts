@@ -172,7 +172,7 @@ export class Registry implements Recoverable {
   }
 
   /** Gives an OpenTelemetry reader every metric, with histograms as histograms. */
-  metricProducer<Collection = unknown>(): MetricProducer<Collection> {
+  metricProducer<Collection = never>(): MetricProducer<Collection> {
     return producerOf(this.#source);
   }
 

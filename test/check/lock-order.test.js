@@ -1,4 +1,6 @@
+import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
+import { findLockRings } from '../../dist/lib/check/report/lock-rings.js';
 import { checked, checkedTogether, named, project, threaded } from '../support/check.js';
 
 /** Runs each body on a thread of its own, one after another, so that nothing can hang. */
@@ -34,6 +36,19 @@ const PROGRAMS = {
       (x, y) =>
         `${x}.readLock(); // !\n${y}.writeLock(); // !\n${y}.writeUnlock(); ${x}.readUnlock();`,
     ),
+  ),
+  'readers, with a writer that may come between them': inTurn(
+    'RWLock',
+    ...both(
+      (x, y) =>
+        `${x}.readLock(); // !\n${y}.readLock(); // !\n${y}.readUnlock(); ${x}.readUnlock();`,
+    ),
+    'for (const lock of [A, B]) lock.writeLock(), lock.writeUnlock();',
+  ),
+  'a reader that another task reads beside': inTurn(
+    'RWLock',
+    'const other = A.readLockAsync().then(() => A.readLockAsync()).then(() => A.readUnlock());\nawait A.readLockAsync(); // !\nawait other; await B.writeLockAsync(); // !\nA.readUnlock(); A.readUnlock(); B.writeUnlock();',
+    'B.writeLock(); // !\nA.writeLock(); // !',
   ),
   'one order': inTurn('Mutex', nested('A', 'B') + nested('B', 'C'), nested('A', 'C')),
   'one at a time': inTurn(
@@ -93,6 +108,26 @@ test.each(Object.keys(PROGRAMS))('%s', (name) => {
 test('a MessageQueue orders what came before a send, and has no race of its own', () => {
   const { findings, marks } = report.of('QUEUE');
   expect([named(findings, 'race'), findings.length, report.gaps]).toEqual([marks, 1, []]);
+});
+
+test('rings are found exactly where a lock leads back to itself', () => {
+  const use = (byteOffset, point) => ({ memory: 1, byteOffset, isToRead: false, point });
+  const pair = fc.uniqueArray(fc.nat(6), { minLength: 2, maxLength: 2 });
+  fc.assert(
+    fc.property(fc.array(pair), (pairs) => {
+      const leadsBack = ([from, to]) => {
+        const reached = new Set([to]);
+        for (const lock of reached) for (const [a, b] of pairs) if (a === lock) reached.add(b);
+        return reached.has(from);
+      };
+      const rings = findLockRings(
+        pairs.map(([a, b], at) => ({ held: [use(a)], wanted: use(b, at) })),
+      );
+      expect(new Set(rings.flat().map(({ wanted }) => wanted.point))).toEqual(
+        new Set(pairs.flatMap((one, at) => (leadsBack(one) ? at : []))),
+      );
+    }),
+  );
 });
 
 test('a run that does deadlock is reported once, in words, and keeps its exit code', async () => {

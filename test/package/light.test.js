@@ -62,14 +62,14 @@ test('publint and arethetypeswrong find nothing', async () => {
 });
 
 test('its types work in CommonJS and in ES modules, with prom-client and OpenTelemetry', async () => {
-  const source = `import { MessageQueue, select } from 'counterlab/sync';
+  const source = `import { Channel, MessageQueue, select } from 'counterlab/sync';
     import { Registry } from 'counterlab/metrics';
     import { parseDump } from 'counterlab/stacks';
     import { PrometheusExporter } from '@opentelemetry/exporter-prometheus';
     import { register } from 'prom-client';
     new Registry().registerWith(register);
-    new PrometheusExporter({ metricProducers: [new Registry().metricProducer()] });
-    select([new MessageQueue<Date>(parseDump('').threads.length)])?.value.getTime();
+    const producer = new Registry().metricProducer(); new PrometheusExporter({ metricProducers: [producer] });
+    select([MessageQueue.from(new MessageQueue<Date>(parseDump('').threads.length).handle), new Channel(1)])?.value satisfies Date | number | undefined;
     new Registry().counter({ name: 'a', help: 'b', labelNames: ['route'] }).inc({ path: '/' });`;
   const files = ['typed.cts', 'typed.mts'];
   for (const file of files) writeFileSync(inProject(file), source);

@@ -57,6 +57,17 @@ test('so does a small value that JSON would change', () => {
   expect(queue.trySend(['\0'.repeat(900)])).toBe(true);
 });
 
+test('each typed array in a value arrives with a buffer of its own', () => {
+  const queue = new MessageQueue(1000);
+  queue.send([
+    Float32Array.of(0, 1).subarray(1),
+    new DataView(new ArrayBuffer(3)),
+    Uint8Array.of(7),
+  ]);
+  const buffers = queue.receive().map(({ buffer }) => Buffer.from(buffer).toString('hex'));
+  expect(buffers).toEqual(['0000803f', '000000', '07']);
+});
+
 test('values that are falsy or empty are still values, to every way of receiving', async () => {
   const values = [null, 0, false, '', NaN, new Uint8Array(0), 'é\ud800', Buffer.from('ab')];
   const queue = new MessageQueue(1000);

@@ -84,10 +84,10 @@ export function noteAsked(wanted: Hold, isAsync: boolean): void {
   const held = threadHolds.filter(
     (hold) => (!isAsync || taskHolds.includes(hold)) && !isSame(hold.lock, wanted.lock),
   );
-  if (held.length === 0) return;
+  if (held.length === 0 && (wanted.isToRead || wanted.lock.handle.kind !== 'RWLock')) return;
   const key = [...held, wanted].map(({ lock, isToRead }) => `${nameOf(lock)} ${isToRead}`).join();
   if (told.has(key)) return;
-  if ((pairs += held.length) > MOST_PAIRS) {
+  if ((pairs += held.length || 1) > MOST_PAIRS) {
     return tellGap(
       'A thread nested over 100,000 pairs of locks. The order of the rest was not checked.',
     );
@@ -98,8 +98,17 @@ export function noteAsked(wanted: Hold, isAsync: boolean): void {
 }
 
 function addHold(hold: Hold): void {
-  threadHolds = threadHolds.filter(({ lock }) => !isSame(lock, hold.lock));
+  threadHolds = threadHolds.filter(
+    ({ lock, isToRead }) => (isToRead && hold.isToRead) || !isSame(lock, hold.lock),
+  );
   threadHolds.push(hold);
+}
+
+/** Several tasks may be reading, so the lock cannot say whose hold has ended. */
+export function noteReadEnded(lock: HeldLock): void {
+  const reads = threadHolds.filter((hold) => isSame(hold.lock, lock));
+  const ended = reads.find((hold) => taskHolds.includes(hold)) ?? reads[0];
+  threadHolds = threadHolds.filter((hold) => hold !== ended);
 }
 
 export function noteTaken(hold: Hold): void {

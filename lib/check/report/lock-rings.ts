@@ -27,27 +27,49 @@ function byLock(steps: LockStep[], end: 'from' | 'wanted'): StepsByLock {
   return groups;
 }
 
-/** Drops the steps that no ring leads to. In a program that keeps one order, that is all of them. */
-function reachedFromRings(steps: LockStep[], out: StepsByLock): LockStep[] {
-  const stepsInto = new Map([...byLock(steps, 'wanted')].map(([id, { length }]) => [id, length]));
-  const cleared = new Set([...out.keys()].filter((id) => !stepsInto.has(id)));
-  for (const id of cleared) {
-    for (const next of out.get(id)?.map(({ wanted }) => lockId(wanted)) ?? []) {
-      stepsInto.set(next, stepsInto.get(next)! - 1);
-      if (stepsInto.get(next) === 0) cleared.add(next);
+/** The locks that `start` leads to and that are not yet `seen`, each after all that it leads to. */
+function walk(start: string, next: (id: string) => string[], seen: Set<string>): string[] {
+  const finished: string[] = [];
+  const path = [{ id: '', left: [start] }];
+  for (let top; (top = path.at(-1));) {
+    const id = top.left.pop();
+    if (id === undefined) finished.push(path.pop()!.id);
+    else if (!seen.has(id)) {
+      seen.add(id);
+      path.push({ id, left: next(id) });
     }
   }
-  return steps.filter(({ from }) => !cleared.has(lockId(from)));
+  return finished.slice(0, -1);
 }
 
-function shortestRing(first: LockStep, out: StepsByLock): LockStep[] | undefined {
+/** Keeps the steps inside strongly connected components, by Kosaraju's two passes. No other is on a ring. */
+function withinComponents(steps: LockStep[]): LockStep[] {
+  const [out, into] = [byLock(steps, 'from'), byLock(steps, 'wanted')];
+  const after = (id: string): string[] => out.get(id)?.map(({ wanted }) => lockId(wanted)) ?? [];
+  const before = (id: string): string[] => into.get(id)?.map(({ from }) => lockId(from)) ?? [];
+  const [ordered, placed] = [new Set<string>(), new Set<string>()];
+  const roots = new Map<string, string>();
+  for (const root of [...out.keys()].flatMap((id) => walk(id, after, ordered)).reverse()) {
+    for (const id of walk(root, before, placed)) roots.set(id, root);
+  }
+  return steps.filter(({ from, wanted }) => roots.get(lockId(from)) === roots.get(lockId(wanted)));
+}
+
+function shortestRing(
+  first: LockStep,
+  out: StepsByLock,
+  written: Set<string>,
+): LockStep[] | undefined {
+  // A reader waits for another if a writer stands between them.
+  const waitsFor = (wanted: LockUse, held: LockUse): boolean =>
+    excludes(wanted, held) || (lockId(wanted) === lockId(held) && written.has(lockId(held)));
   const paths = [[first]];
   const seen = new Set<string>();
   for (const path of paths) {
     const { wanted } = path.at(-1)!;
     for (const step of out.get(lockId(wanted)) ?? []) {
-      if (!excludes(wanted, step.from) || !path.every((one) => canOverlap(one, step))) continue;
-      if (excludes(step.wanted, first.from)) return [...path, step];
+      if (!waitsFor(wanted, step.from) || !path.every((one) => canOverlap(one, step))) continue;
+      if (waitsFor(step.wanted, first.from)) return [...path, step];
       if (!seen.has(lockId(step.wanted))) paths.push([...path, step]);
       seen.add(lockId(step.wanted));
     }
@@ -57,12 +79,17 @@ function shortestRing(first: LockStep, out: StepsByLock): LockStep[] | undefined
 
 /** At most one for each stack that asks for a lock. */
 export function findLockRings(nestings: NestingEntry[]): LockStep[][] {
-  const steps = nestings.flatMap((nesting) => nesting.held.map((from) => ({ ...nesting, from })));
+  const steps = withinComponents(
+    nestings.flatMap((nesting) => nesting.held.map((from) => ({ ...nesting, from }))),
+  );
+  const written = new Set(
+    nestings.flatMap(({ wanted }) => (wanted.isToRead ? [] : lockId(wanted))),
+  );
   const out = byLock(steps, 'from');
   const rings: LockStep[][] = [];
   const named = new Set<number>();
-  for (const step of reachedFromRings(steps, out)) {
-    const ring = named.has(step.wanted.point) ? undefined : shortestRing(step, out);
+  for (const step of steps) {
+    const ring = named.has(step.wanted.point) ? undefined : shortestRing(step, out, written);
     if (!ring) continue;
     rings.push(ring);
     for (const { wanted } of ring) named.add(wanted.point);

@@ -5,7 +5,7 @@ import type { CheckFinding, RaceFinding, SharingFinding } from './findings.js';
 
 const USE_A_LOCK = 'hold one Mutex from counterlab/sync around both';
 const TAKE_IN_ONE_ORDER =
-  'If these overlap, each waits for a lock that another holds. Take the locks in one order everywhere, such as by the index of what they guard, or unlock one before asking for the next.';
+  'If these overlap, each waits for a lock that another holds. Take the locks in one order everywhere, such as by the index of what they guard, or unlock one before asking for the next. If the two belong to separate async tasks, use the Async calls, which do not block the other task.';
 const INTEGERS = /^(Big)?(Int|Uint)\d+Array/;
 
 function mendOfRace({ accesses, element }: RaceFinding): string {

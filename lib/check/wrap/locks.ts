@@ -1,7 +1,7 @@
 // Wraps the calls that take one of our library's locks.
 import type { HeldLock } from '../../sync/threads/this-thread.js';
 import type { Patience } from '../../sync/waiting/options.js';
-import { Hold, noteAsked, noteTaken, noteTakenAsync } from '../observe/holds.js';
+import { Hold, noteAsked, noteReadEnded, noteTaken, noteTakenAsync } from '../observe/holds.js';
 import { wrapFunction } from './wrap.js';
 
 const VERBS = { lock: 'tryLock', readLock: 'tryReadLock', writeLock: 'tryWriteLock' };
@@ -23,6 +23,10 @@ function inside(call: () => unknown): unknown {
 }
 
 export function wrapLock(lock: HeldLock): void {
+  wrapFunction(lock, 'readUnlock', (native) => () => {
+    native.call(lock);
+    noteReadEnded(lock);
+  });
   for (const [verb, tryVerb] of Object.entries(VERBS)) {
     const ask = (patience: Patience | undefined, isAsync: boolean): Hold => {
       const hold = new Hold(lock, verb === 'readLock');

@@ -1,5 +1,6 @@
 // The quick way through clean input. It takes only frames that `RecordReader` would, in one pass
 // over a copy of the text as bytes, which can be looked at four at a time.
+import { TextEncoder } from 'node:util';
 import type { Cursor } from '../read/lines.js';
 import { CREATED_BY } from '../syntax.js';
 import type { Frame } from '../thread.js';

@@ -1,4 +1,5 @@
 // A dump in which not even the first line can be seen: each is known by what it makes of that line.
+import { TextDecoder } from 'node:util';
 
 /** Go's JSON writes `debug.Stack()` in base64, since it is bytes. */
 const BASE64 = /Z29yb3V0aW5lI[A-Za-z\d+/]*/;

@@ -1,5 +1,6 @@
 // Finds the fields of a structured record. JSON and logfmt are read alike, and with no care for
 // nesting, so that a record may also have a prefix, be cut short, or be spread over many lines.
+import { TextDecoder } from 'node:util';
 import { withoutBackslashes } from './escapes.js';
 
 export interface Field {

@@ -10,14 +10,18 @@ import { Queue, RING_AT } from './queue.js';
 /** Beside the bells, on a line that is only read while nobody waits. */
 const CLAIM_AT = 8;
 
-export type MessageQueueHandle = Handle<'MessageQueue'> & { readonly bytes: number };
+export type MessageQueueHandle<Value = unknown> = Handle<'MessageQueue'> & {
+  readonly bytes: number;
+  /** Never set: it only carries the type to `from`. */
+  readonly value?: Value;
+};
 
 /**
  * A bounded first-in, first-out queue of values for any number of senders and receivers, with the
  * contract of a `Channel`. A value is copied when it is sent, and arrives whole or not at all.
  */
 export class MessageQueue<Value = unknown> extends Queue<Value, Message> {
-  readonly handle: MessageQueueHandle;
+  readonly handle: MessageQueueHandle<Value>;
   /** Waiting senders go oldest first, or small values would take all the room from a large one. */
   readonly #claim: Claim;
 
@@ -33,7 +37,7 @@ export class MessageQueue<Value = unknown> extends Queue<Value, Message> {
     return RING_AT + MessageRing.bytesFor(checkRange(bytes, 'bytes', 1, 2 ** 27));
   }
 
-  static from<Value = unknown>(handle: MessageQueueHandle): MessageQueue<Value> {
+  static from<Value = unknown>(handle: MessageQueueHandle<Value>): MessageQueue<Value> {
     return new MessageQueue(checkHandle(handle, 'MessageQueue').bytes, handle);
   }
 

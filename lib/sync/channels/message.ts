@@ -1,7 +1,7 @@
 // A value as the text or bytes that a MessageQueue carries.
 import { Buffer } from 'node:buffer';
 import { isUint8Array } from 'node:util/types';
-import { deserialize, serialize } from 'node:v8';
+import { DefaultDeserializer, serialize } from 'node:v8';
 
 /** A body's form. Not UTF-8, which would lose a lone surrogate, and is not safe to decode while it changes. */
 export const [LATIN_1, UTF_16, BYTES, BUFFER] = [0, 1, 2, 3];
@@ -53,7 +53,25 @@ export function toMessage(value: unknown, mostBytes: number): Message {
   return { form: BUFFER | SERIALIZED, body, bytes: body.length };
 }
 
+/** Node gives typed arrays as views of the message, whose `buffer` holds other bytes too. */
+class CopyingDeserializer extends (DefaultDeserializer as ViewDeserializer) {
+  override _readHostObject(): ArrayBufferView {
+    const view = super._readHostObject();
+    if (Buffer.isBuffer(view)) return view;
+    const own = view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
+    return Reflect.construct(view.constructor, [own]) as ArrayBufferView;
+  }
+}
+
+/** Node's manual has this method, and its types do not. */
+type ViewDeserializer = new (
+  bytes: Uint8Array,
+) => DefaultDeserializer & { _readHostObject(): ArrayBufferView };
+
 export function fromMessage(form: number, body: Message['body']): unknown {
   if (!(form & SERIALIZED)) return body;
-  return typeof body === 'string' ? JSON.parse(body) : deserialize(body);
+  if (typeof body === 'string') return JSON.parse(body);
+  const deserializer = new CopyingDeserializer(body);
+  deserializer.readHeader();
+  return deserializer.readValue();
 }

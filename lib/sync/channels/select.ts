@@ -13,6 +13,10 @@ export interface Selected<Value = number> {
   value: Value;
 }
 
+type SelectedFrom<From extends Queue<unknown>> = Selected<
+  Exclude<ReturnType<From['tryReceive']>, undefined>
+>;
+
 /** A channel in another arena cannot ring the bell that the thread sleeps on, so it is polled. */
 const POLL_MS = 1;
 
@@ -20,18 +24,18 @@ const POLL_MS = 1;
  * Receives from whichever channel has a value, with no favourite. Drained channels are passed
  * over; once all are drained it returns undefined. Throws `TimeoutError`.
  */
-export function select<Value>(
-  channels: readonly Queue<Value>[],
+export function select<From extends Queue<unknown>>(
+  channels: readonly From[],
   timeoutMs = Infinity,
-): Selected<Value> | undefined {
+): SelectedFrom<From> | undefined {
   const on = firstOf(channels).handle;
   return block(untilAnyReceived(channels), { operation: 'select', on }, timeoutMs);
 }
 
-export async function selectAsync<Value>(
-  channels: readonly Queue<Value>[],
+export async function selectAsync<From extends Queue<unknown>>(
+  channels: readonly From[],
   patience: Patience = Infinity,
-): Promise<Selected<Value> | undefined> {
+): Promise<SelectedFrom<From> | undefined> {
   const wait = { operation: 'select', on: firstOf(channels).handle };
   const line = channels.map(({ handle }) => lineName('select', handle)).join();
   return await blockAsync(untilAnyReceived([...channels]), wait, checkOptions(patience), line);
@@ -42,19 +46,21 @@ function firstOf([first]: readonly Queue<unknown>[]): Queue<unknown> {
   return first;
 }
 
-function receiveAny<Value>(channels: readonly Queue<Value>[]): Selected<Value> | undefined {
+function receiveAny<From extends Queue<unknown>>(
+  channels: readonly From[],
+): SelectedFrom<From> | undefined {
   const first = Math.floor(Math.random() * channels.length);
   for (let step = 0; step < channels.length; step++) {
     const index = (first + step) % channels.length;
     const value = channels[index]!.tryReceive();
-    if (value !== undefined) return { index, value };
+    if (value !== undefined) return { index, value } as SelectedFrom<From>;
   }
   return undefined;
 }
 
-function* untilAnyReceived<Value>(
-  channels: readonly Queue<Value>[],
-): Protocol<Selected<Value> | undefined> {
+function* untilAnyReceived<From extends Queue<unknown>>(
+  channels: readonly From[],
+): Protocol<SelectedFrom<From> | undefined> {
   const ready = receiveAny(channels);
   if (ready) return ready;
   const { memory } = channels[0]!.handle;

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { explore } from './explore.js';
+import { eachOnce, expectSound, misorderIn } from './judge.js';
 
 const CAPACITY = 2;
 const DOOR_AT = 72;
@@ -48,34 +49,6 @@ const closer = (after, hasOneSender) => (tools) => {
   open(tools, hasOneSender).close();
   return 'closed';
 };
-
-const digitsOf = (values, mark) =>
-  values.filter((value) => value?.[0] === mark).flatMap((value) => [...value.slice(1)]);
-
-/** One sender's values are 1 to 4, and the other's 5 to 8. */
-function misorderIn(values) {
-  const isRising = (digits) => digits.join() === [...new Set(digits)].sort().join();
-  const runs = values.flatMap((value) => {
-    const got = digitsOf([value], '<');
-    return [got.filter((digit) => digit < 5), got.filter((digit) => digit >= 5)];
-  });
-  return !runs.every(isRising) && 'out of order';
-}
-
-const eachOnce = (values) =>
-  digitsOf(values, '>').sort().join() === digitsOf(values, '<').sort().join()
-    ? misorderIn(values)
-    : 'lost or made up';
-
-async function expectSound(programs, options, ending) {
-  const { failure, endings } = await explore(programs, {
-    preemptions: 2,
-    judge: eachOnce,
-    ...options,
-  });
-  expect(failure).toBeUndefined();
-  expect([...endings].join('\n')).toMatch(ending);
-}
 
 describe.each([false, true])('one sender: %s', (hasOneSender) => {
   const pass = (sends, receives, after = [0]) => [

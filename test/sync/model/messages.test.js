@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { explore } from './explore.js';
+import { eachOnce, expectSound, misorderIn } from './judge.js';
 
 /** Three slots. A short message takes two and a long one all, so the second passes the last slot. */
 const open = ({ MessageQueue, place }) => new MessageQueue(9, place);
@@ -54,48 +55,26 @@ const thenClosing = (program, after) => async (tools) => {
 
 const closer = (after) => thenClosing(() => 'closed', after);
 
-const digitsOf = (values, mark) =>
-  values.flatMap((value) => (value?.[0] === mark ? [...value.slice(1)] : []));
-
-/** One sender's digits are below 5, and the other's are not. */
-const misorderIn = (values) =>
-  values.some((value) => /^<.*(1.*1|2.*[12]|5.*5|6.*[56])/.test(value)) && 'out of order';
-
-const eachOnce = (values) =>
-  digitsOf(values, '>').sort().join() === digitsOf(values, '<').sort().join()
-    ? misorderIn(values)
-    : 'lost or made up';
-
-async function expectSound(programs, options, ending) {
-  const { failure, endings } = await explore(programs, {
-    preemptions: 1,
-    judge: eachOnce,
-    ...options,
-  });
-  expect(failure).toBeUndefined();
-  expect([...endings].join('\n')).toMatch(ending);
-}
-
 const pass = [thenClosing(sender([1, 5, 6]), []), receiver];
 const twoSenders = (how) => [sender([1, 2], how), thenClosing(sender([5]), [0]), receiver];
 const twoReceivers = [receiver, receiver, thenClosing(sender([1, 2, 5]), [])];
 
 test('messages of every length pass whole, once and in order', () =>
-  expectSound(pass, { preemptions: 2 }, '>156 <156'));
+  expectSound(pass, {}, '>156 <156'));
 
 test('closing at any step loses nothing that was sent', () =>
-  expectSound([sender([1, 2]), receiver, closer([])], {}, '>1 <1'));
+  expectSound([sender([1, 2]), receiver, closer([])], { preemptions: 1 }, '>1 <1'));
 
 test.each(['block', 'timed', 'abort'])('two senders (%s) each keep their order', (how) =>
   expectSound(
     twoSenders(how),
-    { earlyTimers: Number(how === 'timed') },
+    { preemptions: 1, earlyTimers: Number(how === 'timed') },
     how === 'block' ? '<152' : '>1 >5 <',
   ),
 );
 
 test('two receivers share the messages, though one is overtaken in mid-copy', () =>
-  expectSound(twoReceivers, {}, '<1 <25'));
+  expectSound(twoReceivers, { preemptions: 1 }, '<1 <25'));
 
 test('a sender may die at any step, and leaves no part of a message and no claim', () => {
   const parent = (tools) => (tools.join(0), open(tools).recover(0) ? 'wiped' : 'clear');
