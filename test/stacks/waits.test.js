@@ -34,8 +34,10 @@ test('a queue has no holder, and a wait that has ended is not shown', async () =
     { queue },
     ({ queue }) => (setInterval(() => {}, 1000), queue.receive()),
   );
-  await until('its wait', () => dumped(worker)?.state === 'MessageQueue.receive');
-  expect(Object.keys(dumped(worker).labels)).toEqual(['pid', 'thread', 'waitMs', 'waitingOn']);
+  const { labels } = await until('its wait', () =>
+    [dumped(worker)].find(({ state }) => state === 'MessageQueue.receive'),
+  );
+  expect(Object.keys(labels)).toEqual(['pid', 'thread', 'waitMs', 'waitingOn']);
   queue.close();
   await worker.result;
   expect(Object.keys(dumped(worker).labels)).toEqual(['pid', 'thread']);
