@@ -70,12 +70,17 @@ export interface SegmentEntry {
   samples: AccessSample[];
 }
 
-/** One lock, as a thread took it or asked for it. */
-export interface LockUse {
+export interface LockPlace {
   /** Such as `Mutex`. */
   kind: string;
   memory: number;
   byteOffset: number;
+}
+
+export const lockId = ({ memory, byteOffset }: LockPlace): string => `${memory} ${byteOffset}`;
+
+/** One lock, as a thread took it or asked for it. */
+export interface LockUse extends LockPlace {
   isToRead: boolean;
   /** 0 if its stack was not taken. */
   point: number;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { findLockRings } from '../../dist/lib/check/report/lock-rings.js';
+import { findLockCycles } from '../../dist/lib/check/report/lock-cycles.js';
 import { checked, checkedTogether, named, project, threaded } from '../support/check.js';
 
 /** Runs each body on a thread of its own, one after another, so that nothing can hang. */
@@ -110,7 +110,7 @@ test('a MessageQueue orders what came before a send, and has no race of its own'
   expect([named(findings, 'race'), findings.length, report.gaps]).toEqual([marks, 1, []]);
 });
 
-test('rings are found exactly where a lock leads back to itself', () => {
+test('cycles are found exactly where a lock leads back to itself', () => {
   const use = (byteOffset, point) => ({ memory: 1, byteOffset, isToRead: false, point });
   const pair = fc.uniqueArray(fc.nat(6), { minLength: 2, maxLength: 2 });
   fc.assert(
@@ -120,10 +120,10 @@ test('rings are found exactly where a lock leads back to itself', () => {
         for (const lock of reached) for (const [a, b] of pairs) if (a === lock) reached.add(b);
         return reached.has(from);
       };
-      const rings = findLockRings(
+      const cycles = findLockCycles(
         pairs.map(([a, b], at) => ({ held: [use(a)], wanted: use(b, at) })),
       );
-      expect(new Set(rings.flat().map(({ wanted }) => wanted.point))).toEqual(
+      expect(new Set(cycles.flat().map(({ wanted }) => wanted.point))).toEqual(
         new Set(pairs.flatMap((one, at) => (leadsBack(one) ? at : []))),
       );
     }),

@@ -2,7 +2,7 @@
 import { promiseHooks } from 'node:v8';
 import { threadId } from 'node:worker_threads';
 import type { HeldLock } from '../../sync/threads/this-thread.js';
-import { tell, tellGap, type LockUse } from '../journal.js';
+import { lockId, tell, tellGap, type LockPlace, type LockUse } from '../journal.js';
 import { shadowFor } from './memory.js';
 import { currentPoint } from './sites.js';
 
@@ -26,7 +26,6 @@ export class Hold {
   }
 }
 
-type LockPlace = Pick<LockUse, 'kind' | 'memory' | 'byteOffset'>;
 const places = new WeakMap<HeldLock, LockPlace>();
 
 /** The same for every copy of a lock, on every thread. */
@@ -43,10 +42,7 @@ function placeOf(lock: HeldLock): LockPlace {
   return places.get(lock)!;
 }
 
-function nameOf(lock: HeldLock): string {
-  const { memory, byteOffset } = placeOf(lock);
-  return `${memory} ${byteOffset}`;
-}
+const nameOf = (lock: HeldLock): string => lockId(placeOf(lock));
 
 const isSame = (one: HeldLock, other: HeldLock): boolean =>
   one === other ||

@@ -3,6 +3,7 @@ import { ascending, sum } from '../../stats/median.js';
 import {
   ATOMIC,
   EVAL,
+  lockId,
   WRITE,
   type Access,
   type Entry,
@@ -10,7 +11,7 @@ import {
   type Signed,
   type ViewType,
 } from '../journal.js';
-import { findLockRings, lockId, type LockStep } from './lock-rings.js';
+import { findLockCycles, type LockStep } from './lock-cycles.js';
 import { findClashes, LINE_BYTES, type Clash, type Stream } from './sharing.js';
 import { Sources, type SourceLine, type SourceStack } from './sources.js';
 
@@ -122,9 +123,9 @@ class CheckedProcess {
         (group): [SharingFinding, boolean] => [this.#sharing(group), silenced],
       ),
     );
-    const orders = findLockRings(this.all('nesting')).map((ring): [LockOrderFinding, boolean] => [
-      this.#lockOrder(ring),
-      ring.some(({ from, wanted }) => [from, wanted].some(isSilenced)),
+    const orders = findLockCycles(this.all('nesting')).map((cycle): [LockOrderFinding, boolean] => [
+      this.#lockOrder(cycle),
+      cycle.some(({ from, wanted }) => [from, wanted].some(isSilenced)),
     ]);
     return [...races, ...orders, ...sharing];
   }
@@ -151,14 +152,14 @@ class CheckedProcess {
     };
   }
 
-  #lockOrder(ring: LockStep[]): LockOrderFinding {
+  #lockOrder(cycle: LockStep[]): LockOrderFinding {
     const nameOf = (use: LockUse): string =>
-      `${use.kind} ${1 + ring.findIndex(({ from }) => lockId(from) === lockId(use))}`;
+      `${use.kind} ${1 + cycle.findIndex(({ from }) => lockId(from) === lockId(use))}`;
     const accessOf = (use: LockUse): LockAccess => ({
       ...this.#access({ point: use.point, kind: use.isToRead ? ATOMIC : ATOMIC | WRITE }),
       lock: nameOf(use),
     });
-    const accesses = ring.flatMap(({ from, wanted }) => [
+    const accesses = cycle.flatMap(({ from, wanted }) => [
       ...(from.point === 0 ? [] : [accessOf(from)]),
       { ...accessOf(wanted), holding: nameOf(from) },
     ]);

@@ -25,7 +25,7 @@ const slotsFor = (bytes: number): number => 1 + Math.ceil(bytes / SLOT_BYTES);
  * A message in each run. One that passes the last slot goes straight on into spare bytes, which
  * stand for the first slots, so it is always copied in one piece.
  */
-export class MessageRing extends Ring<Message, unknown> {
+export class MessageRing extends Ring<Message> {
   /** Three views of the slots. */
   readonly #words: Int32Array;
   readonly #bytes: Uint8Array;

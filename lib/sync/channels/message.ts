@@ -26,6 +26,7 @@ function suitsJson(value: unknown, seen: object[]): boolean {
   if (typeof value !== 'object' || 'toJSON' in value) return false;
   if (seen.includes(value) || seen.push(value) > MOST_JSON_OBJECTS) return false;
   const isArray = Array.isArray(value);
+  if (isArray && value.length > MOST_JSON_FIELDS) return false;
   if (!isArray && Object.getPrototypeOf(value) !== Object.prototype) return false;
   const fields: unknown[] = Object.values(value);
   // JSON would fill an array's holes, and drop its other properties.

@@ -37,12 +37,12 @@ export abstract class Queue<Value, Sent = unknown> implements Recoverable {
   abstract readonly handle: Handle<string>;
   protected readonly sender: Sender<Sent>;
   protected readonly hasRoom: Bell;
-  readonly #ring: Ring<Sent, unknown>;
+  readonly #ring: Ring<Sent>;
   readonly #hasValue: Bell;
   readonly #sends: string;
   readonly #receives: string;
 
-  protected constructor(ring: Ring<Sent, unknown>, place: Place, hasOneSender: boolean) {
+  protected constructor(ring: Ring<Sent>, place: Place, hasOneSender: boolean) {
     this.#ring = ring;
     this.#hasValue = valueBellOf(place);
     this.hasRoom = new Bell(place.memory, place.byteOffset + 4);

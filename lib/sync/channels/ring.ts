@@ -19,7 +19,7 @@ export const CLOSED = -1;
  * A position is a slot's index in the low bits, then the closed bit (tail only), then a lap count
  * that wraps. A run is some slots in a row. What they hold is left to a subclass.
  */
-export abstract class Ring<Sent, Received = Sent> {
+export abstract class Ring<Sent> {
   protected readonly capacity: number;
   readonly #head: HotWord;
   readonly #tail: HotWord;
@@ -68,7 +68,8 @@ export abstract class Ring<Sent, Received = Sent> {
   /** Returns the slots that it filled, 0 if there is no room, or CLOSED. */
   abstract push(value: Sent): number;
 
-  abstract shift(): Received | undefined;
+  /** Returns undefined if no value is ready. */
+  abstract shift(): unknown;
 
   /** The first free slot, after `findRoom`. */
   protected get tailIndex(): number {

@@ -17,13 +17,13 @@ const closedError = (sent: number): ChannelClosedError =>
 export class Sender<Sent> {
   /** The last call stopped because another thread was inside, and no bell rings when it leaves. */
   wasKeptOut = false;
-  readonly #ring: Ring<Sent, unknown>;
+  readonly #ring: Ring<Sent>;
   readonly #hasValue: Bell;
   readonly #door: Door;
   readonly #isSole: boolean;
   #staysInside = false;
 
-  constructor(ring: Ring<Sent, unknown>, hasValue: Bell, place: Place, isSole: boolean) {
+  constructor(ring: Ring<Sent>, hasValue: Bell, place: Place, isSole: boolean) {
     this.#ring = ring;
     this.#hasValue = hasValue;
     this.#door = recoveredOnExit(place, Door.BYTES, (at) => new Door(at));

@@ -1,12 +1,10 @@
-// Finds rings of threads that could each hold one lock and wait for the next one's.
-import type { LockUse, NestingEntry } from '../journal.js';
+// Finds cycles of threads that could each hold one lock and wait for the next one's.
+import { lockId, type LockUse, type NestingEntry } from '../journal.js';
 
 /** A thread held `from`, among others, when it asked for another. */
 export interface LockStep extends NestingEntry {
   from: LockUse;
 }
-
-export const lockId = ({ memory, byteOffset }: LockUse): string => `${memory} ${byteOffset}`;
 
 const excludes = (one: LockUse, other: LockUse): boolean =>
   lockId(one) === lockId(other) && !(one.isToRead && other.isToRead);
@@ -42,7 +40,7 @@ function walk(start: string, next: (id: string) => string[], seen: Set<string>):
   return finished.slice(0, -1);
 }
 
-/** Keeps the steps inside strongly connected components, by Kosaraju's two passes. No other is on a ring. */
+/** Keeps the steps inside strongly connected components, by Kosaraju's two passes. No other is on a cycle. */
 function withinComponents(steps: LockStep[]): LockStep[] {
   const [out, into] = [byLock(steps, 'from'), byLock(steps, 'wanted')];
   const after = (id: string): string[] => out.get(id)?.map(({ wanted }) => lockId(wanted)) ?? [];
@@ -55,7 +53,7 @@ function withinComponents(steps: LockStep[]): LockStep[] {
   return steps.filter(({ from, wanted }) => roots.get(lockId(from)) === roots.get(lockId(wanted)));
 }
 
-function shortestRing(
+function shortestCycle(
   first: LockStep,
   out: StepsByLock,
   written: Set<string>,
@@ -78,7 +76,7 @@ function shortestRing(
 }
 
 /** At most one for each stack that asks for a lock. */
-export function findLockRings(nestings: NestingEntry[]): LockStep[][] {
+export function findLockCycles(nestings: NestingEntry[]): LockStep[][] {
   const steps = withinComponents(
     nestings.flatMap((nesting) => nesting.held.map((from) => ({ ...nesting, from }))),
   );
@@ -86,13 +84,13 @@ export function findLockRings(nestings: NestingEntry[]): LockStep[][] {
     nestings.flatMap(({ wanted }) => (wanted.isToRead ? [] : lockId(wanted))),
   );
   const out = byLock(steps, 'from');
-  const rings: LockStep[][] = [];
+  const cycles: LockStep[][] = [];
   const named = new Set<number>();
   for (const step of steps) {
-    const ring = named.has(step.wanted.point) ? undefined : shortestRing(step, out, written);
-    if (!ring) continue;
-    rings.push(ring);
-    for (const { wanted } of ring) named.add(wanted.point);
+    const cycle = named.has(step.wanted.point) ? undefined : shortestCycle(step, out, written);
+    if (!cycle) continue;
+    cycles.push(cycle);
+    for (const { wanted } of cycle) named.add(wanted.point);
   }
-  return rings;
+  return cycles;
 }
