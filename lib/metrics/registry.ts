@@ -159,7 +159,10 @@ export class Registry implements Recoverable {
   }
 
   getMetricsAsJSON(): MetricSnapshot[] {
-    return this.#definitions().map(({ name }) => this.#scrape(name));
+    const metrics = [...this.#catalogue.families.keys()].map((name) => this.#scrape(name));
+    // Last, since a `collect` may overflow.
+    const overflows = this.#read(OVERFLOW_METRIC);
+    return overflows.values.length > 0 ? [...metrics, overflows] : metrics;
   }
 
   /** Makes every metric, those defined later too, part of that registry's scrapes. */

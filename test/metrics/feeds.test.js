@@ -135,3 +135,13 @@ test("through OpenTelemetry's own exporter, a producer gives the usual names and
   expect([valuesIn(text), errors]).toEqual([valuesIn(registry.metrics()), []]);
   expect(text).toContain('# TYPE wait histogram');
 });
+
+test('an overflow inside a collect is counted in the same scrape', () => {
+  const [registry, told] = [new Registry(), warnings()];
+  const collect = function () {
+    for (const id of [1, 2]) this.set({ id }, 1);
+  };
+  registry.gauge({ name: 'level', help: 'x', labelNames: ['id'], maxSeries: 1, collect });
+  expect(registry.metrics()).toContain('counterlab_metrics_overflow_total{metric="level"} 1');
+  expect(told()).toHaveLength(1);
+});

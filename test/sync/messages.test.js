@@ -142,6 +142,7 @@ test('waiting sends keep their order and their bytes, and one that gives up send
   await Promise.all(sends);
   queue.close();
   expect(await refused).toBeInstanceOf(ChannelClosedError);
+  expect(() => queue.send(1)).toThrow('MessageQueue.send: the channel is closed');
   expect([queue.receive(), queue.receive(), queue.isDrained]).toEqual([null, undefined, true]);
 });
 

@@ -33,7 +33,7 @@ export class Channel extends Queue<number, number> {
   ) {
     Channel.bytesFor(capacity);
     const ring = new NumberRing(capacity, placeAfter(place, RING_AT));
-    super(ring, place, hasOneSender);
+    super('Channel', ring, place, hasOneSender);
     this.#ring = ring;
     this.handle = { ...handleOf('Channel', place), capacity, hasOneSender };
   }

@@ -28,7 +28,7 @@ export class MessageQueue<Value = unknown> extends Queue<Value, Message> {
   /** It has room for one value of so many bytes, or more smaller ones. A `place` must come from an `Arena`. */
   constructor(bytes: number, place: Place = allocate(MessageQueue.bytesFor(bytes))) {
     MessageQueue.bytesFor(bytes);
-    super(new MessageRing(bytes, placeAfter(place, RING_AT)), place, false);
+    super('MessageQueue', new MessageRing(bytes, placeAfter(place, RING_AT)), place, false);
     this.handle = { ...handleOf('MessageQueue', place), bytes };
     this.#claim = new Claim(placeAfter(place, CLAIM_AT));
   }

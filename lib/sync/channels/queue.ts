@@ -42,11 +42,17 @@ export abstract class Queue<Value, Sent = unknown> implements Recoverable {
   readonly #sends: string;
   readonly #receives: string;
 
-  protected constructor(ring: Ring<Sent>, place: Place, hasOneSender: boolean) {
+  protected constructor(kind: string, ring: Ring<Sent>, place: Place, hasOneSender: boolean) {
     this.#ring = ring;
     this.#hasValue = valueBellOf(place);
     this.hasRoom = new Bell(place.memory, place.byteOffset + 4);
-    this.sender = new Sender(ring, this.#hasValue, placeAfter(place, SENDER_AT), hasOneSender);
+    this.sender = new Sender(
+      kind,
+      ring,
+      this.#hasValue,
+      placeAfter(place, SENDER_AT),
+      hasOneSender,
+    );
     this.#sends = lineName('send', place);
     this.#receives = lineName('receive', place);
   }

@@ -7,8 +7,8 @@ import { Door } from './door.js';
 import type { NumberRing } from './number-ring.js';
 import { CLOSED, type Ring } from './ring.js';
 
-const closedError = (sent: number): ChannelClosedError =>
-  Object.assign(new ChannelClosedError('send: the channel is closed'), { sent });
+const closedError = (kind: string, sent: number): ChannelClosedError =>
+  Object.assign(new ChannelClosedError(`${kind}.send: the channel is closed`), { sent });
 
 /**
  * Lets one thread at a time into a ring. It is inside for as long as it copies, never while it
@@ -17,13 +17,15 @@ const closedError = (sent: number): ChannelClosedError =>
 export class Sender<Sent> {
   /** The last call stopped because another thread was inside, and no bell rings when it leaves. */
   wasKeptOut = false;
+  readonly #kind: string;
   readonly #ring: Ring<Sent>;
   readonly #hasValue: Bell;
   readonly #door: Door;
   readonly #isSole: boolean;
   #staysInside = false;
 
-  constructor(ring: Ring<Sent>, hasValue: Bell, place: Place, isSole: boolean) {
+  constructor(kind: string, ring: Ring<Sent>, hasValue: Bell, place: Place, isSole: boolean) {
+    this.#kind = kind;
     this.#ring = ring;
     this.#hasValue = hasValue;
     this.#door = recoveredOnExit(place, Door.BYTES, (at) => new Door(at));
@@ -57,7 +59,7 @@ export class Sender<Sent> {
   }
 
   #enterAfterAnother(sent: number): boolean {
-    if (this.#ring.isClosed) throw closedError(sent);
+    if (this.#ring.isClosed) throw closedError(this.#kind, sent);
     const door = this.#door;
     if (!this.#isSole && trySoon(() => door.tryEnter())) return true;
     door.openIfDeserted();
@@ -71,7 +73,7 @@ export class Sender<Sent> {
 
   #leaveAfter(run: number, sent: number): number {
     if (!this.#isSole) this.#door.leave();
-    if (run === CLOSED) throw closedError(sent);
+    if (run === CLOSED) throw closedError(this.#kind, sent);
     if (run > 0) this.#hasValue.ring();
     return run;
   }
