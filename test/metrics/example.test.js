@@ -9,7 +9,7 @@ test('the Express and Piscina example is scraped while its thread is busy', asyn
     cwd: ROOT,
     env: { PORT: '0' },
   });
-  const [url] = await until('its address', () => /http:\S+(?=\/metrics)/.exec(server.stdout));
+  const [url] = await server.printed(/http:\S+(?=\/metrics)/);
   const scrape = async () => (await fetch(`${url}/metrics`)).text();
   expect(await (await fetch(`${url}/primes/100`)).json()).toEqual({ primes: 25 });
   const cutOff = fetch(`${url}/primes/100000000`).catch(() => 'cut off');

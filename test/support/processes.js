@@ -1,4 +1,6 @@
+import { fail } from 'node:assert';
 import { execFileSync, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
@@ -7,6 +9,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { cleanEnv } from './cli.js';
 import { atEnd } from './owner.js';
+import { until } from './until.js';
 
 export function scratchFolder() {
   const folder = mkdtempSync(path.join(tmpdir(), 'counterlab-test-'));
@@ -62,6 +65,9 @@ export function startProcess(command, args, { env, ...options } = {}) {
     stderr: '',
     exited: once(child, 'exit').then(([code, name]) => code ?? name),
     isRunning: () => child.exitCode === null && child.signalCode === null,
+    /** Resolves with the match once it is on standard output. A failure shows standard error. */
+    printed: (pattern) =>
+      until(`it to print ${pattern}`, () => pattern.exec(handle.stdout) ?? fail(handle.stderr)),
     /** The structured log so far. */
     logs: () =>
       handle.stderr
@@ -83,10 +89,22 @@ export function startProcess(command, args, { env, ...options } = {}) {
   return handle;
 }
 
+// The system hands out ports from 32768 up, and may hand one out again before a test binds it.
+// So these lie below that, and each of Vitest's workers has a block of its own.
+const BLOCK = 3000;
+const FIRST_PORT = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 4) * BLOCK;
+let portsTaken = randomInt(BLOCK);
+
+/** A port that stays free until the test binds it, and while its server is down. */
 export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
+  const port = FIRST_PORT + (portsTaken++ % BLOCK);
+  const server = createServer().listen(port, '127.0.0.1');
+  try {
+    await once(server, 'listening');
+  } catch (error) {
+    if (error.code === 'EADDRINUSE') return freePort();
+    throw error;
+  }
   await new Promise((resolve) => server.close(resolve));
   return port;
 }

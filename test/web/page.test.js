@@ -364,7 +364,7 @@ test("the example's two routes are compared from the page, on two generators", a
     cwd: ROOT,
     env,
   });
-  const [url] = await until('its address', () => /http:\S+/.exec(server.stdout));
+  const [url] = await server.printed(/http:\S+/);
   await open('load', { viewport: { width: 375, height: 700 } });
   await page.getByLabel('URL').fill('127.0.0.1:9/atomic');
   await press('Test it');
