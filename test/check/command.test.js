@@ -5,7 +5,6 @@ import { CHECK_CACHE, checked, project, threaded } from '../support/check.js';
 import { cleanEnv, MAIN, ROOT } from '../support/cli.js';
 import { counterlabHere } from '../support/in-process.js';
 import { scratchFolder, startProcess } from '../support/processes.js';
-import { until } from '../support/until.js';
 
 const check = (program, more) =>
   checked(project({ 'main.mjs': threaded(program), ...more }, ['koffi']), ['main.mjs']);
@@ -65,7 +64,7 @@ test('a program that is stopped by a signal still gets its report', async () => 
     cwd,
     env: CHECK_CACHE,
   });
-  await until('the program', () => command.stdout);
+  await command.printed(/./s);
   expect(await command.kill()).toBe(66);
 });
 

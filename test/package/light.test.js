@@ -131,7 +131,7 @@ test.each([
     expect(warnings).toEqual([]);
   }
   const child = startProcess(process.execPath, [program]);
-  await until('both to lock', () => child.stdout === 'lockinglocking');
+  await child.printed(/^lockinglocking$/);
   // Again and again, since the watchdog may still be starting. Each dump must also leave it running.
   const dumped = () =>
     parseDump(child.stderr).threads.filter(({ state }) => state === 'Mutex.lock');

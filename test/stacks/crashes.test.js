@@ -30,7 +30,7 @@ async function startProgram(TRACEBACK) {
     ['-c', 'ulimit -c 0; exec "$0" program.mjs', process.execPath],
     { cwd, env: { TRACEBACK, A_SECRET: 'hunter2' } },
   );
-  await until('its threads', () => program.stdout);
+  await program.printed(/./s);
   return program;
 }
 

@@ -38,13 +38,13 @@ async function start(source, env) {
   const cwd = scratchFolder();
   writeFileSync(path.join(cwd, 'program.mjs'), source);
   const program = startProcess(process.execPath, ['program.mjs'], { cwd, env });
-  await until('it to stick', () => program.stdout.includes('stuck'));
+  await program.printed(/stuck/);
   const release = async () => {
     writeFileSync(path.join(cwd, 'go'), '');
-    await until('it to carry on', () => program.stdout.includes('carried on'));
+    await program.printed(/carried on/);
     // Signals are heard in order, so by then its event loop has heard every SIGQUIT.
     void program.kill('SIGUSR2');
-    await until('its event loop', () => program.stdout.includes('free'));
+    await program.printed(/free/);
   };
   return { program, release };
 }

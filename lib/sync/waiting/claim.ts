@@ -14,8 +14,9 @@ export const RENEW_EVERY_MS = 20;
 const LEASE_MS = 3 * RENEW_EVERY_MS;
 
 /**
- * Whose turn it is at an `RWLock` or a `MessageQueue`. A waiter holds nothing but this claim, which runs out unless it
- * is renewed, so one that dies or is too busy to run keeps the others back only for a moment.
+ * Whose turn it is at an `RWLock` or a `MessageQueue`. A waiter holds nothing but this claim, which
+ * runs out unless it is renewed, so one that dies or is too busy to run keeps the others back only
+ * for a moment.
  */
 export class Claim {
   static readonly BYTES = 8;
