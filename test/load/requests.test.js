@@ -1,13 +1,14 @@
 // Scenarios of `requests`, against mock servers whose behaviour is known.
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import net, { createServer } from 'node:net';
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { htmlReport } from '../../dist/lib/report/load/html.js';
 import { LoadReportSchema } from '../../dist/lib/result/load-report.js';
 import { parseScenario } from '../../dist/lib/spec/load/scenario.js';
 import { requestReader } from '../../dist/lib/spec/requests.js';
+import { runClients } from '../../dist/loadtest/generator/http/autocannon-clients.js';
 import { Backlog } from '../../dist/loadtest/generator/tally/backlog.js';
 import { Reply } from '../../dist/loadtest/generator/http/reply.js';
 import { requestsOn, startMock } from '../support/mock-service.js';
@@ -317,4 +318,20 @@ test('a rate is what the service kept up with, however long its answers take', a
   const { phases } = await requestsOn({ phases: [phase('slow'), phase('queue')] });
   // They are 10 and 3.3. Counting to the last answer would give 4.2 and 3.7.
   expect([phases[0].okPerSecond > 6, phases[1].okPerSecond < 5]).toEqual([true, true]);
+});
+
+test('clients that are slow to make do not shorten the time-out of those made before', async () => {
+  const { url } = await startMock((response) => response.write('.'));
+  const [{ connect }, waits] = [net, []];
+  const slowly = vi.spyOn(net, 'connect').mockImplementation((...address) => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+    return connect(...address);
+  });
+  onTestFinished(() => slowly.mockRestore());
+  await runClients(3, 0.2, new AbortController().signal, {
+    draw: () => ({ origin: url, method: 'GET', path: '/', headers: {}, entry: {} }),
+    onLeave: ({ broken, sentAt }) =>
+      waits.push([broken.breakage.outcome, performance.now() - sentAt > 195]),
+  });
+  expect(waits).toEqual(Array(3).fill(['timeout', true]));
 });

@@ -54,7 +54,9 @@ const endsByClosing = ({ shouldKeepAlive, headers }: Head): boolean =>
   !headers.some((name, at) => at % 2 === 0 && /^(content-length|transfer-encoding)$/i.test(name));
 
 class Follower {
-  sentAt = 0;
+  #sentAt = 0;
+  /** Ours, since autocannon's starts as a client is made, before its request can leave. */
+  readonly #timeout: NodeJS.Timeout;
   #reply: Reply;
   #head: Head | undefined;
   #isInFlight = false;
@@ -65,7 +67,9 @@ class Follower {
     private readonly hooks: ClientHooks,
     first: Outgoing,
     mostBytes: number,
+    timeoutMs: number,
   ) {
+    this.#timeout = setTimeout(() => this.#break({ outcome: 'timeout' }), timeoutMs);
     this.#reply = new Reply(this.#hand(first));
     client
       .on('request', () => this.#onRequest())
@@ -77,16 +81,25 @@ class Follower {
       .on('response', (status: number) =>
         status < 200 ? this.leave('given up') : this.#onResponse(),
       )
-      .on('timeout', () => (this.#reply.breakage = { outcome: 'timeout' }))
       .on('connError', (error: Error) => (this.#reply.breakage ??= breakageOf(error)));
+  }
+
+  startClock(): void {
+    this.#sentAt = performance.now();
+    this.#timeout.refresh();
   }
 
   leave(leftover?: Leftover): void {
     if (this.#hasLeft) return;
     this.#hasLeft = true;
+    clearTimeout(this.#timeout);
     this.client.destroy();
-    // A time-out is told just after the reconnection that shows it.
-    queueMicrotask(() => this.hooks.onLeave(leftover));
+    this.hooks.onLeave(leftover);
+  }
+
+  #break(breakage: Reply['breakage']): void {
+    this.#reply.breakage ??= breakage;
+    this.leave({ broken: this.#reply, sentAt: this.#sentAt });
   }
 
   #hand(request: Outgoing): Outgoing {
@@ -98,13 +111,10 @@ class Follower {
   /** A request before the last one's answer means that it has reconnected. */
   #onRequest(): void {
     if (this.#hasLeft) return;
-    if (!this.#isInFlight) {
-      this.#isInFlight = true;
-      this.sentAt = performance.now();
-      return;
-    }
-    if (!(this.#head && endsByClosing(this.#head))) this.#reply.breakage ??= CONNECTION_CLOSED;
-    this.leave({ broken: this.#reply, sentAt: this.sentAt });
+    if (this.#isInFlight)
+      return this.#break(this.#head && endsByClosing(this.#head) ? undefined : CONNECTION_CLOSED);
+    this.#isInFlight = true;
+    this.startClock();
   }
 
   #onResponse(): void {
@@ -112,7 +122,7 @@ class Follower {
     if (this.#hasLeft) return;
     const reply = this.#reply;
     const isFit = this.#head!.shouldKeepAlive && reply.bytes <= MOST_QUICK_BYTES;
-    if (!this.hooks.onReply(reply, this.sentAt) || !isFit) return this.leave();
+    if (!this.hooks.onReply(reply, this.#sentAt) || !isFit) return this.leave();
     const next = this.hooks.draw();
     this.#reply = new Reply(next === reply.request ? next : this.#hand(next));
     this.#head = undefined;
@@ -133,16 +143,18 @@ export async function runClients(
   const options = {
     url: firsts[0]!.origin,
     connections,
-    timeout: timeoutSeconds,
+    timeout: SECONDS_OPEN,
     duration: SECONDS_OPEN,
     sampleInt: SAMPLE_MS,
     skipAggregateResult: true,
     setupClient: (client: autocannon.Client): void =>
-      void followers.push(new Follower(client as Client, hooks, firsts.pop()!, mostBytes)),
+      void followers.push(
+        new Follower(client as Client, hooks, firsts.pop()!, mostBytes, timeoutSeconds * 1000),
+      ),
   };
   const running = loadAutocannon()(options);
   // Nothing could leave while the other clients were being made.
-  for (const follower of followers) follower.sentAt = performance.now();
+  for (const follower of followers) follower.startClock();
   const leaveAll = (): void => followers.forEach((follower) => follower.leave());
   signal.addEventListener('abort', leaveAll);
   await running;
