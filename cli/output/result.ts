@@ -2,8 +2,8 @@
 import { isUnsettled } from '../../lib/report/layout/layout.js';
 import type { Part, Table, Tone } from '../../lib/report/layout/model.js';
 import type { Result, Warning } from '../../lib/result/results.js';
-import { longerThan } from '../../lib/spec/longer.js';
-import type { CompareSpec, LoadSpec, Spec } from '../../lib/spec/spec.js';
+import { longerThan } from '../../lib/spec/rerun.js';
+import type { Spec } from '../../lib/spec/spec.js';
 import { withoutControls } from '../../lib/text/format.js';
 import { curveOf } from './curve.js';
 import { bar, columnsOf, paint, textTable, widthOf, wrap, type Style } from './terminal.js';
@@ -81,8 +81,9 @@ export const flagFor = (field: string): string =>
 
 /** `command` is for a reader who has not typed one. */
 export function nextStep(result: Result, spec: Spec, command?: string): Part[] {
-  if (!isUnsettled(result)) return [];
-  const [field, value] = longerThan(spec as CompareSpec | LoadSpec);
+  const longer = isUnsettled(result) && longerThan(spec);
+  if (!longer) return [];
+  const [field, value] = longer;
   const flag = `${flagFor(field)} ${value}`;
   const how = command ? `${command} ${flag}` : `run it with ${flag}`;
   return [{ type: 'aside', text: `More time may settle what is inconclusive: ${how}` }];

@@ -12,6 +12,7 @@ export class ServiceError extends Error {
     message: string,
     /** The answer was one of counterlab's own refusals. */
     readonly isOurs = false,
+    readonly problems: Problem['errors'] = [],
   ) {
     super(message);
   }
@@ -21,7 +22,7 @@ export class ServiceError extends Error {
 export const LOAD_REQUEST_HEADER = 'counterlab-load-request';
 
 /** Each poll costs the cores that are being measured a little, so there are few. */
-const POLL_SECONDS = 0.5;
+export const POLL_SECONDS = 0.5;
 
 /** The HTTP API, for the command line, the load tests and the web page. */
 export class ServiceClient {
@@ -52,6 +53,7 @@ export class ServiceClient {
       response.status,
       problem?.detail ?? `${this.url}${path} answered ${response.status}`,
       String(problem?.type).startsWith('urn:counterlab:'),
+      problem?.errors,
     );
   }
 

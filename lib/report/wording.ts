@@ -3,7 +3,6 @@ import { upright } from '../analysis/pairs.js';
 import { ROUND_TRIP_STEP } from '../analysis/warnings/machine.js';
 import type { Job } from '../result/job.js';
 import type {
-  Advice,
   CompareResult,
   Host,
   Latency,
@@ -15,7 +14,6 @@ import type {
   VariantResult,
 } from '../result/results.js';
 import { present } from '../result/samples.js';
-import { kindOf } from '../spec/needs.js';
 import { layoutOf } from '../spec/spec.js';
 import { strategyOf } from '../spec/strategies.js';
 import { ascending, median } from '../stats/median.js';
@@ -127,7 +125,7 @@ export function describeProgress({
   if (spec.kind === 'load' && state === 'running' && !progress) return 'warming up';
   if (state === 'queued') return 'waiting for a worker and its cores';
   if (progress?.phase !== undefined)
-    return `${progress.phase}, ${progress.done} of ${progress.total} s`;
+    return `${progress.phase}, ${progress.done} of about ${progress.total} s`;
   if (!progress) return state;
   const isOpenEnded = spec.kind === 'compare' && spec.rounds === undefined;
   return `round ${progress.done + 1} of ${isOpenEnded ? 'up to ' : ''}${progress.total}`;
@@ -193,10 +191,3 @@ function describeShapes(shapes: (ShapeResult | undefined)[]): string {
 /** A sweep shows its work in a column of its own. */
 export const describeShapesIn = ({ variants, gaps }: CompareResult): string =>
   describeShapes(variants.map(({ shape }) => (gaps ? { ...shape, workNs: undefined } : shape)));
-
-export function howToRun({ choice }: Advice): string {
-  if (choice === 'ipc') return 'Save this as counter.mjs, and run it with node.';
-  return kindOf(choice) === 'redis'
-    ? 'Save this as counter.mjs where ioredis is installed, set REDIS_URL, and run it with node.'
-    : 'Save this as counter.mjs where counterlab is installed, and run it with node.';
-}

@@ -42,7 +42,7 @@ export const JobErrorSchema = z.object({
 
 export const ProgressSchema = z.object({
   done: z.int().describe("Rounds, or a load test's seconds."),
-  total: z.int(),
+  total: z.int().describe('An estimate, which may change.'),
   phase: z.string().optional(),
   timeline: z.array(MomentSchema).optional().describe("A load test's latest moments."),
 });
@@ -94,6 +94,19 @@ export const JobPageSchema = z.object({
   next: z.string().nullable().describe('The cursor of the next page.'),
 });
 
+export const HistoryPageSchema = JobPageSchema.extend({
+  jobs: z.array(
+    JobSchema.pick({ id: true, state: true, createdAt: true }).extend({
+      kind: z.string(),
+      title: z.string(),
+      answer: z.string().describe('Its result or its error, in a sentence or two.'),
+      warnings: z.array(z.string()).describe("The codes of its result's warnings."),
+      hasResult: z.boolean(),
+      hasDump: z.boolean(),
+    }),
+  ),
+});
+
 export const PresetSchema = z.object({
   name: z.string(),
   description: z.string(),
@@ -135,6 +148,8 @@ export type JobError = z.infer<typeof JobErrorSchema>;
 export type Progress = z.infer<typeof ProgressSchema>;
 export type Job = z.infer<typeof JobSchema>;
 export type JobPage = z.infer<typeof JobPageSchema>;
+export type HistoryPage = z.infer<typeof HistoryPageSchema>;
+export type JobSummary = HistoryPage['jobs'][number];
 export type PresetInfo = z.infer<typeof PresetSchema>;
 export type ScenarioInfo = z.infer<typeof ScenarioSchema>;
 export type WorkerInfo = z.infer<typeof WorkerSchema>;

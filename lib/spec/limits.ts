@@ -21,6 +21,8 @@ export const LIMITS = {
   /** variants × the levels of a `workSweep` */
   sweptVariants: 64,
   rounds: 1000,
+  /** A lesson's trials, and the rounds of the latency matrix. */
+  repeats: 100,
   clients: 10_000,
   /** Connections to Redis or to an owner, all shards together. */
   remoteClients: 256,

@@ -1,7 +1,7 @@
 import { quote, refuse } from './input/input-error.js';
 import { LIMITS } from './limits.js';
 import { alternativesTo, override, type Fields } from './override.js';
-import { COMPARE_FIELDS, DELIVERY_FIELDS, SPEC_SCHEMAS, type LESSONS } from './schemas.js';
+import { SPEC_SCHEMAS, type LESSONS } from './schemas.js';
 import { strategiesThat, strategyNames } from './strategies.js';
 
 interface Preset {
@@ -204,7 +204,10 @@ export function withChanges(spec: Fields, changes: Fields): Fields {
   for (const [field, value] of Object.entries(changes)) {
     const setsIt = (variant: unknown): boolean =>
       alternativesTo(field).some((name) => name in Object(variant));
-    if (Object.hasOwn(COMPARE_FIELDS, field) || Object.hasOwn(DELIVERY_FIELDS, field)) {
+    if (
+      Object.hasOwn(SPEC_SCHEMAS.compare.shape, field) &&
+      (field !== 'kind' || value === 'compare')
+    ) {
       changed = override(changed, { [field]: value });
     } else if (variants.length > 0 && variants.every(setsIt)) {
       refuse(field, 'is set by every variant of this comparison, so it cannot be changed for all');

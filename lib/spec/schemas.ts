@@ -4,7 +4,7 @@ import { bigWhole, decimal, fields, label, list, mustBe, oneOf, whole } from './
 import { LIMITS } from './limits.js';
 import { SHIPPED } from './load/shipped.js';
 import { NEED_NAMES, REACHES } from './needs.js';
-import { LAYOUTS, RUNTIMES, strategyNames } from './strategies.js';
+import { LAYOUTS, RUNTIMES, strategyNames, strategyOf, type WorkloadKind } from './strategies.js';
 
 export const LESSONS = [
   'lost-updates',
@@ -49,17 +49,28 @@ const placement = {
   stride: whole(8, LIMITS.stride, 'bytes').describe(
     "Bytes between threads' cells, in place of a layout. A multiple of 8.",
   ),
-  runtime: oneOf(RUNTIMES).describe(
-    'js runs Atomics as a Node program would; wasm runs at hardware speed.',
-  ),
-  threads,
 };
+
+/** It publishes only what some strategy of the kind has. The rest is refused later, with the reason. */
+function runtimeOf(kind: WorkloadKind) {
+  const inWasm = strategyNames(kind).filter((strategy) =>
+    (strategyOf({ kind, strategy }).runtimes ?? RUNTIMES).includes('wasm'),
+  );
+  const description = 'js runs Atomics as a Node program would.';
+  return oneOf(RUNTIMES).meta(
+    inWasm.length > 0
+      ? { description: `${description} wasm runs at hardware speed, for ${inWasm.join(', ')}.` }
+      : { description, enum: ['js'] },
+  );
+}
 
 export const WORKLOAD_FIELDS = {
   counter: {
     kind: z.literal('counter'),
     strategy: oneOf(strategyNames('counter')).describe('Default atomic.'),
     ...placement,
+    runtime: runtimeOf('counter'),
+    threads,
     tasks: whole(1, LIMITS.tasks).describe(
       'Logical tasks that share the threads. Default: one a thread.',
     ),
@@ -78,13 +89,15 @@ export const WORKLOAD_FIELDS = {
     kind: z.literal('sum'),
     strategy: oneOf(strategyNames('sum')).describe('Default local.'),
     ...placement,
+    runtime: runtimeOf('sum'),
+    threads,
     limit: bigWhole(0, LIMITS.sumLimit).describe('Adds up 0 to limit − 1. Default 100,000,000.'),
     durationMs,
   },
   state: {
     kind: z.literal('state'),
     strategy: oneOf(strategyNames('state')).describe('Default owner.'),
-    runtime: placement.runtime,
+    runtime: runtimeOf('state'),
     threads,
     readers: whole(0, LIMITS.clients).describe('Logical clients that read a key. Default 100.'),
     writers: whole(0, LIMITS.clients).describe('Logical clients that write a key. Default 10.'),
@@ -108,7 +121,7 @@ export const WORKLOAD_FIELDS = {
     batch: whole(1, LIMITS.batch).describe(
       'For pipeline and batched: the adds that a client gathers before it asks. Default 100.',
     ),
-    runtime: placement.runtime,
+    runtime: runtimeOf('redis'),
     threads: threads.describe('Threads that the clients share, in each shard. Default 1.'),
     workNs: shape.workNs,
     readShare: shape.readShare,
@@ -189,14 +202,14 @@ export const SPEC_SCHEMAS = {
   latency: fields({
     kind: z.literal('latency'),
     cores: whole(2, LIMITS.threads).default(16).describe('The most cores to include.'),
-    rounds: whole(6, 100).default(9),
+    rounds: whole(6, LIMITS.repeats).default(9),
     ...fields(DELIVERY_FIELDS).partial().shape,
   }),
   lesson: fields({
     kind: z.literal('lesson'),
     lesson: oneOf(LESSONS),
     threads: whole(2, LIMITS.lessonThreads).default(2),
-    trials: whole(1, 100).default(5),
+    trials: whole(1, LIMITS.repeats).default(5),
     ...fields(DELIVERY_FIELDS).partial().shape,
   }),
   fault: fields({

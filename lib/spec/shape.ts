@@ -44,6 +44,10 @@ export function computedMsOf(spec: WorkloadSpec): number {
   return ((workOf(spec) ?? 0) * computedNsOf(spec)) / workers / 1e6;
 }
 
+/** The least that a round of these variants takes. */
+export const roundMsOf = (specs: WorkloadSpec[]): number =>
+  specs.reduce((sum, spec) => sum + (spec.durationMs ?? computedMsOf(spec)), 0);
+
 /** `readShare` is kept in billionths, so that the number of reads is exact. */
 export const READ_WHOLE = 1e9;
 

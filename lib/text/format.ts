@@ -53,3 +53,7 @@ export const withoutControls = (text: string): string => text.replace(/[^\P{Cc}\
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const namesInProse = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
+
+/** Any value of a spec. */
+export const valueText = (value: unknown): string =>
+  typeof value === 'string' ? value : (JSON.stringify(value) ?? '–');

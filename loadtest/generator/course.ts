@@ -2,7 +2,7 @@
 import { performance } from 'node:perf_hooks';
 import { linksIn } from '../../lib/analysis/load/contest.js';
 import type { LoadReport, RampResult, SlowRequest, Summary } from '../../lib/result/load-report.js';
-import type { Phase, Scenario } from '../../lib/spec/load/scenario.js';
+import { plannedSeconds, type Phase, type Scenario } from '../../lib/spec/load/scenario.js';
 import { cutInto, LEAST_BLOCKS } from '../../lib/stats/blocks.js';
 import { sum } from '../../lib/stats/median.js';
 import { rampSteps } from '../ramp.js';
@@ -40,6 +40,7 @@ export class Course {
   readonly #loopTimes = new Map<Phase, { active: number; idle: number }>();
   #ramp: RampResult | undefined;
   #waitedMs = 0;
+  #secondsToStart: number;
   readonly #unsettled: Promise<unknown>[] = [];
 
   constructor(
@@ -52,8 +53,14 @@ export class Course {
   ) {
     const { rounds } = scenario;
     this.recorder = new Recorder(nextAt);
+    this.#secondsToStart = plannedSeconds(scenario);
     this.#blocks = cutInto([...Array(rounds).keys()], Math.min(rounds, LEAST_BLOCKS));
     this.#compared = linksIn(scenario).flatMap(({ a, b }) => [a, b]);
+  }
+
+  /** Of load. The waits for answers between its phases come on top. */
+  get secondsLeft(): number {
+    return this.#secondsToStart + Math.max(0, this.nextAt - performance.now()) / 1000;
   }
 
   /** So far. */
@@ -125,6 +132,7 @@ export class Course {
     );
     this.turns.set(phase, [...turns, turn]);
     this.nextAt += phase.seconds * 1000;
+    this.#secondsToStart -= phase.seconds;
     const before = performance.eventLoopUtilization();
     const { settled } = await this.driver.drive(phase, turn.startsAt, (observation) => {
       this.recorder.add(tally, observation);

@@ -33,7 +33,7 @@ export interface GeneratorHooks {
   signal: AbortSignal;
   /** What a stop would leave now, less its buckets. It comes just before some of them. */
   onCheckpoint?: (soFar: Generated) => void;
-  onBucket?: (phase: string, bucket: Bucket) => void;
+  onBucket?: (phase: string, bucket: Bucket, secondsLeft: number) => void;
 }
 
 /** Counted from the start, so that generators keep the same buckets. Returns what stops it. */
@@ -80,7 +80,7 @@ async function record(
       onCheckpoint(soFar());
       checkpointAt = now + (performance.now() - now) / CHECKPOINT_SHARE;
     }
-    onBucket?.(course.current, bucket);
+    onBucket?.(course.current, bucket, course.secondsLeft);
   };
   const tickSeconds = Math.max(1, plannedSeconds(scenario) / MOST_BUCKETS);
   const stopTicking = every(tickSeconds * 1000, resumeAt, tick);

@@ -47,7 +47,12 @@ test.each([
 test('in Markdown, advice has its runner-up, a program that runs, and the waits', () => {
   const stdout = inMarkdown(layOutResult(SAVED.advice.result));
   expect(stdout).toMatch(/^\*\*Use .*\*\*\n[^]*\| one operation \|[^]*\nFor .*\n\nThe runner-up/);
-  const [printed, promised] = runAdvised(stdout.match(/^ {4}.*$/gm).join('\n'));
+  const [printed, promised] = runAdvised(
+    stdout
+      .match(/^ {4}.*$/gm)
+      .slice(1)
+      .join('\n'),
+  );
   expect(printed).toBe(promised);
 });
 

@@ -70,6 +70,13 @@ test('a shipped scenario runs by name, and its report is the result', async () =
   });
 });
 
+test('progress does not reach its end while a test still waits for answers', async () => {
+  const { id } = await underWay(api, loadOf({ seconds: 0.1, connections: 1 }, {}, holding(3000)));
+  const { done, total } = (await api.job(id)).progress;
+  expect(done).toBeLessThan(total);
+  await api.cancel(id);
+});
+
 test('shards run in several processes from one start, and send what one would', async () => {
   const { id } = await underWay(api, loadOf({ seconds: 4, rate: 25 }, { shards: 2 }));
   const { progress } = await until('a later moment', async () => {

@@ -22,6 +22,12 @@ export async function storeJob(redis, { preset, spec, result }) {
     result: JSON.stringify(result),
   };
   await redis.ask('HSET', `counterlab:job:${id}`, ...Object.entries(record).flat());
+  await redis.ask(
+    'ZADD',
+    'counterlab:index',
+    await redis.ask('HINCRBY', 'counterlab:totals', 'admitted', 1),
+    id,
+  );
   return id;
 }
 

@@ -41,6 +41,29 @@ test('bars start at zero, and an interval spans its low and high', async () => {
   expect(interval.width).toBeCloseTo(a.width);
 });
 
+test("a value stands at its bar's end, and a wide interval is cut off before it flattens the bars", async () => {
+  const bars = [
+    { label: 'a', value: 100, low: 50, high: 9000 },
+    { label: 'b', value: 200, low: 100, high: 280 },
+  ];
+  await show(barChart, { bars });
+  const edges = (what) =>
+    page.locator(what).evaluate((one) => one.getBoundingClientRect().toJSON());
+  const [bar, value] = [
+    await edges('rect[aria-label^=b]'),
+    await edges('[font-weight="600"] :text-is("200")'),
+  ];
+  expect(value.left - bar.right).toBeCloseTo(7, -1);
+  expect(bar.width / (await edges('svg')).width).toBeGreaterThan(0.5);
+  expect(await page.locator('svg').textContent()).toContain('→ 9000');
+
+  const points = bars.map(({ value: y, low, high }, x) => ({ x, y, low, high }));
+  await show(lineChart, { series: [{ name: 'a', points }] });
+  expect((await edges('path[aria-label=a]')).height / (await edges('svg')).height).toBeGreaterThan(
+    0.2,
+  );
+});
+
 test('a missing point is a gap in its line, not a zero', async () => {
   const points = [1, 2, null, 2, 1].map((y, x) => ({ x, y }));
   await show(lineChart, { series: [{ name: 'a', points }] });

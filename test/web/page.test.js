@@ -1,9 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
 import { compact, formatCount, formatNs, formatRatio } from '../../dist/lib/text/format.js';
-import { launchBrowser } from '../support/browser.js';
 import { ROOT } from '../support/cli.js';
 import { startCollector } from '../support/collector.js';
 import { measuredAt } from '../support/measured.js';
@@ -11,15 +10,14 @@ import { freePort, startProcess } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { SAVED, STORED, storeJob } from '../support/saved.js';
 import { LONG, startApi, startCommand, startUp, TWO_PROCESSES } from '../support/stack.js';
+import { openTab, PHONE } from '../support/tab.js';
 import { until } from '../support/until.js';
 
-const DESKTOP = { width: 1280, height: 720 };
-const [complaints, origins] = [[], []];
-let browser, redis, stack, page, examplePort;
+const { page, visit, press, see, bars } = await openTab();
+let redis, stack, examplePort;
 
 beforeAll(async () => {
-  browser = await launchBrowser();
-  await openTab();
+  await page.route(/\/v1\/jobs\?wait=0$/, shortened);
   [redis, examplePort] = [await startRedis(), await freePort()];
   stack = await startUp({
     LOAD_ALLOWED_TARGETS: `http://127.0.0.1:${examplePort}`,
@@ -29,8 +27,6 @@ beforeAll(async () => {
     JAEGER_URL: 'http://localhost:16686',
   });
 }, 900_000);
-afterAll(() => browser?.close());
-afterEach(() => expect(complaints.splice(0)).toEqual([]));
 
 /** The page asks for the usual rounds, and the fewest will do here. */
 function shortened(route) {
@@ -39,35 +35,8 @@ function shortened(route) {
   return route.continue({ postData: { ...spec, ...(isComparison && { rounds: 6 }) } });
 }
 
-/** One tab serves every test, since a new one takes Chromium longer than most of them do. */
-async function openTab() {
-  page = await browser.newPage();
-  page.setDefaultTimeout(90_000);
-  page.on('pageerror', (error) => complaints.push(error.message));
-  page.on(
-    'console',
-    (message) => /Content Security|Trusted/.test(message.text()) && complaints.push(message.text()),
-  );
-  page.on(
-    'request',
-    (request) =>
-      origins.some((url) => request.url().includes(url)) || complaints.push(request.url()),
-  );
-  await page.route(/\/v1\/jobs\?wait=0$/, shortened);
-}
-
-async function open(hash, { url = stack.url, viewport = DESKTOP, colorScheme = 'light' } = {}) {
-  origins.push(url);
-  await page.setViewportSize(viewport);
-  await page.emulateMedia({ colorScheme });
-  // With another query, the page is loaded afresh.
-  return page.goto(`${url}/?${origins.length}#/${hash}`);
-}
-
-const see = (text) => page.getByText(text).first().waitFor();
-const press = (name) => page.getByRole('button', { name }).first().click();
+const open = (hash, { url = stack.url, ...look } = {}) => visit(url, hash, look);
 const shownJob = () => stack.job(page.url().split('/').at(-1));
-const bars = () => page.locator('svg[aria-label=Throughput] [aria-label*=": "]');
 
 test('a newcomer runs the first comparison by keyboard, and its chart tells the result', async () => {
   expect((await open('history')).headers()['content-security-policy']).toContain(
@@ -217,7 +186,7 @@ test('every view fits a phone, in the dark', async () => {
     'api',
     '',
   ]) {
-    await open(hash, { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
+    await open(hash, { viewport: PHONE, colorScheme: 'dark' });
     await page.waitForLoadState('networkidle');
     expect(await page.locator('h1').innerText(), hash).not.toMatch(/wrong|Not found/);
     expect(await page.locator('main').innerText(), hash).not.toMatch(/NaN|undefined|\[object/);
@@ -243,7 +212,7 @@ test('the page asks the questions of advise, and shows its answer and who waited
   await open(`jobs/${await storeJob(redis, STORED.advice)}`);
   await see('The runner-up');
   expect(await page.locator('.lead').innerText()).toContain(`Use ${result.advice.choice}`);
-  expect(await page.locator('pre').first().textContent()).toBe(result.advice.code);
+  expect(await page.locator('pre').nth(1).textContent()).toBe(result.advice.code);
   const waits = await page.getByRole('region', { name: 'Waiting' }).innerText();
   for (const { latency } of result.variants)
     expect(waits).toContain(formatCount(latency?.samples ?? 0));
@@ -256,7 +225,7 @@ test('an open question can be measured for longer, and its answer is in the hist
   await see('inconclusive');
   expect(await page.locator('main').innerText()).not.toMatch(/--(rounds|max)/);
   const before = page.url();
-  await press('Measure for longer');
+  await press('Measure longer');
   await until('the next job', () => page.url() !== before);
   const next = await stack.job(page.url().split('/').at(-1), 50);
   expect(next.spec.rounds).toBe(24);
@@ -282,7 +251,8 @@ test('a sweep of work has a curve for each gap, with a dot for each ratio', asyn
 test('history sets two results side by side, warnings and all', async () => {
   await stack.run({ kind: 'counter', ops: 1 });
   await open('history');
-  for (const index of [0, 1]) await page.getByRole('checkbox').nth(index).check();
+  for (const index of [0, 1])
+    await page.getByRole('checkbox', { disabled: false }).nth(index).check();
   await press('Show side by side');
   await see('Warning (too-short)');
   expect(await page.locator('.columns > section').count()).toBe(2);
@@ -309,7 +279,7 @@ test('it asks for the token, names what is down, and reconnects by itself', asyn
   await open('live', { url: api.url });
   for (const [token, answer] of [
     ['wrong', 'That token is wrong'],
-    ['sesame', 'Connected.'],
+    ['sesame', 'jobs a second'],
   ]) {
     await page.getByLabel('API_TOKEN').fill(token);
     await press('Continue');
@@ -319,7 +289,7 @@ test('it asks for the token, names what is down, and reconnects by itself', asyn
   await api.kill();
   await see('Reconnecting');
   await startApi(redis, env);
-  await see('Connected.');
+  await page.getByText('Reconnecting').waitFor({ state: 'detached' });
   await redis.process.kill();
   await see('Redis is away');
   await page.getByRole('link', { name: 'History' }).click();
@@ -353,8 +323,10 @@ test("a load test's report links its slowest traces, and stays in sight in the h
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(375);
   for (const view of ['History', 'Load']) {
     await page.getByRole('link', { name: view, exact: true }).click();
-    await see(view === 'Load' ? 'Past tests' : 'Latest load tests');
-    expect(await hrefs('load test: smoke')).toContain(new URL(`#/jobs/${id}`, page.url()).href);
+    await see(view === 'Load' ? 'Past tests' : 'results ticked');
+    expect(await hrefs('load test: smoke (2 generators)')).toContain(
+      new URL(`#/jobs/${id}`, page.url()).href,
+    );
   }
 });
 

@@ -1,5 +1,5 @@
 import type { CompareFigures, VariantFigures } from '../../result/figures.js';
-import { roundMsOf } from '../../spec/check/parse-compare.js';
+import { roundMsOf } from '../../spec/shape.js';
 import { LIMITS } from '../../spec/limits.js';
 import type { CompareSpec, Variant } from '../../spec/spec.js';
 import { variantGroupsOf } from '../../spec/work-sweep.js';

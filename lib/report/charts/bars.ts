@@ -1,4 +1,5 @@
 import { barX, ruleY, text, tickX } from '@observablehq/plot';
+import { axisEnd, logAxisStart, type Plotted } from '../layout/scales.js';
 import {
   figure,
   FONT_SIZE,
@@ -10,11 +11,8 @@ import {
 } from './figure.js';
 import { toneColor } from './theme.js';
 
-export interface Bar {
+export interface Bar extends Plotted {
   label: string;
-  value: number;
-  low?: number;
-  high?: number;
   /** Which colour it has. Default: its place in the list. */
   tone?: number;
   /** Drawn pale, for a figure that is not to be trusted. */
@@ -25,14 +23,14 @@ export interface BarChart extends Chart {
   bars: Bar[];
   axis: string;
   format: Format;
-  /** The axis reaches at least this far, so that two charts can share a scale. */
-  max?: number;
-  /** Makes the scale logarithmic, with bars that start at this power of ten. */
-  logFrom?: number;
+  isLog?: boolean;
 }
 
-const ROW = 50;
+const ROW = 56;
 const LABEL_ROOM = 22;
+/** Below the bar, so that the value can stand at the bar's own end. */
+const WHISKER_ROOM = 14;
+const WHISKER_DY = ROW / 2 - WHISKER_ROOM / 2;
 const AXIS_ROOM = 42;
 
 /** Every power of ten, or as many of them as have room. */
@@ -44,24 +42,25 @@ function decadesOf(from: number, to: number, most: number): number[] {
 
 /** Horizontal bars, as a rule from zero. Each label is above its bar, where a phone has room for it. */
 export function barChart(chart: BarChart, canvas: Canvas): HTMLElement {
-  const { format, logFrom } = chart;
+  const { format, scaleTo = chart.bars } = chart;
+  const [logFrom, end] = [chart.isLog ? logAxisStart(scaleTo) : undefined, axisEnd(scaleTo)];
   const bars = chart.bars.map((bar, row) => ({ ...bar, row, tone: bar.tone ?? row }));
   type Row = (typeof bars)[number];
   const ranged = bars.filter(({ low, high }) => low !== undefined && high !== undefined);
-  const endOf = ({ value, high = value }: Row): number => Math.max(value, high);
+  const cutOff = ranged.filter(({ high }) => high! > end);
   const describe = ({ label, value, low, high }: Row): string =>
     `${label}: ${format(value)}${low === undefined || high === undefined ? '' : ` (${format(low)} to ${format(high)})`}`;
-  const end = Math.max(chart.max ?? 0, ...bars.map(endOf)) || 1;
-  const cap = { y: 'row', insetTop: LABEL_ROOM + 7, insetBottom: 11, strokeWidth: 1.5 };
+  const cap = { y: 'row', insetTop: ROW - WHISKER_ROOM + 3, insetBottom: 3, strokeWidth: 1.5 };
 
   return figure(chart, canvas, {
     height: bars.length * ROW + AXIS_ROOM,
     marginTop: 0,
     marginLeft: 6,
-    marginRight: roomFor(bars.map(({ value }) => format(value))) + 6,
+    marginRight: roomFor(scaleTo.map(({ value }) => format(value))) + 6,
     marginBottom: AXIS_ROOM,
     x: {
       domain: [logFrom ?? 0, end],
+      clamp: true,
       label: chart.axis,
       labelAnchor: 'left',
       labelArrow: 'none',
@@ -82,30 +81,41 @@ export function barChart(chart: BarChart, canvas: Canvas): HTMLElement {
         fill: ({ tone }: Row) => toneColor(tone),
         fillOpacity: { value: ({ doubtful }: Row) => (doubtful ? 0.35 : 1), scale: null },
         insetTop: LABEL_ROOM,
-        insetBottom: 4,
+        insetBottom: WHISKER_ROOM,
         rx: 3,
         title: describe,
         ariaLabel: describe,
       }),
-      ruleY(ranged, { x1: 'low', x2: 'high', y: 'row', dy: 9, strokeWidth: 1.5 }),
+      ruleY(ranged, { x1: 'low', x2: 'high', y: 'row', dy: WHISKER_DY, strokeWidth: 1.5 }),
       tickX(ranged, { x: 'low', ...cap }),
-      tickX(ranged, { x: 'high', ...cap }),
+      tickX(
+        ranged.filter((bar) => !cutOff.includes(bar)),
+        { x: 'high', ...cap },
+      ),
+      text(cutOff, {
+        x: 'high',
+        y: 'row',
+        text: ({ high }: Row) => `→ ${format(high!)}`,
+        textAnchor: 'start',
+        dy: WHISKER_DY,
+        fontSize: FONT_SIZE - 2,
+      }),
       text(bars, {
         y: 'row',
         text: 'label',
         frameAnchor: 'left',
-        dy: -13,
+        dy: -16,
         fontSize: FONT_SIZE + 1,
         lineWidth: canvas.width / (FONT_SIZE + 4),
         textOverflow: 'ellipsis',
       }),
       text(bars, {
-        x: endOf,
+        x: 'value',
         y: 'row',
         text: ({ value }: Row) => format(value),
         textAnchor: 'start',
         dx: 7,
-        dy: 9,
+        dy: (LABEL_ROOM - WHISKER_ROOM) / 2,
         fontWeight: 600,
       }),
     ],

@@ -1,4 +1,5 @@
 import { plot, type PlotOptions } from '@observablehq/plot';
+import type { Plotted } from '../layout/scales.js';
 import { toneClass } from './theme.js';
 
 /** Where a chart is drawn. */
@@ -10,6 +11,10 @@ export interface Canvas {
 export interface Chart {
   /** What a screen reader calls it. It is not drawn. */
   title: string;
+  /** Charts with the same one can share a scale. Default: the label of its values' axis. */
+  unit?: string;
+  /** The figures that its scale is fitted to. Default: its own. */
+  scaleTo?: Plotted[];
 }
 
 export type Format = (value: number) => string;

@@ -1,4 +1,5 @@
 import { cell, text } from '@observablehq/plot';
+import { axisEnd, plottedIn } from '../layout/scales.js';
 import { figure, type Canvas, type Chart, type Format } from './figure.js';
 import { toneColor } from './theme.js';
 
@@ -22,7 +23,7 @@ export function heatMap(chart: HeatMap, canvas: Canvas): HTMLElement {
   );
   type Cell = (typeof cells)[number];
   const known = cells.filter(({ value }) => value !== null);
-  const most = Math.max(...known.map(({ value }) => value!));
+  const most = axisEnd(chart.scaleTo ?? plottedIn({ kind: 'heat-map', options: chart }));
   const side = Math.min(WIDEST_CELL, (canvas.width - MARGIN) / labels.length);
   const size = side * labels.length + MARGIN;
   const describe = ({ row, column, value }: Cell): string =>

@@ -1,4 +1,5 @@
 import { areaY, dot, line, ruleX, ruleY, text } from '@observablehq/plot';
+import { axisEnd, plottedIn, INTERVAL_ROOM, type Plotted } from '../layout/scales.js';
 import { figure, roomFor, tickFormat, type Canvas, type Chart, type Format } from './figure.js';
 import { toneColor } from './theme.js';
 
@@ -55,11 +56,9 @@ function seriesMarks({ name, points }: Series, tone: number, chart: LineChart) {
 /** A ratio too near 1 to matter should look it. */
 const LEAST_RATIO_SHOWN = 1.5;
 
-function ratioScale({ series }: LineChart) {
-  const values = series
-    .flatMap(({ points }) => points)
-    .flatMap(({ y, low, high }) => [y ?? 1, low ?? 1, high ?? 1]);
-  const [from, to] = [Math.min(1 / 1.1, ...values), Math.max(LEAST_RATIO_SHOWN, ...values)];
+function ratioScale(ratios: Plotted[]) {
+  const lows = ratios.map(({ value, low = value }) => Math.max(low, value / INTERVAL_ROOM));
+  const [from, to] = [Math.min(1 / 1.1, ...lows), Math.max(LEAST_RATIO_SHOWN, axisEnd(ratios))];
   const steps = to / from > 4 ? [2, 4, 8, 16, 32, 64, 128] : [1.25, 1.5, 2, 3];
   const ticks = [...steps.map((step) => 1 / step), 1, ...steps].filter(
     (tick) => from <= tick && tick <= to,
@@ -67,13 +66,17 @@ function ratioScale({ series }: LineChart) {
   return { type: 'log' as const, domain: [from, to], nice: false, ticks };
 }
 
+function ticksThatFit({ xTicks, xFormat = String }: LineChart, { width }: Canvas) {
+  const every = xTicks && Math.ceil((xTicks.length * roomFor(xTicks.map(xFormat))) / width);
+  return xTicks?.filter((_, at) => at % every! === 0);
+}
+
 /** One line for each series, with a band where its points have intervals. */
 export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
   const { series, markers = [], height = 240 } = chart;
   const format = tickFormat(chart.format);
-  const top = series
-    .flatMap(({ points }) => points)
-    .reduce((most, { y, high }) => Math.max(most, y ?? 0, high ?? 0), 0);
+  const scaleTo = chart.scaleTo ?? plottedIn({ kind: 'lines', options: chart });
+  const top = axisEnd(scaleTo);
   const options = {
     height,
     marginTop: 28,
@@ -86,18 +89,19 @@ export function lineChart(chart: LineChart, canvas: Canvas): HTMLElement {
       label: chart.xAxis,
       labelAnchor: 'center' as const,
       labelArrow: 'none' as const,
-      ticks: chart.xTicks ?? Math.max(2, Math.floor(canvas.width / 100)),
+      ticks: ticksThatFit(chart, canvas) ?? Math.max(2, Math.floor(canvas.width / 100)),
       tickFormat: chart.xFormat ?? String,
     },
     y: {
-      domain: [0, top || 1],
+      domain: [0, top],
+      clamp: true,
       label: chart.yAxis,
       labelArrow: 'none' as const,
       nice: true,
       grid: true,
       ticks: 4,
       tickFormat: format,
-      ...(chart.isRatio && ratioScale(chart)),
+      ...(chart.isRatio && ratioScale(scaleTo)),
     },
     marks: [
       ruleY([chart.isRatio ? 1 : 0], { strokeOpacity: 0.4 }),

@@ -1,4 +1,5 @@
 import { barX } from '@observablehq/plot';
+import { axisEnd, plottedIn } from '../layout/scales.js';
 import { figure, roomFor, tickFormat, type Canvas, type Chart, type Format } from './figure.js';
 import { toneColor } from './theme.js';
 
@@ -31,7 +32,7 @@ export function timeline(chart: Timeline, canvas: Canvas): HTMLElement {
     marginBottom: AXIS_ROOM,
     marginLeft: Math.min(roomFor(lanes), canvas.width / 2),
     x: {
-      zero: true,
+      domain: [0, axisEnd(chart.scaleTo ?? plottedIn({ kind: 'timeline', options: chart }))],
       label: chart.axis,
       labelAnchor: 'center' as const,
       labelArrow: 'none' as const,

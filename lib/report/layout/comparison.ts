@@ -2,6 +2,7 @@ import { groupsOf } from '../../analysis/contest.js';
 import { findPair } from '../../analysis/pairs.js';
 import { seriesByThreads } from '../../analysis/sweeps/threads.js';
 import type { Advice, CompareResult, Gap } from '../../result/results.js';
+import { kindOf } from '../../spec/needs.js';
 import { formatLevel } from '../../spec/work-sweep.js';
 import { formatCost, formatMs, plural } from '../../text/format.js';
 import {
@@ -10,7 +11,6 @@ import {
   describeRounds,
   describeRoundTrip,
   describeShapesIn,
-  howToRun,
   seriesName,
 } from '../wording.js';
 import {
@@ -21,7 +21,8 @@ import {
   type Part,
   type Table,
 } from './model.js';
-import { comparisonDrawing, comparisonTimeline } from './plots.js';
+import { comparisonDrawing, comparisonTimeline, gapLines } from './plots.js';
+import { logAxisStart } from './scales.js';
 import {
   boughtCells,
   curveCells,
@@ -29,7 +30,6 @@ import {
   isWaitingWorthShowing,
   LADDER_NOTE,
   ladderCells,
-  ladderFloor,
   pairCells,
   rateCells,
   roleCells,
@@ -79,18 +79,13 @@ function mainTable(result: CompareResult): Table {
     };
   }
   // Each equal length of bar is ten times the cost.
-  const floor = ladderFloor(ladder);
+  const floor = logAxisStart(ladder);
   const values = ladder.map(({ ns }) => Math.log10(ns / floor));
   const bars = { values, title: `log scale, from ${formatCost(floor)}` };
   return { title: 'Rungs', cells: ladderCells(ladder), numbers, note, bars };
 }
 
-function curvePart(
-  title: string,
-  across: string,
-  points: CurvePoint[],
-  note: string,
-): Part & { table: Table } {
+function curvePart(title: string, across: string, points: CurvePoint[], note: string): Part {
   const table = { title, cells: curveCells(across, points), numbers: [1, 2] };
   return { type: 'curve', points, note, table };
 }
@@ -103,7 +98,9 @@ function gapParts(gap: Gap, minDifference: number): Part[] {
     points,
     'The ratio by the work between operations.',
   );
-  return [curve, { type: 'gap', gap, minDifference, table: curve.table }];
+  const drawing = { kind: 'lines', options: gapLines(gap, minDifference) } as const;
+  const note = "A band joins the levels' 95% intervals.";
+  return [curve, { type: 'chart', title: gapTitle(gap), note, drawing }];
 }
 
 const scalingCurves = (result: CompareResult): Part[] =>
@@ -117,12 +114,11 @@ const scalingCurves = (result: CompareResult): Part[] =>
     return curvePart(`Scaling of ${seriesName(first)}`, 'threads', points, note);
   });
 
-/** `barMax` lets two charts share a scale. */
-export function comparisonFigures(result: CompareResult, barMax?: number): Part[] {
+export function comparisonFigures(result: CompareResult): Part[] {
   const { gaps, ladder, minDifference } = result;
   const waiting = waitingCells(result);
   return partsOf(
-    !gaps && { type: 'chart', drawing: comparisonDrawing(result, barMax) },
+    !gaps && { type: 'chart', drawing: comparisonDrawing(result) },
     tablePart(mainTable(result)),
     tablePart({ title: 'Roles', cells: roleCells(result), numbers: [2, 3] }),
     ...(gaps ?? []).flatMap((gap) => gapParts(gap, minDifference)),
@@ -138,10 +134,27 @@ export function comparisonFigures(result: CompareResult, barMax?: number): Part[
   );
 }
 
+function howToRun({ choice }: Advice): Part[] {
+  const save = 'Save the program below as counter.mjs, and run it.';
+  const [text, command] =
+    choice === 'ipc'
+      ? [save, 'node counter.mjs']
+      : kindOf(choice) === 'redis'
+        ? [`${save} REDIS_URL says where your Redis is.`, 'npm install ioredis && node counter.mjs']
+        : [
+            `${save} In a project that lacks counterlab, install it from the folder of your clone.`,
+            'npm install ../counterlab && node counter.mjs',
+          ];
+  return [
+    { type: 'aside', text },
+    { type: 'code', text: command },
+  ];
+}
+
 export const adviceParts = (advice: Advice): Part[] => [
   { type: 'text', text: advice.reason },
   { type: 'text', text: advice.runnerUp.cost },
-  { type: 'aside', text: howToRun(advice) },
+  ...howToRun(advice),
   { type: 'code', text: advice.code },
 ];
 

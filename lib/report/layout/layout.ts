@@ -7,22 +7,21 @@ import { loadFigures, loadOutcomePart } from '../load/layout.js';
 import { describeTotal } from '../wording.js';
 import { adviceParts, comparisonDetails, comparisonFigures } from './comparison.js';
 import { partsOf, type Part } from './model.js';
+import { shareScales } from './scales.js';
 import { latencyFigures, lessonFigures, runFigures } from './single-run.js';
 
-function figuresOf(result: Result, barMax?: number): Part[] {
+function figuresOf(result: Result): Part[] {
   switch (result.kind) {
     case 'compare':
-      return comparisonFigures(result, barMax);
-    case 'fleet': {
-      const most = Math.max(
-        ...result.hosts.flatMap(({ variants }) => variants.map(({ high }) => high)),
-      );
-      return result.hosts.flatMap((one): Part[] => [
-        { type: 'heading', text: one.host.name },
-        { type: 'text', text: one.answer.text },
-        ...comparisonFigures(one, most),
-      ]);
-    }
+      return comparisonFigures(result);
+    case 'fleet':
+      return shareScales(
+        result.hosts.map((one) => [
+          { type: 'heading', text: one.host.name },
+          { type: 'text', text: one.answer.text },
+          ...comparisonFigures(one),
+        ]),
+      ).flat();
     case 'run':
       return runFigures(result);
     case 'latency':
@@ -39,8 +38,7 @@ function leadOf(result: Result): string | undefined {
   return 'answer' in result ? result.answer?.text : undefined;
 }
 
-/** `barMax` lets two results' charts share a scale. */
-export function layOutResult(result: Result, barMax?: number): Part[] {
+export function layOutResult(result: Result): Part[] {
   const [text, advice] = [leadOf(result), result.kind === 'compare' && result.advice];
   const outcome = result.kind === 'load' && loadOutcomePart(result);
   const isCheck = result.kind === 'load' && result.maxLoss !== undefined;
@@ -49,7 +47,7 @@ export function layOutResult(result: Result, barMax?: number): Part[] {
     text !== undefined && { type: 'lead', text },
     !isCheck && outcome,
     { type: 'warnings', warnings: result.warnings },
-    ...figuresOf(result, barMax),
+    ...figuresOf(result),
     ...(advice ? adviceParts(advice) : []),
     !advice && 'findings' in result && { type: 'findings', findings: result.findings },
     ...(result.kind === 'compare' ? comparisonDetails(result) : []),

@@ -1,5 +1,5 @@
 // A report as plain parts, in the order in which they are read. Each front end only draws them.
-import type { Gap, Host, Pair, Warning } from '../../result/results.js';
+import type { Host, Pair, Warning } from '../../result/results.js';
 import type { Drawing } from '../charts/index.js';
 
 export interface Table {
@@ -39,7 +39,6 @@ export type Part =
   /** Ratios in a row, in place of a chart where there is only text. The table has the same. */
   | { type: 'curve'; points: CurvePoint[]; note: string; table: Table }
   // The rest are left out where there is only text.
-  | { type: 'gap'; gap: Gap; minDifference: number; table: Table }
   | { type: 'chart'; title?: string; note?: string; drawing: Drawing }
   | { type: 'memory'; cells: CellOffsets[]; host: Host }
   | { type: 'details'; title: string; tables: Table[] };

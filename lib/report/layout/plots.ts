@@ -20,9 +20,10 @@ import {
 } from '../../text/format.js';
 import type { BarChart, Drawing, LineChart, TimelineBar } from '../charts/index.js';
 import { seriesName } from '../wording.js';
-import { gapTitle, ladderFloor } from './tables.js';
+import { gapTitle } from './tables.js';
 
-const AXIS = 'operations a second, all threads together';
+export const RATE_UNIT = 'operations a second';
+const AXIS = `${RATE_UNIT}, all threads together`;
 
 function sweepLines({ variants, sweep, interferenceBytes, host }: CompareResult): LineChart {
   const isStride = sweep === 'stride';
@@ -39,6 +40,7 @@ function sweepLines({ variants, sweep, interferenceBytes, host }: CompareResult)
     title: 'Throughput',
     series,
     yAxis: AXIS,
+    unit: RATE_UNIT,
     format: compact,
     height: 300,
     xAxis: isStride ? 'bytes between cells' : 'threads',
@@ -56,19 +58,21 @@ function ladderBars(ladder: Rung[]): BarChart {
     high,
     doubtful: isSpoilt,
   }));
-  const [axis, logFrom] = ['one add, on a log scale', ladderFloor(ladder)];
-  return { title: 'The cost of one add', axis, format: formatCost, bars, logFrom };
+  const axis = 'one add, on a log scale';
+  return { title: 'The cost of one add', axis, format: formatCost, bars, isLog: true };
 }
 
-/** `max` lets two charts share a scale. */
-export function comparisonDrawing(result: CompareResult, max?: number): Drawing {
+export function comparisonDrawing(result: CompareResult): Drawing {
   if (result.ladder) return { kind: 'bars', options: ladderBars(result.ladder) };
   if (result.sweep) return { kind: 'lines', options: sweepLines(result) };
   const bars = result.variants.map((variant) => {
     const { name: label, median: value, low, high } = variant;
     return { label, value, low, high, doubtful: !wasJudged(result, variant) };
   });
-  return { kind: 'bars', options: { title: 'Throughput', axis: AXIS, format: compact, bars, max } };
+  return {
+    kind: 'bars',
+    options: { title: 'Throughput', axis: AXIS, unit: RATE_UNIT, format: compact, bars },
+  };
 }
 
 /** Levels are evenly spaced, with a log scale from each to the next. */
@@ -79,10 +83,9 @@ function placeOf(levels: number[], workNs: number): number {
   return next - 1 + (from === 0 ? workNs / to : Math.log(workNs / from) / Math.log(to / from));
 }
 
-export function gapLines(gap: Gap, minDifference: number, mostTicks: number): LineChart {
+export function gapLines(gap: Gap, minDifference: number): LineChart {
   const { points, closesAtNs } = gap;
   const levels = points.map(({ workNs }) => workNs);
-  const every = Math.ceil(levels.length / mostTicks);
   const drawn = points.map(({ ratio, low, high, verdict }, x) =>
     verdict === 'unmeasured' ? { x, y: null } : { x, y: ratio, low, high },
   );
@@ -91,7 +94,7 @@ export function gapLines(gap: Gap, minDifference: number, mostTicks: number): Li
     series: [{ name: gapTitle(gap), points: drawn }],
     xAxis: 'work between operations',
     xFormat: (x) => formatLevel(levels[x] ?? 0),
-    xTicks: [...levels.keys()].filter((x) => x % every === 0),
+    xTicks: [...levels.keys()],
     yAxis: 'times as fast',
     format: formatRatio,
     isRatio: true,

@@ -14,7 +14,7 @@ import {
 import type { Bar } from '../charts/index.js';
 import { describeCleanRate, describeHost } from '../wording.js';
 import { allButFirst, partsOf, tablePart, type Part } from './model.js';
-import { runTimeline } from './plots.js';
+import { RATE_UNIT, runTimeline } from './plots.js';
 
 function ratesOf({ threads, hosts }: RunResult): {
   head: string[];
@@ -49,9 +49,9 @@ export function runFigures(result: RunResult): Part[] {
   const { threads, hosts, opsPerSecond, elapsedMs, overlap, host } = result;
   const { head, rows } = ratesOf(result);
   const cells = [head, ...rows.map((row) => row.cells)];
-  const axis = `operations a second, each ${hosts ? 'core' : 'thread'} alone`;
+  const axis = `${RATE_UNIT}, each ${hosts ? 'core' : 'thread'} alone`;
   const where = hosts ? plural(hosts.length, 'host') : describeHost(host);
-  const options = { title: 'Throughput', axis, format: compact, bars: rows };
+  const options = { title: 'Throughput', axis, unit: RATE_UNIT, format: compact, bars: rows };
   return partsOf(
     { type: 'chart', drawing: { kind: 'bars', options } },
     tablePart({

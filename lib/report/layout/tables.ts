@@ -84,10 +84,6 @@ export const boughtCells = (ladder: Rung[]): string[][] => [
   ...ladder.map(({ name, readers, survives }) => [name, readers, survives]),
 ];
 
-/** Where a ladder's bars start: the power of ten that leaves the shortest some length. */
-export const ladderFloor = (ladder: Rung[]): number =>
-  10 ** Math.floor(Math.log10(Math.min(...ladder.map(({ low }) => low)) / 1.5));
-
 export const gapTitle = ({ a, b }: Gap): string => `${b} against ${a}`;
 
 /** A sweep's rates: a row for each level of work, and a column for each variant. */

@@ -1,4 +1,3 @@
-import { computedMsOf } from '../shape.js';
 import { z } from 'zod';
 import { LEAST_BLOCKS } from '../../stats/blocks.js';
 import { fields, label, oneOf } from '../input/fields.js';
@@ -7,6 +6,7 @@ import { LIMITS } from '../limits.js';
 import { candidatesFor, NEEDS, type Need, type Reach } from '../needs.js';
 import { override, type Fields } from '../override.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from '../schemas.js';
+import { roundMsOf } from '../shape.js';
 import { workOf, type CompareSpec, type Variant, type WorkloadSpec } from '../spec.js';
 import { strategyOf, type WorkloadKind } from '../strategies.js';
 import { checkRedisRounds } from './clients.js';
@@ -84,10 +84,6 @@ function nameVariants(specs: WorkloadSpec[], given: Fields[]): Variant[] {
     return { name, ...spec };
   });
 }
-
-/** At least. */
-export const roundMsOf = (specs: WorkloadSpec[]): number =>
-  specs.reduce((sum, spec) => sum + (spec.durationMs ?? computedMsOf(spec)), 0);
 
 /** A variant of the other adding kind takes only those of the base's fields that it has too. So with `batch`. */
 function parseVariant(baseKind: WorkloadKind, base: Fields, variant: Fields): WorkloadSpec {

@@ -14,17 +14,16 @@ export const mustBe =
 
 /** `read` gives undefined for what the field does not accept. */
 function numeric<Output>(
-  what: string,
+  error: ReturnType<typeof mustBe>,
   published: { type: 'integer' | 'number'; minimum: number; maximum: number },
   read: (input: number | string) => Output | Ambiguity | undefined,
 ): Numeric<Output> {
   // Any number and any text must reach `read`, so these limits are for JSON Schemas alone.
   const forms = [z.number().meta(published), z.string().meta({ pattern: NUMBER_START })] as const;
-  return z.union(forms, { error: mustBe(what) }).transform((input, context) => {
+  return z.union(forms, { error }).transform((input, context) => {
     const value = read(input);
     if (value !== undefined && !(value instanceof Ambiguity)) return value;
-    const message =
-      value instanceof Ambiguity ? isAmbiguous(input, value) : mustBe(what)({ input });
+    const message = value instanceof Ambiguity ? isAmbiguous(input, value) : error({ input });
     context.addIssue({ code: 'custom', message });
     return z.NEVER;
   });
@@ -45,7 +44,7 @@ function wholeWithin(
 /** A whole number, given as a number or as text such as `2M`. */
 export function whole(minimum: number, maximum: number, unit?: Unit): Numeric<number> {
   const what = `a whole number from ${minimum} to ${maximum}`;
-  return numeric(what, { type: 'integer', minimum, maximum }, (input) => {
+  return numeric(mustBe(what), { type: 'integer', minimum, maximum }, (input) => {
     const value = wholeWithin(input, minimum, maximum, unit);
     return typeof value === 'bigint' ? Number(value) : value;
   }).meta({ minimum, maximum });
@@ -55,15 +54,23 @@ export function whole(minimum: number, maximum: number, unit?: Unit): Numeric<nu
 export function bigWhole(min: bigint | number, max: bigint | number): Numeric<string> {
   const hint = max > Number.MAX_SAFE_INTEGER ? ' (as a string, past 2^53)' : '';
   const what = `a whole number from ${min} to ${max}${hint}`;
-  return numeric(what, { type: 'integer', minimum: Number(min), maximum: Number(max) }, (input) => {
-    const value = wholeWithin(input, min, max);
-    return typeof value === 'bigint' ? String(value) : value;
-  });
+  return numeric(
+    mustBe(what),
+    { type: 'integer', minimum: Number(min), maximum: Number(max) },
+    (input) => {
+      const value = wholeWithin(input, min, max);
+      return typeof value === 'bigint' ? String(value) : value;
+    },
+  );
 }
 
 export function decimal(minimum: number, maximum: number, unit?: Unit): Numeric<number> {
-  const what = `a number from ${minimum} to ${maximum}`;
-  return numeric(what, { type: 'number', minimum, maximum }, (input) => {
+  // Told "0 to 1" for 150%, people write 0.5% and mean half.
+  const error = ({ input }: { input?: unknown }): string =>
+    unit === 'share' && String(input).includes('%')
+      ? mustBe(`from ${minimum * 100}% to ${maximum * 100}%`)({ input })
+      : mustBe(`a number from ${minimum} to ${maximum}`)({ input });
+  return numeric(error, { type: 'number', minimum, maximum }, (input) => {
     const value = typeof input === 'number' ? input : readDecimal(input, unit);
     return typeof value === 'number' && !(value >= minimum && value <= maximum) ? undefined : value;
   }).meta({ minimum, maximum });

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { LiveSample } from '../../../lib/result/job.js';
 import { BEAT_MS, type Roll } from '../../../lib/platform/fleet.js';
 import type { JobStore } from '../../../lib/platform/store/job-store.js';
@@ -24,11 +25,21 @@ function coreRates({ live }: Roll): LiveSample['cores'] {
   );
 }
 
-/** Server-sent events. Redis is asked once a second for all viewers, and never while there are none. */
+interface FleetReading {
+  roll: Roll;
+  open: number;
+  ended: number;
+  at: number;
+}
+
+const RECENT_MS = 3 * BEAT_MS;
+
+/** Samples, one at a time or as server-sent events. Redis is not asked while nobody watches. */
 export class LiveFeed {
   readonly #viewers = new Set<ServerResponse>();
   #stop: (() => void) | undefined;
-  #last: { at: number; ended: number } | undefined;
+  #last: FleetReading | undefined;
+  #shared: Promise<LiveSample> | undefined;
 
   constructor(
     private readonly store: JobStore,
@@ -50,7 +61,7 @@ export class LiveFeed {
       this.#viewers.delete(viewer);
       if (this.#viewers.size > 0) return;
       this.#stop?.();
-      this.#stop = this.#last = undefined;
+      this.#stop = undefined;
     });
   }
 
@@ -59,26 +70,33 @@ export class LiveFeed {
     this.#viewers.clear();
   }
 
-  async #publish(): Promise<void> {
-    const figures = await this.#read().catch(() => ({
-      queueDepth: null,
-      jobsPerSecond: 0,
-      cores: [],
-    }));
-    const sample: LiveSample = { at: new Date().toISOString(), ...figures };
-    // A viewer that has stopped reading misses samples, in place of piling them up here.
-    for (const viewer of this.#viewers)
-      if (!viewer.writableNeedDrain) viewer.write(`data: ${JSON.stringify(sample)}\n\n`);
+  /** Those who ask within half a beat of each other get the same one. */
+  sample(): Promise<LiveSample> {
+    return (this.#shared ??= this.#measure()
+      .catch(() => ({ queueDepth: null, jobsPerSecond: 0, cores: [] }))
+      .then((figures) => {
+        setTimeout(() => (this.#shared = undefined), BEAT_MS / 2).unref();
+        return { at: new Date().toISOString(), ...figures };
+      }));
   }
 
-  async #read(): Promise<Omit<LiveSample, 'at'>> {
+  async #publish(): Promise<void> {
+    const event = `data: ${JSON.stringify(await this.sample())}\n\n`;
+    // A viewer that has stopped reading misses samples, in place of piling them up here.
+    for (const viewer of this.#viewers) if (!viewer.writableNeedDrain) viewer.write(event);
+  }
+
+  async #read(): Promise<FleetReading> {
     const roll = await this.roster.roll();
-    const { open, ended } = await this.store.totals();
-    const last = this.#last;
-    this.#last = { at: roll.now, ended };
-    const jobsPerSecond = last
-      ? (Math.max(0, ended - last.ended) * 1000) / (roll.now - last.at)
-      : 0;
+    return (this.#last = { roll, ...(await this.store.totals()), at: performance.now() });
+  }
+
+  /** A rate takes two readings, so the first sample waits for its second. */
+  async #measure(): Promise<Omit<LiveSample, 'at'>> {
+    const isRecent = this.#last && performance.now() - this.#last.at < RECENT_MS;
+    const before = isRecent ? this.#last! : await delay(BEAT_MS, await this.#read());
+    const { roll, open, ended, at } = await this.#read();
+    const jobsPerSecond = (Math.max(0, ended - before.ended) * 1000) / (at - before.at);
     return { queueDepth: open, jobsPerSecond, cores: coreRates(roll) };
   }
 }

@@ -1,6 +1,7 @@
 // The routes, as the OpenAPI document tells them.
 import { z } from 'zod';
 import {
+  HistoryPageSchema,
   JobPageSchema,
   JobSchema,
   LiveSampleSchema,
@@ -104,6 +105,14 @@ export const OPERATIONS: Operation[] = [
     answers: { 200: ['One page.', json(JobPageSchema)] },
   },
   {
+    id: 'listHistory',
+    method: 'get',
+    path: '/v1/history',
+    summary: 'List jobs in brief, with a title and an answer in place of the spec and the result',
+    query: LIST_QUERY,
+    answers: { 200: ['One page.', json(HistoryPageSchema)] },
+  },
+  {
     id: 'readJob',
     method: 'get',
     path: '/v1/jobs/{id}',
@@ -193,6 +202,13 @@ export const OPERATIONS: Operation[] = [
     path: '/v1/live',
     summary: 'Watch throughput and queue depth',
     answers: { 200: ['One event a second.', { 'text/event-stream': LiveSampleSchema }] },
+  },
+  {
+    id: 'readLiveSample',
+    method: 'get',
+    path: '/v1/live/latest',
+    summary: 'Read throughput and queue depth once',
+    answers: { 200: ['The first may take a second.', json(LiveSampleSchema)] },
   },
   {
     id: 'dumpThreads',

@@ -1,11 +1,6 @@
 // Small pieces that several views use.
-import { html, nothing, type TemplateResult } from 'lit-html';
+import { html, type TemplateResult } from 'lit-html';
 import type { Canvas } from '../../../lib/report/charts/index.js';
-import { plural } from '../../../lib/text/format.js';
-import type { Job } from '../../../lib/result/job.js';
-import { NEEDS } from '../../../lib/spec/needs.js';
-import { shapeInWords } from '../../../lib/spec/shape.js';
-import { layoutOf, type WorkloadSpec } from '../../../lib/spec/spec.js';
 
 /** Draws its chart again whenever its width changes. */
 class ChartBox extends HTMLElement {
@@ -22,6 +17,8 @@ class ChartBox extends HTMLElement {
 
   connectedCallback(): void {
     this.#observer.observe(this);
+    // At once, so that the page has its full height when it scrolls back to its place.
+    this.#render();
   }
 
   disconnectedCallback(): void {
@@ -77,34 +74,27 @@ export const tiles = (figures: Record<string, string>): TemplateResult =>
 export const notice = (tone: 'warning' | 'error', title: string, text: unknown): TemplateResult =>
   html`<div class="notice ${tone}" role="alert"><strong>${title}</strong> ${text}</div>`;
 
-export const errorNotice = (message: string | undefined): TemplateResult | typeof nothing =>
-  message ? notice('error', 'That did not work:', message) : nothing;
+/** By the selection, since a page on plain HTTP has no `navigator.clipboard`. */
+function copy({ currentTarget }: Event): void {
+  const button = currentTarget as HTMLElement;
+  getSelection()!.selectAllChildren(button.previousElementSibling!);
+  if (document.execCommand('copy')) button.textContent = 'Copied';
+}
+
+/** A command or a program. */
+export const copyable = (text: string): TemplateResult =>
+  html`<div class="copyable">
+    <pre class="command" tabindex="0">${text}</pre>
+    <button @click=${copy} @blur=${({ target }: Event) => ((target as Node).textContent = 'Copy')}>
+      Copy
+    </button>
+  </div>`;
+
+export const cardFace = (name: string, description: string): TemplateResult =>
+  html`<strong>${name}</strong><span>${description}</span>`;
 
 export const badge = (word: string): TemplateResult =>
   html`<span class="badge" data-word=${word}>${word}</span>`;
 
 export const formatDateTime = (iso: string): string =>
   new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
-
-/** Only a shape that they all have. */
-function shapeSuffix(specs: WorkloadSpec[]): string {
-  const [shape, ...others] = new Set(specs.map((spec) => shapeInWords(spec)));
-  return shape && others.length === 0 ? `, ${shape}` : '';
-}
-
-export function titleOf({ preset, spec }: Job): string {
-  if (preset) return preset;
-  if (spec.kind === 'compare' && spec.needs)
-    return `advice: ${NEEDS[spec.needs].is}${spec.across ? `, across ${spec.across}` : ''}`;
-  if (spec.kind === 'compare')
-    return spec.variants.map(({ name }) => name).join(' vs ') + shapeSuffix(spec.variants);
-  if (spec.kind === 'load') {
-    const name = typeof spec.scenario === 'string' ? spec.scenario : spec.scenario.name;
-    return typeof name === 'string' ? `load test: ${name}` : 'load test';
-  }
-  if (spec.kind === 'lesson') return spec.lesson;
-  if (spec.kind === 'fault') return spec.fault;
-  return spec.kind === 'latency'
-    ? 'core latency'
-    : `${spec.kind}: ${spec.strategy}, ${spec.kind === 'redis' ? plural(spec.clients, 'client') : layoutOf(spec)}${shapeSuffix([spec])}`;
-}

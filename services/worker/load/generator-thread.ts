@@ -21,6 +21,6 @@ const generated = await generate(scenarioOfJob(spec), service, {
   // It is stopped by ending its thread.
   signal: new AbortController().signal,
   onCheckpoint: (soFar) => send({ type: 'checkpoint', soFar }),
-  onBucket: (phase, bucket) => send({ type: 'bucket', phase, bucket }),
+  onBucket: (phase, bucket, secondsLeft) => send({ type: 'bucket', phase, bucket, secondsLeft }),
 });
 send({ type: 'done', generated });

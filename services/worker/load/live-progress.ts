@@ -20,7 +20,6 @@ export class LiveProgress {
   constructor(
     private readonly store: LoadStore,
     private readonly self: Attendee,
-    private readonly seconds: number,
     private readonly show: (progress: Progress) => void,
     private readonly reportOf: (shards: LoadShard[]) => LoadReport,
   ) {}
@@ -30,7 +29,7 @@ export class LiveProgress {
     this.#hasNewCheckpoint = true;
   }
 
-  async add(phase: string, bucket: Bucket): Promise<void> {
+  async add(phase: string, bucket: Bucket, secondsLeft: number): Promise<void> {
     const { store, self } = this;
     const name = `bucket ${bucket.slot}`;
     if (self.index > 0) return store.leaveNote(self, name, bucket);
@@ -42,7 +41,7 @@ export class LiveProgress {
     // Without one generator's news, the rates would read too low.
     if (met && this.#hasNewCheckpoint) await this.#keepReport();
     const done = Math.round(bucket.second);
-    const total = Math.max(done, Math.round(this.seconds));
+    const total = Math.max(done + 1, Math.round(bucket.second + secondsLeft));
     this.show({ done, total, phase, timeline: this.#timeline.slice(-MOST_MOMENTS) });
   }
 

@@ -13,7 +13,7 @@ export interface GeneratorData {
 
 export type FromGenerator =
   | { type: 'meet'; note: unknown }
-  | { type: 'bucket'; phase: string; bucket: Bucket }
+  | { type: 'bucket'; phase: string; bucket: Bucket; secondsLeft: number }
   | { type: 'checkpoint'; soFar: Generated }
   | { type: 'done'; generated: Generated };
 

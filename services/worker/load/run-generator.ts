@@ -12,7 +12,6 @@ import type { CrewPlace } from '../../../loadtest/generator/crew.js';
 import type { Generated } from '../../../loadtest/generator/generate.js';
 import { scenarioOfJob } from '../../../lib/spec/load/load-job.js';
 import { buildReport } from '../../../loadtest/report.js';
-import { plannedSeconds } from '../../../lib/spec/load/scenario.js';
 import { withSecrets } from '../../../lib/spec/load/secrets.js';
 import { LiveProgress } from './live-progress.js';
 import type { FromGenerator, GeneratorData, ToGenerator } from './messages.js';
@@ -46,13 +45,7 @@ async function runThread(
 ): Promise<LoadShard> {
   const { request, spec, place, signal, onProgress } = order;
   const self = { id: request.id, ...place };
-  const progress = new LiveProgress(
-    store,
-    self,
-    plannedSeconds(scenarioOfJob(spec)),
-    onProgress,
-    (shards) => reportOf(spec, shards),
-  );
+  const progress = new LiveProgress(store, self, onProgress, (shards) => reportOf(spec, shards));
   const placed = (generated: Generated): LoadShard => ({
     ...generated,
     host: settings.workerHost,
@@ -80,7 +73,7 @@ async function runThread(
           if (message.type === 'meet') meet(message.note).catch(reject);
           else if (message.type === 'done') resolve(placed(message.generated));
           else if (message.type === 'checkpoint') progress.checkpoint(placed(message.soFar));
-          else progress.add(message.phase, message.bucket).catch(reject);
+          else progress.add(message.phase, message.bucket, message.secondsLeft).catch(reject);
         });
     });
   } finally {

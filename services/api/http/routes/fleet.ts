@@ -33,6 +33,8 @@ export function addFleetRoutes(
 
   app.get('/v1/live', (_, response) => live.add(response));
 
+  app.get('/v1/live/latest', async (_, response) => sendJson(response, 200, await live.sample()));
+
   app.get('/v1/debug/threads', async (request, response) => {
     const query = parseWith(DUMP_QUERY, request.query);
     const group = query.group === 'true';

@@ -10,7 +10,8 @@ import {
   unsampledParent,
 } from '../../../../lib/platform/telemetry/tracing.js';
 import { openStored } from '../../../../lib/report/answer/stored.js';
-import type { Job, JobPage } from '../../../../lib/result/job.js';
+import { summaryOf } from '../../../../lib/report/jobs.js';
+import type { HistoryPage, Job, JobPage } from '../../../../lib/result/job.js';
 import { withTraceLinks } from '../../../../lib/result/trace-links.js';
 import { parseWith, quote } from '../../../../lib/spec/input/input-error.js';
 import { fingerprintOf } from '../../admission/admission.js';
@@ -121,10 +122,17 @@ export function addJobRoutes(
     }
   });
 
-  app.get('/v1/jobs', async (request, response) => {
-    const { limit = DEFAULT_PAGE, cursor, kind } = parseWith(LIST_QUERY, request.query);
+  async function list({ query }: Request): Promise<JobPage> {
+    const { limit = DEFAULT_PAGE, cursor, kind } = parseWith(LIST_QUERY, query);
     const { records, next } = await gate.through(() => store.list(limit, cursor, kind));
-    sendJson(response, 200, { jobs: records.map(jobOf), next } satisfies JobPage);
+    return { jobs: records.map(jobOf), next };
+  }
+
+  app.get('/v1/jobs', async (request, response) => sendJson(response, 200, await list(request)));
+
+  app.get('/v1/history', async (request, response) => {
+    const { jobs, next } = await list(request);
+    sendJson(response, 200, { jobs: jobs.map(summaryOf), next } satisfies HistoryPage);
   });
 
   app.get('/v1/jobs/:id', async (request, response) => {

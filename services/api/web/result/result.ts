@@ -1,15 +1,11 @@
-// Draws a report's parts.
+// Draws a job's outcome, and a report's parts.
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { drawChart, lineChart } from '../../../../lib/report/charts/index.js';
+import { drawChart } from '../../../../lib/report/charts/index.js';
 import { layOutResult } from '../../../../lib/report/layout/layout.js';
 import type { Part, Table } from '../../../../lib/report/layout/model.js';
-import { gapLines } from '../../../../lib/report/layout/plots.js';
-import type { Result } from '../../../../lib/result/results.js';
-import { badge, chart, htmlTable, notice } from '../parts.js';
+import type { Job } from '../../../../lib/result/job.js';
+import { badge, chart, copyable, htmlTable, notice } from '../parts.js';
 import { memoryPicture } from './memory.js';
-
-/** More labels than these would touch. */
-const mostTicks = (): number => (innerWidth < 520 ? 4 : 8);
 
 const BADGES = /^(faster|slower|same|inconclusive|unmeasured|broken|mended)$/;
 
@@ -44,7 +40,7 @@ export function partView(part: Part): unknown {
     case 'aside':
       return aside(part.text);
     case 'code':
-      return html`<pre class="command" tabindex="0">${part.text}</pre>`;
+      return copyable(part.text);
     case 'warnings':
       return part.warnings.map(({ code, message }) =>
         notice('warning', `Warning (${code}):`, message),
@@ -58,10 +54,6 @@ export function partView(part: Part): unknown {
     // It has a chart in its place.
     case 'curve':
       return html``;
-    case 'gap':
-      return html`${heading(part.table.title)}
-      ${chart(lineChart, gapLines(part.gap, part.minDifference, mostTicks()))}
-      ${aside("A band joins the levels' 95% intervals.")}`;
     case 'chart':
       return html`${heading(part.title)} ${aside(part.note)} ${chart(drawChart, part.drawing)}`;
     case 'memory':
@@ -74,6 +66,15 @@ export function partView(part: Part): unknown {
   }
 }
 
-export const resultView = (result: Result, barMax?: number): TemplateResult =>
-  html`${layOutResult(result, barMax).map(partView)}
-  ${aside('host' in result && !('hosts' in result) ? `Measured on ${result.host.name}.` : undefined)}`;
+export const layOutJob = ({ result }: Job): Part[] => (result ? layOutResult(result) : []);
+
+/** What became of a job that has ended. */
+export function outcomeView({ result, error, retriedAfter }: Job, report: Part[]): TemplateResult {
+  const trace = error?.dump ?? error?.stack;
+  const host = result && 'host' in result && !('hosts' in result) ? result.host : undefined;
+  return html`${retriedAfter && result ? notice('warning', 'It was retried, after:', retriedAfter.message) : nothing}
+  ${error ? notice('error', `It failed (${error.code}):`, error.message) : nothing}
+  ${heading(error?.dump && 'Thread dump')} ${trace ? copyable(trace) : nothing}
+  ${report.map(partView)} ${aside(host && `Measured on ${host.name}.`)}
+  ${aside(result || error ? undefined : 'There is no result.')}`;
+}

@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { htmlTable } from '../parts.js';
-import { service } from '../service.js';
-import type { View } from '../view.js';
+import { copyable, htmlTable } from '../parts.js';
+import { curlFor } from '../result/next-steps.js';
+import type { View } from '../visit.js';
 
 interface Schema {
   $ref?: string;
@@ -32,6 +32,11 @@ interface OpenApi {
   paths: Record<string, Record<string, DescribedOperation>>;
   components: { schemas: Record<string, Schema> };
 }
+
+const EXAMPLES = [
+  { preset: 'false-sharing' },
+  { kind: 'counter', strategy: 'mutex', threads: 2, ops: '2M' },
+];
 
 function typeOf(schema: Schema): string {
   const { $ref, items, minimum, maximum = Infinity, properties } = schema;
@@ -99,14 +104,22 @@ function schemaView(
   </details>`;
 }
 
-export const apiReference: View = async ({ show, signal }) => {
-  const { info, paths, components } = await service().json<OpenApi>('/openapi.json', { signal });
-  show(
-    html`<h1>API reference</h1>
-      <p>${info.description} This page is drawn from <a href="openapi.json">openapi.json</a>.</p>
-      <h2>Routes</h2>
-      ${Object.entries(paths).flatMap(([path, methods]) => Object.entries(methods).map(([method, one]) => operationView(path, method, one)))}
-      <h2>Schemas</h2>
-      ${Object.entries(components.schemas).map(([name, schema]) => schemaView(name, schema))}`,
+export const apiReference: View = async (visit) => {
+  const { info, paths, components } = await visit.read<OpenApi>('/openapi.json');
+  visit.show(
+    () =>
+      html`<h1>API reference</h1>
+        <p>${info.description} This page is drawn from <a href="openapi.json">openapi.json</a>.</p>
+        <p>
+          If the service has an <code>API_TOKEN</code>, every route under <code>/v1</code> needs
+          that token in the header <code>Authorization: Bearer $API_TOKEN</code>.
+        </p>
+        <h2>Examples</h2>
+        <p>Each submits a job, waits for it, and prints it with its <code>result</code>.</p>
+        ${EXAMPLES.map((request) => copyable(curlFor(request)))}
+        <h2>Routes</h2>
+        ${Object.entries(paths).flatMap(([path, methods]) => Object.entries(methods).map(([method, one]) => operationView(path, method, one)))}
+        <h2>Schemas</h2>
+        ${Object.entries(components.schemas).map(([name, schema]) => schemaView(name, schema))}`,
   );
 };

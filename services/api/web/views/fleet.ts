@@ -1,15 +1,20 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { plural } from '../../../../lib/text/format.js';
-import type { WorkerInfo } from '../../../../lib/result/job.js';
+import type { JobSummary, WorkerInfo } from '../../../../lib/result/job.js';
 import {
   groupThreads,
   type SilentProcess,
   type Thread,
   type ThreadGroup,
 } from '../../../../lib/stacks/text.js';
-import { badge, errorNotice, notice, htmlTable, formatDateTime } from '../parts.js';
-import { service } from '../service.js';
-import type { View } from '../view.js';
+import { Controls, type Action } from '../forms/controls.js';
+import { JobList, jobRows } from '../job-list.js';
+import { badge, notice, htmlTable, formatDateTime } from '../parts.js';
+import type { View } from '../visit.js';
+
+/** Of these latest jobs, the failures are listed. */
+const LATEST_JOBS = 100;
+const MOST_FAILURES = 5;
 
 interface ShownDump {
   threads: Thread[];
@@ -44,7 +49,7 @@ const dumpView = ({ threads, unanswered }: ShownDump): TemplateResult =>
 
 function workersView(workers: WorkerInfo[]): TemplateResult {
   if (workers.length === 0)
-    return html`<p>No worker is running. Start one with <code>counterlab worker</code>.</p>`;
+    return html`<p>No worker is running. Start one with <code>npx counterlab worker</code>.</p>`;
   const rows = workers.map(({ host, pid, state, cores, pinned, jobs, rssBytes, startedAt }) => [
     host,
     pid,
@@ -58,30 +63,41 @@ function workersView(workers: WorkerInfo[]): TemplateResult {
   ${htmlTable('Workers', ['host', 'process', 'state', 'cores', 'jobs', 'memory', 'started'], rows)}`;
 }
 
-export const fleet: View = async ({ show, signal }) => {
-  const readWorkers = async (): Promise<WorkerInfo[]> =>
-    (await service().json<{ workers: WorkerInfo[] }>('/v1/workers', { signal })).workers;
-  let workers = await readWorkers();
-  let dump: ShownDump | undefined;
-  let refusal: string | undefined;
-  const takeDump = (): void =>
-    void Promise.all([
-      service().json<ShownDump>('/v1/debug/threads?format=json', { signal }),
-      readWorkers(),
-    ])
-      .then((answers) => ([[dump, workers], refusal] = [answers, undefined]))
-      .catch(({ message }: Error) => (refusal = message))
-      .then(draw);
-  const draw = (): void =>
-    show(
+function failuresView(jobs: JobSummary[]): TemplateResult {
+  const failed = jobs.filter(({ state }) => state === 'failed').slice(0, MOST_FAILURES);
+  return html`<h2>Jobs that failed lately</h2>
+    ${failed.length > 0 ? jobRows(failed) : html`<p>None.</p>`}
+    <p class="quiet">
+      A job that deadlocks keeps the dump of its threads.
+      <a href="#/history?state=failed">See every failed job.</a>
+    </p>`;
+}
+
+export const fleet: View = async (visit) => {
+  const [controls, list] = [
+    new Controls(visit),
+    new JobList(visit, (jobs) => jobs.length >= LATEST_JOBS),
+  ];
+  let workers: WorkerInfo[] = [];
+  let dump: unknown = nothing;
+  const readWorkers = async (): Promise<unknown> =>
+    ({ workers } = await visit.read<{ workers: WorkerInfo[] }>('/v1/workers'));
+  const takeDump: Action = async (service) => {
+    const taken = await service.json<ShownDump>('/v1/debug/threads?format=json');
+    dump = html`<p class="quiet">Taken at ${new Date().toLocaleTimeString()}.</p>
+      ${dumpView(taken)}`;
+  };
+  await Promise.all([readWorkers(), list.readEnough()]);
+  visit.show(
+    () =>
       html`<h1>Fleet</h1>
-        ${workersView(workers)}
+        ${workersView(workers)} ${failuresView(list.jobs)}
         <h2>Threads</h2>
         <div class="actions">
-          <button @click=${takeDump}>Take a thread dump</button
-          ><span class="quiet">It pauses every thread for a moment, a measuring one too.</span>
+          ${controls.button('Take a thread dump', takeDump)}
+          <span class="quiet">It pauses every thread for a moment, a measuring one too.</span>
         </div>
-        ${errorNotice(refusal)} ${dump ? dumpView(dump) : nothing}`,
-    );
-  draw();
+        ${dump}`,
+  );
+  await list.follow(readWorkers);
 };

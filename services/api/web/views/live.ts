@@ -1,34 +1,15 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { lineChart, type Series } from '../../../../lib/report/charts/index.js';
-import { ServiceError } from '../../../../lib/client/client.js';
 import { compact, coreName, formatCount, formatRate } from '../../../../lib/text/format.js';
 import type { LiveSample } from '../../../../lib/result/job.js';
 import { chart, notice, tiles } from '../parts.js';
-import { service } from '../service.js';
-import { pause, type View } from '../view.js';
+import { sleep } from '../status.js';
+import type { View } from '../visit.js';
 
 const WINDOW_SECONDS = 60;
-const RECONNECT_MS = 1000;
-/** A connection can die with no word. Samples come every second, or every two while Redis is away. */
-const SILENCE_MS = 6000;
-
-/** By fetch, since EventSource cannot send the token. */
-async function* liveSamples(signal: AbortSignal): AsyncGenerator<LiveSample> {
-  const silence = new AbortController();
-  const watchdog = (): number => window.setTimeout(() => silence.abort(), SILENCE_MS);
-  let timer = watchdog();
-  const response = await service().fetch('/v1/live', {
-    signal: AbortSignal.any([signal, silence.signal]),
-  });
-  const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = '', read = await reader.read(); !read.done; read = await reader.read()) {
-    clearTimeout(timer);
-    timer = watchdog();
-    const events = (rest + read.value).split('\n\n');
-    rest = events.pop()!;
-    for (const event of events) yield JSON.parse(event.slice('data:'.length)) as LiveSample;
-  }
-}
+const SAMPLE_MS = 1000;
+/** No line is drawn across a longer silence. */
+const GAP_SECONDS = 4;
 
 const secondsOf = ({ at }: LiveSample): number => Date.parse(at) / 1000;
 
@@ -86,36 +67,25 @@ function plots(samples: LiveSample[]): TemplateResult {
     </div>`;
 }
 
-export const live: View = async ({ show, signal }) => {
+/** It polls, since a browser has six connections to a site and each tab's stream would keep one. */
+export const live: View = async (visit) => {
   let samples: LiveSample[] = [];
-  const draw = (status: string): void =>
-    show(
+  visit.show(
+    () =>
       html`<h1>Live</h1>
         <p class="quiet">
-          <span role="status">${status}</span> Start a <a href="#/load">load test</a> to see it
-          move. Drawing takes some CPU: watch from another machine if the figures matter.
+          Start a <a href="#/load">load test</a> to see it move. Drawing takes some CPU: watch from
+          another machine if the figures matter.
         </p>
-        ${samples.length > 0 ? plots(samples) : nothing}`,
-    );
-  draw('Connecting…');
-  while (!signal.aborted) {
-    try {
-      for await (const sample of liveSamples(signal)) {
-        samples = [
-          ...samples.filter((one) => secondsOf(sample) - secondsOf(one) <= WINDOW_SECONDS),
-          sample,
-        ];
-        if (!document.hidden) draw('Connected.');
-      }
-    } catch (error) {
-      if (error instanceof ServiceError && [401, 403].includes(error.status)) throw error;
-    }
-    // Marks the gap, so that no line is drawn across it.
-    if (samples.length > 0) samples.push({ ...samples.at(-1)!, queueDepth: null });
-    show(
-      html`<h1>Live</h1>
-        ${notice('warning', 'The connection was lost.', 'Reconnecting…')}`,
-    );
-    await pause(RECONNECT_MS);
+        ${samples.length > 0 ? plots(samples) : html`<p role="status">Measuring…</p>`}`,
+  );
+  // A hidden tab goes on, so that it has the last minute when it is shown.
+  for (; ; await sleep(SAMPLE_MS)) {
+    const sample = await visit.read<LiveSample>('/v1/live/latest');
+    const ageOf = (one: LiveSample): number => secondsOf(sample) - secondsOf(one);
+    const last = samples.at(-1);
+    if (last && ageOf(last) > GAP_SECONDS) samples.push({ ...last, queueDepth: null });
+    samples = [...samples.filter((one) => ageOf(one) <= WINDOW_SECONDS), sample];
+    if (!document.hidden) visit.redraw();
   }
 };

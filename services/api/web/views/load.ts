@@ -1,58 +1,52 @@
-import { html, nothing } from 'lit-html';
-import type { JobPage, ScenarioInfo } from '../../../../lib/result/job.js';
-import { LIMITS } from '../../../../lib/spec/limits.js';
-import { errorNotice, htmlTable } from '../parts.js';
-import { service } from '../service.js';
-import type { View } from '../view.js';
-import { JOB_COLUMNS, jobCells } from './job-rows.js';
-import { urlForm } from './url-form.js';
+import { html, nothing, type TemplateResult } from 'lit-html';
+import type { ScenarioInfo } from '../../../../lib/result/job.js';
+import { Controls, starting, type Action } from '../forms/controls.js';
+import { urlForm } from '../forms/url-form.js';
+import { JobList, jobRows } from '../job-list.js';
+import { cardFace } from '../parts.js';
+import type { View } from '../visit.js';
+
+const MOST_TESTS = 20;
 
 const lengthOf = (seconds: number): string =>
   seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
 
-export const loadView: View = async ({ show, signal }) => {
-  const [{ scenarios, allowedTargets }, { jobs }] = await Promise.all([
-    service().json<{ scenarios: ScenarioInfo[]; allowedTargets: string[] }>('/v1/scenarios', {
-      signal,
-    }),
-    service().json<JobPage>(`/v1/jobs?kind=load&limit=${LIMITS.pageSize}`, { signal }),
+export const loadView: View = async (visit) => {
+  const controls = new Controls(visit);
+  const tests = new JobList(visit, (jobs) => jobs.length >= MOST_TESTS, 'load');
+  const [{ scenarios, allowedTargets }] = await Promise.all([
+    visit.read<{ scenarios: ScenarioInfo[]; allowedTargets: string[] }>('/v1/scenarios'),
+    tests.readEnough(),
   ]);
-  /** It shows beside what was pressed: a card, or the form. */
-  let refusal: { card?: string; form?: string } = {};
-  const fields = { shards: '', timeScale: '' };
 
-  const refuse = ({ message }: Error, isOfCard = false): void => {
-    refusal = isOfCard ? { card: message } : { form: message };
-    draw();
-  };
-  const start = (scenario: string | object): void =>
-    void service()
-      .submit({
-        kind: 'load',
-        scenario,
-        shards: fields.shards || undefined,
-        timeScale: fields.timeScale || undefined,
-      })
-      .then(
-        ({ id }) => (location.hash = `#/jobs/${id}`),
-        (error: Error) => refuse(error, typeof scenario === 'string'),
-      );
-  const card = ({ name, description, seconds }: ScenarioInfo) =>
-    html`<button class="card" @click=${() => start(name)}>
-      <strong>${name}</strong><span>${description}. About ${lengthOf(seconds)}.</span>
-    </button>`;
-  const field = (name: keyof typeof fields, label: string) =>
-    html`<label
-      >${label}<input
-        inputmode="decimal"
-        placeholder="1"
-        @input=${({ target }: Event) => (fields[name] = (target as HTMLInputElement).value.trim())}
-    /></label>`;
-  const past = () =>
+  const given = (name: string): string | undefined => visit.kept(name).value.trim() || undefined;
+  const start = (scenario: () => string | object): Action =>
+    starting(() => ({
+      kind: 'load',
+      scenario: scenario(),
+      shards: given('shards'),
+      timeScale: given('timeScale'),
+    }));
+  const card = ({ name, description, seconds }: ScenarioInfo): TemplateResult =>
+    controls.button(
+      name,
+      start(() => name),
+      'card',
+      cardFace(name, `${description}. About ${lengthOf(seconds)}.`),
+    );
+  const field = (name: string, label: string): TemplateResult =>
+    controls.field({
+      label,
+      ...visit.kept(name),
+      about: new RegExp(`^${name} `),
+      placeholder: '1',
+    });
+  const past = (): TemplateResult =>
     html`<h2>Past tests</h2>
-      ${htmlTable('Load tests', JOB_COLUMNS, jobs.map(jobCells))}`;
-  const draw = (): void =>
-    show(
+      ${jobRows(tests.jobs.slice(0, MOST_TESTS))}
+      <p><a href="#/history?kind=load">Search them, or set two side by side</a></p>`;
+  visit.show(
+    () =>
       html`<h1>Load tests</h1>
         <p>
           The workers send a stream of jobs to this service, or requests to yours, and check every
@@ -60,14 +54,13 @@ export const loadView: View = async ({ show, signal }) => {
         </p>
         <div class="fields">
           ${field('shards', 'Generators that share the load')}
-          ${field('timeScale', 'Time scale, for longer or shorter phases')}
+          ${field('timeScale', 'Time scale of the phases')}
         </div>
         <h2>This service</h2>
         <div class="cards">${scenarios.map(card)}</div>
-        ${errorNotice(refusal.card)}
         <h2>Your own service</h2>
-        ${urlForm(allowedTargets, start, refuse)} ${errorNotice(refusal.form)}
-        ${jobs.length > 0 ? past() : nothing}`,
-    );
-  draw();
+        ${urlForm(visit, controls, allowedTargets, start)}
+        ${tests.jobs.length > 0 ? past() : nothing}`,
+  );
+  await tests.follow();
 };
