@@ -54,7 +54,7 @@ const MODES = {
 
 /** These take longest, whatever their size, so they start first and leave no tail. */
 const SLOW =
-  /faults\/chaos|redis\/hosts|web\/(page|controls)|load\/load-job|package\/(installed|light)|cli\/refusals|sync\/model/;
+  /faults\/chaos|redis\/hosts|web\/(page|controls)|load\/load-job|package\/(installed|light|guides)|cli\/refusals|sync\/model/;
 
 class SlowFirst extends BaseSequencer {
   async sort(all) {

@@ -11,7 +11,7 @@ const FEWEST_USABLE = 5;
 
 /**
  * A run of a few seconds may meet only one state of its machine, and a repeat another. These allow
- * for that: as a part of a gap's logarithm, and as a part of a rate. docs/method.md has their checks.
+ * for that: as a part of a gap's logarithm, and as a part of a rate. docs/figures.md has their checks.
  */
 const UNSEEN_DRIFT = { ofAGap: 0.2, ofARate: 0.05 };
 

@@ -187,7 +187,7 @@ test('every view fits a phone, in the dark', async () => {
     '',
   ]) {
     await open(hash, { viewport: PHONE, colorScheme: 'dark' });
-    await page.waitForLoadState('networkidle');
+    await page.locator('h1').waitFor();
     expect(await page.locator('h1').innerText(), hash).not.toMatch(/wrong|Not found/);
     expect(await page.locator('main').innerText(), hash).not.toMatch(/NaN|undefined|\[object/);
     expect(

@@ -55,7 +55,8 @@ export function barChart(chart: BarChart, canvas: Canvas): HTMLElement {
   return figure(chart, canvas, {
     height: bars.length * ROW + AXIS_ROOM,
     marginTop: 0,
-    marginLeft: 6,
+    // The first tick's label is centred on the axis's start.
+    marginLeft: roomFor([tickFormat(format)(logFrom ?? 0)]) / 2,
     marginRight: roomFor(scaleTo.map(({ value }) => format(value))) + 6,
     marginBottom: AXIS_ROOM,
     x: {
