@@ -16,6 +16,7 @@ import {
   valueText,
 } from '../text/format.js';
 import { loadOutcomePart } from './load/layout.js';
+import { wasDisturbed } from './wording.js';
 
 /** A spec, flat. A field has one value, or one for each variant or phase if they differ in it. */
 function settingsOf(spec: Spec): Map<string, unknown[]> {
@@ -104,7 +105,10 @@ function loadGist(report: LoadReport): string {
 
 function gistOf(result: Result): string {
   if (result.kind === 'load') return loadGist(result);
-  if (result.kind === 'run') return formatRate(result.opsPerSecond);
+  if (result.kind === 'run') {
+    const clean = wasDisturbed(result) && result.cleanOpsPerSecond;
+    return clean ? `${formatRate(clean)} in clean time` : formatRate(result.opsPerSecond);
+  }
   return 'answer' in result ? result.answer.text : (result.findings[0] ?? '');
 }
 

@@ -64,6 +64,9 @@ export function describeRoundTrip({ roundTripNs = [] }: CompareResult): string {
 }
 
 /** A sentence and a space, or nothing if there is no clean rate. */
+export const wasDisturbed = ({ warnings }: RunResult): boolean =>
+  warnings.some(({ code }) => code === 'disturbed');
+
 export const describeCleanRate = ({ cleanShare, cleanOpsPerSecond }: RunResult): string =>
   cleanShare && cleanOpsPerSecond
     ? `The clean rate is ${formatRate(cleanOpsPerSecond)}, from the ${formatPercent(cleanShare)} of the time in which every thread had its core. `

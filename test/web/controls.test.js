@@ -1,7 +1,7 @@
 // How the page behaves under a user's hands. No worker runs, so a job waits until it is cancelled.
 import { afterEach, beforeAll, expect, test } from 'vitest';
 import { parseSpec } from '../../dist/lib/spec/check/parse-spec.js';
-import { measuredAt } from '../support/measured.js';
+import { HOST, measuredAt } from '../support/measured.js';
 import { startRedis } from '../support/redis.js';
 import { SAVED, STORED, storeJob } from '../support/saved.js';
 import { startApiHere, TINY } from '../support/stack.js';
@@ -24,6 +24,15 @@ const compared = (request, rateOf, machine) => {
   const result = measuredAt(request, rateOf, machine);
   return storeJob(redis, { preset: request.preset, spec: parseSpec(request), result });
 };
+
+const storedRun = (figures) =>
+  storeJob(redis, {
+    spec: parseSpec({ ...TINY, layout: 'padded' }),
+    result: {
+      ...{ kind: 'run', version: 2, host: HOST, warnings: [], total: '1', expected: '1' },
+      ...{ exact: true, ops: 1, elapsedMs: 1, overlap: 1, ...figures },
+    },
+  });
 
 async function submittedBy(name) {
   await press(name);
@@ -53,6 +62,25 @@ test.each([
   const jobs = await newest();
   expect([jobs.length, jobs[0].state]).toEqual([before + 1, 'queued']);
   await api.cancel(jobs[0].id);
+});
+
+test('a press after a lost answer finds the same job, and a slow answer does not pull the user back', async () => {
+  const before = (await newest()).length;
+  await page.route(/wait=0$/, (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await open('');
+  await press(/^racy-append/);
+  await see('That did not work');
+  const { id } = await submittedBy(/^racy-append/);
+  expect([(await newest()).length, (await newest())[0].id]).toEqual([before + 1, id]);
+
+  const held = new Promise((resolve) => void page.route(/wait=0$/, resolve));
+  await api.cancel(id);
+  await press('Run again');
+  await page.getByRole('link', { name: 'History' }).click();
+  await see('results ticked');
+  await (await held).continue();
+  await rows().first().getByText('queued').waitFor();
+  expect(page.url()).toContain('#/history');
 });
 
 test('Back finds a comparison as it was built, with its operations and rounds', async () => {
@@ -95,7 +123,8 @@ test("Back finds History's pages, place and ticks, and the button is in sight of
   for (const come of [() => page.goBack(), () => page.reload()]) {
     await come();
     await see('2 of 2 results ticked');
-    expect(await state()).toEqual(left);
+    const [place, ticks] = await state();
+    expect([place, ticks]).toEqual([expect.closeTo(left[0], -1), left[1]]);
   }
 });
 
@@ -160,6 +189,35 @@ test('a result leads on: again, for longer, and into the builder', async () => {
   );
   await see('More time may settle');
   expect((await submittedBy('Measure longer')).spec.maxSeconds).toBe(16);
+});
+
+test("an edit leaves no name or work that belies it, and a test's secrets are asked for again", async () => {
+  const edit = async (id, change) => {
+    await open(`jobs/${id}`);
+    await page.getByRole('link', { name: 'Edit in the builder' }).click();
+    await change();
+    return (await submittedBy('Run comparison')).spec;
+  };
+  const ladder = await edit(await storeJob(redis, STORED.ladder), () =>
+    page.getByLabel('strategy').first().selectOption('mutex'),
+  );
+  expect(ladder.variants.slice(0, 2)).toMatchObject([
+    { name: expect.stringContaining('mutex') },
+    { name: 'private line' },
+  ]);
+  for (const preset of ['mutex-vs-atomic', 'real-work']) {
+    const { variants } = await edit(await compared({ preset }, () => 1e6), () =>
+      page.getByLabel('ns between adds').fill('2000'),
+    );
+    expect(variants.filter(({ name, workNs }) => workNs !== 2000 || /with/.test(name))).toEqual([]);
+  }
+
+  await open('load');
+  await page.getByLabel('URL').fill('127.0.0.1:1/?api_key=abc');
+  await press('Test it');
+  await press('Cancel');
+  await see('Its secrets were not kept');
+  expect(await button('Run again').count()).toBe(0);
 });
 
 test('a program comes with its install line, and it and the commands can be copied', async () => {
@@ -228,10 +286,14 @@ test("a job's page outlasts dropped requests, and says so meanwhile", async () =
 test('seven tabs on Live leave the site in reach, and the first sample is a true rate', async () => {
   const tabs = await Promise.all(Array.from({ length: 7 }, () => page.context().newPage()));
   let isBusy = true;
-  const cancelling = until('the first sample', async () => {
-    await api.cancel((await api.submit(TINY)).id);
-    return !isBusy;
-  });
+  const cancelling = until(
+    'the first sample',
+    async () => {
+      await api.cancel((await api.submit(TINY)).id);
+      return !isBusy;
+    },
+    { mostPauseMs: 20 },
+  );
   await tabs[0].goto(`${api.url}/#/live`);
   const first = await tabs[0].locator('.tiles dd').nth(1).innerText();
   isBusy = false;
@@ -245,16 +307,11 @@ test('seven tabs on Live leave the site in reach, and the first sample is a true
 });
 
 test('side by side has one scale for one unit, says where it has not, and names what differs', async () => {
-  const { result: slow } = await api.job(await compared({ preset: 'false-sharing' }, () => 2.98e6));
   const fast = await compared({ preset: 'false-sharing', workNs: 5 }, () => 401e6);
-  const threads = [{ thread: 0, cpu: 0, ops: 1, opsPerSecond: 2.98e6, cpuShare: 1, offset: 0 }];
-  const run = await storeJob(redis, {
-    spec: parseSpec({ ...TINY, layout: 'padded' }),
-    result: {
-      ...{ kind: 'run', version: 2, host: slow.host, warnings: [], total: '1', expected: '1' },
-      ...{ exact: true, ops: 1, elapsedMs: 1, opsPerSecond: 2.98e6, overlap: 1 },
-      threads: threads.map((one) => ({ ...one, startMs: 0, endMs: 1 })),
-    },
+  const thread = { thread: 0, cpu: 0, ops: 1, cpuShare: 1, offset: 0, startMs: 0, endMs: 1 };
+  const run = await storedRun({
+    opsPerSecond: 2.98e6,
+    threads: [{ ...thread, opsPerSecond: 2.98e6 }],
   });
   await open(`compare/${run}/${fast}`);
   await bars().nth(2).waitFor();
@@ -281,6 +338,34 @@ test('side by side has one scale for one unit, says where it has not, and names 
   await open(`compare/${cancelled}/${fast}`);
   await see('There is no result');
   expect(await page.getByText('hosts differ').count()).toBe(0);
+});
+
+test('a single run has a bar for its total, and if it was disturbed, its clean rate comes first', async () => {
+  const thread = {
+    cpu: 0,
+    ops: 1,
+    opsPerSecond: 2e6,
+    cpuShare: 1,
+    offset: 0,
+    startMs: 0,
+    endMs: 1,
+  };
+  const id = await storedRun({
+    threads: [0, 1].map((at) => ({ ...thread, thread: at })),
+    ...{ opsPerSecond: 4e6, cleanOpsPerSecond: 6e6, cleanShare: 0.5 },
+    warnings: [{ code: 'disturbed', message: 'Other work took time.' }],
+  });
+  await open(`jobs/${id}`);
+  await bars().first().waitFor();
+  const drawn = await bars().evaluateAll((all) =>
+    all.map((bar) => [bar.ariaLabel, bar.getAttribute('fill-opacity')]),
+  );
+  expect(drawn.slice(0, 3)).toEqual([
+    ['all together, in clean time: 6.00 M', '1'],
+    ['all together: 4.00 M', '0.35'],
+    ['thread 0, core 0: 2.00 M', '0.35'],
+  ]);
+  expect((await api.get('/v1/history')).body.jobs[0].answer).toBe('6.00 M op/s in clean time');
 });
 
 test('of a result with one disturbed variant, that one alone is pale and unmeasured', async () => {

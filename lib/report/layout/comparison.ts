@@ -142,7 +142,7 @@ function howToRun({ choice }: Advice): Part[] {
       : kindOf(choice) === 'redis'
         ? [`${save} REDIS_URL says where your Redis is.`, 'npm install ioredis && node counter.mjs']
         : [
-            `${save} In a project that lacks counterlab, install it from the folder of your clone.`,
+            `${save} It needs counterlab: put the path to your clone in place of ../counterlab.`,
             'npm install ../counterlab && node counter.mjs',
           ];
   return [

@@ -12,7 +12,7 @@ import {
   significant,
 } from '../../text/format.js';
 import type { Bar } from '../charts/index.js';
-import { describeCleanRate, describeHost } from '../wording.js';
+import { describeCleanRate, describeHost, wasDisturbed } from '../wording.js';
 import { allButFirst, partsOf, tablePart, type Part } from './model.js';
 import { RATE_UNIT, runTimeline } from './plots.js';
 
@@ -45,13 +45,29 @@ function ratesOf({ threads, hosts }: RunResult): {
   return { head: ['thread', 'core', 'operations', 'thread op/s', 'CPU share'], rows };
 }
 
+/** The total comes first, since that is what a comparison's bars are. */
+function runBars(result: RunResult, parts: Bar[]): Bar[] {
+  const total = { label: 'all together', value: result.opsPerSecond };
+  const doubtful = wasDisturbed(result);
+  const bars = [...(parts.length > 1 ? [total] : []), ...parts].map((bar) => ({
+    ...bar,
+    doubtful,
+  }));
+  const clean = doubtful && result.cleanOpsPerSecond;
+  return clean ? [{ label: 'all together, in clean time', value: clean }, ...bars] : bars;
+}
+
 export function runFigures(result: RunResult): Part[] {
   const { threads, hosts, opsPerSecond, elapsedMs, overlap, host } = result;
   const { head, rows } = ratesOf(result);
   const cells = [head, ...rows.map((row) => row.cells)];
-  const axis = `${RATE_UNIT}, each ${hosts ? 'core' : 'thread'} alone`;
   const where = hosts ? plural(hosts.length, 'host') : describeHost(host);
-  const options = { title: 'Throughput', axis, unit: RATE_UNIT, format: compact, bars: rows };
+  const options = {
+    title: 'Throughput',
+    axis: RATE_UNIT,
+    format: compact,
+    bars: runBars(result, rows),
+  };
   return partsOf(
     { type: 'chart', drawing: { kind: 'bars', options } },
     tablePart({

@@ -67,6 +67,30 @@ const starter = (kind: WorkloadKind): ComparisonDraft => ({
 const withText = (fields: Fields, name: string, text: string): Fields =>
   text === '' ? { ...fields, [name]: undefined } : override(fields, { [name]: text });
 
+const typedNames = new Set<unknown>();
+
+/** A name that came with a job, such as "padded" or "register", may be false after a change. */
+const edited = (variant: Fields): Fields =>
+  typedNames.has(variant.name) ? variant : withText(variant, 'name', '');
+
+/** A value for every variant, in place of any that they had or swept. */
+function withShared(draft: ComparisonDraft, name: string, text: string): ComparisonDraft {
+  const variants = draft.variants.map((one) =>
+    name in one ? edited(withText(one, name, '')) : one,
+  );
+  // A set amount of work has a fixed number of rounds.
+  const replaced = name === 'workNs' ? 'workSweep' : 'maxSeconds';
+  return { ...draft, base: withText(draft.base, name, text), variants, [replaced]: undefined };
+}
+
+/** The pairs to follow through a sweep go with it, or with a name that they have. */
+function withKnownGaps(draft: Fields): Fields {
+  const names = (draft.variants as Fields[]).map(({ name }) => name);
+  const { gaps = [], workSweep } = draft as { gaps?: string[][]; workSweep?: unknown };
+  const known = gaps.filter((pair) => pair.every((name) => names.includes(name)));
+  return { ...draft, gaps: workSweep && known.length > 0 ? known : undefined };
+}
+
 /** What an edited job has besides, such as a stride. It would be measured, so it must be seen. */
 const others = (fields: Fields, shown: string[], change: (next: Fields) => void): unknown[] =>
   Object.entries(fields)
@@ -86,7 +110,7 @@ export function builder(visit: Visit, controls: Controls): TemplateResult {
   const kept = visit.kept('spec', JSON.stringify(starter('counter')));
   const draft = JSON.parse(kept.value) as ComparisonDraft;
   const { base, variants } = draft;
-  const save = (next: Fields): void => kept.onChange(JSON.stringify(next));
+  const save = (next: Fields): void => kept.onChange(JSON.stringify(withKnownGaps(next)));
   const rearrange = (next: Fields): void => {
     controls.forgetProblems();
     save(next);
@@ -101,13 +125,13 @@ export function builder(visit: Visit, controls: Controls): TemplateResult {
     const field = (name: string): TemplateResult => {
       const options = choicesFor(whole)[name];
       const value = valueText(whole[name] ?? options?.[0] ?? '');
-      // A name such as "padded" would be false once its layout has changed.
-      const isOutdated = valueText(variant.name).split(' ').includes(value);
-      const rest = isOutdated ? withText(variant, 'name', '') : variant;
       const isName = name === 'name';
-      // An empty count stays in the request, or the base's would appear in its place.
-      const changed = (text: string): Fields =>
-        isName ? withText(variant, name, text) : override(rest, { [name]: text });
+      const changed = (text: string): Fields => {
+        // An empty count stays in the request, or the base's would appear in its place.
+        if (!isName) return edited(override(variant, { [name]: text }));
+        typedNames.add(text);
+        return withText(variant, name, text);
+      };
       return controls.field({
         label: name,
         value,
@@ -128,7 +152,7 @@ export function builder(visit: Visit, controls: Controls): TemplateResult {
         Remove
       </button>
       <div class="chips">
-        ${others(variant, [...names, 'name', 'runtime'], (next) => rearrange(withVariant(next)))}
+        ${others(variant, [...names, 'name', 'runtime'], (next) => rearrange(withVariant(edited(next))))}
       </div>
     </fieldset>`;
   }
@@ -139,13 +163,7 @@ export function builder(visit: Visit, controls: Controls): TemplateResult {
     value: valueText(base[name] ?? ''),
     about: new RegExp(`^(\\S+\\.)?${name} `),
     placeholder: name === 'workNs' ? 'none' : 'timed turns',
-    // A set amount of work has a fixed number of rounds.
-    onChange: (text) =>
-      save({
-        ...draft,
-        base: withText(base, name, text),
-        ...(name !== 'workNs' && { maxSeconds: undefined }),
-      }),
+    onChange: (text) => save(withShared(draft, name, text)),
   });
   const fields: FormField[] = [
     {

@@ -8,7 +8,7 @@ import { notice } from '../parts.js';
 import { withService } from '../service.js';
 import type { Binding, Visit } from '../visit.js';
 
-export type Action = (service: ServiceClient) => Promise<unknown>;
+export type Action = (service: ServiceClient, leaving: AbortSignal) => Promise<unknown>;
 
 export interface FormField extends Binding {
   label: string;
@@ -21,11 +21,20 @@ export interface FormField extends Binding {
   isWide?: boolean;
 }
 
+/** The keys of requests that got no job. If only the answer was lost, a second try gets that job. */
+const unanswered = new Map<string, string>();
+
 /** Starts a job, and goes to its page. The button stays busy until that has opened. */
 export const starting =
   (request: () => object): Action =>
-  async (service) => {
-    const { id } = await service.submit(request());
+  async (service, leaving) => {
+    const spec = request();
+    const text = JSON.stringify(spec);
+    if (!unanswered.has(text)) unanswered.set(text, `page ${Date.now()} ${Math.random()}`);
+    service.headers['idempotency-key'] = unanswered.get(text)!;
+    const { id } = await service.submit(spec);
+    unanswered.delete(text);
+    if (leaving.aborted) return;
     location.hash = `#/jobs/${id}`;
     await new Promise((resolve) => addEventListener('hashchange', resolve, { once: true }));
   };
@@ -105,7 +114,7 @@ export class Controls {
     busy.add(visit);
     [this.#pressed, this.#isWorking, this.#problems] = [name, true, []];
     visit.redraw();
-    await withService(visit.signal, action).catch(
+    await withService(visit.signal, (service) => action(service, visit.signal)).catch(
       (error: Error & { problems?: FieldProblem[] }) => {
         const { problems = [], message } = error;
         this.#problems = problems.length > 0 ? problems : [{ field: '', message }];

@@ -6,6 +6,7 @@ import type { Job } from '../../../../lib/result/job.js';
 import { override } from '../../../../lib/spec/override.js';
 import { draftOf, longerThan, sameAgain } from '../../../../lib/spec/rerun.js';
 import type { Spec } from '../../../../lib/spec/spec.js';
+import { REDACTED } from '../../../../lib/text/shown-url.js';
 import { builderLink } from '../forms/builder.js';
 import { starting, type Controls } from '../forms/controls.js';
 import { copyable } from '../parts.js';
@@ -21,6 +22,11 @@ function withRoundsTaken({ spec, result }: Job): Spec {
 
 export function nextSteps(job: Job, controls: Controls): TemplateResult {
   const { spec, preset, result } = job;
+  if (spec.kind === 'load' && JSON.stringify(spec).includes(REDACTED))
+    return html`<p>
+      Its secrets were not kept. To run it again, give them in <a href="#/load">the Load view</a>,
+      or in place of ${REDACTED} in a command below.
+    </p>`;
   const [longer, draft] = [longerThan(withRoundsTaken(job)), draftOf(spec)];
   const again = (...changes: [string, number][]) =>
     starting(() => ({ preset, ...override(sameAgain(spec), Object.fromEntries(changes)) }));
