@@ -1,4 +1,4 @@
-// Runs the guides' commands as they are printed, but for a flag that shortens each measurement.
+// Runs the guides' commands as they are printed, but for flags that shorten each measurement.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
@@ -25,7 +25,8 @@ const commandsIn = (page) =>
 function shorterBy([command, target, ...flags]) {
   if (command === 'check') return [];
   if (command !== 'load') {
-    const { kind } = PRESETS[target]?.spec(2) ?? {};
+    const { kind, workSweep } = PRESETS[target]?.spec(2) ?? {};
+    if (workSweep) return ['--rounds', '6', '--work-sweep', '0,100'];
     return { lesson: ['--trials', '1'], fault: [] }[kind] ?? ['--rounds', '6'];
   }
   const length = target.startsWith('http') ? ['--seconds', '1'] : ['--time-scale', '0.05'];
