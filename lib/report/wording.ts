@@ -63,10 +63,10 @@ export function describeRoundTrip({ roundTripNs = [] }: CompareResult): string {
   return `A cache line's round trip between the cores took ${took} ns.`;
 }
 
-/** A sentence and a space, or nothing if there is no clean rate. */
 export const wasDisturbed = ({ warnings }: RunResult): boolean =>
   warnings.some(({ code }) => code === 'disturbed');
 
+/** A sentence and a space, or nothing if there is no clean rate. */
 export const describeCleanRate = ({ cleanShare, cleanOpsPerSecond }: RunResult): string =>
   cleanShare && cleanOpsPerSecond
     ? `The clean rate is ${formatRate(cleanOpsPerSecond)}, from the ${formatPercent(cleanShare)} of the time in which every thread had its core. `

@@ -1,7 +1,7 @@
 // The requests that follow from a job: the same again, for longer, or to be edited.
 import { LIMITS } from './limits.js';
 import type { Fields } from './override.js';
-import { roundMsOf } from './shape.js';
+import { sweptRoundMsOf } from './shape.js';
 import type { Spec, WorkloadSpec } from './spec.js';
 
 const TIMES_LONGER = 4;
@@ -13,7 +13,7 @@ function lengthsOf(spec: Spec): Record<string, number> {
     const { durationMs, counterWork: ops, sumLimit: limit, repeats } = LIMITS;
     return { durationMs, ops, limit, trials: repeats, rounds: repeats };
   }
-  const roundMs = Math.ceil(roundMsOf(spec.variants)) * (spec.workSweep?.length ?? 1);
+  const roundMs = sweptRoundMsOf(spec.variants, spec.workSweep);
   const rounds = Math.min(LIMITS.rounds, Math.floor(LIMITS.durationMs / roundMs));
   return { rounds, maxSeconds: LIMITS.durationMs / 1000 };
 }

@@ -129,7 +129,7 @@ export const WORKLOAD_FIELDS = {
 };
 
 /** Fields that say where and when a job runs, which every kind has. */
-export const DELIVERY_FIELDS = {
+const DELIVERY_FIELDS = {
   host: label(200).describe(
     `Run on the worker host of this name. A comparison may name "${EVERY_HOST}", for each host.`,
   ),
@@ -139,7 +139,7 @@ export const DELIVERY_FIELDS = {
   ),
 };
 
-export const COMPARE_FIELDS = {
+const COMPARE_FIELDS = {
   rounds: whole(6, LIMITS.rounds).describe(
     'A fixed number of samples of each variant. Default: as many as it takes to settle the question.',
   ),

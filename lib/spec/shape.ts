@@ -15,7 +15,9 @@ export function isShaped(spec: WorkloadSpec): boolean {
   return Boolean(workNs || holdNs || readShare) || cells > 1;
 }
 
-export function shapeInWords(spec: WorkloadSpec, tellNs = formatNs): string {
+/** In few enough words for a metric's label: each amount goes to its nearest power of ten. */
+export function shapeInBrief(spec: WorkloadSpec): string {
+  const tellNs = (ns: number): string => `~${formatNs(10 ** Math.round(Math.log10(ns)))}`;
   const { workNs, holdNs, cells = 1, hotShare, readShare } = shapeOf(spec);
   const words = [
     workNs && `work ${tellNs(workNs)}`,
@@ -25,10 +27,6 @@ export function shapeInWords(spec: WorkloadSpec, tellNs = formatNs): string {
   ];
   return words.filter(Boolean).join(', ');
 }
-
-/** In few enough words for a metric's label: each amount goes to its nearest power of ten. */
-export const shapeInBrief = (spec: WorkloadSpec): string =>
-  shapeInWords(spec, (ns) => `~${formatNs(10 ** Math.round(Math.log10(ns)))}`);
 
 /** The least that an operation takes on average, since only adds hold. */
 export function computedNsOf(spec: WorkloadSpec): number {
@@ -47,6 +45,10 @@ export function computedMsOf(spec: WorkloadSpec): number {
 /** The least that a round of these variants takes. */
 export const roundMsOf = (specs: WorkloadSpec[]): number =>
   specs.reduce((sum, spec) => sum + (spec.durationMs ?? computedMsOf(spec)), 0);
+
+/** The same in whole milliseconds, with each variant at every level of a sweep. */
+export const sweptRoundMsOf = (specs: WorkloadSpec[], workSweep?: number[]): number =>
+  Math.ceil(roundMsOf(specs)) * (workSweep?.length ?? 1);
 
 /** `readShare` is kept in billionths, so that the number of reads is exact. */
 export const READ_WHOLE = 1e9;

@@ -40,7 +40,7 @@ export class Course {
   readonly #loopTimes = new Map<Phase, { active: number; idle: number }>();
   #ramp: RampResult | undefined;
   #waitedMs = 0;
-  #secondsToStart: number;
+  #unstartedSeconds: number;
   readonly #unsettled: Promise<unknown>[] = [];
 
   constructor(
@@ -53,14 +53,14 @@ export class Course {
   ) {
     const { rounds } = scenario;
     this.recorder = new Recorder(nextAt);
-    this.#secondsToStart = plannedSeconds(scenario);
+    this.#unstartedSeconds = plannedSeconds(scenario);
     this.#blocks = cutInto([...Array(rounds).keys()], Math.min(rounds, LEAST_BLOCKS));
     this.#compared = linksIn(scenario).flatMap(({ a, b }) => [a, b]);
   }
 
   /** Of load. The waits for answers between its phases come on top. */
   get secondsLeft(): number {
-    return this.#secondsToStart + Math.max(0, this.nextAt - performance.now()) / 1000;
+    return this.#unstartedSeconds + Math.max(0, this.nextAt - performance.now()) / 1000;
   }
 
   /** So far. */
@@ -132,7 +132,7 @@ export class Course {
     );
     this.turns.set(phase, [...turns, turn]);
     this.nextAt += phase.seconds * 1000;
-    this.#secondsToStart -= phase.seconds;
+    this.#unstartedSeconds -= phase.seconds;
     const before = performance.eventLoopUtilization();
     const { settled } = await this.driver.drive(phase, turn.startsAt, (observation) => {
       this.recorder.add(tally, observation);

@@ -135,20 +135,17 @@ export function comparisonFigures(result: CompareResult): Part[] {
 }
 
 function howToRun({ choice }: Advice): Part[] {
-  const save = 'Save the program below as counter.mjs, and run it.';
-  const [text, command] =
-    choice === 'ipc'
-      ? [save, 'node counter.mjs']
-      : kindOf(choice) === 'redis'
-        ? [`${save} REDIS_URL says where your Redis is.`, 'npm install ioredis && node counter.mjs']
-        : [
-            `${save} It needs counterlab: put the path to your clone in place of ../counterlab.`,
-            'npm install ../counterlab && node counter.mjs',
-          ];
-  return [
-    { type: 'aside', text },
-    { type: 'code', text: command },
+  const steps = (more: string, install: string): Part[] => [
+    { type: 'aside', text: `Save the program below as counter.mjs, and run it.${more}` },
+    { type: 'code', text: `${install}node counter.mjs` },
   ];
+  if (choice === 'ipc') return steps('', '');
+  if (kindOf(choice) === 'redis')
+    return steps(' REDIS_URL says where your Redis is.', 'npm install ioredis && ');
+  return steps(
+    ' It needs counterlab: put the path to your clone in place of ../counterlab.',
+    'npm install ../counterlab && ',
+  );
 }
 
 export const adviceParts = (advice: Advice): Part[] => [

@@ -49,9 +49,7 @@ export function layOutResult(result: Result): Part[] {
     { type: 'warnings', warnings: result.warnings },
     ...figuresOf(result),
     ...(advice ? adviceParts(advice) : []),
-    !advice &&
-      'findings' in result &&
-      result.findings.length > 0 && { type: 'findings', findings: result.findings },
+    !advice && 'findings' in result && { type: 'findings', findings: result.findings },
     ...(result.kind === 'compare' ? comparisonDetails(result) : []),
   );
 }

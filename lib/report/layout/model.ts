@@ -43,11 +43,13 @@ export type Part =
   | { type: 'memory'; cells: CellOffsets[]; host: Host }
   | { type: 'details'; title: string; tables: Table[] };
 
-/** Leaves out what is absent, and tables with no rows. */
+const isEmpty = (part: Part): boolean =>
+  (part.type === 'table' && part.cells.length <= 1) ||
+  (part.type === 'findings' && part.findings.length === 0);
+
+/** Leaves out what is absent, tables with no rows, and lists with no findings. */
 export const partsOf = (...parts: (Part | false | undefined)[]): Part[] =>
-  parts.filter((part): part is Part =>
-    Boolean(part && (part.type !== 'table' || part.cells.length > 1)),
-  );
+  parts.filter((part): part is Part => Boolean(part && !isEmpty(part)));
 
 export const tablePart = (table: Table): Part => ({ type: 'table', ...table });
 

@@ -49,7 +49,7 @@ export function loadFigures(report: LoadReport): Part[] {
   const table = (title: string, cells: string[][], numbers = allButFirst(cells)): Part =>
     tablePart({ title, cells, numbers });
   const { description, url, generators, sent } = report;
-  const [bars, samples] = [phaseBars(report), failureSamples(report)];
+  const bars = phaseBars(report);
   return partsOf(
     description !== undefined && { type: 'text', text: description },
     bars.bars.length > 1 && { type: 'chart', drawing: { kind: 'bars', options: bars } },
@@ -64,7 +64,7 @@ export function loadFigures(report: LoadReport): Part[] {
     sent === 'requests'
       ? table('By request and status', requestTable(report), [2, 3, 4, 5])
       : table('Outcomes', outcomeTable(report), [1]),
-    samples.length > 0 && { type: 'findings', findings: samples },
+    { type: 'findings', findings: failureSamples(report) },
     table('Thresholds', checkTable(report), [1, 2]),
     table('Generators', generatorTable(report)),
     // A job goes to the API by the workers' own way, and not through a proxy in --url.

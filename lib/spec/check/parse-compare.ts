@@ -6,7 +6,7 @@ import { LIMITS } from '../limits.js';
 import { candidatesFor, NEEDS, type Need, type Reach } from '../needs.js';
 import { override, type Fields } from '../override.js';
 import { SPEC_SCHEMAS, WORKLOAD_FIELDS } from '../schemas.js';
-import { roundMsOf } from '../shape.js';
+import { sweptRoundMsOf } from '../shape.js';
 import { workOf, type CompareSpec, type Variant, type WorkloadSpec } from '../spec.js';
 import { strategyOf, type WorkloadKind } from '../strategies.js';
 import { checkRedisRounds } from './clients.js';
@@ -129,7 +129,7 @@ function lengthOf(given: Length & Pick<CompareSpec, 'workSweep'>, specs: Workloa
   if (maxSeconds !== undefined && rounds !== undefined)
     refuse('maxSeconds', 'is for timed rounds of no fixed number: leave out rounds, ops and limit');
   const least = rounds ?? LEAST_BLOCKS;
-  const roundMs = Math.ceil(roundMsOf(specs)) * (workSweep?.length ?? 1);
+  const roundMs = sweptRoundMsOf(specs, workSweep);
   checkRedisRounds(specs, least);
   if (least * roundMs > LIMITS.durationMs) {
     refuse(

@@ -4,8 +4,10 @@ import { hasEnded } from '../../../lib/client/client.js';
 import type { HistoryPage, JobSummary } from '../../../lib/result/job.js';
 import { LIMITS } from '../../../lib/spec/limits.js';
 import { badge, formatDateTime } from './parts.js';
-import { REFRESH_MS, type Visit } from './visit.js';
+import type { Visit } from './visit.js';
 
+/** Asking takes a little time from the cores that are being measured, so it is seldom. */
+const REFRESH_MS = 2000;
 /** Few, since they are read again and again. */
 const NEWEST = 10;
 

@@ -12,13 +12,11 @@ export interface Binding {
   onChange: (value: string) => void;
 }
 
-/** Asking takes a little time from the cores that are being measured, so it is seldom. */
-export const REFRESH_MS = 2000;
 const RETRY_MS = 1000;
 /** A connection can die with no word. */
 const SILENCE_MS = 8000;
 /** No answer, one that was cut short, or one that says to come back. */
-const PASSING = [0, 200, 202, 408, 429, 502, 503, 504];
+const TRANSIENT_STATUSES = [0, 200, 202, 408, 429, 502, 503, 504];
 
 const main = document.querySelector('main')!;
 
@@ -77,7 +75,8 @@ export class Visit {
         return answer;
       } catch (error) {
         this.signal.throwIfAborted();
-        if (error instanceof ServiceError && !PASSING.includes(error.status)) throw error;
+        if (error instanceof ServiceError && !TRANSIENT_STATUSES.includes(error.status))
+          throw error;
         showOutage(error as Error);
       }
     }
